@@ -1,0 +1,24 @@
+"""The public API. Whatever is not reachable from these names may change."""
+
+from bayesrel.data import DetectionLog, GroupedLog
+from bayesrel.errors import InputError
+from bayesrel.jobs.analyse import analyse
+from bayesrel.models import priors
+from bayesrel.models.size_biased import GroupedSizeBiased, SizeBiased
+from bayesrel.models.storage import load
+from bayesrel.readers import read
+
+analyze = analyse
+
+__all__ = [
+    "DetectionLog",
+    "GroupedLog",
+    "GroupedSizeBiased",
+    "InputError",
+    "SizeBiased",
+    "analyse",
+    "analyze",
+    "load",
+    "priors",
+    "read",
+]

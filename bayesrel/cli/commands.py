@@ -1,0 +1,74 @@
+"""The commands: the job behind each, its options and an example."""
+
+import argparse
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import NoReturn
+
+from bayesrel import __version__
+from bayesrel.cli import options as o
+from bayesrel.errors import InputError
+
+
+@dataclass(frozen=True)
+class Command:
+    job: str  # module:function under bayesrel.jobs
+    purpose: str
+    example: str
+    options: tuple[Callable[[argparse.ArgumentParser], None], ...]
+
+
+COMMANDS = {
+    "analyse": Command(
+        "analyse:analyse",
+        "say what is left and when to stop testing",
+        "cycles.csv --future-inputs 3000 --max-failure-probability 0.001",
+        (o.reading, o.model, o.goal, o.fitting, o.saving),
+    ),
+    "inspect": Command("describe:inspect", "show how a file is read", "cycles.csv --column phase=Build", (o.reading,)),
+    "fit": Command(
+        "describe:fit",
+        "give one model's parameters",
+        "cycles.csv --model size-biased --max-bugs 500 --save fit.nc",
+        (o.reading, partial(o.model, required=True), o.fitting, o.saving),
+    ),
+    "simulate": Command(
+        "simulate:simulate",
+        "make simulated data",
+        "--bugs 200 --inputs 2000 --phases 5 --seed 1 --out log.csv",
+        (o.model, o.simulation),
+    ),
+    "run": Command("", "run the command that a spec describes", "models/commercial.toml --json", (o.run_spec,)),
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See '{self.prog} --help'.")
+
+
+def make_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="bayesrel",
+        description="How many bugs are left, how much they matter, and when to stop testing.",
+        epilog="Example: bayesrel analyse cycles.csv",
+    )
+    parser.add_argument("--version", action="version", version=f"bayesrel {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, command in COMMANDS.items():
+        sub = commands.add_parser(
+            name,
+            aliases=["analyze"] if name == "analyse" else [],
+            help=command.purpose,
+            description=f"{command.purpose[0].upper()}{command.purpose[1:]}.",
+            epilog=f"Example:\n  bayesrel {name} {command.example}",
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,  # an abbreviation would stop working when an option is added
+        )
+        sub.set_defaults(command=name)
+        if name != "run":
+            sub.add_argument("--json", action="store_true", help="print one JSON object and nothing else")
+        for add in command.options:
+            add(sub)
+    return parser

@@ -1,0 +1,97 @@
+"""Groups of options that commands share. Defaults live in the library, so here everything defaults to None."""
+
+import argparse
+from typing import Any
+
+Parser = argparse.ArgumentParser
+
+
+class Pairs(argparse.Action):
+    """A repeatable NAME=VALUE."""
+
+    def __call__(self, parser: Parser, namespace: argparse.Namespace, text: Any, option: str | None = None) -> None:
+        name, equals, value = text.partition("=")
+        if not equals or not name or not value:
+            parser.error(f"{option} takes {self.metavar}, not {text!r}")
+        try:
+            converted = (self.const or str)(value)
+        except ValueError:
+            parser.error(f"{option} {name} takes a number or a list of numbers, not {value!r}")
+        setattr(namespace, self.dest, (getattr(namespace, self.dest) or {}) | {name.strip(): converted})
+
+
+def number(text: str) -> float:
+    return int(text) if text.strip().isdecimal() else float(text)
+
+
+def numbers(text: str) -> float | list[float]:
+    parts = [part.strip() for part in text.split(",") if part.strip()]
+    if any(len(part) == 3 and part.startswith("0") and part.isdecimal() for part in parts[1:]):
+        raise argparse.ArgumentTypeError(f"commas separate a list, so write {text.replace(',', '')} for one number")
+    return [number(part) for part in parts] if "," in text else number(text)
+
+
+def reading(parser: Parser) -> None:
+    parser.add_argument("source", metavar="FILE", help="the test log")
+    add = parser.add_argument_group("reading the file").add_argument
+    add("--kind", help="detection-log or grouped-log")
+    add("--column", dest="columns", action=Pairs, metavar="ROLE=NAME", help="which column holds what; repeatable")
+    add("--encoding", help="such as cp1252")
+    add("--separator", help="one character, or 'tab'")
+    add("--decimal", metavar="MARK", help="the decimal mark, . or ,")
+    add("--date-order", metavar="dmy|mdy|ymd", help="how dates such as 02/03/2026 are written")
+    add("--ids", metavar="merged|verbatim", help="whether ids that differ in case or spaces are one bug (merged)")
+    add("--unnamed-failures", metavar="per-test|ignore", help="what to do with failures that name no defect")
+
+
+def model(parser: Parser, required: bool = False) -> None:
+    add = parser.add_argument_group("the model").add_argument
+    add("--model", metavar="NAME", required=required, help="such as size-biased; an unknown name lists them all")
+    add("--max-bugs", type=number, metavar="M", help="the most bugs there could be (raised until it does not matter)")
+    add("--size-shape", type=float, metavar="A", help="shape of the Gamma prior on bug size (0.5)")
+    add("--size-rate", type=float, metavar="B", help="its rate (0.01)")
+    add("--recurrence", metavar="first|last", help="the phase in which a bug that came back counts (first)")
+    add("--found-by-inspection", type=number, metavar="N", help="bugs found without running tests")
+    add("--prior", dest="priors", action=Pairs, metavar="NAME=PRIOR", help="such as 'r=Uniform(0, 1)'; repeatable")
+
+
+def seed(parser: Parser) -> None:
+    parser.add_argument("--seed", type=int, help="makes the run repeatable")
+
+
+def fitting(parser: Parser) -> None:
+    seed(parser)
+    add = parser.add_argument_group("fitting").add_argument
+    add("--method", metavar="bayes|mle", help="(bayes)")
+    add("--engine", metavar="NAME", help="exact or nuts (exact)")
+    add("--draws", type=number, metavar="N", help="posterior draws (4000)")
+    add("--level", type=float, metavar="P", help="probability inside intervals, which are equal-tailed (0.95)")
+
+
+def saving(parser: Parser) -> None:
+    parser.add_argument("--save", metavar="FIT.nc", help="save the fit")
+
+
+def goal(parser: Parser) -> None:
+    add = parser.add_argument_group("the goal").add_argument
+    add("--target", type=float, metavar="P", help="how sure you need to be (0.95)")
+    add("--epsilon", type=float, metavar="SIZE", help="logs: the remaining size that is acceptable (100)")
+    add("--max-failure-probability", type=float, metavar="P", help="logs: or the acceptable chance that an input fails")
+    add("--future-inputs", type=numbers, metavar="N[,N...]", help="logs: inputs a phase (the mean so far), or a plan")
+    add("--replicate", action="store_true", default=None, help="logs: simulate past phases afresh, as the paper does")
+
+
+def simulation(parser: Parser) -> None:
+    seed(parser)
+    add = parser.add_argument_group("what to simulate").add_argument
+    add("--out", metavar="FILE.csv", help="where to write (standard output)")
+    add("--bugs", dest="N", type=number, help="the true number of bugs or groups (200)")
+    add("--r", type=float, help="logs: the hit rate per unit of size (1.5e-5)")
+    add("--inputs", type=numbers, metavar="N[,N...]", help="logs: inputs a phase (2000)")
+    add("--phases", type=number, metavar="Q", help="logs: the number of phases (5)")
+    add("--set", dest="truth", action=Pairs, const=numbers, metavar="NAME=VALUE", help="any true parameter; repeatable")
+
+
+def run_spec(parser: Parser) -> None:
+    parser.add_argument("spec", metavar="SPEC.toml", help="any further options override the spec's")
+    parser.add_argument("--file", help="read this file instead of the spec's")

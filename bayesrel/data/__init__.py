@@ -1,0 +1,8 @@
+"""The immutable, validated data types."""
+
+from bayesrel.data.base import Data, Source
+from bayesrel.data.logs import DetectionLog, GroupedLog, Log
+
+KINDS: dict[str, type[Data]] = {cls.kind: cls for cls in (DetectionLog, GroupedLog)}
+
+__all__ = ["KINDS", "Data", "DetectionLog", "GroupedLog", "Log", "Source"]

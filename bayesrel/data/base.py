@@ -1,0 +1,119 @@
+"""What every data type shares."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from dataclasses import dataclass, field, fields
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from bayesrel.errors import InputError, listing
+from bayesrel.files import PathLike, csv_text, write_text
+
+LARGEST_COUNT = 10**12
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where data came from, and whatever was dropped, merged or guessed on the way."""
+
+    name: str = ""
+    layout: str = ""
+    columns: tuple[tuple[str, str], ...] = ()
+    notes: tuple[str, ...] = ()
+    simulated: bool = False
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Data(ABC):
+    """Immutable, validated test results. Two are equal when their contents are, whatever their source."""
+
+    kind: ClassVar[str]
+    source: Source = field(default=Source(), kw_only=True)
+
+    @property
+    @abstractmethod
+    def bugs_found(self) -> int: ...
+
+    @property
+    @abstractmethod
+    def exposure(self) -> float:
+        """How much testing was done: inputs, time or runs."""
+
+    @abstractmethod
+    def to_frame(self) -> pd.DataFrame:
+        """A table that `bayesrel.read` turns back into these data."""
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self.source.notes
+
+    def to_csv(self, path: PathLike) -> None:
+        write_text(path, self.csv_text())
+
+    def csv_text(self) -> str:
+        return csv_text(self.to_frame(), "Simulated data made by bayesrel" if self.source.simulated else "")
+
+    def contents(self) -> dict[str, Any]:
+        return {item.name: getattr(self, item.name) for item in fields(self) if item.name != "source"}
+
+    def describe(self) -> dict[str, Any]:
+        """What `bayesrel inspect --json` prints."""
+        phases = getattr(self, "phases", None)
+        return {
+            "kind": self.kind,
+            "bugs": self.bugs_found,
+            "exposure": self.exposure,
+            "phases": None if phases is None else len(phases),
+            "layout": self.source.layout,
+            "columns": dict(self.source.columns),
+            "simulated": self.source.simulated,
+            "notes": list(self.notes),
+        }
+
+    def _set(self, **values: Any) -> None:
+        for name, value in values.items():
+            object.__setattr__(self, name, value)
+
+    def __eq__(self, other: object) -> bool:
+        if type(other) is not type(self):
+            return NotImplemented
+        return all(np.array_equal(value, getattr(other, name)) for name, value in self.contents().items())
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self.bugs_found:,} bugs found, exposure {self.exposure:,.10g}>"
+
+
+def frozen_array(name: str, values: ArrayLike, *, whole: bool, ndim: int = 1, signed: bool = False) -> np.ndarray:
+    """A read-only copy of finite numbers."""
+    try:
+        array = np.array(values, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must hold only numbers, in rows of equal length.") from error
+    if array.size == 0 and array.ndim < ndim:
+        array = array.reshape((0,) * ndim)
+    if array.ndim != ndim:
+        raise InputError(f"{name} must be {'a list' if ndim == 1 else 'a table'} of numbers.")
+    bad = ~(np.abs(array) < 1e100) | ((array < 0) & (not signed))
+    if whole:
+        bad |= (array != np.round(array)) | (array > LARGEST_COUNT)
+    if bad.any():
+        wanted = "whole numbers from 0 to 10^12" if whole else f"finite numbers{'' if signed else ' of 0 or more'}"
+        raise InputError(f"{name} holds {array[bad][0]:g}; give {wanted}.")
+    if whole:
+        array = array.astype(np.int64)
+    array.flags.writeable = False
+    return array
+
+
+def labels(name: str, given: Iterable[object], count: int, prefix: str = "") -> tuple[str, ...]:
+    """Distinct names for `count` things, numbered if none are given."""
+    names = tuple(str(label) for label in given) or tuple(f"{prefix}{number}" for number in range(1, count + 1))
+    if len(names) != count:
+        raise InputError(f"There are {len(names)} names for {count} {name}; give one each.")
+    if len(set(names)) != count:
+        index = pd.Index(names)
+        raise InputError(f"Some {name} share a name ({listing(index[index.duplicated()])}); make them distinct.")
+    return names

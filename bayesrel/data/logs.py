@@ -1,0 +1,137 @@
+"""Logs of testing done in phases."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+import pandas as pd
+
+from bayesrel.data.base import Data, frozen_array, labels
+from bayesrel.errors import InputError
+
+UNDETECTED = "undetected"
+
+
+def _check_hits(hits: np.ndarray, inputs: np.ndarray, noun: str, names: tuple[str, ...], phases: tuple) -> None:
+    for row, phase in np.argwhere(hits > inputs)[:1]:
+        raise InputError(
+            f"{noun} {names[row]!r} has {hits[row, phase]:,} detections in phase {phases[phase]!r}, which has only "
+            f"{np.broadcast_to(inputs, hits.shape)[row, phase]:,} inputs. There cannot be more hits than inputs; "
+            "correct one of the two."
+        )
+    for row in np.flatnonzero(hits.sum(axis=1) == 0)[:1]:
+        raise InputError(f"{noun} {names[row]!r} has no detections. List only those that were found.")
+
+
+def _phase_table(name: str, values: np.ndarray, phases: int) -> np.ndarray:
+    table = frozen_array(name, values, whole=True, ndim=2)
+    if len(table) == 0:
+        return table.reshape(0, phases)
+    if table.shape[1] != phases:
+        raise InputError(f"{name} has {table.shape[1]} columns for {phases} phases; give one column a phase.")
+    return table
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class DetectionLog(Data):
+    """Which bugs were hit in which phase.
+
+    inputs: the number of test inputs run in each phase.
+    hits: one row a bug and one column a phase: how many of the phase's inputs hit the bug.
+    """
+
+    kind: ClassVar[str] = "detection-log"
+    inputs: np.ndarray
+    hits: np.ndarray
+    bugs: tuple[str, ...] = ()
+    phases: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        inputs = frozen_array("inputs", self.inputs, whole=True)
+        if inputs.sum() == 0:
+            raise InputError("The log has no test inputs. Give at least one executed test.")
+        hits = _phase_table("hits", self.hits, len(inputs))
+        bugs, phases = labels("bugs", self.bugs, len(hits), "B"), labels("phases", self.phases, len(inputs))
+        _check_hits(hits, inputs, "Bug", bugs, phases)
+        self._set(inputs=inputs, hits=hits, bugs=bugs, phases=phases)
+
+    @property
+    def bugs_found(self) -> int:
+        return len(self.bugs)
+
+    @property
+    def exposure(self) -> int:
+        return int(self.inputs.sum())
+
+    @property
+    def new_bugs(self) -> np.ndarray:
+        """Bugs first seen in each phase."""
+        return np.bincount((self.hits > 0).argmax(axis=1), minlength=len(self.phases))
+
+    def to_frame(self) -> pd.DataFrame:
+        rows = []
+        for column, (phase, inputs) in enumerate(zip(self.phases, self.inputs, strict=True)):
+            hit = [(self.bugs[row], self.hits[row, column]) for row in np.flatnonzero(self.hits[:, column])]
+            rows += [(bug, phase, count, inputs, column + 1) for bug, count in hit or [("", 0)]]
+        return pd.DataFrame(rows, columns=["bug", "phase", "detections", "inputs", "phase_order"])
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, DetectionLog):
+            return NotImplemented
+        # The order in which bugs are listed carries no meaning.
+        mine, theirs = (dict(zip(log.bugs, log.hits.tolist(), strict=True)) for log in (self, other))
+        return mine == theirs and self.phases == other.phases and np.array_equal(self.inputs, other.inputs)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class GroupedLog(Data):
+    """Groups of bugs that share one size, each with its own test inputs.
+
+    inputs: for each phase, the inputs that a group which was never found is taken to have faced.
+    hits: one row a found group and one column a phase: the bugs found.
+    group_inputs: the inputs that each found group faced, laid out like `hits`.
+    """
+
+    kind: ClassVar[str] = "grouped-log"
+    inputs: np.ndarray
+    hits: np.ndarray
+    group_inputs: np.ndarray
+    groups: tuple[str, ...] = ()
+    phases: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        inputs = frozen_array("inputs", self.inputs, whole=True)
+        if inputs.sum() == 0:
+            raise InputError(
+                f"Groups that were never found have no inputs. Add a row for each phase with the group "
+                f"{UNDETECTED!r} and the inputs that such a group faced."
+            )
+        hits = _phase_table("hits", self.hits, len(inputs))
+        group_inputs = _phase_table("group_inputs", self.group_inputs, len(inputs))
+        if group_inputs.shape != hits.shape:
+            raise InputError("hits and group_inputs must have one row for each found group.")
+        groups, phases = labels("groups", self.groups, len(hits), "G"), labels("phases", self.phases, len(inputs))
+        _check_hits(hits, group_inputs, "Group", groups, phases)
+        self._set(inputs=inputs, hits=hits, group_inputs=group_inputs, groups=groups, phases=phases)
+
+    @property
+    def bugs_found(self) -> int:
+        return int(self.hits.sum())
+
+    @property
+    def exposure(self) -> int:
+        return int(self.inputs.sum())
+
+    def to_frame(self) -> pd.DataFrame:
+        return pd.DataFrame(
+            {
+                "group": np.repeat([UNDETECTED, *self.groups], len(self.phases)),
+                "phase": self.phases * (len(self.groups) + 1),
+                "inputs": np.vstack([self.inputs, self.group_inputs]).ravel(),
+                "detections": np.vstack([0 * self.inputs, self.hits]).ravel(),
+                "phase_order": np.tile(np.arange(1, len(self.phases) + 1), len(self.groups) + 1),
+            }
+        )
+
+
+Log = DetectionLog | GroupedLog

@@ -1,0 +1,1 @@
+"""From fits to what to do: checks, stopping, comparison, forecasts and costs."""

@@ -1,0 +1,76 @@
+"""When testing in phases can stop."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from bayesrel.errors import check_probability, check_whole
+from bayesrel.models.base import interval
+from bayesrel.models.size_biased import SizeBiasedFit
+from bayesrel.models.size_biased.fit import EPSILON
+
+
+@dataclass(frozen=True)
+class LogGoal:
+    """Be `target` sure that the remaining size is at most `epsilon`, or that one input fails rarely enough."""
+
+    epsilon: float | None = None
+    max_failure_probability: float | None = None
+    target: float = 0.95
+    future_inputs: int | Sequence[int] | None = None
+    replicate: bool = False
+
+    def __post_init__(self) -> None:
+        check_probability("target", self.target)
+        if self.future_inputs is not None and np.ndim(self.future_inputs) == 0:
+            check_whole("future_inputs", self.future_inputs, 1)  # type: ignore[arg-type]
+        if self.epsilon is None and self.max_failure_probability is None:
+            object.__setattr__(self, "epsilon", EPSILON)
+
+    @property
+    def threshold(self) -> dict[str, Any]:
+        return {"epsilon": self.epsilon, "max_failure_probability": self.max_failure_probability}
+
+    @property
+    def plan(self) -> dict[str, Any]:
+        return {"future_inputs": self.future_inputs, "replicate": self.replicate}
+
+
+def is_unbounded(fit: Any) -> bool:
+    return any(notice.code == "unbounded" for notice in fit.warnings)
+
+
+def decide_stopping(fit: SizeBiasedFit, goal: LogGoal, level: float) -> dict[str, Any]:
+    """The figures of `analyse` for a log, under their JSON keys."""
+    done = len(fit.data.phases)
+    first_met = fit.stopping_phase_draws(**goal.threshold, **goal.plan)
+    phase = fit.stopping_phase(**goal.threshold, **goal.plan, target=goal.target)
+    per_phase = fit.mean_inputs if goal.future_inputs is None else goal.future_inputs
+    if goal.replicate:
+        size = fit.remaining_size([], replicate=True).sel(phase=done)
+        reliability = float((first_met <= done).mean())
+        further = None if phase is None else _inputs_until(per_phase, max(phase - done, 0))
+    else:
+        size = fit.posterior["B"]
+        reliability = fit.reliability(**goal.threshold)
+        further = fit.further_inputs(**goal.threshold, target=goal.target)
+    # Where an arbitrary cap sets the number of bugs, it would set the stopping phase too.
+    known = not is_unbounded(fit)
+    return {
+        "remaining_bugs": interval(fit.remaining_bugs(), level),
+        "remaining_bugs_with_size_above_0": interval(fit.remaining_bugs(size_above_0=True), level),
+        "remaining_size": interval(size, level),
+        "failure_probability": interval(1 - (1 - fit.posterior["r"]) ** size, level),
+        "reliability": reliability,
+        "target_met": known and reliability >= goal.target,
+        "stopping_phase": phase if known else None,
+        "stopping_phase_distribution": interval(first_met, level) if known else None,
+        "further_inputs": further if known else None,
+        "goal": {**goal.threshold, "target": goal.target, **goal.plan, "future_inputs": per_phase},
+    }
+
+
+def _inputs_until(per_phase: int | Sequence[int], phases: int) -> int:
+    return int(np.sum(np.asarray(per_phase)[:phases]) if np.ndim(per_phase) else np.asarray(per_phase) * phases)

@@ -1,0 +1,62 @@
+"""The one error and the one kind of warning that users meet, and checks on their arguments."""
+
+import difflib
+from collections.abc import Iterable
+from dataclasses import dataclass
+from numbers import Real
+from typing import cast
+
+
+class InputError(ValueError):
+    """Bad data or options. The message names the cause and the remedy."""
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A warning that travels with a result. Scripts may rely on `code`; `message` is for people."""
+
+    code: str
+    message: str
+
+
+def _is_finite(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and -1e300 < cast(float, value) < 1e300
+
+
+def check_positive(name: str, value: float, *, or_zero: bool = False) -> float:
+    if not _is_finite(value) or value < 0 or (value == 0 and not or_zero):
+        raise InputError(f"{name} is {value}; give a finite number {'of 0 or more' if or_zero else 'above 0'}.")
+    return float(value)
+
+
+def check_whole(name: str, value: float, minimum: int = 0, maximum: int = 2**63 - 1) -> int:
+    if not _is_finite(value) or value != int(value) or value < minimum:
+        raise InputError(f"{name} is {value}; give a whole number of {minimum} or more.")
+    if value > maximum:
+        raise InputError(f"{name} is {value}; give at most {maximum:,}.")
+    return int(value)
+
+
+def check_probability(name: str, value: float) -> float:
+    if not _is_finite(value) or not 0 < value < 1:
+        raise InputError(f"{name} is {value}; give a probability above 0 and below 1, such as 0.95 for 95%.")
+    return float(value)
+
+
+def check_choice(name: str, value: str, choices: Iterable[str]) -> str:
+    choices = list(choices)
+    if value not in choices:
+        close = difflib.get_close_matches(str(value), choices, n=1)
+        hint = f" Did you mean {close[0]!r}?" if close else ""
+        raise InputError(f"Unknown {name} {value!r}.{hint} Choose from: {', '.join(choices)}.")
+    return value
+
+
+def listing(items: Iterable[object], most: int = 8) -> str:
+    """A short list of the user's own names for a message."""
+    names = [repr(str(item)[:40]) for item in items]
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
+
+
+def counted(number: float, noun: str, plural: str | None = None) -> str:
+    return f"{number:,.0f} {noun if number == 1 else plural or noun + 's'}"

@@ -1,0 +1,1 @@
+"""One function a command: read, fit, decide, and put the answer into words."""

@@ -1,0 +1,1 @@
+"""Model families, priors, fits and their storage."""

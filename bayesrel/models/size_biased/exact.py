@@ -1,0 +1,96 @@
+"""The posterior with z, λ and S summed out: a quadrature over logit r."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from bayesrel.models.priors import Gamma, Prior
+from bayesrel.models.quadrature import Grid
+from bayesrel.models.size_biased.evidence import Evidence
+from bayesrel.models.size_biased.inclusion import Inclusion
+from bayesrel.models.size_biased.sizes import SizeClasses, hazard, log_hit, log_unseen
+
+
+@dataclass(frozen=True)
+class Nodes:
+    """Weighted values of (r, ψ). Given both, each spare candidate is an unseen bug with probability `unseen`."""
+
+    theta: np.ndarray
+    row: np.ndarray  # which theta each node has
+    unseen: np.ndarray
+    weight: np.ndarray
+
+
+@dataclass(frozen=True)
+class Collapsed:
+    evidence: Evidence
+    size: Gamma
+    r: Prior
+    inclusion: Inclusion
+
+    @cached_property
+    def classes(self) -> SizeClasses:
+        return SizeClasses.covering(self.size, int(self.evidence.hits.max(initial=0)))
+
+    @cached_property
+    def log_mass(self) -> np.ndarray:
+        return self.classes.log_mass(self.size.shape, self.size.rate)
+
+    @cached_property
+    def _histories(self) -> np.ndarray:
+        example = self.evidence.patterns[0]
+        return np.column_stack([self.evidence.hits[example], self.evidence.misses[example], np.ones(len(example))])
+
+    def log_terms(self, theta: float) -> np.ndarray:
+        """log P(S) (1 − q^S)^y q^(S m) for each pattern of found bugs and each size class."""
+        exposure = theta * self.classes.size
+        return self._histories @ np.array([log_hit(exposure), -exposure, self.log_mass])
+
+    def log_found(self, theta: float) -> np.ndarray:
+        terms = self.log_terms(theta)
+        peak = terms.max(axis=1)
+        return peak + np.log(np.exp(np.maximum(terms - peak[:, None], -60)).sum(axis=1))
+
+    def log_p0(self, theta: np.ndarray) -> np.ndarray:
+        return log_unseen(self.size, theta * self.evidence.exposure)
+
+    @property
+    def logit_bounds(self) -> tuple[float, float]:
+        # Beyond 30, r cannot be told from 1 in floating point.
+        lower, upper = np.clip(special.logit(self.r.support), -60, 30)
+        return lower, upper
+
+    def log_prior(self, logit_r: np.ndarray) -> np.ndarray:
+        r = special.expit(logit_r)
+        return self.r.logpdf(r) + np.log(r) + np.log1p(-r)
+
+    def log_density(self, logit_r: np.ndarray) -> np.ndarray:
+        theta = np.logaddexp(0, logit_r)
+        found = np.array([self.log_found(value) for value in theta]) @ self.evidence.patterns[2]
+        return self.log_prior(logit_r) + found + self.inclusion.log_integral(self.log_p0(theta))
+
+    @cached_property
+    def grid(self) -> Grid:
+        return Grid.covering(self.log_density, *self.logit_bounds)
+
+    @cached_property
+    def nodes(self) -> Nodes:
+        theta = np.logaddexp(0, self.grid.points)
+        log_p0 = self.log_p0(theta)
+        logit_psi, log_weights = self.inclusion.nodes(log_p0)
+        weights = special.softmax(log_weights, axis=1) * self.grid.weights[:, None]
+        kept = weights > 1e-10
+        used, row = np.unique(np.nonzero(kept)[0], return_inverse=True)
+        unseen = special.expit(logit_psi + log_p0[:, None])[kept]
+        return Nodes(theta[used], row, unseen, weights[kept] / weights[kept].sum())
+
+    def chance_above(self, total: int) -> float:
+        """P(N > total)."""
+        beyond = special.bdtrc(total - self.inclusion.found, self.inclusion.spare, self.nodes.unseen)
+        return float(self.nodes.weight @ beyond)
+
+    def sample(self, rng: np.random.Generator, draws: int) -> dict[str, np.ndarray]:
+        r = special.expit(self.grid.sample(rng, draws))
+        return {"r": r, "psi": self.inclusion.draw_psi(rng, self.log_p0(hazard(r)))}

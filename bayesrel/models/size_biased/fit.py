@@ -1,0 +1,249 @@
+"""What a size-biased fit says about the bugs that are left and about further testing."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+import xarray as xr
+
+from bayesrel.errors import InputError, check_positive, check_probability
+from bayesrel.models.base import Fit, as_draws, flat
+from bayesrel.models.quadrature import first_whole_number, pick
+from bayesrel.models.size_biased.evidence import Evidence
+from bayesrel.models.size_biased.exact import Collapsed
+from bayesrel.models.size_biased.population import Population
+from bayesrel.models.size_biased.reliability import reliability
+from bayesrel.models.size_biased.simulate import phase_inputs
+from bayesrel.models.size_biased.sizes import hazard
+
+Plan = int | Sequence[int] | None
+
+EPSILON = 100.0
+MOST_INPUTS = 10**13
+_SIZES, _FUTURE = 1, 2  # random streams
+
+
+class SizeBiasedFit(Fit):
+    """The posterior holds N, r, psi and B, the total size of the bugs not yet found; for groups also `groups`.
+
+    Arguments that its methods share:
+
+    future_inputs: inputs in each future phase (by default the mean so far), or a list with one number a phase.
+    epsilon: the remaining size that is acceptable (100); or instead
+    max_failure_probability: the acceptable chance that one input fails.
+    replicate: simulate the observed phases afresh, as the authors did, rather than condition on what they found.
+    """
+
+    def remaining_bugs(self, *, size_above_0: bool = False) -> xr.DataArray:
+        """Bugs not yet found. N counts bugs of size 0, which no input can hit; `size_above_0` leaves them out."""
+        if size_above_0:
+            return as_draws(self._unseen.total_bugs(self._draws), "remaining_bugs")
+        return (self.posterior["N"] - self.data.bugs_found - self.model.found_by_inspection).rename("remaining_bugs")
+
+    def remaining_size(
+        self, future_inputs: Plan = None, *, future_phases: int | None = None, replicate: bool = False
+    ) -> xr.DataArray:
+        """B_j over chain, draw and phase: the observed phases, then the plan (50 phases, if one number is given)."""
+        plan = self._plan(future_inputs, future_phases)
+        past, population, rng = self._past(replicate)
+        future = [left.total_size(self._draws) for left in self._walk(rng, population, ((count, 1) for count in plan))]
+        sizes = np.column_stack([past, *future])
+        return as_draws(sizes, "remaining_size", phase=np.arange(1, sizes.shape[1] + 1))
+
+    def failure_probability(self) -> xr.DataArray:
+        """The chance that one more input fails now: 1 − (1 − r)^B."""
+        return as_draws(-np.expm1(-self._theta * flat(self.posterior["B"])), "failure_probability")
+
+    def reliability(
+        self, epsilon: float | None = None, *, max_failure_probability: float | None = None, further_inputs: int = 0
+    ) -> float:
+        """P(B ≤ ε) now, or after `further_inputs`. It is computed, not sampled, so no seed changes it."""
+        further = check_positive("further_inputs", further_inputs, or_zero=True)
+        thresholds = _thresholds(self._collapsed.nodes.theta, epsilon, max_failure_probability)
+        return reliability(self._collapsed, further, thresholds)
+
+    def reliability_by_phase(
+        self,
+        epsilon: float | None = None,
+        future_inputs: Plan = None,
+        *,
+        max_failure_probability: float | None = None,
+        future_phases: int | None = None,
+        replicate: bool = False,
+    ) -> xr.DataArray:
+        """P(B_j ≤ ε) for the observed phases and the plan."""
+        plan = self._plan(future_inputs, future_phases)
+        thresholds = _thresholds(self._theta, epsilon, max_failure_probability)[:, None]
+        sizes = self.remaining_size(plan.tolist() if replicate else [], replicate=replicate)
+        values = (flat(sizes) <= thresholds).mean(axis=0)
+        if not replicate:
+            ahead = [
+                self.reliability(epsilon, max_failure_probability=max_failure_probability, further_inputs=further)
+                for further in np.r_[0, plan.cumsum()]
+            ]
+            # Sampling noise must not lift an earlier phase above the computed value for now.
+            values = np.r_[np.minimum(values[:-1], ahead[0]), ahead]
+        return xr.DataArray(values, {"phase": np.arange(1, len(values) + 1)}, name="reliability")
+
+    def further_inputs(
+        self, epsilon: float | None = None, *, max_failure_probability: float | None = None, target: float = 0.95
+    ) -> int | None:
+        """The fewest further inputs after which reliability reaches the target; None if no amount does."""
+        check_probability("target", target)
+        key = (epsilon, max_failure_probability, target)
+
+        def enough(further: int) -> bool:
+            reached = self.reliability(epsilon, max_failure_probability=max_failure_probability, further_inputs=further)
+            return reached >= target
+
+        if key not in self._further:
+            self._further[key] = first_whole_number(enough, self._evidence.exposure, MOST_INPUTS)
+        return self._further[key]
+
+    def stopping_phase(
+        self,
+        epsilon: float | None = None,
+        future_inputs: Plan = None,
+        *,
+        max_failure_probability: float | None = None,
+        target: float = 0.95,
+        replicate: bool = False,
+    ) -> int | None:
+        """The first phase, counted from the first observed, whose reliability reaches the target.
+
+        None if the plan ends before that.
+        """
+        check_probability("target", target)
+        if replicate:
+            draws = self.stopping_phase_draws(
+                epsilon, future_inputs, max_failure_probability=max_failure_probability, replicate=replicate
+            )
+            phase = np.quantile(draws, target, method="inverted_cdf")
+            return int(phase) if np.isfinite(phase) else None
+        plan, done = self._plan(future_inputs, None), len(self._evidence.inputs)
+        further = self.further_inputs(epsilon, max_failure_probability=max_failure_probability, target=target)
+        if further == 0:
+            so_far = self.reliability_by_phase(epsilon, [], max_failure_probability=max_failure_probability)
+            return int(np.argmax(so_far.to_numpy() >= target)) + 1
+        if further is None or plan.sum() == 0:
+            return None
+        if np.ndim(future_inputs) == 0:  # type: ignore[arg-type]
+            return done + -(-further // int(plan[0]))
+        return done + int(np.searchsorted(plan.cumsum(), further)) + 1 if plan.sum() >= further else None
+
+    def stopping_phase_draws(
+        self,
+        epsilon: float | None = None,
+        future_inputs: Plan = None,
+        *,
+        max_failure_probability: float | None = None,
+        replicate: bool = False,
+    ) -> xr.DataArray:
+        """The posterior of the first phase with B_j ≤ ε; infinite where the plan ends first."""
+        thresholds = _thresholds(self._theta, epsilon, max_failure_probability)
+        past, population, rng = self._past(replicate)
+        met = past <= thresholds[:, None]
+        first = np.where(met.any(axis=1), met.argmax(axis=1) + 1.0, np.inf)
+        steps = self._steps(future_inputs)
+        phases = past.shape[1] + np.cumsum([repeats for _, repeats in steps])
+        for phase, left in zip(phases, self._walk(rng, population, steps), strict=True):
+            first[np.isinf(first) & (left.total_size(self._draws) <= thresholds)] = phase
+            if np.isfinite(first).all():
+                break
+        return as_draws(first, "stopping_phase")
+
+    def bug_sizes(self) -> xr.DataArray:
+        """The size of each found bug or group, over chain, draw and bug."""
+        return as_draws(self._found_sizes, "size", bug=self._evidence.names)
+
+    def detection_probabilities(self) -> xr.DataArray:
+        """The chance that one input hits each found bug or group."""
+        chance = -np.expm1(-self._theta[:, None] * self._found_sizes)
+        return as_draws(chance, "detection_probability", bug=self._evidence.names)
+
+    @property
+    def mean_inputs(self) -> int:
+        return max(round(self._evidence.inputs.mean()), 1)
+
+    @cached_property
+    def _evidence(self) -> Evidence:
+        return Evidence.of(self.data, self.model.recurrence)
+
+    @cached_property
+    def _collapsed(self) -> Collapsed:
+        return self.model.collapsed(self._evidence, self.diagnostics["max_bugs"])
+
+    @cached_property
+    def _unseen(self) -> Population:
+        return Population.from_dataset(self.groups["unseen"])
+
+    @cached_property
+    def _theta(self) -> np.ndarray:
+        return hazard(flat(self.posterior["r"]))
+
+    @cached_property
+    def _further(self) -> dict[tuple, int | None]:
+        return {}
+
+    @property
+    def _draws(self) -> int:
+        return len(self._theta)
+
+    @cached_property
+    def _found_sizes(self) -> np.ndarray:
+        if "found" in self.groups:
+            return flat(self.groups["found"]["size"])
+        rng, collapsed, pattern = self._rng(_SIZES), self._collapsed, self._evidence.patterns[1]
+        sizes = np.empty((self._draws, len(pattern)), np.int64)
+        # Draws with nearly the same r share one table of size probabilities.
+        cell = np.round(np.log(self._theta) / max(min(np.log(self._theta).std() / 16, 0.02), 1e-9))
+        for value in np.unique(cell):
+            draws = np.flatnonzero(cell == value)
+            terms = collapsed.log_terms(self._theta[draws].mean())
+            sizes[draws] = collapsed.classes.draw(rng, pick(rng, terms, np.tile(pattern, (len(draws), 1))))
+        return sizes
+
+    def _plan(self, future_inputs: Plan, phases: int | None) -> np.ndarray:
+        inputs = self.mean_inputs if future_inputs is None else future_inputs
+        return phase_inputs("future_inputs", inputs, 50 if phases is None and np.ndim(inputs) == 0 else phases)
+
+    def _steps(self, future_inputs: Plan) -> list[tuple[int, int]]:
+        """(inputs a phase, phases) steps. An open-ended plan goes in strides of 2% after its first hundred phases."""
+        plan = self._plan(future_inputs, None)
+        if np.ndim(future_inputs):  # type: ignore[arg-type]
+            return [(count, 1) for count in plan]
+        steps, phases = [], 0
+        while plan[0] and phases * plan[0] < MOST_INPUTS:
+            steps.append((plan[0], max(1, phases // 50)))
+            phases += steps[-1][1]
+        return steps
+
+    def _past(self, replicate: bool) -> tuple[np.ndarray, Population, np.random.Generator]:
+        """B_j for the observed phases, the bugs left after them, and the generator with which to go on."""
+        rng, evidence = self._rng(_FUTURE), self._evidence
+        held = self.data.hits.sum(axis=1) if evidence.grouped else 1
+        if replicate:
+            everything = self._unseen.joined(Population.of_sizes(self._found_sizes, held))
+            walk = list(self._walk(rng, everything, ((count, 1) for count in evidence.inputs)))
+            return np.column_stack([left.total_size(self._draws) for left in walk]), walk[-1], rng
+        weighted = self._found_sizes * held if evidence.grouped else self._found_sizes
+        removed = np.column_stack([weighted[:, evidence.phase == j].sum(axis=1) for j in range(len(evidence.inputs))])
+        later = removed.sum(axis=1, keepdims=True) - removed.cumsum(axis=1)
+        return flat(self.posterior["B"])[:, None] + later, self._unseen, rng
+
+    def _walk(
+        self, rng: np.random.Generator, population: Population, steps: Iterable[tuple[int, int]]
+    ) -> Iterator[Population]:
+        for inputs, repeats in steps:
+            exposure = self._theta[population.draw] * population.size * float(inputs)
+            population = population.thinned(rng, np.exp(-exposure * repeats))
+            yield population
+
+
+def _thresholds(theta: np.ndarray, epsilon: float | None, max_failure_probability: float | None) -> np.ndarray:
+    """The largest acceptable B for each value of θ."""
+    if max_failure_probability is None:
+        return np.full(len(theta), check_positive("epsilon", EPSILON if epsilon is None else epsilon, or_zero=True))
+    if epsilon is not None:
+        raise InputError("epsilon and max_failure_probability are two ways to state one goal. Give only one.")
+    return -np.log1p(-check_probability("max_failure_probability", max_failure_probability)) / theta

@@ -1,0 +1,30 @@
+"""How data were read, in words."""
+
+import pandas as pd
+
+from bayesrel.data import Data, DetectionLog, GroupedLog
+from bayesrel.errors import counted
+
+
+def data_sentence(data: Data) -> str:
+    found, simulated = counted(data.bugs_found, "bug"), " (simulated data)" if data.source.simulated else ""
+    if isinstance(data, GroupedLog):
+        return f"Testing found {found} in {counted(len(data.groups), 'group')} over {_phases(data)}{simulated}."
+    assert isinstance(data, DetectionLog)
+    return f"Testing found {found} with {counted(data.exposure, 'input')} over {_phases(data)}{simulated}."
+
+
+def _phases(log: DetectionLog | GroupedLog) -> str:
+    return counted(len(log.phases), "phase")
+
+
+def data_tables(data: Data) -> dict[str, pd.DataFrame]:
+    tables = {}
+    if data.source.columns:
+        tables["Columns used"] = pd.DataFrame(data.source.columns, columns=["role", "column"])
+    if isinstance(data, DetectionLog | GroupedLog):
+        phases = pd.DataFrame({"phase": data.phases, "inputs": data.inputs, "detections": data.hits.sum(axis=0)})
+        if isinstance(data, DetectionLog):
+            phases["new bugs"] = data.new_bugs
+        tables["Phases" if len(phases) <= 30 else "The last 30 phases"] = phases.tail(30)
+    return tables

@@ -1,0 +1,46 @@
+"""Numbers for people. Rounding happens here and nowhere else."""
+
+import math
+from collections.abc import Mapping
+from numbers import Real
+from typing import Any
+
+import pandas as pd
+
+
+def number(value: float | None) -> str:
+    if value is None or math.isnan(value):
+        return "-"
+    if math.isinf(value):
+        return "unbounded"
+    if abs(value) < 1e13 and (abs(value) >= 1000 or value == round(value)):
+        return f"{value:,.0f}"
+    return f"{value:.4g}" if 100 <= abs(value) < 1000 else f"{value:.3g}"
+
+
+def cell(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return number(value) if value is None or isinstance(value, Real) else str(value)  # type: ignore[arg-type]
+
+
+def percent(probability: float) -> str:
+    """Never rounds to certainty."""
+    if probability > 0.999:
+        return "over 99.9%"
+    return "under 0.1%" if probability < 0.001 else f"{probability:.1%}".replace(".0%", "%")
+
+
+def stated(probability: float) -> str:
+    """A level or target as the user gave it."""
+    return f"{100 * probability:.10g}%"
+
+
+def span(interval: Mapping[str, float]) -> str:
+    centre = interval["median"] if "median" in interval else interval["estimate"]
+    return f"{number(centre)} ({number(interval['lower'])} to {number(interval['upper'])})"
+
+
+def interval_table(intervals: Mapping[str, Mapping[str, float] | None]) -> pd.DataFrame:
+    rows = {name: interval for name, interval in intervals.items() if interval is not None}
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("").reset_index()

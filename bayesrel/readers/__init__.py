@@ -1,0 +1,48 @@
+"""Files and DataFrames to data types: first to a table, then by the layout that its columns show."""
+
+from collections.abc import Callable
+from dataclasses import fields
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from bayesrel.data import Data
+from bayesrel.errors import InputError, check_choice
+from bayesrel.readers.containers import open_table
+from bayesrel.readers.executions import read_executions
+from bayesrel.readers.options import ReadOptions
+from bayesrel.readers.table import Table
+from bayesrel.readers.tallies import read_bug_rows, read_groups
+
+READ_OPTIONS = tuple(item.name for item in fields(ReadOptions))
+
+
+def read(source: str | PathLike[str] | pd.DataFrame, **options: Any) -> Any:
+    """Read a path or a DataFrame. What was dropped, merged or guessed is in the result's `notes`.
+
+    The options are those of the command line, with underscores; see docs/inputs.md.
+    """
+    for name in options:
+        check_choice("reading option", name, READ_OPTIONS)
+    settled = ReadOptions(**{name: value for name, value in options.items() if value is not None})
+    if not isinstance(source, pd.DataFrame | str | PathLike):
+        raise InputError(f"Cannot read a {type(source).__name__}. Give a path or a pandas DataFrame.")
+    name = "The DataFrame" if isinstance(source, pd.DataFrame) else str(source)
+    try:
+        if isinstance(source, pd.DataFrame):
+            table = Table.from_frame("DataFrame", source, settled)
+        else:
+            table = open_table(Path(source).expanduser(), settled)
+        return _reader(table)(table)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from error.__cause__
+
+
+def _reader(table: Table) -> Callable[[Table], Data]:
+    kind = table.options.kind
+    counted = table.has("inputs") or table.has("detections")
+    if kind == "grouped-log" or (kind is None and counted and table.has("group") and not table.has("defect")):
+        return read_groups
+    return read_bug_rows if counted and not table.has("result") else read_executions

@@ -1,0 +1,149 @@
+"""Detection logs with one row a test execution: TestRail, Zephyr and hand-kept sheets."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from bayesrel.data import DetectionLog
+from bayesrel.errors import InputError, counted, listing
+from bayesrel.readers.ids import identify, split_ids, tally
+from bayesrel.readers.phases import read_phases
+from bayesrel.readers.roles import plain
+from bayesrel.readers.table import Table, cell_error, each
+
+_OUTCOMES = {
+    "not run": r"untested|unexecuted|blocked|skip(ped)?|not(run|executed|tested|started|applicable|completed)|norun|na"
+    r"|todo|pending|wip|inprogress|deferred|ignored|disabled|cancell?ed|aborted|descoped|scheduled|onhold|outofscope"
+    r"|blockiert|bloque|bloqueado|nichtausgefuhrt|nichtgetestet|ubersprungen|nonexecute|nonteste|noejecutado",
+    "failed": r"fail(ed|ure|s)?|f|error|broken|nok|ko|notok|ng|fehlgeschlagen|nichtbestanden|echec|echoue|fall(id)?o",
+    "passed": r"pass(ed|es)?|p|ok|success(ful)?|done|bestanden|erfolgreich|reussi|succes|aprobado|conditionalpass",
+}
+_FLAGS = {"0", "1", "yes", "no", "y", "n", "x", "true", "false"}
+
+
+def read_executions(table: Table) -> DetectionLog:
+    if not table.has("phase"):
+        raise table.missing("phase")
+    if not table.has("defect") and not table.has("result"):
+        raise table.missing("defect")
+    _fill_steps(table)
+    positions = _defect_columns(table)
+    outcome = _keep_executed(table, positions)
+    phase, phases = read_phases(table)
+    execution = _executions(table, phase)
+    named = _named_defects(table, positions)
+    failed = np.isin(execution, execution[(outcome == "failed").to_numpy()])
+    unnamed = failed & ~np.isin(execution, execution[named.index]) & ~pd.Series(execution).duplicated().to_numpy()
+    named = pd.concat([named, _unnamed_failures(table, unnamed, any_named=len(named) > 0)]).sort_index(kind="stable")
+    bug, bugs = identify(named, table.options.ids, table.notes)
+    rows = named.index.to_numpy(int)
+    once = ~pd.DataFrame({"bug": bug, "execution": execution[rows]}).duplicated().to_numpy()
+    hits = tally(bug[once], phase[rows][once], (len(bugs), len(phases)))
+    inputs = np.bincount(phase[~pd.Series(execution).duplicated().to_numpy()], minlength=len(phases))
+    return DetectionLog(inputs, hits, bugs, phases, source=table.source("one row a test execution"))
+
+
+def _fill_steps(table: Table) -> None:
+    """Some exports give an execution's id, phase and result only on its first step."""
+    if not table.has("execution") or not any("step" in plain(header) for header in table.headers):
+        return
+    later = table.column("execution") == ""
+    if later.any() and not later.all():
+        table.cells = table.cells.copy()
+        for role in ("execution", "phase", "result", "test", "date"):
+            for position in next(iter(table.candidates(role)), []):
+                cells = table.cells[position]
+                table.cells[position] = cells.mask(later & (cells == "")).ffill().fillna("")
+
+
+def _keep_executed(table: Table, defect_columns: list[int]) -> pd.Series:
+    if not table.has("result") or not (table.column("result") != "").any():
+        return pd.Series("", table.cells.index)
+    cells = table.column("result")
+    outcome = each(cells, lambda cell: next((k for k, v in _OUTCOMES.items() if re.fullmatch(v, plain(cell))), ""))
+    has_defect = table.cells.index.isin(table.cells.index[_named_defects(table, defect_columns).index])
+    if not (outcome != "").any():
+        if not defect_columns:
+            raise table.missing("defect")
+        table.notes.append(f"The column {cells.name!r} holds no known results, so every row counts as executed.")
+        return outcome
+    if len(unknown := cells[(outcome == "") & (cells != "")].unique()):
+        table.notes.append(f"Rows with the results {listing(unknown)} count as executed.")
+    skipped = (outcome == "not run") | ((cells == "") & ~has_defect)
+    table.drop(skipped, f"that were not executed ({listing(cell or 'no result' for cell in cells[skipped].unique())})")
+    if blocked := (skipped & has_defect).sum():
+        table.notes.append(f"{blocked:,} of the dropped rows name a defect; a test that did not run detects nothing.")
+    if table.cells.empty:
+        raise InputError(f"no test was executed, by the column {cells.name!r}. Export a run that has results.")
+    return outcome[~skipped]
+
+
+def _defect_columns(table: Table) -> list[int]:
+    groups = [group for group in table.candidates("defect") if (table.cells[group] != "").any(axis=None)]
+    chosen = groups[0] if groups else next(iter(table.candidates("defect")), [])
+    others = [position for group in groups[1:] for position in group]
+    if others:
+        only_there = (table.cells[others] != "").any(axis=1) & (table.cells[chosen] == "").all(axis=1)
+        note = (
+            f"Defect ids come from {listing(table.headers[at] for at in chosen)}, "
+            f"not from {listing(table.headers[at] for at in others)}."
+        )
+        if only_there.any():
+            note += f" The latter alone is filled in {counted(only_there.sum(), 'row')} (first: {only_there.idxmax()})."
+        table.notes.append(note)
+    for position in chosen:
+        cells = table.cells[position].rename(table.headers[position])
+        values = {value.casefold() for value in cells.unique()} - {""}
+        if (values <= _FLAGS and values - {"0", "no", "1"}) or values == {"0", "1"}:
+            raise cell_error(
+                cells,
+                cells != "",
+                "is a yes or no, not a defect id. Name the column of ids with --column defect=NAME.",
+            )
+    if chosen:
+        table.used["defect"] = ", ".join(table.headers[position] for position in chosen)
+    return chosen
+
+
+def _named_defects(table: Table, positions: list[int]) -> pd.Series:
+    """Defect ids, indexed by the position of their row."""
+    columns = (table.cells[position].reset_index(drop=True) for position in positions)
+    found = [each(cells[cells != ""], split_ids).explode().dropna() for cells in columns]
+    return pd.concat(found) if found else pd.Series([], pd.Index([], dtype=int), object)
+
+
+def _executions(table: Table, phase: np.ndarray) -> np.ndarray:
+    """A number for each row, shared by the steps of one execution."""
+    own = np.arange(len(phase))
+    if table.has("execution"):
+        cells = table.column("execution")
+        key = np.where(cells == "", -1 - own, pd.factorize(cells)[0] * (phase.max() + 1) + phase)
+        execution, distinct = pd.factorize(key)
+        if len(distinct) < len(own):
+            table.notes.append(f"Grouped {len(own):,} rows of steps into {counted(len(distinct), 'execution')}.")
+        return execution
+    return own
+
+
+def _unnamed_failures(table: Table, unnamed: np.ndarray, any_named: bool) -> pd.Series:
+    choice, failures = table.options.unnamed_failures, counted(unnamed.sum(), "execution")
+    nothing = pd.Series([], pd.Index([], dtype=int), object)
+    if not unnamed.any():
+        return nothing
+    if choice == "per-test":
+        tests = table.column("test")[unnamed]
+        if (tests == "").any():
+            raise cell_error(tests, tests == "", "names no test for a failure without a defect. Fill in either.")
+        table.notes.append(f"{failures} failed without a defect id; each failing test counts as one bug.")
+        return pd.Series(("test " + tests).to_numpy(), np.flatnonzero(unnamed), object)
+    if choice is None and not any_named:
+        raise InputError(
+            f"{failures} failed, but none names a defect. Count one bug per failing test with "
+            "--unnamed-failures per-test, or name the column of ids with --column defect=NAME."
+        )
+    table.notes.append(
+        f"{failures} failed without a defect id (first: row {table.cells.index[unnamed][0]}): inputs, but not "
+        "detections. --unnamed-failures per-test counts one bug per failing test."
+    )
+    return nothing

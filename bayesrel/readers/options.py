@@ -1,0 +1,37 @@
+"""The options that settle how a file is read."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from bayesrel.data import KINDS
+from bayesrel.errors import check_choice
+from bayesrel.readers.roles import ROLES
+
+_CHOICES = {
+    "kind": tuple(KINDS),
+    "ids": ("merged", "verbatim"),
+    "decimal": (".", ","),
+    "date_order": ("dmy", "mdy", "ymd"),
+    "unnamed_failures": ("per-test", "ignore"),
+}
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Each is described in docs/inputs.md."""
+
+    kind: str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+    encoding: str | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    date_order: str | None = None
+    ids: str = "merged"
+    unnamed_failures: str | None = None
+
+    def __post_init__(self) -> None:
+        for name, choices in _CHOICES.items():
+            if getattr(self, name) is not None:
+                check_choice(name, getattr(self, name), choices)
+        for role in self.columns:
+            check_choice("column role", role, ROLES)

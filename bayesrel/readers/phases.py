@@ -1,0 +1,84 @@
+"""Which phase each row belongs to, and the order of the phases."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from bayesrel.errors import InputError, listing
+from bayesrel.readers.dates import dates, looks_like_dates
+from bayesrel.readers.numbers import numbers
+from bayesrel.readers.table import Table, cell_error, each
+
+
+def natural_key(label: str) -> list[tuple[int, str]]:
+    return [(int(digits or -1), word) for digits, word in re.findall(r"(\d{1,18})|([^\W\d_]+)", label.casefold())]
+
+
+def _spelling(label: str) -> str:
+    return "".join(label.casefold().split())
+
+
+def read_phases(table: Table) -> tuple[np.ndarray, tuple[str, ...]]:
+    """Each row's phase as a position, and the names in order."""
+    cells = table.column("phase")
+    if (empty := cells == "").any():
+        cells = _filled_down(table, cells, empty)
+    codes, _ = pd.factorize(each(cells, _spelling))
+    names = cells[~pd.Series(codes).duplicated().to_numpy()]
+    if merged := sorted(set(cells.unique()) - set(names)):
+        table.notes.append(f"Merged phases that differ only in case or spaces: {listing(merged)}.")
+    order = _order(table, names, codes)
+    return np.argsort(order)[codes], tuple(names.iloc[order])
+
+
+def _filled_down(table: Table, cells: pd.Series, empty: pd.Series) -> pd.Series:
+    """A sheet with merged cells names each phase once, above its rows. Any other gap is a slip."""
+    if empty.iloc[0] or cells[~empty].duplicated().any():
+        raise cell_error(cells, empty, "gives no phase. Fill it in, or remove the row.")
+    table.notes.append(f"{empty.sum():,} rows name no phase, and were given the one above them.")
+    return cells.mask(empty).ffill()
+
+
+def _order(table: Table, names: pd.Series, codes: np.ndarray) -> np.ndarray:
+    if table.has("phase_order"):
+        stated = pd.Series(numbers(table, table.column("phase_order"))).groupby(codes).min()
+        return np.argsort(stated.to_numpy(), kind="stable")
+    if len(names) == 1:
+        return np.zeros(1, int)
+    if looks_like_dates(names) and not all(re.fullmatch(r"\D*\d\d?\.\d\d?\.\d\d?", name) for name in names):
+        return np.argsort(dates(table, names).to_numpy(), kind="stable")
+    keys = [natural_key(name) for name in names]
+    naturally = np.array(sorted(range(len(keys)), key=keys.__getitem__))
+    if len({tuple(word for _, word in key if word) for key in keys}) == 1:
+        return naturally
+    if (started := _start_dates(table, codes, len(names))) is not None:
+        order, basis = np.argsort(started, kind="stable"), "date"
+    elif _numbered_alike(keys):
+        return naturally
+    else:
+        order, basis = np.arange(len(names)), "first appearance"
+    table.notes.append(
+        f"Phases are ordered by {basis}: {listing(names.iloc[order])}. A column phase_order sets another order."
+    )
+    return order
+
+
+def _numbered_alike(keys: list[list[tuple[int, str]]]) -> bool:
+    """Whether all labels share the words before their first number, as in "Cycle 2 (retest)"."""
+    starts = [next((at for at, (number, _) in enumerate(key) if number >= 0), None) for key in keys]
+    return None not in starts and len({tuple(key[:start]) for key, start in zip(keys, starts, strict=True)}) == 1
+
+
+def _start_dates(table: Table, codes: np.ndarray, phases: int) -> np.ndarray | None:
+    if not table.has("date"):
+        return None
+    cells = table.column("date")
+    given = (cells != "").to_numpy()
+    if len(set(codes[given])) < phases or not looks_like_dates(cells[given]):
+        del table.used["date"]
+        return None
+    try:
+        return dates(table, cells[given]).groupby(codes[given]).min().to_numpy()
+    except InputError as error:
+        raise InputError(f"the phases can be ordered only by date, but {error}") from error
