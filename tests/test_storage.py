@@ -1,0 +1,58 @@
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+import xarray as xr
+
+import bayesrel as br
+
+
+@pytest.mark.parametrize("model", [br.SizeBiased(priors={"r": "Beta(1, 9)"}), br.GroupedSizeBiased(recurrence="last")])
+def test_a_fit_comes_back_whole(tmp_path, model):
+    fit = model.fit(model.simulate(N=40, seed=1), seed=2**62, draws=200)
+    fit.save(tmp_path / "fit.nc")
+    loaded = br.load(tmp_path / "fit.nc")
+    assert (loaded.data, loaded.data.source, loaded.seed) == (fit.data, fit.data.source, fit.seed)
+    assert (loaded.model.settings(), loaded.warnings) == (fit.model.settings(), fit.warnings)
+    assert loaded.posterior.identical(fit.posterior)
+    assert loaded.remaining_size(500).identical(fit.remaining_size(500))
+
+
+def test_format_1_opens():
+    fit = br.load(Path(__file__).parent / "saved/format-1.nc")
+    assert fit.data == br.DetectionLog([900, 1100], [[4, 0], [2, 1], [0, 3], [0, 1]], ("A-1", "é 2", "=3", "A-4"))
+    assert (fit.model.max_bugs, fit.seed, fit.posterior.sizes["draw"]) == (30, 7, 25)
+    assert fit.reliability(20) == pytest.approx(fit.model.fit(fit.data).reliability(20))
+    assert (fit.remaining_size([100]).sel(phase=2) == fit.posterior.B).all()
+
+
+def test_newer_and_damaged_files_are_refused(tmp_path, example_fit):
+    path = tmp_path / "fit.nc"
+    example_fit.save(path)
+    whole = path.read_bytes()
+    for content in (b"", b"text", whole[: len(whole) // 2]):
+        path.write_bytes(content)
+        with pytest.raises(br.InputError, match="damaged"):
+            br.load(path)
+    path.write_bytes(whole)
+    with h5py.File(path, "r+") as file:
+        file["posterior/N"][0, 0] += 1
+    with pytest.raises(br.InputError, match="damaged"):
+        br.load(path)
+    with h5py.File(path, "r+") as file:
+        file.attrs["format_version"] = np.int64(99)
+    with pytest.raises(br.InputError, match="newer bayesrel"):
+        br.load(path)
+
+
+def test_a_failed_save_keeps_the_old_file(tmp_path, example_fit, monkeypatch):
+    def full_disk(tree, scratch, **_):
+        scratch.write_bytes(b"half")
+        raise OSError(28, "full")
+
+    (tmp_path / "fit.nc").write_bytes(b"old")
+    monkeypatch.setattr(xr.DataTree, "to_netcdf", full_disk)
+    with pytest.raises(br.InputError, match="No space left"):
+        example_fit.save(tmp_path / "fit.nc")
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"old"]
