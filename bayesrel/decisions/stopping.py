@@ -44,20 +44,21 @@ def is_unbounded(fit: Any) -> bool:
 
 def decide_stopping(fit: SizeBiasedFit, goal: LogGoal, level: float) -> dict[str, Any]:
     """The figures of `analyse` for a log, under their JSON keys."""
-    done = len(fit.data.phases)
-    first_met = fit.stopping_phase_draws(**goal.threshold, **goal.plan)
-    phase = fit.stopping_phase(**goal.threshold, **goal.plan, target=goal.target)
     per_phase = fit.mean_inputs if goal.future_inputs is None else goal.future_inputs
     if goal.replicate:
-        size = fit.remaining_size([], replicate=True).sel(phase=done)
-        reliability = float((first_met <= done).mean())
-        further = None if phase is None else _inputs_until(per_phase, max(phase - done, 0))
+        size = fit.remaining_size([], replicate=True)[..., -1]
+        reliability = float(fit.reliability_by_phase(**goal.threshold, future_inputs=[], replicate=True)[-1])
     else:
-        size = fit.posterior["B"]
-        reliability = fit.reliability(**goal.threshold)
-        further = fit.further_inputs(**goal.threshold, target=goal.target)
+        size, reliability = fit.posterior["B"], fit.reliability(**goal.threshold)
+    phase = first_met = further = None
     # Where an arbitrary cap sets the number of bugs, it would set the stopping phase too.
-    known = not is_unbounded(fit)
+    if known := not is_unbounded(fit):
+        first_met = interval(fit.stopping_phase_draws(**goal.threshold, **goal.plan), level)
+        phase = fit.stopping_phase(**goal.threshold, **goal.plan, target=goal.target)
+        if not goal.replicate:
+            further = fit.further_inputs(**goal.threshold, target=goal.target)
+        elif phase is not None:
+            further = _inputs_until(per_phase, max(phase - len(fit.data.phases), 0))
     return {
         "remaining_bugs": interval(fit.remaining_bugs(), level),
         "remaining_bugs_with_size_above_0": interval(fit.remaining_bugs(size_above_0=True), level),
@@ -65,9 +66,9 @@ def decide_stopping(fit: SizeBiasedFit, goal: LogGoal, level: float) -> dict[str
         "failure_probability": interval(1 - (1 - fit.posterior["r"]) ** size, level),
         "reliability": reliability,
         "target_met": known and reliability >= goal.target,
-        "stopping_phase": phase if known else None,
-        "stopping_phase_distribution": interval(first_met, level) if known else None,
-        "further_inputs": further if known else None,
+        "stopping_phase": phase,
+        "stopping_phase_distribution": first_met,
+        "further_inputs": further,
         "goal": {**goal.threshold, "target": goal.target, **goal.plan, "future_inputs": per_phase},
     }
 

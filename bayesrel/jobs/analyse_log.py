@@ -26,6 +26,7 @@ def analyse_log(log: Any, model: str | Model | None, options: Options) -> Answer
     facts = fit_facts(fit, options.level) | decide_stopping(fit, goal, options.level)
     facts |= {"checks": [], "alternatives": []}
     sentences = [log_text.verdict_sentence(facts), data_sentence(log), log_text.remaining_sentence(facts)]
+    sentences.append(log_text.caveat_sentence(facts))
     title = f"Model {chosen.name}, with {stated(options.level)} intervals (seed {fit.seed})"
     return Answer(facts, sentences, {title: log_text.estimates_table(facts)}, reading_notices(log) + fit.warnings, fit)
 

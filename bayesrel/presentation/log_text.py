@@ -44,6 +44,13 @@ def remaining_sentence(facts: dict[str, Any]) -> str:
     )
 
 
+def caveat_sentence(facts: dict[str, Any]) -> str:
+    return (
+        f"Ranges are {stated(facts['level'])} intervals. They assume that every bug could be reached in every phase, "
+        "which has not been checked; if some were blocked or not yet built, more is left than this says."
+    )
+
+
 def estimates_table(facts: dict[str, Any]) -> pd.DataFrame:
     names = {"N": "bugs in all, N", "groups": "groups in all", "r": "hit rate per unit of size, r"}
     return interval_table(

@@ -77,11 +77,13 @@ class Collapsed:
 
     @cached_property
     def nodes(self) -> Nodes:
-        theta = np.logaddexp(0, self.grid.points)
+        # The trapezoid rule needs few points unless the prior cuts the density off.
+        every = slice(None, None, 2 if self.grid.weights[[0, -1]].max() < 1e-6 else 1)
+        theta = np.logaddexp(0, self.grid.points[every])
         log_p0 = self.log_p0(theta)
         logit_psi, log_weights = self.inclusion.nodes(log_p0)
-        weights = special.softmax(log_weights, axis=1) * self.grid.weights[:, None]
-        kept = weights > 1e-10
+        weights = special.softmax(log_weights, axis=1) * self.grid.weights[every, None]
+        kept = weights > 1e-9
         used, row = np.unique(np.nonzero(kept)[0], return_inverse=True)
         unseen = special.expit(logit_psi + log_p0[:, None])[kept]
         return Nodes(theta[used], row, unseen, weights[kept] / weights[kept].sum())

@@ -14,7 +14,7 @@ def reliability(collapsed: Collapsed, further_inputs: float, thresholds: np.ndar
     """The chance that B is at most the threshold, given for each of `collapsed.nodes.theta`, after more inputs."""
     nodes, spare = collapsed.nodes, collapsed.inclusion.spare
     # B is a sum over the unseen bugs, so its peak narrows, and needs more terms, as the root of their number.
-    terms = int(60 + 4 * np.sqrt(spare * (nodes.weight @ nodes.unseen)))
+    terms = int(40 + 3 * np.sqrt(spare * (nodes.weight @ nodes.unseen)))
     log_points, weights = _contour(np.floor(np.minimum(thresholds, 1e15) + 1e-9), min(terms, 600))
     change = _group_change if collapsed.evidence.grouped else _bug_change
     one_bug = change(collapsed, further_inputs, log_points)
