@@ -86,7 +86,7 @@ class Data(ABC):
         return f"<{type(self).__name__}: {self.bugs_found:,} bugs found, exposure {self.exposure:,.10g}>"
 
 
-def frozen_array(name: str, values: ArrayLike, *, whole: bool, ndim: int = 1, signed: bool = False) -> np.ndarray:
+def frozen_array(name: str, values: ArrayLike, *, whole: bool, ndim: int = 1) -> np.ndarray:
     """A read-only copy of finite numbers."""
     try:
         array = np.array(values, dtype=float)
@@ -96,11 +96,11 @@ def frozen_array(name: str, values: ArrayLike, *, whole: bool, ndim: int = 1, si
         array = array.reshape((0,) * ndim)
     if array.ndim != ndim:
         raise InputError(f"{name} must be {'a list' if ndim == 1 else 'a table'} of numbers.")
-    bad = ~(np.abs(array) < 1e100) | ((array < 0) & (not signed))
+    bad = ~(np.abs(array) < 1e100) | (array < 0)
     if whole:
         bad |= (array != np.round(array)) | (array > LARGEST_COUNT)
     if bad.any():
-        wanted = "whole numbers from 0 to 10^12" if whole else f"finite numbers{'' if signed else ' of 0 or more'}"
+        wanted = "whole numbers from 0 to 10^12" if whole else "finite numbers of 0 or more"
         raise InputError(f"{name} holds {array[bad][0]:g}; give {wanted}.")
     if whole:
         array = array.astype(np.int64)

@@ -111,6 +111,8 @@ class GroupedLog(Data):
         if group_inputs.shape != hits.shape:
             raise InputError("hits and group_inputs must have one row for each found group.")
         groups, phases = labels("groups", self.groups, len(hits), "G"), labels("phases", self.phases, len(inputs))
+        if UNDETECTED in map(str.casefold, groups):
+            raise InputError(f"The name {UNDETECTED!r} stands for groups that were never found. Rename that group.")
         _check_hits(hits, group_inputs, "Group", groups, phases)
         self._set(inputs=inputs, hits=hits, group_inputs=group_inputs, groups=groups, phases=phases)
 

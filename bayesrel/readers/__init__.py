@@ -12,6 +12,7 @@ from bayesrel.data import Data
 from bayesrel.errors import InputError, check_choice
 from bayesrel.readers.containers import open_table
 from bayesrel.readers.executions import read_executions
+from bayesrel.readers.numbers import is_numeric
 from bayesrel.readers.options import ReadOptions
 from bayesrel.readers.table import Table
 from bayesrel.readers.tallies import read_bug_rows, read_groups
@@ -42,7 +43,17 @@ def read(source: str | PathLike[str] | pd.DataFrame, **options: Any) -> Any:
 
 def _reader(table: Table) -> Callable[[Table], Data]:
     kind = table.options.kind
-    counted = table.has("inputs") or table.has("detections")
-    if kind == "grouped-log" or (kind is None and counted and table.has("group") and not table.has("defect")):
+    if kind == "grouped-log":
         return read_groups
-    return read_bug_rows if counted and not table.has("result") else read_executions
+    if not _is_tallied(table):
+        return read_executions
+    return read_groups if kind is None and table.has("group") and not table.has("defect") else read_bug_rows
+
+
+def _is_tallied(table: Table) -> bool:
+    """A tally may have a bug's status, and a list of executions may have a test's inputs."""
+    if table.has("detections"):
+        return table.has("inputs") or not table.has("test", "result")
+    if table.has("result"):
+        return False
+    return any(is_numeric(table.cells[at]) for group in table.candidates("inputs") for at in group)

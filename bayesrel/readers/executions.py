@@ -58,7 +58,7 @@ def _fill_steps(table: Table) -> None:
 
 
 def _keep_executed(table: Table, defect_columns: list[int]) -> pd.Series:
-    if not table.has("result") or not (table.column("result") != "").any():
+    if not table.filled("result"):
         return pd.Series("", table.cells.index)
     cells = table.column("result")
     outcome = each(cells, lambda cell: next((k for k, v in _OUTCOMES.items() if re.fullmatch(v, plain(cell))), ""))
@@ -90,7 +90,8 @@ def _defect_columns(table: Table) -> list[int]:
             f"not from {listing(table.headers[at] for at in others)}."
         )
         if only_there.any():
-            note += f" The latter alone is filled in {counted(only_there.sum(), 'row')} (first: {only_there.idxmax()})."
+            rows = counted(only_there.sum(), "row")
+            note += f" The latter alone is filled in {rows} (first: row {only_there.idxmax()})."
         table.notes.append(note)
     for position in chosen:
         cells = table.cells[position].rename(table.headers[position])

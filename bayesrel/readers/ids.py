@@ -7,6 +7,7 @@ import pandas as pd
 
 from bayesrel.errors import InputError, listing
 from bayesrel.readers import limits
+from bayesrel.readers.roles import spelling
 
 _NOTHING = re.compile(r"[\W_]*|0|n/?a|#n/a|n\.a\.|none|null|nil|nan|no|no (bugs?|defects?)|ok", re.IGNORECASE)
 _SEPARATORS = re.compile(r"[,;|\n\r]|\s(?:&|and|/|\+)\s")
@@ -27,7 +28,7 @@ def identify(names: pd.Series, ids: str, notes: list[str]) -> tuple[np.ndarray, 
     codes, written = pd.factorize(names)
     if ids == "verbatim":
         return codes, tuple(written)
-    merged, _ = pd.factorize(np.array(["".join(name.casefold().split()) for name in written], object))
+    merged, _ = pd.factorize(np.array([spelling(name) for name in written], object))
     repeat = pd.Series(merged).duplicated().to_numpy()
     if repeat.any():
         notes.append(

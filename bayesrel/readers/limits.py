@@ -12,6 +12,8 @@ LOG_CELLS = 50_000_000  # bugs × phases
 
 def read_bytes(path: Path) -> bytes:
     try:
+        if path.is_dir():
+            raise InputError("it is a folder. Give the path of one CSV file.")
         too_large = path.stat().st_size > FILE_BYTES
         with path.open("rb") as handle:
             content = b"" if too_large else handle.read(FILE_BYTES + 1)

@@ -13,20 +13,20 @@ _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark 
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 
 
-def numbers(table: Table, cells: pd.Series, *, whole: bool = False, signed: bool = False) -> np.ndarray:
+def numbers(table: Table, cells: pd.Series, *, whole: bool = False) -> np.ndarray:
     texts = each(cells, lambda cell: _SPACING.sub("", cell.lstrip("'")).replace("\u2212", "-"))
     point = table.options.decimal or _decimal_mark(table, texts, whole)
     values = each(texts, lambda text: _parse(text, point)).to_numpy(float)
     if (bad := ~np.isfinite(values)).any():
         raise cell_error(cells, bad, "is not a number. Correct it, or remove the row.")
-    if not signed and (bad := values < 0).any():
+    if (bad := values < 0).any():
         raise cell_error(cells, bad, "is negative. Correct it, or remove the row.")
     if whole and (bad := (values != np.round(values)) | (values > 1e12)).any():
         raise cell_error(cells, bad, "is not a count. Give a whole number up to 10^12.")
     return values.astype(np.int64) if whole else values
 
 
-def is_numeric(table: Table, cells: pd.Series) -> bool:
+def is_numeric(cells: pd.Series) -> bool:
     """Whether most of a column is numbers, so that the rest are slips and not another kind of content."""
     sample = [_SPACING.sub("", cell) for cell in cells.head(200) if cell]
     return sum(any(np.isfinite(_parse(text, point)) for point in ".,") for text in sample) > len(sample) / 2

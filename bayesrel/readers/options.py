@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from bayesrel.data import KINDS
-from bayesrel.errors import check_choice
+from bayesrel.errors import InputError, check_choice
 from bayesrel.readers.roles import ROLES
 
 _CHOICES = {
@@ -33,5 +33,10 @@ class ReadOptions:
         for name, choices in _CHOICES.items():
             if getattr(self, name) is not None:
                 check_choice(name, getattr(self, name), choices)
+        if not isinstance(self.columns, Mapping) or not all(isinstance(name, str) for name in self.columns.values()):
+            raise InputError("columns must map roles to column names, as in columns={'phase': 'Build'}.")
+        for name in ("encoding", "separator"):
+            if not isinstance(getattr(self, name), str | None):
+                raise InputError(f"{name} is {getattr(self, name)!r}; give it as text.")
         for role in self.columns:
             check_choice("column role", role, ROLES)

@@ -1,5 +1,6 @@
 """Which phase each row belongs to, and the order of the phases."""
 
+import heapq
 import re
 
 import numpy as np
@@ -8,27 +9,31 @@ import pandas as pd
 from bayesrel.errors import InputError, listing
 from bayesrel.readers.dates import dates, looks_like_dates
 from bayesrel.readers.numbers import numbers
+from bayesrel.readers.roles import spelling
 from bayesrel.readers.table import Table, cell_error, each
+
+_MISSING = re.compile(r"nan|n/a|null|-?inf(inity)?|[-?]+|#(n/a|name\?|[a-z/0]+!)", re.IGNORECASE)
 
 
 def natural_key(label: str) -> list[tuple[int, str]]:
     return [(int(digits or -1), word) for digits, word in re.findall(r"(\d{1,18})|([^\W\d_]+)", label.casefold())]
 
 
-def _spelling(label: str) -> str:
-    return "".join(label.casefold().split())
+def read_phases(table: Table, owners: pd.Series | None = None) -> tuple[np.ndarray, tuple[str, ...]]:
+    """Each row's phase as a position, and the names in order.
 
-
-def read_phases(table: Table) -> tuple[np.ndarray, tuple[str, ...]]:
-    """Each row's phase as a position, and the names in order."""
+    owners: the bug or group of each row, or "". One owner's rows are taken to be in the order of the phases.
+    """
     cells = table.column("phase")
     if (empty := cells == "").any():
         cells = _filled_down(table, cells, empty)
-    codes, _ = pd.factorize(each(cells, _spelling))
+    if (missing := each(cells, _MISSING.fullmatch).astype(bool)).any():
+        raise cell_error(cells, missing, "gives no phase. Fill it in, or remove the row.")
+    codes, _ = pd.factorize(each(cells, spelling))
     names = cells[~pd.Series(codes).duplicated().to_numpy()]
     if merged := sorted(set(cells.unique()) - set(names)):
         table.notes.append(f"Merged phases that differ only in case or spaces: {listing(merged)}.")
-    order = _order(table, names, codes)
+    order = _order(table, names, codes, owners)
     return np.argsort(order)[codes], tuple(names.iloc[order])
 
 
@@ -40,10 +45,46 @@ def _filled_down(table: Table, cells: pd.Series, empty: pd.Series) -> pd.Series:
     return cells.mask(empty).ffill()
 
 
-def _order(table: Table, names: pd.Series, codes: np.ndarray) -> np.ndarray:
-    if table.has("phase_order"):
-        stated = pd.Series(numbers(table, table.column("phase_order"))).groupby(codes).min()
-        return np.argsort(stated.to_numpy(), kind="stable")
+def _stated_order(table: Table, names: pd.Series, codes: np.ndarray) -> np.ndarray:
+    cells = table.column("phase_order")
+    values = numbers(table, cells)
+    stated = pd.Series(values).groupby(codes).first()
+    if (differs := values != stated.to_numpy()[codes]).any():
+        raise cell_error(cells, differs, "differs from the place given earlier for this phase. Give each phase one.")
+    if (shared := stated.duplicated(keep=False).to_numpy()).any():
+        raise InputError(
+            f"the phases {listing(names[shared])} share a place in the column {cells.name!r}. "
+            "Correct their names, or give each its own place."
+        )
+    return np.argsort(stated.to_numpy())
+
+
+def _appearance(codes: np.ndarray, phases: int, owners: pd.Series | None) -> np.ndarray:
+    """First appearance, but never against the order within one owner's rows: an owner may skip phases."""
+    if owners is None:
+        return np.arange(phases)
+    owned = (owners != "").to_numpy()
+    steps = pd.DataFrame({"before": codes[owned]})
+    steps["after"] = steps["before"].groupby(owners.to_numpy()[owned]).shift(-1)
+    later: list[list[int]] = [[] for _ in range(phases)]
+    waiting = [0] * phases
+    for before, after in steps.dropna().drop_duplicates().to_numpy(int).tolist():
+        if before != after:
+            later[before].append(after)
+            waiting[after] += 1
+    ready, order = [phase for phase in range(phases) if not waiting[phase]], []
+    while ready:
+        order.append(heapq.heappop(ready))
+        for after in later[order[-1]]:
+            waiting[after] -= 1
+            if not waiting[after]:
+                heapq.heappush(ready, after)
+    return np.array(order) if len(order) == phases else np.arange(phases)
+
+
+def _order(table: Table, names: pd.Series, codes: np.ndarray, owners: pd.Series | None) -> np.ndarray:
+    if table.filled("phase_order"):
+        return _stated_order(table, names, codes)
     if len(names) == 1:
         return np.zeros(1, int)
     if looks_like_dates(names) and not all(re.fullmatch(r"\D*\d\d?\.\d\d?\.\d\d?", name) for name in names):
@@ -57,7 +98,7 @@ def _order(table: Table, names: pd.Series, codes: np.ndarray) -> np.ndarray:
     elif _numbered_alike(keys):
         return naturally
     else:
-        order, basis = np.arange(len(names)), "first appearance"
+        order, basis = _appearance(codes, len(names), owners), "first appearance"
     table.notes.append(
         f"Phases are ordered by {basis}: {listing(names.iloc[order])}. A column phase_order sets another order."
     )

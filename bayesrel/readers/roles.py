@@ -42,6 +42,11 @@ def plain(text: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text.casefold())))
 
 
+def spelling(text: str) -> str:
+    """What is left of a name without its case, spaces and character width."""
+    return "".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
 def matching(role: str, headers: list[str]) -> list[list[int]]:
     """The positions of the headers that suit a role, in groups from the best pattern to the worst."""
     reduced = [plain(header) for header in headers]

@@ -1,6 +1,5 @@
 """A table of text under a header, and the record of how it is being read."""
 
-import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
@@ -12,14 +11,9 @@ from bayesrel.data import Source
 from bayesrel.errors import InputError, counted, listing
 from bayesrel.files import unguard_cell
 from bayesrel.readers import roles
+from bayesrel.readers.footers import drop_footers, drop_totals
 from bayesrel.readers.header import SEARCHED, find_header, is_number
 from bayesrel.readers.options import ReadOptions
-
-_TOTAL = re.compile(r"((grand|sub) ?)?(totals?|sum|summe|gesamt|totale|average|mean)\s*(:.*)?", re.IGNORECASE)
-_FOOTER = re.compile(
-    r"#.*|(generated|exported|printed|created|report|page|source|note|end of|confidential|total)\b.*|\(?\d+ rows?\b.*",
-    re.IGNORECASE | re.DOTALL,
-)
 
 
 def each(cells: pd.Series, convert: Callable[[Any], Any]) -> pd.Series:
@@ -93,28 +87,10 @@ class Table:
         if len(self.headers) > 1 and len(repeats := alike.index[(alike == self.headers).all(axis=1)]):
             self.notes.append(f"Skipped {counted(len(repeats), 'repeat')} of the header row.")
             self.cells = self.cells.drop(repeats)
-        for _ in range(SEARCHED):
-            if self.cells.empty or not self._ends_in_footer():
-                break
-            text = " ".join(filter(None, self.cells.iloc[-1]))
-            self.notes.append(f"Skipped the footer in row {self.cells.index[-1]}: {text[:100]!r}.")
-            self.cells = self.cells.iloc[:-1]
+        phase, detections = self._position("phase"), self._position("detections")
+        self.cells = drop_totals(drop_footers(self.cells, phase, self.notes), phase, detections, self.notes)
         if self.cells.empty:
             raise InputError(f"it has a header ({listing(self.headers)}) but no rows. Export it again with its data.")
-
-    def _ends_in_footer(self) -> bool:
-        position, text = next((at, cell) for at, cell in enumerate(self.cells.iloc[-1]) if cell)
-        others = [cell for cell in self.cells.iloc[-1] if cell][1:]
-        if text in self.cells[position].to_numpy()[:-1]:
-            return False
-        if _TOTAL.fullmatch(text):
-            # A test may be called "sum"; a row of totals leaves the columns of words empty.
-            above = self.cells.iloc[-2] if len(self.cells) > 1 else self.cells.iloc[-1]
-            is_data = len(others) + 1 >= sum(map(bool, above)) and not text.casefold().startswith(("total", "grand"))
-            return all(map(is_number, others)) and not is_data
-        if _FOOTER.fullmatch(text) and " " in text and len(others) + 1 <= max(len(self.headers) / 2, 1):
-            return True
-        return not others and len(text.split()) >= 4 and sum(character.isalpha() for character in text) > 12
 
     def _refuse_overflow(self) -> None:
         last = max(position for position, header in enumerate(self.headers) if header)
@@ -145,12 +121,18 @@ class Table:
     def has(self, *wanted: str) -> bool:
         return all(self.candidates(role) for role in wanted)
 
+    def _position(self, role: str) -> int | None:
+        positions = [position for group in self.candidates(role) for position in group]
+        return next((at for at in positions if (self.cells[at] != "").any()), positions[0] if positions else None)
+
+    def filled(self, role: str) -> bool:
+        position = self._position(role)
+        return position is not None and bool((self.cells[position] != "").any())
+
     def column(self, role: str) -> pd.Series:
         """The cells of the best column for a role that is not empty. The Series is named after its header."""
-        positions = [position for group in self.candidates(role) for position in group]
-        if not positions:
+        if (position := self._position(role)) is None:
             raise self.missing(role)
-        position = next((at for at in positions if (self.cells[at] != "").any()), positions[0])
         self.used[role] = self.headers[position]
         return self.cells[position].rename(self.headers[position])
 

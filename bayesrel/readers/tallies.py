@@ -29,7 +29,7 @@ def _refuse_repeats(names: pd.Series, phase: np.ndarray) -> None:
 
 def read_bug_rows(table: Table) -> DetectionLog:
     names = table.column("defect")
-    phase, phases = read_phases(table)
+    phase, phases = read_phases(table, names)
     detections, row_inputs = _counts(table)
     inputs = pd.Series(row_inputs).groupby(phase).first().to_numpy()
     if (differs := row_inputs != inputs[phase]).any():
@@ -51,7 +51,10 @@ def read_groups(table: Table) -> GroupedLog:
     if (names == "").any():
         raise cell_error(names, names == "", "names no group. Fill it in.")
     unseen = (names.str.casefold() == UNDETECTED).to_numpy()
-    phase, phases = read_phases(table)
+    names = names.mask(unseen, UNDETECTED)
+    # The undetected rows set the order when they list every phase, wherever they stand.
+    written = table.column("phase")
+    phase, phases = read_phases(table, names.where(unseen, "") if written.isin(written[unseen]).all() else names)
     detections, inputs = _counts(table)
     if (seen := unseen & (detections > 0)).any():
         raise cell_error(table.column("detections"), seen, f"must be 0 for the group {UNDETECTED!r}. Correct it.")
@@ -63,6 +66,10 @@ def read_groups(table: Table) -> GroupedLog:
         raise InputError(
             f"the groups {listing(groups[at] for at in never)} have no detections. Remove their rows; the group "
             f"{UNDETECTED!r} stands for all that were never found."
+        )
+    if absent := [name for at, name in enumerate(phases) if at not in phase[unseen]]:
+        table.notes.append(
+            f"No {UNDETECTED!r} row gives the phases {listing(absent)}, so unseen groups face 0 inputs there."
         )
     exposure = np.bincount(phase[unseen], inputs[unseen], len(phases))
     return GroupedLog(exposure, hits, faced, groups, phases, source=table.source("one row a group and phase"))

@@ -22,6 +22,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_CONTROL = re.compile(r"[\x01-\x08\x0e-\x1f]")
 _SAMPLE = 200_000
 
 
@@ -40,8 +41,8 @@ def decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
         guess = _legacy_encoding(content)
         notes.append(f"The file is not UTF-8; it was read as {guess}. If names look wrong, give --encoding.")
         text = content.decode(guess, errors="backslashreplace")
-    if "\0" in text:
-        raise InputError("it is not a text table. Save it as CSV, xlsx or JSON.")
+    if "\0" in text or len(_CONTROL.findall(text[:2000])) > max(len(text[:2000]) / 20, 1):
+        raise InputError("it holds binary data, so it is not a text table. Save it as CSV, or give --encoding.")
     return text.lstrip("\ufeff").rstrip("\x1a")
 
 
