@@ -7,6 +7,7 @@ from bayesrel.models import priors
 from bayesrel.models.size_biased import GroupedSizeBiased, SizeBiased
 from bayesrel.models.storage import load
 from bayesrel.readers import read
+from bayesrel.studies.calibration import calibrate
 
 analyze = analyse
 
@@ -18,6 +19,7 @@ __all__ = [
     "SizeBiased",
     "analyse",
     "analyze",
+    "calibrate",
     "load",
     "priors",
     "read",

@@ -9,7 +9,9 @@ from pathlib import Path
 
 import bayesrel as br
 
-COMMERCIAL = Path(os.environ["BAYESREL_REFERENCE_DATA"]) / "data/size-biased/Software_Testing_Data_clean_SD.csv"
+COMMERCIAL = (
+    Path(os.environ["BAYESREL_REFERENCE_DATA"]).resolve() / "data/size-biased/Software_Testing_Data_clean_SD.csv"
+)
 OPTIONS = ["--model", "size-biased", "--max-bugs", "500", "--recurrence", "last", "--ids", "verbatim"]
 
 

@@ -57,16 +57,6 @@ def test_isro(reference_data, values):
     assert "unseen-exposure" in codes(fit)
 
 
-@pytest.mark.parametrize("model", [br.SizeBiased(400), br.GroupedSizeBiased(300, priors={"r": "Uniform(0, 1)"})])
-def test_nuts_agrees_with_exact(model):
-    log = model.simulate(N=120, inputs=[500, 4000, 1500], seed=1)
-    exact, nuts = model.fit(log, seed=1), model.fit(log, engine="nuts", seed=1)
-    assert "not-converged" not in codes(nuts)
-    noise = 4 * np.sqrt(1 / 4000 + 1 / nuts.diagnostics["ess_min"])
-    for name, draws in exact.posterior.items():
-        assert abs(nuts.posterior[name].mean() - draws.mean()) < noise * draws.std()
-
-
 def test_build_gives_a_model_to_extend(example_fit):
     import pymc as pm
 

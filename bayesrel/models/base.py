@@ -114,6 +114,10 @@ class Model(ABC):
     def simulate(self, *, seed: int | None = None, **truth: Any) -> Any:
         """Data made by this model from given parameters."""
 
+    @abstractmethod
+    def simulate_from_prior(self, rng: np.random.Generator, **design: Any) -> tuple[dict[str, float], Any]:
+        """True values drawn from the prior, under their names in the posterior, and data made from them."""
+
     def _fit_bayes(self, data: Any, engine: str, draws: int, seed: int) -> "Fit":
         raise NotImplementedError
 

@@ -37,7 +37,7 @@ def quiet_sampler() -> Iterator[None]:
             logger.setLevel(level)
 
 
-def sample_nuts(model: Any, draws: int, seed: int, target_accept: float = 0.9) -> tuple[xr.Dataset, xr.Dataset]:
+def sample_nuts(model: Any, draws: int, seed: int) -> tuple[xr.Dataset, xr.Dataset]:
     """The posterior and the sampler's statistics."""
     with quiet_sampler():
         import nutpie
@@ -48,7 +48,7 @@ def sample_nuts(model: Any, draws: int, seed: int, target_accept: float = 0.9) -
             tune=TUNE,
             chains=CHAINS,
             seed=seed,
-            target_accept=target_accept,
+            target_accept=0.9,
             progress_bar=False,
             save_warmup=False,
         )
@@ -61,7 +61,7 @@ def independent_diagnostics(draws: int) -> dict[str, Any]:
     return {"ess_min": float(draws), "rhat_max": 1.0, "divergences": 0, "independent_draws": True}
 
 
-def chain_diagnostics(posterior: xr.Dataset, stats: xr.Dataset | None = None) -> tuple[dict[str, Any], list[Notice]]:
+def chain_diagnostics(posterior: xr.Dataset, stats: xr.Dataset) -> tuple[dict[str, Any], list[Notice]]:
     az = compat.arviz()
     varying = posterior[[name for name, draws in posterior.items() if draws.max() > draws.min()]].astype(float)
     with quiet_sampler():
@@ -70,7 +70,7 @@ def chain_diagnostics(posterior: xr.Dataset, stats: xr.Dataset | None = None) ->
             for measure in (az.ess, az.rhat)
         )
         ess_min, rhat_max = float(np.nanmin(ess)), float(np.nanmax(rhat))
-    divergences = int(stats["diverging"].sum()) if stats is not None and "diverging" in stats else 0
+    divergences = int(stats["diverging"].sum()) if "diverging" in stats else 0
     faults = []
     if not rhat_max <= MAX_RHAT:
         faults.append(f"the chains disagree (R-hat {rhat_max:.3f}, limit {MAX_RHAT})")

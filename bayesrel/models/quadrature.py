@@ -41,6 +41,12 @@ class Grid:
         return np.interp(rng.random(size), np.r_[0, mass.cumsum()], edges)
 
 
+def log_sum(terms: np.ndarray) -> np.ndarray:
+    """logsumexp of each row. SciPy's costs several times as much on the small tables that samplers pass."""
+    peak = terms.max(axis=1)
+    return peak + np.log(np.exp(np.maximum(terms - peak[:, None], -60)).sum(axis=1))
+
+
 def pick(rng: np.random.Generator, log_weights: np.ndarray, rows: np.ndarray) -> np.ndarray:
     """For each entry of `rows`, a column drawn from that row of `log_weights`."""
     cumulative = special.softmax(log_weights, axis=1).cumsum(axis=1)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from bayesrel.models.priors import Gamma, Prior
-from bayesrel.models.quadrature import Grid
+from bayesrel.models.quadrature import Grid, log_sum
 from bayesrel.models.size_biased.evidence import Evidence
 from bayesrel.models.size_biased.inclusion import Inclusion
 from bayesrel.models.size_biased.sizes import SizeClasses, hazard, log_hit, log_unseen
@@ -49,9 +49,7 @@ class Collapsed:
         return self._histories @ np.array([log_hit(exposure), -exposure, self.log_mass])
 
     def log_found(self, theta: float) -> np.ndarray:
-        terms = self.log_terms(theta)
-        peak = terms.max(axis=1)
-        return peak + np.log(np.exp(np.maximum(terms - peak[:, None], -60)).sum(axis=1))
+        return log_sum(self.log_terms(theta))
 
     def log_p0(self, theta: np.ndarray) -> np.ndarray:
         return log_unseen(self.size, theta * self.evidence.exposure)
@@ -93,6 +91,6 @@ class Collapsed:
         beyond = special.bdtrc(total - self.inclusion.found, self.inclusion.spare, self.nodes.unseen)
         return float(self.nodes.weight @ beyond)
 
-    def sample(self, rng: np.random.Generator, draws: int) -> dict[str, np.ndarray]:
+    def sample(self, rng: np.random.Generator, draws: int) -> tuple[np.ndarray, np.ndarray]:
         r = special.expit(self.grid.sample(rng, draws))
-        return {"r": r, "psi": self.inclusion.draw_psi(rng, self.log_p0(hazard(r)))}
+        return r, self.inclusion.draw_psi(rng, self.log_p0(hazard(r)))

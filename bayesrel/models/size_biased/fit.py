@@ -9,6 +9,7 @@ import xarray as xr
 from bayesrel.errors import InputError, check_positive, check_probability
 from bayesrel.models.base import Fit, as_draws, flat
 from bayesrel.models.quadrature import first_whole_number, pick
+from bayesrel.models.size_biased import predictive
 from bayesrel.models.size_biased.evidence import Evidence
 from bayesrel.models.size_biased.exact import Collapsed
 from bayesrel.models.size_biased.population import Population
@@ -20,7 +21,7 @@ Plan = int | Sequence[int] | None
 
 EPSILON = 100.0
 MOST_INPUTS = 10**13
-_SIZES, _FUTURE = 1, 2  # random streams
+_SIZES, _FUTURE, _PREDICTIVE = 1, 2, 3  # random streams
 
 
 class SizeBiasedFit(Fit):
@@ -164,6 +165,17 @@ class SizeBiasedFit(Fit):
     @property
     def mean_inputs(self) -> int:
         return max(round(self._evidence.inputs.mean()), 1)
+
+    def _arviz_groups(self) -> dict[str, xr.Dataset]:
+        rng, collapsed, inspected = self._rng(_PREDICTIVE), self._collapsed, self.model.found_by_inspection
+        total = flat(self.posterior["groups" if self._evidence.grouped else "N"]) - inspected
+        return {
+            **super()._arviz_groups(),
+            **predictive.prior_groups(rng, collapsed, self._draws, inspected),
+            "observed_data": predictive.observed(self._evidence),
+            "posterior_predictive": predictive.predicted(rng, collapsed, self._theta, total, self._found_sizes),
+            "log_likelihood": predictive.log_likelihood(collapsed, self._theta),
+        }
 
     @cached_property
     def _evidence(self) -> Evidence:

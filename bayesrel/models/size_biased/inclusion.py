@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from bayesrel.models.priors import Beta
-from bayesrel.models.quadrature import pick
+from bayesrel.models.quadrature import log_sum, pick
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class Inclusion:
         return self.log_weights(log_p0, np.linspace(-1, 1, 61))
 
     def log_integral(self, log_p0: np.ndarray) -> np.ndarray:
-        return special.logsumexp(self.nodes(log_p0)[1], axis=1)
+        return log_sum(self.nodes(log_p0)[1])
 
     def draw_psi(self, rng: np.random.Generator, log_p0: np.ndarray) -> np.ndarray:
         steps, spacing = np.linspace(-1, 1, 201, retstep=True)

@@ -5,22 +5,22 @@ from typing import Any, ClassVar
 
 import numpy as np
 import xarray as xr
-from scipy import special
 
 from bayesrel.data import Data, DetectionLog, GroupedLog, Log
 from bayesrel.errors import InputError, Notice, check_choice, check_positive, check_probability, check_whole, counted
 from bayesrel.models import mcmc
-from bayesrel.models.base import Model, as_draws, choose_seed, flat
+from bayesrel.models.base import Model, as_draws, choose_seed
 from bayesrel.models.priors import Beta, Gamma, LogitUniform, Prior, Priors, Uniform
 from bayesrel.models.size_biased import simulate
+from bayesrel.models.size_biased.engines import ENGINES, Draws
 from bayesrel.models.size_biased.evidence import Evidence
 from bayesrel.models.size_biased.exact import Collapsed
 from bayesrel.models.size_biased.fit import SizeBiasedFit
 from bayesrel.models.size_biased.inclusion import Inclusion
-from bayesrel.models.size_biased.population import Population
-from bayesrel.models.size_biased.sizes import SizeClasses, hazard
+from bayesrel.models.size_biased.sizes import hazard
 
 LARGEST_CAP = 10**7
+_INPUTS = 2000
 _FLAT = Beta(1, 1)
 _CUT_OFF = 0.005  # posterior mass above max_bugs from which the cap is said to matter
 
@@ -46,7 +46,7 @@ class SizeBiased(Model):
 
     name = "size-biased"
     data_types: ClassVar[tuple[type[Data], ...]] = (DetectionLog, GroupedLog)
-    engines: tuple[str, ...] = ("exact", "nuts")
+    engines: tuple[str, ...] = tuple(ENGINES)
     _simulates_groups = False
 
     def __init__(
@@ -92,28 +92,49 @@ class SizeBiased(Model):
     def fit_type(self, method: str) -> type[SizeBiasedFit]:
         return SizeBiasedFit
 
-    def build(self, data: Log) -> Any:
-        """A `pm.Model` of r and ψ, with z and S summed out."""
-        from bayesrel.models.size_biased.builders import marginal_model
-
+    def build(self, data: Log, engine: str = "nuts") -> Any:
+        """A `pm.Model`: of r and ψ with z and S summed out, or for "augmented" with z, λ and S as published."""
         self.check_data(data)
-        return marginal_model(self._settle_cap(self._evidence(data))[0])
+        check_choice("engine with a PyMC model", engine, ("nuts", "augmented"))
+        collapsed = self._settle_cap(self._evidence(data))[0]
+        from bayesrel.models.size_biased.augmented import augmented_model
+        from bayesrel.models.size_biased.marginal import marginal_model
+
+        return marginal_model(collapsed) if engine == "nuts" else augmented_model(collapsed)
 
     def simulate(  # type: ignore[override]
         self,
         *,
         N: int = 200,
         r: float = 1.5e-5,
-        inputs: int | Sequence[int] = 2000,
+        inputs: int | Sequence[int] = _INPUTS,
         phases: int | None = None,
         seed: int | None = None,
     ) -> Log:
         """A log of `N` bugs (or groups) with sizes from the prior. `inputs` is a list, or a number for 5 phases."""
-        rng = np.random.default_rng(choose_seed(seed))
+        return self._simulated(np.random.default_rng(choose_seed(seed)), N, r, inputs, phases)[0]
+
+    def simulate_from_prior(self, rng: np.random.Generator, **design: Any) -> tuple[dict[str, float], Log]:
+        if self.max_bugs is None:
+            raise InputError("The prior on N runs up to max_bugs, so give max_bugs to simulate from it.")
+        for name in design:
+            check_choice("design setting", name, ("inputs", "phases"))
+        r, psi = self.priors["r"].sample(rng), self._psi.sample(rng)
+        total = rng.binomial(self.max_bugs, psi)
+        log, remaining = self._simulated(rng, total, r, design.get("inputs", _INPUTS), design.get("phases"))
+        total += self.found_by_inspection
+        return {"r": r, "psi": psi} | (
+            {"groups": total} if self._simulates_groups else {"N": total, "B": remaining}
+        ), log
+
+    def _simulated(
+        self, rng: np.random.Generator, bugs: int, r: float, inputs: int | Sequence[int], phases: int | None
+    ) -> tuple[Log, int]:
+        """A log, and the total size of the bugs that it missed."""
         plan = simulate.phase_inputs("inputs", inputs, 5 if phases is None and np.ndim(inputs) == 0 else phases)
-        sizes = simulate.draw_sizes(rng, self.priors["size"], check_whole("N", N, 0, 10**7 // max(len(plan), 1)))
+        sizes = simulate.draw_sizes(rng, self.priors["size"], check_whole("N", bugs, 0, 10**7 // max(len(plan), 1)))
         hits = simulate.run_phases(rng, sizes, check_probability("r", r), plan)
-        return simulate.as_log(hits, plan, self._simulates_groups)
+        return simulate.as_log(hits, plan, self._simulates_groups), int(sizes[~hits.any(axis=1)].sum())
 
     def _evidence(self, log: Log) -> Evidence:
         if log.bugs_found == 0:
@@ -142,51 +163,38 @@ class SizeBiased(Model):
             return collapsed, []
         while (wider := self.collapsed(evidence, 4 * cap)).chance_above(cap) > _CUT_OFF:
             if self.max_bugs or cap >= min(max(100 * evidence.found, 5000), LARGEST_CAP // 4):
-                return collapsed, [cap_notice(cap, wider.chance_above(cap), given=bool(self.max_bugs))]
+                return collapsed, [_cap_notice(cap, wider.chance_above(cap), given=bool(self.max_bugs))]
             cap, collapsed = 4 * cap, wider
         return (collapsed if self.max_bugs else wider), []
 
     def _fit_bayes(self, data: Log, engine: str, draws: int, seed: int) -> SizeBiasedFit:
         collapsed, notices = self._settle_cap(self._evidence(data))
         rng = np.random.default_rng(seed)
-        groups = {}
-        if engine == "exact":
-            sampled = collapsed.sample(rng, draws)
-        else:
-            from bayesrel.models.size_biased.builders import marginal_model
-
-            trace, groups["sample_stats"] = mcmc.sample_nuts(marginal_model(collapsed), draws, seed)
-            sampled = {name: flat(trace[name]) for name in ("r", "psi")}
-        unseen, population = _draw_unseen(rng, collapsed, sampled["r"], sampled["psi"])
-        groups |= self._posterior_groups(rng, data, collapsed.evidence, sampled, unseen, population)
+        drawn = ENGINES[engine](collapsed, rng, draws, seed)
+        groups = self._posterior_groups(rng, data, collapsed.evidence, drawn) | drawn.groups
         if engine == "exact":
             diagnostics = mcmc.independent_diagnostics(draws)
         else:
-            diagnostics, faults = mcmc.chain_diagnostics(groups["posterior"], groups.get("sample_stats"))
+            diagnostics, faults = mcmc.chain_diagnostics(groups["posterior"], groups["sample_stats"])
             notices += faults
         notices += self._data_notices(data, collapsed.evidence) + _edge_notices(collapsed)
         diagnostics["max_bugs"] = collapsed.inclusion.max_bugs
         return SizeBiasedFit(self, data, groups, "bayes", engine, seed, diagnostics, notices)
 
     def _posterior_groups(
-        self,
-        rng: np.random.Generator,
-        log: Log,
-        evidence: Evidence,
-        sampled: dict[str, np.ndarray],
-        unseen: np.ndarray,
-        population: Population,
+        self, rng: np.random.Generator, log: Log, evidence: Evidence, drawn: Draws
     ) -> dict[str, xr.Dataset]:
+        unseen, population = drawn.unseen, drawn.population
         draws, known = len(unseen), log.bugs_found + self.found_by_inspection
         if evidence.grouped:
-            population = population.with_group_counts(rng, hazard(sampled["r"]), evidence.exposure)
+            population = population.with_group_counts(rng, hazard(drawn.r), evidence.exposure)
             totals = {
                 "N": known + population.total_bugs(draws),
                 "groups": evidence.found + self.found_by_inspection + unseen,
             }
         else:
             totals = {"N": known + unseen}
-        values = totals | sampled | {"B": population.total_size(draws)}
+        values = totals | {"r": drawn.r, "psi": drawn.psi, "B": population.total_size(draws)}
         posterior = xr.Dataset({name: as_draws(value) for name, value in values.items()})
         return {"posterior": posterior, "unseen": population.to_dataset()}
 
@@ -221,7 +229,7 @@ class GroupedSizeBiased(SizeBiased):
     _simulates_groups = True
 
 
-def cap_notice(cap: int, beyond: float, *, given: bool) -> Notice:
+def _cap_notice(cap: int, beyond: float, *, given: bool) -> Notice:
     if given:
         return Notice(
             "max-bugs-matters",
@@ -242,19 +250,3 @@ def _edge_notices(collapsed: Collapsed) -> list[Notice]:
         return []
     message = "r is pressed against the edge of its prior, which therefore drives the answer. Widen the prior on r."
     return [Notice("prior-edge", message)]
-
-
-def _draw_unseen(
-    rng: np.random.Generator, collapsed: Collapsed, r: np.ndarray, psi: np.ndarray
-) -> tuple[np.ndarray, Population]:
-    exposure = hazard(r) * collapsed.evidence.exposure
-    unseen = collapsed.inclusion.draw_unseen(rng, psi, collapsed.log_p0(hazard(r)))
-    size = collapsed.size
-    classes = SizeClasses.covering(size, 0, decay=exposure.min())
-    log_mass = np.r_[-size.shape * np.log1p(1 / size.rate), classes.log_mass(size.shape, size.rate)]
-    sizes = np.r_[0, classes.size]
-
-    def shares(block: slice) -> np.ndarray:
-        return special.softmax(log_mass - exposure[block, None] * sizes, axis=1)
-
-    return unseen, Population.sample(rng, unseen, classes, shares)

@@ -11,16 +11,13 @@ from bayesrel.models.size_biased.sizes import SizeClasses
 _RESOLUTION = 8
 
 
-def coordinates(collapsed: Collapsed) -> dict[str, object]:
-    return {"phase": np.arange(1, len(collapsed.evidence.inputs) + 1), "bug": list(collapsed.evidence.names)}
-
-
 def marginal_model(collapsed: Collapsed) -> pm.Model:
     evidence, size, inclusion = collapsed.evidence, collapsed.size, collapsed.inclusion
     example, _, count = evidence.patterns
     classes = SizeClasses.covering(size, int(evidence.hits.max()), _RESOLUTION)
     hits, misses = (values[example, None].astype(float) for values in (evidence.hits, evidence.misses))
-    with pm.Model(coords=coordinates(collapsed)) as model:
+    coords = {"phase": np.arange(1, len(evidence.inputs) + 1), "bug": list(evidence.names)}
+    with pm.Model(coords=coords) as model:
         r = collapsed.r.to_pymc("r")
         psi = inclusion.prior.to_pymc("psi")
         theta = -pt.log1p(-r)
