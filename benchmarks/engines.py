@@ -77,6 +77,7 @@ def default_steps(model, log) -> xr.Dataset:
 def measure(engine: str) -> dict[str, float]:
     model, log = br.SizeBiased(MAX_BUGS, recurrence="last"), br.read(COMMERCIAL, ids="verbatim")
     with mcmc.quiet_sampler():
+        xr.DataArray([0])  # xarray imports its optional backends on first use
         started = time.perf_counter()
         others = {"jags": jags, "default-steps": default_steps}
         posterior = others[engine](model, log) if engine in others else model.fit(log, engine=engine, seed=1).posterior

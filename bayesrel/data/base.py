@@ -26,6 +26,9 @@ class Source:
     simulated: bool = False
 
 
+SIMULATED = Source(name="simulated", simulated=True, notes=("These data are simulated.",))
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Data(ABC):
     """Immutable, validated test results. Two are equal when their contents are, whatever their source."""

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from bayesrel.data.base import Data, frozen_array, labels
+from bayesrel.data.failures import FailureCounts
 from bayesrel.errors import InputError
 
 UNDETECTED = "undetected"
@@ -67,6 +68,11 @@ class DetectionLog(Data):
     def new_bugs(self) -> np.ndarray:
         """Bugs first seen in each phase."""
         return np.bincount((self.hits > 0).argmax(axis=1), minlength=len(self.phases))
+
+    def to_counts(self) -> FailureCounts:
+        """New bugs by phase, with inputs as time, for the growth models."""
+        ran = self.inputs > 0
+        return FailureCounts(self.new_bugs[ran], self.inputs.cumsum()[ran], source=self.source)
 
     def to_frame(self) -> pd.DataFrame:
         rows = []

@@ -2,8 +2,10 @@
 
 from typing import Any
 
+from bayesrel.data import Failures
+from bayesrel.jobs.analyse_failures import analyse_failures
 from bayesrel.jobs.analyse_log import analyse_log
-from bayesrel.jobs.options import Options
+from bayesrel.jobs.options import Options, as_failures, is_growth_model
 from bayesrel.models.base import Model
 from bayesrel.presentation.answer import Answer
 
@@ -14,4 +16,7 @@ def analyse(source: Any, model: str | Model | None = None, **given: Any) -> Answ
     The options are those of `bayesrel analyse`, with underscores: `max_bugs=500`, `future_inputs=3000`, `seed=1`.
     """
     options = Options(given)
-    return analyse_log(options.data(source), model, options)
+    data = options.data(source)
+    if is_growth_model(model) or (model is None and isinstance(data, Failures)):
+        return analyse_failures(as_failures(data), model, options)
+    return analyse_log(data, model, options)

@@ -10,16 +10,17 @@ from bayesrel.models.base import Model
 from bayesrel.models.size_biased.model import failure_bound
 from bayesrel.presentation import log_text
 from bayesrel.presentation.answer import Answer
-from bayesrel.presentation.data_text import data_sentence
+from bayesrel.presentation.data_text import data_sentence, reading_notices
 from bayesrel.presentation.figures import stated
 
 _NO_ESTIMATE = ("model", "method", "engine", "remaining_bugs", "remaining_size", "reliability", "stopping_phase")
 
 
 def analyse_log(log: Any, model: str | Model | None, options: Options) -> Answer:
-    chosen, fitting = options.model(model or "size-biased"), options.fitting()
+    chosen, fitting = options.model(model or "size-biased", log), options.fitting()
     goal = LogGoal(**options.take_for(LogGoal))
     options.finish(f"the model {chosen.name}")
+    chosen.check_data(log)
     if log.bugs_found == 0:
         return _nothing_found(log, goal, options.level)
     fit = chosen.fit(log, **fitting)
@@ -29,10 +30,6 @@ def analyse_log(log: Any, model: str | Model | None, options: Options) -> Answer
     sentences.append(log_text.caveat_sentence(facts))
     title = f"Model {chosen.name}, with {stated(options.level)} intervals (seed {fit.seed})"
     return Answer(facts, sentences, {title: log_text.estimates_table(facts)}, reading_notices(log) + fit.warnings, fit)
-
-
-def reading_notices(data: Any) -> list[Notice]:
-    return [Notice("reading", note) for note in data.notes if not note.startswith("Skipped")]
 
 
 def _nothing_found(log: Any, goal: LogGoal, level: float) -> Answer:

@@ -2,10 +2,12 @@
 
 from typing import Any
 
-from bayesrel.jobs.options import Options
+import pandas as pd
+
+from bayesrel.jobs.options import Options, as_failures, is_growth_model
 from bayesrel.models.base import Fit, Model
 from bayesrel.presentation.answer import Answer
-from bayesrel.presentation.data_text import data_sentence, data_tables
+from bayesrel.presentation.data_text import data_sentence, data_tables, reading_notices
 from bayesrel.presentation.figures import interval_table, stated
 
 
@@ -30,17 +32,33 @@ def fit_facts(fitted: Fit, level: float) -> dict[str, Any]:
         "level": level,
         "parameters": fitted.parameters(level),
         "diagnostics": fitted.diagnostics,
-    }
+    } | {key: getattr(fitted, key) for key in ("loglik", "aic", "bic", "status") if fitted.method == "mle"}
+
+
+def baseline(fitted: Fit, level: float) -> tuple[dict[str, Any] | None, dict[str, pd.DataFrame]]:
+    """The maximum-likelihood answer to stand beside a Bayesian one, and its table."""
+    if fitted.method == "mle" or "mle" not in fitted.model.methods:
+        return None, {}
+    mle = fitted.model.fit(fitted.data, method="mle")
+    facts = {"status": mle.status, "loglik": mle.loglik, "aic": mle.aic, "parameters": mle.parameters(level)}
+    return facts, {f"By maximum likelihood ({mle.status})": interval_table(facts["parameters"])}
 
 
 def fit(source: Any, model: str | Model, **given: Any) -> Answer:
     """One model's parameters."""
     options = Options(given)
-    data, chosen, fitting = options.data(source), options.model(model), options.fitting()
+    data = as_failures(options.data(source)) if is_growth_model(model) else options.data(source)
+    chosen, fitting = options.model(model, data), options.fitting()
     options.finish(f"the model {chosen.name}")
     fitted = chosen.fit(data, **fitting)
     facts = fit_facts(fitted, options.level)
-    sentences = [data_sentence(data), f"Model {chosen.name}, engine {fitted.engine}, seed {fitted.seed}."]
-    sentences += [f"Prior: {line}" for line in repr(chosen.priors).splitlines()]
+    facts["baseline"], baseline_tables = baseline(fitted, options.level)
+    if fitted.method == "mle":
+        height = "" if fitted.loglik is None else f", log-likelihood {fitted.loglik:.3f}, AIC {fitted.aic:.2f}"
+        sentences = [f"Model {chosen.name} by maximum likelihood: {fitted.status}{height}."]
+    else:
+        sentences = [f"Model {chosen.name}, engine {fitted.engine}, seed {fitted.seed}."]
+        sentences += [f"Prior: {line}" for line in repr(chosen.priors).splitlines()]
     tables = {f"Parameters, with {stated(options.level)} intervals": interval_table(facts["parameters"])}
-    return Answer(facts, sentences, tables, fitted.warnings, fitted)
+    warnings = reading_notices(data) + fitted.warnings
+    return Answer(facts, [data_sentence(data), *sentences], tables | baseline_tables, warnings, fitted)

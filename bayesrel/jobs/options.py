@@ -4,9 +4,12 @@ import inspect
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from bayesrel.data import Data
+from bayesrel.data import Data, DetectionLog, FailureCounts, GroupedLog
+from bayesrel.decisions.comparison import choose_covariates
 from bayesrel.errors import InputError, check_probability
 from bayesrel.models.base import Model, choose_seed
+from bayesrel.models.growth import CovariateGeometric, growth_models
+from bayesrel.models.growth.base import GrowthModel
 from bayesrel.models.registry import make_model, settings_of
 from bayesrel.readers import READ_OPTIONS, read
 
@@ -29,8 +32,13 @@ class Options:
     def data(self, source: Any) -> Data:
         return source if isinstance(source, Data) else read(source, **self.take(READ_OPTIONS))
 
-    def model(self, chosen: str | Model) -> Model:
-        return chosen if isinstance(chosen, Model) else make_model(chosen, **self.take(settings_of(chosen)))
+    def model(self, chosen: str | Model, data: Data | None = None) -> Model:
+        if isinstance(chosen, Model):
+            return chosen
+        settings = self.take(settings_of(chosen))
+        if chosen == CovariateGeometric.name and "covariates" not in settings and isinstance(data, FailureCounts):
+            settings["covariates"] = choose_covariates(data)[0]["covariates"]
+        return make_model(chosen, **settings)
 
     def fitting(self) -> dict[str, Any]:
         return self.take(["method", "engine", "draws"]) | {"seed": self.seed}
@@ -39,3 +47,16 @@ class Options:
         if self._left:
             names = ", ".join(f"--{name.replace('_', '-')}" for name in self._left)
             raise InputError(f"{names} cannot be used with {context}. Leave it out.")
+
+
+def is_growth_model(model: str | Model | None) -> bool:
+    return isinstance(model, GrowthModel) or model in growth_models()
+
+
+def as_failures(data: Data) -> Any:
+    """The data as growth models take them."""
+    if isinstance(data, GroupedLog):
+        raise InputError(
+            "A grouped log has no common measure of time, so growth models cannot use it. Use size-biased."
+        )
+    return data.to_counts() if isinstance(data, DetectionLog) else data

@@ -41,9 +41,13 @@ def sample_nuts(model: Any, draws: int, seed: int) -> tuple[xr.Dataset, xr.Datas
     """The posterior and the sampler's statistics."""
     with quiet_sampler():
         import nutpie
+        import pytensor
 
+        # Numba compiles the model. Left on, the C compiler would spend as long again on one-off constants.
+        with pytensor.config.change_flags(cxx=""):
+            compiled = nutpie.compile_pymc_model(model)
         trace = nutpie.sample(
-            nutpie.compile_pymc_model(model),
+            compiled,
             draws=draws // CHAINS,
             tune=TUNE,
             chains=CHAINS,

@@ -10,7 +10,7 @@ from scipy import special
 
 from bayesrel.errors import InputError, check_choice, check_positive
 
-__all__ = ["Beta", "Gamma", "LogUniform", "LogitUniform", "Prior", "Uniform"]
+__all__ = ["Beta", "Gamma", "LogNormal", "LogUniform", "LogitUniform", "Normal", "Poisson", "Prior", "Uniform"]
 
 
 class Prior(ABC):
@@ -137,7 +137,54 @@ class Gamma(Prior):
         return rng.gamma(self.shape, 1 / self.rate, size)
 
 
-_FAMILIES = {cls.__name__: cls for cls in (Beta, Gamma, LogUniform, LogitUniform, Uniform)}
+@dataclass(frozen=True)
+class Normal(Prior):
+    mu: float
+    sigma: float
+
+    def __post_init__(self) -> None:
+        check_positive("The size of mu", abs(self.mu), or_zero=True)
+        check_positive("sigma", self.sigma)
+
+    @property
+    def support(self) -> tuple[float, float]:
+        return -np.inf, np.inf
+
+    def logpdf(self, x: np.ndarray) -> np.ndarray:
+        return -0.5 * ((x - self.mu) / self.sigma) ** 2 - np.log(self.sigma * np.sqrt(2 * np.pi))
+
+    def sample(self, rng: np.random.Generator, size: int | tuple[int, ...] | None = None) -> Any:
+        return rng.normal(self.mu, self.sigma, size)
+
+
+@dataclass(frozen=True)
+class LogNormal(Normal):
+    @property
+    def support(self) -> tuple[float, float]:
+        return 0.0, np.inf
+
+    def logpdf(self, x: np.ndarray) -> np.ndarray:
+        return super().logpdf(np.log(x)) - np.log(x)
+
+    def sample(self, rng: np.random.Generator, size: int | tuple[int, ...] | None = None) -> Any:
+        return np.exp(super().sample(rng, size))
+
+
+@dataclass(frozen=True)
+class Poisson(Prior):
+    mean: float
+
+    def __post_init__(self) -> None:
+        check_positive("The mean of a Poisson prior", self.mean)
+
+    def logpdf(self, x: np.ndarray) -> np.ndarray:
+        return special.xlogy(x, self.mean) - self.mean - special.gammaln(x + 1)
+
+    def sample(self, rng: np.random.Generator, size: int | tuple[int, ...] | None = None) -> Any:
+        return rng.poisson(self.mean, size)
+
+
+_FAMILIES = {cls.__name__: cls for cls in (Beta, Gamma, LogNormal, LogUniform, LogitUniform, Normal, Poisson, Uniform)}
 
 
 def as_prior(given: Prior | Mapping[str, Any] | str) -> Prior:

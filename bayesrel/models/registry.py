@@ -6,11 +6,12 @@ from typing import Any
 
 from bayesrel.errors import InputError, check_choice
 from bayesrel.models.base import Model
+from bayesrel.models.growth import growth_models
 from bayesrel.models.size_biased import GroupedSizeBiased, SizeBiased
 
 
 def models() -> dict[str, Callable[..., Model]]:
-    return {cls.name: cls for cls in (SizeBiased, GroupedSizeBiased)}
+    return {SizeBiased.name: SizeBiased, GroupedSizeBiased.name: GroupedSizeBiased, **growth_models()}
 
 
 def settings_of(name: str) -> list[str]:

@@ -3,14 +3,16 @@
 import pandas as pd
 
 from bayesrel.data import Data, DetectionLog, GroupedLog
-from bayesrel.errors import counted
+from bayesrel.errors import Notice, counted
+from bayesrel.presentation.figures import number
 
 
 def data_sentence(data: Data) -> str:
     found, simulated = counted(data.bugs_found, "bug"), " (simulated data)" if data.source.simulated else ""
     if isinstance(data, GroupedLog):
         return f"Testing found {found} in {counted(len(data.groups), 'group')} over {_phases(data)}{simulated}."
-    assert isinstance(data, DetectionLog)
+    if not isinstance(data, DetectionLog):
+        return f"Testing found {found} in {number(data.exposure)} units of time{simulated}."
     return f"Testing found {found} with {counted(data.exposure, 'input')} over {_phases(data)}{simulated}."
 
 
@@ -28,3 +30,7 @@ def data_tables(data: Data) -> dict[str, pd.DataFrame]:
             phases["new bugs"] = data.new_bugs
         tables["Phases" if len(phases) <= 30 else "The last 30 phases"] = phases.tail(30)
     return tables
+
+
+def reading_notices(data: Data) -> list[Notice]:
+    return [Notice("reading", note) for note in data.notes if not note.startswith("Skipped") or "title" not in note]

@@ -43,7 +43,7 @@ class Inclusion:
         return log_sum(self.nodes(log_p0)[1])
 
     def draw_psi(self, rng: np.random.Generator, log_p0: np.ndarray) -> np.ndarray:
-        steps, spacing = np.linspace(-1, 1, 201, retstep=True)
+        steps, spacing = np.linspace(-1, 1, 101, retstep=True)
         chosen = steps[pick(rng, self.log_weights(log_p0, steps)[1], np.arange(len(log_p0)))]
         chosen += spacing * (rng.random(len(chosen)) - 0.5)
         return special.expit(self.log_weights(log_p0, chosen[:, None])[0][:, 0])

@@ -10,6 +10,7 @@ from bayesrel.data import Data, DetectionLog, GroupedLog, Log
 from bayesrel.errors import InputError, Notice, check_choice, check_positive, check_probability, check_whole, counted
 from bayesrel.models import mcmc
 from bayesrel.models.base import Model, as_draws, choose_seed
+from bayesrel.models.cap import CUT_OFF, cap_notice
 from bayesrel.models.priors import Beta, Gamma, LogitUniform, Prior, Priors, Uniform
 from bayesrel.models.size_biased import simulate
 from bayesrel.models.size_biased.engines import ENGINES, Draws
@@ -22,7 +23,6 @@ from bayesrel.models.size_biased.sizes import hazard
 LARGEST_CAP = 10**7
 _INPUTS = 2000
 _FLAT = Beta(1, 1)
-_CUT_OFF = 0.005  # posterior mass above max_bugs from which the cap is said to matter
 
 
 def failure_bound(inputs: int, level: float = 0.95) -> float:
@@ -161,9 +161,9 @@ class SizeBiased(Model):
         collapsed = self.collapsed(evidence, cap)
         if self._psi != _FLAT:
             return collapsed, []
-        while (wider := self.collapsed(evidence, 4 * cap)).chance_above(cap) > _CUT_OFF:
+        while (wider := self.collapsed(evidence, 4 * cap)).chance_above(cap) > CUT_OFF:
             if self.max_bugs or cap >= min(max(100 * evidence.found, 5000), LARGEST_CAP // 4):
-                return collapsed, [_cap_notice(cap, wider.chance_above(cap), given=bool(self.max_bugs))]
+                return collapsed, [cap_notice(cap, wider.chance_above(cap), given=bool(self.max_bugs))]
             cap, collapsed = 4 * cap, wider
         return (collapsed if self.max_bugs else wider), []
 
@@ -227,20 +227,6 @@ class GroupedSizeBiased(SizeBiased):
     name = "size-biased-grouped"
     data_types = (GroupedLog,)
     _simulates_groups = True
-
-
-def _cap_notice(cap: int, beyond: float, *, given: bool) -> Notice:
-    if given:
-        return Notice(
-            "max-bugs-matters",
-            f"max_bugs = {cap:,} cuts off part of the answer: with a higher cap, {beyond:.1%} of the probability lies "
-            "above it. Raise --max-bugs or leave it out, unless you know that there can be no more.",
-        )
-    return Notice(
-        "unbounded",
-        f"These data do not bound the number of bugs: the estimate still grows with max_bugs at {cap:,}. Figures for "
-        "what is left are only floors. Test further, or give --max-bugs if you know a limit.",
-    )
 
 
 def _edge_notices(collapsed: Collapsed) -> list[Notice]:

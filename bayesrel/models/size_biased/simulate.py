@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bayesrel.data import DetectionLog, GroupedLog, Source
+from bayesrel.data import DetectionLog, GroupedLog
+from bayesrel.data.base import SIMULATED
 from bayesrel.errors import InputError, check_whole
 from bayesrel.models.priors import Gamma
 from bayesrel.models.size_biased.sizes import hazard
 
-SIMULATED = Source(name="simulated", simulated=True, notes=("These data are simulated.",))
 MAX_PHASES = 10_000
 
 

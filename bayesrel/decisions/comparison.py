@@ -1,0 +1,117 @@
+"""Ranking the models that suit a series of failures."""
+
+import itertools
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from bayesrel.data import FailureCounts, Failures
+from bayesrel.errors import InputError
+from bayesrel.models.growth import CovariateGeometric, growth_models
+from bayesrel.models.growth.base import GrowthModel
+from bayesrel.models.growth.ops import NUMPY
+
+Row = dict[str, Any]
+
+TRAINING_SHARE = 0.8
+_SAME_AS_ANOTHER = "yamada-ohba-osaki"
+_MOST_COVARIATES = 8
+
+
+def choose_covariates(data: FailureCounts) -> list[Row]:
+    """Every subset of the covariates, from the best AIC to the worst."""
+    names = data.covariate_names
+    if len(names) > _MOST_COVARIATES:
+        raise InputError(f"There are over {_MOST_COVARIATES} covariates to choose from. Name some with --covariates.")
+    subsets = [subset for size in range(len(names) + 1) for subset in itertools.combinations(names, size)]
+    rows = [_attempt(partial(_criteria, data=data), CovariateGeometric(s)) | {"covariates": list(s)} for s in subsets]
+    return ranked(rows, "aic")
+
+
+def suitable_models(data: Failures) -> list[GrowthModel]:
+    models = [
+        make() for name, make in growth_models().items() if name not in (_SAME_AS_ANOTHER, CovariateGeometric.name)
+    ]
+    if isinstance(data, FailureCounts) and 0 < len(data.covariate_names) <= _MOST_COVARIATES:
+        models.append(CovariateGeometric(choose_covariates(data)[0]["covariates"]))
+    return [model for model in models if isinstance(data, model.data_types)]
+
+
+def compare_mle(models: Iterable[GrowthModel], data: Failures, by: str = "aic") -> list[Row]:
+    def row(model: GrowthModel) -> Row:
+        return _criteria(model, data) | {"held_out_error": _held_out_error(model, data)}
+
+    blank = dict.fromkeys(("loglik", "aic", "bic", "held_out_error"))
+    return ranked([blank | _attempt(row, model) for model in models], by)
+
+
+def compare_bayes(models: Iterable[GrowthModel], data: Failures, level: float, **fitting: Any) -> list[Row]:
+    def row(model: GrowthModel) -> Row:
+        fit = model.fit(data, **fitting)
+        return {
+            "status": fit.warnings[0].code if fit.warnings else "converged",
+            "predictive_score": _predictive_score(model, data, fitting),
+            "remaining_bugs": fit.bugs_left(level),
+        }
+
+    rows = [dict.fromkeys(("predictive_score", "remaining_bugs")) | _attempt(row, model) for model in models]
+    return ranked(rows, "predictive_score", sign=-1)
+
+
+def ranked(rows: list[Row], key: str, sign: int = 1) -> list[Row]:
+    # Rounding keeps models that tie, as limits of one another do, in one order whatever the unit of time.
+    first = next((row[key] for row in rows if row.get(key) is not None and np.isfinite(row[key])), 0)
+    return sorted(rows, key=lambda row: np.inf if row.get(key) is None else np.round(sign * (row[key] - first), 4))
+
+
+def _attempt(row: Callable[[GrowthModel], Row], model: GrowthModel) -> Row:
+    """One model's failure must not stop the rest."""
+    named: Row = {"model": model.name} | (
+        {"covariates": list(model.covariates)} if hasattr(model, "covariates") else {}
+    )
+    try:
+        return named | row(model)
+    except InputError as error:
+        return named | {"status": "too-little-data", "message": str(error)}
+    except (ArithmeticError, ValueError) as error:
+        return named | {"status": "failed", "message": f"The fit failed: {error}"}
+
+
+def _criteria(model: GrowthModel, data: Failures) -> Row:
+    fit = model.fit(data, method="mle")
+    message = fit.warnings[0].message if fit.warnings else ""
+    return {"loglik": fit.loglik, "aic": fit.aic, "bic": fit.bic, "status": fit.status, "message": message}
+
+
+def _held_out_error(model: GrowthModel, data: Failures) -> float | None:
+    """The root mean squared error of the cumulative count over the data that the fit did not see."""
+    early = data.head(TRAINING_SHARE)
+    try:
+        fit = model.fit(early, method="mle")
+    except InputError:
+        return None
+    times, found = data.cumulative()
+    later = times > early.exposure
+    with np.errstate(all="ignore"):
+        mean = model.mean(fit.optimum, data, np.r_[early.exposure, times[later]])[0]
+        error = np.sqrt(np.mean((early.bugs_found + mean[1:] - mean[0] - found[later]) ** 2))
+    return float(error) if fit.loglik is not None and np.isfinite(error) else None
+
+
+def _predictive_score(model: GrowthModel, data: Failures, fitting: dict[str, Any]) -> float | None:
+    """The log posterior-predictive density of the later data, given the earlier."""
+    early = data.head(TRAINING_SHARE)
+    try:
+        draws = model.fit(early, **fitting).values
+    except InputError:
+        return None
+    scores = []
+    with np.errstate(all="ignore"):
+        for start in range(0, len(next(iter(draws.values()))), 100):  # in blocks, to bound memory
+            p = {name: column[start : start + 100] for name, column in draws.items()}
+            scores.append(model.loglik(NUMPY, p, data) - model.loglik(NUMPY, p, early))
+    later = np.nan_to_num(np.concatenate(scores), nan=-np.inf, neginf=-np.inf)
+    return float(special.logsumexp(later) - np.log(len(later)))

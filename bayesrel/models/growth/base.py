@@ -1,0 +1,226 @@
+"""What all models of failure times and counts share: the search, the priors and the engines."""
+
+from abc import abstractmethod
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+import numpy as np
+import xarray as xr
+
+from bayesrel.data import Data, FailureCounts, Failures, FailureTimes
+from bayesrel.data.base import SIMULATED
+from bayesrel.errors import InputError, Notice, check_choice, check_positive, check_whole
+from bayesrel.models import compat, importance, mcmc
+from bayesrel.models.base import Model, as_draws, choose_seed, flat
+from bayesrel.models.growth import search
+from bayesrel.models.growth.fit import BayesFit, GrowthFit, MleFit
+from bayesrel.models.growth.ops import NUMPY, Array, Ops, Values, pymc_ops
+from bayesrel.models.growth.parameters import Kind
+from bayesrel.models.growth.trend import laplace
+from bayesrel.models.priors import Prior, Priors
+
+STATUSES = {
+    "converged": "",
+    "zero-gaps": "Some gaps are 0, which this model cannot produce; they are taken as shorter than the shortest other.",
+    "boundary": "The optimum lies on the edge of what the model allows, so intervals are approximate.",
+    "no-growth": "The data show no reliability growth, and the likelihood has no peak. There is no estimate.",
+    "at-infinity": "The likelihood keeps rising as parameters run off to a limit. There is no estimate.",
+    "failed": "The search found no optimum. There is no estimate.",
+}
+_BATCH_CELLS = 200_000
+
+
+class GrowthModel(Model):
+    """priors: replacements by name. Each applies to a scaled value with no unit of time; see docs/growth.md."""
+
+    data_types: ClassVar[tuple[type[Data], ...]] = (FailureTimes, FailureCounts)
+    engines: tuple[str, ...] = ("importance", "nuts")
+    methods: tuple[str, ...] = ("bayes", "mle")
+    kinds: dict[str, Kind]
+    finite = True
+
+    def __init__(self, *, priors: Mapping[str, Any] | None = None) -> None:
+        self.priors = Priors(self._default_priors(), priors)
+        for name, kind in self.kinds.items():
+            if not kind.signed and self.priors[name].support[0] < 0:
+                raise InputError(
+                    f"{name} is positive, so give it a prior on positive numbers, such as LogNormal(0, 1)."
+                )
+
+    def _default_priors(self) -> dict[str, Prior]:
+        return {name: kind.prior for name, kind in self.kinds.items()}
+
+    def settings(self) -> dict[str, Any]:
+        return {"priors": self.priors.to_dict()}
+
+    def fit_type(self, method: str) -> type[GrowthFit]:
+        return BayesFit if method == "bayes" else MleFit
+
+    @abstractmethod
+    def loglik(self, xp: Ops, p: Values, data: Any) -> Array:
+        """With all its constants, and with the failure-free time at the end."""
+
+    @abstractmethod
+    def mean(self, p: Values, data: Any, t: np.ndarray) -> np.ndarray:
+        """Expected failures from the start of testing to each time."""
+
+    @abstractmethod
+    def intensity(self, p: Values, data: Any, further: float) -> np.ndarray:
+        """The expected failure rate after further testing, given the data."""
+
+    @abstractmethod
+    def survival(self, p: Values, data: Any, further: float, mission: float) -> np.ndarray:
+        """The chance of no failure in a mission that starts after further testing."""
+
+    @abstractmethod
+    def next_failures(self, rng: np.random.Generator, p: Values, data: Any, count: int) -> np.ndarray:
+        """Draws of the times of the next failures, from the start of testing; infinite for never."""
+
+    @abstractmethod
+    def _simulate_times(self, rng: np.random.Generator, p: Values, end: float) -> np.ndarray: ...
+
+    def remaining(self, p: Values, data: Any) -> np.ndarray:
+        """Expected bugs left."""
+        return p["N"] - data.bugs_found
+
+    def draw_remaining(self, rng: np.random.Generator, p: Values, data: Any) -> np.ndarray:
+        return np.round(self.remaining(p, data))
+
+    def mean_gap(self, p: Values, data: Any) -> np.ndarray:
+        return 1 / self.intensity(p, data, 0.0)
+
+    def reported(self, p: Values) -> Values:
+        return p
+
+    def natural(self, xp: Ops, scaled: Values, data: Any) -> Values:
+        return {name: kind.natural(scaled[name], data) for name, kind in self.kinds.items()}
+
+    def at(self, x: np.ndarray, data: Any) -> Values:
+        """Parameters for rows of search coordinates."""
+        scaled = {name: kind.scaled(x[:, [at]]) for at, (name, kind) in enumerate(self.kinds.items())}
+        return self.natural(NUMPY, scaled, data)
+
+    def loglik_at(self, x: np.ndarray, data: Any) -> np.ndarray:
+        rows = max(_BATCH_CELLS // len(data.cumulative()[0]), 1)
+        with np.errstate(all="ignore"):
+            parts = [self.loglik(NUMPY, self.at(x[at : at + rows], data), data) for at in range(0, len(x), rows)]
+        values = np.concatenate(parts)
+        return np.where(np.isfinite(values), values, -np.inf)
+
+    @property
+    def bounds(self) -> np.ndarray:
+        return np.array([kind.bounds for kind in self.kinds.values()], float)
+
+    def check_data(self, data: Data) -> None:
+        super().check_data(data)
+        if data.bugs_found < 2:
+            raise InputError(f"A growth model needs at least 2 failures; there are {data.bugs_found}. Test further.")
+        if isinstance(data, FailureCounts) and len(data.counts) < len(self.kinds):
+            raise InputError(f"{self.name} has more parameters than there are intervals. Choose a simpler model.")
+
+    def simulate(self, *, end: float = 1.0, intervals: Any = None, seed: int | None = None, **truth: Any) -> Failures:
+        """Failure times up to `end`, or counts in that many equal `intervals`. Give every parameter by name."""
+        rng = np.random.default_rng(choose_seed(seed))
+        names = self._simulated_parameters()
+        if set(truth) != set(names):
+            raise InputError(f"To simulate {self.name}, give exactly these parameters: {', '.join(names)}.")
+        for name, value in truth.items():
+            signed = name in self.kinds and self.kinds[name].signed
+            check_positive(name, abs(value) if signed else value, or_zero=signed or name == "N")
+        return self._simulated(rng, self._from_reported(truth), check_positive("end", end), intervals)
+
+    def _simulated_parameters(self) -> list[str]:
+        return list(self.kinds)
+
+    def _from_reported(self, truth: Values) -> Values:
+        return truth
+
+    def _simulated(self, rng: np.random.Generator, p: Values, end: float, intervals: int | None) -> Failures:
+        with np.errstate(all="ignore"):
+            times = np.sort(self._simulate_times(rng, p, end))
+        if intervals is None:
+            return FailureTimes(times, end, source=SIMULATED)
+        counts, edges = np.histogram(times, check_whole("intervals", intervals, 1, 10**6), (0, end))
+        return FailureCounts(counts, edges[1:], source=SIMULATED)
+
+    def simulate_from_prior(self, rng: np.random.Generator, **design: Any) -> tuple[dict[str, float], Failures]:
+        raise InputError(
+            f"The priors of {self.name} are scaled by the failures found, so they cannot be simulated from."
+        )
+
+    def _search(self, data: Any) -> search.Optimum:
+        starts = [kind.starts for kind in self.kinds.values()]
+        return search.maximise(lambda x: self.loglik_at(x, data), starts, self.bounds)
+
+    def has_zero_gaps(self, data: Any) -> bool:
+        return False
+
+    def _status(self, optimum: search.Optimum, data: Any) -> str:
+        if not optimum.settled:
+            return "failed"
+        if not optimum.loose.any():
+            return "zero-gaps" if self.has_zero_gaps(data) else "converged"
+        at_zero = np.array([kind.zero_allowed for kind in self.kinds.values()]) & (optimum.x < 0)
+        if at_zero[optimum.loose].all():
+            return "boundary"
+        return "no-growth" if laplace(data).statistic >= 0 else "at-infinity"
+
+    def _fit_mle(self, data: Any) -> MleFit:
+        with np.errstate(all="ignore"):
+            optimum = self._search(data)
+        status = self._status(optimum, data)
+        diagnostics = {"status": status, "loglik": optimum.loglik if optimum.settled else None}
+        notices = [Notice(status, f"{self.name}: {STATUSES[status]}")] if STATUSES[status] else []
+        groups = {"optimum": xr.Dataset({"x": ("coordinate", optimum.x)})}
+        return MleFit(self, data, groups, "mle", diagnostics=diagnostics, warnings=notices)
+
+    def build(self, data: Failures) -> Any:
+        """A `pm.Model` with each parameter's scaled value as `NAME_scaled`."""
+        self.check_data(data)
+        compat.arviz()
+        import pymc as pm
+
+        with pm.Model() as model:
+            scaled = {name: self.priors[name].to_pymc(f"{name}_scaled") for name in self.kinds}
+            p = self.natural(pymc_ops(), scaled, data)
+            pm.Potential("failures", self.loglik(pymc_ops(), p, data))
+            for name, value in p.items():
+                pm.Deterministic(name, value)
+        return model
+
+    def _fit_bayes(self, data: Any, engine: str, draws: int, seed: int) -> BayesFit:
+        rng, groups = np.random.default_rng(seed), {}
+        if engine == "nuts":
+            trace, groups["sample_stats"] = mcmc.sample_nuts(self.build(data), draws, seed)
+            scaled = {name: flat(trace[f"{name}_scaled"])[:, None] for name in self.kinds}
+            p = self.natural(NUMPY, scaled, data)
+            diagnostics, notices = mcmc.chain_diagnostics(trace, groups["sample_stats"])
+        else:
+            with np.errstate(all="ignore"):
+                start = [kind.coordinate(self.priors[name].sample(rng, 1000)) for name, kind in self.kinds.items()]
+                x, diagnostics, notices = importance.sample(
+                    rng, lambda x: self._log_posterior(x, data), np.clip(np.column_stack(start), -50, 50), draws
+                )
+            p = self.at(x, data)
+        return self._bayes_fit(data, p, groups, engine, seed, diagnostics, notices)
+
+    def _log_posterior(self, x: np.ndarray, data: Any) -> np.ndarray:
+        priors = [kind.log_prior(self.priors[name], x[:, at]) for at, (name, kind) in enumerate(self.kinds.items())]
+        return np.nan_to_num(self.loglik_at(x, data) + sum(priors), nan=-np.inf, neginf=-np.inf)
+
+    def _bayes_fit(
+        self, data: Any, p: Values, groups: dict, engine: str, seed: int, diagnostics: dict, notices: list[Notice]
+    ) -> BayesFit:
+        for group, values in {"posterior": self.reported(p), "working": p}.items():
+            groups[group] = xr.Dataset({name: as_draws(column[:, 0]) for name, column in values.items()})
+        if not laplace(data).shows_growth:
+            message = "The failure rate is not clearly falling, so the prior, not the data, bounds the bugs left."
+            notices.append(Notice("no-growth", message))
+        return BayesFit(self, data, groups, "bayes", engine, seed, diagnostics, notices)
+
+
+def prior_design(design: dict[str, Any]) -> tuple[FailureTimes, int | None]:
+    """The time span, as data with no failures yet, and the intervals of a simulation from the prior."""
+    for name in design:
+        check_choice("design setting", name, ("end", "intervals"))
+    return FailureTimes(np.empty(0), design.get("end", 1.0)), design.get("intervals")

@@ -1,0 +1,171 @@
+"""What a fit to failure times or counts says. Both methods answer the same questions."""
+
+from abc import abstractmethod
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import special
+
+from bayesrel.data.base import frozen_array
+from bayesrel.errors import InputError, check_positive, check_probability, check_whole
+from bayesrel.models.base import DRAWS, Fit, flat, interval
+from bayesrel.models.growth import search
+from bayesrel.models.growth.ops import Values
+from bayesrel.models.growth.search import invert
+from bayesrel.models.growth.trend import Trend, laplace
+
+Quantity = Callable[[Values], np.ndarray]
+Interval = dict[str, Any]
+
+_LEFT, _NEXT = 1, 2  # random streams
+
+
+class GrowthFit(Fit):
+    """Quantities come with a posterior or a profile-likelihood interval. Infinite means never, or unbounded."""
+
+    @property
+    @abstractmethod
+    def values(self) -> Values:
+        """The posterior draws or the estimate, as columns."""
+
+    @abstractmethod
+    def _intervals(self, quantity: Quantity, level: float) -> list[Interval]:
+        """One interval for each column of a quantity."""
+
+    def mean_curve(self, times: ArrayLike, level: float = 0.95) -> pd.DataFrame:
+        """Expected failures from the start of testing to each time."""
+        at = frozen_array("times", np.atleast_1d(times), whole=False)
+        return pd.DataFrame(
+            self._intervals(lambda p: self.model.mean(p, self.data, at), level), pd.Index(at, name="time")
+        )
+
+    def intensity(self, further: float = 0.0, level: float = 0.95) -> Interval:
+        """The failure rate now, or after further testing."""
+        check_positive("further", further, or_zero=True)
+        return self._intervals(lambda p: self.model.intensity(p, self.data, further), level)[0]
+
+    def mean_time_to_failure(self, level: float = 0.95) -> Interval:
+        """The mean wait for the next failure; for curves, at the present failure rate."""
+        return self._intervals(lambda p: self.model.mean_gap(p, self.data), level)[0]
+
+    def bugs_left(self, level: float = 0.95) -> Interval:
+        return self._intervals(lambda p: self.model.remaining(p, self.data), level)[0]
+
+    def next_failures(self, count: int = 1, level: float = 0.95) -> pd.DataFrame:
+        """The wait from the end of the data until each of the next failures, and the chance that it never comes."""
+        p = {name: np.resize(column, (max(len(column), DRAWS), 1)) for name, column in self.values.items()}
+        with np.errstate(all="ignore"):
+            times = self.model.next_failures(self._rng(_NEXT), p, self.data, check_whole("count", count, 1, 1000))
+        rows = [interval(wait, level) | {"never": np.isinf(wait).mean()} for wait in times.T - self.data.exposure]
+        return pd.DataFrame(rows, pd.RangeIndex(1, count + 1, name="failure"))[["lower", "median", "upper", "never"]]
+
+    def reliability(self, mission: float, further: float = 0.0) -> float:
+        """The chance of no failure in a mission, now or after further testing, averaged over the posterior."""
+        span = check_positive("further", further, or_zero=True), check_positive("mission", mission)
+        with np.errstate(all="ignore"):
+            return float(self.model.survival(self.values, self.data, *span).mean())
+
+    def further_time(self, mission: float, target: float = 0.95) -> float:
+        """The testing after which `reliability(mission)` reaches the target; infinite if none does."""
+        if self.reliability(mission) >= check_probability("target", target):
+            return 0.0
+        reliability = np.vectorize(lambda further: self.reliability(mission, further))
+        return float(invert(reliability, np.array([target]), self.data.exposure, 20)[0])
+
+    @property
+    def trend(self) -> Trend:
+        return laplace(self.data)
+
+
+class BayesFit(GrowthFit):
+    @cached_property
+    def values(self) -> Values:
+        return {str(name): flat(draws)[:, None] for name, draws in self.groups["working"].items()}
+
+    def _intervals(self, quantity: Quantity, level: float) -> list[Interval]:
+        with np.errstate(all="ignore"):
+            return [interval(column, level) for column in quantity(self.values).T]
+
+    def bugs_left(self, level: float = 0.95) -> Interval:
+        """Of the number itself, not of its expectation."""
+        return self._intervals(lambda p: self.model.draw_remaining(self._rng(_LEFT), p, self.data), level)[0]
+
+
+class MleFit(GrowthFit):
+    """`status` says whether there is an estimate. A limit has a log-likelihood but no estimate."""
+
+    @property
+    def status(self) -> str:
+        return self.diagnostics["status"]
+
+    @property
+    def loglik(self) -> float | None:
+        return self.diagnostics["loglik"]
+
+    @property
+    def aic(self) -> float | None:
+        return self._penalised(2)
+
+    @property
+    def bic(self) -> float | None:
+        """The sample size is the number of failures."""
+        return self._penalised(np.log(self.data.bugs_found))
+
+    def _penalised(self, each: float) -> float | None:
+        return None if self.loglik is None else float(each * len(self.model.kinds) - 2 * self.loglik)
+
+    @property
+    def has_estimate(self) -> bool:
+        return self.status in ("converged", "boundary", "zero-gaps")
+
+    @property
+    def optimum(self) -> Values:
+        """Where the search ended, which may be far along the way to a limit."""
+        return self.model.at(self._x[None], self.data)
+
+    @property
+    def values(self) -> Values:
+        if not self.has_estimate:
+            raise InputError(f"{self.warnings[0].message} Choose another model, or the method 'bayes'.")
+        return self.optimum
+
+    @property
+    def _x(self) -> np.ndarray:
+        return self.groups["optimum"]["x"].to_numpy()
+
+    @cached_property
+    def _regions(self) -> dict[float, np.ndarray]:
+        return {}
+
+    def _region(self, level: float) -> np.ndarray:
+        if level not in self._regions:
+            floor = self.diagnostics["loglik"] - special.ndtri((1 + check_probability("level", level)) / 2) ** 2 / 2
+            self._regions[level] = search.region(
+                lambda x: self.model.loglik_at(x, self.data), self._x, floor, self.model.bounds
+            )
+        return self._regions[level]
+
+    def _intervals(self, quantity: Quantity, level: float) -> list[Interval]:
+        with np.errstate(all="ignore"):
+            estimates, points = quantity(self.values)[0], self._region(level)
+            around = quantity(self.model.at(points, self.data))
+            lower, upper = np.fmin(np.nanmin(around, 0), estimates), np.fmax(np.nanmax(around, 0), estimates)
+            # An end that is still moving near the edge of the search, or is far beyond reason, is no end at all.
+            margin = np.abs(points[:, :, None] - self.model.bounds).min(axis=2)
+            away = (margin > 2) | (np.abs(points - self._x) < 2)
+            inner = np.vstack([around[away.all(axis=1)], estimates])
+            upper[(lower >= 0) & (upper > 2 * np.nanmax(inner, 0)) & (estimates > 0)] = np.inf
+            lower[(lower > 0) & (lower < np.nanmin(inner, 0) / 2)] = 0
+            upper[(estimates > 0) & (lower >= 0) & (upper > 1e4 * estimates) & (self.status != "boundary")] = np.inf
+        ends = zip(estimates.tolist(), lower.tolist(), upper.tolist(), strict=True)
+        return [dict(zip(("estimate", "lower", "upper"), row, strict=True)) for row in ends]
+
+    def parameters(self, level: float = 0.95) -> dict[str, Interval]:
+        if not self.has_estimate:
+            return {name: dict.fromkeys(("estimate", "lower", "upper")) for name in self.model.kinds}
+        columns = self._intervals(lambda p: np.hstack(list(self.model.reported(p).values())), level)
+        return dict(zip(self.model.kinds, columns, strict=True))

@@ -1,0 +1,112 @@
+"""Failures as a Poisson process whose mean follows a growth curve."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from bayesrel.data import Failures, FailureTimes
+from bayesrel.errors import InputError, check_choice, check_probability
+from bayesrel.models.growth import search
+from bayesrel.models.growth.base import GrowthModel, prior_design
+from bayesrel.models.growth.curves import CURVES, Curve, YamadaOhbaOsaki
+from bayesrel.models.growth.ops import NUMPY, Array, Ops, Values
+from bayesrel.models.growth.parameters import Kind
+from bayesrel.models.growth.search import invert
+from bayesrel.models.priors import LogUniform
+
+MOST_SIMULATED = 10**6
+# The scaled value of a is the number of failures expected by the end of testing.
+_EXPECTED = Kind(lambda value, data: value, LogUniform(0.1, 1e7), (-10, 30))
+
+
+def log_detections(xp: Ops, curve: Any, p: Values, data: Failures) -> Array:
+    """The sum over failures of the log slope at each, or of the log rise over its interval."""
+    if isinstance(data, FailureTimes):
+        # Many curves have slope 0 or infinity at time 0.
+        return curve.log_slope(xp, np.maximum(data.times, data.resolution / 2), p).sum(axis=-1)
+    rows = np.flatnonzero(data.counts)
+    after, before = (curve.shape(xp, data.ends[at], p) for at in (rows, np.maximum(rows - 1, 0)))
+    counts = data.counts[rows]
+    return (counts * xp.log(after - before * (rows > 0))).sum(axis=-1) - special.gammaln(counts + 1).sum()
+
+
+class GrowthCurve(GrowthModel):
+    """A Poisson process with mean a × shape(t). `curve` is a name, such as "goel-okumoto", or a `Curve` class."""
+
+    def __init__(self, curve: str | type[Curve] = "goel-okumoto", *, priors: Mapping[str, Any] | None = None) -> None:
+        self.curve = (CURVES[check_choice("curve", curve, CURVES)] if isinstance(curve, str) else curve)()
+        self.name, self.finite = self.curve.name, self.curve.finite
+        self.kinds = {"a": _EXPECTED, **self.curve.parameters}
+        super().__init__(priors=priors)
+
+    def replace(self, **settings: Any) -> Any:
+        return GrowthCurve(type(self.curve), **self.settings() | settings)
+
+    def _curve(self, data: Any) -> Any:
+        return self.curve
+
+    def natural(self, xp: Ops, scaled: Values, data: Any) -> Values:
+        p = super().natural(xp, scaled, data)
+        shape = self._curve(data).shape(xp, np.float64(data.exposure), p)
+        return p | {"a": xp.where(shape > 1e-250, p["a"] / shape, np.nan)}
+
+    def reported(self, p: Values) -> Values:
+        return self.curve.reported(p)
+
+    def _from_reported(self, truth: Values) -> Values:
+        if isinstance(self.curve, YamadaOhbaOsaki):
+            return truth | {"b": -np.log1p(-check_probability("b", truth["b"]))}
+        return truth
+
+    def loglik(self, xp: Ops, p: Values, data: Any) -> Array:
+        curve = self._curve(data)
+        scale = data.bugs_found * xp.log(p["a"]) - p["a"] * curve.shape(xp, np.array([data.exposure]), p)
+        return scale.sum(axis=-1) + log_detections(xp, curve, p, data)
+
+    def _search(self, data: Any) -> search.Optimum:
+        """The best scale expects as many failures as were found, so only the other parameters are searched."""
+        found = np.log(data.bugs_found)
+
+        def profiled(x: np.ndarray) -> np.ndarray:
+            return self.loglik_at(np.column_stack([np.full(len(x), found), x]), data)
+
+        best = search.maximise(profiled, [kind.starts for kind in self.kinds.values()][1:], self.bounds[1:])
+        return search.Optimum(np.r_[found, best.x], best.loglik, np.r_[False, best.loose], best.settled)
+
+    def has_zero_gaps(self, data: Any) -> bool:
+        return isinstance(data, FailureTimes) and bool(data.times[0] == 0)
+
+    def mean(self, p: Values, data: Any, t: np.ndarray) -> np.ndarray:
+        return p["a"] * self._curve(data).shape(NUMPY, t, p)
+
+    def intensity(self, p: Values, data: Any, further: float) -> np.ndarray:
+        return np.exp(np.log(p["a"]) + self._curve(data).log_slope(NUMPY, np.array([data.exposure + further]), p))
+
+    def survival(self, p: Values, data: Any, further: float, mission: float) -> np.ndarray:
+        return np.exp(-np.diff(self.mean(p, data, data.exposure + further + np.array([0, mission]))))
+
+    def remaining(self, p: Values, data: Any) -> np.ndarray:
+        return p["a"] - self.mean(p, data, np.array([data.exposure])) if self.finite else p["a"] * np.inf
+
+    def draw_remaining(self, rng: np.random.Generator, p: Values, data: Any) -> np.ndarray:
+        expected = np.maximum(self.remaining(p, data), 0)
+        return np.where(expected < 1e15, rng.poisson(np.minimum(expected, 1e15)), expected)
+
+    def next_failures(self, rng: np.random.Generator, p: Values, data: Any, count: int) -> np.ndarray:
+        now = self.mean(p, data, np.array([data.exposure]))
+        heights = now + rng.exponential(size=(len(now), count)).cumsum(axis=1)
+        return invert(lambda t: self.mean(p, data, t), heights, data.exposure)
+
+    def _simulate_times(self, rng: np.random.Generator, p: Values, end: float) -> np.ndarray:
+        expected = float(self.mean(p, None, np.array([end]))[0])
+        if not expected <= MOST_SIMULATED:
+            raise InputError(f"These parameters give over {MOST_SIMULATED:,} failures. Lower a, or narrow its prior.")
+        heights = rng.uniform(0, expected, rng.poisson(expected))
+        return np.minimum(invert(lambda t: self.mean(p, None, t), heights, end), end)
+
+    def simulate_from_prior(self, rng: np.random.Generator, **design: Any) -> tuple[dict[str, float], Failures]:
+        span, intervals = prior_design(design)
+        p = self.natural(NUMPY, {name: prior.sample(rng) for name, prior in self.priors.items()}, span)
+        return self.reported(p), self._simulated(rng, p, span.exposure, intervals)

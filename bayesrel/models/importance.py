@@ -1,0 +1,80 @@
+"""Adaptive importance sampling for posteriors with a few parameters."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from bayesrel.errors import InputError, Notice
+
+_FREEDOM = 4  # of the Student t proposals
+_SLICES = 5
+_PILOT = 1500
+
+
+def _ess(log_weights: np.ndarray) -> float:
+    return float(1 / (special.softmax(log_weights) ** 2).sum())
+
+
+class _Proposal:
+    """One wide Student t, and one for each slice along the longest axis, which together follow a curved ridge."""
+
+    def __init__(self, points: np.ndarray, weights: np.ndarray) -> None:
+        overall = self._moments(points, weights)
+        order = np.argsort(points @ np.linalg.eigh(overall[1])[1][:, -1])
+        part = np.empty(len(points))
+        part[order] = np.minimum(_SLICES * (weights[order].cumsum() - weights[order] / 2), _SLICES - 1) // 1
+        sliced = [self._moments(points, weights * (part == at)) for at in range(_SLICES) if weights[part == at].any()]
+        parts = [(overall[0], 2 * overall[1]), *((mean, 1.2 * cov + 0.01 * overall[1]) for mean, cov in sliced)]
+        self.parts = [(mean, np.linalg.cholesky(cov + 1e-12 * np.eye(len(mean)))) for mean, cov in parts]
+
+    @staticmethod
+    def _moments(points: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        mean = weights @ points / weights.sum()
+        return mean, (weights * (points - mean).T) @ (points - mean) / weights.sum()
+
+    def sample(self, rng: np.random.Generator, count: int) -> tuple[np.ndarray, np.ndarray]:
+        """Points, and their log density up to a constant."""
+        each, size = -(-count // len(self.parts)), len(self.parts[0][0])
+        points = np.vstack(
+            [
+                mean + rng.normal(size=(each, size)) @ root.T / np.sqrt(rng.chisquare(_FREEDOM, (each, 1)) / _FREEDOM)
+                for mean, root in self.parts
+            ]
+        )
+        densities = [
+            -(_FREEDOM + size) / 2 * np.log1p((np.linalg.solve(root, (points - mean).T) ** 2).sum(axis=0) / _FREEDOM)
+            - np.log(np.diag(root)).sum()
+            for mean, root in self.parts
+        ]
+        return points, special.logsumexp(densities, axis=0)
+
+
+def sample(
+    rng: np.random.Generator, log_density: Callable[[np.ndarray], np.ndarray], start: np.ndarray, draws: int
+) -> tuple[np.ndarray, dict[str, Any], list[Notice]]:
+    """Draws, diagnostics and warnings. `start` holds draws from the prior."""
+    proposal, good_rounds = _Proposal(start, np.full(len(start), 1 / len(start))), 0
+    for _ in range(30):
+        points, log_proposal = proposal.sample(rng, _PILOT)
+        log_weights = log_density(points) - log_proposal
+        if not np.isfinite(log_weights.max()):
+            raise InputError("The priors give these data no probability. Widen them, or choose another model.")
+        good_rounds += _ess(log_weights) > _PILOT / 10
+        # Flatten the weights until enough points count; the proposal then closes in over several rounds.
+        for _ in range(60):
+            if _ess(log_weights) >= min(_PILOT / 15, np.isfinite(log_weights).sum() / 2):
+                break
+            log_weights = 0.7 * log_weights
+        proposal = _Proposal(points, special.softmax(log_weights))
+        if good_rounds == 3:
+            break
+    points, log_proposal = proposal.sample(rng, max(3 * draws, 3000))
+    log_weights = log_density(points) - log_proposal
+    # Resampling adds its own noise to that of the weights.
+    ess = 1 / (1 / _ess(log_weights) + 1 / draws)
+    message = f"Do not trust this fit: it rests on only {ess:.0f} effective draws. Raise --draws, or use --engine nuts."
+    diagnostics = {"ess_min": ess, "rhat_max": None, "divergences": 0, "independent_draws": False}
+    chosen = rng.choice(len(points), draws, p=special.softmax(log_weights))
+    return points[chosen], diagnostics, [Notice("not-converged", message)] if ess < 400 else []
