@@ -39,6 +39,12 @@ COMMANDS = {
         "--bugs 200 --inputs 2000 --phases 5 --seed 1 --out log.csv",
         (o.model, o.simulation),
     ),
+    "study": Command(
+        "study:study",
+        "run or resume a simulation study",
+        "models/size_biased_study.toml --out results --workers 2",
+        (o.study,),
+    ),
     "run": Command("", "run the command that a spec describes", "models/commercial.toml --json", (o.run_spec,)),
 }
 

@@ -63,7 +63,7 @@ def fitting(parser: Parser) -> None:
     seed(parser)
     add = parser.add_argument_group("fitting").add_argument
     add("--method", metavar="bayes|mle", help="(bayes)")
-    add("--engine", metavar="NAME", help="exact or nuts (exact)")
+    add("--engine", metavar="NAME", help="exact, nuts or augmented (exact)")
     add("--draws", type=number, metavar="N", help="posterior draws (4000)")
     add("--level", type=float, metavar="P", help="probability inside intervals, which are equal-tailed (0.95)")
 
@@ -90,6 +90,15 @@ def simulation(parser: Parser) -> None:
     add("--inputs", type=numbers, metavar="N[,N...]", help="logs: inputs a phase (2000)")
     add("--phases", type=number, metavar="Q", help="logs: the number of phases (5)")
     add("--set", dest="truth", action=Pairs, const=numbers, metavar="NAME=VALUE", help="any true parameter; repeatable")
+
+
+def study(parser: Parser) -> None:
+    parser.add_argument("spec", metavar="SPEC.toml", help="the scenarios")
+    parser.add_argument("--out", metavar="DIR", required=True, help="a new folder, or that of a study to resume")
+    seed(parser)
+    add = parser.add_argument_group("where to run (in this process)").add_argument
+    add("--workers", type=int, metavar="N", help="start a local Dask cluster of N processes")
+    add("--scheduler", metavar="ADDRESS", help="use a running Dask cluster, such as tcp://127.0.0.1:8786")
 
 
 def run_spec(parser: Parser) -> None:
