@@ -1,9 +1,13 @@
 """The public API. Whatever is not reachable from these names may change."""
 
 from bayesrel.data import DetectionLog, FailureCounts, FailureTimes, GroupedLog
+from bayesrel.decisions.repair import Costs, ImperfectRepair, repair_probability
+from bayesrel.decisions.seeding import seeded_estimate
 from bayesrel.errors import InputError
 from bayesrel.jobs.analyse import analyse
 from bayesrel.jobs.compare import compare
+from bayesrel.jobs.release import release
+from bayesrel.jobs.study import study
 from bayesrel.models import growth, priors
 from bayesrel.models.growth import GrowthCurve, JelinskiMoranda
 from bayesrel.models.size_biased import GroupedSizeBiased, SizeBiased
@@ -14,12 +18,14 @@ from bayesrel.studies.calibration import calibrate
 analyze = analyse
 
 __all__ = [
+    "Costs",
     "DetectionLog",
     "FailureCounts",
     "FailureTimes",
     "GroupedLog",
     "GroupedSizeBiased",
     "GrowthCurve",
+    "ImperfectRepair",
     "InputError",
     "JelinskiMoranda",
     "SizeBiased",
@@ -31,4 +37,8 @@ __all__ = [
     "load",
     "priors",
     "read",
+    "release",
+    "repair_probability",
+    "seeded_estimate",
+    "study",
 ]

@@ -15,12 +15,13 @@ def test_the_readme_shows_what_the_demo_prints(example_path, capsys):
     assert capsys.readouterr().out.startswith(shown)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/size-biased.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/size-biased.md", "docs/growth.md", "docs/release.md"])
 def test_python_examples_run(page, monkeypatch):
     monkeypatch.chdir(ROOT)
+    monkeypatch.setattr("bayesrel.models.growth.curves.CURVES", {})  # keeps the example curve out of other tests
     names = {}
     exec("\n".join(re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)), names)
-    assert names["fit"].data.bugs_found == 141
+    assert names["fit"].data.bugs_found in (136, 141)
 
 
 def test_the_notebook_runs(monkeypatch):

@@ -42,12 +42,15 @@ def _run(argv: list[str]) -> int:
     options: dict[str, Any] = vars(parser.parse_args(argv))
     module, function = COMMANDS[options.pop("command")].job.split(":")
     as_json, save = options.pop("json"), options.pop("save", None)
+    gate = options.pop("require_target", None)
     if save:
         _check_output(save, options.get("source"))
     # Nothing that a library prints may land among the JSON.
     with redirect_stdout(sys.stderr):
         job = getattr(import_module(f"bayesrel.jobs.{module}"), function)
         answer = job(**{name: value for name, value in options.items() if value is not None})
+        if gate and "target_met" not in answer.facts:
+            raise InputError("--require-target needs a reliability target. Give --mission and --target.")
         if save:
             if answer.fit is None:
                 raise InputError(f"There is no fit to save. {answer.sentences[0]} Leave out --save.")
@@ -58,7 +61,7 @@ def _run(argv: list[str]) -> int:
         print(answer.facts["csv"].rstrip("\n") if "csv" in answer.facts else answer.text(), flush=True)
     if answer.warnings:
         print(f"\n{answer.warning_text()}", file=sys.stderr)
-    return 0
+    return 3 if gate and not answer.facts["target_met"] else 0
 
 
 def _check_output(path: str, source: str | None) -> None:

@@ -33,6 +33,18 @@ COMMANDS = {
         "cycles.csv --model size-biased --max-bugs 500 --save fit.nc",
         (o.reading, partial(o.model, required=True), o.fitting, o.saving),
     ),
+    "compare": Command(
+        "compare:compare",
+        "rank every growth model that suits the data",
+        "data/sys1.csv --end 91208 --method mle",
+        (o.reading, o.comparison, o.fitting),
+    ),
+    "release": Command(
+        "release:release",
+        "plan further testing, the release date and the cheapest time to ship",
+        "data/sys1.csv --end 91208 --mission 14400 --resources models/resources.toml",
+        (partial(o.reading, optional=True), o.release, o.model, o.fitting, o.saving),
+    ),
     "simulate": Command(
         "simulate:simulate",
         "make simulated data",

@@ -31,10 +31,16 @@ def numbers(text: str) -> float | list[float]:
     return [number(part) for part in parts] if "," in text else number(text)
 
 
-def reading(parser: Parser) -> None:
-    parser.add_argument("source", metavar="FILE", help="the test log")
+def names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",") if name.strip()]
+
+
+def reading(parser: Parser, optional: bool = False) -> None:
+    parser.add_argument("source", metavar="FILE", nargs="?" if optional else None, help="a test log, times or counts")
     add = parser.add_argument_group("reading the file").add_argument
-    add("--kind", help="detection-log or grouped-log")
+    add("--kind", help="detection-log, grouped-log, failure-times or failure-counts")
+    add("--sheet", help="a workbook's sheet, by name or number")
+    add("--end", type=float, metavar="TIME", help="failure times: when testing ended (the last failure)")
     add("--column", dest="columns", action=Pairs, metavar="ROLE=NAME", help="which column holds what; repeatable")
     add("--encoding", help="such as cp1252")
     add("--separator", help="one character, or 'tab'")
@@ -52,6 +58,7 @@ def model(parser: Parser, required: bool = False) -> None:
     add("--size-rate", type=float, metavar="B", help="its rate (0.01)")
     add("--recurrence", metavar="first|last", help="the phase in which a bug that came back counts (first)")
     add("--found-by-inspection", type=number, metavar="N", help="bugs found without running tests")
+    add("--covariates", type=names, metavar="NAME[,NAME...]", help="for covariate-geometric (chosen by AIC)")
     add("--prior", dest="priors", action=Pairs, metavar="NAME=PRIOR", help="such as 'r=Uniform(0, 1)'; repeatable")
 
 
@@ -63,7 +70,7 @@ def fitting(parser: Parser) -> None:
     seed(parser)
     add = parser.add_argument_group("fitting").add_argument
     add("--method", metavar="bayes|mle", help="(bayes)")
-    add("--engine", metavar="NAME", help="exact, nuts or augmented (exact)")
+    add("--engine", metavar="NAME", help="exact, nuts, augmented or importance (the model's fastest)")
     add("--draws", type=number, metavar="N", help="posterior draws (4000)")
     add("--level", type=float, metavar="P", help="probability inside intervals, which are equal-tailed (0.95)")
 
@@ -75,6 +82,8 @@ def saving(parser: Parser) -> None:
 def goal(parser: Parser) -> None:
     add = parser.add_argument_group("the goal").add_argument
     add("--target", type=float, metavar="P", help="how sure you need to be (0.95)")
+    add("--require-target", action="store_true", default=None, help="exit with status 3 unless the target is met")
+    add("--mission", type=float, metavar="TIME", help="times and counts: how long it must run (a tenth of the test)")
     add("--epsilon", type=float, metavar="SIZE", help="logs: the remaining size that is acceptable (100)")
     add("--max-failure-probability", type=float, metavar="P", help="logs: or the acceptable chance that an input fails")
     add("--future-inputs", type=numbers, metavar="N[,N...]", help="logs: inputs a phase (the mean so far), or a plan")
@@ -89,6 +98,8 @@ def simulation(parser: Parser) -> None:
     add("--r", type=float, help="logs: the hit rate per unit of size (1.5e-5)")
     add("--inputs", type=numbers, metavar="N[,N...]", help="logs: inputs a phase (2000)")
     add("--phases", type=number, metavar="Q", help="logs: the number of phases (5)")
+    add("--end", type=float, metavar="TIME", help="growth models: the time tested (1)")
+    add("--intervals", type=number, metavar="N", help="growth models: give counts in this many intervals")
     add("--set", dest="truth", action=Pairs, const=numbers, metavar="NAME=VALUE", help="any true parameter; repeatable")
 
 
@@ -99,6 +110,28 @@ def study(parser: Parser) -> None:
     add = parser.add_argument_group("where to run (in this process)").add_argument
     add("--workers", type=int, metavar="N", help="start a local Dask cluster of N processes")
     add("--scheduler", metavar="ADDRESS", help="use a running Dask cluster, such as tcp://127.0.0.1:8786")
+
+
+def comparison(parser: Parser) -> None:
+    parser.add_argument("--rank-by", metavar="aic|bic|held-out", help="with --method mle (aic)")
+
+
+def release(parser: Parser) -> None:
+    add = parser.add_argument_group("given parameters, instead of a file").add_argument
+    add("--bugs", type=number, metavar="N", help="the number of bugs at the start")
+    add("--found", type=number, metavar="N", help="how many of them are already removed (0)")
+    add("--rate", type=float, metavar="B", help="the rate at which each is met")
+    add("--rate-shape", metavar="constant|exponential|hyperbolic", help="how that rate falls with time (constant)")
+    add("--seeding", type=numbers, metavar="PLANTED,PLANTED_FOUND,REAL_FOUND", help="estimate faults by seeding")
+    add = parser.add_argument_group("the plan; for a log, time is counted in phases").add_argument
+    add("--mission", type=float, metavar="TIME", help="how long the product must run once released")
+    add("--target", type=float, metavar="P", help="the chance of no failure in the mission (0.95 without --costs)")
+    add("--require-target", action="store_true", default=None, help="exit with status 3 unless the target is met")
+    add("--resources", metavar="SPEC.toml", help="people, machines and the working calendar")
+    add("--costs", type=numbers, metavar="C1,C2,C3", help="a failure in test, one in the field, a unit of testing")
+    add("--life-cycle", type=float, metavar="TIME", help="instead of a mission: when the product is retired")
+    add("--repair-probability", type=float, metavar="P", help="the chance that a repair works (1; or from a log)")
+    add("--future-inputs", type=number, metavar="N", help="logs: inputs a phase (the mean so far)")
 
 
 def run_spec(parser: Parser) -> None:

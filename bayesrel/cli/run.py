@@ -11,7 +11,7 @@ from bayesrel.specs import Spec, read_spec
 
 class RunSpec(Spec):
     format: Literal[1] = 1
-    command: Literal["analyse", "analyze", "fit", "inspect", "simulate"] = "analyse"
+    command: Literal["analyse", "analyze", "compare", "fit", "inspect", "release", "simulate"] = "analyse"
     file: str | None = None
     options: dict[str, Any] = {}  # noqa: RUF012  (pydantic copies defaults)
 
@@ -28,6 +28,8 @@ def spec_arguments(path: str, file: str | None) -> list[str]:
         arguments.append(file)
     for name, value in spec.options.items():
         flag = f"--{name.replace('_', '-')}"
+        if name == "resources":  # read, like the file, from beside the spec
+            value = Path(path).absolute().parent / str(value)
         if isinstance(value, bool):
             arguments += [flag] * value
         elif isinstance(value, dict):

@@ -61,6 +61,12 @@ def compare_bayes(models: Iterable[GrowthModel], data: Failures, level: float, *
     return ranked(rows, "predictive_score", sign=-1)
 
 
+def close_rivals(rows: list[Row]) -> list[Row]:
+    """The models that predicted at least a twentieth as well as the first, or all if none could be scored."""
+    fitted, best = [row for row in rows[1:] if row["remaining_bugs"]], rows[0]["predictive_score"] if rows else None
+    return [row for row in fitted if best is None or (row["predictive_score"] or -np.inf) >= best - np.log(20)]
+
+
 def ranked(rows: list[Row], key: str, sign: int = 1) -> list[Row]:
     # Rounding keeps models that tie, as limits of one another do, in one order whatever the unit of time.
     first = next((row[key] for row in rows if row.get(key) is not None and np.isfinite(row[key])), 0)

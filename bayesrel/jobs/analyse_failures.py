@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import special
 
 from bayesrel.data import Failures
-from bayesrel.decisions.comparison import compare_bayes
+from bayesrel.decisions.comparison import close_rivals, compare_bayes
 from bayesrel.errors import check_positive, check_probability
 from bayesrel.jobs.describe import baseline, fit_facts
 from bayesrel.jobs.options import Options
@@ -53,6 +53,9 @@ def analyse_failures(data: Failures, model: str | Model | None, options: Options
         shown = {"bugs left": facts["remaining_bugs"], "failure rate now": facts["intensity"]}
         shown["mean time to the next failure"] = facts["mean_time_to_failure"]
         tables[f"Model {chosen.name}, with {stated(level)} intervals"] = interval_table(facts["parameters"] | shown)
+    for row in close_rivals(facts["alternatives"]):
+        row["reliability"] = rivals[row["model"]].fit(data, **fitting).reliability(goal["mission"])
+        facts["target_met"] &= row["reliability"] >= goal["target"]
     facts["baseline"], baseline_tables = baseline(fit, level)
     if facts["alternatives"]:
         rows = [(row["model"], failure_text.left_phrase(row["remaining_bugs"])) for row in facts["alternatives"]]
@@ -67,10 +70,12 @@ def _predictions(fit: Any, goal: dict[str, float], level: float) -> dict[str, An
         "mean_time_to_failure": fit.mean_time_to_failure(level),
         "reliability": fit.reliability(goal["mission"]),
     }
-    if {"no-growth", "unbounded"} & {notice.code for notice in fit.warnings} or not fit.trend.shows_growth:
+    if not fit.bounds_the_bugs:
         return found
     found |= {"remaining_bugs": fit.bugs_left(level), "target_met": found["reliability"] >= goal["target"]}
-    return found if isinstance(fit.model, GapModel) else found | {"further_time": fit.further_time(**goal)}
+    if isinstance(fit.model, GapModel):
+        return found
+    return found | {"further_time": fit.further_time(**goal), "mle_plan": fit.mle_plan(**goal)}
 
 
 def _too_few(data: Failures, facts: dict[str, Any], level: float) -> Answer:

@@ -16,6 +16,7 @@ from bayesrel.models.base import CHAINS
 MAX_RHAT = 1.01
 MIN_ESS = 400
 TUNE = 500
+_THIN = 3  # compiling costs far more than sampling, so thinning buys nearly independent draws for little
 
 
 @contextmanager
@@ -48,7 +49,7 @@ def sample_nuts(model: Any, draws: int, seed: int) -> tuple[xr.Dataset, xr.Datas
             compiled = nutpie.compile_pymc_model(model)
         trace = nutpie.sample(
             compiled,
-            draws=draws // CHAINS,
+            draws=_THIN * draws // CHAINS,
             tune=TUNE,
             chains=CHAINS,
             seed=seed,
@@ -57,7 +58,11 @@ def sample_nuts(model: Any, draws: int, seed: int) -> tuple[xr.Dataset, xr.Datas
             save_warmup=False,
         )
     stats = compat.group_of(trace, "sample_stats")[["diverging", "energy"]].drop_attrs()
-    return compat.group_of(trace, "posterior").drop_attrs(), stats
+    kept = compat.group_of(trace, "posterior").drop_attrs().thin(draw=_THIN)
+    diverged = stats["diverging"].to_numpy().reshape(CHAINS, -1, _THIN).any(axis=2)
+    stats = stats.thin(draw=_THIN).assign(diverging=(("chain", "draw"), diverged))
+    numbers = np.arange(kept.sizes["draw"])
+    return kept.assign_coords(draw=numbers), stats.assign_coords(draw=numbers)
 
 
 def independent_diagnostics(draws: int) -> dict[str, Any]:

@@ -79,6 +79,15 @@ class GrowthModel(Model):
     @abstractmethod
     def _simulate_times(self, rng: np.random.Generator, p: Values, end: float) -> np.ndarray: ...
 
+    def expected_new(self, p: Values, data: Any, further: np.ndarray) -> np.ndarray:
+        """Expected new failures within each length of further testing, given the data."""
+        return self.mean(p, data, data.exposure + further) - self.mean(p, data, np.array([data.exposure]))
+
+    def draw_new(self, rng: np.random.Generator, p: Values, data: Any, further: float, length: float) -> np.ndarray:
+        """Draws of the failures in a window that starts after further testing."""
+        expected = np.diff(self.expected_new(p, data, further + np.array([0, length])))
+        return rng.poisson(np.clip(expected, 0, 1e15))
+
     def remaining(self, p: Values, data: Any) -> np.ndarray:
         """Expected bugs left."""
         return p["N"] - data.bugs_found

@@ -172,7 +172,7 @@ class FaultContentCurve(Curve):
 
 
 def _log_complement(xp: Ops, log_p: Array) -> Array:
-    return xp.where(log_p < -0.7, xp.log1p(-xp.exp(log_p)), xp.log(-xp.expm1(log_p)))
+    return xp.where(log_p < -0.7, xp.log1p(-xp.exp(-xp.maximum(-log_p, 0.5))), xp.log(-xp.expm1(log_p)))
 
 
 # Standard laws, as log survival and log density.

@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 from numpy.typing import ArrayLike
 from scipy import special
 
 from bayesrel.data.base import frozen_array
 from bayesrel.errors import InputError, check_positive, check_probability, check_whole
-from bayesrel.models.base import DRAWS, Fit, flat, interval
+from bayesrel.models.base import DRAWS, Fit, as_draws, flat, interval
 from bayesrel.models.growth import search
 from bayesrel.models.growth.ops import Values
 from bayesrel.models.growth.search import invert
@@ -21,7 +22,7 @@ from bayesrel.models.growth.trend import Trend, laplace
 Quantity = Callable[[Values], np.ndarray]
 Interval = dict[str, Any]
 
-_LEFT, _NEXT = 1, 2  # random streams
+_LEFT, _NEXT, _WINDOW = 1, 2, 3  # random streams
 
 
 class GrowthFit(Fit):
@@ -57,7 +58,7 @@ class GrowthFit(Fit):
 
     def next_failures(self, count: int = 1, level: float = 0.95) -> pd.DataFrame:
         """The wait from the end of the data until each of the next failures, and the chance that it never comes."""
-        p = {name: np.resize(column, (max(len(column), DRAWS), 1)) for name, column in self.values.items()}
+        p = self._repeated
         with np.errstate(all="ignore"):
             times = self.model.next_failures(self._rng(_NEXT), p, self.data, check_whole("count", count, 1, 1000))
         rows = [interval(wait, level) | {"never": np.isinf(wait).mean()} for wait in times.T - self.data.exposure]
@@ -69,12 +70,59 @@ class GrowthFit(Fit):
         with np.errstate(all="ignore"):
             return float(self.model.survival(self.values, self.data, *span).mean())
 
-    def further_time(self, mission: float, target: float = 0.95) -> float:
-        """The testing after which `reliability(mission)` reaches the target; infinite if none does."""
-        if self.reliability(mission) >= check_probability("target", target):
-            return 0.0
-        reliability = np.vectorize(lambda further: self.reliability(mission, further))
-        return float(invert(reliability, np.array([target]), self.data.exposure, 20)[0])
+    def further_time(self, mission: float, target: float = 0.95, *, poisson_form: bool = False) -> float:
+        """The testing after which `reliability(mission)` reaches the target; infinite if none does.
+
+        poisson_form: approximate the failures in the mission as Poisson, as they already are for curves.
+        """
+
+        def reliability(further: float) -> float:
+            if not poisson_form:
+                return self.reliability(mission, further)
+            window = further + np.array([0, check_positive("mission", mission)])
+            return np.exp(-np.diff(self.model.expected_new(self.values, self.data, window))).mean()
+
+        with np.errstate(all="ignore"):
+            if reliability(0.0) >= check_probability("target", target):
+                return 0.0
+            return float(invert(np.vectorize(reliability), np.array([target]), self.data.exposure, 20)[0])
+
+    def mle_plan(self, mission: float, target: float = 0.95) -> dict[str, float] | None:
+        """For a Bayesian fit: the further time by maximum likelihood, and the reliability that it really gives."""
+        if self.method != "bayes" or not (mle := self.model.fit(self.data, method="mle")).has_estimate:
+            return None
+        further = mle.further_time(mission, target)
+        return (
+            {"further_time": further, "reliability": self.reliability(mission, further)} if further < np.inf else None
+        )
+
+    def expected_new_bugs(self, further: ArrayLike) -> np.ndarray:
+        """The expected new failures within each length of further testing."""
+        lengths = frozen_array("further", np.atleast_1d(further), whole=False)
+        with np.errstate(all="ignore"):
+            return self.model.expected_new(self.values, self.data, lengths).mean(axis=0)
+
+    def new_bugs(self, length: float, further: float = 0.0) -> xr.DataArray:
+        """Predictive draws of the failures in a window of this length that starts after further testing."""
+        window = check_positive("further", further, or_zero=True), check_positive("length", length)
+        with np.errstate(all="ignore"):
+            return as_draws(
+                self.model.draw_new(self._rng(_WINDOW), self._repeated, self.data, *window)[:, 0], "new_bugs"
+            )
+
+    def interval(self, quantity: Quantity, level: float = 0.95) -> Interval:
+        """For any function of the parameters, which it gets by name as columns."""
+        return self._intervals(quantity, level)[0]
+
+    @property
+    def _repeated(self) -> Values:
+        """Enough rows to simulate from, even where there is one estimate."""
+        return {name: np.resize(column, (max(len(column), DRAWS), 1)) for name, column in self.values.items()}
+
+    @property
+    def bounds_the_bugs(self) -> bool:
+        """Whether the data, rather than a prior or a cap, limit what is left."""
+        return self.trend.shows_growth and not any(notice.code == "unbounded" for notice in self.warnings)
 
     @property
     def trend(self) -> Trend:
@@ -93,6 +141,23 @@ class BayesFit(GrowthFit):
     def bugs_left(self, level: float = 0.95) -> Interval:
         """Of the number itself, not of its expectation."""
         return self._intervals(lambda p: self.model.draw_remaining(self._rng(_LEFT), p, self.data), level)[0]
+
+
+class KnownFit(GrowthFit):
+    """Given parameters. Nothing about them is uncertain, so each interval is a point."""
+
+    bounds_the_bugs = True
+
+    @property
+    def values(self) -> Values:
+        return {str(name): np.array([[float(value)]]) for name, value in self.groups["known"].items()}
+
+    def _intervals(self, quantity: Quantity, level: float) -> list[Interval]:
+        with np.errstate(all="ignore"):
+            return [dict.fromkeys(("estimate", "lower", "upper"), value) for value in quantity(self.values)[0].tolist()]
+
+    def parameters(self, level: float = 0.95) -> dict[str, Interval]:
+        return dict(zip(self.values, self._intervals(lambda p: np.hstack(list(p.values())), level), strict=True))
 
 
 class MleFit(GrowthFit):
@@ -121,6 +186,10 @@ class MleFit(GrowthFit):
     @property
     def has_estimate(self) -> bool:
         return self.status in ("converged", "boundary", "zero-gaps")
+
+    @property
+    def bounds_the_bugs(self) -> bool:
+        return self.has_estimate and super().bounds_the_bugs
 
     @property
     def optimum(self) -> Values:

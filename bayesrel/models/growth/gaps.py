@@ -46,6 +46,10 @@ class GapModel(GrowthModel):
         if further:
             raise InputError(f"{self.name} has no formula beyond the present gap. Use a growth curve for that.")
 
+    def expected_new(self, p: Values, data: Any, further: np.ndarray) -> np.ndarray:
+        self._now_only(further.max())
+        return super().expected_new(p, data, further)
+
     def intensity(self, p: Values, data: Any, further: float) -> np.ndarray:
         self._now_only(further)
         return self._tail(NUMPY, p, data)[0]

@@ -4,16 +4,17 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import xarray as xr
 from scipy import special
 
-from bayesrel.data import Failures
-from bayesrel.errors import InputError, Notice, check_whole
+from bayesrel.data import FailureCounts, Failures
+from bayesrel.errors import InputError, Notice, check_positive, check_whole
 from bayesrel.models import compat, mcmc
 from bayesrel.models.base import flat
 from bayesrel.models.cap import CUT_OFF, cap_notice
 from bayesrel.models.growth.base import GrowthModel, prior_design
 from bayesrel.models.growth.curves import GoelOkumoto
-from bayesrel.models.growth.fit import BayesFit
+from bayesrel.models.growth.fit import BayesFit, GrowthFit, KnownFit
 from bayesrel.models.growth.ops import NUMPY, Array, Ops, Values, pymc_ops
 from bayesrel.models.growth.parameters import RATE, TOTAL
 from bayesrel.models.growth.poisson import MOST_SIMULATED, log_detections
@@ -58,7 +59,11 @@ class JelinskiMoranda(GrowthModel):
         return self.law.log_survival(t, {"b": p["beta"]})
 
     def loglik(self, xp: Ops, p: Values, data: Any) -> Array:
-        orders = xp.log(xp.maximum(p["N"] - np.arange(data.bugs_found), 0)).sum(axis=-1)
+        if data.bugs_found <= 2000:  # term by term, which stays precise as N runs off to infinity
+            orders = xp.log(xp.maximum(p["N"] - np.arange(data.bugs_found), 0)).sum(axis=-1)
+        else:
+            left = xp.maximum(p["N"] - np.array([data.bugs_found - 1]), 0)
+            orders = (xp.gammaln(p["N"] + 1) - xp.gammaln(left)).sum(axis=-1)
         unseen = ((p["N"] - data.bugs_found) * self._log_survival(p, data.exposure)).sum(axis=-1)
         return orders + unseen + log_detections(xp, self.law, {"b": p["beta"]}, data)
 
@@ -70,8 +75,30 @@ class JelinskiMoranda(GrowthModel):
         return self.remaining(p, data) * np.exp(log_slope - self._log_survival(p, data.exposure))
 
     def survival(self, p: Values, data: Any, further: float, mission: float) -> np.ndarray:
-        now, start, stop = (self._log_survival(p, data.exposure + t) for t in (0, further, further + mission))
-        return (1 + np.exp(start - now) * np.expm1(stop - start)) ** self.remaining(p, data)
+        return (1 - self._chance_within(p, data, further, mission)) ** self.remaining(p, data)
+
+    def _chance_within(self, p: Values, data: Any, further: float, length: Any) -> np.ndarray:
+        """The chance that one unseen bug is found in a window that starts after further testing."""
+        now, start, stop = (self._log_survival(p, data.exposure + t) for t in (0, further, further + length))
+        return -np.exp(start - now) * np.expm1(stop - start)
+
+    def expected_new(self, p: Values, data: Any, further: np.ndarray) -> np.ndarray:
+        return self.remaining(p, data) * self._chance_within(p, data, 0.0, further)
+
+    def draw_new(self, rng: np.random.Generator, p: Values, data: Any, further: float, length: float) -> np.ndarray:
+        left = self.draw_remaining(rng, p, data).astype(np.int64)
+        return rng.binomial(left, self._chance_within(p, data, further, length))
+
+    def given(self, bugs: int, rate: float, found: int = 0) -> KnownFit:
+        """Known parameters, with `found` bugs already removed, to question like a fit."""
+        known = {"N": check_whole("bugs", bugs, check_whole("found", found)), "beta": check_positive("rate", rate)}
+        # The law has no memory, so the time already tested serves only as a scale for searches.
+        return KnownFit(
+            self, FailureCounts(np.array([found]), np.array([1 / rate])), {"known": xr.Dataset(known)}, "known"
+        )
+
+    def fit_type(self, method: str) -> type[GrowthFit]:
+        return KnownFit if method == "known" else super().fit_type(method)
 
     def next_failures(self, rng: np.random.Generator, p: Values, data: Any, count: int) -> np.ndarray:
         left = np.maximum(np.round(self.remaining(p, data)) - np.arange(count), 0)

@@ -5,7 +5,9 @@ from functools import cached_property
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
+from bayesrel.data.base import frozen_array
 from bayesrel.errors import InputError, check_positive, check_probability
 from bayesrel.models.base import Fit, as_draws, flat
 from bayesrel.models.quadrature import first_whole_number, pick
@@ -15,7 +17,7 @@ from bayesrel.models.size_biased.exact import Collapsed
 from bayesrel.models.size_biased.population import Population
 from bayesrel.models.size_biased.reliability import reliability
 from bayesrel.models.size_biased.simulate import phase_inputs
-from bayesrel.models.size_biased.sizes import hazard
+from bayesrel.models.size_biased.sizes import hazard, log_unseen
 
 Plan = int | Sequence[int] | None
 
@@ -152,6 +154,16 @@ class SizeBiasedFit(Fit):
             if np.isfinite(first).all():
                 break
         return as_draws(first, "stopping_phase")
+
+    def expected_new_bugs(self, further_inputs: ArrayLike) -> np.ndarray:
+        """The expected number of new bugs, or groups, found within each number of further inputs."""
+        further = frozen_array("further_inputs", np.atleast_1d(further_inputs), whole=False)
+        collapsed, theta = self._collapsed, self._collapsed.nodes.theta[:, None]
+        unseen = collapsed.inclusion.spare * np.bincount(
+            collapsed.nodes.row, collapsed.nodes.weight * collapsed.nodes.unseen
+        )
+        later = log_unseen(collapsed.size, theta * (self._evidence.exposure + further))
+        return unseen @ -np.expm1(later - collapsed.log_p0(theta))
 
     def bug_sizes(self) -> xr.DataArray:
         """The size of each found bug or group, over chain, draw and bug."""

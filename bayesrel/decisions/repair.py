@@ -1,0 +1,168 @@
+"""Imperfect repair, and the cheapest time to release. Source: Boland and Ní Chuív (2007)."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from scipy import special
+
+from bayesrel.data import DetectionLog
+from bayesrel.errors import InputError, check_choice, check_positive, check_probability, check_whole
+from bayesrel.models.base import choose_seed
+
+Cumulative = Callable[[np.ndarray], np.ndarray]
+
+_SHAPES: dict[str, Cumulative] = {
+    "constant": lambda x: x,
+    "exponential": lambda x: -np.expm1(-x),
+    "hyperbolic": np.log1p,
+}
+
+
+def check_repair_probability(p: float) -> float:
+    if not 0 < p <= 1:
+        raise InputError(f"The repair probability is {p}; give a number above 0 and at most 1.")
+    return p
+
+
+@dataclass(frozen=True)
+class Costs:
+    """Of a failure in test, of one in the field, and of a unit of testing. Give a life cycle or a mission.
+
+    life_cycle: the product is retired at this time, however late it ships. mission: it is used this long once shipped.
+    """
+
+    test_failure: float
+    field_failure: float
+    testing: float
+    life_cycle: float | None = None
+    mission: float | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("test_failure", "field_failure", "testing"):
+            check_positive(f"The cost of {name.replace('_', ' ')}", getattr(self, name), or_zero=True)
+        if (self.life_cycle is None) == (self.mission is None):
+            raise InputError("The cost needs one horizon. Give either --life-cycle or --mission.")
+        check_positive("The life cycle or mission", self.horizon)
+
+    @property
+    def horizon(self) -> float:
+        return self.life_cycle or self.mission or 0.0
+
+    def expected(self, failures: Cumulative, release: np.ndarray) -> np.ndarray:
+        """`failures(t)` is the expected number from now until t."""
+        in_test, in_all = failures(release), failures(self.horizon + release * (self.mission is not None))
+        return self.test_failure * in_test + self.field_failure * (in_all - in_test) + self.testing * release
+
+    def cheapest(self, failures: Cumulative, *, whole: bool = False) -> tuple[float, float]:
+        """The global optimum and its cost. The time is infinite if free testing never stops paying."""
+        at_once = float(self.expected(failures, np.zeros(1))[0])
+        # Testing for longer than this costs more than releasing at once.
+        latest = self.life_cycle or (at_once / self.testing if self.testing else 1e9 * self.horizon)
+        times = latest * np.unique(np.r_[np.linspace(0, 1, 200), np.geomspace(1e-12, 1, 300)])
+        for _ in range(6):
+            times = np.unique(np.floor(times)) if whole else times
+            costs = self.expected(failures, times)
+            best = int(np.argmin(costs))
+            time, cost = float(times[best]), float(costs[best])
+            times = np.r_[time, np.linspace(times[max(best - 1, 0)], times[min(best + 1, len(times) - 1)], 41)]
+            times.sort()
+        if at_once <= cost * (1 + 1e-12):
+            return 0.0, at_once
+        endless = (
+            self.mission and not self.testing and self.expected(failures, np.array([latest]))[0] <= cost * (1 + 1e-12)
+        )
+        return (np.inf if endless else time), cost
+
+
+@dataclass(frozen=True)
+class ImperfectRepair:
+    """Each of `bugs` faults is met at rate b, b e^(−bt) or b / (1 + bt), and a repair works with probability p.
+
+    rate_shape: "constant", "exponential", "hyperbolic", or your own function Λ(bt), the integral of the rate.
+    """
+
+    bugs: int
+    rate: float
+    repair_probability: float = 1.0
+    rate_shape: str | Cumulative = "constant"
+
+    def __post_init__(self) -> None:
+        check_whole("bugs", self.bugs)
+        check_positive("rate", self.rate)
+        check_repair_probability(self.repair_probability)
+        if not callable(self.rate_shape):
+            check_choice("rate shape", self.rate_shape, _SHAPES)
+
+    def _exposure(self, t: Any) -> np.ndarray:
+        if not np.all(np.asarray(t) >= 0):
+            raise InputError("Times must be 0 or more.")
+        shape = self.rate_shape if callable(self.rate_shape) else _SHAPES[self.rate_shape]
+        return shape(self.rate * np.asarray(t, float))
+
+    def _removed_share(self, t: Any) -> np.ndarray:
+        return -np.expm1(-self.repair_probability * self._exposure(t))
+
+    def expected_failures(self, t: Any) -> np.ndarray:
+        return self.bugs * self._removed_share(t) / self.repair_probability
+
+    def expected_failed_repairs(self, t: Any) -> np.ndarray:
+        return (1 - self.repair_probability) * self.expected_failures(t)
+
+    def removals(self, t: float) -> Any:
+        """The distribution of faults removed by time t, as a SciPy binomial."""
+        from scipy import stats
+
+        return stats.binom(self.bugs, self._removed_share(t))
+
+    def failed_repairs(self, t: float) -> np.ndarray:
+        """P(0), P(1), ... for the number of failed repairs by time t, from its generating function."""
+        p, exposure = self.repair_probability, float(self._exposure(t))
+        # One fault's failed repairs are at most geometric, which bounds the variance.
+        size = int(self.expected_failed_repairs(t) + (12 * np.sqrt(self.bugs) + 40) * min(1 / p, exposure + 1))
+        ending = 1 - (1 - p) * np.exp(-2j * np.pi * np.arange(size) / size)
+        one_fault = np.exp(-exposure * ending) - p * np.expm1(-exposure * ending) / ending
+        return np.maximum(np.fft.ifft(one_fault**self.bugs).real, 0)
+
+    def simulate(self, t: float, runs: int = 1000, *, seed: int | None = None) -> pd.DataFrame:
+        """Simulated removals and failed repairs by time t, one row a run."""
+        rng, shape = np.random.default_rng(choose_seed(seed)), (check_whole("runs", runs, 1), self.bugs)
+        met, needed = rng.poisson(self._exposure(t), shape), rng.geometric(self.repair_probability, shape)
+        return pd.DataFrame({"removals": (met >= needed).sum(1), "failed_repairs": np.minimum(met, needed - 1).sum(1)})
+
+    def expected_cost(self, costs: Costs, release: Any) -> np.ndarray:
+        return costs.expected(self.expected_failures, np.asarray(release, float))
+
+    def optimal_release(self, costs: Costs) -> tuple[float, float]:
+        return costs.cheapest(self.expected_failures)
+
+    def sweep(self, costs: Costs, repair_probabilities: list[float], missions: list[float]) -> xr.Dataset:
+        """The release time and its cost for each repair probability and mission."""
+        rows = [
+            (
+                p,
+                mission,
+                *replace(self, repair_probability=p).optimal_release(replace(costs, life_cycle=None, mission=mission)),
+            )
+            for p in repair_probabilities
+            for mission in missions
+        ]
+        table = pd.DataFrame(rows, columns=["repair_probability", "mission", "release_time", "expected_cost"])
+        return table.set_index(["repair_probability", "mission"]).to_xarray()
+
+
+def repair_probability(log: DetectionLog, level: float = 0.95) -> dict[str, float]:
+    """The share of repairs after which the bug was not seen again, with a Jeffreys interval.
+
+    A failed repair shows only if the bug is hit again, so this errs on the high side.
+    """
+    seen = log.hits[:, : np.flatnonzero(log.inputs)[-1] + 1] > 0
+    repairs, failed = int(seen[:, :-1].sum()), int(seen.sum() - len(seen))
+    if repairs == 0:
+        raise InputError("No bug was found before the last phase, so no repair was tested. Give the probability.")
+    tail = (1 - check_probability("level", level)) / 2
+    lower, upper = special.betaincinv(repairs - failed + 0.5, failed + 0.5, [tail, 1 - tail])
+    return {"estimate": 1 - failed / repairs, "lower": lower * (failed < repairs), "upper": upper if failed else 1.0}
