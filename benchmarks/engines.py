@@ -98,7 +98,7 @@ def main() -> None:
         rates[engine] = got["ess_min"] / got["seconds"]
         print(
             f"{engine:14} {got['seconds']:7.2f} {got['ess_min']:6.0f} {got['rhat_max']:6.3f} {got['N']:6.1f} "
-            f"{got['r']:9.3g} {got['B']:5.0f} {rates[engine]:7.5g} {rates[engine] / rates['jags']:8.5g}  {target or ''}",
+            f"{got['r']:9.3g} {got['B']:5.0f} {rates[engine]:7.5g} {rates[engine] / rates['jags']:8.5g} {target or ''}",
             flush=True,
         )
 

@@ -33,7 +33,9 @@ def main() -> None:
     for path in sorted((Path(os.environ["BAYESREL_REFERENCE_DATA"]) / "data/musa").glob("*.csv")):
         data, table = br.read(path), pd.read_csv(path)
         indicator = table["indicator"].to_numpy() if "indicator" in table else None
-        same = NHPPData.from_intervals(table["time"].to_numpy(), table["fault"].to_numpy(), on_boundary=indicator)
+        same = NHPPData.from_intervals(
+            intervals=table["time"].to_numpy(), counts=table["fault"].to_numpy(), on_boundary=indicator
+        )
         for name, rival in CURVES.items():
             started = time.perf_counter()
             loglik = br.GrowthCurve(name).fit(data, method="mle").loglik

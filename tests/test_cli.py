@@ -94,3 +94,12 @@ def test_the_exact_path_stays_light(example_path):
     )
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
     assert done.stdout.startswith("Keep testing.")
+
+
+def test_growth_models_from_the_command_line(tmp_path, as_json):
+    times = tmp_path / "times.csv"
+    as_json("simulate", "--model", "jelinski-moranda", "--bugs", 80, "--set", "beta=3", "--seed", 1, "--out", times)
+    fitted = as_json("fit", times, "--model", "jelinski-moranda", "--method", "mle", "--level", 0.999)
+    assert fitted["parameters"]["beta"]["lower"] < 3 < fitted["parameters"]["beta"]["upper"]
+    ranked = {row["model"]: row for row in as_json("compare", times, "--method", "mle")["models"]}
+    assert ranked["jelinski-moranda"]["aic"] == fitted["aic"] == pytest.approx(4 - 2 * fitted["loglik"])

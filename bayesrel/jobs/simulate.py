@@ -16,7 +16,7 @@ def simulate(
     """Simulated data, written to `out` or else returned as CSV text under the key `csv`."""
     options = Options(given)
     chosen = options.model(model)
-    values = dict(truth or {}) | options.take_for(chosen.simulate)
+    values = dict(truth or {}) | options.take(["N"]) | options.take_for(chosen.simulate)
     options.finish(f"simulating {chosen.name}")
     accepted = inspect.signature(chosen.simulate).parameters
     if not any(parameter.kind is parameter.VAR_KEYWORD for parameter in accepted.values()):

@@ -11,11 +11,15 @@ import pandas as pd
 from bayesrel.data import Data
 from bayesrel.errors import InputError, check_choice
 from bayesrel.readers.containers import open_table
+from bayesrel.readers.counts import read_counts
+from bayesrel.readers.dates import looks_like_dates
 from bayesrel.readers.executions import read_executions
 from bayesrel.readers.numbers import is_numeric
 from bayesrel.readers.options import ReadOptions
+from bayesrel.readers.series import failure_kind
 from bayesrel.readers.table import Table
 from bayesrel.readers.tallies import read_bug_rows, read_groups
+from bayesrel.readers.times import read_times
 
 READ_OPTIONS = tuple(item.name for item in fields(ReadOptions))
 
@@ -42,12 +46,29 @@ def read(source: str | PathLike[str] | pd.DataFrame, **options: Any) -> Any:
 
 
 def _reader(table: Table) -> Callable[[Table], Data]:
-    kind = table.options.kind
+    kind = failure_kind(table) or table.options.kind
+    if kind == "failure-times":
+        return read_times
+    if table.options.end is not None:
+        raise InputError("--end is only for failure times, which these are not. Leave it out, or give --kind.")
+    if kind == "failure-counts":
+        return read_counts
+    if kind is None and table.headers == ["runs"]:
+        raise InputError("it holds runs between failures. To treat runs as time, give --column gap=runs.")
+    if kind is None and not table.has("phase"):
+        raise _unknown_layout(table)
     if kind == "grouped-log":
         return read_groups
     if not _is_tallied(table):
         return read_executions
     return read_groups if kind is None and table.has("group") and not table.has("defect") else read_bug_rows
+
+
+def _unknown_layout(table: Table) -> InputError:
+    advice = "For failure data, give --column ROLE=NAME with the role failure_time, gap or count."
+    if any(looks_like_dates(cells) for _, cells in table.cells.items()):
+        advice = "Tracker exports and dates of bugs cannot be read; count the bugs of each week, as 'week,failures'."
+    return InputError(f"{table.missing('phase')} {advice}")
 
 
 def _is_tallied(table: Table) -> bool:

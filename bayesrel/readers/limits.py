@@ -5,6 +5,7 @@ from pathlib import Path
 from bayesrel.errors import InputError
 
 FILE_BYTES = 500 * 2**20
+UNPACKED_BYTES = 200 * 2**20
 COLUMNS = 5000
 TABLE_CELLS = 100_000_000
 LOG_CELLS = 50_000_000  # bugs × phases
@@ -24,6 +25,11 @@ def read_bytes(path: Path) -> bytes:
     if too_large or len(content) > FILE_BYTES:
         raise InputError(f"it is larger than the limit of {FILE_BYTES >> 20} MiB. Export fewer columns.")
     return content
+
+
+def check_unpacked(size: int) -> None:
+    if size > UNPACKED_BYTES:
+        raise InputError(f"it unpacks to more than the limit of {UNPACKED_BYTES >> 20} MiB. Save the sheet as CSV.")
 
 
 def check_table(rows: int, columns: int) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from bayesrel.data import KINDS
-from bayesrel.errors import InputError, check_choice
+from bayesrel.errors import InputError, check_choice, check_positive
 from bayesrel.readers.roles import ROLES
 
 _CHOICES = {
@@ -28,6 +28,8 @@ class ReadOptions:
     date_order: str | None = None
     ids: str = "merged"
     unnamed_failures: str | None = None
+    sheet: str | int | None = None
+    end: float | None = None
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():
@@ -38,5 +40,9 @@ class ReadOptions:
         for name in ("encoding", "separator"):
             if not isinstance(getattr(self, name), str | None):
                 raise InputError(f"{name} is {getattr(self, name)!r}; give it as text.")
+        if isinstance(self.sheet, bool) or not isinstance(self.sheet, str | int | None):
+            raise InputError(f"sheet is {self.sheet!r}; give a name, or a number from 1.")
+        if self.end is not None:
+            object.__setattr__(self, "end", check_positive("end", self.end))
         for role in self.columns:
             check_choice("column role", role, ROLES)

@@ -3,6 +3,11 @@
 import re
 import unicodedata
 
+_UNIT = r"(in)?(cpu)?(ms|s|secs?|seconds|m|mins?|minutes|h|hrs?|hours|days|weeks)"
+_FOUND = r"(n|num|numberof|noof|new)?(fault|(failure|fault|bug|defect|error)(s|s?(count|found|detected)))"
+_CLOCK = rf"(test|testing|cpu|execution|exec|operating)?(times?({_UNIT})?|hours|hrs|minutes|seconds)"
+_SO_FAR = r"(cum|cumul|cumulative|cumulated|accumulated|total)"
+
 # Patterns match a whole header once `plain` has reduced it. Earlier patterns of a role win over later ones.
 ROLES: dict[str, tuple[str, ...]] = {
     "phase": (
@@ -34,6 +39,24 @@ ROLES: dict[str, tuple[str, ...]] = {
     "group": (r"(bug)?group(id|name)?",),
     "inputs": (r"(n|num|numberof|test)?inputs|(tests|testcases|cases)(run|executed)|executions",),
     "detections": (r"(n|num|numberof)?(detections|hits)",),
+    "failure_time": (
+        r"ft",
+        rf"{_SO_FAR}?(failuretimes?|timeoffailure)({_UNIT})?{_SO_FAR}?",
+        rf"ft{_UNIT}",
+    ),
+    "gap": (
+        r"if",
+        rf"(if|gaps?|tbf|inter(failure|arrival)(times?)?|times?(betweenfailures?|sincelastfailure))({_UNIT})?",
+    ),
+    "failure_number": (r"fn|failure(no|nr|number)?",),
+    "indicator": (r"indicator",),
+    "count": (r"fc", _FOUND, r"counts?"),
+    "cumulative_count": (r"cfc", rf"{_SO_FAR}({_FOUND}|counts?)|{_FOUND}({_SO_FAR}|todate|sofar)"),
+    "end_time": (r"t", rf"({_SO_FAR}|elapsed){_CLOCK}|{_CLOCK}({_SO_FAR}|elapsed)|endtime|intervalend"),
+    "length": (r"it|interval(length|time)|length|duration",),
+    "time": (_CLOCK,),
+    "period": (r"(test)?(week|day|month|period|interval)s?(no|nr|number|ending|starting)?",),
+    "covariate": (),
 }
 
 

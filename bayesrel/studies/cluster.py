@@ -23,7 +23,7 @@ def require_dask() -> Any:
         import distributed
     except ImportError as error:
         raise InputError(
-            "--workers and --scheduler need Dask. Install it with: pip install 'bayesrel[dask]', or leave them out."
+            "--workers and --scheduler need Dask. Run pip install '.[dask]' in a clone, or leave them out."
         ) from error
     return distributed
 

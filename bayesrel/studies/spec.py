@@ -27,13 +27,13 @@ class Simulator(Spec):
 class Fitter(Simulator):
     method: str | None = None
     engine: str | None = None
-    draws: int = Field(DRAWS, ge=100, le=MAX_DRAWS)
+    draws: int = Field(default=DRAWS, ge=100, le=MAX_DRAWS)
     parameters: dict[str, str] = Field(default_factory=dict)  # a true value's name, to its name in the fit
 
 
 class Goal(Spec):
-    epsilon: float | None = Field(None, ge=0)
-    max_failure_probability: float | None = Field(None, gt=0, lt=1)
+    epsilon: float | None = Field(default=None, ge=0)
+    max_failure_probability: float | None = Field(default=None, gt=0, lt=1)
     target: float = 0.95
     future_inputs: int | list[int] | None = None
     replicate: bool = False
@@ -60,7 +60,7 @@ class ScenarioSpec(Tables):
 
 class StudySpec(Tables):
     format: Literal[1] = 1
-    seed: int | None = Field(None, ge=0, lt=2**63, strict=True)
+    seed: int | None = Field(default=None, ge=0, lt=2**63, strict=True)
     replicates: int = Field(50, ge=1, le=MAX_REPLICATES, strict=True)
     level: float = Field(0.95, gt=0, lt=1)
     scenarios: list[ScenarioSpec] = Field(min_length=1)
@@ -83,7 +83,7 @@ def read_study(path: PathLike) -> tuple[list[Scenario], int | None]:
         if name in scenarios:
             raise InputError(f"{path}: two scenarios are named {name!r}. Rename one.")
         shared, given = (part.model_dump(exclude_unset=True) for part in (spec, own))
-        tables = {key: _merged(shared.get(key, {}), given.get(key, {})) for key in Tables.model_fields}
+        tables: dict[str, Any] = {key: _merged(shared.get(key, {}), given.get(key, {})) for key in Tables.model_fields}
         tables["fit"].setdefault("model", Simulator(**tables["simulate"]).model)
         scenario = Scenario(name=name, replicates=own.replicates or spec.replicates, level=spec.level, **tables)
         try:

@@ -1,0 +1,79 @@
+"""Failure times: cumulative or as gaps, in plain columns or the layouts of SFRAT and pysrat."""
+
+import numpy as np
+
+from bayesrel.data import FailureTimes
+from bayesrel.errors import InputError, listing
+from bayesrel.readers.numbers import numbers
+from bayesrel.readers.series import is_bare, refuse_timestamps, running_total, values
+from bayesrel.readers.table import Table, cell_error
+
+
+def read_times(table: Table) -> FailureTimes:
+    moments = _moments(table)
+    refuse_timestamps(table, moments)
+    _check_numbering(table)
+    failed = _failed(table)
+    end = table.options.end
+    if not failed[-1]:
+        if end is not None and end != moments[-1]:
+            table.notes.append(f"Testing ends at {end:,.10g}, as --end says, not at the file's {moments[-1]:,.10g}.")
+        end = float(moments[-1]) if end is None else end
+    elif end is None:
+        table.notes.append("Testing is taken to end at the last failure. If it went on, give --end.")
+    if unused := [header for header in table.headers if header and header not in table.used.values()]:
+        table.notes.append(f"Columns not used: {listing(unused)}.")
+    return FailureTimes(moments[failed], end, source=table.source("one row a failure"))
+
+
+def _moments(table: Table) -> np.ndarray:
+    if table.filled("failure_time") or table.filled("gap"):
+        return running_total(table, "failure_time", "gap")
+    if table.filled("end_time"):
+        return running_total(table, "end_time", "gap")
+    if not table.has("time") and not is_bare(table):
+        raise table.missing("failure_time")
+    cells = table.cells[0].rename("column 1") if is_bare(table) else table.column("time")
+    table.used["time"] = name = str(cells.name)
+    given = numbers(table, cells)
+    if table.has("indicator", "count"):  # pysrat
+        return given.cumsum()
+    falls = np.diff(given) < 0
+    if not falls.any():
+        table.notes.append(f"{name!r} never falls, so it is read as cumulative times. For gaps: --column gap={name}.")
+        return given
+    # Gaps fall about half the time. Far from that, these may be times with a slip, or newest first.
+    if not 0.25 <= falls.mean() <= 0.75 or (is_bare(table) and table.options.kind is None):
+        raise InputError(
+            f"the column {name!r} falls at row {cells.index[falls.argmax() + 1]}, so its meaning is unclear. Sort "
+            f"or correct cumulative times; otherwise give --column 'gap={name}' or --column 'count={name}'."
+        )
+    table.notes.append(f"{name!r} rises and falls, so it is read as gaps between failures. Sort it if it is not.")
+    return given.cumsum()
+
+
+def _check_numbering(table: Table) -> None:
+    if table.filled("failure_number"):
+        cells = table.column("failure_number")
+        cells = cells[cells != ""]
+        if (wrong := numbers(table, cells) != np.arange(1, len(cells) + 1)).any():
+            table.notes.append(
+                f"{cells.name!r} does not count 1, 2, 3 at row {cells.index[wrong.argmax()]}. Each row is one failure, "
+                "in the order given; check for missing or misplaced rows."
+            )
+
+
+def _failed(table: Table) -> np.ndarray:
+    """Which rows are failures; the others only mark time passing."""
+    if table.filled("count") and table.has("indicator") and (grouped := values(table, "count", whole=True) > 0).any():
+        complaint = "counts failures with no exact time. Give only times, or only counts in intervals."
+        raise cell_error(table.column("count"), grouped, complaint)
+    if not table.has("indicator"):
+        if table.filled("count") and (other := table.column("count") != "1").any():
+            complaint = "is not one failure. For counts in intervals, give --column end_time=NAME for their ends."
+            raise cell_error(table.column("count"), other, complaint)
+        return np.ones(len(table.cells), bool)
+    flags = values(table, "indicator", whole=True)
+    if (flags > 1).any():
+        raise cell_error(table.column("indicator"), flags > 1, "must be 1 for a failure or 0 for none. Correct it.")
+    return flags == 1

@@ -1,0 +1,117 @@
+from pathlib import Path
+
+import openpyxl
+import pandas as pd
+import pytest
+
+import bayesrel as br
+from bayesrel.data import FailureCounts, FailureTimes
+from bayesrel.errors import InputError
+from bayesrel.readers import limits
+
+ROOT = Path(__file__).parent.parent
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read_text(text, **options):
+        (tmp_path / "data.csv").write_text(text.replace("/", "\n"))
+        return br.read(tmp_path / "data.csv", **options)
+
+    return read_text
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("Failure time (h)/1,5/4/9", FailureTimes([1.5, 4, 9])),
+        ("gap/1/3/5", FailureTimes([1, 4, 9])),
+        ("time/3/1/5", FailureTimes([3, 4, 9])),
+        ("1/4/9", FailureTimes([1, 4, 9])),
+        ("time,fault,indicator/1,0,1/3,0,1/5,0,0", FailureTimes([1, 4], 9)),
+        ("week,failures/1,5/2,0/3,2/Total,7", FailureCounts([5, 0, 2])),
+        ("Sprint,Bugs/S1,5/S2,0/S3,2", FailureCounts([5, 0, 2])),
+        ("date,bugs/2026-01-05,5/2026-01-12,2", FailureCounts([5, 2])),
+        ("time,fault/2,5/2,0/1,2", FailureCounts([5, 0, 2], [2, 4, 5])),
+        ("CFC,T/0,0/5,2/7,3.5", FailureCounts([5, 2], [2, 3.5])),
+    ],
+)
+def test_layouts(read, text, expected):
+    assert read(text) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("FT/1/5/4", "row 4.*--column gap=FT"),
+        ("time/1/2/3/9/5/6/7", "unclear"),
+        ("week,failures/1,5/2,3/4,1", "missing rows"),
+        ("week,failures/3,5/2,3/1,1", "oldest first"),
+        ("Id,Type,Created/1,Bug,2026-01-05/2,Bug,2026-01-20", "Tracker exports"),
+        ("time/1767225600/1767325600", "timestamps"),
+        ("runs/3/5", "runs between failures"),
+    ],
+)
+def test_refusals(read, text, message):
+    with pytest.raises(InputError, match=message):
+        read(text)
+
+
+def test_disagreeing_columns(read):
+    data = read("IF,FT/1000,1/2000,3")
+    assert data == FailureTimes([1, 3]) and "'FT' was used" in data.notes[0]
+    assert read("IF,FT/1000,1/2000,3", columns={"gap": "IF"}) == FailureTimes([1000, 3000])
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        FailureTimes([0, 1.234, 1.234], 7.125),
+        FailureTimes([], 5),
+        FailureCounts([3, 0], [0.125, 2.375], [[1.5, 2], [0, 1]], ("hours", "week")),
+    ],
+)
+def test_round_trip(data, tmp_path):
+    data.to_csv(tmp_path / "out.csv")
+    assert br.read(tmp_path / "out.csv") == data == br.read(data.to_frame())
+
+
+def test_samples():
+    for name, options, expected in [
+        ("data/sys1.csv", {"end": 91208}, (136, 91208)),
+        ("tests/forms/weekly_totals.csv", {}, (44, 290.5)),
+        ("tests/forms/no_growth.csv", {}, (40, 8)),
+    ]:
+        data = br.read(ROOT / name, **options)
+        assert (data.bugs_found, data.exposure) == expected
+
+
+def test_sheets(tmp_path, monkeypatch):
+    book, path = openpyxl.Workbook(), tmp_path / "book.xlsx"
+    for page, rows in [(book.active, [["FT"], [1.234], [4]]), (book.create_sheet("B"), [[None, "FC"], [None, 3]])]:
+        for row in rows:
+            page.append(row)
+    book.save(path)
+    assert br.read(path) == FailureTimes([1.234, 4]) and "--sheet" in br.read(path).notes[0]
+    assert br.read(path, sheet="b") == br.read(path, sheet=2) == FailureCounts([3])
+    with pytest.raises(InputError, match="no sheet 3"):
+        br.read(path, sheet=3)
+    monkeypatch.setattr(limits, "UNPACKED_BYTES", 100)
+    with pytest.raises(InputError, match="unpacks"):
+        br.read(path)
+
+
+def test_sfrat(reference_data):
+    path = reference_data / "data/sfrat/model_data.xlsx"
+    for name, frame in pd.read_excel(path, sheet_name=None).items():
+        data, last = br.read(path, sheet=name), frame.iloc[-1]
+        assert (data.bugs_found, data.exposure) == tuple(last[["FN", "FT"] if "FT" in frame else ["CFC", "T"]])
+        assert any("disagree" in note for note in data.notes) == (name == "SS3")
+
+
+def test_musa_and_covariates(reference_data):
+    for path in (reference_data / "data/musa").glob("*.csv"):
+        data, frame = br.read(path), pd.read_csv(path)
+        assert (data.bugs_found, data.exposure) == (frame.iloc[:, -1].sum(), frame["time"].sum())
+    data = br.read(reference_data / "data/covariate/ds1.csv")
+    assert (data.bugs_found, data.exposure, data.covariate_names) == (54, 17, ("E", "F", "C"))
