@@ -118,7 +118,7 @@ def test_a_bad_spec_is_refused_before_anything_is_written(run, tmp_path, scenari
 
 def test_missing_dask_is_explained(run, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(br.InputError, match=r"bayesrel\[dask\]"):
+    with pytest.raises(br.InputError, match=r"pip install .\.\[dask\]"):
         run(workers=2)
     assert run()["ran"] == 2
 

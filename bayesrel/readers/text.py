@@ -114,14 +114,15 @@ def _measure(content: bytes, separator: str) -> tuple[int, int]:
     return rows, width
 
 
-def _suitability(sample: str, separator: str, options: ReadOptions) -> tuple[int, bool, int]:
+def _suitability(sample: str, separator: str, options: ReadOptions) -> tuple[int, bool, int, bool]:
     try:
         reader = csv.reader(io.StringIO(sample, newline=""), delimiter=separator, skipinitialspace=True)
         rows = [cells for row in itertools.islice(reader, 200) if any(cells := [cell.strip() for cell in row])]
     except csv.Error:
-        return -1, False, 0
+        return -1, False, 0, False
     if not rows:
-        return -1, False, 0
+        return -1, False, 0, False
     header, known = find_header(rows, options)
     usual = Counter(map(len, rows[header:])).most_common(1)[0][0]
-    return known, usual == len(rows[header]), usual
+    # The last tells a single column with a few decimal commas from a comma-separated table.
+    return known, usual == len(rows[header]), usual, max(map(len, rows[header:])) <= usual
