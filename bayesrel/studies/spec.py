@@ -54,15 +54,15 @@ class Tables(Spec):
 
 
 class ScenarioSpec(Tables):
-    name: str | None = Field(None, min_length=1)
-    replicates: int | None = Field(None, ge=1, le=MAX_REPLICATES, strict=True)
+    name: str | None = Field(default=None, min_length=1)
+    replicates: int | None = Field(default=None, ge=1, le=MAX_REPLICATES, strict=True)
 
 
 class StudySpec(Tables):
     format: Literal[1] = 1
     seed: int | None = Field(default=None, ge=0, lt=2**63, strict=True)
-    replicates: int = Field(50, ge=1, le=MAX_REPLICATES, strict=True)
-    level: float = Field(0.95, gt=0, lt=1)
+    replicates: int = Field(default=50, ge=1, le=MAX_REPLICATES, strict=True)
+    level: float = Field(default=0.95, gt=0, lt=1)
     scenarios: list[ScenarioSpec] = Field(min_length=1)
 
 
