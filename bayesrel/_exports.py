@@ -14,6 +14,7 @@ from bayesrel.models.size_biased import GroupedSizeBiased, SizeBiased
 from bayesrel.models.storage import load
 from bayesrel.readers import read
 from bayesrel.studies.calibration import calibrate
+from bayesrel.studies.results import load_study
 
 analyze = analyse
 
@@ -35,6 +36,7 @@ __all__ = [
     "compare",
     "growth",
     "load",
+    "load_study",
     "priors",
     "read",
     "release",
