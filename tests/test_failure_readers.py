@@ -48,6 +48,7 @@ def test_layouts(read, text, expected):
         ("week,failures/1,5/2,3/4,1", "missing rows"),
         ("week,failures/3,5/2,3/1,1", "oldest first"),
         ("Id,Type,Created/1,Bug,2026-01-05/2,Bug,2026-01-20", "Tracker exports"),
+        ("Version,bug_id,reporter,creation_ts/1,71,ann,2026-01-05/2,72,bo,2026-01-20", "tracker export"),
         ("time/1767225600/1767325600", "timestamps"),
         ("runs/3/5", "runs between failures"),
     ],

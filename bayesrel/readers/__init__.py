@@ -20,6 +20,7 @@ from bayesrel.readers.series import failure_kind
 from bayesrel.readers.table import Table
 from bayesrel.readers.tallies import read_bug_rows, read_groups
 from bayesrel.readers.times import read_times
+from bayesrel.readers.trackers import ADVICE, is_tracker
 
 READ_OPTIONS = tuple(item.name for item in fields(ReadOptions))
 
@@ -46,6 +47,8 @@ def read(source: str | PathLike[str] | pd.DataFrame, **options: Any) -> Any:
 
 
 def _reader(table: Table) -> Callable[[Table], Data]:
+    if table.options.kind is None and is_tracker(table):
+        raise InputError(f"it looks like a tracker export. {ADVICE} If it is a test log, give --kind detection-log.")
     kind = failure_kind(table) or table.options.kind
     if kind == "failure-times":
         return read_times
@@ -67,7 +70,7 @@ def _reader(table: Table) -> Callable[[Table], Data]:
 def _unknown_layout(table: Table) -> InputError:
     advice = "For failure data, give --column ROLE=NAME with the role failure_time, gap or count."
     if any(looks_like_dates(cells) for _, cells in table.cells.items()):
-        advice = "Tracker exports and dates of bugs cannot be read; count the bugs of each week, as 'week,failures'."
+        advice = ADVICE
     return InputError(f"{table.missing('phase')} {advice}")
 
 
