@@ -8,6 +8,7 @@ from typing import NoReturn
 
 from bayesrel import __version__
 from bayesrel.cli import options as o
+from bayesrel.cli.reading import reading
 from bayesrel.errors import InputError
 
 
@@ -24,26 +25,26 @@ COMMANDS = {
         "analyse:analyse",
         "say what is left and when to stop testing",
         "cycles.csv --future-inputs 3000 --max-failure-probability 0.001",
-        (o.reading, o.model, o.goal, o.fitting, o.saving),
+        (reading, o.model, o.goal, o.fitting, o.saving),
     ),
-    "inspect": Command("describe:inspect", "show how a file is read", "cycles.csv --column phase=Build", (o.reading,)),
+    "inspect": Command("describe:inspect", "show how a file is read", "cycles.csv --column phase=Build", (reading,)),
     "fit": Command(
         "describe:fit",
         "give one model's parameters",
         "cycles.csv --model size-biased --max-bugs 500 --save fit.nc",
-        (o.reading, partial(o.model, required=True), o.fitting, o.saving),
+        (reading, partial(o.model, required=True), o.fitting, o.saving),
     ),
     "compare": Command(
         "compare:compare",
         "rank every growth model that suits the data",
         "data/sys1.csv --end 91208 --method mle",
-        (o.reading, o.comparison, o.fitting),
+        (reading, o.comparison, o.fitting),
     ),
     "release": Command(
         "release:release",
         "plan further testing, the release date and the cheapest time to ship",
         "data/sys1.csv --end 91208 --mission 14400 --resources models/resources.toml",
-        (partial(o.reading, optional=True), o.release, o.model, o.fitting, o.saving),
+        (partial(reading, optional=True), o.release, o.model, o.fitting, o.saving),
     ),
     "simulate": Command(
         "simulate:simulate",

@@ -3,7 +3,20 @@
 from bayesrel.data.base import Data, Source
 from bayesrel.data.failures import FailureCounts, Failures, FailureTimes
 from bayesrel.data.logs import DetectionLog, GroupedLog, Log
+from bayesrel.data.runs import RunCounts
 
-KINDS: dict[str, type[Data]] = {cls.kind: cls for cls in (DetectionLog, GroupedLog, FailureTimes, FailureCounts)}
+_TYPES = (DetectionLog, GroupedLog, FailureTimes, FailureCounts, RunCounts)
+KINDS: dict[str, type[Data]] = {cls.kind: cls for cls in _TYPES}
 
-__all__ = ["KINDS", "Data", "DetectionLog", "FailureCounts", "FailureTimes", "Failures", "GroupedLog", "Log", "Source"]
+__all__ = [
+    "KINDS",
+    "Data",
+    "DetectionLog",
+    "FailureCounts",
+    "FailureTimes",
+    "Failures",
+    "GroupedLog",
+    "Log",
+    "RunCounts",
+    "Source",
+]
