@@ -10,7 +10,7 @@ from bayesrel.jobs.release import release
 from bayesrel.jobs.study import study
 from bayesrel.models import growth, priors
 from bayesrel.models.growth import GrowthCurve, JelinskiMoranda
-from bayesrel.models.size_biased import GroupedSizeBiased, SizeBiased
+from bayesrel.models.size_biased import GroupedSizeBiased, SizeBiased, SizeBiasedReach
 from bayesrel.models.storage import load
 from bayesrel.readers import read
 from bayesrel.studies.calibration import calibrate
@@ -30,6 +30,7 @@ __all__ = [
     "InputError",
     "JelinskiMoranda",
     "SizeBiased",
+    "SizeBiasedReach",
     "analyse",
     "analyze",
     "calibrate",

@@ -15,6 +15,14 @@ def arviz() -> Any:
     return az
 
 
+def pymc() -> Any:
+    """PyMC, with ArviZ imported quietly first."""
+    arviz()
+    import pymc as pm
+
+    return pm
+
+
 def to_arviz(groups: Mapping[str, xr.Dataset]) -> Any:
     az = arviz()
     copies = {name: group.copy(deep=True) for name, group in groups.items()}

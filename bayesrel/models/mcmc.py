@@ -22,9 +22,7 @@ _THIN = 3  # compiling costs far more than sampling, so thinning buys nearly ind
 @contextmanager
 def quiet_sampler() -> Iterator[None]:
     """Fits carry their own diagnostics, so PyMC's running commentary is held back."""
-    compat.arviz()
-    import pymc  # noqa: F401  (sets its log level on import)
-
+    compat.pymc()  # sets its log level on import
     loggers = [logging.getLogger(name) for name in ("pymc", "pytensor")]
     levels = [logger.level for logger in loggers]
     for logger in loggers:
@@ -79,7 +77,10 @@ def chain_diagnostics(posterior: xr.Dataset, stats: xr.Dataset) -> tuple[dict[st
             for measure in (az.ess, az.rhat)
         )
         ess_min, rhat_max = float(np.nanmin(ess)), float(np.nanmax(rhat))
-    divergences = int(stats["diverging"].sum()) if "diverging" in stats else 0
+    return judge_chains(ess_min, rhat_max, int(stats["diverging"].sum()) if "diverging" in stats else 0)
+
+
+def judge_chains(ess_min: float, rhat_max: float, divergences: int) -> tuple[dict[str, Any], list[Notice]]:
     faults = []
     if not rhat_max <= MAX_RHAT:
         faults.append(f"the chains disagree (R-hat {rhat_max:.3f}, limit {MAX_RHAT})")
@@ -87,6 +88,6 @@ def chain_diagnostics(posterior: xr.Dataset, stats: xr.Dataset) -> tuple[dict[st
         faults.append(f"there are only {ess_min:.0f} effective draws ({MIN_ESS} are needed)")
     if divergences:
         faults.append(f"{divergences} steps diverged")
-    message = f"Do not trust this fit: {' and '.join(faults)}. Raise --draws, or use the model's default engine."
+    message = f"Do not trust this fit: {' and '.join(faults)}. Raise --draws, or try another --engine."
     diagnostics = {"ess_min": ess_min, "rhat_max": rhat_max, "divergences": divergences, "independent_draws": False}
     return diagnostics, [Notice("not-converged", message)] if faults else []

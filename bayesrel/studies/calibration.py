@@ -75,7 +75,12 @@ def calibrate(
             continue
         # Correlated draws would bend the ranks, so keep about as many as are effectively independent.
         every = int(np.ceil(draws / max(np.nan_to_num(fit.diagnostics["ess_min"]), 20)))
-        rows.append({name: _rank(rng, flat(fit.posterior[name])[::every], value) for name, value in truth.items()})
+        ranks = {}
+        for name, value in truth.items():
+            kept = flat(fit.posterior[name])[::every].reshape(-1, np.size(value))
+            for at, (column, true) in enumerate(zip(kept.T, np.ravel(value), strict=True), 1):
+                ranks[f"{name}[{at}]" if np.ndim(value) else name] = _rank(rng, column, true)
+        rows.append(ranks)
     if len(rows) < 10:
         raise InputError(f"Only {len(rows)} of {simulations} simulated data sets could be fitted: {refusals[0]}")
     return Calibration(pd.DataFrame(rows), len(refusals), seed)

@@ -186,9 +186,7 @@ class GrowthModel(Model):
     def build(self, data: Failures) -> Any:
         """A `pm.Model` with each parameter's scaled value as `NAME_scaled`."""
         self.check_data(data)
-        compat.arviz()
-        import pymc as pm
-
+        pm = compat.pymc()
         with pm.Model() as model:
             scaled = {name: self.priors[name].to_pymc(f"{name}_scaled") for name in self.kinds}
             p = self.natural(pymc_ops(), scaled, data)

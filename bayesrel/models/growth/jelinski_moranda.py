@@ -138,9 +138,7 @@ class JelinskiMoranda(GrowthModel):
     def build(self, data: Failures) -> Any:
         """A `pm.Model` of beta, with N summed out."""
         self.check_data(data)
-        compat.arviz()
-        import pymc as pm
-
+        pm = compat.pymc()
         with pm.Model() as model:
             beta = pm.Deterministic("beta", self.priors["beta"].to_pymc("beta_scaled") / data.exposure)
             log_unseen = self._log_survival({"beta": beta}, data.exposure)

@@ -1,43 +1,62 @@
-"""Three routes to one posterior. Each gives r, ψ and the bugs that are still unseen."""
+"""Routes to one posterior. Each gives r, ψ and the bugs that are still unseen."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import xarray as xr
 from scipy import special
 
+from bayesrel.errors import Notice
 from bayesrel.models import compat, mcmc
 from bayesrel.models.base import as_draws, flat
+from bayesrel.models.priors import Priors
 from bayesrel.models.size_biased.exact import Collapsed
 from bayesrel.models.size_biased.population import Population
+from bayesrel.models.size_biased.sampled import Sampled, points_of
 from bayesrel.models.size_biased.sizes import SizeClasses, hazard
 
 
 @dataclass(frozen=True)
 class Draws:
-    r: np.ndarray
-    psi: np.ndarray
+    values: dict[str, np.ndarray]  # r and psi, and reach and shape where they are learned
     unseen: np.ndarray
     population: Population
     groups: dict[str, xr.Dataset] = field(default_factory=dict)
+    verdict: tuple[dict[str, Any], list[Notice]] | None = None  # from an engine that judges its own draws
+    log_p0: np.ndarray | None = None
 
 
-def exact(collapsed: Collapsed, rng: np.random.Generator, draws: int, seed: int) -> Draws:
+def is_sampled(priors: Priors) -> bool:
+    """Whether more is learned than a grid over r can hold."""
+    return "reach" in priors or "shape" in priors
+
+
+def exact(collapsed: Collapsed, priors: Priors, rng: np.random.Generator, draws: int, seed: int) -> Draws:
     r, psi = collapsed.sample(rng, draws)
-    return Draws(r, psi, *_draw_unseen(rng, collapsed, r, psi))
+    verdict = mcmc.independent_diagnostics(draws), list[Notice]()
+    return Draws({"r": r, "psi": psi}, *_draw_unseen(rng, collapsed, r, psi), verdict=verdict)
 
 
-def nuts(collapsed: Collapsed, rng: np.random.Generator, draws: int, seed: int) -> Draws:
-    compat.arviz()  # before PyMC imports it noisily
+def hmc(collapsed: Collapsed, priors: Priors, rng: np.random.Generator, draws: int, seed: int) -> Draws:
+    sampled = Sampled(collapsed, priors)
+    values, diagnostics, notices = sampled.sample(rng, draws)
+    return replace(_completed(rng, sampled, values), verdict=(diagnostics, notices))
+
+
+def nuts(collapsed: Collapsed, priors: Priors, rng: np.random.Generator, draws: int, seed: int) -> Draws:
+    compat.pymc()
     from bayesrel.models.size_biased.marginal import marginal_model
 
-    trace, stats = mcmc.sample_nuts(marginal_model(collapsed), draws, seed)
-    r, psi = flat(trace["r"]), flat(trace["psi"])
-    return Draws(r, psi, *_draw_unseen(rng, collapsed, r, psi), {"sample_stats": stats})
+    trace, stats = mcmc.sample_nuts(marginal_model(collapsed, priors), draws, seed)
+    values = {name: flat(trace[name]) for name in ("r", "psi", "reach", "shape") if name in priors}
+    if is_sampled(priors):
+        return replace(_completed(rng, Sampled(collapsed, priors), values), groups={"sample_stats": stats})
+    return Draws(values, *_draw_unseen(rng, collapsed, values["r"], values["psi"]), {"sample_stats": stats})
 
 
-def augmented(collapsed: Collapsed, rng: np.random.Generator, draws: int, seed: int) -> Draws:
-    compat.arviz()
+def augmented(collapsed: Collapsed, priors: Priors, rng: np.random.Generator, draws: int, seed: int) -> Draws:
+    compat.pymc()
     from bayesrel.models.size_biased.augmented import sample_augmented
 
     trace, stats = sample_augmented(collapsed, draws, seed)
@@ -45,10 +64,16 @@ def augmented(collapsed: Collapsed, rng: np.random.Generator, draws: int, seed: 
     real = flat(trace["z"])[:, found:]
     groups = {"sample_stats": stats, "found": xr.Dataset({"size": as_draws(size[:, :found], bug=np.arange(found))})}
     population = Population.of_sizes(real * size[:, found:])
-    return Draws(flat(trace["r"]), flat(trace["psi"]), real.sum(axis=1), population, groups)
+    return Draws({name: flat(trace[name]) for name in ("r", "psi")}, real.sum(axis=1), population, groups)
 
 
-ENGINES = {"exact": exact, "nuts": nuts, "augmented": augmented}
+ENGINES = {"exact": exact, "hmc": hmc, "nuts": nuts, "augmented": augmented}
+
+
+def _completed(rng: np.random.Generator, sampled: Sampled, values: dict[str, np.ndarray]) -> Draws:
+    points = points_of(values, len(sampled.collapsed.evidence.inputs))
+    psi, unseen, population, log_p0 = sampled.draw_rest(rng, points, values.get("psi"))
+    return Draws({"r": values["r"], "psi": psi} | values, unseen, population, log_p0=log_p0)
 
 
 def _draw_unseen(

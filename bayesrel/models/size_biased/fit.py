@@ -1,21 +1,27 @@
 """What a size-biased fit says about the bugs that are left and about further testing."""
 
+from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
+from itertools import chain
+from typing import Any
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
 from bayesrel.data.base import frozen_array
-from bayesrel.errors import InputError, check_positive, check_probability
+from bayesrel.errors import InputError, check_positive, check_probability, check_whole
 from bayesrel.models.base import Fit, as_draws, flat
+from bayesrel.models.priors import Priors
 from bayesrel.models.quadrature import first_whole_number, pick
 from bayesrel.models.size_biased import predictive
 from bayesrel.models.size_biased.evidence import Evidence
 from bayesrel.models.size_biased.exact import Collapsed
+from bayesrel.models.size_biased.histories import Histories, Points
 from bayesrel.models.size_biased.population import Population
 from bayesrel.models.size_biased.reliability import reliability
+from bayesrel.models.size_biased.sampled import Sampled, histories_of, points_of
 from bayesrel.models.size_biased.simulate import phase_inputs
 from bayesrel.models.size_biased.sizes import hazard, log_unseen
 
@@ -23,7 +29,7 @@ Plan = int | Sequence[int] | None
 
 EPSILON = 100.0
 MOST_INPUTS = 10**13
-_SIZES, _FUTURE, _PREDICTIVE = 1, 2, 3  # random streams
+SIZES, FUTURE, _PREDICTIVE, _WINDOW, _EVIDENCE = 1, 2, 3, 4, 5  # random streams
 
 
 class SizeBiasedFit(Fit):
@@ -62,7 +68,7 @@ class SizeBiasedFit(Fit):
     ) -> float:
         """P(B ≤ ε) now, or after `further_inputs`. It is computed, not sampled, so no seed changes it."""
         further = check_positive("further_inputs", further_inputs, or_zero=True)
-        thresholds = _thresholds(self._collapsed.nodes.theta, epsilon, max_failure_probability)
+        thresholds = thresholds_of(self._collapsed.nodes.theta, epsilon, max_failure_probability)
         return reliability(self._collapsed, further, thresholds)
 
     def reliability_by_phase(
@@ -76,10 +82,11 @@ class SizeBiasedFit(Fit):
     ) -> xr.DataArray:
         """P(B_j ≤ ε) for the observed phases and the plan."""
         plan = self._plan(future_inputs, future_phases)
-        thresholds = _thresholds(self._theta, epsilon, max_failure_probability)[:, None]
-        sizes = self.remaining_size(plan.tolist() if replicate else [], replicate=replicate)
+        thresholds = thresholds_of(self._theta, epsilon, max_failure_probability)[:, None]
+        computed = self._computed and not replicate
+        sizes = self.remaining_size([] if computed else plan.tolist(), replicate=replicate)
         values = (flat(sizes) <= thresholds).mean(axis=0)
-        if not replicate:
+        if computed:
             ahead = [
                 self.reliability(epsilon, max_failure_probability=max_failure_probability, further_inputs=further)
                 for further in np.r_[0, plan.cumsum()]
@@ -89,9 +96,17 @@ class SizeBiasedFit(Fit):
         return xr.DataArray(values, {"phase": np.arange(1, len(values) + 1)}, name="reliability")
 
     def further_inputs(
-        self, epsilon: float | None = None, *, max_failure_probability: float | None = None, target: float = 0.95
+        self,
+        epsilon: float | None = None,
+        *,
+        max_failure_probability: float | None = None,
+        target: float = 0.95,
+        future_inputs: Plan = None,
     ) -> int | None:
-        """The fewest further inputs after which reliability reaches the target; None if no amount does."""
+        """The fewest further inputs after which reliability reaches the target; None if no amount does.
+
+        In the plain model it makes no difference how they are cut into phases.
+        """
         check_probability("target", target)
         key = (epsilon, max_failure_probability, target)
 
@@ -99,9 +114,14 @@ class SizeBiasedFit(Fit):
             reached = self.reliability(epsilon, max_failure_probability=max_failure_probability, further_inputs=further)
             return reached >= target
 
-        if key not in self._further:
-            self._further[key] = first_whole_number(enough, self._evidence.exposure, MOST_INPUTS)
-        return self._further[key]
+        if key not in self._known:
+            self._known[key] = first_whole_number(enough, self._evidence.exposure, MOST_INPUTS)
+        return self._known[key]
+
+    def inputs_until(self, phase: int, future_inputs: Plan = None) -> int:
+        """The further inputs that a plan runs by the end of a phase, counted from the first observed."""
+        plan, phases = self._plan(future_inputs, None), max(phase - len(self._evidence.inputs), 0)
+        return int(plan[:phases].sum()) if np.ndim(future_inputs) else int(plan[0]) * phases  # type: ignore[arg-type]
 
     def stopping_phase(
         self,
@@ -117,7 +137,7 @@ class SizeBiasedFit(Fit):
         None if the plan ends before that.
         """
         check_probability("target", target)
-        if replicate:
+        if replicate or not self._computed:
             draws = self.stopping_phase_draws(
                 epsilon, future_inputs, max_failure_probability=max_failure_probability, replicate=replicate
             )
@@ -143,8 +163,18 @@ class SizeBiasedFit(Fit):
         replicate: bool = False,
     ) -> xr.DataArray:
         """The posterior of the first phase with B_j ≤ ε; infinite where the plan ends first."""
-        thresholds = _thresholds(self._theta, epsilon, max_failure_probability)
-        past, population, rng = self._past(replicate)
+        key = (epsilon, max_failure_probability, repr(np.asarray(future_inputs).tolist()), replicate)
+        if key not in self._known:
+            thresholds = thresholds_of(self._theta, epsilon, max_failure_probability)
+            self._known[key] = self._first_phases(thresholds, future_inputs, replicate)
+        return as_draws(self._known[key].copy(), "stopping_phase")
+
+    def _first_phases(self, thresholds: np.ndarray, future_inputs: Plan, replicate: bool) -> np.ndarray:
+        if replicate or (flat(self.posterior["B"]) <= thresholds).any():
+            past, population, rng = self._past(replicate)
+        else:  # the goal never held in the past, so the found bugs' sizes need not be drawn
+            past = np.broadcast_to(np.inf, (self._draws, len(self._evidence.inputs)))
+            population, rng = self._unseen, self._rng(FUTURE)
         met = past <= thresholds[:, None]
         first = np.where(met.any(axis=1), met.argmax(axis=1) + 1.0, np.inf)
         steps = self._steps(future_inputs)
@@ -153,9 +183,15 @@ class SizeBiasedFit(Fit):
             first[np.isinf(first) & (left.total_size(self._draws) <= thresholds)] = phase
             if np.isfinite(first).all():
                 break
-        return as_draws(first, "stopping_phase")
+        return first
 
-    def expected_new_bugs(self, further_inputs: ArrayLike) -> np.ndarray:
+    def new_bugs(self, further_inputs: float, future_inputs: int | None = None) -> xr.DataArray:
+        """Predictive draws of the bugs found within further inputs, run in phases of `future_inputs`."""
+        steps = self._steps_for(check_positive("further_inputs", further_inputs), future_inputs)
+        left = self._left_after(self._rng(_WINDOW), steps)
+        return as_draws(self._unseen.total_bugs(self._draws) - left.total_bugs(self._draws), "new_bugs")
+
+    def expected_new_bugs(self, further_inputs: ArrayLike, future_inputs: int | None = None) -> np.ndarray:
         """The expected number of new bugs, or groups, found within each number of further inputs."""
         further = frozen_array("further_inputs", np.atleast_1d(further_inputs), whole=False)
         collapsed, theta = self._collapsed, self._collapsed.nodes.theta[:, None]
@@ -164,6 +200,14 @@ class SizeBiasedFit(Fit):
         )
         later = log_unseen(collapsed.size, theta * (self._evidence.exposure + further))
         return unseen @ -np.expm1(later - collapsed.log_p0(theta))
+
+    def reach_evidence(self) -> float:
+        """The log Bayes factor of the reach model against the plain one, with the same priors otherwise."""
+        with_reach, rng = self.model.with_reach().priors, self._rng(_EVIDENCE)
+        without = Priors({name: prior for name, prior in with_reach.items() if name != "reach"})
+        return Sampled(self._collapsed, with_reach).log_evidence(rng) - Sampled(self._collapsed, without).log_evidence(
+            rng
+        )
 
     def bug_sizes(self) -> xr.DataArray:
         """The size of each found bug or group, over chain, draw and bug."""
@@ -179,15 +223,30 @@ class SizeBiasedFit(Fit):
         return max(round(self._evidence.inputs.mean()), 1)
 
     def _arviz_groups(self) -> dict[str, xr.Dataset]:
-        rng, collapsed, inspected = self._rng(_PREDICTIVE), self._collapsed, self.model.found_by_inspection
+        rng, histories, inspected = self._rng(_PREDICTIVE), self.histories, self.model.found_by_inspection
         total = flat(self.posterior["groups" if self._evidence.grouped else "N"]) - inspected
         return {
             **super()._arviz_groups(),
-            **predictive.prior_groups(rng, collapsed, self._draws, inspected),
+            **predictive.prior_groups(
+                rng, histories, self.model.priors, self._collapsed.inclusion, self._draws, inspected
+            ),
             "observed_data": predictive.observed(self._evidence),
-            "posterior_predictive": predictive.predicted(rng, collapsed, self._theta, total, self._found_sizes),
-            "log_likelihood": predictive.log_likelihood(collapsed, self._theta),
+            "posterior_predictive": predictive.predicted(rng, histories, self.points, total, self._found_sizes),
+            "log_likelihood": predictive.log_likelihood(histories, self.points),
         }
+
+    @cached_property
+    def histories(self) -> Histories:
+        return histories_of(self._collapsed, self.model.priors)
+
+    @cached_property
+    def points(self) -> Points:
+        return points_of({name: flat(draws) for name, draws in self.posterior.items()}, len(self._evidence.inputs))
+
+    @property
+    def _computed(self) -> bool:
+        """Whether reliability is computed, rather than counted among draws."""
+        return True
 
     @cached_property
     def _evidence(self) -> Evidence:
@@ -206,7 +265,8 @@ class SizeBiasedFit(Fit):
         return hazard(flat(self.posterior["r"]))
 
     @cached_property
-    def _further(self) -> dict[tuple, int | None]:
+    def _known(self) -> dict[tuple, Any]:
+        """Answers that took a search or a long simulation."""
         return {}
 
     @property
@@ -217,7 +277,7 @@ class SizeBiasedFit(Fit):
     def _found_sizes(self) -> np.ndarray:
         if "found" in self.groups:
             return flat(self.groups["found"]["size"])
-        rng, collapsed, pattern = self._rng(_SIZES), self._collapsed, self._evidence.patterns[1]
+        rng, collapsed, pattern = self._rng(SIZES), self._collapsed, self._evidence.patterns[1]
         sizes = np.empty((self._draws, len(pattern)), np.int64)
         # Draws with nearly the same r share one table of size probabilities.
         cell = np.round(np.log(self._theta) / max(min(np.log(self._theta).std() / 16, 0.02), 1e-9))
@@ -242,13 +302,27 @@ class SizeBiasedFit(Fit):
             phases += steps[-1][1]
         return steps
 
+    def _steps_for(self, further: float, future_inputs: int | None = None) -> list[tuple[int, int]]:
+        """The steps that run so many further inputs; the last phase may be short."""
+        each = check_whole("future_inputs", future_inputs or self.mean_inputs, 1)
+        steps, (phases, rest) = [], divmod(round(min(further, MOST_INPUTS)), each)
+        for _, repeats in self._steps(each):
+            if phases <= 0:
+                break
+            steps.append((each, min(repeats, phases)))
+            phases -= repeats
+        return steps + [(rest, 1)] * (rest > 0)
+
+    def _left_after(self, rng: np.random.Generator, steps: list[tuple[int, int]]) -> Population:
+        return deque(chain([self._unseen], self._walk(rng, self._unseen, steps)), maxlen=1)[0]
+
     def _past(self, replicate: bool) -> tuple[np.ndarray, Population, np.random.Generator]:
         """B_j for the observed phases, the bugs left after them, and the generator with which to go on."""
-        rng, evidence = self._rng(_FUTURE), self._evidence
+        rng, evidence = self._rng(FUTURE), self._evidence
         held = self.data.hits.sum(axis=1) if evidence.grouped else 1
         if replicate:
             everything = self._unseen.joined(Population.of_sizes(self._found_sizes, held))
-            walk = list(self._walk(rng, everything, ((count, 1) for count in evidence.inputs)))
+            walk = list(self._walk(rng, everything, ((count, 1) for count in evidence.inputs), replay=True))
             return np.column_stack([left.total_size(self._draws) for left in walk]), walk[-1], rng
         weighted = self._found_sizes * held if evidence.grouped else self._found_sizes
         removed = np.column_stack([weighted[:, evidence.phase == j].sum(axis=1) for j in range(len(evidence.inputs))])
@@ -256,15 +330,16 @@ class SizeBiasedFit(Fit):
         return flat(self.posterior["B"])[:, None] + later, self._unseen, rng
 
     def _walk(
-        self, rng: np.random.Generator, population: Population, steps: Iterable[tuple[int, int]]
+        self, rng: np.random.Generator, population: Population, steps: Iterable[tuple[int, int]], replay: bool = False
     ) -> Iterator[Population]:
+        """The bugs left after each step. With `replay`, the steps are the observed phases."""
         for inputs, repeats in steps:
             exposure = self._theta[population.draw] * population.size * float(inputs)
             population = population.thinned(rng, np.exp(-exposure * repeats))
             yield population
 
 
-def _thresholds(theta: np.ndarray, epsilon: float | None, max_failure_probability: float | None) -> np.ndarray:
+def thresholds_of(theta: np.ndarray, epsilon: float | None, max_failure_probability: float | None) -> np.ndarray:
     """The largest acceptable B for each value of θ."""
     if max_failure_probability is None:
         return np.full(len(theta), check_positive("epsilon", EPSILON if epsilon is None else epsilon, or_zero=True))

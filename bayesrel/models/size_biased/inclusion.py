@@ -1,6 +1,7 @@
 """The inclusion probability ψ and the number of unseen bugs, given the chance p0 that a bug stays unseen."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import special
@@ -41,6 +42,23 @@ class Inclusion:
 
     def log_integral(self, log_p0: np.ndarray) -> np.ndarray:
         return log_sum(self.nodes(log_p0)[1])
+
+    def tabulated(self, log_p0: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """`log_integral` up to a constant, and its derivative, the expected number of unseen bugs. It is fast."""
+        grid, *columns = self._table
+        at = np.log(-log_p0)
+        return np.interp(at, grid, columns[0]), np.interp(at, grid, columns[1])
+
+    @cached_property
+    def _table(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        coarse = np.linspace(-25, 4, 581)
+        logit, log_weights = self.nodes(-np.exp(coarse))
+        unseen = self.spare * (special.softmax(log_weights, 1) * special.expit(logit - np.exp(coarse)[:, None])).sum(1)
+        # Integrating the derivative keeps the two consistent, which a sampler needs more than the constant.
+        grid = np.linspace(-25, 4, 29_001)
+        unseen = np.exp(np.interp(grid, coarse, np.log(unseen + 1e-300)))
+        slope = -np.exp(grid) * unseen
+        return grid, np.r_[0, (slope[1:] + slope[:-1]).cumsum()] * (grid[1] - grid[0]) / 2, unseen
 
     def draw_psi(self, rng: np.random.Generator, log_p0: np.ndarray) -> np.ndarray:
         steps, spacing = np.linspace(-1, 1, 101, retstep=True)

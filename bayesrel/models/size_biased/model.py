@@ -5,24 +5,34 @@ from typing import Any, ClassVar
 
 import numpy as np
 import xarray as xr
+from scipy import special
 
 from bayesrel.data import Data, DetectionLog, GroupedLog, Log
+from bayesrel.data.base import frozen_array
 from bayesrel.errors import InputError, Notice, check_choice, check_positive, check_probability, check_whole, counted
-from bayesrel.models import mcmc
-from bayesrel.models.base import Model, as_draws, choose_seed
+from bayesrel.models import compat, mcmc
+from bayesrel.models.base import Model, choose_seed
 from bayesrel.models.cap import CUT_OFF, cap_notice
-from bayesrel.models.priors import Beta, Gamma, LogitUniform, Prior, Priors, Uniform
+from bayesrel.models.priors import Beta, Gamma, LogitUniform, LogUniform, Prior, Priors, Uniform
 from bayesrel.models.size_biased import simulate
-from bayesrel.models.size_biased.engines import ENGINES, Draws
+from bayesrel.models.size_biased.engines import ENGINES, Draws, is_sampled
 from bayesrel.models.size_biased.evidence import Evidence
 from bayesrel.models.size_biased.exact import Collapsed
 from bayesrel.models.size_biased.fit import SizeBiasedFit
 from bayesrel.models.size_biased.inclusion import Inclusion
+from bayesrel.models.size_biased.predictive import as_dataset
+from bayesrel.models.size_biased.sampled import mass_above
+from bayesrel.models.size_biased.sampled_fit import SampledFit
 from bayesrel.models.size_biased.sizes import hazard
 
 LARGEST_CAP = 10**7
 _INPUTS = 2000
 _FLAT = Beta(1, 1)
+_LEARNED_SHAPE = Notice(
+    "learned-shape",
+    "With the shape learned, N and the bugs left grow without limit as the shape falls, since no log can count bugs "
+    "that are too small to hit. They follow the prior on the shape. Go by the failure probability instead.",
+)
 
 
 def failure_bound(inputs: int, level: float = 0.95) -> float:
@@ -41,12 +51,12 @@ class SizeBiased(Model):
     recurrence: for a bug seen in several phases, "first" uses its first phase and its hits there;
         "last" moves all its hits to its last phase, as the authors did.
     found_by_inspection: bugs found without running tests. They add to the totals and not to the likelihood.
+    learn_shape: learn the size prior's shape, under the prior `shape`, and keep only its mean.
     priors: replacements, by name, for `size` (a Gamma), `r` (any prior within 0 to 1) and `psi` (a Beta).
     """
 
     name = "size-biased"
     data_types: ClassVar[tuple[type[Data], ...]] = (DetectionLog, GroupedLog)
-    engines: tuple[str, ...] = tuple(ENGINES)
     _simulates_groups = False
 
     def __init__(
@@ -57,8 +67,10 @@ class SizeBiased(Model):
         size_rate: float | None = None,
         recurrence: str = "first",
         found_by_inspection: int = 0,
+        learn_shape: bool = False,
         priors: Mapping[str, Any] | None = None,
     ) -> None:
+        self.learn_shape = bool(learn_shape)
         self.max_bugs = None if max_bugs is None else check_whole("max_bugs", max_bugs, 1, LARGEST_CAP)
         self.recurrence = check_choice("recurrence", recurrence, ("first", "last"))
         self.found_by_inspection = check_whole("found_by_inspection", found_by_inspection, 0, LARGEST_CAP)
@@ -74,9 +86,14 @@ class SizeBiased(Model):
             raise InputError("r is a probability, so its prior must lie within 0 to 1, such as Uniform(0, 1).")
         if self._psi != _FLAT and max_bugs is None:
             raise InputError("A prior on psi is a prior on N / max_bugs, so give max_bugs with it.")
+        for name, (lower, upper) in {"reach": (0, 1), "shape": (0.01, 100)}.items():
+            if name in chosen and not lower <= chosen[name].support[0] < chosen[name].support[1] <= upper:
+                raise InputError(f"The prior {name!r} must lie within {lower} to {upper}. Give one with such bounds.")
+        self.engines = ("hmc", "nuts") if is_sampled(chosen) else ("exact", "nuts", "augmented")
 
     def _default_priors(self) -> dict[str, Prior]:
-        return {"size": Gamma(0.5, 0.01), "r": LogitUniform(-20, 20), "psi": Uniform(0, 1)}
+        learned = {"shape": LogUniform(0.05, 10)} if self.learn_shape else {}
+        return {"size": Gamma(0.5, 0.01), "r": LogitUniform(-20, 20), "psi": Uniform(0, 1), **learned}
 
     @property
     def _psi(self) -> Beta:
@@ -86,21 +103,26 @@ class SizeBiased(Model):
         return prior if isinstance(prior, Beta) else _FLAT
 
     def settings(self) -> dict[str, Any]:
-        kept = {key: getattr(self, key) for key in ("max_bugs", "recurrence", "found_by_inspection")}
+        kept = {key: getattr(self, key) for key in ("max_bugs", "recurrence", "found_by_inspection", "learn_shape")}
         return kept | {"priors": self.priors.to_dict()}
 
     def fit_type(self, method: str) -> type[SizeBiasedFit]:
-        return SizeBiasedFit
+        return SampledFit if is_sampled(self.priors) else SizeBiasedFit
+
+    def with_reach(self) -> "SizeBiasedReach":
+        """The reach model with the same settings."""
+        return SizeBiasedReach(**self.settings())
 
     def build(self, data: Log, engine: str = "nuts") -> Any:
         """A `pm.Model`: of r and ψ with z and S summed out, or for "augmented" with z, λ and S as published."""
         self.check_data(data)
-        check_choice("engine with a PyMC model", engine, ("nuts", "augmented"))
+        check_choice("engine with a PyMC model", engine, self.engines[1:])
         collapsed = self._settle_cap(self._evidence(data))[0]
+        compat.pymc()
         from bayesrel.models.size_biased.augmented import augmented_model
         from bayesrel.models.size_biased.marginal import marginal_model
 
-        return marginal_model(collapsed) if engine == "nuts" else augmented_model(collapsed)
+        return marginal_model(collapsed, self.priors) if engine == "nuts" else augmented_model(collapsed)
 
     def simulate(  # type: ignore[override]
         self,
@@ -112,28 +134,31 @@ class SizeBiased(Model):
         seed: int | None = None,
     ) -> Log:
         """A log of `N` bugs (or groups) with sizes from the prior. `inputs` is a list, or a number for 5 phases."""
-        return self._simulated(np.random.default_rng(choose_seed(seed)), N, r, inputs, phases)[0]
+        return self._simulated(np.random.default_rng(choose_seed(seed)), N, _plan(inputs, phases), {"r": r})[0]
 
     def simulate_from_prior(self, rng: np.random.Generator, **design: Any) -> tuple[dict[str, float], Log]:
         if self.max_bugs is None:
             raise InputError("The prior on N runs up to max_bugs, so give max_bugs to simulate from it.")
         for name in design:
             check_choice("design setting", name, ("inputs", "phases"))
-        r, psi = self.priors["r"].sample(rng), self._psi.sample(rng)
-        total = rng.binomial(self.max_bugs, psi)
-        log, remaining = self._simulated(rng, total, r, design.get("inputs", _INPUTS), design.get("phases"))
+        plan = _plan(design.get("inputs", _INPUTS), design.get("phases"))
+        truth = {"r": self.priors["r"].sample(rng), "psi": self._psi.sample(rng)}
+        total = rng.binomial(self.max_bugs, truth["psi"])
+        learned = {"reach": len(plan), "shape": None}
+        truth |= {name: self.priors[name].sample(rng, size) for name, size in learned.items() if name in self.priors}
+        log, remaining = self._simulated(rng, total, plan, truth)
         total += self.found_by_inspection
-        return {"r": r, "psi": psi} | (
-            {"groups": total} if self._simulates_groups else {"N": total, "B": remaining}
-        ), log
+        return truth | ({"groups": total} if self._simulates_groups else {"N": total, "B": remaining}), log
 
     def _simulated(
-        self, rng: np.random.Generator, bugs: int, r: float, inputs: int | Sequence[int], phases: int | None
+        self, rng: np.random.Generator, bugs: int, plan: np.ndarray, truth: dict[str, Any]
     ) -> tuple[Log, int]:
         """A log, and the total size of the bugs that it missed."""
-        plan = simulate.phase_inputs("inputs", inputs, 5 if phases is None and np.ndim(inputs) == 0 else phases)
-        sizes = simulate.draw_sizes(rng, self.priors["size"], check_whole("N", bugs, 0, 10**7 // max(len(plan), 1)))
-        hits = simulate.run_phases(rng, sizes, check_probability("r", r), plan)
+        size = self.priors["size"]
+        if "shape" in truth:
+            size = Gamma(truth["shape"], truth["shape"] * size.rate / size.shape)
+        sizes = simulate.draw_sizes(rng, size, check_whole("N", bugs, 0, 10**7 // max(len(plan), 1)))
+        hits = simulate.run_phases(rng, sizes, check_probability("r", truth["r"]), plan, truth.get("reach"))
         return simulate.as_log(hits, plan, self._simulates_groups), int(sizes[~hits.any(axis=1)].sum())
 
     def _evidence(self, log: Log) -> Evidence:
@@ -157,29 +182,39 @@ class SizeBiased(Model):
 
     def _settle_cap(self, evidence: Evidence) -> tuple[Collapsed, list[Notice]]:
         """Choose max_bugs if it was left out, and say whether it drives the answer."""
+        highest = min(max(100 * evidence.found, 5000), LARGEST_CAP // 4)
+        if is_sampled(self.priors):  # one run, under a generous cap, which is judged afterwards from the draws
+            return self.collapsed(evidence, self.max_bugs or 4 * highest), []
         cap = self.max_bugs or max(100, 4 * evidence.found)
         collapsed = self.collapsed(evidence, cap)
         if self._psi != _FLAT:
             return collapsed, []
         while (wider := self.collapsed(evidence, 4 * cap)).chance_above(cap) > CUT_OFF:
-            if self.max_bugs or cap >= min(max(100 * evidence.found, 5000), LARGEST_CAP // 4):
+            if self.max_bugs or cap >= highest:
                 return collapsed, [cap_notice(cap, wider.chance_above(cap), given=bool(self.max_bugs))]
             cap, collapsed = 4 * cap, wider
         return (collapsed if self.max_bugs else wider), []
 
+    def _judge_cap(self, inclusion: Inclusion, drawn: Draws) -> list[Notice]:
+        if drawn.log_p0 is None or self._psi != _FLAT:
+            return []
+        cap = inclusion.max_bugs
+        if self.max_bugs:
+            beyond = mass_above(inclusion, Inclusion(inclusion.found, 4 * cap, _FLAT), drawn.log_p0[::4])
+        else:
+            beyond = float((inclusion.found + drawn.unseen > cap / 4).mean())
+        return [cap_notice(cap, beyond, given=bool(self.max_bugs))] if beyond > CUT_OFF else []
+
     def _fit_bayes(self, data: Log, engine: str, draws: int, seed: int) -> SizeBiasedFit:
         collapsed, notices = self._settle_cap(self._evidence(data))
         rng = np.random.default_rng(seed)
-        drawn = ENGINES[engine](collapsed, rng, draws, seed)
+        drawn = ENGINES[engine](collapsed, self.priors, rng, draws, seed)
         groups = self._posterior_groups(rng, data, collapsed.evidence, drawn) | drawn.groups
-        if engine == "exact":
-            diagnostics = mcmc.independent_diagnostics(draws)
-        else:
-            diagnostics, faults = mcmc.chain_diagnostics(groups["posterior"], groups["sample_stats"])
-            notices += faults
-        notices += self._data_notices(data, collapsed.evidence) + _edge_notices(collapsed)
+        diagnostics, faults = drawn.verdict or mcmc.chain_diagnostics(groups["posterior"], groups["sample_stats"])
+        notices += self._judge_cap(collapsed.inclusion, drawn) + faults + self._data_notices(data, collapsed.evidence)
+        notices += _edge_notices(collapsed, drawn.values["r"]) + [_LEARNED_SHAPE] * self.learn_shape
         diagnostics["max_bugs"] = collapsed.inclusion.max_bugs
-        return SizeBiasedFit(self, data, groups, "bayes", engine, seed, diagnostics, notices)
+        return self.fit_type("bayes")(self, data, groups, "bayes", engine, seed, diagnostics, notices)
 
     def _posterior_groups(
         self, rng: np.random.Generator, log: Log, evidence: Evidence, drawn: Draws
@@ -187,15 +222,14 @@ class SizeBiased(Model):
         unseen, population = drawn.unseen, drawn.population
         draws, known = len(unseen), log.bugs_found + self.found_by_inspection
         if evidence.grouped:
-            population = population.with_group_counts(rng, hazard(drawn.r), evidence.exposure)
+            population = population.with_group_counts(rng, hazard(drawn.values["r"]), evidence.exposure)
             totals = {
                 "N": known + population.total_bugs(draws),
                 "groups": evidence.found + self.found_by_inspection + unseen,
             }
         else:
             totals = {"N": known + unseen}
-        values = totals | {"r": drawn.r, "psi": drawn.psi, "B": population.total_size(draws)}
-        posterior = xr.Dataset({name: as_draws(value) for name, value in values.items()})
+        posterior = as_dataset(totals | drawn.values | {"B": population.total_size(draws)})
         return {"posterior": posterior, "unseen": population.to_dataset()}
 
     def _data_notices(self, log: Log, evidence: Evidence) -> list[Notice]:
@@ -229,10 +263,53 @@ class GroupedSizeBiased(SizeBiased):
     _simulates_groups = True
 
 
-def _edge_notices(collapsed: Collapsed) -> list[Notice]:
-    lower, upper = collapsed.logit_bounds
-    grid = collapsed.grid
-    if grid.weights[(grid.points < lower + 0.1) | (grid.points > upper - 0.1)].sum() < 0.02:
+class SizeBiasedReach(SizeBiased):
+    """The size-biased model in which a live bug is within reach in phase j only with probability c_j.
+
+    Other bugs may block it, or its code may not be in the build. The prior `reach`, Uniform(0, 1), holds for each c_j.
+    """
+
+    name = "size-biased-reach"
+    MOST_PHASES = 300
+
+    def _default_priors(self) -> dict[str, Prior]:
+        return super()._default_priors() | {"reach": Uniform(0, 1)}
+
+    def check_data(self, data: Any) -> None:
+        super().check_data(data)
+        if len(data.phases) > self.MOST_PHASES:
+            raise InputError(
+                f"The reach model takes at most {self.MOST_PHASES} phases, and there are {len(data.phases):,}. "
+                "Name a coarser phase with --column phase=NAME."
+            )
+
+    def simulate(  # type: ignore[override]
+        self,
+        *,
+        N: int = 200,
+        r: float = 1.5e-5,
+        reach: float | Sequence[float] | None = None,
+        inputs: int | Sequence[int] = _INPUTS,
+        phases: int | None = None,
+        seed: int | None = None,
+    ) -> Log:
+        """As for the plain model. `reach` is one number, or one a phase; left out, it is drawn from its prior."""
+        if phases is None and np.ndim(inputs) == 0 and np.ndim(reach) == 1:  # type: ignore[arg-type]
+            phases = np.size(reach)  # type: ignore[arg-type]
+        rng, plan = np.random.default_rng(choose_seed(seed)), _plan(inputs, phases)
+        given = self.priors["reach"].sample(rng, len(plan)) if reach is None else np.atleast_1d(reach)
+        if len(given := frozen_array("reach", given, whole=False)) not in (1, len(plan)) or (given > 1).any():
+            raise InputError(f"Give reach as one probability, or as one for each of the {len(plan)} phases.")
+        return self._simulated(rng, N, plan, {"r": r, "reach": given})[0]
+
+
+def _plan(inputs: int | Sequence[int], phases: int | None) -> np.ndarray:
+    return simulate.phase_inputs("inputs", inputs, 5 if phases is None and np.ndim(inputs) == 0 else phases)
+
+
+def _edge_notices(collapsed: Collapsed, r: np.ndarray) -> list[Notice]:
+    lower, upper = special.expit(np.add(collapsed.logit_bounds, [0.1, -0.1]))
+    if ((r < lower) | (r > upper)).mean() < 0.02:
         return []
     message = "r is pressed against the edge of its prior, which therefore drives the answer. Widen the prior on r."
     return [Notice("prior-edge", message)]

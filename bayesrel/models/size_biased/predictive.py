@@ -5,15 +5,28 @@ import xarray as xr
 from scipy import special
 
 from bayesrel.models.base import as_draws
+from bayesrel.models.priors import Priors
 from bayesrel.models.quadrature import pick
 from bayesrel.models.size_biased.evidence import Evidence
-from bayesrel.models.size_biased.exact import Collapsed
-from bayesrel.models.size_biased.sizes import hazard, log_hit, log_unseen
+from bayesrel.models.size_biased.histories import Histories, Points
+from bayesrel.models.size_biased.inclusion import Inclusion
+from bayesrel.models.size_biased.sampled import points_of
+from bayesrel.models.size_biased.sizes import log_hit
 
 
 def _finding_inputs(evidence: Evidence) -> np.ndarray:
     """The inputs of the phase that found each bug. Hits moved there from earlier phases can exceed them."""
     return np.maximum(evidence.own_inputs[np.arange(evidence.found), evidence.phase], evidence.hits)
+
+
+def as_dataset(values: dict[str, np.ndarray]) -> xr.Dataset:
+    """Flat draws by name; those with a second axis run over the phases."""
+    return xr.Dataset(
+        {
+            name: as_draws(draws, phase=np.arange(1, draws.shape[1] + 1)) if draws.ndim == 2 else as_draws(draws)
+            for name, draws in values.items()
+        }
+    )
 
 
 def observed(evidence: Evidence) -> xr.Dataset:
@@ -26,37 +39,41 @@ def observed(evidence: Evidence) -> xr.Dataset:
 
 
 def predicted(
-    rng: np.random.Generator, collapsed: Collapsed, theta: np.ndarray, total: np.ndarray, sizes: np.ndarray
+    rng: np.random.Generator, histories: Histories, points: Points, total: np.ndarray, sizes: np.ndarray
 ) -> xr.Dataset:
     """Each found bug's hits, given its size and that its phase found it; and new bugs by phase from `total` bugs."""
-    evidence, exposure = collapsed.evidence, theta[:, None] * sizes
+    evidence, exposure = histories.evidence, points.theta[:, None] * sizes
     inputs = _finding_inputs(evidence)
     misses_first = np.floor(-np.log1p(rng.random(sizes.shape) * np.expm1(-exposure * inputs)) / exposure)
     hits = 1 + rng.binomial(np.maximum(inputs - 1 - misses_first.astype(np.int64), 0), -np.expm1(-exposure))
     data = xr.Dataset({"hits": as_draws(hits, bug=evidence.names)})
     if evidence.grouped:  # each group has its own inputs, so there is no common law for the phase that finds one
         return data
-    unseen = np.exp(log_unseen(collapsed.size, theta[:, None] * np.r_[0, evidence.inputs.cumsum()]))
-    new_bugs = rng.multinomial(total, np.column_stack([-np.diff(unseen), unseen[:, -1]]))[:, :-1]
-    return data.assign(new_bugs=as_draws(new_bugs, phase=np.arange(1, len(evidence.inputs) + 1)))
+    chances = histories.finding_chances(points, (1,))[..., 0] * (1 - 1e-12)
+    new_bugs = rng.multinomial(total, np.column_stack([chances, 1 - chances.sum(axis=1)]))[:, :-1]
+    return data.merge(as_dataset({"new_bugs": new_bugs}))
 
 
-def prior_groups(rng: np.random.Generator, collapsed: Collapsed, draws: int, inspected: int) -> dict[str, xr.Dataset]:
-    r, psi = collapsed.r.sample(rng, draws), collapsed.inclusion.prior.sample(rng, draws)
-    total = rng.binomial(collapsed.inclusion.max_bugs, psi)
-    every_bug = np.zeros((draws, collapsed.evidence.found), int)
-    sizes = collapsed.classes.draw(rng, pick(rng, collapsed.log_mass[None], every_bug))
-    values = {"groups" if collapsed.evidence.grouped else "N": total + inspected, "r": r, "psi": psi}
+def prior_groups(
+    rng: np.random.Generator, histories: Histories, priors: Priors, inclusion: Inclusion, draws: int, inspected: int
+) -> dict[str, xr.Dataset]:
+    evidence, phases = histories.evidence, len(histories.new_bugs)
+    learned = {"r": draws, "reach": (draws, phases), "shape": draws}
+    values = {name: priors[name].sample(rng, size) for name, size in learned.items() if name in priors}
+    points, psi = points_of(values, phases), inclusion.prior.sample(rng, draws)
+    total, log_mass = rng.binomial(inclusion.max_bugs, psi), histories.log_mass(points.shape)[:, 1:]
+    rows = np.repeat(np.arange(draws)[:, None] % len(log_mass), evidence.found, axis=1)
+    sizes = histories.classes.draw(rng, pick(rng, log_mass, rows))
     return {
-        "prior": xr.Dataset({name: as_draws(value) for name, value in values.items()}),
-        "prior_predictive": predicted(rng, collapsed, hazard(r), total, sizes),
+        "prior": as_dataset({"groups" if evidence.grouped else "N": total + inspected, **values, "psi": psi}),
+        "prior_predictive": predicted(rng, histories, points, total, sizes),
     }
 
 
-def log_likelihood(collapsed: Collapsed, theta: np.ndarray) -> xr.Dataset:
-    """The log probability of each found bug's history, given r and that it was found."""
-    evidence, inputs = collapsed.evidence, _finding_inputs(collapsed.evidence)
+def log_likelihood(histories: Histories, points: Points) -> xr.Dataset:
+    """The log probability of each found bug's history, given the parameters and that it was found."""
+    evidence, inputs = histories.evidence, _finding_inputs(histories.evidence)
     orders = -np.log1p(inputs) - special.betaln(evidence.hits + 1, inputs - evidence.hits + 1)
-    history = np.array([collapsed.log_found(value) for value in theta])[:, evidence.patterns[1]]
-    pointwise = orders + history - log_hit(-collapsed.log_p0(theta))[:, None]
-    return xr.Dataset({"hits": as_draws(pointwise, bug=evidence.names)})
+    rows = np.hstack([special.logsumexp(histories.log_terms(block), axis=2) for block in histories.blocks(points)]).T
+    history = rows[:, histories.pattern] + np.log(points.reach[:, evidence.phase])
+    return xr.Dataset({"hits": as_draws(orders + history - log_hit(-rows[:, -1:]), bug=evidence.names)})

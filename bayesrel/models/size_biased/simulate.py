@@ -27,10 +27,14 @@ def draw_sizes(rng: np.random.Generator, prior: Gamma, bugs: int) -> np.ndarray:
     return rng.poisson(prior.sample(rng, bugs))
 
 
-def run_phases(rng: np.random.Generator, sizes: np.ndarray, r: float, inputs: np.ndarray) -> np.ndarray:
+def run_phases(
+    rng: np.random.Generator, sizes: np.ndarray, r: float, inputs: np.ndarray, reach: np.ndarray | None = None
+) -> np.ndarray:
     """Hits by bug and phase. A bug is fixed at the end of the phase that finds it."""
     chance = -np.expm1(-hazard(np.asarray(r)) * sizes)
     hits = rng.binomial(inputs, chance[:, None])
+    if reach is not None:
+        hits *= rng.random(hits.shape) < reach
     seen = hits > 0
     return hits * (seen.cumsum(axis=1) == 1)
 

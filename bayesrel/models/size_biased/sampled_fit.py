@@ -1,0 +1,87 @@
+"""A fit with reach or a learned shape. Its future depends on how testing is cut into phases, and is simulated."""
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bayesrel.data.base import frozen_array
+from bayesrel.errors import check_positive, check_probability
+from bayesrel.models.quadrature import pick
+from bayesrel.models.size_biased.fit import FUTURE, SIZES, Plan, SizeBiasedFit, thresholds_of
+from bayesrel.models.size_biased.population import Population
+
+
+class SampledFit(SizeBiasedFit):
+    """Each future phase takes the reach of an observed one, chosen at random. Figures carry Monte Carlo noise."""
+
+    def reliability(
+        self, epsilon: float | None = None, *, max_failure_probability: float | None = None, further_inputs: int = 0
+    ) -> float:
+        """P(B ≤ ε) now, or after `further_inputs` in phases of the mean length so far."""
+        steps = self._steps_for(check_positive("further_inputs", further_inputs, or_zero=True))
+        left = self._left_after(self._rng(FUTURE), steps)
+        thresholds = thresholds_of(self._theta, epsilon, max_failure_probability)
+        return float((left.total_size(self._draws) <= thresholds).mean())
+
+    def further_inputs(
+        self,
+        epsilon: float | None = None,
+        *,
+        max_failure_probability: float | None = None,
+        target: float = 0.95,
+        future_inputs: Plan = None,
+    ) -> int | None:
+        """The inputs in the fewest whole phases that reach the target; None if the plan does not."""
+        check_probability("target", target)
+        phase = self.stopping_phase(
+            epsilon, future_inputs, max_failure_probability=max_failure_probability, target=target
+        )
+        return None if phase is None else self.inputs_until(phase, future_inputs)
+
+    def expected_new_bugs(self, further_inputs: ArrayLike, future_inputs: int | None = None) -> np.ndarray:
+        """The expected new bugs, or groups, within each number of further inputs, in phases of `future_inputs`."""
+        further = frozen_array("further_inputs", np.atleast_1d(further_inputs), whole=False)
+        left, each = self._unseen, future_inputs or self.mean_inputs
+        one_input, reach = self._theta[left.draw] * left.size, self._usable_reach.mean(axis=1)[left.draw]
+        # Bugs alike in both respects share one term, which makes a search over many lengths cheap.
+        _, cell = np.unique(np.round(100 * np.log(one_input)) + np.round(100 * reach) / 128, return_inverse=True)
+        bugs = np.bincount(cell, left.count)
+        one_input, reach = (np.bincount(cell, left.count * values) / bugs for values in (one_input, reach))
+        whole = 1 + reach * np.expm1(-one_input * each)
+        missed = (whole ** (at // each) * (1 + reach * np.expm1(-one_input * (at % each))) for at in further)
+        return np.array([bugs @ (1 - chance) for chance in missed]) / self._draws
+
+    @property
+    def _computed(self) -> bool:
+        return False
+
+    @cached_property
+    def _usable_reach(self) -> np.ndarray:
+        """A phase with no inputs says nothing about reach."""
+        return self.points.reach[:, self._evidence.inputs > 0]
+
+    @cached_property
+    def _found_sizes(self) -> np.ndarray:
+        rng, histories, parts = self._rng(SIZES), self.histories, []
+        for block in histories.blocks(self.points):
+            terms = histories.log_terms(block)[:-1, :, 1:]
+            rows = histories.pattern * len(block) + np.arange(len(block))[:, None]
+            parts.append(histories.classes.draw(rng, pick(rng, terms.reshape(-1, terms.shape[2]), rows)))
+        return np.concatenate(parts)
+
+    def _walk(
+        self, rng: np.random.Generator, population: Population, steps: Iterable[tuple[int, int]], replay: bool = False
+    ) -> Iterator[Population]:
+        usable, every = self._usable_reach, np.arange(self._draws)
+        for phase, (inputs, repeats) in enumerate(steps):
+            if replay:
+                reach = self.points.reach[:, phase]
+            else:  # over a stride of many phases, reach averages out
+                reach = (
+                    usable[every, rng.integers(usable.shape[1], size=len(every))] if repeats == 1 else usable.mean(1)
+                )
+            exposure = self._theta[population.draw] * population.size * float(inputs)
+            population = population.thinned(rng, (1 + reach[population.draw] * np.expm1(-exposure)) ** repeats)
+            yield population
