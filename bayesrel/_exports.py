@@ -6,10 +6,12 @@ from bayesrel.decisions.seeding import seeded_estimate
 from bayesrel.errors import InputError
 from bayesrel.jobs.analyse import analyse
 from bayesrel.jobs.compare import compare
+from bayesrel.jobs.forecast import backtest, forecast
 from bayesrel.jobs.release import release
+from bayesrel.jobs.sensitivity import sensitivity
 from bayesrel.jobs.study import study
 from bayesrel.models import growth, priors
-from bayesrel.models.growth import GrowthCurve, JelinskiMoranda
+from bayesrel.models.growth import CombinedCurves, GrowthCurve, JelinskiMoranda
 from bayesrel.models.size_biased import GroupedSizeBiased, SizeBiased, SizeBiasedReach
 from bayesrel.models.storage import load
 from bayesrel.readers import read
@@ -19,6 +21,7 @@ from bayesrel.studies.results import load_study
 analyze = analyse
 
 __all__ = [
+    "CombinedCurves",
     "Costs",
     "DetectionLog",
     "FailureCounts",
@@ -33,8 +36,10 @@ __all__ = [
     "SizeBiasedReach",
     "analyse",
     "analyze",
+    "backtest",
     "calibrate",
     "compare",
+    "forecast",
     "growth",
     "load",
     "load_study",
@@ -43,5 +48,6 @@ __all__ = [
     "release",
     "repair_probability",
     "seeded_estimate",
+    "sensitivity",
     "study",
 ]

@@ -1,4 +1,4 @@
-"""The exact engine and the whole command on the commercial log, beside the cost of the imports."""
+"""The exact engine and whole commands on the commercial log, beside the cost of the imports."""
 
 import os
 import statistics
@@ -25,8 +25,9 @@ def main() -> None:
         "imports": lambda: python("-c", "import pandas, xarray, scipy.special"),
         "4,000 exact draws": lambda: model.fit(log, seed=1),
         "the whole command": lambda: python("-m", "bayesrel", "analyse", str(COMMERCIAL), *OPTIONS),
+        "the default analysis": lambda: python("-m", "bayesrel", "analyse", str(COMMERCIAL)),
     }
-    # Interleaved, so that a busy moment slows all three alike.
+    # Interleaved, so that a busy moment slows all alike.
     rounds = [{name: timeit.timeit(job, number=1) for name, job in jobs.items()} for _ in range(7)]
     seconds = {name: statistics.median(times[name] for times in rounds) for name in jobs}
     for name, value in seconds.items():

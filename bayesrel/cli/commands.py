@@ -17,7 +17,7 @@ class Command:
     job: str  # module:function under bayesrel.jobs
     purpose: str
     example: str
-    options: tuple[Callable[[argparse.ArgumentParser], None], ...]
+    options: tuple[Callable[[argparse.ArgumentParser], object], ...]
 
 
 COMMANDS = {
@@ -39,6 +39,24 @@ COMMANDS = {
         "rank every growth model that suits the data",
         "data/sys1.csv --end 91208 --method mle",
         (reading, o.comparison, o.fitting),
+    ),
+    "forecast": Command(
+        "forecast:forecast",
+        "forecast the new bugs in further testing",
+        "weekly.csv --horizon 4",
+        (reading, o.forecasting, o.model, o.fitting, o.saving),
+    ),
+    "backtest": Command(
+        "forecast:backtest",
+        "show how each forecaster would have done on this history",
+        "weekly.csv --level 0.9",
+        (reading, o.backtesting, partial(o.model, several=True), o.fitting),
+    ),
+    "sensitivity": Command(
+        "sensitivity:sensitivity",
+        "show how the answer for a log follows the prior on bug sizes",
+        "cycles.csv --shapes 0.1,0.5,4 --max-failure-probability 0.001",
+        (reading, o.shapes, o.model, o.log_goal, o.fitting),
     ),
     "release": Command(
         "release:release",

@@ -35,12 +35,15 @@ def names(text: str) -> list[str]:
     return [name.strip() for name in text.split(",") if name.strip()]
 
 
-def model(parser: Parser, required: bool = False) -> None:
+def model(parser: Parser, required: bool = False, several: bool = False) -> None:
     add = parser.add_argument_group("the model").add_argument
-    add("--model", metavar="NAME", required=required, help="such as size-biased; an unknown name lists them all")
+    purpose = "those to try (the usual ones)" if several else "such as size-biased"
+    kind, shown = (names, "NAME[,NAME...]") if several else (str, "NAME")
+    add("--model", type=kind, metavar=shown, required=required, help=f"{purpose}; an unknown name lists them all")
     add("--max-bugs", type=number, metavar="M", help="the most bugs there could be (raised until it does not matter)")
     add("--size-shape", type=float, metavar="A", help="shape of the Gamma prior on bug size (0.5)")
     add("--size-rate", type=float, metavar="B", help="its rate (0.01)")
+    add("--learn-shape", action="store_true", default=None, help="learn that shape from the log; it unmoors N")
     add("--recurrence", metavar="first|last", help="the phase in which a bug that came back counts (first)")
     add("--found-by-inspection", type=number, metavar="N", help="bugs found without running tests")
     add("--covariates", type=names, metavar="NAME[,NAME...]", help="for covariate-geometric (chosen by AIC)")
@@ -55,7 +58,7 @@ def fitting(parser: Parser) -> None:
     seed(parser)
     add = parser.add_argument_group("fitting").add_argument
     add("--method", metavar="bayes|mle", help="(bayes)")
-    add("--engine", metavar="NAME", help="exact, nuts, augmented or importance (the model's fastest)")
+    add("--engine", metavar="NAME", help="exact, hmc, nuts, augmented or importance (the model's fastest)")
     add("--draws", type=number, metavar="N", help="posterior draws (4000)")
     add("--level", type=float, metavar="P", help="probability inside intervals, which are equal-tailed (0.95)")
 
@@ -65,14 +68,35 @@ def saving(parser: Parser) -> None:
 
 
 def goal(parser: Parser) -> None:
+    add = log_goal(parser)
+    add("--mission", type=float, metavar="TIME", help="times and counts: how long it must run (a tenth of the test)")
+    add("--require-target", action="store_true", default=None, help="exit with status 3 unless the target is met")
+
+
+def log_goal(parser: Parser) -> Any:
     add = parser.add_argument_group("the goal").add_argument
     add("--target", type=float, metavar="P", help="how sure you need to be (0.95)")
-    add("--require-target", action="store_true", default=None, help="exit with status 3 unless the target is met")
-    add("--mission", type=float, metavar="TIME", help="times and counts: how long it must run (a tenth of the test)")
     add("--epsilon", type=float, metavar="SIZE", help="logs: the remaining size that is acceptable (100)")
     add("--max-failure-probability", type=float, metavar="P", help="logs: or the acceptable chance that an input fails")
     add("--future-inputs", type=numbers, metavar="N[,N...]", help="logs: inputs a phase (the mean so far), or a plan")
     add("--replicate", action="store_true", default=None, help="logs: simulate past phases afresh, as the paper does")
+    return add
+
+
+def forecasting(parser: Parser) -> None:
+    add = parser.add_argument_group("the forecast").add_argument
+    add("--horizon", type=float, metavar="H", help="how far ahead, in the file's inputs or time (a fifth of the test)")
+    add("--future-inputs", type=number, metavar="N", help="logs: inputs a phase (the mean so far)")
+
+
+def backtesting(parser: Parser) -> None:
+    add = parser.add_argument_group("the trials").add_argument
+    add("--horizon", type=float, metavar="H", help="how far each forecast looks (a fifth of the rows, or of the time)")
+    add("--cuts", type=numbers, metavar="SHARE[,...]", help="where to cut the history (0.4,0.5,0.6,0.7,0.8)")
+
+
+def shapes(parser: Parser) -> None:
+    parser.add_argument("--shapes", type=numbers, metavar="A[,A...]", help="shapes to try (0.1,0.25,0.5,1,2,4)")
 
 
 def simulation(parser: Parser) -> None:
@@ -81,6 +105,7 @@ def simulation(parser: Parser) -> None:
     add("--out", metavar="FILE.csv", help="where to write (standard output)")
     add("--bugs", dest="N", type=number, help="the true number of bugs or groups (200)")
     add("--r", type=float, help="logs: the hit rate per unit of size (1.5e-5)")
+    add("--reach", type=numbers, metavar="C[,C...]", help="size-biased-reach: the reach by phase (from its prior)")
     add("--inputs", type=numbers, metavar="N[,N...]", help="logs: inputs a phase (2000)")
     add("--phases", type=number, metavar="Q", help="logs: the number of phases (5)")
     add("--end", type=float, metavar="TIME", help="growth models: the time tested (1)")

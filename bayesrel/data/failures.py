@@ -54,6 +54,10 @@ class FailureTimes(Data):
         end = share * self.exposure
         return FailureTimes(self.times[self.times <= end], end, source=self.source)
 
+    def first(self, failures: int) -> "FailureTimes":
+        """The data as they stood at a failure."""
+        return FailureTimes(self.times[:failures], source=self.source)
+
     def to_frame(self) -> pd.DataFrame:
         failed = np.r_[np.ones(len(self.times), int), 0]
         return pd.DataFrame({"failure_time": np.r_[self.times, self.exposure], "indicator": failed})
@@ -98,7 +102,10 @@ class FailureCounts(Data):
 
     def head(self, share: float) -> "FailureCounts":
         """The data as they stood after a share of the intervals."""
-        rows = slice(max(int(share * len(self.counts)), 1))
+        return self.first(max(int(share * len(self.counts)), 1))
+
+    def first(self, intervals: int) -> "FailureCounts":
+        rows = slice(intervals)
         kept = self.counts[rows], self.ends[rows], self.covariates[rows]
         return FailureCounts(*kept, self.covariate_names, source=self.source)
 

@@ -69,6 +69,14 @@ class DetectionLog(Data):
         """Bugs first seen in each phase."""
         return np.bincount((self.hits > 0).argmax(axis=1), minlength=len(self.phases))
 
+    def first(self, phases: int) -> "DetectionLog":
+        """The log as it stood after some phases."""
+        found = np.flatnonzero(self.hits[:, :phases].sum(axis=1))
+        bugs = tuple(self.bugs[row] for row in found)
+        return DetectionLog(
+            self.inputs[:phases], self.hits[found, :phases], bugs, self.phases[:phases], source=self.source
+        )
+
     def to_counts(self) -> FailureCounts:
         """New bugs by phase, with inputs as time, for the growth models."""
         ran = self.inputs > 0

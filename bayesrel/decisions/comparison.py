@@ -10,14 +10,15 @@ from scipy import special
 
 from bayesrel.data import FailureCounts, Failures
 from bayesrel.errors import InputError
-from bayesrel.models.growth import CovariateGeometric, growth_models
+from bayesrel.models.growth import CombinedCurves, CovariateGeometric, growth_models
 from bayesrel.models.growth.base import GrowthModel
 from bayesrel.models.growth.ops import NUMPY
 
 Row = dict[str, Any]
 
 TRAINING_SHARE = 0.8
-_SAME_AS_ANOTHER = "yamada-ohba-osaki"
+# The first is Goel-Okumoto again, the second has no one likelihood, and the third needs its covariates chosen.
+_NOT_RANKED = ("yamada-ohba-osaki", CombinedCurves.name, CovariateGeometric.name)
 _MOST_COVARIATES = 8
 
 
@@ -32,9 +33,7 @@ def choose_covariates(data: FailureCounts) -> list[Row]:
 
 
 def suitable_models(data: Failures) -> list[GrowthModel]:
-    models = [
-        make() for name, make in growth_models().items() if name not in (_SAME_AS_ANOTHER, CovariateGeometric.name)
-    ]
+    models = [make() for name, make in growth_models().items() if name not in _NOT_RANKED]
     if isinstance(data, FailureCounts) and 0 < len(data.covariate_names) <= _MOST_COVARIATES:
         models.append(CovariateGeometric(choose_covariates(data)[0]["covariates"]))
     return [model for model in models if isinstance(data, model.data_types)]
@@ -59,12 +58,6 @@ def compare_bayes(models: Iterable[GrowthModel], data: Failures, level: float, *
 
     rows = [dict.fromkeys(("predictive_score", "remaining_bugs")) | _attempt(row, model) for model in models]
     return ranked(rows, "predictive_score", sign=-1)
-
-
-def close_rivals(rows: list[Row]) -> list[Row]:
-    """The models that predicted at least a twentieth as well as the first, or all if none could be scored."""
-    fitted, best = [row for row in rows[1:] if row["remaining_bugs"]], rows[0]["predictive_score"] if rows else None
-    return [row for row in fitted if best is None or (row["predictive_score"] or -np.inf) >= best - np.log(20)]
 
 
 def ranked(rows: list[Row], key: str, sign: int = 1) -> list[Row]:

@@ -38,10 +38,6 @@ class LogGoal:
         return {"future_inputs": self.future_inputs, "replicate": self.replicate}
 
 
-def is_unbounded(fit: Any) -> bool:
-    return any(notice.code == "unbounded" for notice in fit.warnings)
-
-
 def decide_stopping(fit: SizeBiasedFit, goal: LogGoal, level: float) -> dict[str, Any]:
     """The figures of `analyse` for a log, under their JSON keys."""
     per_phase = fit.mean_inputs if goal.future_inputs is None else goal.future_inputs
@@ -52,13 +48,13 @@ def decide_stopping(fit: SizeBiasedFit, goal: LogGoal, level: float) -> dict[str
         size, reliability = fit.posterior["B"], fit.reliability(**goal.threshold)
     phase = first_met = further = None
     # Where an arbitrary cap sets the number of bugs, it would set the stopping phase too.
-    if known := not is_unbounded(fit):
+    if known := not fit.is_unbounded:
         first_met = interval(fit.stopping_phase_draws(**goal.threshold, **goal.plan), level)
         phase = fit.stopping_phase(**goal.threshold, **goal.plan, target=goal.target)
         if not goal.replicate:
-            further = fit.further_inputs(**goal.threshold, target=goal.target)
+            further = fit.further_inputs(**goal.threshold, target=goal.target, future_inputs=goal.future_inputs)
         elif phase is not None:
-            further = _inputs_until(per_phase, max(phase - len(fit.data.phases), 0))
+            further = fit.inputs_until(phase, goal.future_inputs)
     return {
         "remaining_bugs": interval(fit.remaining_bugs(), level),
         "remaining_bugs_with_size_above_0": interval(fit.remaining_bugs(size_above_0=True), level),
@@ -71,7 +67,3 @@ def decide_stopping(fit: SizeBiasedFit, goal: LogGoal, level: float) -> dict[str
         "further_inputs": further,
         "goal": {**goal.threshold, "target": goal.target, **goal.plan, "future_inputs": per_phase},
     }
-
-
-def _inputs_until(per_phase: int | Sequence[int], phases: int) -> int:
-    return int(np.sum(np.asarray(per_phase)[:phases]) if np.ndim(per_phase) else np.asarray(per_phase) * phases)

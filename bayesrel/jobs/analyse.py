@@ -11,12 +11,13 @@ from bayesrel.presentation.answer import Answer
 
 
 def analyse(source: Any, model: str | Model | None = None, **given: Any) -> Answer:
-    """Read a path, DataFrame or data object, fit it, and say what is left and when to stop.
+    """Read a path, DataFrame or data object, fit it, check it, and say what is left and when to stop.
 
     The options are those of `bayesrel analyse`, with underscores: `max_bugs=500`, `future_inputs=3000`, `seed=1`.
+    Given a fit instead, it uses that.
     """
     options = Options(given)
-    data = options.data(source)
+    data, model = options.data_and_model(source, model)
     if is_growth_model(model) or (model is None and isinstance(data, Failures)):
         return analyse_failures(as_failures(data), model, options)
     return analyse_log(data, model, options)

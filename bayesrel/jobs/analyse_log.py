@@ -1,10 +1,14 @@
 """`analyse` for detection logs and grouped logs."""
 
+from dataclasses import asdict
 from typing import Any
 
+from bayesrel.decisions import checks
+from bayesrel.decisions.log_checks import checked, try_models
+from bayesrel.decisions.sensitivity import prior_check
 from bayesrel.decisions.stopping import LogGoal, decide_stopping
 from bayesrel.errors import Notice
-from bayesrel.jobs.describe import fit_facts
+from bayesrel.jobs.describe import fit_facts, no_fit_facts
 from bayesrel.jobs.options import Options
 from bayesrel.models.base import Model
 from bayesrel.models.size_biased.model import failure_bound
@@ -13,33 +17,39 @@ from bayesrel.presentation.answer import Answer
 from bayesrel.presentation.data_text import data_sentence, reading_notices
 from bayesrel.presentation.figures import stated
 
-_NO_ESTIMATE = ("model", "method", "engine", "remaining_bugs", "remaining_size", "reliability", "stopping_phase")
+_NO_ESTIMATE = ("remaining_bugs", "remaining_size", "reliability", "stopping_phase", "further_inputs")
 
 
 def analyse_log(log: Any, model: str | Model | None, options: Options) -> Answer:
-    chosen, fitting = options.model(model or "size-biased", log), options.fitting()
-    goal = LogGoal(**options.take_for(LogGoal))
+    chosen: Any = options.model(model or "size-biased", log)
+    fitting, goal, level = options.fitting(), options.log_goal(), options.level
     options.finish(f"the model {chosen.name}")
     chosen.check_data(log)
     if log.bugs_found == 0:
-        return _nothing_found(log, goal, options.level)
-    fit = chosen.fit(log, **fitting)
-    facts = fit_facts(fit, options.level) | decide_stopping(fit, goal, options.level)
-    facts |= {"checks": [], "alternatives": []}
-    sentences = [log_text.verdict_sentence(facts), data_sentence(log), log_text.remaining_sentence(facts)]
-    sentences.append(log_text.caveat_sentence(facts))
-    title = f"Model {chosen.name}, with {stated(options.level)} intervals (seed {fit.seed})"
-    return Answer(facts, sentences, {title: log_text.estimates_table(facts)}, reading_notices(log) + fit.warnings, fit)
+        return _nothing_found(log, goal, level)
+    best, *others = (
+        [checked(options.fit or chosen.fit(log, **fitting))] if model else try_models(chosen, log, **fitting)
+    )
+    fit = best.fit
+    fit.goal = asdict(goal)
+    facts = fit_facts(fit, level) | decide_stopping(fit, goal, level) | {"fits": best.passed}
+    prior = prior_check(fit, goal, facts["target_met"], best.passed)
+    facts["checks"] = [*best.checks, checks.cap(fit), prior, checks.convergence(fit)]
+    facts["alternatives"] = [
+        {"model": other.fit.model.name, "fits": other.passed, "checks": other.checks}
+        | {"parameters": other.fit.parameters(level), **decide_stopping(other.fit, goal, level)}
+        for other in others
+    ]
+    sentences = log_text.analysis_sentences(facts, data_sentence(log), chosen_by_user=model is not None)
+    return Answer(facts, sentences, log_text.tables(facts), reading_notices(log) + fit.warnings, fit)
 
 
 def _nothing_found(log: Any, goal: LogGoal, level: float) -> Answer:
     bound = failure_bound(log.exposure, level)
     acceptable = goal.max_failure_probability
     facts = {
-        "data": log.describe(),
-        **dict.fromkeys((*_NO_ESTIMATE, "further_inputs")),
-        "parameters": {},
-        "diagnostics": {},
+        **no_fit_facts(log),
+        **dict.fromkeys(_NO_ESTIMATE),
         "failure_probability": {"mean": None, "sd": None, "lower": 0.0, "median": None, "upper": bound},
         "target_met": acceptable is not None and failure_bound(log.exposure, goal.target) <= acceptable,
         "checks": [],
@@ -51,4 +61,4 @@ def _nothing_found(log: Any, goal: LogGoal, level: float) -> Answer:
         f"({stated(level)} confidence).",
     ]
     notice = Notice("no-detections", "If bugs were found, name the column of their ids with --column defect=NAME.")
-    return Answer(facts, sentences, warnings=[*reading_notices(log), notice])
+    return Answer(facts, sentences, warnings=[*reading_notices(log), notice], tested=log)

@@ -4,6 +4,7 @@ from typing import Any
 
 import pandas as pd
 
+from bayesrel.data import Data
 from bayesrel.jobs.options import Options, as_failures, is_growth_model
 from bayesrel.models.base import Fit, Model
 from bayesrel.presentation.answer import Answer
@@ -35,11 +36,19 @@ def fit_facts(fitted: Fit, level: float) -> dict[str, Any]:
     } | {key: getattr(fitted, key) for key in ("loglik", "aic", "bic", "status") if fitted.method == "mle"}
 
 
+def no_fit_facts(data: Data) -> dict[str, Any]:
+    return {
+        "data": data.describe(),
+        **dict.fromkeys(("model", "method", "engine")),
+        "parameters": {},
+        "diagnostics": {},
+    }
+
+
 def baseline(fitted: Fit, level: float) -> tuple[dict[str, Any] | None, dict[str, pd.DataFrame]]:
     """The maximum-likelihood answer to stand beside a Bayesian one, and its table."""
-    if fitted.method == "mle" or "mle" not in fitted.model.methods:
+    if (mle := getattr(fitted, "baseline", None)) is None:
         return None, {}
-    mle = fitted.model.fit(fitted.data, method="mle")
     facts = {"status": mle.status, "loglik": mle.loglik, "aic": mle.aic, "parameters": mle.parameters(level)}
     return facts, {f"By maximum likelihood ({mle.status})": interval_table(facts["parameters"])}
 

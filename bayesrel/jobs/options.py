@@ -2,12 +2,14 @@
 
 import inspect
 from collections.abc import Callable, Iterable
+from dataclasses import fields, replace
 from typing import Any
 
 from bayesrel.data import Data, DetectionLog, FailureCounts, GroupedLog
 from bayesrel.decisions.comparison import choose_covariates
+from bayesrel.decisions.stopping import LogGoal
 from bayesrel.errors import InputError, check_probability
-from bayesrel.models.base import Model, choose_seed
+from bayesrel.models.base import Fit, Model, choose_seed
 from bayesrel.models.growth import CovariateGeometric, growth_models
 from bayesrel.models.growth.base import GrowthModel
 from bayesrel.models.registry import make_model, settings_of
@@ -22,6 +24,7 @@ class Options:
         self.level = check_probability("level", self._left.pop("level", 0.95))
         self.seed = choose_seed(self._left.pop("seed", None))
         self.given = {name: value for name, value in given.items() if value is not None} | {"seed": self.seed}
+        self.fit: Any = None  # one that was given in place of data
 
     def take(self, names: Iterable[str]) -> dict[str, Any]:
         return {name: self._left.pop(name) for name in names if name in self._left}
@@ -31,6 +34,24 @@ class Options:
 
     def data(self, source: Any) -> Data:
         return source if isinstance(source, Data) else read(source, **self.take(READ_OPTIONS))
+
+    def data_and_model(self, source: Any, model: str | Model | None) -> tuple[Any, str | Model | None]:
+        if not isinstance(source, Fit):
+            return self.data(source), model
+        if model is not None or self.take(["method", "engine", "draws"]):
+            raise InputError("A fit has its model and its draws already. Leave those options out, or give the data.")
+        self.fit = replace(source)  # a copy, since the job records its goal there
+        return source.data, source.model
+
+    def goal(self, names: Iterable[str]) -> dict[str, Any]:
+        """What is asked now, on top of what a given fit was asked before."""
+        asked, before = self.take(names), dict(self.fit.goal) if self.fit else {}
+        if {"epsilon", "max_failure_probability"} & set(asked):  # two ways to state one thing
+            before |= {"epsilon": None, "max_failure_probability": None}
+        return before | asked
+
+    def log_goal(self) -> LogGoal:
+        return LogGoal(**self.goal(item.name for item in fields(LogGoal)))
 
     def model(self, chosen: str | Model, data: Data | None = None) -> Model:
         if isinstance(chosen, Model):

@@ -6,12 +6,14 @@ import numpy as np
 
 from bayesrel.data import DetectionLog, Failures
 from bayesrel.decisions.calendar import Resources, calendar_time
+from bayesrel.decisions.log_checks import try_models
 from bayesrel.decisions.repair import Costs, ImperfectRepair, check_repair_probability, repair_probability
 from bayesrel.decisions.seeding import seeded_estimate
 from bayesrel.errors import InputError, Notice, check_positive, check_probability, check_whole
 from bayesrel.jobs.options import Options, as_failures, is_growth_model
 from bayesrel.models.base import Fit, Model
 from bayesrel.models.growth import JelinskiMoranda
+from bayesrel.models.size_biased import SizeBiased
 from bayesrel.presentation import release_text
 from bayesrel.presentation.answer import Answer
 from bayesrel.presentation.data_text import reading_notices
@@ -56,6 +58,8 @@ def _fit(options: Options, source: Any, model: str | Model | None) -> Fit:
     data = options.data(source)
     data = as_failures(data) if is_growth_model(model) else data
     chosen = options.model(model or ("jelinski-moranda" if isinstance(data, Failures) else "size-biased"), data)
+    if model is None and isinstance(chosen, SizeBiased):
+        return try_models(chosen, data, **options.fitting())[0].fit
     return chosen.fit(data, **options.fitting())
 
 
@@ -125,7 +129,7 @@ def _from_log(fit: Any, options: Options, asked: dict[str, Any], costs: Costs | 
         raise InputError(
             "For a log, release needs an ungrouped one and answers only --costs. For a target, use analyse."
         )
-    if any(notice.code == "unbounded" for notice in fit.warnings):
+    if fit.is_unbounded:
         return _unknown(fit)
     facts, notices = (
         _BLANK | {"data": fit.data.describe(), "model": fit.model.name, "seed": fit.seed},
@@ -135,6 +139,6 @@ def _from_log(fit: Any, options: Options, asked: dict[str, Any], costs: Costs | 
         facts["repair_probability_interval"] = estimate = repair_probability(fit.data, options.level)
         p = check_repair_probability(estimate["estimate"])
         notices.append(Notice("repair-probability", release_text.repair_sentence(estimate)))
-    facts |= _cost_facts(costs, lambda phases: fit.expected_new_bugs(phases * inputs) / p, p, whole=True)
+    facts |= _cost_facts(costs, lambda phases: fit.expected_new_bugs(phases * inputs, inputs) / p, p, whole=True)
     facts["further_inputs"] = facts["release_time"] * inputs
     return release_text.answer(facts, f"phases of {inputs:,} inputs", reading_notices(fit.data) + notices, fit)

@@ -145,6 +145,12 @@ class Fit(ABC):
     seed: int | None = None
     diagnostics: dict[str, Any] = field(default_factory=dict)
     warnings: list[Notice] = field(default_factory=list)
+    goal: dict[str, Any] = field(default_factory=dict)  # of the analysis that made it, which a report repeats
+
+    @property
+    def is_unbounded(self) -> bool:
+        """Whether an arbitrary cap, not the data, sets the number of bugs."""
+        return any(notice.code == "unbounded" for notice in self.warnings)
 
     @property
     def posterior(self) -> xr.Dataset:

@@ -17,7 +17,7 @@ Density = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]  # rows of point
 
 _WALKERS = 4 * CHAINS
 _WARM_UP = (12, 18, 10)  # moves in each window; the metric is renewed between them
-_ACCEPTANCE = 0.85
+_ACCEPTANCE = 0.8
 _MOST_LEAPS = 24
 _MOST_THINNING = 4
 _FREEDOM = 6

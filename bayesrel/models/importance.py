@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special
 
 from bayesrel.errors import InputError, Notice
+from bayesrel.models.quadrature import log_sum
 
 _FREEDOM = 4  # of the Student t proposals
 _SLICES = 5
@@ -35,7 +36,7 @@ class _Proposal:
         return mean, (weights * (points - mean).T) @ (points - mean) / weights.sum()
 
     def sample(self, rng: np.random.Generator, count: int) -> tuple[np.ndarray, np.ndarray]:
-        """Points, and their log density up to a constant."""
+        """Points, and their log density."""
         each, size = -(-count // len(self.parts)), len(self.parts[0][0])
         points = np.vstack(
             [
@@ -48,13 +49,15 @@ class _Proposal:
             - np.log(np.diag(root)).sum()
             for mean, root in self.parts
         ]
-        return points, special.logsumexp(densities, axis=0)
+        constant = special.gammaln((_FREEDOM + size) / 2) - special.gammaln(_FREEDOM / 2)
+        constant -= size / 2 * np.log(_FREEDOM * np.pi) + np.log(len(self.parts))
+        return points, constant + log_sum(np.column_stack(densities))
 
 
-def sample(
-    rng: np.random.Generator, log_density: Callable[[np.ndarray], np.ndarray], start: np.ndarray, draws: int
-) -> tuple[np.ndarray, dict[str, Any], list[Notice]]:
-    """Draws, diagnostics and warnings. `start` holds draws from the prior."""
+def weighted(
+    rng: np.random.Generator, log_density: Callable[[np.ndarray], np.ndarray], start: np.ndarray, count: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """About `count` points, and log weights whose mean estimates the integral. `start` holds draws from the prior."""
     proposal, good_rounds = _Proposal(start, np.full(len(start), 1 / len(start))), 0
     for _ in range(30):
         points, log_proposal = proposal.sample(rng, _PILOT)
@@ -70,11 +73,17 @@ def sample(
         proposal = _Proposal(points, special.softmax(log_weights))
         if good_rounds == 3:
             break
-    points, log_proposal = proposal.sample(rng, max(3 * draws, 3000))
-    log_weights = log_density(points) - log_proposal
+    points, log_proposal = proposal.sample(rng, count)
+    return points, log_density(points) - log_proposal
+
+
+def resample(
+    rng: np.random.Generator, log_weights: np.ndarray, draws: int
+) -> tuple[np.ndarray, dict[str, Any], list[Notice]]:
+    """The positions of equally weighted draws, diagnostics and warnings."""
     # Resampling adds its own noise to that of the weights.
     ess = 1 / (1 / _ess(log_weights) + 1 / draws)
-    message = f"Do not trust this fit: it rests on only {ess:.0f} effective draws. Raise --draws, or use --engine nuts."
+    message = f"Do not trust this fit: it rests on only {ess:.0f} effective draws. Raise --draws."
     diagnostics = {"ess_min": ess, "rhat_max": None, "divergences": 0, "independent_draws": False}
-    chosen = rng.choice(len(points), draws, p=special.softmax(log_weights))
-    return points[chosen], diagnostics, [Notice("not-converged", message)] if ess < 400 else []
+    chosen = rng.choice(len(log_weights), draws, p=special.softmax(log_weights))
+    return chosen, diagnostics, [Notice("not-converged", message)] if ess < 400 else []

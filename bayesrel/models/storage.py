@@ -30,13 +30,14 @@ def save(fit: Fit, path: PathLike) -> None:
         "seed": fit.seed,
         "diagnostics": fit.diagnostics,
         "warnings": [asdict(notice) for notice in fit.warnings],
+        "goal": fit.goal,
         "kind": fit.data.kind,
         "data": {name: value for name, value in contents.items() if name not in arrays},
         "source": asdict(fit.data.source),
     }
     stored = {name: ([f"{name}_{axis}" for axis in range(array.ndim)], array) for name, array in arrays.items()}
     groups = {**fit.groups, _DATA_GROUP: xr.Dataset(stored)}
-    text = json.dumps(record, default=lambda number: number.item())
+    text = json.dumps(record, default=lambda number: number.tolist())
     root = xr.Dataset(attrs={"format_version": FORMAT_VERSION, "sha256": _digest(text, groups)})
     described = xr.Dataset({"record": ("byte", np.frombuffer(text.encode(), np.uint8))})
     tree = xr.DataTree.from_dict({"/": root, "bayesrel": described, **groups})
@@ -91,7 +92,7 @@ def _rebuild(record: dict[str, Any], groups: dict[str, xr.Dataset]) -> Fit:
     model = make_model(record["model"], **record["settings"])
     kept = {key: record[key] for key in ("method", "engine", "seed", "diagnostics")}
     warnings = [Notice(**notice) for notice in record["warnings"]]
-    return model.fit_type(record["method"])(model, data, groups, warnings=warnings, **kept)
+    return model.fit_type(record["method"])(model, data, groups, warnings=warnings, goal=record.get("goal", {}), **kept)
 
 
 def _digest(text: str, groups: dict[str, xr.Dataset]) -> str:

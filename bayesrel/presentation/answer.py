@@ -28,6 +28,8 @@ class Answer:
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     warnings: list[Notice] = field(default_factory=list)
     fit: Any = None
+    tested: Any = None  # the data, for plots; `data` is their description, as in the JSON
+    draws: np.ndarray | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """Strict JSON values: what is infinite or unknown is None."""
@@ -47,6 +49,9 @@ class Answer:
     def text(self) -> str:
         blocks = ["\n".join(wrap(sentence) for sentence in self.sentences)]
         blocks += [_text_table(title, table) for title, table in self.tables.items()]
+        if checks := self.facts.get("checks"):
+            lines = (wrap(f"  {'ok    ' if item.passed else 'FAILED'} {item.message}", " " * 9) for item in checks)
+            blocks.append("\n".join(["Checks", *lines]))
         return "\n\n".join(blocks)
 
     def warning_text(self) -> str:
@@ -58,6 +63,10 @@ class Answer:
     def _repr_html_(self) -> str:
         parts = [f"<p>{escape(printable(sentence))}</p>" for sentence in self.sentences]
         parts += [html_table(title, table) for title, table in self.tables.items()]
+        parts += [
+            f"<p><b>{'Passed' if item.passed else 'Failed'}:</b> {escape(printable(item.message))}</p>"
+            for item in self.facts.get("checks", [])
+        ]
         parts += [f"<p><b>Warning:</b> {escape(printable(notice.message))}</p>" for notice in self.warnings]
         # The classes stop notebooks from reading a user's dollar signs as mathematics.
         return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from bayesrel.data import Data, DetectionLog, GroupedLog
+from bayesrel.data import Data, DetectionLog, GroupedLog, RunCounts
 from bayesrel.errors import Notice, counted
 from bayesrel.presentation.figures import number
 
@@ -12,8 +12,12 @@ def data_sentence(data: Data) -> str:
     if isinstance(data, GroupedLog):
         return f"Testing found {found} in {counted(len(data.groups), 'group')} over {_phases(data)}{simulated}."
     if not isinstance(data, DetectionLog):
-        return f"Testing found {found} in {number(data.exposure)} units of time{simulated}."
+        return f"Testing found {found} in {number(data.exposure)} {unit_of(data.kind)}{simulated}."
     return f"Testing found {found} with {counted(data.exposure, 'input')} over {_phases(data)}{simulated}."
+
+
+def unit_of(kind: str) -> str:
+    return "inputs" if kind.endswith("log") else "runs" if kind == RunCounts.kind else "units of time"
 
 
 def _phases(log: DetectionLog | GroupedLog) -> str:

@@ -3,15 +3,12 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from bayesrel.data import Failures
 from bayesrel.models.growth import laplace, running_mean
-from bayesrel.presentation.figures import number, percent, span, stated
-
-CAVEAT = (
-    "The ranges assume that this one model is right and that failures do not come in bursts. Neither has been "
-    "checked, and real forecasts of this kind are often too narrow."
-)
+from bayesrel.presentation.check_text import doubts, failed, met_phrase
+from bayesrel.presentation.figures import interval_table, number, percent, span, stated
 
 
 def trend_facts(data: Failures) -> dict[str, Any]:
@@ -22,37 +19,59 @@ def trend_facts(data: Failures) -> dict[str, Any]:
     }
 
 
-def trend_sentence(trend: dict[str, Any]) -> str:
-    course = "falling" if trend["shows_growth"] else "rising" if trend["p_value"] > 0.95 else "not clearly falling"
-    return f"The failure rate is {course} (Laplace statistic {trend['laplace']:.2f})."
-
-
 def left_phrase(left: dict[str, float] | None) -> str:
     return "-" if left is None else "no finite number" if np.isinf(left["lower"]) else span(left)
 
 
-def verdict_sentences(facts: dict[str, Any]) -> list[str]:
+def analysis_sentences(facts: dict[str, Any], about_the_data: str) -> list[str]:
     if facts["remaining_bugs"] is None:
         cause = "they do not bound the bugs left" if facts["reliability"] is not None else "this model has no estimate"
-        return [f"These data cannot tell you how many bugs are left, or when to stop: {cause}."]
-    sentences = [*target_sentences(facts), f"Bugs left: {left_phrase(facts['remaining_bugs'])}."]
-    if rivals := [row for row in facts["alternatives"][1:] if "reliability" in row]:
-        worst = min(rivals, key=lambda row: row["reliability"])
+        sentences = [f"These data cannot tell you how many bugs are left, or when to stop: {cause}."]
+        sentences.append(facts["checks"][0].message)
+    else:
+        sentences = [*target_sentences(facts), f"Bugs left: {left_phrase(facts['remaining_bugs'])}."]
+        if {"u-plot", "bursts"} & set(failed(facts)):
+            opening = (
+                "No curve fits these data" if facts["alternatives"] else f"The model {facts['model']} does not fit"
+            )
+            sentences.insert(0, f"{opening}, so do not rely on what follows; see the checks.")
+    sentences.append(about_the_data)
+    if facts["forecast"]:
         sentences.append(
-            f"The data hardly tell this model from {', '.join(row['model'] for row in rivals)}, so weigh their figures "
-            f"below too. By {worst['model']}, the mission's chance is {percent(worst['reliability'])}."
+            f"The figures combine several curves by how well each predicted these data. If the rate may also wander, "
+            f"the next {number(facts['goal']['mission'])} units of time bring {span(facts['forecast']['new_bugs'])} "
+            "new bugs."
         )
-    return sentences
+    return sentences + doubts(facts, ("max-bugs", "prior", "convergence") if facts["remaining_bugs"] else ())
+
+
+def tables(facts: dict[str, Any]) -> dict[str, pd.DataFrame]:
+    found = {}
+    if facts["reliability"] is not None:
+        shown = {"bugs left": facts["remaining_bugs"], "failure rate now": facts["intensity"]}
+        shown["mean time to the next failure"] = facts["mean_time_to_failure"]
+        # A mixture's parameters have such long tails that their means and deviations say nothing.
+        table = interval_table(shown if facts["alternatives"] else facts["parameters"] | shown)
+        title = f"Model {facts['model']}, with {stated(facts['level'])} intervals"
+        found[title] = table.drop(columns=["mean", "sd"]) if facts["alternatives"] else table
+    if facts["alternatives"]:
+        rows = [
+            (row["model"], f"{row['weight']:.0%}", left_phrase(row["remaining_bugs"]), percent(row["reliability"]))
+            for row in facts["alternatives"]
+        ]
+        found["By each curve"] = pd.DataFrame(rows, columns=["curve", "weight", "bugs left", "mission passes"])
+    return found
 
 
 def target_sentences(facts: dict[str, Any]) -> list[str]:
     goal, further = facts["goal"], facts["further_time"]
     now = f"The chance of no failure in a mission of {number(goal['mission'])} is {percent(facts['reliability'])}"
     if facts["target_met"]:
-        verdict = f"The target is met, so testing can stop. {now}, against a target of {stated(goal['target'])}."
+        verdict = f"{met_phrase(facts)} {now}, against a target of {stated(goal['target'])}."
     elif facts["reliability"] >= goal["target"]:
         verdict = (
-            f"These data cannot tell you whether to stop. {now} by one model, but others fall short of the target."
+            f"These data cannot tell you whether to stop. {now} if the rate follows a smooth curve, but "
+            f"{percent(facts['forecast']['chance_of_none'])} if it may wander; the target is {stated(goal['target'])}."
         )
     else:
         verdict = f"Keep testing. {now}, short of the {stated(goal['target'])} target."

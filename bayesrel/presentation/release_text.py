@@ -29,7 +29,7 @@ def answer(facts: dict[str, Any], unit: str, warnings: list[Notice] | None = Non
             savings = facts["hours_saved_by_one_more"].items()
             tables["What one more of each would save"] = pd.DataFrame(savings, columns=["resource", "hours"])
     if fit is not None:
-        sentences.append(f"This holds if the model {fit.model.name} does, which has not been checked.")
+        sentences.append(f"This holds if the model does; 'bayesrel analyse --model {fit.model.name}' checks that.")
     return Answer(facts, sentences, tables, warnings or [], fit)
 
 

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from bayesrel.data import DetectionLog, GroupedLog
-from bayesrel.decisions.stopping import is_unbounded
 from bayesrel.errors import InputError, check_choice
 from bayesrel.models.size_biased import SizeBiasedFit
 from bayesrel.presentation.answer import strict
@@ -59,7 +58,7 @@ def _fill(record: Record, scenario: Scenario) -> None:
     how = scenario.fit
     fit = how.make().fit(data, method=how.method, engine=how.engine, draws=how.draws, seed=record["fit_seed"])
     record["warnings"] = sorted({notice.code for notice in fit.warnings})
-    if isinstance(fit, SizeBiasedFit) and not is_unbounded(fit):
+    if isinstance(fit, SizeBiasedFit) and not fit.is_unbounded:
         goal = scenario.goal.make()
         record["stopping_phase"] = fit.stopping_phase(**goal.threshold, **goal.plan, target=goal.target)
     estimates = fit.parameters(scenario.level)

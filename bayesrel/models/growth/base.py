@@ -86,6 +86,9 @@ class GrowthModel(Model):
     def draw_new(self, rng: np.random.Generator, p: Values, data: Any, further: float, length: float) -> np.ndarray:
         """Draws of the failures in a window that starts after further testing."""
         expected = np.diff(self.expected_new(p, data, further + np.array([0, length])))
+        return self._counts(rng, p, expected)
+
+    def _counts(self, rng: np.random.Generator, p: Values, expected: np.ndarray) -> np.ndarray:
         return rng.poisson(np.clip(expected, 0, 1e15))
 
     def remaining(self, p: Values, data: Any) -> np.ndarray:
@@ -205,10 +208,14 @@ class GrowthModel(Model):
         else:
             with np.errstate(all="ignore"):
                 start = [kind.coordinate(self.priors[name].sample(rng, 1000)) for name, kind in self.kinds.items()]
-                x, diagnostics, notices = importance.sample(
-                    rng, lambda x: self._log_posterior(x, data), np.clip(np.column_stack(start), -50, 50), draws
+                x, log_weights = importance.weighted(
+                    rng,
+                    lambda x: self._log_posterior(x, data),
+                    np.clip(np.column_stack(start), -50, 50),
+                    max(3 * draws, 3000),
                 )
-            p = self.at(x, data)
+            chosen, diagnostics, notices = importance.resample(rng, log_weights, draws)
+            p = self.at(x[chosen], data)
         return self._bayes_fit(data, p, groups, engine, seed, diagnostics, notices)
 
     def _log_posterior(self, x: np.ndarray, data: Any) -> np.ndarray:

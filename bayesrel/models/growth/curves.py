@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from bayesrel.errors import check_probability
 from bayesrel.models.growth.ops import Array, Ops, Values
 from bayesrel.models.growth.parameters import LOCATION, LOG_LOCATION, ODDS, RATE, SCALE, SHAPE, Kind
 
@@ -38,6 +39,9 @@ class Curve(ABC):
         """The parameters as users know them, where that differs from how they are computed."""
         return p
 
+    def from_reported(self, p: Values) -> Values:
+        return p
+
 
 class GoelOkumoto(Curve):
     name = "goel-okumoto"
@@ -60,6 +64,9 @@ class YamadaOhbaOsaki(GoelOkumoto):
 
     def reported(self, p: Values) -> Values:
         return p | {"b": -np.expm1(-p["b"])}
+
+    def from_reported(self, p: Values) -> Values:
+        return p | {"b": -np.log1p(-check_probability("b", p["b"]))}
 
 
 class MusaOkumoto(Curve):

@@ -89,7 +89,7 @@ class GrowthFit(Fit):
 
     def mle_plan(self, mission: float, target: float = 0.95) -> dict[str, float] | None:
         """For a Bayesian fit: the further time by maximum likelihood, and the reliability that it really gives."""
-        if self.method != "bayes" or not (mle := self.model.fit(self.data, method="mle")).has_estimate:
+        if (mle := self.baseline) is None or not mle.has_estimate:
             return None
         further = mle.further_time(mission, target)
         return (
@@ -122,7 +122,18 @@ class GrowthFit(Fit):
     @property
     def bounds_the_bugs(self) -> bool:
         """Whether the data, rather than a prior or a cap, limit what is left."""
-        return self.trend.shows_growth and not any(notice.code == "unbounded" for notice in self.warnings)
+        return self.trend.shows_growth and not self.is_unbounded
+
+    @property
+    def has_estimate(self) -> bool:
+        return True
+
+    @cached_property
+    def baseline(self) -> "MleFit | None":
+        """The maximum-likelihood fit that stands beside a Bayesian one."""
+        return (
+            self.model.fit(self.data, method="mle") if self.method == "bayes" and "mle" in self.model.methods else None
+        )
 
     @property
     def trend(self) -> Trend:

@@ -7,10 +7,10 @@ import numpy as np
 from scipy import special
 
 from bayesrel.data import Failures, FailureTimes
-from bayesrel.errors import InputError, check_choice, check_probability
+from bayesrel.errors import InputError, check_choice
 from bayesrel.models.growth import search
 from bayesrel.models.growth.base import GrowthModel, prior_design
-from bayesrel.models.growth.curves import CURVES, Curve, YamadaOhbaOsaki
+from bayesrel.models.growth.curves import CURVES, Curve
 from bayesrel.models.growth.ops import NUMPY, Array, Ops, Values
 from bayesrel.models.growth.parameters import Kind
 from bayesrel.models.growth.search import invert
@@ -56,9 +56,7 @@ class GrowthCurve(GrowthModel):
         return self.curve.reported(p)
 
     def _from_reported(self, truth: Values) -> Values:
-        if isinstance(self.curve, YamadaOhbaOsaki):
-            return truth | {"b": -np.log1p(-check_probability("b", truth["b"]))}
-        return truth
+        return self.curve.from_reported(truth)
 
     def loglik(self, xp: Ops, p: Values, data: Any) -> Array:
         curve = self._curve(data)
@@ -92,7 +90,7 @@ class GrowthCurve(GrowthModel):
 
     def draw_remaining(self, rng: np.random.Generator, p: Values, data: Any) -> np.ndarray:
         expected = np.maximum(self.remaining(p, data), 0)
-        return np.where(expected < 1e15, rng.poisson(np.minimum(expected, 1e15)), expected)
+        return np.where(expected < 1e15, self._counts(rng, p, expected), expected)
 
     def next_failures(self, rng: np.random.Generator, p: Values, data: Any, count: int) -> np.ndarray:
         now = self.mean(p, data, np.array([data.exposure]))

@@ -1,0 +1,73 @@
+"""Rolling forecasts on a history, scored against what came next."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from bayesrel.data import DetectionLog, FailureTimes
+from bayesrel.decisions.forecast import Forecast
+from bayesrel.errors import InputError, check_probability
+from bayesrel.models.base import interval
+
+CUTS = (0.4, 0.5, 0.6, 0.7, 0.8)
+WINDOW = 0.2
+
+Trial = tuple[Any, float, int]  # the data so far, the horizon, and the new bugs that came within it
+
+
+def trials(data: Any, cuts: Sequence[float] = CUTS, horizon: float | None = None) -> list[Trial]:
+    """Cuts are shares of the rows, or of the time for failure times. The horizon is a fifth of either, if not given."""
+    cuts = sorted(check_probability("A cut", cut) for cut in cuts)
+    found = _by_time(data, cuts, horizon) if isinstance(data, FailureTimes) else _by_rows(data, cuts, horizon)
+    return list({trial[0].exposure: trial for trial in found}.values())
+
+
+def _by_time(data: FailureTimes, cuts: Sequence[float], horizon: float | None) -> Iterator[Trial]:
+    length = horizon or WINDOW * data.exposure
+    for early in map(data.head, cuts):
+        if early.exposure + length <= data.exposure * (1 + 1e-9):
+            yield early, length, int((data.times <= (early.exposure + length) * (1 + 1e-12)).sum()) - early.bugs_found
+
+
+def _by_rows(data: Any, cuts: Sequence[float], horizon: float | None) -> Iterator[Trial]:
+    counts = data.to_counts() if isinstance(data, DetectionLog) else data
+    ends, rows = counts.ends, len(counts.ends)
+    for cut in cuts:
+        if not 1 <= (done := round(cut * rows)) < rows:
+            continue
+        if horizon is None:
+            last = min(max(round((cut + WINDOW) * rows), done + 1), rows)
+        elif ends[done - 1] + horizon <= ends[-1] * (1 + 1e-9):  # rows cannot be split, so take the nearest end
+            last = done + 1 + int(np.abs(ends[done:] - ends[done - 1] - horizon).argmin())
+        else:
+            continue
+        kept = np.flatnonzero(data.inputs)[done - 1] + 1 if isinstance(data, DetectionLog) else done
+        yield data.first(kept), float(ends[last - 1] - ends[done - 1]), int(counts.counts[done:last].sum())
+
+
+def score(forecasts: Sequence[dict[str, Any]], level: float) -> dict[str, float | None]:
+    """Coverage, and on log(1 + count): the interval score (Gneiting and Raftery, 2007) and the median's error."""
+    if not forecasts:
+        return dict.fromkeys(("coverage", "interval_score", "error"))
+    lower, median, upper, actual = np.log1p(
+        [[*(row["new_bugs"][key] for key in ("lower", "median", "upper")), row["actual"]] for row in forecasts]
+    ).T
+    miss = np.maximum(lower - actual, 0) + np.maximum(actual - upper, 0)
+    return {
+        "coverage": float((miss == 0).mean()),
+        "interval_score": float((upper - lower + 2 / (1 - level) * miss).mean()),
+        "error": float(np.abs(median - actual).mean()),
+    }
+
+
+def run_trials(forecaster: Callable[[Any, float], Forecast], cases: Sequence[Trial], level: float) -> dict[str, Any]:
+    rows, refusals = [], []
+    for early, horizon, actual in cases:
+        try:
+            new_bugs = interval(forecaster(early, horizon).new_bugs, level)
+        except InputError as error:
+            refusals.append(str(error))
+            continue
+        rows.append({"cut": early.exposure, "horizon": horizon, "actual": actual, "new_bugs": new_bugs})
+    return score(rows, level) | {"forecasts": rows, "refused": len(refusals), "message": next(iter(refusals), "")}

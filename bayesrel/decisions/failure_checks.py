@@ -1,0 +1,130 @@
+"""Checks on a fit to failure times or counts."""
+
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from bayesrel.data import Failures, FailureTimes
+from bayesrel.decisions.checks import Check, cap, convergence, odds_phrase
+from bayesrel.errors import InputError
+from bayesrel.models.growth import CombinedCurves, JelinskiMoranda, laplace
+from bayesrel.models.growth.fit import GrowthFit
+from bayesrel.models.growth.ops import Values
+from bayesrel.models.growth.pooling import pooled
+
+_ALARM = 0.01
+_REFITS = 5
+_MOST_STEPS = 300
+_FEWEST_STEPS = 5
+_DRAWS = 400
+
+
+def trend_check(data: Failures) -> Check:
+    trend = laplace(data)
+    course = "falling" if trend.shows_growth else "rising" if trend.p_value > 0.95 else "not clearly falling"
+    remedy = "" if trend.shows_growth else " Test until it falls; 'bayesrel forecast' needs no fall."
+    message = f"The failure rate is {course} (Laplace statistic {trend.statistic:.2f}).{remedy}"
+    return Check("trend", trend.shows_growth, message, {"p_value": trend.p_value})
+
+
+def failure_checks(fit: GrowthFit, level: float) -> list[Check]:
+    if not fit.has_estimate:
+        return [trend_check(fit.data), convergence(fit)]
+    found = [trend_check(fit.data), _u_plot(fit), _bursts(fit)]
+    if fit.method == "bayes":
+        found += [cap(fit)] * isinstance(fit.model, JelinskiMoranda) + [_prior(fit, level)] * fit.model.finite
+    return [check for check in (*found, convergence(fit)) if check is not None]
+
+
+def prequential(fit: GrowthFit) -> np.ndarray:
+    """Where each gap or count in the later half fell in the forecast made from the data before it, from 0 to 1.
+
+    A right model gives uniform values. It is refitted a few times, not at every step.
+    """
+    data, rng, positions = fit.data, np.random.default_rng([fit.seed or 0, 100]), []
+    rows = len(data.times if isinstance(data, FailureTimes) else data.counts)
+    steps = np.arange(max(rows // 2, 2), rows, -(-rows // (2 * _MOST_STEPS)))
+    for block in filter(len, np.array_split(steps, _REFITS)):
+        try:
+            early = fit.model.fit(data.first(block[0]), method=fit.method, draws=_DRAWS, seed=fit.seed)
+        except InputError:  # too few failures so far
+            continue
+        p = early.values if fit.method == "bayes" else {k: v.repeat(_DRAWS, 0) for k, v in early.optimum.items()}
+        with np.errstate(all="ignore"):
+            positions += [_position(rng, fit.model, p, data, step) for step in block]
+    return np.array([position for position in positions if np.isfinite(position)])
+
+
+def _position(rng: np.random.Generator, model: Any, p: Values, data: Failures, step: int) -> float:
+    so_far = data.first(step)
+    possible = model.remaining(p, so_far)[:, 0] >= 0  # some draws have fewer bugs than were found since
+    if not possible.any():
+        return np.nan
+    p = {name: column[possible] for name, column in p.items()}
+    if isinstance(data, FailureTimes):
+        ended, at_all = (
+            1 - model.survival(p, so_far, 0.0, t - so_far.exposure).mean() for t in (data.times[step], data.exposure)
+        )
+        # Where testing ended at a set time, only gaps that ended before it were seen.
+        return ended / at_all if data.times[-1] < data.exposure else ended
+    drawn = model.draw_new(rng, p, so_far, 0.0, data.ends[step] - so_far.exposure)
+    return (drawn < data.counts[step]).mean() + rng.random() * (drawn == data.counts[step]).mean()
+
+
+def _u_plot(fit: GrowthFit) -> Check | None:
+    u = np.sort(prequential(fit))
+    if len(u) < _FEWEST_STEPS:
+        return None
+    distance = float(np.abs(u - (np.arange(len(u)) + 0.5) / len(u)).max() + 0.5 / len(u))
+    p_value = float(min(2 * special.smirnov(len(u), distance), 1))
+    message = f"Its one-step forecasts of the later data came true as often as stated ({odds_phrase(p_value, 1000)})."
+    if p_value < _ALARM:
+        sooner = (u.mean() < 0.5) == isinstance(fit.data, FailureTimes)
+        lean = (
+            "were off in spread"
+            if abs(u.mean() - 0.5) < 0.05
+            else f"expected too {'few' if sooner else 'many'} failures"
+        )
+        message = (
+            f"Its one-step forecasts of the later data {lean} (u-plot distance {distance:.2f}, "
+            f"{odds_phrase(p_value, 1000)}). Rely on 'bayesrel forecast', and see 'bayesrel backtest'."
+        )
+    return Check("u-plot", p_value >= _ALARM, message, {"p_value": p_value, "distance": distance, "u": u})
+
+
+def _bursts(fit: GrowthFit) -> Check | None:
+    if isinstance(fit.model, CombinedCurves):
+        dispersion = float(fit.posterior["dispersion"].median())
+        message = f"Bursts are allowed for: counts vary about {dispersion:.2g} times as much as steady ones would."
+        return Check("bursts", True, message, {"dispersion": dispersion})
+    bins = pooled(fit.data)
+    with np.errstate(all="ignore"):
+        some = {name: column[:: max(len(column) // 200, 1)] for name, column in fit.values.items()}
+        expected = np.diff(fit.model.mean(some, fit.data, bins.ends).mean(axis=0), prepend=0)
+    # Pearson's statistic needs a few expected failures in each cell, so thin bins are merged.
+    cell = np.unique(
+        np.minimum(expected.cumsum() - expected / 2, max(expected.sum() - 3, 0)) // 5, return_inverse=True
+    )[1]
+    counts, expected = np.bincount(cell, bins.counts), np.bincount(cell, expected)
+    if (freedom := len(counts) - len(fit.model.kinds)) < 2 or not (expected > 0).all():
+        return None
+    statistic = ((counts - expected) ** 2 / expected).sum()
+    dispersion, p_value = float(statistic / freedom), float(special.chdtrc(freedom, statistic))
+    message = f"Failures scatter about the curve no more than the model allows ({odds_phrase(p_value, 1000)})."
+    if p_value < _ALARM:
+        message = (
+            f"Failures scatter about the curve {dispersion:.1f} times as much as the model allows, so its ranges are "
+            "too narrow. Use --model combined-curves."
+        )
+    return Check("bursts", p_value >= _ALARM, message, {"p_value": p_value, "dispersion": dispersion})
+
+
+def _prior(fit: GrowthFit, level: float) -> Check:
+    if fit.bounds_the_bugs and fit.bugs_left(level)["upper"] <= 10 * fit.data.bugs_found:
+        return Check("prior", True, "The data, more than the priors, limit the bugs left.")
+    message = (
+        "The curve has not flattened enough to limit the bugs left, so the priors set the upper end. Test further, or "
+        "go by the near future with 'bayesrel forecast'."
+    )
+    return Check("prior", False, message)

@@ -1,0 +1,128 @@
+"""Does a size-biased fit reproduce its own log? And if the plain model does not, does the reach model?"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from bayesrel.data import DetectionLog
+from bayesrel.decisions.checks import Check, odds_phrase
+from bayesrel.models.size_biased import SizeBiased, SizeBiasedFit, SizeBiasedReach
+from bayesrel.models.size_biased.histories import HIT_CLASSES
+
+# Together these raise a false alarm on about one log in fourteen; see docs/checks.md.
+_ALARM = 0.015
+_REACH_ALARM = -1.5  # on the log Bayes factor
+_REPLICATES = 1000
+_MOST_FOR_EVIDENCE = 50  # phases; beyond that the evidence is slow and unreliable, and the other checks are strong
+_HIT_LABELS = ("1", "2", "3-4", "5-8", "9+")
+
+
+@dataclass(frozen=True)
+class Tried:
+    fit: SizeBiasedFit
+    checks: list[Check]
+
+    @property
+    def passed(self) -> bool:
+        return all(check.passed for check in self.checks)
+
+
+def try_models(model: SizeBiased, log: Any, **fitting: Any) -> list[Tried]:
+    """The plain model; or if it fails its checks, the reach model and then the plain one."""
+    plain = checked(model.fit(log, **fitting))
+    if plain.passed or not isinstance(log, DetectionLog) or not 1 < len(log.phases) <= SizeBiasedReach.MOST_PHASES:
+        return [plain]
+    engine = "nuts" if fitting.get("engine") == "nuts" else None
+    return [checked(model.with_reach().fit(log, **fitting | {"engine": engine})), plain]
+
+
+def checked(fit: SizeBiasedFit) -> Tried:
+    checks = predictive_checks(fit)
+    if isinstance(fit.data, DetectionLog) and not _has_reach(fit) and 1 < len(fit.data.phases) <= _MOST_FOR_EVIDENCE:
+        checks.append(_reach(fit))
+    return Tried(fit, checks)
+
+
+def predictive_checks(fit: SizeBiasedFit) -> list[Check]:
+    """Sort the found bugs by occasion and hits, and compare the table with replicates from the posterior."""
+    rng, histories = np.random.default_rng([fit.seed or 0, 100]), fit.histories
+    rows, occasion = histories.occasions
+    replicates = int(np.clip(2_000_000 // len(rows.phase), 200, _REPLICATES))
+    points = fit.points[rng.integers(len(fit.points), size=int(np.clip(4000 // len(rows.phase), 10, 200)))]
+    chances = histories.finding_chances(points)[np.arange(replicates) % len(points)] + 1e-300
+    observed = np.zeros(chances.shape[1:], int)
+    np.add.at(observed, (occasion, np.searchsorted(HIT_CLASSES, histories.evidence.hits, side="right") - 1), 1)
+    hits = _hits(fit, rng, observed, chances / chances.sum(axis=2, keepdims=True), rows.phase)
+    if histories.evidence.grouped:  # each group has its own inputs, so there is no law for the phase that finds one
+        return [hits]
+    return [_new_bugs(fit, rng, observed.sum(axis=1), chances.sum(axis=2) / chances.sum(axis=(1, 2))[:, None]), hits]
+
+
+def _has_reach(fit: SizeBiasedFit) -> bool:
+    return isinstance(fit.model, SizeBiasedReach)
+
+
+def _remedy(fit: SizeBiasedFit) -> str:
+    if isinstance(fit.data, DetectionLog) and not _has_reach(fit):
+        return "Use --model size-biased-reach."
+    return "Look for duplicate tests, ids that cover several bugs, or new code; or try --learn-shape."
+
+
+def _p_value(observed: np.ndarray, replicated: np.ndarray, expected: np.ndarray) -> float:
+    """The share of replicates whose G² is at least that of the data."""
+
+    def g_squared(counts: np.ndarray) -> np.ndarray:
+        return special.rel_entr(counts, expected + 1e-12).reshape(len(expected), -1).sum(axis=1)
+
+    return float((g_squared(replicated) >= g_squared(observed) - 1e-9).mean())
+
+
+def _details(observed: np.ndarray, replicated: np.ndarray, p_value: float) -> dict[str, Any]:
+    lower, upper = np.quantile(replicated, [0.025, 0.975], axis=0, method="inverted_cdf")
+    return {"p_value": p_value, "observed": observed, "expected": replicated.mean(0), "lower": lower, "upper": upper}
+
+
+def _new_bugs(fit: SizeBiasedFit, rng: np.random.Generator, observed: np.ndarray, shares: np.ndarray) -> Check:
+    replicated, expected = rng.multinomial(observed.sum(), shares), observed.sum() * shares
+    p_value = _p_value(observed, replicated, expected)
+    message = f"New bugs by phase agree with the model ({odds_phrase(p_value, len(shares))})."
+    if p_value < _ALARM:
+        usual = expected.mean(axis=0)
+        worst = int(special.kl_div(observed, usual + 1e-12).argmax())
+        message = (
+            f"New bugs by phase contradict the model ({odds_phrase(p_value, len(shares))}): phase "
+            f"{fit.data.phases[worst][:40]!r} found {observed[worst]:,} where it expects {usual[worst]:,.0f}. "
+            f"{_remedy(fit)}"
+        )
+    return Check("new-bugs-by-phase", p_value >= _ALARM, message, _details(observed, replicated, p_value))
+
+
+def _hits(
+    fit: SizeBiasedFit, rng: np.random.Generator, observed: np.ndarray, shares: np.ndarray, phase: np.ndarray
+) -> Check:
+    found = observed.sum(axis=1)
+    # Sparse tables test little, so adjacent phases are pooled into at most eight stretches.
+    stretch = np.arange(8)[:, None] == phase * min(8 / (phase.max() + 1), 1) // 1
+    observed, replicated, expected = (
+        stretch @ table for table in (observed, rng.multinomial(found, shares), found[:, None] * shares)
+    )
+    p_value = _p_value(observed, replicated, expected)
+    message = f"Hits per bug agree with the model ({odds_phrase(p_value, len(shares))})."
+    if p_value < _ALARM:
+        message = (
+            f"Hits per bug contradict the model ({odds_phrase(p_value, len(shares))}): it cannot account for how "
+            f"often the bugs of each phase were hit. {_remedy(fit)}"
+        )
+    details = _details(observed.sum(axis=0), replicated.sum(axis=1), p_value) | {"hits": _HIT_LABELS}
+    return Check("hits-per-bug", p_value >= _ALARM, message, details)
+
+
+def _reach(fit: SizeBiasedFit) -> Check:
+    evidence = fit.reach_evidence()
+    message = "The log is best explained with every bug within reach in every phase."
+    if evidence > _REACH_ALARM:
+        how = "far better" if evidence > 3 else "better" if evidence > 1 else "about as well"
+        message = f"The log is explained {how} if some bugs were out of reach in some phases. {_remedy(fit)}"
+    return Check("reach", evidence <= _REACH_ALARM, message, {"log_bayes_factor": evidence})

@@ -1,0 +1,63 @@
+"""How far the answer for a log follows the prior on bug sizes."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from bayesrel.decisions.checks import Check, from_warnings
+from bayesrel.decisions.log_checks import predictive_checks
+from bayesrel.decisions.stopping import LogGoal, decide_stopping
+from bayesrel.errors import check_positive
+from bayesrel.models.base import interval
+from bayesrel.models.priors import Gamma
+from bayesrel.models.size_biased import SizeBiasedFit
+
+SHAPES = (0.1, 0.25, 0.5, 1.0, 2.0, 4.0)
+_QUICK_DRAWS = 400
+_SHOWN = ("remaining_bugs", "failure_probability", "reliability", "target_met", "stopping_phase")
+
+
+def with_shapes(size: Gamma, shapes: Iterable[float]) -> list[Gamma]:
+    """Priors with the same mean. Only r × size is identified, so another mean would just change the unit of ε."""
+    return [Gamma(check_positive("A shape", shape), shape * size.rate / size.shape) for shape in shapes]
+
+
+def refit(fit: SizeBiasedFit, size: Gamma, draws: int) -> SizeBiasedFit:
+    priors = {name: prior for name, prior in fit.model.priors.items() if name != "shape"} | {"size": size}
+    return fit.model.replace(priors=priors, learn_shape=False).fit(fit.data, draws=draws, seed=fit.seed)
+
+
+def _fits_the_log(fit: SizeBiasedFit) -> bool:
+    return all(check.passed for check in predictive_checks(fit))
+
+
+def sensitivity_row(fit: SizeBiasedFit, goal: LogGoal, level: float) -> dict[str, Any]:
+    size, decided = fit.model.priors["size"], decide_stopping(fit, goal, level)
+    named = {"size_shape": size.shape, "size_rate": size.rate, "N": interval(fit.posterior["N"], level)}
+    return named | {key: decided[key] for key in _SHOWN} | {"fits_the_log": _fits_the_log(fit)}
+
+
+def credible(rows: Sequence[dict[str, Any]]) -> Sequence[dict[str, Any]]:
+    """A prior that the log contradicts gets no say, unless the log contradicts them all."""
+    return [row for row in rows if row["fits_the_log"]] or rows
+
+
+def prior_check(fit: SizeBiasedFit, goal: LogGoal, target_met: bool, fits: bool) -> Check:
+    """Whether either end of the usual range of shapes turns "stop" into "keep testing", or the other way."""
+    edge = from_warnings(fit, "prior", ("prior-edge",), "")
+    if not edge.passed or fit.is_unbounded:
+        return edge if not edge.passed else Check("prior", False, "The priors decide what is left. Test further.")
+    # A smaller shape means more small bugs, but fewer big ones, so either end may be the one that disagrees.
+    for size in with_shapes(fit.model.priors["size"], (SHAPES[0], SHAPES[-1])):
+        other = refit(fit, size, _QUICK_DRAWS)
+        met = other.reliability(**goal.threshold) >= goal.target and not other.is_unbounded
+        if met != target_met and (not fits or _fits_the_log(other)):
+            message = (
+                f"The decision follows the size prior: with --size-shape {size.shape:g} --size-rate {size.rate:.3g}, "
+                f"which suits the log too, the target {'is' if met else 'is not'} met. See 'bayesrel sensitivity'."
+            )
+            return Check("prior", False, message, {"size_shape": size.shape, "target_met": met})
+    message = (
+        f"No size prior with a shape of {SHAPES[0]:g} or {SHAPES[-1]:g} that suits the log changes whether to stop "
+        "now. The number of bugs and the stopping phase do follow it; see 'bayesrel sensitivity'."
+    )
+    return Check("prior", True, message)

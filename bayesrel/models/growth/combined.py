@@ -1,0 +1,139 @@
+"""Several growth curves at once, with failures that may come in bursts."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any, NoReturn
+
+import numpy as np
+from scipy import special
+
+from bayesrel.data import FailureCounts
+from bayesrel.errors import InputError
+from bayesrel.models import importance
+from bayesrel.models.growth.base import GrowthModel
+from bayesrel.models.growth.curves import Curve, GammaCurve, GoelOkumoto, LogLogistic, Pareto, Weibull
+from bayesrel.models.growth.fit import BayesFit
+from bayesrel.models.growth.ops import NUMPY, Array, Ops, Values
+from bayesrel.models.growth.parameters import Kind
+from bayesrel.models.growth.poisson import GrowthCurve
+from bayesrel.models.growth.pooling import pooled
+from bayesrel.models.priors import LogNormal
+
+# Saved fits number the members in this order. Pareto has Musa-Okumoto as a limit, yet a finite number of bugs.
+MEMBERS: tuple[Curve, ...] = (GoelOkumoto(), GammaCurve(), Weibull(), LogLogistic(), Pareto())
+_COLUMNS = ("first", "second")
+_EXCESS = Kind(lambda value, data: value, LogNormal(0, 1.5))
+
+
+class _ByMember(Curve):
+    """Each row of the parameters follows the curve that its `member` numbers."""
+
+    def _each(self, method: str, t: Array, p: Values) -> Array:
+        t = np.broadcast_to(t, np.broadcast_shapes(np.shape(t), p["member"].shape))
+        values = np.empty(t.shape)
+        for number, curve in enumerate(MEMBERS):
+            rows = p["member"][:, 0] == number
+            own = {name: p[column][rows] for name, column in zip(curve.parameters, _COLUMNS, strict=False)}
+            values[rows] = getattr(curve, method)(NUMPY, t[rows], own)
+        return values
+
+    def shape(self, xp: Ops, t: Array, p: Values) -> Array:
+        return self._each("shape", t, p)
+
+    def log_slope(self, xp: Ops, t: Array, p: Values) -> Array:
+        return self._each("log_slope", t, p)
+
+
+class CombinedCurves(GrowthCurve):
+    """Five curves, weighted by how well each predicted every stretch of the data from those before it.
+
+    The data are pooled into at most 16 counts, each negative binomial with variance (1 + excess) × its mean.
+    priors: `excess`. The curves keep their default priors.
+    """
+
+    name = "combined-curves"
+    engines = ("importance",)
+    methods = ("bayes",)
+
+    def __init__(self, *, priors: Mapping[str, Any] | None = None) -> None:
+        self.curve, self.kinds = _ByMember(), {"excess": _EXCESS}
+        GrowthModel.__init__(self, priors=priors)
+
+    def replace(self, **settings: Any) -> Any:
+        return CombinedCurves(**self.settings() | settings)
+
+    def _refuse(self, *args: Any, **kwargs: Any) -> NoReturn:
+        names = ", ".join(curve.name for curve in MEMBERS)
+        raise InputError(f"{self.name} is a mixture, which cannot be built or simulated. Use one of {names}.")
+
+    build = simulate = simulate_from_prior = _refuse
+
+    def reported(self, p: Values) -> Values:
+        return {"a": p["a"], "dispersion": 1 + p["excess"]}
+
+    def parts(self, fit: BayesFit) -> dict[str, BayesFit]:
+        """The fit as each curve alone would have it. Those with under 1% of the weight have too few draws."""
+        parts = {}
+        for number, curve in enumerate(MEMBERS):
+            rows = fit.values["member"][:, 0] == number
+            if rows.mean() >= 0.01:
+                parts[curve.name] = part = replace(fit)
+                part.values = {name: np.resize(column[rows], column.shape) for name, column in fit.values.items()}
+        return parts
+
+    def _counts(self, rng: np.random.Generator, p: Values, expected: np.ndarray) -> np.ndarray:
+        return super()._counts(rng, p, rng.gamma(np.clip(expected, 0, 1e15) / p["excess"]) * p["excess"])
+
+    def _log_posterior_of(self, curve: Curve, bins: FailureCounts, x: np.ndarray) -> np.ndarray:
+        """Given their total, the counts are Dirichlet-multinomial, and the curve's scale sums out."""
+        kinds = [_EXCESS, *curve.parameters.values()]
+        priors = [self.priors["excess"], *(kind.prior for kind in kinds[1:])]
+        log_prior = sum(kind.log_prior(prior, at) for kind, prior, at in zip(kinds, priors, x.T, strict=True))
+        so_far = curve.shape(NUMPY, bins.ends, _natural(curve, x, bins))
+        total, filled = _concentration(bins, x), bins.counts > 0
+        parts = (total * np.diff(so_far, prepend=0) / so_far[:, -1:])[:, filled]
+        counts, found = bins.counts[filled], bins.bugs_found
+        log_chance = special.betaln(total[:, 0], found) - (special.betaln(parts, counts) + np.log(counts)).sum(axis=1)
+        return np.nan_to_num(log_prior + log_chance, nan=-np.inf, posinf=-np.inf, neginf=-np.inf)
+
+    def _fit_bayes(self, data: Any, engine: str, draws: int, seed: int) -> BayesFit:
+        rng, bins, results = np.random.default_rng(seed), pooled(data), []
+        with np.errstate(all="ignore"):
+            for curve in MEMBERS:
+                start = [np.log(self.priors["excess"].sample(rng, 1000))]
+                start += [kind.coordinate(kind.prior.sample(rng, 1000)) for kind in curve.parameters.values()]
+                density = partial(self._log_posterior_of, curve, bins)
+                results.append(importance.weighted(rng, density, np.column_stack(start), max(draws, 1500)))
+        log_weights = np.concatenate([weights - np.log(len(weights) * len(MEMBERS)) for _, weights in results])
+        chosen, diagnostics, notices = importance.resample(rng, log_weights, draws)
+        members = np.repeat(np.arange(len(MEMBERS)), [len(x) for x, _ in results])
+        p = {name: column[chosen] for name, column in _columns([x for x, _ in results], bins).items()}
+        p["member"] = members[chosen, None]
+        # The number of failures expected so far is beta prime under its log-uniform prior.
+        total = p.pop("concentration")
+        so_far = total * rng.gamma(data.bugs_found, size=total.shape) / np.maximum(rng.gamma(total), 1e-6 * total)
+        with np.errstate(all="ignore"):
+            p |= {"a": so_far / self.curve.shape(NUMPY, data.exposure, p), "excess": so_far / total}
+        shares = np.bincount(members, special.softmax(log_weights)).tolist()
+        diagnostics["weights"] = {curve.name: share for curve, share in zip(MEMBERS, shares, strict=True)}
+        diagnostics["log_evidence"] = float(special.logsumexp(log_weights))
+        return self._bayes_fit(data, p, {}, engine, seed, diagnostics, notices)
+
+
+def _natural(curve: Curve, x: np.ndarray, bins: FailureCounts) -> Values:
+    kinds = enumerate(curve.parameters.items(), 1)
+    return {name: kind.natural(kind.scaled(x[:, [at]]), bins) for at, (name, kind) in kinds}
+
+
+def _concentration(bins: FailureCounts, x: np.ndarray) -> np.ndarray:
+    return (bins.bugs_found + 1) / np.exp(x[:, :1])
+
+
+def _columns(points: list[np.ndarray], bins: FailureCounts) -> Values:
+    """Every member's points in one table. A curve with one parameter has 0 as its second."""
+    tables = []
+    with np.errstate(all="ignore"):
+        for curve, x in zip(MEMBERS, points, strict=True):
+            tables.append(np.hstack([_concentration(bins, x), *_natural(curve, x, bins).values(), 0 * x])[:, :3])
+    return dict(zip(("concentration", *_COLUMNS), np.vstack(tables).T[..., None], strict=True))

@@ -1,0 +1,19 @@
+"""What failed checks do to a verdict."""
+
+from collections.abc import Collection
+from typing import Any
+
+
+def failed(facts: dict[str, Any]) -> list[str]:
+    return [check.name for check in facts.get("checks", []) if not check.passed]
+
+
+def met_phrase(facts: dict[str, Any]) -> str:
+    if failed(facts):
+        return "By this model the target is met, but a check failed, so weigh that before you stop."
+    return "The target is met, so testing can stop."
+
+
+def doubts(facts: dict[str, Any], among: Collection[str]) -> list[str]:
+    names = [name for name in failed(facts) if name in among]
+    return [f"Mind the failed check{'s' * (len(names) > 1)} below: {', '.join(names)}."] if names else []
