@@ -10,6 +10,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from growth import CURVES
 from pysrat.data.nhpp import NHPPData
 
@@ -48,9 +49,10 @@ def main() -> None:
     times = [br.read(path) for path in sorted((DATA / "musa").glob("*[!g].csv"))]
     ours = {"combined": forecast.combined}
     report("Musa's counts", counts, ours | {"local-trend": forecast.local_trend, "pysrat": pysrat})
-    report("  the half that chose no setting", counts[1::2], ours)
     report("  each pooled into five rows", [in_rows(data, 5) for data in counts], ours)
     report("Musa's failure times", times, ours | {"best-curve": forecast.best_curve})
+    firefox = pd.read_csv(DATA / "tracker/bugzilla_Firefox-2013.csv").groupby("bug_severity")
+    report("Firefox, weekly by severity", [br.read(bugs, group_by="week") for _, bugs in firefox], ours)
     long = br.FailureCounts(np.random.default_rng(1).poisson(np.linspace(2, 0.5, 700)))  # simulated
     br.forecast(long, 100)
     seconds = min(timeit.repeat(lambda: br.forecast(long, 100, seed=1), number=1, repeat=5))

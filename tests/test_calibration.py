@@ -21,7 +21,7 @@ def test_the_exact_engine_is_calibrated(model):
 
 
 def test_the_augmented_step_is_calibrated(monkeypatch):
-    def step_alone(collapsed, rng, draws, seed):
+    def step_alone(collapsed, priors, rng, draws, seed):
         """Without pm.sample, which would compile each of the data sets afresh."""
         with augmented_model(collapsed, default_transform=None) as model:
             step = CollapsedGibbs(model.value_vars, collapsed)

@@ -19,7 +19,7 @@ from bayesrel.models.size_biased import SizeBiased, SizeBiasedFit
 
 COMBINED, BEST_CURVE = "combined", "best-curve"
 STEPS = 8
-_CURVES_SHARE = 0.2  # before any data: on real series the local trend is usually the better guide
+_CURVES_SHARE = 0.05  # before any data: on real series the local trend is usually the better guide
 
 
 @dataclass(frozen=True)

@@ -98,8 +98,8 @@ def diagnose(walks: np.ndarray) -> tuple[float, float]:
     z = special.ndtri((ranks + 0.625) / (len(ranks) + 0.25)).reshape(walks.shape)
     spectrum = np.abs(np.fft.rfft(z, 2 * moves, axis=1)) ** 2
     correlation = np.fft.irfft(spectrum, axis=1)[:, : moves // 2 * 2].mean(axis=0) / moves
-    pairs = correlation[::2] + correlation[1::2]
-    time = 2 * (pairs * np.cumprod(pairs > 0, axis=0)).sum(axis=0) - 1
+    # Geyer's initial monotone sequence.
+    time = 2 * np.minimum.accumulate(np.maximum(correlation[::2] + correlation[1::2], 0)).sum(axis=0) - 1
     halves = np.vstack([half.reshape(CHAINS, -1, size) for half in (z[:, : moves // 2], z[:, -(moves // 2) :])])
     rhat = np.sqrt(1 + halves.mean(axis=1).var(axis=0, ddof=1) / halves.var(axis=1, ddof=1).mean(axis=0))
     return float(walkers * moves / max(time.max(), 1)), float(rhat.max())

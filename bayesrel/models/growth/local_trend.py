@@ -11,7 +11,7 @@ from bayesrel.models.growth.pooling import BINS, pooled
 
 _STANDARD = np.linspace(-2.5, 2.5, 9)
 _DRIFT = -0.5 + 0.3 * _STANDARD  # the change in the log rate over one history
-_VOLATILITY = np.array([0.7, 1.0, 1.4])  # and its standard deviation
+_VOLATILITY = np.array([0.6, 0.85, 1.2])  # and its standard deviation
 _STEADINESS = np.array([16.0, 48.0, 144.0, 432.0])  # the gamma shape of the bursts, over one history
 _OFFSETS = np.linspace(-10, 6, 256)  # of the log rate from its mean
 

@@ -1,0 +1,98 @@
+import numpy as np
+import pytest
+from conftest import ROOT
+from scipy import stats
+
+import bayesrel as br
+from bayesrel.decisions.failure_checks import failure_checks, prequential
+from bayesrel.decisions.log_checks import checked
+
+
+def failed(checks):
+    return {check["name"] for check in checks if not check["passed"]}
+
+
+def test_the_commercial_log_needs_the_reach_model(commercial_path):
+    answer = br.analyse(commercial_path, seed=1)
+    plain = answer["alternatives"][0]
+    assert (answer["model"], plain["model"]) == ("size-biased-reach", "size-biased")
+    assert not failed(answer["checks"]) and "new-bugs-by-phase" in failed(plain["checks"])
+    assert answer["remaining_size"]["median"] > 1.8 * plain["remaining_size"]["median"]
+    assert "Both answers" in answer.text()
+
+
+def test_a_named_model_is_kept_and_its_failure_comes_first():
+    log = br.SizeBiasedReach().simulate(N=300, reach=[0.3, 0.9, 0.3], seed=1)
+    answer = br.analyse(log, "size-biased", epsilon=1e6, seed=1)
+    assert answer.sentences[0].startswith("The model size-biased does not fit")
+    assert "testing can stop" not in answer.text() and "--model size-biased-reach" in answer.text()
+
+
+def test_a_log_that_nothing_fits_says_so_first():
+    hits = np.kron(np.eye(3, dtype=int), np.full((40, 1), 4))  # no sizes give every bug exactly four hits
+    assert br.analyse(br.DetectionLog([500] * 3, hits), seed=1).sentences[0].startswith("No model fits")
+
+
+def test_false_alarms_are_rare_and_real_ones_are_not():
+    def alarms(logs):
+        return sum(not checked(br.SizeBiased(1000).fit(log, draws=400, seed=1)).passed for log in logs)
+
+    assert alarms(br.SizeBiased().simulate(seed=seed) for seed in range(60)) <= 6
+    uneven = br.SizeBiasedReach(priors={"reach": "Uniform(0.3, 1)"})
+    assert alarms(uneven.simulate(seed=seed) for seed in range(20)) >= 16
+
+
+def test_sensitivity_matches_the_published_spread(commercial_path):
+    answer = br.sensitivity(commercial_path, "size-biased", shapes=[0.1, 0.5, 4], ids="verbatim", seed=1)
+    assert [row["N"]["mean"] for row in answer["priors"]] == pytest.approx([973, 349, 236], rel=0.02)
+    assert not answer["decision_changes"]
+
+
+def test_a_decision_that_follows_the_prior_is_flagged(example_fit):
+    goal = {"max_failure_probability": 0.0036, "target": 0.9}
+    rows = br.sensitivity(example_fit, shapes=[0.1, 0.5, 4], **goal)
+    assert [row["failure_probability"]["median"] for row in rows["priors"]] == sorted(
+        (row["failure_probability"]["median"] for row in rows["priors"]), reverse=True
+    )
+    # A remaining size between what the two shapes allow.
+    assert br.sensitivity(example_fit, shapes=[0.1, 0.5], epsilon=300).sentences[0].startswith("The decision changes")
+    assert failed(br.analyse(example_fit, epsilon=300)["checks"]) == {"prior"}
+    assert not failed(br.analyse(example_fit)["checks"])
+
+
+@pytest.mark.parametrize("intervals", [None, 40])
+def test_prequential_positions_are_uniform_under_the_right_model(intervals):
+    model = br.JelinskiMoranda(priors={"N": "Poisson(100)"})  # uniformity needs the prior to be right too
+    data = (model.simulate(N=np.random.default_rng(seed).poisson(100), beta=2, end=1, intervals=intervals, seed=seed) for seed in range(12))
+    u = np.concatenate([prequential(model.fit(each, draws=100, seed=1)) for each in data])
+    assert len(u) >= 240 and stats.kstest(u, "uniform").pvalue > 0.01
+
+
+def test_a_wrong_curve_and_bursts_are_caught():
+    def faults(model, data):
+        return {check.name for check in failure_checks(model.fit(data, draws=1000, seed=1), 0.95) if not check.passed}
+
+    steep = br.GrowthCurve("duane").simulate(a=400, b=0.4, seed=1)
+    assert {"u-plot", "bursts"} <= faults(br.GrowthCurve("delayed-s"), steep)
+    assert not faults(br.GrowthCurve("duane"), steep)
+    rng = np.random.default_rng(1)
+    bursty = br.FailureCounts(8 * rng.poisson(6 * np.exp(-np.arange(32) / 10)))
+    assert "bursts" in faults(br.GrowthCurve(), bursty)
+    assert 4 < br.CombinedCurves().fit(bursty, seed=1).posterior["dispersion"].median() < 20
+
+
+def test_times_are_analysed_by_several_curves_at_once(tmp_path):
+    answer = br.analyse(ROOT / "data/sys1.csv", end=91208, mission=14_400, seed=1)
+    rows = answer["alternatives"]
+    assert answer["model"] == "combined-curves" and len(rows) > 2 and not failed(answer["checks"])
+    assert answer["reliability"] == pytest.approx(sum(row["weight"] * row["reliability"] for row in rows), rel=0.1)
+    answer.fit.save(tmp_path / "fit.nc")
+    assert br.analyse(br.load(tmp_path / "fit.nc"))["further_time"] == answer["further_time"]
+
+
+def test_stopping_needs_the_forecast_to_agree():
+    done = br.JelinskiMoranda().simulate(N=200, beta=14, end=1, seed=1)
+    assert br.analyse(done, seed=1)["target_met"]
+    data = br.read(ROOT / "data/sys1.csv", end=91208)
+    answer = br.analyse(data, mission=1000, target=0.64, seed=1)
+    assert answer["target_met"] == (min(answer["reliability"], answer["forecast"]["chance_of_none"]) >= 0.64)
