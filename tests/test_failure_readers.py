@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import bayesrel as br
-from bayesrel.data import FailureCounts, FailureTimes
+from bayesrel.data import FailureCounts, FailureTimes, RunCounts
 from bayesrel.errors import InputError
 from bayesrel.readers import limits
 
@@ -33,6 +33,10 @@ def read(tmp_path):
         ("Sprint,Bugs/S1,5/S2,0/S3,2", FailureCounts([5, 0, 2])),
         ("date,bugs/2026-01-05,5/2026-01-12,2", FailureCounts([5, 2])),
         ("time,fault/2,5/2,0/1,2", FailureCounts([5, 0, 2], [2, 4, 5])),
+        ("runs/3/5", RunCounts([3, 5])),
+        ("Failure,Runs between failures/1,3/2,5", RunCounts([3, 5])),
+        ("Cumulative runs/3/8", RunCounts([3, 5])),
+        ("week,runs,failures/1,30,2/2,50,1", FailureCounts([2, 1], [1, 2], [[30], [50]], ("runs",))),
         ("CFC,T/0,0/5,2/7,3.5", FailureCounts([5, 2], [2, 3.5])),
     ],
 )
@@ -50,12 +54,18 @@ def test_layouts(read, text, expected):
         ("Id,Type,Created/1,Bug,2026-01-05/2,Bug,2026-01-20", "Tracker exports"),
         ("Version,bug_id,reporter,creation_ts/1,71,ann,2026-01-05/2,72,bo,2026-01-20", "tracker export"),
         ("time/1767225600/1767325600", "timestamps"),
-        ("runs/3/5", "runs between failures"),
+        ("runs/3/0", "row 3.*Count the run that failed"),
+        ("runs,indicator/3,1/5,0", "row 3.*not one failure"),
     ],
 )
 def test_refusals(read, text, message):
     with pytest.raises(InputError, match=message):
         read(text)
+
+
+def test_options_choose_run_counts(read):
+    assert read("3/5", kind="run-counts") == read("tries/3/5", columns={"runs": "tries"}) == RunCounts([3, 5])
+    assert read("runs/3/5", columns={"gap": "runs"}) == FailureTimes([3, 8])
 
 
 def test_disagreeing_columns(read):

@@ -6,7 +6,7 @@ from bayesrel.cli.options import Pairs, Parser
 def reading(parser: Parser, optional: bool = False) -> None:
     parser.add_argument("source", metavar="FILE", nargs="?" if optional else None, help="a test log, times or counts")
     add = parser.add_argument_group("reading the file").add_argument
-    add("--kind", help="detection-log, grouped-log, failure-times or failure-counts")
+    add("--kind", help="detection-log, grouped-log, failure-times, failure-counts or run-counts")
     add("--sheet", help="a workbook's sheet, by name or number")
     add("--end", type=float, metavar="TIME", help="failure times: when testing ended (the last failure)")
     add("--column", dest="columns", action=Pairs, metavar="ROLE=NAME", help="which column holds what; repeatable")

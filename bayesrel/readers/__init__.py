@@ -16,6 +16,7 @@ from bayesrel.readers.dates import looks_like_dates
 from bayesrel.readers.executions import read_executions
 from bayesrel.readers.numbers import is_numeric
 from bayesrel.readers.options import ReadOptions
+from bayesrel.readers.runs import read_runs
 from bayesrel.readers.series import failure_kind
 from bayesrel.readers.table import Table
 from bayesrel.readers.tallies import read_bug_rows, read_groups
@@ -56,8 +57,8 @@ def _reader(table: Table) -> Callable[[Table], Data]:
         raise InputError("--end is only for failure times, which these are not. Leave it out, or give --kind.")
     if kind == "failure-counts":
         return read_counts
-    if kind is None and table.headers == ["runs"]:
-        raise InputError("it holds runs between failures. To treat runs as time, give --column gap=runs.")
+    if kind == "run-counts":
+        return read_runs
     if kind is None and not table.has("phase"):
         raise _unknown_layout(table)
     if kind == "grouped-log":

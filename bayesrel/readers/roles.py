@@ -56,6 +56,11 @@ ROLES: dict[str, tuple[str, ...]] = {
     "length": (r"it|interval(length|time)|length|duration",),
     "time": (_CLOCK,),
     "period": (r"(test)?(week|day|month|period|interval)s?(no|nr|number|ending|starting)?",),
+    "runs": (
+        r"(n|num|numberof|noof)?(test)?runs|runs?counts?|runlengths?",
+        r"(n|num|numberof)?(runs|executions|demands|trials)(between|to|until|before|per|sincelast)(next)?failures?",
+    ),
+    "cumulative_runs": (rf"{_SO_FAR}runs|runs({_SO_FAR}|sofar)",),
     "covariate": (),
 }
 

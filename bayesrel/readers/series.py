@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bayesrel.errors import InputError
+from bayesrel.errors import InputError, listing
 from bayesrel.readers.numbers import is_numeric, numbers
 from bayesrel.readers.roles import plain
 from bayesrel.readers.table import Table, cell_error
@@ -25,8 +25,10 @@ def is_bare(table: Table) -> bool:
 def failure_kind(table: Table) -> str | None:
     """The kind of failure data that the columns show, or None for anything else."""
     if table.options.kind:
-        return table.options.kind if table.options.kind.startswith("failure") else None
+        return None if table.options.kind.endswith("log") else table.options.kind
     named = set(table.options.columns)
+    if named & {"runs", "cumulative_runs"}:
+        return "run-counts"
     if table.headers[:2] == ["T", "FC"] or named & {"count", "cumulative_count"}:
         return "failure-counts"
     if named & {"failure_time", "gap"} or is_bare(table):
@@ -41,7 +43,11 @@ def failure_kind(table: Table) -> str | None:
         return "failure-times"
     if has_numbers(table, "count", "cumulative_count"):
         return "failure-counts"
-    return "failure-times" if has_numbers(table, "time", "end_time") and not table.has("period") else None
+    if table.has("period"):
+        return None
+    if has_numbers(table, "runs", "cumulative_runs") and not table.has("phase") and not named & {"time", "end_time"}:
+        return "run-counts"
+    return "failure-times" if has_numbers(table, "time", "end_time") else None
 
 
 def _is_log(table: Table) -> bool:
@@ -81,6 +87,22 @@ def running_total(table: Table, total_role: str, step_role: str, *, whole: bool 
             )
             return summed if chosen else totals
     return totals
+
+
+def check_numbering(table: Table) -> None:
+    if table.filled("failure_number"):
+        cells = table.column("failure_number")
+        cells = cells[cells != ""]
+        if (wrong := numbers(table, cells) != np.arange(1, len(cells) + 1)).any():
+            table.notes.append(
+                f"{cells.name!r} does not count 1, 2, 3 at row {cells.index[wrong.argmax()]}. Each row is one failure, "
+                "in the order given; check for missing or misplaced rows."
+            )
+
+
+def note_unused(table: Table) -> None:
+    if unused := [header for header in table.headers if header and header not in table.used.values()]:
+        table.notes.append(f"Columns not used: {listing(unused)}.")
 
 
 def refuse_timestamps(table: Table, moments: np.ndarray) -> None:

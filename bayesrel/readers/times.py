@@ -3,16 +3,16 @@
 import numpy as np
 
 from bayesrel.data import FailureTimes
-from bayesrel.errors import InputError, listing
+from bayesrel.errors import InputError
 from bayesrel.readers.numbers import numbers
-from bayesrel.readers.series import is_bare, refuse_timestamps, running_total, values
+from bayesrel.readers.series import check_numbering, is_bare, note_unused, refuse_timestamps, running_total, values
 from bayesrel.readers.table import Table, cell_error
 
 
 def read_times(table: Table) -> FailureTimes:
     moments = _moments(table)
     refuse_timestamps(table, moments)
-    _check_numbering(table)
+    check_numbering(table)
     failed = _failed(table)
     end = table.options.end
     if not failed[-1]:
@@ -21,8 +21,7 @@ def read_times(table: Table) -> FailureTimes:
         end = float(moments[-1]) if end is None else end
     elif end is None:
         table.notes.append("Testing is taken to end at the last failure. If it went on, give --end.")
-    if unused := [header for header in table.headers if header and header not in table.used.values()]:
-        table.notes.append(f"Columns not used: {listing(unused)}.")
+    note_unused(table)
     return FailureTimes(moments[failed], end, source=table.source("one row a failure"))
 
 
@@ -50,17 +49,6 @@ def _moments(table: Table) -> np.ndarray:
         )
     table.notes.append(f"{name!r} rises and falls, so it is read as gaps between failures. Sort it if it is not.")
     return given.cumsum()
-
-
-def _check_numbering(table: Table) -> None:
-    if table.filled("failure_number"):
-        cells = table.column("failure_number")
-        cells = cells[cells != ""]
-        if (wrong := numbers(table, cells) != np.arange(1, len(cells) + 1)).any():
-            table.notes.append(
-                f"{cells.name!r} does not count 1, 2, 3 at row {cells.index[wrong.argmax()]}. Each row is one failure, "
-                "in the order given; check for missing or misplaced rows."
-            )
 
 
 def _failed(table: Table) -> np.ndarray:

@@ -1,0 +1,32 @@
+"""Run counts: the runs of a program from one failure to the next."""
+
+import numpy as np
+
+from bayesrel.data import RunCounts
+from bayesrel.readers.numbers import numbers
+from bayesrel.readers.series import check_numbering, is_bare, note_unused, running_total, values
+from bayesrel.readers.table import Table, cell_error
+
+
+def read_runs(table: Table) -> RunCounts:
+    if is_bare(table):
+        table.used["runs"] = "column 1"
+        cells = table.cells[0].rename("column 1")
+        runs = numbers(table, cells, whole=True)
+    else:
+        runs = np.diff(running_total(table, "cumulative_runs", "runs", whole=True), prepend=0)
+        cells = table.column("cumulative_runs" if "cumulative_runs" in table.used else "runs")
+    if (runs == 0).any():
+        raise cell_error(cells, runs == 0, "leaves no run for this failure. Count the run that failed too.")
+    for role in ("indicator", "count"):
+        if table.filled(role) and (other := values(table, role, whole=True) != 1).any():
+            complaint = f"is not one failure. For counts in intervals of runs, give --column length={cells.name}."
+            raise cell_error(table.column(role), other, complaint)
+    if "cumulative_runs" not in table.used and len(runs) > 4 and (np.diff(runs) > 0).all():
+        table.notes.append(
+            f"{cells.name!r} always rises, but is read as the runs between failures. For a running total: "
+            f"--column cumulative_runs={cells.name}."
+        )
+    check_numbering(table)
+    note_unused(table)
+    return RunCounts(runs, source=table.source("one row a failure"))
