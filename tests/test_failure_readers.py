@@ -51,9 +51,12 @@ def test_layouts(read, text, expected):
         ("time/1/2/3/9/5/6/7", "unclear"),
         ("week,failures/1,5/2,3/4,1", "missing rows"),
         ("week,failures/3,5/2,3/1,1", "oldest first"),
-        ("Id,Type,Created/1,Bug,2026-01-05/2,Bug,2026-01-20", "Tracker exports"),
-        ("Version,bug_id,reporter,creation_ts/1,71,ann,2026-01-05/2,72,bo,2026-01-20", "tracker export"),
-        ("time/1767225600/1767325600", "timestamps"),
+        ("week,snags/1,5/2,3", "no column gives the number of failures.*--column count=NAME"),
+        ("week,failures/1,/2,", "'failures' holds no numbers.*--column count=NAME"),
+        ("week,failures/1,many/2,few", "'failures' holds no numbers"),
+        ("Date,Anzahl/2026-01-05,5/2026-01-12,3", "no column gives the number of failures"),
+        ("Week,Opened,Closed/1,5,2/2,3,4", "no column gives the number of failures"),
+        ("time/1767225600/1767325600", "timestamps.*--column opened=NAME"),
         ("runs/3/0", "row 3.*Count the run that failed"),
         ("runs,indicator/3,1/5,0", "row 3.*not one failure"),
     ],
@@ -66,6 +69,20 @@ def test_refusals(read, text, message):
 def test_options_choose_run_counts(read):
     assert read("3/5", kind="run-counts") == read("tries/3/5", columns={"runs": "tries"}) == RunCounts([3, 5])
     assert read("runs/3/5", columns={"gap": "runs"}) == FailureTimes([3, 8])
+
+
+def test_a_blank_in_a_single_column_is_noted(read):
+    assert "(first: row 3)" in read("failure_time/1//4/").notes[0]
+    assert "(first: row 2)" in br.read(pd.DataFrame({"gap": [1, None, 3]})).notes[0]
+    assert not any("without a value" in note for note in read("failure_time/1/4///").notes)
+
+
+@pytest.mark.parametrize(
+    ("title", "simulated"),
+    [("# Simulated data made by bayesrel", True), ("not simulated", False), ("Simulated annealing tests", False)],
+)
+def test_only_a_declaration_marks_data_as_simulated(read, title, simulated):
+    assert read(f"{title}/week,failures/1,5/2,3").source.simulated == simulated
 
 
 def test_disagreeing_columns(read):

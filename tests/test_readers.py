@@ -92,8 +92,8 @@ def test_isro_groups(reference_data):
         ("test,cycle,defect\n", "no rows"),
         (np.random.default_rng(1).bytes(4000), "binary.*Save it as CSV"),
         (b"PK\x03\x04\x14\x00", "workbook.*as CSV"),
-        ('[{"bug": "A", "phase": 1}]', "JSON.*as CSV"),
-        ('<?xml version="1.0"?><testsuite/>', "XML.*as CSV"),
+        ('<?xml version="1.0"?><rss/>', "XML.*as CSV"),
+        ("<!DOCTYPE html><html><body><table><br></table>", "HTML.*as CSV"),
     ],
     ids=lambda value: value[:30] if isinstance(value, str) else "bytes",
 )
@@ -214,6 +214,18 @@ def test_totals_and_footers_are_skipped(read, clean, dirty):
 )
 def test_tests_named_like_footers_are_kept(read, row):
     assert read(RUNS.replace("defect", "defect,comment") + row).exposure == 6
+
+
+@pytest.mark.parametrize("name", ["Total", "Sum", "Total 1"])
+def test_a_phase_may_be_called_total(read, name):
+    log = read(RUNS + f"T1,{name},A-3\nT2,{name},\n")
+    assert (log.phases, log.inputs.tolist(), log.bugs_found) == (("1", "2", name), [2, 3, 2], 3)
+    assert read(TALLY + f"C,{name},2,40\n").inputs.tolist() == [10, 20, 40]
+
+
+@pytest.mark.parametrize("totals", ["A,Total,6,30\nB,Total,1,30\n", ",Total,7,30\n", "All,Total,7,30\n"])
+def test_totals_in_the_column_of_phases_are_skipped(read, totals):
+    assert read(TALLY + totals) == read(TALLY)
 
 
 def test_phases_named_once(read):

@@ -9,9 +9,9 @@ from bayesrel.data import FailureCounts
 from bayesrel.errors import InputError, listing
 from bayesrel.readers.dates import dates, looks_like_dates
 from bayesrel.readers.numbers import is_numeric, numbers
-from bayesrel.readers.roles import plain
 from bayesrel.readers.series import is_bare, refuse_timestamps, running_total, values
-from bayesrel.readers.table import Table, cell_error
+from bayesrel.readers.table import Table, cell_error, column_flag
+from bayesrel.readers.vocabulary import plain
 
 
 def read_counts(table: Table) -> FailureCounts:
@@ -38,12 +38,14 @@ def _counts(table: Table) -> np.ndarray:
     counts = np.diff(running_total(table, "cumulative_count", "count", whole=True), prepend=0)
     total, name = table.used.get("cumulative_count", ""), table.used.get("count")
     if name is None and "total" in plain(total) and "cumulative_count" not in table.options.columns:
-        table.notes.append(f"{total!r} is read as a running total. For counts per interval: --column count={total}.")
+        table.notes.append(
+            f"{total!r} is read as a running total. For counts per interval: {column_flag('count', total)}."
+        )
     guessed = not total and name != "FC" and "count" not in table.options.columns
     if guessed and len(counts) > 2 and (np.diff(counts) >= 0).all() and counts[-1] > counts[0]:
         table.notes.append(
             f"{name!r} never falls, but is read as counts per interval. For a running total: "
-            f"--column cumulative_count={name}."
+            f"{column_flag('cumulative_count', name)}."
         )
     return counts
 
@@ -65,12 +67,14 @@ def _ends(table: Table) -> np.ndarray:
     given, name = values(table, "time"), table.used["time"]
     rises = np.diff(given) > 0
     if len(given) > 1 and rises.all():
-        table.notes.append(f"{name!r} rises, so it is read as each interval's end. If not: --column length={name}.")
+        table.notes.append(
+            f"{name!r} rises, so it is read as each interval's end. If not: {column_flag('length', name)}."
+        )
         return given
     if len(given) > 2 and (rises.mean() > 0.75 or (np.diff(given) < 0).all()):
         raise InputError(
             f"the column {name!r} looks cumulative, but does not rise at row {table.cells.index[rises.argmin() + 1]}. "
-            f"Sort or correct the rows, or give --column length={name} if it holds each interval's length."
+            f"Sort or correct the rows, or give {column_flag('length', name)} if it holds each interval's length."
         )
     table.notes.append(f"{name!r} is read as each interval's length.")
     return given.cumsum()
@@ -117,7 +121,7 @@ def _periods(table: Table, cells: pd.Series) -> np.ndarray:
 
 
 def _covariates(table: Table) -> dict[str, np.ndarray]:
-    named = [at for group in table.candidates("covariate") for at in group]
+    named = table.positions("covariate")
     spare = [at for at, header in enumerate(table.headers) if header and header not in table.used.values()]
     if len(set(table.headers) - {""}) < sum(map(bool, table.headers)):
         raise InputError(f"some columns share a name ({listing(table.headers, 30)}). Give each its own.")

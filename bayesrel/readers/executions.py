@@ -1,7 +1,5 @@
 """Detection logs with one row a test execution: TestRail, Zephyr and hand-kept sheets."""
 
-import re
-
 import numpy as np
 import pandas as pd
 
@@ -9,16 +7,9 @@ from bayesrel.data import DetectionLog
 from bayesrel.errors import InputError, counted, listing
 from bayesrel.readers.ids import identify, split_ids, tally
 from bayesrel.readers.phases import read_phases
-from bayesrel.readers.roles import plain
 from bayesrel.readers.table import Table, cell_error, each
+from bayesrel.readers.vocabulary import outcome_of, plain
 
-_OUTCOMES = {
-    "not run": r"untested|unexecuted|blocked|skip(ped)?|not(run|executed|tested|started|applicable|completed)|norun|na"
-    r"|todo|pending|wip|inprogress|deferred|ignored|disabled|cancell?ed|aborted|descoped|scheduled|onhold|outofscope"
-    r"|blockiert|bloque|bloqueado|nichtausgefuhrt|nichtgetestet|ubersprungen|nonexecute|nonteste|noejecutado",
-    "failed": r"fail(ed|ure|s)?|f|error|broken|nok|ko|notok|ng|fehlgeschlagen|nichtbestanden|echec|echoue|fall(id)?o",
-    "passed": r"pass(ed|es)?|p|ok|success(ful)?|done|bestanden|erfolgreich|reussi|succes|aprobado|conditionalpass",
-}
 _FLAGS = {"0", "1", "yes", "no", "y", "n", "x", "true", "false"}
 
 
@@ -61,7 +52,7 @@ def _keep_executed(table: Table, defect_columns: list[int]) -> pd.Series:
     if not table.filled("result"):
         return pd.Series("", table.cells.index)
     cells = table.column("result")
-    outcome = each(cells, lambda cell: next((k for k, v in _OUTCOMES.items() if re.fullmatch(v, plain(cell))), ""))
+    outcome = each(cells, outcome_of)
     has_defect = table.cells.index.isin(table.cells.index[_named_defects(table, defect_columns).index])
     if not (outcome != "").any():
         if not defect_columns:

@@ -1,5 +1,6 @@
 """Limits far above real use, so that a wrong or hostile file is refused at once."""
 
+import os
 from pathlib import Path
 
 from bayesrel.errors import InputError
@@ -8,13 +9,13 @@ FILE_BYTES = 500 * 2**20
 UNPACKED_BYTES = 200 * 2**20
 COLUMNS = 5000
 TABLE_CELLS = 100_000_000
+NESTING = 100
+FOLDER_FILES = 200_000
 LOG_CELLS = 50_000_000  # bugs × phases
 
 
 def read_bytes(path: Path) -> bytes:
     try:
-        if path.is_dir():
-            raise InputError("it is a folder. Give the path of one CSV file.")
         too_large = path.stat().st_size > FILE_BYTES
         with path.open("rb") as handle:
             content = b"" if too_large else handle.read(FILE_BYTES + 1)
@@ -25,6 +26,35 @@ def read_bytes(path: Path) -> bytes:
     if too_large or len(content) > FILE_BYTES:
         raise InputError(f"it is larger than the limit of {FILE_BYTES >> 20} MiB. Export fewer columns.")
     return content
+
+
+def files_under(folder: Path, suffix: str) -> list[Path]:
+    """The visible files with a suffix, at any depth. Links to folders are followed, each folder once."""
+
+    def refuse(error: OSError) -> None:
+        raise InputError(f"{error.filename} cannot be opened ({error.strerror}). Check its permissions.") from error
+
+    found, visited, seen = [], set(), 0
+    for parent, folders, names in os.walk(folder, onerror=refuse, followlinks=True):
+        if (real := os.path.realpath(parent)) in visited:
+            folders.clear()
+            continue
+        visited.add(real)
+        # Real folders go first, so that a link such as "latest" does not take a run's place.
+        folders[:] = sorted(
+            (name for name in folders if name[0] != "."), key=lambda name: (Path(parent, name).is_symlink(), name)
+        )
+        if (seen := seen + len(folders) + len(names)) > FOLDER_FILES:
+            raise InputError(f"it holds more than the limit of {FOLDER_FILES:,} files. Give the folder of reports.")
+        if len(Path(parent).relative_to(folder).parts) > NESTING:
+            raise too_deep()
+        paths = (Path(parent, name) for name in sorted(names) if name[0] != "." and name.lower().endswith(suffix))
+        found += [path for path in paths if path.is_file()]
+    return found
+
+
+def too_deep() -> InputError:
+    return InputError(f"it is nested deeper than the limit of {NESTING} levels. Export a flat table instead.")
 
 
 def check_unpacked(size: int) -> None:

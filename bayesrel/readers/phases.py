@@ -10,7 +10,7 @@ from bayesrel.errors import InputError, listing
 from bayesrel.readers.dates import dates, looks_like_dates
 from bayesrel.readers.numbers import numbers
 from bayesrel.readers.roles import spelling
-from bayesrel.readers.table import Table, cell_error, each
+from bayesrel.readers.table import Table, as_written, cell_error, each
 
 _MISSING = re.compile(r"nan|n/a|null|-?inf(inity)?|[-?]+|#(n/a|name\?|[a-z/0]+!)", re.IGNORECASE)
 
@@ -24,7 +24,7 @@ def read_phases(table: Table, owners: pd.Series | None = None) -> tuple[np.ndarr
 
     owners: the bug or group of each row, or "". One owner's rows are taken to be in the order of the phases.
     """
-    cells = table.column("phase")
+    cells = each(table.column("phase"), as_written)
     if (empty := cells == "").any():
         cells = _filled_down(table, cells, empty)
     if (missing := each(cells, _MISSING.fullmatch).astype(bool)).any():
@@ -100,7 +100,8 @@ def _order(table: Table, names: pd.Series, codes: np.ndarray, owners: pd.Series 
     else:
         order, basis = _appearance(codes, len(names), owners), "first appearance"
     table.notes.append(
-        f"Phases are ordered by {basis}: {listing(names.iloc[order])}. A column phase_order sets another order."
+        f"Phases are ordered by {basis}: {listing(names.iloc[order])}. "
+        "Numbered names, or a column phase_order, set another order."
     )
     return order
 

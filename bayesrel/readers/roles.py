@@ -3,10 +3,19 @@
 import re
 import unicodedata
 
+from bayesrel.readers import vocabulary as words
+from bayesrel.readers.vocabulary import plain
+
 _UNIT = r"(in)?(cpu)?(ms|s|secs?|seconds|m|mins?|minutes|h|hrs?|hours|days|weeks)"
 _FOUND = r"(n|num|numberof|noof|new)?(fault|(failure|fault|bug|defect|error)(s|s?(count|found|detected)))"
 _CLOCK = rf"(test|testing|cpu|execution|exec|operating)?(times?({_UNIT})?|hours|hrs|minutes|seconds)"
 _SO_FAR = r"(cum|cumul|cumulative|cumulated|accumulated|total)"
+
+
+def _field(names: str) -> str:
+    """A tracker's header, alone or as the path to it in the JSON of Jira or Azure DevOps."""
+    return rf"(fields)?(system|microsoftvsts(common|build))?({names})(names?)?"
+
 
 # Patterns match a whole header once `plain` has reduced it. Earlier patterns of a role win over later ones.
 ROLES: dict[str, tuple[str, ...]] = {
@@ -62,12 +71,26 @@ ROLES: dict[str, tuple[str, ...]] = {
     ),
     "cumulative_runs": (rf"{_SO_FAR}runs|runs({_SO_FAR}|sofar)",),
     "covariate": (),
+    "opened": (
+        _field(
+            rf"(date|time)?(created|creation|opened)(on|at|ts)?(date)?(time)?(utc)?|opendate|create(date|time)|{words.OPENED_HEADERS}"
+        ),
+        r"(date|time)?(reported|submitted|raised|logged|filed|found|detected|discovered)(on|at|date|time)?"
+        r"|(report|submit|submission|detection|discovery|failure|bug|defect|opening)(date|timestamp)|dateoffailure",
+    ),
+    "type": (_field(words.TICKET_TYPE_HEADERS), _field(words.TYPE_HEADERS), r"(bug|item)type"),
+    "label": (_field(rf"({words.LABEL_HEADERS})\d*"),),
+    "keyword": (r"keywords",),
+    "severity": (_field(r"(bug)?severity"),),
+    "resolution": (_field(words.RESOLUTION_HEADERS),),
+    "status": (_field(words.STATUS_HEADERS),),
+    "version": (
+        _field(rf"affect(s|ed)versions?\d*|foundin(version|build|release)?|{words.VERSION_HEADERS}"),
+        _field(r"versions?"),
+    ),
+    "key": (_field(rf"(issue|bug|defect|ticket|workitem)?(key|id|number|no|nr)|iid|#|{words.KEY_HEADERS}"),),
 }
-
-
-def plain(text: str) -> str:
-    """Letters and digits only, in lower case and without accents."""
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text.casefold())))
+_KNOWN = re.compile("|".join(pattern for patterns in ROLES.values() for pattern in patterns))
 
 
 def spelling(text: str) -> str:
@@ -77,10 +100,10 @@ def spelling(text: str) -> str:
 
 def matching(role: str, headers: list[str]) -> list[list[int]]:
     """The positions of the headers that suit a role, in groups from the best pattern to the worst."""
-    reduced = [plain(header) for header in headers]
+    reduced = [plain(header) or header for header in headers]
     groups = ([at for at, name in enumerate(reduced) if re.fullmatch(pattern, name)] for pattern in ROLES[role])
     return [group for group in groups if group]
 
 
 def is_known(header: str) -> bool:
-    return len(header) < 80 and any(matching(role, [header]) for role in ROLES)
+    return len(header) < 80 and bool(_KNOWN.fullmatch(plain(header)))

@@ -5,7 +5,7 @@ import numpy as np
 from bayesrel.data import RunCounts
 from bayesrel.readers.numbers import numbers
 from bayesrel.readers.series import check_numbering, is_bare, note_unused, running_total, values
-from bayesrel.readers.table import Table, cell_error
+from bayesrel.readers.table import Table, cell_error, column_flag
 
 
 def read_runs(table: Table) -> RunCounts:
@@ -20,12 +20,14 @@ def read_runs(table: Table) -> RunCounts:
         raise cell_error(cells, runs == 0, "leaves no run for this failure. Count the run that failed too.")
     for role in ("indicator", "count"):
         if table.filled(role) and (other := values(table, role, whole=True) != 1).any():
-            complaint = f"is not one failure. For counts in intervals of runs, give --column length={cells.name}."
+            complaint = (
+                f"is not one failure. For counts in intervals of runs, give {column_flag('length', cells.name)}."
+            )
             raise cell_error(table.column(role), other, complaint)
     if "cumulative_runs" not in table.used and len(runs) > 4 and (np.diff(runs) > 0).all():
         table.notes.append(
             f"{cells.name!r} always rises, but is read as the runs between failures. For a running total: "
-            f"--column cumulative_runs={cells.name}."
+            f"{column_flag('cumulative_runs', cells.name)}."
         )
     check_numbering(table)
     note_unused(table)

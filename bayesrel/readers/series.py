@@ -4,17 +4,14 @@ import numpy as np
 
 from bayesrel.errors import InputError, listing
 from bayesrel.readers.numbers import is_numeric, numbers
-from bayesrel.readers.roles import plain
-from bayesrel.readers.table import Table, cell_error
+from bayesrel.readers.table import Table, cell_error, column_flag
+from bayesrel.readers.vocabulary import plain
 
 
 def has_numbers(table: Table, *wanted: str) -> bool:
     """Whether any of the roles has a column of numbers, or was named by the user."""
     return any(
-        role in table.options.columns or is_numeric(table.cells[at])
-        for role in wanted
-        for group in table.candidates(role)
-        for at in group
+        role in table.options.columns or is_numeric(table.cells[at]) for role in wanted for at in table.positions(role)
     )
 
 
@@ -54,7 +51,7 @@ def _is_log(table: Table) -> bool:
     if not table.has("phase") or not (table.has("defect") or table.has("result")):
         return False
     # "Sprint, Bugs" with a number for each sprint holds counts, not ids.
-    counts = [at for role in ("count", "cumulative_count") for group in table.candidates(role) for at in group]
+    counts = table.positions("count", "cumulative_count")
     plural = any(plain(table.headers[at]).endswith("s") and is_numeric(table.cells[at]) for at in counts)
     repeats = table.cells[table.candidates("phase")[0][0]].duplicated().any()
     return bool(repeats or not plural or table.has("test") or table.has("result"))
@@ -71,7 +68,9 @@ def running_total(table: Table, total_role: str, step_role: str, *, whole: bool 
     cells = table.column(total_role)
     totals = numbers(table, cells, whole=whole)
     if (falls := np.diff(totals, prepend=0) < 0).any():
-        remedy = f"Sort or correct the rows. If the column is not cumulative, give --column {step_role}={cells.name}."
+        remedy = (
+            f"Sort or correct the rows. If the column is not cumulative, give {column_flag(step_role, cells.name)}."
+        )
         raise cell_error(cells, falls, f"is less than the value above it. {remedy}")
     if table.filled(step_role):
         steps = table.column(step_role)
@@ -83,7 +82,7 @@ def running_total(table: Table, total_role: str, step_role: str, *, whole: bool 
             table.notes.append(
                 f"The columns {steps.name!r} and {cells.name!r} disagree from row {cells.index[at]}: the first adds up "
                 f"to {summed[-1]:,.10g}, the second ends at {totals[-1]:,.10g}. {used.name!r} was used."
-                + ("" if chosen else f" --column {role}={other.name} uses the other.")
+                + ("" if chosen else f" {column_flag(role, other.name)} uses the other.")
             )
             return summed if chosen else totals
     return totals
@@ -108,6 +107,6 @@ def note_unused(table: Table) -> None:
 def refuse_timestamps(table: Table, moments: np.ndarray) -> None:
     if len(moments) and moments[0] > 9e8 and moments[-1] < 2 * moments[0] and table.options.kind is None:
         raise InputError(
-            "the times look like Unix timestamps. Subtract the start of testing from them, or give --kind if they "
-            "already count from it."
+            "the times look like Unix timestamps. If each is the moment of one failure, give --column opened=NAME; "
+            "if they already count from the start of testing, give --kind."
         )

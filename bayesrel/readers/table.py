@@ -1,5 +1,7 @@
 """A table of text under a header, and the record of how it is being read."""
 
+import re
+import shlex
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
@@ -10,10 +12,16 @@ import pandas as pd
 from bayesrel.data import Source
 from bayesrel.errors import InputError, counted, listing
 from bayesrel.files import unguard_cell
-from bayesrel.readers import roles
-from bayesrel.readers.footers import drop_footers, drop_totals
+from bayesrel.readers import limits, roles
+from bayesrel.readers.footers import Landmarks, drop_footers, drop_totals
 from bayesrel.readers.header import SEARCHED, find_header, is_number
+from bayesrel.readers.moments import is_written_date
 from bayesrel.readers.options import ReadOptions
+from bayesrel.readers.vocabulary import plain
+
+_SIMULATED = re.compile(r"[#\s]*simulated data\b", re.IGNORECASE)
+_TRUE_NUMBER = re.compile(r"\d\.\d+e[-+]\d\d")
+_MEANINGS = {"count": "number of failures", "opened": "date on which a bug was opened", "failure_time": "failure times"}
 
 
 def each(cells: pd.Series, convert: Callable[[Any], Any]) -> pd.Series:
@@ -30,12 +38,26 @@ def cell_text(value: Any) -> str:
         return unguard_cell(value.strip())
     if isinstance(value, list | tuple | set | np.ndarray):
         return ", ".join(map(cell_text, value))
+    if isinstance(value, dict):
+        name = name_of(value)
+        return ", ".join(filter(None, map(cell_text, value.values()))) if name is None else name
     if pd.isna(value):
         return ""
     if isinstance(value, float | np.floating):
         # The exponent marks a true number, whose point can never be a thousands separator.
         return str(int(value)) if float(value).is_integer() else np.format_float_scientific(value)
     return str(value)
+
+
+def name_of(value: dict[Any, Any]) -> str | None:
+    """What a nested object stands for: a label's name, a defect's key, or the items of a GraphQL connection."""
+    keys = ("key", "name", "displayName", "title", "login", "value", "nodes", "edges", "node", "id")
+    return next((cell_text(value[key]) for key in keys if value.get(key) is not None), None)
+
+
+def as_written(cell: str) -> str:
+    """A name such as version 1.2, which a workbook or DataFrame held as a number."""
+    return repr(float(cell)) if _TRUE_NUMBER.fullmatch(cell) else cell
 
 
 @dataclass
@@ -52,12 +74,14 @@ class Table:
     used: dict[str, str] = field(default_factory=dict)
 
     @classmethod
-    def from_frame(cls, name: str, frame: pd.DataFrame, options: ReadOptions) -> "Table":
+    def from_frame(cls, name: str, frame: pd.DataFrame, options: ReadOptions, notes: list[str]) -> "Table":
+        limits.check_table(*frame.shape)
         if any(level is not None and level not in frame.columns for level in frame.index.names):
             frame = frame.reset_index(allow_duplicates=True)
         grid = frame.set_axis(range(frame.shape[1]), axis=1).set_axis(range(1, len(frame) + 1))
-        table = cls(name, [cell_text(header) for header in frame.columns], _as_text(grid), options)
+        table = cls(name, [cell_text(header) for header in frame.columns], _as_text(grid), options, notes)
         table._drop_non_data()
+        table._note_blanks(0)
         return table
 
     @classmethod
@@ -72,12 +96,13 @@ class Table:
         headers, body = cells.iloc[at].tolist(), cells.iloc[at + 1 :]
         if at:
             notes.append(f"Skipped {counted(at, 'title row')}: {title[:100]!r}.")
-        if all(is_number(header) for header in headers if header):
+        if all(is_number(header) or _is_only_a_date(header) for header in headers if header):
             headers, body = [f"column {position + 1}" for position in range(len(headers))], cells.iloc[at:]
             notes.append("There is no header row; columns are called 'column 1', 'column 2' and so on.")
-        table = cls(name, headers, body, options, notes, separator, "simulated" in title.casefold())
+        table = cls(name, headers, body, options, notes, separator, bool(_SIMULATED.match(title)))
         table._drop_non_data()
         table._refuse_overflow()
+        table._note_blanks(cells.index[at])
         return table
 
     def _drop_non_data(self) -> None:
@@ -87,10 +112,19 @@ class Table:
         if len(self.headers) > 1 and len(repeats := alike.index[(alike == self.headers).all(axis=1)]):
             self.notes.append(f"Skipped {counted(len(repeats), 'repeat')} of the header row.")
             self.cells = self.cells.drop(repeats)
-        phase, detections = self._position("phase"), self._position("detections")
-        self.cells = drop_totals(drop_footers(self.cells, phase, self.notes), phase, detections, self.notes)
+        marks = Landmarks(*map(self._position, Landmarks._fields))
+        self.cells = drop_totals(drop_footers(self.cells, marks, self.notes), marks, self.notes)
         if self.cells.empty:
             raise InputError(f"it has a header ({listing(self.headers)}) but no rows. Export it again with its data.")
+
+    def _note_blanks(self, above: int) -> None:
+        """In a single column, a missing value and an empty row look the same."""
+        rows = self.cells.index
+        if sum(map(bool, self.headers)) == 1 and len(blank := np.setdiff1d(np.arange(above + 1, rows[-1]), rows)):
+            self.notes.append(
+                f"Skipped {counted(len(blank), 'row')} without a value (first: row {blank[0]}). If a value is missing "
+                "there, fill it in."
+            )
 
     def _refuse_overflow(self) -> None:
         last = max(position for position, header in enumerate(self.headers) if header)
@@ -110,8 +144,11 @@ class Table:
         groups = ([at for at in group if at not in taken] for group in roles.matching(role, self.headers))
         return [group for group in groups if group]
 
+    def positions(self, *wanted: str) -> list[int]:
+        return [position for role in wanted for group in self.candidates(role) for position in group]
+
     def _named(self, name: str) -> list[int]:
-        for reduce in (str, roles.plain):
+        for reduce in (str, plain):
             if found := [at for at, header in enumerate(self.headers) if header and reduce(header) == reduce(name)]:
                 return found
         if "," in name:
@@ -122,7 +159,7 @@ class Table:
         return all(self.candidates(role) for role in wanted)
 
     def _position(self, role: str) -> int | None:
-        positions = [position for group in self.candidates(role) for position in group]
+        positions = self.positions(role)
         return next((at for at in positions if (self.cells[at] != "").any()), positions[0] if positions else None)
 
     def filled(self, role: str) -> bool:
@@ -138,7 +175,7 @@ class Table:
 
     def missing(self, role: str) -> InputError:
         return InputError(
-            f"no column gives the {role}. The columns are {listing(self.headers, 30)}; "
+            f"no column gives the {_MEANINGS.get(role, role)}. The columns are {listing(self.headers, 30)}; "
             f"name the right one with --column {role}=NAME."
         )
 
@@ -151,11 +188,20 @@ class Table:
         return Source(self.name, layout, tuple(self.used.items()), tuple(self.notes), self.simulated)
 
 
+def column_flag(role: str, name: object) -> str:
+    """A remedy that can be pasted into a shell, whatever the header holds."""
+    return f"--column {shlex.quote(f'{role}={name}')}"
+
+
 def cell_error(cells: pd.Series, bad: pd.Series | np.ndarray, complaint: str) -> InputError:
     """An error about the first cell for which `bad` holds."""
     at = int(np.argmax(np.asarray(bad)))
     shown = repr(cells.iloc[at][:60]) if cells.iloc[at] else "an empty cell"
     return InputError(f"row {cells.index[at]}, column {cells.name!r}: {shown} {complaint}")
+
+
+def _is_only_a_date(cell: str) -> bool:
+    return is_written_date(cell) and not any(map(roles.is_known, cell.split()))
 
 
 def _as_text(grid: pd.DataFrame) -> pd.DataFrame:

@@ -6,7 +6,7 @@ from bayesrel.data import FailureTimes
 from bayesrel.errors import InputError
 from bayesrel.readers.numbers import numbers
 from bayesrel.readers.series import check_numbering, is_bare, note_unused, refuse_timestamps, running_total, values
-from bayesrel.readers.table import Table, cell_error
+from bayesrel.readers.table import Table, cell_error, column_flag
 
 
 def read_times(table: Table) -> FailureTimes:
@@ -39,13 +39,15 @@ def _moments(table: Table) -> np.ndarray:
         return given.cumsum()
     falls = np.diff(given) < 0
     if not falls.any():
-        table.notes.append(f"{name!r} never falls, so it is read as cumulative times. For gaps: --column gap={name}.")
+        table.notes.append(
+            f"{name!r} never falls, so it is read as cumulative times. For gaps: {column_flag('gap', name)}."
+        )
         return given
     # Gaps fall about half the time. Far from that, these may be times with a slip, or newest first.
     if not 0.25 <= falls.mean() <= 0.75 or (is_bare(table) and table.options.kind is None):
         raise InputError(
             f"the column {name!r} falls at row {cells.index[falls.argmax() + 1]}, so its meaning is unclear. Sort "
-            f"or correct cumulative times; otherwise give --column 'gap={name}' or --column 'count={name}'."
+            f"or correct cumulative times; otherwise give {column_flag('gap', name)} or {column_flag('count', name)}."
         )
     table.notes.append(f"{name!r} rises and falls, so it is read as gaps between failures. Sort it if it is not.")
     return given.cumsum()

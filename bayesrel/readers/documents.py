@@ -1,0 +1,178 @@
+"""JSON to a table: the records are found inside their wrappers, and nested fields become dotted columns."""
+
+import json
+import re
+from typing import Any
+
+import pandas as pd
+
+from bayesrel.errors import InputError, counted, listing
+from bayesrel.readers import limits
+from bayesrel.readers.options import ReadOptions
+from bayesrel.readers.roles import matching
+from bayesrel.readers.table import Table, cell_text, name_of
+from bayesrel.readers.vocabulary import plain
+
+_LISTS = ("issues", "items", "bugs", "value", "workitems", "nodes", "edges", "results", "records", "data", "rows")
+_TOTALS = ("total", "total_count", "totalCount", "total_matches")
+_BETWEEN = re.compile(r"[\s\x1e]*")
+
+
+def json_table(name: str, text: str, options: ReadOptions, notes: list[str]) -> Table:
+    documents = _parse(text)
+    if len(documents) == 1 and options.sheet is None and (frame := _by_column(documents[0])) is not None:
+        return Table.from_frame(name, frame, options, notes)
+    pages = documents[0] if len(documents) == 1 and isinstance(documents[0], list) else documents
+    rows = _rows(pages, options, notes, alone=pages is documents and len(documents) == 1)
+    if not rows:
+        raise InputError("it lists nothing. Export it again with its data.")
+    records = [isinstance(row, dict) for row in rows]
+    if all(records):
+        return Table.from_frame(name, _by_record(rows), options, notes)
+    if any(records):
+        raise InputError(f"item {records.index(False) + 1} is not an object, as others are. Correct or remove it.")
+    grid = [row if isinstance(row, list) else [row] for row in rows]
+    limits.check_table(len(grid), max(map(len, grid)))
+    return Table.from_grid(name, pd.DataFrame(grid, range(1, len(grid) + 1), dtype=object), options, notes)
+
+
+def _parse(text: str) -> list[Any]:
+    """One document, or several in a row: JSON Lines, or the pages of an API."""
+    decoder, documents, at = json.JSONDecoder(object_pairs_hook=_object, strict=False), [], 0
+    try:
+        while (gap := _BETWEEN.match(text, at)) and gap.end() < len(text):
+            document, at = decoder.raw_decode(text, gap.end())
+            documents.append(document)
+    except InputError:
+        raise
+    except RecursionError as error:
+        raise limits.too_deep() from error
+    except json.JSONDecodeError as error:
+        cause = f"line {error.lineno}, column {error.colno}: {error.msg}"
+        raise InputError(f"its JSON is broken or cut short ({cause}). Export it again.") from error
+    except ValueError as error:
+        raise InputError("it holds a number with thousands of digits. Correct it.") from error
+    level: list[Any] = [documents]
+    for _ in range(limits.NESTING + 1):
+        inner = (item for outer in level for item in (outer.values() if isinstance(outer, dict) else outer))
+        level = [item for item in inner if isinstance(item, dict | list)]
+    if level:
+        raise limits.too_deep()
+    return documents
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    fields = dict(pairs)
+    if len(fields) < len(pairs) and (twice := [key for key, value in pairs if fields[key] != value]):
+        raise InputError(f"an object gives {listing(twice)} twice, with different values. Keep one, or use a list.")
+    return fields
+
+
+def _is_flat(values: Any) -> bool:
+    return not any(isinstance(value, dict) for value in values)
+
+
+def _by_column(document: Any) -> pd.DataFrame | None:
+    """Objects that hold one column a key, and the other shapes that pandas writes."""
+    if not isinstance(document, dict) or not document:
+        return None
+    if isinstance(names := document.get("columns"), list) and isinstance(rows := document.get("data"), list):
+        if not all(isinstance(row, list) and len(row) == len(names) for row in rows):
+            raise InputError("its 'data' do not have one value for each of its 'columns'. Export it again.")
+        return pd.DataFrame(rows, columns=[cell_text(name) for name in names], dtype=object)
+    parts = list(document.values())
+    if all(isinstance(part, dict) for part in parts):
+        if all(map(str.isdecimal, document)):
+            return _by_record(parts)
+        if all(key.isdecimal() for part in parts for key in part):
+            limits.check_table(len({key for part in parts for key in part}), len(parts))
+            return pd.DataFrame(document, dtype=object)
+        return None
+    columns = {key: part for key, part in document.items() if isinstance(part, list)}
+    tables = any(part and all(isinstance(item, dict | list) for item in part) for part in columns.values())
+    if not any(columns.values()) or (tables and (len(columns) == 1 or not all(map(_is_flat, columns.values())))):
+        return None
+    if len({len(part) for part in columns.values()}) > 1 or len(columns) < len(document):
+        raise InputError(
+            f"its fields ({listing(document)}) are not all lists of one length, so they make no table. "
+            "Keep only the columns, and give an end of testing with --end."
+        )
+    return pd.DataFrame(columns, dtype=object)
+
+
+def _lists(wrapper: dict[str, Any], path: str = "") -> dict[str, list[Any]]:
+    """The lists of records inside an object, by their dotted path."""
+    found: dict[str, list[Any]] = {}
+    for key, value in wrapper.items():
+        if isinstance(value, dict):
+            found |= _lists(value, f"{path}{key}.")
+        elif isinstance(value, list) and (isinstance(value[0], dict | list) if value else plain(key) in _LISTS):
+            found[path + key] = value
+    return found
+
+
+def _usual(paths: Any) -> list[str]:
+    return [path for path in paths if plain(path.rpartition(".")[2]) in _LISTS]
+
+
+def _is_wrapper(item: Any) -> bool:
+    """A record can hold a list of bugs too, but then it has fields of its own."""
+    if not isinstance(item, dict) or not any(plain(key) in _LISTS for key in item) or not _usual(_lists(item)):
+        return False
+    own = [key for key, value in item.items() if not isinstance(value, dict | list)]
+    return not any(matching(role, own) for role in ("phase", "test", "opened", "key", "date"))
+
+
+def _rows(pages: list[Any], options: ReadOptions, notes: list[str], alone: bool) -> list[Any]:
+    if pages and (all(map(_is_wrapper, pages)) or (alone and (options.sheet or _holds_a_table(pages[0])))):
+        rows = _unwrapped(pages, options, notes)
+    elif options.sheet is not None:
+        raise InputError("it holds one table, so there is nothing to choose. Leave out --sheet.")
+    elif all(isinstance(page, list) for page in pages) and not all(map(_is_flat, pages)):
+        rows = [row for page in pages for row in page]
+    else:
+        return pages
+    if len(pages) > 1:
+        notes.append(f"Joined {len(pages):,} pages.")
+    return [row["node"] if isinstance(row, dict) and isinstance(row.get("node"), dict) else row for row in rows]
+
+
+def _holds_a_table(document: dict[str, Any]) -> bool:
+    """A lone ticket has lists of labels and comments, which are not its rows."""
+    return bool(_lists(document)) and not matching("opened", list(_flattened(document)))
+
+
+def _unwrapped(pages: list[dict[str, Any]], options: ReadOptions, notes: list[str]) -> list[Any]:
+    found = [_lists(page) for page in pages]
+    paths = list(dict.fromkeys(path for lists in found for path in lists))
+    chosen = _usual(paths) or paths
+    if options.sheet is not None:
+        chosen = [path for path in paths if plain(path) == plain(str(options.sheet))]
+    if len(chosen) != 1:
+        raise InputError(f"its lists of records are {listing(paths) or 'none'}. Name the one to read with --sheet.")
+    rows = [row for lists in found for row in lists.get(chosen[0], [])]
+    others = [key for key in pages[0] if key != chosen[0].partition(".")[0]]
+    notes.append(f"The rows are those under {chosen[0]!r}." + (f" Not read: {listing(others)}." if others else ""))
+    total = next((value for key in _TOTALS if isinstance(value := pages[0].get(key), int)), 0)
+    if total > len(rows):
+        notes.append(f"The export is cut off: it has {counted(len(rows), 'row')} of {total:,}. Fetch the other pages.")
+    return rows
+
+
+def _by_record(records: list[dict[str, Any]]) -> pd.DataFrame:
+    rows = [_flattened(record) for record in records]
+    limits.check_table(len(rows), len({key for row in rows for key in row}))
+    return pd.DataFrame(rows, dtype=object)
+
+
+def _flattened(record: dict[str, Any], path: str = "") -> dict[str, Any]:
+    """An object with a name, such as a type or a label, also stands for that name."""
+    row = {}
+    for key, value in record.items():
+        if isinstance(value, dict) and value:
+            if key != "fields" and (name := name_of(value)) is not None:
+                row[path + key] = name
+            row |= _flattened({inner: item for inner, item in value.items() if inner != "name"}, f"{path}{key}.")
+        else:
+            row[path + key] = cell_text(value) if isinstance(value, list | dict) else value
+    return row

@@ -1,0 +1,159 @@
+"""Which of a tracker's tickets are bugs that the user wants. Each step says what it dropped."""
+
+import re
+from collections.abc import Callable
+
+import pandas as pd
+
+from bayesrel.errors import InputError, listing
+from bayesrel.readers.table import Table, as_written, each
+from bayesrel.readers.vocabulary import OTHER_WORK, bare_label, means_bug, means_dismissed, plain
+
+# A cell of labels that was saved from Python or JSON as it stood.
+_NAMED = re.compile(r"""['"]name['"]:\s*['"]([^'"]*)['"]""")
+
+
+def keep_bugs(table: Table, opened: pd.Series, *, expect_tickets: bool) -> None:
+    _drop_repeats(table, opened)
+    if expect_tickets or table.options.type or table.options.drop_resolutions:
+        _drop_pull_requests(table)
+        _keep_types(table)
+        _drop_dismissed(table)
+    _narrow(table, "label", "--label", table.options.label, bare_label)
+    _narrow(table, "version", "--affects-version", table.options.affects_version, _version)
+
+
+def split_names(cell: str) -> list[str]:
+    names = _NAMED.findall(cell) or (part.strip(" []'\"") for part in re.split(r"[,;|\n]", cell))
+    return [name for name in names if name]
+
+
+def _version(name: str) -> str:
+    return as_written(name).casefold().removeprefix("v").removesuffix(".0")
+
+
+def _positions(table: Table, role: str) -> list[int]:
+    return [at for at in table.positions(role) if table.cells[at].any()]
+
+
+def _names(table: Table, role: str, positions: list[int]) -> pd.Series:
+    """Every name in those columns, indexed by its row. Jira repeats a column for each further name."""
+    if not positions:
+        return pd.Series([], pd.Index([], dtype=int), object)
+    table.used[role] = ", ".join(dict.fromkeys(table.headers[at] for at in positions))
+    return pd.concat([each(table.cells[at], split_names).explode().dropna() for at in positions])
+
+
+def _best(table: Table, role: str) -> pd.Series:
+    groups = ([at for at in group if table.cells[at].any()] for group in table.candidates(role))
+    return _names(table, role, next(filter(None, groups), []))
+
+
+def _where(names: pd.Series, test: Callable[[str], object]) -> pd.Series:
+    return names[each(names, test).astype(bool)]
+
+
+def _rows(table: Table, names: pd.Series) -> pd.Series:
+    return pd.Series(table.cells.index.isin(names.index), table.cells.index)
+
+
+def _common(names: pd.Series) -> str:
+    return listing(names.value_counts().index.map(as_written))
+
+
+def _drop(table: Table, unwanted: pd.Series, reason: str, remedy: str) -> None:
+    if unwanted.all():
+        raise InputError(f"no bug is left after dropping the rows {reason}. {remedy}")
+    table.drop(unwanted, reason)
+
+
+def _drop_repeats(table: Table, opened: pd.Series) -> None:
+    """Pages overlap when tickets are opened during an export."""
+    if keys := _positions(table, "key"):
+        table.used["key"] = table.headers[keys[0]]
+        identity = table.cells[keys].assign(opened=opened)
+        repeats = identity.duplicated() & (table.cells[keys[0]] != "")
+        table.drop(repeats, f"with the same {table.used['key']!r} and date as an earlier one")
+
+
+def _drop_pull_requests(table: Table) -> None:
+    pulls = pd.Series(False, table.cells.index)
+    for at, header in enumerate(map(plain, table.headers)):
+        if re.fullmatch(r"(is)?pullrequest((html)?url)?", header):
+            pulls |= ~each(table.cells[at], plain).isin(["", "false", "0", "no", "none", "null"])
+        elif header in ("url", "htmlurl"):
+            pulls |= each(table.cells[at], re.compile(r"/pulls?/\d+$").search).astype(bool)
+    _drop(table, pulls, "that are pull requests", "Export the issues instead.")
+
+
+def _keep_types(table: Table) -> None:
+    wanted = {bare_label(name) for name in table.options.type}
+    if wanted == {"all"}:
+        table.notes.append("Tickets of every type count as bugs, as --type says.")
+        return
+    is_bug = (lambda name: bare_label(name) in wanted) if wanted else means_bug
+    types, labels = _best(table, "type"), _names(table, "label", _positions(table, "label"))
+    types = _where(types, lambda name: plain(name) != "issue" or is_bug(name) or types.nunique() > 1)
+    by_type, by_label = _where(types, is_bug), _where(labels, is_bug)
+    if len(by_type) and not wanted:
+        # A stated type outranks a label: a task can be about bugs.
+        overruled = by_label.index.isin(types.index.difference(by_type.index))
+        if overruled.any():
+            table.notes.append(
+                f"Row {by_label.index[overruled][0]} has the label {by_label[overruled].iloc[0][:40]!r} but another "
+                "type, and the type decides. --type NAME counts both types and labels."
+            )
+        by_label = by_label[~overruled]
+    bugs = pd.concat([by_type, by_label])
+    if len(bugs):
+        if unseen := [name for name in table.options.type if bare_label(name) not in set(bugs.map(bare_label))]:
+            table.notes.append(f"No ticket has the type or label {listing(unseen)}.")
+        table.notes.append(f"Bugs are the tickets marked {_common(bugs)}. --type chooses other types or labels.")
+        marks = types if len(by_type) else labels
+        others = _common(marks[~marks.index.isin(bugs.index)])
+        table.drop(~_rows(table, bugs), f"not marked as bugs ({others})" if others else "not marked as bugs")
+    elif wanted or len(types) or len(_where(labels, lambda name: OTHER_WORK.fullmatch(bare_label(name)))):
+        raise InputError(
+            f"no ticket is marked {listing(table.options.type) or 'as a bug'}; the types and labels are "
+            f"{_common(pd.concat([types, labels])) or 'missing'}. Name those that are bugs with --type NAME, or keep "
+            "every ticket with --type all."
+        )
+    else:
+        table.notes.append("No type or label tells bugs from other tickets, so every row counts as a bug.")
+    if not wanted:
+        wishes = _where(_best(table, "severity"), lambda name: OTHER_WORK.fullmatch(plain(name)))
+        _drop(table, _rows(table, wishes), f"of the severity {_common(wishes)}", "Keep them with --type all.")
+
+
+def _drop_dismissed(table: Table) -> None:
+    wanted = {bare_label(name) for name in table.options.drop_resolutions}
+    if wanted == {"none"}:
+        return
+    dismisses = (lambda name: bare_label(name) in wanted) if wanted else means_dismissed
+    resolutions, statuses = (_names(table, role, _positions(table, role)) for role in ("resolution", "status"))
+    labels = _names(table, "label", _positions(table, "label"))
+    dismissed = _where(pd.concat([resolutions, statuses, labels]), dismisses)
+    remedy = "--drop-resolutions names those to drop, or none."
+    _drop(table, _rows(table, dismissed), f"resolved as {_common(dismissed)}", remedy)
+    kept = _where(resolutions[~resolutions.index.isin(dismissed.index)], plain)
+    if len(kept):
+        table.notes.append(f"Bugs resolved as {_common(kept)} are kept. {remedy}")
+    elif len(dismissed):
+        table.notes[-1] += f" {remedy}"
+    elif not table.has("resolution"):
+        table.notes.append("No column gives the resolution, so duplicates and invalid reports may count as bugs.")
+
+
+def _narrow(table: Table, role: str, flag: str, wanted: tuple[str, ...], reduce: Callable[[str], str]) -> None:
+    if not wanted:
+        return
+    if role == "label" and not table.has(role) and table.has("keyword"):
+        role = "keyword"
+    if not table.has(role):
+        raise table.missing(role)
+    names, reduced = _best(table, role), set(map(reduce, wanted))
+    unwanted = ~_rows(table, _where(names, lambda name: reduce(name) in reduced))
+    remedy = f"The bugs have {_common(names)}; give {flag} one of them." if len(names) else f"Leave out {flag}."
+    _drop(table, unwanted, f"without the {role} {listing(wanted)}", remedy)
+    if unseen := [name for name in wanted if reduce(name) not in set(names.map(reduce))]:
+        table.notes.append(f"No bug has the {role} {listing(unseen)}.")
