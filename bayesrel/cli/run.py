@@ -19,7 +19,9 @@ class RunSpec(Spec):
 def spec_arguments(path: str, file: str | None) -> list[str]:
     spec = read_spec(path, RunSpec)
     arguments: list[str] = [spec.command]
-    if file is None and spec.file is not None:
+    if file is None and spec.file is not None and spec.file.startswith("dataset:"):
+        file = spec.file
+    elif file is None and spec.file is not None:
         expanded = os.path.expandvars(spec.file)
         if unset := re.search(r"\$\{(\w+)\}", expanded):
             raise InputError(f"{path} reads {spec.file}, but {unset[1]} is not set. Set it, or give --file PATH.")
