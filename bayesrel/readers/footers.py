@@ -10,6 +10,7 @@ from bayesrel.readers.header import SEARCHED, is_number
 from bayesrel.readers.moments import is_written_date
 
 _WORDS = r"(?:(?:grand|sub)[ -]?)?(?:totals?|sum|summe|gesamt|totale|average|mean)"
+_HINT = re.compile("total|sum|gesamt|average|mean", re.IGNORECASE)
 _TOTAL = re.compile(rf"{_WORDS}(?: (?:bugs|defects|tests|inputs|detections))?\s*(?::.*)?", re.IGNORECASE)
 _PHASE_TOTAL = re.compile(rf"(.+) {_WORDS}:?|{_WORDS}:? (?:for |of )?(.+)", re.IGNORECASE)
 _NAME = re.compile(r"(?!all\b)[^\W\d][^:]*", re.IGNORECASE)
@@ -48,7 +49,9 @@ def drop_totals(cells: pd.DataFrame, marks: Landmarks, notes: list[str]) -> pd.D
     for position in [at for at in cells.columns[:4] if at != phase][::-1]:
         label = cells[position].where(cells[position] != "", label)
     in_phase, labelled = (
-        column.isin([text for text in column.unique() if _TOTAL.fullmatch(text) or sums_a_phase(text)])
+        column.isin(
+            [text for text in filter(_HINT.search, column.unique()) if _TOTAL.fullmatch(text) or sums_a_phase(text)]
+        )
         for column in (phases, label)
     )
     if not (in_phase | labelled).any():

@@ -65,6 +65,6 @@ def check_unpacked(size: int) -> None:
 def check_table(rows: int, columns: int) -> None:
     if columns > COLUMNS or rows * columns > TABLE_CELLS:
         raise InputError(
-            f"it has {rows:,} rows and {columns:,} columns; the limits are {COLUMNS:,} columns and "
+            f"it has at least {rows:,} rows and {columns:,} columns; the limits are {COLUMNS:,} columns and "
             f"{TABLE_CELLS:,} cells. Export fewer columns."
         )

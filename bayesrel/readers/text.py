@@ -68,50 +68,54 @@ def text_grid(text: str, options: ReadOptions) -> tuple[pd.DataFrame, str]:
         separator = max(",;\t|", key=lambda candidate: _suitability(text[:_SAMPLE], candidate, options))
     if len(separator) != 1 or separator in '"\r\n' or not separator.isascii():
         raise InputError(f"{separator!r} cannot be a separator. Give --separator one character, or 'tab'.")
-    content = text.encode(errors="backslashreplace")
-    rows, width = _measure(content, separator)
-    if width == 0:
+    columns, rows = _columns(_rows(text, separator))
+    if not columns:
         raise InputError("it is empty. Export it again, with a header row.")
-    limits.check_table(rows, width)
-    try:
-        grid = pd.read_csv(
-            io.BytesIO(content),
-            sep=separator,
-            header=None,
-            names=range(width),
-            index_col=False,
-            dtype=object,
-            na_filter=False,
-            skip_blank_lines=False,
-            skipinitialspace=True,
-            low_memory=False,
-        )
-    except (pd.errors.ParserError, pd.errors.EmptyDataError) as error:
-        raise InputError("its quotation marks or line ends are broken. Export it again as CSV.") from error
-    grid.index += 1
-    return grid, separator
+    return pd.DataFrame(dict(enumerate(columns)), range(1, rows + 1), dtype=object), separator
 
 
-def _measure(content: bytes, separator: str) -> tuple[int, int]:
-    """Rows and columns. A stray quotation mark must not swallow the rows after it unnoticed."""
+def _rows(text: str, separator: str) -> Iterator[list[str]]:
+    """A stray quotation mark must not swallow the rows after it unnoticed."""
     csv.field_size_limit(max(csv.field_size_limit(), 2**24))
     record: list[str] = []
 
     def lines() -> Iterator[str]:
-        for line in io.TextIOWrapper(io.BytesIO(content), "utf-8", newline=""):
+        # StringIO would take four bytes a character.
+        for line in io.TextIOWrapper(io.BytesIO(text.encode(errors="backslashreplace")), "utf-8", newline=""):
             record.append(line)
             yield line
+        record.append("")  # reached within a record only if its last cell is still open
 
-    rows = width = 0
+    number = 1
     try:
         for row in csv.reader(lines(), delimiter=separator, skipinitialspace=True):
             if len(record) > 1:
                 list(csv.reader(record, delimiter=separator, skipinitialspace=True, strict=True))
             record.clear()
-            rows, width = rows + 1, max(width, len(row))
+            number += 1
+            yield row
     except csv.Error as error:
-        raise InputError(f"row {rows + 1} opens a quotation mark that is not closed. Close or remove it.") from error
-    return rows, width
+        raise InputError(f"row {number} opens a quotation mark that is not closed. Close or remove it.") from error
+
+
+def _columns(rows: Iterator[list[str]]) -> tuple[list[list[str]], int]:
+    """Columns, and their length. Equal cells share one string, which is most of a long log's memory."""
+    columns: list[list[str]] = []
+    shared: list[dict[str, str]] = []
+    length = 0
+    while batch := list(itertools.islice(rows, 500)):
+        width = max(len(columns), *map(len, batch))
+        limits.check_table(length + len(batch), max(width, 1))
+        while len(columns) < width:
+            columns.append([""] * length)
+            shared.append({})
+        batch[0] += [""] * (width - len(batch[0]))
+        for column, seen, cells in zip(columns, shared, itertools.zip_longest(*batch, fillvalue=""), strict=True):
+            column.extend(map(seen.setdefault, cells, cells))
+            if len(seen) > _SAMPLE:
+                seen.clear()
+        length += len(batch)
+    return columns, length
 
 
 def _suitability(sample: str, separator: str, options: ReadOptions) -> tuple[int, bool, int, bool]:
