@@ -29,7 +29,7 @@ def open_table(path: Path, content: bytes, options: ReadOptions) -> Table:
     if content.startswith(_PACKED):
         raise InputError("it is an old or encrypted workbook, or an archive. Save or unpack the table as CSV or xlsx.")
     text = decode(content, options.encoding, notes)
-    if _JSON.match(text) or (path.suffix.lower() in (".json", ".jsonl") and text.lstrip().startswith(("[", "{"))):
+    if _JSON.match(text) or (path.suffix.lower() in (".json", ".jsonl") and re.search(r"[\[{]", text[:200])):
         return json_table(path.name, text, options, notes)
     if options.sheet is not None:
         raise InputError("it is not a workbook, so it has no sheets. Leave out --sheet.")

@@ -32,6 +32,11 @@ def read_executions(table: Table) -> DetectionLog:
     once = ~pd.DataFrame({"bug": bug, "execution": execution[rows]}).duplicated().to_numpy()
     hits = tally(bug[once], phase[rows][once], (len(bugs), len(phases)))
     inputs = np.bincount(phase[~pd.Series(execution).duplicated().to_numpy()], minlength=len(phases))
+    if "result" not in table.used and inputs.sum() > 2 and len(np.unique(execution[rows])) == inputs.sum():
+        table.notes.append(
+            "Every row names a defect, but a log must list the tests that passed too. If this is a list of bugs, name "
+            "the dates on which they were found with --column opened=NAME."
+        )
     return DetectionLog(inputs, hits, bugs, phases, source=table.source("one row a test execution"))
 
 

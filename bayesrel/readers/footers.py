@@ -28,6 +28,7 @@ class Landmarks(NamedTuple):
     detections: int | None
     opened: int | None
     date: int | None
+    key: int | None
 
     def dated(self, row: pd.Series) -> bool:
         """Whether this is a bug with its date, whatever its title says."""
@@ -127,8 +128,10 @@ def _ends_in_footer(cells: pd.DataFrame, marks: Landmarks) -> bool:
     filled = sum(map(bool, last))
     if marks.dated(last) or text in above[position].to_numpy():
         return False
-    if phase is not None and last[phase] and _shape(last[phase]) in map(_shape, above[phase].unique()):
-        return False
+    # A count of rows can stand under the ids, so the key vouches only for a row that has more in it.
+    for at in (phase, marks.key if filled > 2 else None):
+        if at is not None and last[at] and _shape(last[at]) in map(_shape, above[at].unique()):
+            return False
     if _FOOTER.fullmatch(text) and " " in text and filled <= max(len(last) / 2, 1):
         return True
     if filled > 1 or (is_written_date(text) and any(map(is_written_date, above[position].tail(1)))):

@@ -9,12 +9,13 @@ from bayesrel.errors import InputError
 from bayesrel.readers.table import Table, cell_error, each
 
 _SPACING = re.compile(r"(?<=\d)[ '\u2019\u00a0\u202f\u2009](?=\d{3}(\D|$))")
+_WIDE = str.maketrans("０１２３４５６７８９．，－\u2212", "0123456789.,--")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 
 
 def numbers(table: Table, cells: pd.Series, *, whole: bool = False) -> np.ndarray:
-    texts = each(cells, lambda cell: _SPACING.sub("", cell.lstrip("'")).replace("\u2212", "-"))
+    texts = each(cells, _tidied)
     point = table.options.decimal or _decimal_mark(table, texts, whole)
     values = each(texts, lambda text: _parse(text, point)).to_numpy(float)
     if (bad := ~np.isfinite(values)).any():
@@ -28,8 +29,12 @@ def numbers(table: Table, cells: pd.Series, *, whole: bool = False) -> np.ndarra
 
 def is_numeric(cells: pd.Series) -> bool:
     """Whether most of a column is numbers, so that the rest are slips and not another kind of content."""
-    sample = [_SPACING.sub("", cell) for cell in cells.head(200) if cell]
+    sample = [_tidied(cell) for cell in cells.head(200) if cell]
     return sum(any(np.isfinite(_parse(text, point)) for point in ".,") for text in sample) > len(sample) / 2
+
+
+def _tidied(cell: str) -> str:
+    return _SPACING.sub("", cell.lstrip("'").translate(_WIDE))
 
 
 def _parse(text: str, point: str) -> float:

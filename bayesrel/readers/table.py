@@ -1,5 +1,6 @@
 """A table of text under a header, and the record of how it is being read."""
 
+import itertools
 import re
 import shlex
 from collections.abc import Callable
@@ -205,11 +206,21 @@ def _is_only_a_date(cell: str) -> bool:
 
 
 def _as_text(grid: pd.DataFrame) -> pd.DataFrame:
-    columns = {}
-    for position, values in grid.items():
-        try:
-            columns[position] = each(values, cell_text)
-        except TypeError:  # cells that hold lists cannot be hashed
-            columns[position] = values.map(cell_text).astype(object)
+    columns = {position: _column_text(values) for position, values in grid.items()}
     cells = pd.DataFrame(columns, grid.index, dtype=object)
-    return cells[(cells.to_numpy() != "").any(axis=1)]
+    blank = np.arange(len(cells))
+    for position in cells:
+        blank = blank[cells[position].to_numpy()[blank] == ""]
+    return cells.drop(cells.index[blank])
+
+
+def _column_text(values: pd.Series) -> pd.Series:
+    if values.dtype == object and pd.api.types.infer_dtype(values, skipna=False) == "string":
+        # Nearly all of a long file takes this way, which calls no Python function for each cell.
+        texts = list(map(str.strip, values.to_numpy()))
+        guarded = any(map(str.startswith, texts, itertools.repeat("'")))
+        return pd.Series(list(map(unguard_cell, texts)) if guarded else texts, values.index, object)
+    try:
+        return each(values, cell_text)
+    except TypeError:  # cells that hold lists cannot be hashed
+        return values.map(cell_text).astype(object)

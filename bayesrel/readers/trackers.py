@@ -36,14 +36,14 @@ def is_bug_list(table: Table) -> bool:
     if named & {"count", "cumulative_count", "gap", "runs"} or table.has("execution") or table.has("detections"):
         return False
     opened = _opened(table)
-    if _has_header(table, TICKET_TYPE_HEADERS) and _marks_bugs(table) and (opened is not None or not _tested(table)):
+    if _has_header(table, TICKET_TYPE_HEADERS) and _marks_bugs(table) and not _has_clean_runs(table):
         return not _counts_by_date(table)
     if kind is None and (_tested(table) or "phase" in named or _has_clean_runs(table)):
         return False
     tickets = _marks_bugs(table) or _has_header(table, r"resolution|(bug)?severity|reporter")
     if opened is None:
         return tickets and not _lists_tests(table) and not has_numbers(table, *_MEASURES, "time", "end_time", "inputs")
-    if _is_opening(table, opened) and (tickets or table.has("key")):
+    if _is_opening(table, opened) and (tickets or table.has("key") or table.has("defect")):
         return not _counts_by_date(table)
     # Any other number beside a date may be that day's count of bugs.
     return not _other_numbers(table, opened) and (
@@ -116,10 +116,11 @@ def _lists_tests(table: Table) -> bool:
 
 
 def _has_clean_runs(table: Table) -> bool:
-    """Whether some rows name no defect, as in a test log. In a list of bugs every row is one."""
+    """Whether some rows name no defect, as in a test log. In a list of bugs, that is a rare slip."""
     if not table.has("defect") or table.has("resolution") or not (table.has("phase") or _lists_tests(table)):
         return False
-    return bool((table.cells[table.positions("defect")] == "").all(axis=1).any())
+    clean = (table.cells[table.positions("defect")] == "").all(axis=1)
+    return bool(clean.mean() > (0 if _lists_tests(table) else 0.25))
 
 
 def _counts_by_date(table: Table) -> bool:
@@ -127,5 +128,5 @@ def _counts_by_date(table: Table) -> bool:
 
 
 def _other_numbers(table: Table, opened: int) -> bool:
-    known = {opened, *table.positions("key", "failure_number", *_TICKET_ROLES)}
+    known = {opened, *table.positions("key", "failure_number", "phase", "version", *_TICKET_ROLES)}
     return any(is_numeric(cells) for at, cells in table.cells.items() if at not in known)
