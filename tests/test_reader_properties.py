@@ -95,7 +95,9 @@ REAL = st.floats(0, 1e8) | st.sampled_from([1.234, 2.5, 1000.0])
 
 
 def names(count):
-    return st.lists(NAME, min_size=count, max_size=count, unique_by=spelling).map(tuple)
+    """Without the words that stand for a missing phase or for the groups that were never found."""
+    usable = NAME.filter(lambda name: name.casefold() not in ("nan", "null", "inf", "infinity", "undetected"))
+    return st.lists(usable, min_size=count, max_size=count, unique_by=spelling).map(tuple)
 
 
 def grid(cell, rows, columns):

@@ -32,7 +32,8 @@ def json_table(name: str, text: str, options: ReadOptions, notes: list[str]) -> 
     if any(records):
         raise InputError(f"item {records.index(False) + 1} is not an object, as others are. Correct or remove it.")
     grid = [row if isinstance(row, list) else [row] for row in rows]
-    limits.check_table(len(grid), max(map(len, grid)))
+    limits.check_table(len(grid), width := max(map(len, grid)))
+    grid = [row + [None] * (width - len(row)) for row in grid]
     return Table.from_grid(name, pd.DataFrame(grid, range(1, len(grid) + 1), dtype=object), options, notes)
 
 

@@ -67,7 +67,7 @@ def _keep_executed(table: Table, defect_columns: list[int]) -> pd.Series:
     if len(unknown := cells[(outcome == "") & (cells != "")].unique()):
         table.notes.append(f"Rows with the results {listing(unknown)} count as executed.")
     skipped = (outcome == "not run") | ((cells == "") & ~has_defect)
-    table.drop(skipped, f"that were not executed ({listing(cell or 'no result' for cell in cells[skipped].unique())})")
+    table.drop(skipped, f"of tests not executed ({listing(cell or 'no result' for cell in cells[skipped].unique())})")
     if blocked := (skipped & has_defect).sum():
         table.notes.append(f"{blocked:,} of the dropped rows name a defect; a test that did not run detects nothing.")
     if table.cells.empty:

@@ -63,7 +63,7 @@ def _log(name: str, phases: Phases, options: ReadOptions, notes: list[str]) -> D
             notes.append(note.format(counted(events[event], "suite" if event == "outside" else "test")))
     tests = {phase: [test for report in reports for test in report.tests] for phase, reports in phases.items()}
     if not any(tests.values()):
-        raise InputError("no test ran: there is no testcase element that was not skipped. Give a report with results.")
+        raise InputError("no test ran: there is no testcase element that was not skipped. Give JUnit XML with results.")
     if idle := [phase for phase in phases if not tests[phase]]:
         notes.append(f"Left out {counted(len(idle), 'phase')} in which no test ran: {listing(idle)}.")
     phases = {phase: phases[phase] for phase in sorted(phases, key=natural_key) if tests[phase]}

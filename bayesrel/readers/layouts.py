@@ -20,6 +20,7 @@ _OTHER_KINDS = {
     "phase": "for a test log, --column phase=NAME",
     "count": "for counts in intervals, --column count=NAME",
     "failure_time": "for failure times, --column failure_time=NAME or --column gap=NAME",
+    "runs": "for runs between failures, --column runs=NAME",
     "opened": "for one bug a row, --column opened=NAME with the date on which it was found",
 }
 
@@ -37,6 +38,8 @@ def choose_reader(table: Table) -> Callable[[Table], Data]:
     if table.options.end is not None:
         raise InputError("--end is only for failure times, which these are not. Leave it out, or give --kind.")
     if kind == "failure-counts":
+        if table.has("opened") and not table.positions("count", "cumulative_count"):
+            raise InputError(f"{table.missing('count')} To count a list of bugs, give --group-by day or week.")
         return read_counts
     if kind == "run-counts":
         return read_runs
@@ -61,10 +64,11 @@ def _unknown_layout(table: Table) -> InputError:
             role = "opened"
         elif numbered and not table.has("defect"):
             role = "failure_time"
-    others = "; ".join(advice for other, advice in _OTHER_KINDS.items() if other != role and not table.has(other))
+    settled = {role, "phase"} if role == "defect" else {role}
+    others = "; ".join(advice for other, advice in _OTHER_KINDS.items() if other not in settled)
     unusable = [table.headers[at] for at in table.positions("count", "cumulative_count")]
     cause = f"the column {unusable[0]!r} holds no numbers, so " if role == "count" and unusable else ""
-    return InputError(f"{cause}{table.missing(role)}" + (f" Otherwise: {others}." if others else ""))
+    return InputError(f"{cause}{table.missing(role)} Otherwise: {others}.")
 
 
 def _is_tallied(table: Table) -> bool:

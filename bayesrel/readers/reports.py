@@ -97,7 +97,7 @@ def _add_case(case: Any, suite: str, report: Report) -> None:
     states = {case.get(key, "").lower() for key in ("status", "result")}
     faults = [child for child in case if child.tag in ("failure", "error")]
     failed = bool(faults or states & {"fail", "failed", "failure", "error"})
-    if not failed and ("skipped" in tags or states & _NOT_RUN):
+    if not failed and ("skipped" in tags or states & _NOT_RUN or case.get("ignored") == "true"):
         report.events["skipped"] += 1
         return
     report.tests.append(name)

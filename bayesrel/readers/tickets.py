@@ -78,12 +78,13 @@ def _drop_repeats(table: Table, opened: pd.Series) -> None:
 
 def _drop_pull_requests(table: Table) -> None:
     pulls = pd.Series(False, table.cells.index)
-    for at, header in enumerate(map(plain, table.headers)):
+    headers = [plain(header) for header in table.headers]
+    for at, header in enumerate(headers):
         if re.fullmatch(r"(is)?pullrequest((html)?url)?", header):
             pulls |= ~each(table.cells[at], plain).isin(["", "false", "0", "no", "none", "null"])
-        elif header in ("url", "htmlurl"):
+        elif header in ("url", "htmlurl") and "number" in headers:  # in Bugzilla, a bug's URL may be that of its fix
             pulls |= each(table.cells[at], re.compile(r"/pulls?/\d+$").search).astype(bool)
-    _drop(table, pulls, "that are pull requests", "Export the issues instead.")
+    _drop(table, pulls, "of pull requests", "Export the issues instead.")
 
 
 def _keep_types(table: Table) -> None:
@@ -92,7 +93,8 @@ def _keep_types(table: Table) -> None:
         table.notes.append("Tickets of every type count as bugs, as --type says.")
         return
     is_bug = (lambda name: bare_label(name) in wanted) if wanted else means_bug
-    types, labels = _best(table, "type"), _names(table, "label", _positions(table, "label"))
+    types = _best(table, "type") if table.has("type") else _names(table, "type", _unnamed_types(table))
+    labels = _names(table, "label", _positions(table, "label"))
     types = _where(types, lambda name: plain(name) != "issue" or is_bug(name) or types.nunique() > 1)
     by_type, by_label = _where(types, is_bug), _where(labels, is_bug)
     if len(by_type) and not wanted:
@@ -119,10 +121,22 @@ def _keep_types(table: Table) -> None:
             "every ticket with --type all."
         )
     else:
-        table.notes.append("No type or label tells bugs from other tickets, so every row counts as a bug.")
+        table.notes.append(
+            "No type or label tells bugs from other tickets, so every row counts as a bug. "
+            "If a column does, give --column type=NAME."
+        )
     if not wanted:
         wishes = _where(_best(table, "severity"), lambda name: OTHER_WORK.fullmatch(plain(name)))
         _drop(table, _rows(table, wishes), f"of the severity {_common(wishes)}", "Keep them with --type all.")
+
+
+def _unnamed_types(table: Table) -> list[int]:
+    """A column under an unknown header, in which many cells are the one word "Bug"."""
+    for at in table.cells.columns.difference(table.positions("label", "severity", "test")):
+        shares = table.cells[at].value_counts(normalize=True).head(5)
+        if any(share >= 0.2 and name.isalpha() and means_bug(name) for name, share in shares.items()):
+            return [at]
+    return []
 
 
 def _drop_dismissed(table: Table) -> None:

@@ -33,17 +33,24 @@ def is_bug_list(table: Table) -> bool:
         return False
     if "opened" in named:
         return True
-    if named & {"count", "cumulative_count", "gap", "runs"} or table.has("execution") or table.has("detections"):
+    if (
+        named & {"count", "cumulative_count", "gap", "runs", "result"}
+        or table.has("execution")
+        or table.has("detections")
+    ):
         return False
     opened = _opened(table)
-    if _has_header(table, TICKET_TYPE_HEADERS) and _marks_bugs(table) and not _has_clean_runs(table):
+    opening = opened is not None and _is_opening(table, opened)
+    tickets = _marks_bugs(table) or _has_header(table, r"resolution|(bug)?severity|reporter")
+    # Some workflows call a ticket "passed" or "failed", so plain signs of a tracker outrank those words.
+    typed = _has_header(table, TICKET_TYPE_HEADERS) and _marks_bugs(table)
+    if (typed or (tickets and opening and table.has("defect"))) and not _has_clean_runs(table):
         return not _counts_by_date(table)
     if kind is None and (_tested(table) or "phase" in named or _has_clean_runs(table)):
         return False
-    tickets = _marks_bugs(table) or _has_header(table, r"resolution|(bug)?severity|reporter")
     if opened is None:
         return tickets and not _lists_tests(table) and not has_numbers(table, *_MEASURES, "time", "end_time", "inputs")
-    if _is_opening(table, opened) and (tickets or table.has("key") or table.has("defect")):
+    if opening and (tickets or any(map(table.has, ("key", "defect", "test")))):
         return not _counts_by_date(table)
     # Any other number beside a date may be that day's count of bugs.
     return not _other_numbers(table, opened) and (
@@ -117,9 +124,13 @@ def _lists_tests(table: Table) -> bool:
 
 def _has_clean_runs(table: Table) -> bool:
     """Whether some rows name no defect, as in a test log. In a list of bugs, that is a rare slip."""
-    if not table.has("defect") or table.has("resolution") or not (table.has("phase") or _lists_tests(table)):
+    if not table.has("defect") or not (table.has("phase") or _lists_tests(table)):
         return False
-    clean = (table.cells[table.positions("defect")] == "").all(axis=1)
+    ticket_columns = _has_header(table, TICKET_TYPE_HEADERS + "|resolution|reporter") or _marks_bugs(table)
+    if ticket_columns and not _tested(table) and not _lists_tests(table):
+        return False  # the blanks are in a column such as Linked Issues
+    typed = [at for at in table.positions("type") if re.fullmatch(TICKET_TYPE_HEADERS, plain(table.headers[at]))]
+    clean = (table.cells[table.positions("defect") + typed] == "").all(axis=1)
     return bool(clean.mean() > (0 if _lists_tests(table) else 0.25))
 
 

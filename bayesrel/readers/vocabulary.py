@@ -65,7 +65,7 @@ _DISMISSED = re.compile(
     r"(status|resolution|resolved|closed|verified|triage|type|kind|r|s)?(as)?("
     r"dup(e|l|licated?)?|inva(lid)?|not(an?)?(problem|bug|issue|defect)|worksforme|rejected"
     r"|(cannot|cant|couldnot|unableto|no)repro(duce)?|(not|non|un|ir)reproduc[ai]ble|(works|working)?as(designed"
-    r"|intended|expected)|bydesign|"
+    r"|intended|expected)|bydesign|nochangerequired|"
     + any_of(
         "Duplikat, Doppelt, Ungültig, Kein Fehler, Kein Problem, Nicht reproduzierbar, Kann nicht reproduziert werden, "
         "Abgewiesen, Abgelehnt, Doublon, Dupliqué, En double, Invalide, Non valide, Impossible à reproduire, "
