@@ -124,6 +124,10 @@ def test_sheets(tmp_path, monkeypatch):
     assert br.read(path, sheet="b") == br.read(path, sheet=2) == FailureCounts([3])
     with pytest.raises(InputError, match="no sheet 3"):
         br.read(path, sheet=3)
+    book.create_sheet("Cover", 0).append(["Quality report"])
+    book.save(path)
+    with pytest.raises(InputError, match="--sheet chooses another: 'Sheet', 'B'"):
+        br.read(path)
     monkeypatch.setattr(limits, "UNPACKED_BYTES", 100)
     with pytest.raises(InputError, match="unpacks"):
         br.read(path)

@@ -129,7 +129,7 @@ def test_named_columns(read):
 @pytest.mark.parametrize(
     ("written", "ordered"),
     [
-        (["Cycle 10", "Cycle 2", "cycle2"], ("Cycle 2", "Cycle 10")),
+        (["Cycle 10", "Cycle 2", "cycle2", "Cycle 2."], ("Cycle 2", "Cycle 10")),
         (["2", "1", "\uff11"], ("1", "2")),
         (["Unit", "System", "Acceptance"], ("Unit", "System", "Acceptance")),
         (["01/02/2026", "13/01/2026"], ("13/01/2026", "01/02/2026")),

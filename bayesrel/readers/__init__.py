@@ -42,7 +42,15 @@ def _read_path(path: Path, options: ReadOptions) -> Data:
     if os.path.isdir(path):
         return read_folder(path, options)
     content = limits.read_bytes(path)
-    return read_report(path, content, options) if is_xml(content) else _read_table(open_table(path, content, options))
+    if is_xml(content):
+        return read_report(path, content, options)
+    notes: list[str] = []
+    try:
+        return _read_table(open_table(path, content, options, notes))
+    except InputError as error:
+        # A guess at the sheet or the encoding may be the real cause.
+        guesses = [note for note in notes if "--sheet" in note or "--encoding" in note]
+        raise InputError(" ".join([str(error), *guesses])) from error.__cause__
 
 
 def _read_table(table: Table) -> Data:

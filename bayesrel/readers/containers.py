@@ -21,8 +21,7 @@ def is_xml(content: bytes) -> bool:
     return bool(_XML.match(content[:4000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff")))
 
 
-def open_table(path: Path, content: bytes, options: ReadOptions) -> Table:
-    notes: list[str] = []
+def open_table(path: Path, content: bytes, options: ReadOptions, notes: list[str]) -> Table:
     if content.startswith(b"PK\x03\x04"):
         grid, sheet = sheet_grid(content, options.sheet, notes)
         return Table.from_grid(f"{path.name}, sheet {sheet}", grid, options, notes)

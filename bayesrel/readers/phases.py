@@ -29,10 +29,10 @@ def read_phases(table: Table, owners: pd.Series | None = None) -> tuple[np.ndarr
         cells = _filled_down(table, cells, empty)
     if (missing := each(cells, _MISSING.fullmatch).astype(bool)).any():
         raise cell_error(cells, missing, "gives no phase. Fill it in, or remove the row.")
-    codes, _ = pd.factorize(each(cells, spelling))
+    codes, _ = pd.factorize(each(cells, lambda name: spelling(name).rstrip(".")))
     names = cells[~pd.Series(codes).duplicated().to_numpy()]
     if merged := sorted(set(cells.unique()) - set(names)):
-        table.notes.append(f"Merged phases that differ only in case or spaces: {listing(merged)}.")
+        table.notes.append(f"Merged phases that differ only in case, spaces or a full stop: {listing(merged)}.")
     order = _order(table, names, codes, owners)
     return np.argsort(order)[codes], tuple(names.iloc[order])
 
