@@ -10,7 +10,7 @@ from bayesrel.errors import InputError, listing
 from bayesrel.readers.dates import dates, looks_like_dates
 from bayesrel.readers.numbers import numbers
 from bayesrel.readers.roles import spelling
-from bayesrel.readers.table import Table, cell_error, each
+from bayesrel.readers.table import Table, as_written, cell_error, each
 
 _MISSING = re.compile(r"nan|n/a|null|-?inf(inity)?|[-?]+|#(n/a|name\?|[a-z/0]+!)", re.IGNORECASE)
 
@@ -24,15 +24,15 @@ def read_phases(table: Table, owners: pd.Series | None = None) -> tuple[np.ndarr
 
     owners: the bug or group of each row, or "". One owner's rows are taken to be in the order of the phases.
     """
-    cells = table.column("phase")
+    cells = each(table.column("phase"), as_written)
     if (empty := cells == "").any():
         cells = _filled_down(table, cells, empty)
     if (missing := each(cells, _MISSING.fullmatch).astype(bool)).any():
         raise cell_error(cells, missing, "gives no phase. Fill it in, or remove the row.")
-    codes, _ = pd.factorize(each(cells, spelling))
+    codes, _ = pd.factorize(each(cells, lambda name: spelling(name).rstrip(".")))
     names = cells[~pd.Series(codes).duplicated().to_numpy()]
     if merged := sorted(set(cells.unique()) - set(names)):
-        table.notes.append(f"Merged phases that differ only in case or spaces: {listing(merged)}.")
+        table.notes.append(f"Merged phases that differ only in case, spaces or a full stop: {listing(merged)}.")
     order = _order(table, names, codes, owners)
     return np.argsort(order)[codes], tuple(names.iloc[order])
 
@@ -100,7 +100,8 @@ def _order(table: Table, names: pd.Series, codes: np.ndarray, owners: pd.Series 
     else:
         order, basis = _appearance(codes, len(names), owners), "first appearance"
     table.notes.append(
-        f"Phases are ordered by {basis}: {listing(names.iloc[order])}. A column phase_order sets another order."
+        f"Phases are ordered by {basis}: {listing(names.iloc[order])}. "
+        "Numbered names, or a column phase_order, set another order."
     )
     return order
 
