@@ -1,6 +1,7 @@
 """The public API. Whatever is not reachable from these names may change."""
 
-from bayesrel.data import DetectionLog, FailureCounts, FailureTimes, GroupedLog
+import bayesrel.datasets as datasets
+from bayesrel.data import DetectionLog, FailureCounts, FailureTimes, GroupedLog, RunCounts
 from bayesrel.decisions.repair import Costs, ImperfectRepair, repair_probability
 from bayesrel.decisions.seeding import seeded_estimate
 from bayesrel.errors import InputError
@@ -12,6 +13,7 @@ from bayesrel.jobs.sensitivity import sensitivity
 from bayesrel.jobs.study import study
 from bayesrel.models import growth, priors
 from bayesrel.models.growth import CombinedCurves, GrowthCurve, JelinskiMoranda
+from bayesrel.models.imprecise import BetaGeometric, CaiFuzzy, ImpreciseCurve, ImpreciseGeometric
 from bayesrel.models.size_biased import GroupedSizeBiased, SizeBiased, SizeBiasedReach
 from bayesrel.models.storage import load
 from bayesrel.readers import read
@@ -21,6 +23,8 @@ from bayesrel.studies.results import load_study
 analyze = analyse
 
 __all__ = [
+    "BetaGeometric",
+    "CaiFuzzy",
     "CombinedCurves",
     "Costs",
     "DetectionLog",
@@ -30,8 +34,11 @@ __all__ = [
     "GroupedSizeBiased",
     "GrowthCurve",
     "ImperfectRepair",
+    "ImpreciseCurve",
+    "ImpreciseGeometric",
     "InputError",
     "JelinskiMoranda",
+    "RunCounts",
     "SizeBiased",
     "SizeBiasedReach",
     "analyse",
@@ -39,6 +46,7 @@ __all__ = [
     "backtest",
     "calibrate",
     "compare",
+    "datasets",
     "forecast",
     "growth",
     "load",

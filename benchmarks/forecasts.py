@@ -22,7 +22,7 @@ CUTS, LEVEL, DRAWS = (0.4, 0.6, 0.8), 0.9, 4000
 
 
 def pysrat(data: br.FailureCounts, horizon: float, draws: int, seed: int) -> forecast.Forecast:
-    same = NHPPData.from_intervals(intervals=np.diff(data.ends, prepend=0), counts=data.counts)
+    same = NHPPData.from_intervals(intervals=data.lengths, counts=data.counts)
     best = min((curve().fit(same) for curve in CURVES.values()), key=lambda fit: fit.aic_)
     expected = max(np.diff(best.mvf(np.array([data.exposure, data.exposure + horizon])))[0], 0)
     return forecast.Forecast(np.random.default_rng(seed).poisson(expected, (draws, 1)), np.exp(-expected), {})

@@ -3,6 +3,7 @@ import pytest
 from scipy import special
 
 import bayesrel as br
+from bayesrel.models import mcmc
 from bayesrel.models.quadrature import Grid
 from bayesrel.models.size_biased import engines
 from bayesrel.models.size_biased.augmented import CollapsedGibbs, augmented_model
@@ -33,7 +34,8 @@ def test_the_augmented_step_is_calibrated(monkeypatch):
             chain.append(step.step(chain[-1])[0])
         r, psi, z, size = (np.array([point[name] for point in chain[-draws:]]) for name in ("log_r", "psi", "z", "S"))
         unseen = z[:, found:]
-        return engines.Draws(np.exp(r), psi, unseen.sum(axis=1), Population.of_sizes(unseen * size[:, found:]))
+        left, verdict = Population.of_sizes(unseen * size[:, found:]), mcmc.independent_diagnostics(draws)
+        return engines.Draws({"r": np.exp(r), "psi": psi}, unseen.sum(axis=1), left, verdict=(verdict, []))
 
     monkeypatch.setitem(engines.ENGINES, "exact", step_alone)
     result = br.calibrate(br.SizeBiased(**SETTINGS), 100, draws=100, **DESIGN)

@@ -63,7 +63,10 @@ def test_a_decision_that_follows_the_prior_is_flagged(example_fit):
 @pytest.mark.parametrize("intervals", [None, 40])
 def test_prequential_positions_are_uniform_under_the_right_model(intervals):
     model = br.JelinskiMoranda(priors={"N": "Poisson(100)"})  # uniformity needs the prior to be right too
-    data = (model.simulate(N=np.random.default_rng(seed).poisson(100), beta=2, end=1, intervals=intervals, seed=seed) for seed in range(12))
+    data = (
+        model.simulate(N=np.random.default_rng(seed).poisson(100), beta=2, end=1, intervals=intervals, seed=seed)
+        for seed in range(12)
+    )
     u = np.concatenate([prequential(model.fit(each, draws=100, seed=1)) for each in data])
     assert len(u) >= 240 and stats.kstest(u, "uniform").pvalue > 0.01
 

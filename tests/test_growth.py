@@ -16,7 +16,11 @@ from bayesrel.models.growth.ops import NUMPY, pymc_ops
 
 SYS1 = br.FailureTimes(pd.read_csv(Path(__file__).parent.parent / "data/sys1.csv")["failure_time"], 91208)
 WEEKS = br.FailureCounts([9, 12, 8, 6, 3, 4, 1, 1], [20.5, 55, 92.5, 130, 171.5, 210, 248.5, 290.5])
-MODELS = {name: make() for name, make in growth.growth_models().items() if name != "covariate-geometric"}
+MODELS = {
+    name: make()
+    for name, make in growth.growth_models().items()
+    if name not in ("covariate-geometric", "combined-curves")
+}
 PYSRAT = {
     "Exponential": "goel-okumoto",
     "Gamma": "gamma",

@@ -29,7 +29,7 @@ COMMANDS = {
     ),
     "inspect": Command("describe:inspect", "show how a file is read", "cycles.csv --column phase=Build", (reading,)),
     "fit": Command(
-        "describe:fit",
+        "fit:fit",
         "give one model's parameters",
         "cycles.csv --model size-biased --max-bugs 500 --save fit.nc",
         (reading, partial(o.model, required=True), o.fitting, o.saving),

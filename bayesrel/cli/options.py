@@ -48,6 +48,15 @@ def model(parser: Parser, required: bool = False, several: bool = False) -> None
     add("--found-by-inspection", type=number, metavar="N", help="bugs found without running tests")
     add("--covariates", type=names, metavar="NAME[,NAME...]", help="for covariate-geometric (chosen by AIC)")
     add("--prior", dest="priors", action=Pairs, metavar="NAME=PRIOR", help="such as 'r=Uniform(0, 1)'; repeatable")
+    add = parser.add_argument_group("imprecise and fuzzy models").add_argument
+    add("--s", type=float, help="runs: the caution, as the runs that a prior is worth (1)")
+    add("--gamma", type=float, help="beta-geometric: the share of those runs that fail (0.5)")
+    add("--s1", type=float, help="counts: the caution, as hidden failures (1)")
+    add("--s2", type=float, help="counts: the caution, as hidden exposure, in first periods (1)")
+    add("--unscaled", action="store_true", default=None, help="counts: leave the curve unscaled, as Utkin does")
+    add("--likelihood", metavar="product|minimum", help="whether observations are taken as independent (product)")
+    add("--fix", dest="fixed", action=Pairs, const=float, metavar="NAME=VALUE", help="a parameter to fix; repeatable")
+    add("--width", type=float, help="cai-fuzzy: the width of the memberships (the gaps' standard deviation)")
 
 
 def seed(parser: Parser) -> None:

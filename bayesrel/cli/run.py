@@ -5,20 +5,23 @@ import re
 from pathlib import Path
 from typing import Any, Literal
 
-from bayesrel.errors import InputError
+from bayesrel.cli.commands import COMMANDS
+from bayesrel.errors import InputError, check_choice
 from bayesrel.specs import Spec, read_spec
 
 
 class RunSpec(Spec):
     format: Literal[1] = 1
-    command: Literal["analyse", "analyze", "compare", "fit", "inspect", "release", "simulate"] = "analyse"
+    command: str = "analyse"
     file: str | None = None
     options: dict[str, Any] = {}  # noqa: RUF012  (pydantic copies defaults)
 
 
 def spec_arguments(path: str, file: str | None) -> list[str]:
     spec = read_spec(path, RunSpec)
-    arguments: list[str] = [spec.command]
+    arguments: list[str] = [
+        check_choice("command for a spec", spec.command, sorted({*COMMANDS, "analyze"} - {"run", "study"}))
+    ]
     if file is None and spec.file is not None and spec.file.startswith("dataset:"):
         file = spec.file
     elif file is None and spec.file is not None:

@@ -96,6 +96,10 @@ class FailureCounts(Data):
     def exposure(self) -> float:
         return float(self.ends[-1])
 
+    @property
+    def lengths(self) -> np.ndarray:
+        return np.diff(self.ends, prepend=0)
+
     def cumulative(self) -> tuple[np.ndarray, np.ndarray]:
         """Moments, and the failures up to each."""
         return self.ends, self.counts.cumsum()

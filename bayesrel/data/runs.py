@@ -32,6 +32,9 @@ class RunCounts(Data):
     def exposure(self) -> int:
         return int(self.runs.sum())
 
+    def first(self, failures: int) -> "RunCounts":
+        return RunCounts(self.runs[:failures], source=self.source)
+
     def to_times(self) -> FailureTimes:
         """With runs as time, for the growth models."""
         return FailureTimes(self.runs.cumsum(), source=self.source)

@@ -68,7 +68,7 @@ def _position(rng: np.random.Generator, model: Any, p: Values, data: Failures, s
         )
         # Where testing ended at a set time, only gaps that ended before it were seen.
         return ended / at_all if data.times[-1] < data.exposure else ended
-    drawn = model.draw_new(rng, p, so_far, 0.0, data.ends[step] - so_far.exposure)
+    drawn = model.draw_new(rng, p, so_far, 0.0, data.lengths[step])
     return (drawn < data.counts[step]).mean() + rng.random() * (drawn == data.counts[step]).mean()
 
 

@@ -12,7 +12,7 @@ from bayesrel.errors import check_positive, check_probability
 from bayesrel.jobs.describe import baseline, fit_facts, no_fit_facts
 from bayesrel.jobs.options import Options
 from bayesrel.models.base import DRAWS, Model, interval
-from bayesrel.models.growth import CombinedCurves, JelinskiMoranda
+from bayesrel.models.growth import CombinedCurves
 from bayesrel.models.growth.gaps import GapModel
 from bayesrel.presentation import failure_text
 from bayesrel.presentation.answer import Answer
@@ -24,10 +24,7 @@ _UNKNOWN = dict.fromkeys(
 )
 
 
-def analyse_failures(data: Failures, model: str | Model | None, options: Options) -> Answer:
-    # The mixture has no use for a cap, another engine or maximum likelihood, so asking for one means one model.
-    single = {"engine", "max_bugs", "priors"} & set(options.given) or options.given.get("method") == "mle"
-    chosen: Any = options.model(model or (JelinskiMoranda if single else CombinedCurves).name, data)
+def analyse_failures(data: Failures, chosen: Model, options: Options) -> Answer:
     fitting, level, asked = options.fitting(), options.level, options.goal(["mission", "target"])
     goal = {
         "mission": check_positive("mission", asked.get("mission", data.exposure / 10)),

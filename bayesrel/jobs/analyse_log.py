@@ -10,7 +10,6 @@ from bayesrel.decisions.stopping import LogGoal, decide_stopping
 from bayesrel.errors import Notice
 from bayesrel.jobs.describe import fit_facts, no_fit_facts
 from bayesrel.jobs.options import Options
-from bayesrel.models.base import Model
 from bayesrel.models.size_biased.model import failure_bound
 from bayesrel.presentation import log_text
 from bayesrel.presentation.answer import Answer
@@ -20,16 +19,16 @@ from bayesrel.presentation.figures import stated
 _NO_ESTIMATE = ("remaining_bugs", "remaining_size", "reliability", "stopping_phase", "further_inputs")
 
 
-def analyse_log(log: Any, model: str | Model | None, options: Options) -> Answer:
-    chosen: Any = options.model(model or "size-biased", log)
+def analyse_log(log: Any, chosen: Any, options: Options, may_switch: bool) -> Answer:
     fitting, goal, level = options.fitting(), options.log_goal(), options.level
     options.finish(f"the model {chosen.name}")
     chosen.check_data(log)
     if log.bugs_found == 0:
         return _nothing_found(log, goal, level)
-    best, *others = (
-        [checked(options.fit or chosen.fit(log, **fitting))] if model else try_models(chosen, log, **fitting)
-    )
+    if may_switch:
+        best, *others = try_models(chosen, log, **fitting)
+    else:
+        best, others = checked(options.fit or chosen.fit(log, **fitting)), []
     fit = best.fit
     fit.goal = asdict(goal)
     facts = fit_facts(fit, level) | decide_stopping(fit, goal, level) | {"fits": best.passed}
@@ -40,7 +39,7 @@ def analyse_log(log: Any, model: str | Model | None, options: Options) -> Answer
         | {"parameters": other.fit.parameters(level), **decide_stopping(other.fit, goal, level)}
         for other in others
     ]
-    sentences = log_text.analysis_sentences(facts, data_sentence(log), chosen_by_user=model is not None)
+    sentences = log_text.analysis_sentences(facts, data_sentence(log), chosen_by_user=not may_switch)
     return Answer(facts, sentences, log_text.tables(facts), reading_notices(log) + fit.warnings, fit)
 
 

@@ -1,15 +1,15 @@
-"""The commands `inspect` and `fit`."""
+"""The command `inspect`, and the facts that describe a fit."""
 
 from typing import Any
 
 import pandas as pd
 
 from bayesrel.data import Data
-from bayesrel.jobs.options import Options, as_failures, is_growth_model
-from bayesrel.models.base import Fit, Model
+from bayesrel.jobs.options import Options
+from bayesrel.models.base import Fit
 from bayesrel.presentation.answer import Answer
-from bayesrel.presentation.data_text import data_sentence, data_tables, reading_notices
-from bayesrel.presentation.figures import interval_table, stated
+from bayesrel.presentation.data_text import data_sentence, data_tables
+from bayesrel.presentation.figures import interval_table
 
 
 def inspect(source: Any, **given: Any) -> Answer:
@@ -51,23 +51,3 @@ def baseline(fitted: Fit, level: float) -> tuple[dict[str, Any] | None, dict[str
         return None, {}
     facts = {"status": mle.status, "loglik": mle.loglik, "aic": mle.aic, "parameters": mle.parameters(level)}
     return facts, {f"By maximum likelihood ({mle.status})": interval_table(facts["parameters"])}
-
-
-def fit(source: Any, model: str | Model, **given: Any) -> Answer:
-    """One model's parameters."""
-    options = Options(given)
-    data = as_failures(options.data(source)) if is_growth_model(model) else options.data(source)
-    chosen, fitting = options.model(model, data), options.fitting()
-    options.finish(f"the model {chosen.name}")
-    fitted = chosen.fit(data, **fitting)
-    facts = fit_facts(fitted, options.level)
-    facts["baseline"], baseline_tables = baseline(fitted, options.level)
-    if fitted.method == "mle":
-        height = "" if fitted.loglik is None else f", log-likelihood {fitted.loglik:.3f}, AIC {fitted.aic:.2f}"
-        sentences = [f"Model {chosen.name} by maximum likelihood: {fitted.status}{height}."]
-    else:
-        sentences = [f"Model {chosen.name}, engine {fitted.engine}, seed {fitted.seed}."]
-        sentences += [f"Prior: {line}" for line in repr(chosen.priors).splitlines()]
-    tables = {f"Parameters, with {stated(options.level)} intervals": interval_table(facts["parameters"])}
-    warnings = reading_notices(data) + fitted.warnings
-    return Answer(facts, [data_sentence(data), *sentences], tables | baseline_tables, warnings, fitted)

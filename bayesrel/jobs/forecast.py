@@ -2,20 +2,24 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 
-from bayesrel.data import DetectionLog, GroupedLog, Log
+from bayesrel.data import DetectionLog, GroupedLog, Log, RunCounts
 from bayesrel.decisions import backtest as rolling
 from bayesrel.decisions import forecast as forecasters
 from bayesrel.decisions.forecast import BEST_CURVE, COMBINED, Forecast
 from bayesrel.errors import InputError, Notice, check_choice, check_positive, check_whole
-from bayesrel.jobs.options import Options, as_failures, is_growth_model
+from bayesrel.jobs import imprecise
+from bayesrel.jobs.options import Options, as_failures, suited
 from bayesrel.models.base import DRAWS, MAX_DRAWS, Model, interval
 from bayesrel.models.growth import CombinedCurves
 from bayesrel.models.growth.local_trend import LocalTrend
+from bayesrel.models.imprecise import imprecise_models
+from bayesrel.models.imprecise.base import ImpreciseModel
 from bayesrel.models.registry import models
+from bayesrel.models.size_biased import SizeBiased
 from bayesrel.presentation import forecast_text
 from bayesrel.presentation.answer import Answer
 from bayesrel.presentation.data_text import data_sentence, reading_notices
@@ -35,6 +39,8 @@ def forecast(source: Any, horizon: float | None = None, model: str | Model | Non
     """
     options = Options(given)
     data, model = options.data_and_model(source, model)
+    if _is_imprecise(model):
+        return imprecise.answer(data, options.model(model), options, horizon)
     horizon = rolling.WINDOW * data.exposure if horizon is None else check_positive("horizon", horizon)
     if horizon > _FARTHEST * data.exposure:
         raise InputError(f"The horizon is over {_FARTHEST:,} times the testing so far. Give it in the file's own unit.")
@@ -62,7 +68,7 @@ def backtest(
     source: Any,
     model: str | Model | Sequence[str | Model] | None = None,
     horizon: float | None = None,
-    cuts: float | Sequence[float] = rolling.CUTS,
+    cuts: float | Sequence[float] | None = None,
     **given: Any,
 ) -> Answer:
     """How each forecaster would have done, had it been asked at several points of this history."""
@@ -71,13 +77,21 @@ def backtest(
     if isinstance(data, GroupedLog):
         raise InputError("A grouped log has no common measure of time, so it cannot be cut. Use 'bayesrel analyse'.")
     named = [model] if isinstance(model, str | Model) else model
+    if named is None and isinstance(data, RunCounts) and horizon is None and cuts is None:
+        named = ["imprecise-geometric"]
+    if named and any(map(_is_imprecise, named)):
+        if horizon is not None or cuts is not None:
+            raise InputError("Imprecise models are tried one step ahead, at every row. Leave out --horizon and --cuts.")
+        return imprecise.validation(data, [options.model(each) for each in named], options)
     fitting, usual = options.fitting(), _FOR_LOGS if isinstance(data, DetectionLog) else _FOR_FAILURES
     entrants = dict(_forecaster(each, data, options, fitting) for each in named or usual)
     options.finish("backtest")
     length = None if horizon is None else check_positive("horizon", horizon)
     if not (
         cases := rolling.trials(
-            data if isinstance(data, DetectionLog) else as_failures(data), np.ravel(cuts).tolist(), length
+            data if isinstance(data, DetectionLog) else as_failures(data),
+            np.ravel(rolling.CUTS if cuts is None else cuts).tolist(),
+            length,
         )
     ):
         raise InputError("No cut leaves a whole horizon of data after it. Give more rows, or a shorter --horizon.")
@@ -88,14 +102,18 @@ def backtest(
     return Answer(facts, sentences, forecast_text.backtest_tables(facts), reading_notices(data), tested=data)
 
 
+def _is_imprecise(model: str | Model | None) -> TypeGuard[str | Model]:
+    return isinstance(model, ImpreciseModel) or model in imprecise_models()
+
+
 def _forecaster(model: str | Model, data: Any, options: Options, fitting: dict[str, Any]) -> tuple[str, Forecaster]:
     if not isinstance(model, Model) and check_choice("forecaster", model, [*_NOT_MODELS, *models()]) in _NOT_MODELS:
         return model, _without_a_model(model, data, options, fitting)
-    chosen, phase = options.model(model, data), {} if is_growth_model(model) else _phase(options)
+    chosen = options.model(model, data)
+    phase = _phase(options) if isinstance(chosen, SizeBiased) else {}
 
     def by_model(early: Any, horizon: float) -> Forecast:
-        early = as_failures(early) if is_growth_model(chosen) else early
-        return forecasters.from_fit(options.fit or chosen.fit(early, **fitting), horizon, **phase)
+        return forecasters.from_fit(options.fit or chosen.fit(suited(early, chosen), **fitting), horizon, **phase)
 
     return chosen.name, by_model
 

@@ -5,15 +5,15 @@ from collections.abc import Callable, Iterable
 from dataclasses import fields, replace
 from typing import Any
 
-from bayesrel.data import Data, DetectionLog, FailureCounts, GroupedLog
+from bayesrel.data import Data, DetectionLog, FailureCounts, FailureTimes, GroupedLog, RunCounts
+from bayesrel.datasets import resolve
 from bayesrel.decisions.comparison import choose_covariates
 from bayesrel.decisions.stopping import LogGoal
 from bayesrel.errors import InputError, check_probability
 from bayesrel.models.base import Fit, Model, choose_seed
-from bayesrel.models.growth import CovariateGeometric, growth_models
-from bayesrel.models.growth.base import GrowthModel
+from bayesrel.models.growth import CovariateGeometric
 from bayesrel.models.registry import make_model, settings_of
-from bayesrel.readers import READ_OPTIONS, read
+from bayesrel.readers import READ_OPTIONS
 
 
 class Options:
@@ -27,13 +27,16 @@ class Options:
         self.fit: Any = None  # one that was given in place of data
 
     def take(self, names: Iterable[str]) -> dict[str, Any]:
-        return {name: self._left.pop(name) for name in names if name in self._left}
+        """Several parts may take the same option, as the models of a backtest do."""
+        taken = {name: self.given[name] for name in names if name in self.given and name not in ("seed", "level")}
+        self._left = {name: value for name, value in self._left.items() if name not in taken}
+        return taken
 
     def take_for(self, function: Callable[..., Any]) -> dict[str, Any]:
         return self.take(inspect.signature(function).parameters)
 
     def data(self, source: Any) -> Data:
-        return source if isinstance(source, Data) else read(source, **self.take(READ_OPTIONS))
+        return source if isinstance(source, Data) else resolve(source, **self.take(READ_OPTIONS))
 
     def data_and_model(self, source: Any, model: str | Model | None) -> tuple[Any, str | Model | None]:
         if not isinstance(source, Fit):
@@ -70,8 +73,10 @@ class Options:
             raise InputError(f"{names} cannot be used with {context}. Leave it out.")
 
 
-def is_growth_model(model: str | Model | None) -> bool:
-    return isinstance(model, GrowthModel) or model in growth_models()
+def suited(data: Data, model: Model) -> Any:
+    """The data as this model takes them: a log can become counts, and runs can become times."""
+    takes_failures = {FailureTimes, FailureCounts} & set(model.data_types)
+    return as_failures(data) if takes_failures and not isinstance(data, model.data_types) else data
 
 
 def as_failures(data: Data) -> Any:
@@ -80,4 +85,6 @@ def as_failures(data: Data) -> Any:
         raise InputError(
             "A grouped log has no common measure of time, so growth models cannot use it. Use size-biased."
         )
+    if isinstance(data, RunCounts):
+        return data.to_times()
     return data.to_counts() if isinstance(data, DetectionLog) else data

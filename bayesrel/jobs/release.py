@@ -4,15 +4,16 @@ from typing import Any
 
 import numpy as np
 
-from bayesrel.data import DetectionLog, Failures
+from bayesrel.data import DetectionLog, Failures, Log
 from bayesrel.decisions.calendar import Resources, calendar_time
 from bayesrel.decisions.log_checks import try_models
 from bayesrel.decisions.repair import Costs, ImperfectRepair, check_repair_probability, repair_probability
 from bayesrel.decisions.seeding import seeded_estimate
 from bayesrel.errors import InputError, Notice, check_positive, check_probability, check_whole
-from bayesrel.jobs.options import Options, as_failures, is_growth_model
+from bayesrel.jobs.options import Options, suited
 from bayesrel.models.base import Fit, Model
 from bayesrel.models.growth import JelinskiMoranda
+from bayesrel.models.imprecise.base import ImpreciseModel
 from bayesrel.models.size_biased import SizeBiased
 from bayesrel.presentation import release_text
 from bayesrel.presentation.answer import Answer
@@ -42,6 +43,10 @@ def release(source: Any = None, model: str | Model | None = None, **given: Any) 
     if source is None:
         return _from_parameters(options, asked, costs, p)
     fit = source if isinstance(source, Fit) else _fit(options, source, model)
+    if isinstance(fit.model, ImpreciseModel):
+        raise InputError(
+            f"{fit.model.name} looks only one step ahead, so it cannot plan a release. Use a growth curve."
+        )
     if isinstance(fit.data, Failures):
         options.finish("failure times or counts")
         return _from_failures(fit, asked, costs, p, options.level)
@@ -56,8 +61,8 @@ def _three(name: str, values: Any) -> tuple[Any, Any, Any]:
 
 def _fit(options: Options, source: Any, model: str | Model | None) -> Fit:
     data = options.data(source)
-    data = as_failures(data) if is_growth_model(model) else data
-    chosen = options.model(model or ("jelinski-moranda" if isinstance(data, Failures) else "size-biased"), data)
+    chosen = options.model(model or ("size-biased" if isinstance(data, Log) else "jelinski-moranda"), data)
+    data = suited(data, chosen)
     if model is None and isinstance(chosen, SizeBiased):
         return try_models(chosen, data, **options.fitting())[0].fit
     return chosen.fit(data, **options.fitting())

@@ -7,11 +7,16 @@ from typing import Any
 from bayesrel.errors import InputError, check_choice
 from bayesrel.models.base import Model
 from bayesrel.models.growth import growth_models
+from bayesrel.models.imprecise import imprecise_models
 from bayesrel.models.size_biased import GroupedSizeBiased, SizeBiased, SizeBiasedReach
 
 
 def models() -> dict[str, Callable[..., Model]]:
-    return {**{cls.name: cls for cls in (SizeBiased, SizeBiasedReach, GroupedSizeBiased)}, **growth_models()}
+    return {
+        **{cls.name: cls for cls in (SizeBiased, SizeBiasedReach, GroupedSizeBiased)},
+        **growth_models(),
+        **imprecise_models(),
+    }
 
 
 def settings_of(name: str) -> list[str]:

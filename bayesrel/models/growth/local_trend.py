@@ -23,7 +23,7 @@ class LocalTrend:
 
     def __init__(self, data: Failures) -> None:
         bins = pooled(data)
-        self.exposure, self.widths = data.exposure, np.diff(bins.ends, prepend=0) / data.exposure
+        self.exposure, self.widths = data.exposure, bins.lengths / data.exposure
         self.log_rates = np.log(data.bugs_found + 1) + _OFFSETS
         spacing = _OFFSETS[1] - _OFFSETS[0]
         waves = 2 * np.pi * np.fft.rfftfreq(len(_OFFSETS), spacing)

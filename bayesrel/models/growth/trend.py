@@ -32,7 +32,7 @@ def laplace(data: Failures) -> Trend:
         times = data.times[: data.bugs_found - stopped] / data.exposure
         total, variance = (times - 0.5).sum(), np.float64(len(times) / 12)
     else:
-        widths = np.diff(data.ends, prepend=0) / data.exposure
+        widths = data.lengths / data.exposure
         offsets = data.ends / data.exposure - widths / 2 - 0.5
         total, variance = data.counts @ offsets, data.bugs_found * (widths * offsets**2).sum()
     return Trend(float(total / np.sqrt(variance)) if variance > 0 else 0.0)

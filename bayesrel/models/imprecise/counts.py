@@ -1,0 +1,100 @@
+"""Counts with mean a τ(t, b), where a has any gamma prior in a set and the rest is estimated."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from bayesrel.data import FailureCounts
+from bayesrel.errors import check_positive
+from bayesrel.models.growth import Curve, GrowthCurve
+from bayesrel.models.growth.ops import NUMPY, Values
+from bayesrel.models.imprecise.base import Bounds
+from bayesrel.models.imprecise.bounds import BoundsFit, BoundsModel, Law, Tails
+
+
+@dataclass(frozen=True)
+class _NegativeBinomial(Law):
+    """After `failures` in `exposure`, the count in a further `stretch`. With no exposure it lies at infinity."""
+
+    failures: np.ndarray
+    exposure: np.ndarray
+    stretch: np.ndarray
+
+    def tails(self, k: np.ndarray) -> Tails:
+        whole = self.exposure + self.stretch
+        within = special.betainc(self.failures, k + 1, self.exposure / whole)
+        beyond = special.betainc(k + 1, self.failures, self.stretch / whole)
+        impossible, certain = (k < 0) | (self.exposure == 0), self.failures == 0
+        return (
+            np.where(impossible, 0, np.where(certain, 1, within)),
+            np.where(impossible, 1, np.where(certain, 0, beyond)),
+        )
+
+    @property
+    def mean(self) -> np.ndarray:
+        return self.failures * self.stretch / self.exposure
+
+
+class ImpreciseCurve(BoundsModel):
+    """`curve` is a name, such as "goel-okumoto", or a `Curve` class, whose shape is τ.
+
+    s1, s2: the caution, as hidden failures and as hidden exposure. The priors are Gamma(α, β) with α ≤ s1 and β ≤ s2.
+    unscaled: use τ as it is. By default it is 1 at the end of the first period, which s2 is then measured in;
+        unscaled, the likelihood runs to b = 0, where the bounds are vacuous.
+    """
+
+    data_types = (FailureCounts,)
+    least = 0
+
+    def __init__(
+        self,
+        curve: str | type[Curve] = "goel-okumoto",
+        *,
+        s1: float = 1.0,
+        s2: float = 1.0,
+        unscaled: bool = False,
+        likelihood: str = "product",
+        fixed: Mapping[str, float] | None = None,
+    ) -> None:
+        self.precise = GrowthCurve(curve)
+        self.name, self.kinds = f"imprecise-{self.precise.name}", dict(self.precise.curve.parameters)
+        self.s1, self.s2, self.unscaled = check_positive("s1", s1), check_positive("s2", s2), bool(unscaled)
+        super().__init__(likelihood, fixed)
+
+    def settings(self) -> dict[str, Any]:
+        return {"s1": self.s1, "s2": self.s2, "unscaled": self.unscaled, **super().settings()}
+
+    def replace(self, **settings: Any) -> Any:
+        return ImpreciseCurve(type(self.precise.curve), **self.settings() | settings)
+
+    def reported(self, p: Values) -> Values:
+        return self.precise.reported(p)
+
+    def _from_reported(self, p: Values) -> Values:
+        return self.precise.curve.from_reported(p)
+
+    def observed(self, data: FailureCounts) -> np.ndarray:
+        return data.counts
+
+    def laws(self, p: Values, data: FailureCounts, horizon: float | None = None) -> tuple[Law, Law]:
+        tau = self.precise.curve.shape(NUMPY, np.r_[data.ends, data.exposure + (horizon or data.lengths[-1])], p)
+        tau = tau if self.unscaled else tau / tau[..., :1]
+        stretch, found = np.diff(tau, prepend=0), np.r_[0, data.counts.cumsum()]
+        before = np.concatenate([0 * tau[..., :1], tau[..., :-1]], axis=-1)
+        return _NegativeBinomial(found + self.s1, before, stretch), _NegativeBinomial(found, before + self.s2, stretch)
+
+    def survival(self, fit: BoundsFit, mission: float) -> Bounds:
+        return Bounds(*fit.cdf(0, mission).iloc[0].tolist())
+
+    def precise_mean(self, data: FailureCounts, horizon: float | None) -> float:
+        """By maximum likelihood, or its limit where there is no peak."""
+        optimum = self.precise.fit(data, method="mle").optimum
+        with np.errstate(all="ignore"):
+            return float(self.precise.expected_new(optimum, data, np.array([horizon]))[0, 0])
+
+    def simulate(self, *, end: float = 1.0, intervals: int = 10, seed: int | None = None, **truth: Any) -> Any:
+        """Counts from the precise curve. Give `a` and the other parameters by name."""
+        return self.precise.simulate(end=end, intervals=intervals, seed=seed, **truth)
