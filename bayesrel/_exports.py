@@ -16,6 +16,7 @@ from bayesrel.models.growth import CombinedCurves, GrowthCurve, JelinskiMoranda
 from bayesrel.models.imprecise import BetaGeometric, CaiFuzzy, ImpreciseCurve, ImpreciseGeometric
 from bayesrel.models.size_biased import GroupedSizeBiased, SizeBiased, SizeBiasedReach
 from bayesrel.models.storage import load
+from bayesrel.presentation import plots
 from bayesrel.readers import read
 from bayesrel.studies.calibration import calibrate
 from bayesrel.studies.results import load_study
@@ -51,6 +52,7 @@ __all__ = [
     "growth",
     "load",
     "load_study",
+    "plots",
     "priors",
     "read",
     "release",

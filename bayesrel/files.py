@@ -1,12 +1,14 @@
 """Writing files whole or not at all, and keeping users' text inert in them."""
 
+import math
 import os
 import re
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
+from dataclasses import asdict, is_dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from bayesrel.errors import InputError
 
@@ -72,3 +74,16 @@ def unguard_cell(cell: str) -> str:
 def csv_text(frame: "pd.DataFrame", title: str = "") -> str:
     guarded = frame.astype(object).map(guard_cell).rename(columns=guard_cell)
     return (f"# {printable(title)}\n" if title else "") + guarded.to_csv(index=False, lineterminator="\n")
+
+
+def strict(value: Any) -> Any:
+    """Strict JSON values: what is infinite or unknown becomes None."""
+    if is_dataclass(value) and not isinstance(value, type):
+        value = asdict(value)
+    if hasattr(value, "tolist"):  # NumPy's, which must not be imported here
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): strict(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [strict(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -15,6 +15,7 @@ DESIGN = {"inputs": [100, 400, 200], "seed": 1}
 
 
 @pytest.mark.parametrize("model", [br.SizeBiased(**SETTINGS), br.GroupedSizeBiased(**SETTINGS), br.SizeBiased(30)])
+@pytest.mark.once
 def test_the_exact_engine_is_calibrated(model):
     result = br.calibrate(model, 200, **DESIGN)
     assert result.passed, result

@@ -33,6 +33,7 @@ def test_a_log_that_nothing_fits_says_so_first():
     assert br.analyse(br.DetectionLog([500] * 3, hits), seed=1).sentences[0].startswith("No model fits")
 
 
+@pytest.mark.once
 def test_false_alarms_are_rare_and_real_ones_are_not():
     def alarms(logs):
         return sum(not checked(br.SizeBiased(1000).fit(log, draws=400, seed=1)).passed for log in logs)
@@ -61,6 +62,7 @@ def test_a_decision_that_follows_the_prior_is_flagged(example_fit):
 
 
 @pytest.mark.parametrize("intervals", [None, 40])
+@pytest.mark.once
 def test_prequential_positions_are_uniform_under_the_right_model(intervals):
     model = br.JelinskiMoranda(priors={"N": "Poisson(100)"})  # uniformity needs the prior to be right too
     data = (

@@ -74,6 +74,7 @@ def test_sfrat_values(values):
     assert {"ratio": found["k"], "initial_rate": found["D"]} == pytest.approx(expected["geometric"], rel=1e-5)
 
 
+@pytest.mark.once
 def test_every_curve_reaches_pysrat(reference_data):
     for file, rows in pd.read_csv(reference_data / "reference/pysrat_loglik.csv").groupby("file"):
         data = br.read(reference_data / "data/musa" / file)

@@ -98,6 +98,7 @@ def test_nuts_agrees_with_the_fast_engine(log):
     assert ((ours["upper"] - ours["lower"]) / (theirs["upper"] - theirs["lower"])).between(0.85, 1.15).all()
 
 
+@pytest.mark.once
 def test_the_fast_engine_is_calibrated():
     model = br.SizeBiasedReach(80, priors={"r": "LogUniform(3e-5, 1e-3)"})
     result = br.calibrate(model, 60, inputs=[100, 400, 200], draws=200, seed=1)

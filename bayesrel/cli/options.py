@@ -76,6 +76,15 @@ def saving(parser: Parser) -> None:
     parser.add_argument("--save", metavar="FIT.nc", help="save the fit")
 
 
+def reporting(parser: Parser, required: bool = False) -> None:
+    parser.add_argument("--report", metavar="OUT.html", required=required, help="write a self-contained HTML report")
+
+
+def saved_fit(parser: Parser) -> None:
+    parser.add_argument("source", metavar="FIT.nc", help="a fit written by --save, which remembers its goal")
+    parser.add_argument("--level", type=float, metavar="P", help="probability inside intervals (0.95)")
+
+
 def goal(parser: Parser) -> None:
     add = log_goal(parser)
     add("--mission", type=float, metavar="TIME", help="times and counts: how long it must run (a tenth of the test)")

@@ -29,6 +29,8 @@ def trend_check(data: Failures) -> Check:
 
 
 def failure_checks(fit: GrowthFit, level: float) -> list[Check]:
+    if fit.method == "known":
+        return []
     if not fit.has_estimate:
         return [trend_check(fit.data), convergence(fit)]
     found = [trend_check(fit.data), _u_plot(fit), _bursts(fit)]
@@ -100,8 +102,7 @@ def _bursts(fit: GrowthFit) -> Check | None:
         return Check("bursts", True, message, {"dispersion": dispersion})
     bins = pooled(fit.data)
     with np.errstate(all="ignore"):
-        some = {name: column[:: max(len(column) // 200, 1)] for name, column in fit.values.items()}
-        expected = np.diff(fit.model.mean(some, fit.data, bins.ends).mean(axis=0), prepend=0)
+        expected = np.diff(fit.model.mean(fit.some_values, fit.data, bins.ends).mean(axis=0), prepend=0)
     # Pearson's statistic needs a few expected failures in each cell, so thin bins are merged.
     cell = np.unique(
         np.minimum(expected.cumsum() - expected / 2, max(expected.sum() - 3, 0)) // 5, return_inverse=True

@@ -8,8 +8,11 @@ from scipy import special
 
 from bayesrel.data import DetectionLog
 from bayesrel.decisions.checks import Check, odds_phrase
+from bayesrel.models.base import flat
 from bayesrel.models.size_biased import SizeBiased, SizeBiasedFit, SizeBiasedReach
 from bayesrel.models.size_biased.histories import HIT_CLASSES
+from bayesrel.models.size_biased.simulate import draw_sizes, run_phases
+from bayesrel.models.size_biased.sizes import with_shape
 
 # Together these raise a false alarm on about one log in fourteen; see docs/checks.md.
 _ALARM = 0.015
@@ -60,6 +63,17 @@ def predictive_checks(fit: SizeBiasedFit) -> list[Check]:
     return [_new_bugs(fit, rng, observed.sum(axis=1), chances.sum(axis=2) / chances.sum(axis=(1, 2))[:, None]), hits]
 
 
+def replicated_detections(fit: SizeBiasedFit) -> dict[str, Any]:
+    """The hits on each phase's new bugs, beside those of logs simulated from the posterior."""
+    rng, evidence, rows = np.random.default_rng([fit.seed or 0, 101]), fit.histories.evidence, []
+    totals = flat(fit.posterior["N"]) - fit.model.found_by_inspection
+    for draw in rng.integers(len(totals), size=int(np.clip(2e7 // (totals.mean() * len(evidence.inputs)), 20, 400))):
+        point, size = fit.points[draw : draw + 1], fit.model.priors["size"]
+        sizes = draw_sizes(rng, size if point.shape is None else with_shape(size, point.shape[0]), totals[draw])
+        rows.append(run_phases(rng, sizes, -np.expm1(-point.theta[0]), evidence.inputs, point.reach[0]).sum(axis=0))
+    return _details(np.bincount(evidence.phase, evidence.hits, len(evidence.inputs)), np.array(rows))
+
+
 def _has_reach(fit: SizeBiasedFit) -> bool:
     return isinstance(fit.model, SizeBiasedReach)
 
@@ -79,9 +93,9 @@ def _p_value(observed: np.ndarray, replicated: np.ndarray, expected: np.ndarray)
     return float((g_squared(replicated) >= g_squared(observed) - 1e-9).mean())
 
 
-def _details(observed: np.ndarray, replicated: np.ndarray, p_value: float) -> dict[str, Any]:
+def _details(observed: np.ndarray, replicated: np.ndarray) -> dict[str, Any]:
     lower, upper = np.quantile(replicated, [0.025, 0.975], axis=0, method="inverted_cdf")
-    return {"p_value": p_value, "observed": observed, "expected": replicated.mean(0), "lower": lower, "upper": upper}
+    return {"observed": observed, "expected": replicated.mean(0), "lower": lower, "upper": upper}
 
 
 def _new_bugs(fit: SizeBiasedFit, rng: np.random.Generator, observed: np.ndarray, shares: np.ndarray) -> Check:
@@ -96,7 +110,7 @@ def _new_bugs(fit: SizeBiasedFit, rng: np.random.Generator, observed: np.ndarray
             f"{fit.data.phases[worst][:40]!r} found {observed[worst]:,} where it expects {usual[worst]:,.0f}. "
             f"{_remedy(fit)}"
         )
-    return Check("new-bugs-by-phase", p_value >= _ALARM, message, _details(observed, replicated, p_value))
+    return Check("new-bugs-by-phase", p_value >= _ALARM, message, _details(observed, replicated) | {"p_value": p_value})
 
 
 def _hits(
@@ -115,7 +129,7 @@ def _hits(
             f"Hits per bug contradict the model ({odds_phrase(p_value, len(shares))}): it cannot account for how "
             f"often the bugs of each phase were hit. {_remedy(fit)}"
         )
-    details = _details(observed.sum(axis=0), replicated.sum(axis=1), p_value) | {"hits": _HIT_LABELS}
+    details = _details(observed.sum(axis=0), replicated.sum(axis=1)) | {"p_value": p_value, "hits": _HIT_LABELS}
     return Check("hits-per-bug", p_value >= _ALARM, message, details)
 
 

@@ -1,28 +1,23 @@
 """How far the answer for a log follows the prior on bug sizes."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from bayesrel.decisions.checks import Check, from_warnings
 from bayesrel.decisions.log_checks import predictive_checks
 from bayesrel.decisions.stopping import LogGoal, decide_stopping
-from bayesrel.errors import check_positive
 from bayesrel.models.base import interval
-from bayesrel.models.priors import Gamma
 from bayesrel.models.size_biased import SizeBiasedFit
+from bayesrel.models.size_biased.sizes import with_shape
 
 SHAPES = (0.1, 0.25, 0.5, 1.0, 2.0, 4.0)
 _QUICK_DRAWS = 400
 _SHOWN = ("remaining_bugs", "failure_probability", "reliability", "target_met", "stopping_phase")
 
 
-def with_shapes(size: Gamma, shapes: Iterable[float]) -> list[Gamma]:
-    """Priors with the same mean. Only r × size is identified, so another mean would just change the unit of ε."""
-    return [Gamma(check_positive("A shape", shape), shape * size.rate / size.shape) for shape in shapes]
-
-
-def refit(fit: SizeBiasedFit, size: Gamma, draws: int) -> SizeBiasedFit:
-    priors = {name: prior for name, prior in fit.model.priors.items() if name != "shape"} | {"size": size}
+def refit(fit: SizeBiasedFit, shape: float, draws: int) -> SizeBiasedFit:
+    priors = {name: prior for name, prior in fit.model.priors.items() if name != "shape"}
+    priors["size"] = with_shape(priors["size"], shape)
     return fit.model.replace(priors=priors, learn_shape=False).fit(fit.data, draws=draws, seed=fit.seed)
 
 
@@ -47,8 +42,9 @@ def prior_check(fit: SizeBiasedFit, goal: LogGoal, target_met: bool, fits: bool)
     if not edge.passed or fit.is_unbounded:
         return edge if not edge.passed else Check("prior", False, "The priors decide what is left. Test further.")
     # A smaller shape means more small bugs, but fewer big ones, so either end may be the one that disagrees.
-    for size in with_shapes(fit.model.priors["size"], (SHAPES[0], SHAPES[-1])):
-        other = refit(fit, size, _QUICK_DRAWS)
+    for shape in (SHAPES[0], SHAPES[-1]):
+        other = refit(fit, shape, _QUICK_DRAWS)
+        size = other.model.priors["size"]
         met = other.reliability(**goal.threshold) >= goal.target and not other.is_unbounded
         if met != target_met and (not fits or _fits_the_log(other)):
             message = (

@@ -1,12 +1,12 @@
 """When testing in phases can stop."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
 
-from bayesrel.errors import check_probability, check_whole
+from bayesrel.errors import check_choice, check_probability, check_whole
 from bayesrel.models.base import interval
 from bayesrel.models.size_biased import SizeBiasedFit
 from bayesrel.models.size_biased.fit import EPSILON
@@ -28,6 +28,14 @@ class LogGoal:
             check_whole("future_inputs", self.future_inputs, 1)  # type: ignore[arg-type]
         if self.epsilon is None and self.max_failure_probability is None:
             object.__setattr__(self, "epsilon", EPSILON)
+
+    @classmethod
+    def after(cls, before: dict[str, Any], asked: dict[str, Any]) -> "LogGoal":
+        """An earlier goal with some parts changed. Either threshold replaces the other."""
+        for name in asked:
+            check_choice("part of a goal", name, (item.name for item in fields(cls)))
+        thresholds = {"epsilon": None, "max_failure_probability": None}
+        return cls(**before | (thresholds if set(thresholds) & set(asked) else {}) | asked)
 
     @property
     def threshold(self) -> dict[str, Any]:
@@ -56,7 +64,7 @@ def decide_stopping(fit: SizeBiasedFit, goal: LogGoal, level: float) -> dict[str
         elif phase is not None:
             further = fit.inputs_until(phase, goal.future_inputs)
     return {
-        "remaining_bugs": interval(fit.remaining_bugs(), level),
+        "remaining_bugs": fit.bugs_left(level),
         "remaining_bugs_with_size_above_0": interval(fit.remaining_bugs(size_above_0=True), level),
         "remaining_size": interval(size, level),
         "failure_probability": interval(1 - (1 - fit.posterior["r"]) ** size, level),

@@ -6,13 +6,14 @@ from bayesrel.data import Data, Log, RunCounts
 from bayesrel.jobs import imprecise
 from bayesrel.jobs.analyse_failures import analyse_failures
 from bayesrel.jobs.analyse_log import analyse_log
-from bayesrel.jobs.options import Options, suited
+from bayesrel.jobs.options import Options, repeatable, suited
 from bayesrel.models.base import Model
 from bayesrel.models.growth.base import GrowthModel
 from bayesrel.models.imprecise.base import ImpreciseModel
 from bayesrel.presentation.answer import Answer
 
 
+@repeatable
 def analyse(source: Any, model: str | Model | None = None, **given: Any) -> Answer:
     """Read a path, DataFrame or data object, fit it, check it, and say what is left and when to stop.
 

@@ -33,7 +33,7 @@ def analyse_failures(data: Failures, chosen: Model, options: Options) -> Answer:
     options.finish(f"the model {chosen.name}")
     facts: dict[str, Any] = _UNKNOWN | {"target_met": False, "goal": goal, "trend": failure_text.trend_facts(data)}
     facts["alternatives"] = []
-    if data.bugs_found < 2:
+    if data.bugs_found < 2 and options.fit is None:
         return _too_few(data, facts, level)
     fit = options.fit or chosen.fit(data, **fitting)
     fit.goal = goal
@@ -44,7 +44,8 @@ def analyse_failures(data: Failures, chosen: Model, options: Options) -> Answer:
         facts |= _combination(fit, goal, level)
         facts["target_met"] &= facts["forecast"]["chance_of_none"] >= goal["target"]
     facts["baseline"], baseline_tables = baseline(fit, level)
-    sentences = failure_text.analysis_sentences(facts, data_sentence(data))
+    about_the_data = "The parameters were given, not estimated." if fit.method == "known" else data_sentence(data)
+    sentences = failure_text.analysis_sentences(facts, about_the_data)
     return Answer(
         facts, sentences, failure_text.tables(facts) | baseline_tables, reading_notices(data) + fit.warnings, fit
     )

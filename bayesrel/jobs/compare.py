@@ -7,7 +7,7 @@ import pandas as pd
 from bayesrel.decisions.comparison import TRAINING_SHARE, compare_bayes, compare_mle, suitable_models
 from bayesrel.decisions.failure_checks import trend_check
 from bayesrel.errors import check_choice
-from bayesrel.jobs.options import Options, as_failures
+from bayesrel.jobs.options import Options, as_failures, repeatable
 from bayesrel.models.growth import JelinskiMoranda
 from bayesrel.presentation.answer import Answer
 from bayesrel.presentation.data_text import data_sentence, reading_notices
@@ -17,6 +17,7 @@ from bayesrel.presentation.figures import stated
 _RANKINGS = {"aic": "aic", "bic": "bic", "held-out": "held_out_error"}
 
 
+@repeatable
 def compare(source: Any, method: str = "bayes", **given: Any) -> Answer:
     """Every growth model that suits the data, ranked. A detection log is taken as counts by phase."""
     options = Options(given)
@@ -47,4 +48,4 @@ def compare(source: Any, method: str = "bayes", **given: Any) -> Answer:
     best = f"{rows[0]['model']} ranks first, with the status {rows[0]['status']}."
     sentences = [best if rows[0][by] is not None else "There are too few data to rank the models."]
     sentences += [data_sentence(data), trend_check(data).message]
-    return Answer(facts, sentences, {title: pd.DataFrame(shown)[columns]}, reading_notices(data))
+    return Answer(facts, sentences, {title: pd.DataFrame(shown)[columns]}, reading_notices(data), tested=data)

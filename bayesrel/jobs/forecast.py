@@ -12,7 +12,7 @@ from bayesrel.decisions import forecast as forecasters
 from bayesrel.decisions.forecast import BEST_CURVE, COMBINED, Forecast
 from bayesrel.errors import InputError, Notice, check_choice, check_positive, check_whole
 from bayesrel.jobs import imprecise
-from bayesrel.jobs.options import Options, as_failures, suited
+from bayesrel.jobs.options import Options, as_failures, repeatable, suited
 from bayesrel.models.base import DRAWS, MAX_DRAWS, Model, interval
 from bayesrel.models.growth import CombinedCurves
 from bayesrel.models.growth.local_trend import LocalTrend
@@ -32,6 +32,7 @@ _FOR_FAILURES = (COMBINED, LocalTrend.name, CombinedCurves.name, BEST_CURVE)
 _FARTHEST = 1000  # histories
 
 
+@repeatable
 def forecast(source: Any, horizon: float | None = None, model: str | Model | None = None, **given: Any) -> Answer:
     """The new bugs in the next `horizon`, in the data's unit of exposure; by default a fifth of the testing so far.
 
@@ -64,6 +65,7 @@ def forecast(source: Any, horizon: float | None = None, model: str | Model | Non
     return Answer(facts, sentences, tables, warnings, made.fit, tested=data, draws=made.new_bugs)
 
 
+@repeatable
 def backtest(
     source: Any,
     model: str | Model | Sequence[str | Model] | None = None,

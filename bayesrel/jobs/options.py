@@ -1,9 +1,13 @@
 """Sorting a job's keyword options among the reader, the model, the fit and the question."""
 
 import inspect
+import os
 from collections.abc import Callable, Iterable
 from dataclasses import fields, replace
-from typing import Any
+from functools import wraps
+from typing import Any, ParamSpec
+
+import pandas as pd
 
 from bayesrel.data import Data, DetectionLog, FailureCounts, FailureTimes, GroupedLog, RunCounts
 from bayesrel.datasets import resolve
@@ -13,7 +17,10 @@ from bayesrel.errors import InputError, check_probability
 from bayesrel.models.base import Fit, Model, choose_seed
 from bayesrel.models.growth import CovariateGeometric
 from bayesrel.models.registry import make_model, settings_of
+from bayesrel.presentation.answer import Answer
 from bayesrel.readers import READ_OPTIONS
+
+Arguments = ParamSpec("Arguments")
 
 
 class Options:
@@ -48,13 +55,10 @@ class Options:
 
     def goal(self, names: Iterable[str]) -> dict[str, Any]:
         """What is asked now, on top of what a given fit was asked before."""
-        asked, before = self.take(names), dict(self.fit.goal) if self.fit else {}
-        if {"epsilon", "max_failure_probability"} & set(asked):  # two ways to state one thing
-            before |= {"epsilon": None, "max_failure_probability": None}
-        return before | asked
+        return (self.fit.goal if self.fit else {}) | self.take(names)
 
     def log_goal(self) -> LogGoal:
-        return LogGoal(**self.goal(item.name for item in fields(LogGoal)))
+        return LogGoal.after(self.fit.goal if self.fit else {}, self.take(item.name for item in fields(LogGoal)))
 
     def model(self, chosen: str | Model, data: Data | None = None) -> Model:
         if isinstance(chosen, Model):
@@ -71,6 +75,27 @@ class Options:
         if self._left:
             names = ", ".join(f"--{name.replace('_', '-')}" for name in self._left)
             raise InputError(f"{names} cannot be used with {context}. Leave it out.")
+
+
+def repeatable(job: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:
+    """Record the call on the job's answer, with the seed that it used."""
+
+    def shown(value: Any) -> str:
+        if isinstance(value, os.PathLike):
+            return repr(os.fspath(value))
+        return next(
+            (cls.__name__.lower() for cls in (Fit, Model, Data, pd.DataFrame) if isinstance(value, cls)), None
+        ) or repr(value)
+
+    @wraps(job)
+    def recorded(*ordered: Arguments.args, **named: Arguments.kwargs) -> Answer:
+        answer = job(*ordered, **named)
+        given = named | ({"seed": answer.facts["seed"]} if answer.facts.get("seed") is not None else {})
+        parts = [*map(shown, ordered), *(f"{name}={shown(value)}" for name, value in given.items())]
+        answer.call = f"bayesrel.{job.__name__}({', '.join(parts)})"
+        return answer
+
+    return recorded
 
 
 def suited(data: Data, model: Model) -> Any:

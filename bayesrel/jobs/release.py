@@ -10,7 +10,7 @@ from bayesrel.decisions.log_checks import try_models
 from bayesrel.decisions.repair import Costs, ImperfectRepair, check_repair_probability, repair_probability
 from bayesrel.decisions.seeding import seeded_estimate
 from bayesrel.errors import InputError, Notice, check_positive, check_probability, check_whole
-from bayesrel.jobs.options import Options, suited
+from bayesrel.jobs.options import Options, repeatable, suited
 from bayesrel.models.base import Fit, Model
 from bayesrel.models.growth import JelinskiMoranda
 from bayesrel.models.imprecise.base import ImpreciseModel
@@ -23,6 +23,7 @@ from bayesrel.specs import read_spec
 _BLANK: dict[str, Any] = dict.fromkeys(("release_time", "expected_cost", "calendar_hours", "release_date"))
 
 
+@repeatable
 def release(source: Any = None, model: str | Model | None = None, **given: Any) -> Answer:
     """Plan a release from a file, data or a fit, or from given `bugs` and `rate`.
 
@@ -71,7 +72,16 @@ def _fit(options: Options, source: Any, model: str | Model | None) -> Fit:
 def _cost_facts(costs: Costs, failures: Any, p: float, whole: bool = False) -> dict[str, Any]:
     time, cost = costs.cheapest(failures, whole=whole)
     now = float(costs.expected(failures, np.zeros(1))[0])
-    return {"release_time": time, "expected_cost": cost, "cost_of_releasing_now": now, "repair_probability": p}
+    times = np.linspace(0, min(3 * time if 0 < time < np.inf else costs.horizon, costs.life_cycle or np.inf), 61)
+    times = np.unique(np.round(times)) if whole else times
+    curve = {"time": times, "cost": costs.expected(failures, times)}
+    return {
+        "cost_curve": curve,
+        "release_time": time,
+        "expected_cost": cost,
+        "cost_of_releasing_now": now,
+        "repair_probability": p,
+    }
 
 
 def _from_parameters(options: Options, asked: dict[str, Any], costs: Costs | None, p: float) -> Answer:

@@ -8,7 +8,7 @@ import numpy as np
 from bayesrel.decisions import sensitivity as priors
 from bayesrel.decisions.log_checks import try_models
 from bayesrel.errors import InputError
-from bayesrel.jobs.options import Options
+from bayesrel.jobs.options import Options, repeatable
 from bayesrel.models.base import Model
 from bayesrel.models.size_biased import SizeBiased
 from bayesrel.presentation import log_text
@@ -16,6 +16,7 @@ from bayesrel.presentation.answer import Answer
 from bayesrel.presentation.data_text import data_sentence, reading_notices
 
 
+@repeatable
 def sensitivity(
     source: Any, model: str | Model | None = None, shapes: float | Sequence[float] = priors.SHAPES, **given: Any
 ) -> Answer:
@@ -29,11 +30,11 @@ def sensitivity(
     options.finish("sensitivity")
     if not isinstance(chosen, SizeBiased):
         raise InputError(f"The model {chosen.name} has no prior on bug sizes. Use a size-biased model, on a log.")
-    if not (sizes := priors.with_shapes(chosen.priors["size"], np.ravel(shapes).tolist())):
+    if not (listed := np.ravel(shapes).tolist()):
         raise InputError("--shapes is empty. Give shapes such as 0.1,0.5,4.")
     fit = options.fit or (chosen.fit(log, **fitting) if model else try_models(chosen, log, **fitting)[0].fit)
     draws = fit.posterior["r"].size
-    rows = [priors.sensitivity_row(priors.refit(fit, size, draws), goal, options.level) for size in sizes]
+    rows = [priors.sensitivity_row(priors.refit(fit, shape, draws), goal, options.level) for shape in listed]
     facts = {"data": log.describe(), "model": fit.model.name, "seed": fit.seed, "level": options.level, "priors": rows}
     facts["decision_changes"] = len({row["target_met"] for row in priors.credible(rows)}) > 1
     sentences = [*log_text.sensitivity_sentences(facts, priors.credible(rows)), data_sentence(log)]

@@ -8,10 +8,12 @@ import pandas as pd
 from bayesrel import __version__
 from bayesrel.errors import InputError, Notice, check_whole, counted
 from bayesrel.files import PathLike
+from bayesrel.jobs.options import repeatable
 from bayesrel.presentation.answer import Answer
 from bayesrel.presentation.figures import span
 
 
+@repeatable
 def study(
     spec: PathLike,
     out: PathLike,
@@ -56,7 +58,7 @@ def study(
         f"{errors.total() or 'none'} failed. The seed is {folder.seed}.",
         f"Every replicate is in {files['table']} and {files['netcdf']}.",
     ]
-    return Answer(facts | {"files": files}, sentences, _tables(summary), warnings)
+    return Answer(facts | {"files": files}, sentences, _tables(summary), warnings, tested=results)
 
 
 def _warnings(summary: list[dict[str, Any]], errors: Counter[str], total: int) -> list[Notice]:

@@ -1,10 +1,8 @@
 """What every command returns: a few sentences, tables, and the same facts as JSON."""
 
 import json
-import math
 import textwrap
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, is_dataclass
+from dataclasses import dataclass, field
 from html import escape
 from typing import Any
 
@@ -12,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from bayesrel.errors import Notice
-from bayesrel.files import printable
+from bayesrel.files import PathLike, printable, strict, write_text
 from bayesrel.presentation.figures import cell
 
 SCHEMA = 1
@@ -28,8 +26,9 @@ class Answer:
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     warnings: list[Notice] = field(default_factory=list)
     fit: Any = None
-    tested: Any = None  # the data, for plots; `data` is their description, as in the JSON
-    draws: np.ndarray | None = None
+    tested: Any = None  # the data or study, for plots; `data` is their description, as in the JSON
+    draws: np.ndarray | None = None  # of a forecast
+    call: str | None = None  # what to type to get this answer again
 
     def to_dict(self) -> dict[str, Any]:
         """Strict JSON values: what is infinite or unknown is None."""
@@ -54,6 +53,18 @@ class Answer:
             blocks.append("\n".join(["Checks", *lines]))
         return "\n\n".join(blocks)
 
+    def plot(self) -> Any:
+        """The report's pictures, as one Matplotlib figure."""
+        from bayesrel.presentation.gallery import sheet
+
+        return sheet(self)
+
+    def report(self, path: PathLike) -> None:
+        """Write one self-contained HTML page, whole or not at all."""
+        from bayesrel.presentation.report import render
+
+        write_text(path, render(self))
+
     def warning_text(self) -> str:
         return "\n".join(wrap(f"Warning: {notice.message}", "  ") for notice in self.warnings)
 
@@ -62,6 +73,7 @@ class Answer:
 
     def _repr_html_(self) -> str:
         parts = [f"<p>{escape(printable(sentence))}</p>" for sentence in self.sentences]
+        parts[0] = f'<div style="border-left:5px solid #0072B2;padding-left:.8em;font-size:1.1em">{parts[0]}</div>'
         parts += [html_table(title, table) for title, table in self.tables.items()]
         parts += [
             f"<p><b>{'Passed' if item.passed else 'Failed'}:</b> {escape(printable(item.message))}</p>"
@@ -76,18 +88,6 @@ def wrap(text: str, indent: str = "") -> str:
     return textwrap.fill(
         printable(text), WIDTH, subsequent_indent=indent, break_on_hyphens=False, break_long_words=False
     )
-
-
-def strict(value: Any) -> Any:
-    if is_dataclass(value) and not isinstance(value, type):
-        value = asdict(value)
-    if isinstance(value, np.generic | np.ndarray):
-        value = value.tolist()
-    if isinstance(value, Mapping):
-        return {str(key): strict(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [strict(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def _rows(table: pd.DataFrame) -> list[list[str]]:

@@ -17,3 +17,15 @@ def met_phrase(facts: dict[str, Any]) -> str:
 def doubts(facts: dict[str, Any], among: Collection[str]) -> list[str]:
     names = [name for name in failed(facts) if name in among]
     return [f"Mind the failed check{'s' * (len(names) > 1)} below: {', '.join(names)}."] if names else []
+
+
+def trust_sentences(facts: dict[str, Any]) -> list[str]:
+    """What the checks found, and what no check can see."""
+    if not (checks := facts.get("checks")):
+        return []
+    found = [check.message for check in checks if not check.passed]
+    count = f"{len(found)} of {len(checks)} checks failed." if found else "Every check passed; they are listed below."
+    unseen = "No check can see bugs that these tests cannot reach. The answer holds for use that is like the testing."
+    if facts.get("remaining_size"):
+        unseen += " The number of bugs left follows an assumption about bug sizes; the failure probability is steadier."
+    return [count, *found, unseen]

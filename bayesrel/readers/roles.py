@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from bayesrel.readers import vocabulary as words
 from bayesrel.readers.vocabulary import plain
@@ -105,5 +106,6 @@ def matching(role: str, headers: list[str]) -> list[list[int]]:
     return [group for group in groups if group]
 
 
+@lru_cache(4096)
 def is_known(header: str) -> bool:
     return len(header) < 80 and bool(_KNOWN.fullmatch(plain(header)))

@@ -7,8 +7,8 @@ from typing import Any
 
 from bayesrel.data import DetectionLog, GroupedLog
 from bayesrel.errors import InputError, check_choice
+from bayesrel.files import strict
 from bayesrel.models.size_biased import SizeBiasedFit
-from bayesrel.presentation.answer import strict
 from bayesrel.studies.spec import Scenario, is_number
 
 Record = dict[str, Any]

@@ -115,6 +115,11 @@ class GrowthFit(Fit):
         return self._intervals(quantity, level)[0]
 
     @property
+    def some_values(self) -> Values:
+        """Few enough rows to draw a long curve for each."""
+        return {name: column[:: max(len(column) // 400, 1)] for name, column in self.values.items()}
+
+    @property
     def _repeated(self) -> Values:
         """Enough rows to simulate from, even where there is one estimate."""
         return {name: np.resize(column, (max(len(column), DRAWS), 1)) for name, column in self.values.items()}
@@ -149,9 +154,14 @@ class BayesFit(GrowthFit):
         with np.errstate(all="ignore"):
             return [interval(column, level) for column in quantity(self.values).T]
 
+    def remaining_bugs(self) -> xr.DataArray:
+        """Draws of the number of bugs left; infinite for a curve without limit."""
+        with np.errstate(all="ignore"):
+            return as_draws(self.model.draw_remaining(self._rng(_LEFT), self.values, self.data)[:, 0], "remaining_bugs")
+
     def bugs_left(self, level: float = 0.95) -> Interval:
         """Of the number itself, not of its expectation."""
-        return self._intervals(lambda p: self.model.draw_remaining(self._rng(_LEFT), p, self.data), level)[0]
+        return interval(self.remaining_bugs(), level)
 
 
 class KnownFit(GrowthFit):

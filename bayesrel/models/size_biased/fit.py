@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from bayesrel.data.base import frozen_array
 from bayesrel.errors import InputError, check_positive, check_probability, check_whole
-from bayesrel.models.base import Fit, as_draws, flat
+from bayesrel.models.base import Fit, as_draws, flat, interval
 from bayesrel.models.priors import Priors
 from bayesrel.models.quadrature import first_whole_number, pick
 from bayesrel.models.size_biased import predictive
@@ -48,6 +48,10 @@ class SizeBiasedFit(Fit):
         if size_above_0:
             return as_draws(self._unseen.total_bugs(self._draws), "remaining_bugs")
         return (self.posterior["N"] - self.data.bugs_found - self.model.found_by_inspection).rename("remaining_bugs")
+
+    def bugs_left(self, level: float = 0.95) -> dict[str, float]:
+        """The interval of `remaining_bugs`."""
+        return interval(self.remaining_bugs(), level)
 
     def remaining_size(
         self, future_inputs: Plan = None, *, future_phases: int | None = None, replicate: bool = False

@@ -23,7 +23,7 @@ from bayesrel.models.size_biased.inclusion import Inclusion
 from bayesrel.models.size_biased.predictive import as_dataset
 from bayesrel.models.size_biased.sampled import mass_above
 from bayesrel.models.size_biased.sampled_fit import SampledFit
-from bayesrel.models.size_biased.sizes import hazard
+from bayesrel.models.size_biased.sizes import hazard, with_shape
 
 LARGEST_CAP = 10**7
 _INPUTS = 2000
@@ -154,9 +154,7 @@ class SizeBiased(Model):
         self, rng: np.random.Generator, bugs: int, plan: np.ndarray, truth: dict[str, Any]
     ) -> tuple[Log, int]:
         """A log, and the total size of the bugs that it missed."""
-        size = self.priors["size"]
-        if "shape" in truth:
-            size = Gamma(truth["shape"], truth["shape"] * size.rate / size.shape)
+        size = with_shape(self.priors["size"], truth["shape"]) if "shape" in truth else self.priors["size"]
         sizes = simulate.draw_sizes(rng, size, check_whole("N", bugs, 0, 10**7 // max(len(plan), 1)))
         hits = simulate.run_phases(rng, sizes, check_probability("r", truth["r"]), plan, truth.get("reach"))
         return simulate.as_log(hits, plan, self._simulates_groups), int(sizes[~hits.any(axis=1)].sum())

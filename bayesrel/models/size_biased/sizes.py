@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from bayesrel.errors import check_positive
 from bayesrel.models.priors import Gamma
 
 
@@ -42,6 +43,11 @@ class SizeClasses:
 
     def draw(self, rng: np.random.Generator, classes: np.ndarray) -> np.ndarray:
         return self.first[classes] + rng.integers(self.width[classes])
+
+
+def with_shape(size: Gamma, shape: float) -> Gamma:
+    """The prior with the same mean. Only r × size is identified, so another mean would just change the unit of ε."""
+    return Gamma(shape, check_positive("A shape", shape) * size.rate / size.shape)
 
 
 def hazard(r: np.ndarray) -> np.ndarray:

@@ -1,0 +1,131 @@
+"""Plots for failure times and counts, forecasts and backtests."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from bayesrel.data import DetectionLog, Failures, FailureTimes, RunCounts
+from bayesrel.decisions import forecast as forecasters
+from bayesrel.decisions.failure_checks import prequential
+from bayesrel.errors import check_positive
+from bayesrel.models.base import DRAWS
+from bayesrel.models.growth import CombinedCurves, laplace
+from bayesrel.models.growth.fit import GrowthFit
+from bayesrel.models.growth.gaps import GapModel
+from bayesrel.presentation.answer import Answer
+from bayesrel.presentation.data_text import unit_of
+from bayesrel.presentation.figures import number, stated
+from bayesrel.presentation.plots import style
+from bayesrel.presentation.plots.style import BLUE, GREY, INK, ORANGE, RED, SKY, Axes
+
+
+def _history(ax: Axes, data: Any, title: str) -> Axes:
+    ax = style.axes(ax, title, unit_of(data.kind).replace("units of time", "time"), "bugs found")
+    series = (
+        data.to_counts() if isinstance(data, DetectionLog) else data.to_times() if isinstance(data, RunCounts) else data
+    )
+    if not isinstance(series, Failures):  # groups have no common measure of time
+        ax.plot(data.exposure, data.bugs_found, "o", color=INK, label="found")
+        return ax
+    times, found = series.cumulative()
+    look = {"drawstyle": "steps-post"} if isinstance(series, FailureTimes) else {"marker": "." * (len(times) < 60)}
+    ax.plot(np.r_[0, times], np.r_[0, found], color=INK, lw=1.2, label="found", zorder=3, **look)
+    return ax
+
+
+def _fan(ax: Axes, data: Any, further: Sequence[float], ends: np.ndarray, level: float) -> None:
+    times = data.exposure + np.r_[0, further]
+    lower, median, upper = data.bugs_found + np.column_stack([np.zeros(3), ends])
+    ax.fill_between(times, lower, upper, color=ORANGE, alpha=0.3, lw=0, label=f"forecast, {stated(level)} range")
+    ax.plot(times, median, color=RED, ls="--", label="median forecast")
+
+
+def growth_curve(fit: GrowthFit, horizon: float | None = None, *, ax: Axes = None) -> Axes:
+    """The failures so far, the fitted mean, and a forecast over `horizon` (a fifth of the time tested)."""
+    style.require(isinstance(fit, GrowthFit), "growth_curve", "a fit to failure times or counts")
+    data, horizon = fit.data, check_positive("horizon", fit.data.exposure / 5 if horizon is None else horizon)
+    ax, times = _history(ax, data, f"Bugs found: {fit.model.name}"), np.linspace(0, data.exposure, 81)[1:]
+    if fit.has_estimate:
+        with np.errstate(all="ignore"):
+            lower, median, upper = np.quantile(
+                fit.model.mean(fit.some_values, data, times), [0.025, 0.5, 0.975], axis=0
+            )
+        ax.plot(times, median, color=BLUE, label="fitted mean" + ", 95% range" * (fit.method == "bayes"))
+        ax.fill_between(times, lower, upper, color=SKY, alpha=0.3, lw=0)
+    if fit.has_estimate and not isinstance(fit.model, GapModel):
+        mixture = isinstance(fit.model, CombinedCurves)
+        made = (
+            forecasters.combined(data, horizon, DRAWS, fit.seed or 0, fit)
+            if mixture
+            else forecasters.from_fit(fit, horizon)
+        )
+        _fan(
+            ax, data, forecasters.lengths(horizon).tolist(), np.quantile(made.paths, [0.025, 0.5, 0.975], axis=0), 0.95
+        )
+    return style.finished(ax)
+
+
+def forecast(answer: Answer, *, ax: Axes = None) -> Axes:
+    """The bugs so far, and the band of `bayesrel.forecast`."""
+    style.require("path" in getattr(answer, "facts", {}), "forecast", "the answer of bayesrel.forecast")
+    ax, path = _history(ax, answer.tested, f"Forecast: {answer.facts['model']}"), answer.facts["path"]
+    ends = np.array([[row["new_bugs"][end] for row in path] for end in ("lower", "median", "upper")])
+    _fan(ax, answer.tested, [row["further"] for row in path], ends, answer.facts["level"])
+    return style.finished(ax)
+
+
+def trend(data: Failures, *, ax: Axes = None) -> Axes:
+    """Laplace's statistic as it stood at each moment. Below the band, the failure rate is falling."""
+    style.require(isinstance(data, Failures), "trend", "failure times or counts")
+    ax, limit = style.axes(ax, "Is the failure rate falling?", "time", "Laplace statistic"), -special.ndtri(0.05)
+    heads = [data.head(share) for share in np.linspace(0, 1, 101)[1:]]
+    ax.axhspan(-limit, limit, color="#ececec", label="no clear trend")
+    ax.plot([head.exposure for head in heads], [laplace(head).statistic for head in heads], color=BLUE)
+    for height, text, side in ((0.97, "rising", "top"), (0.03, "falling", "bottom")):
+        ax.text(0.01, height, text, transform=ax.transAxes, va=side, color=GREY)
+    ax.margins(y=0.15)
+    return style.finished(ax, loc="upper right")
+
+
+def u_plot(fit: GrowthFit, u: np.ndarray | None = None, *, ax: Axes = None) -> Axes:
+    """Whether one-step forecasts came true as often as they said. `u` saves computing those of a check again."""
+    style.require(isinstance(fit, GrowthFit), "u_plot", "a fit to failure times or counts")
+    u = np.sort(prequential(fit) if u is None else u)
+    style.require(len(u), "u_plot", "more data")
+    ax = style.axes(
+        ax, "Did one-step forecasts come true?", "forecast chance of at most what came (u)", "share of steps"
+    )
+    grid, slack = np.linspace(0, 1, 101), special.smirnovi(len(u), 0.005)
+    ax.fill_between(grid, np.maximum(grid - slack, 0), np.minimum(grid + slack, 1), color="#ececec", label="99% band")
+    ax.plot(grid, grid, color=GREY, lw=1, ls="--", label="perfect")
+    ax.step(np.r_[0, u, 1], np.r_[0 : len(u) + 1, len(u)] / len(u), where="post", color=BLUE, label=fit.model.name)
+    style.percent_ticks(ax)
+    return style.finished(ax)
+
+
+def backtest(answer: Answer, *, ax: Axes = None) -> Axes:
+    """Each forecaster's ranges at each cut of `bayesrel.backtest`, and what came."""
+    style.require("forecasters" in getattr(answer, "facts", {}), "backtest", "the answer of bayesrel.backtest")
+    rows = [row for row in answer.facts["forecasters"] if row["forecasts"]]
+    ax = style.axes(ax, f"Did {stated(answer.facts['level'])} ranges hold?", "forecast made at", "new bugs")
+    came = dict(sorted({trial["cut"]: trial["actual"] for row in rows for trial in row["forecasts"]}.items()))
+    for at, (row, look) in enumerate(zip(rows, style.lines(), strict=False)):
+        x = (
+            np.searchsorted(list(came), [trial["cut"] for trial in row["forecasts"]])
+            + 0.65
+            + 0.7 * (at + 0.5) / len(rows)
+        )
+        lower, median, upper = (
+            [trial["new_bugs"][end] for trial in row["forecasts"]] for end in ("lower", "median", "upper")
+        )
+        ax.vlines(x, lower, upper, color=look["color"], lw=2.5)
+        name = f"{row['model']}: {row['coverage']:.0%}"
+        ax.plot(x, median, "os^Dv<"[at % 6], color=look["color"], mfc="white", ms=5, label=name)
+    if came:
+        places = np.arange(1, len(came) + 1)
+        ax.hlines(list(came.values()), places - 0.42, places + 0.42, color=INK, zorder=3, label="what came")
+        style.name_ticks(ax, [number(cut) for cut in came])
+    ax.set_ylim(0, 1.45 * max(ax.dataLim.y1, 1))
+    return style.finished(ax, ncols=2, loc="upper left")

@@ -1,0 +1,149 @@
+"""Plots for the size-biased models."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from bayesrel.data import DetectionLog
+from bayesrel.decisions.log_checks import predictive_checks, replicated_detections
+from bayesrel.decisions.stopping import LogGoal
+from bayesrel.errors import check_choice
+from bayesrel.models.base import flat
+from bayesrel.models.size_biased import SizeBiasedFit
+from bayesrel.presentation.answer import Answer
+from bayesrel.presentation.figures import number, stated
+from bayesrel.presentation.plots import style
+from bayesrel.presentation.plots.style import BLUE, GREY, INK, RED, SKY, Axes
+
+Plans = int | Sequence[int] | None
+
+_MOST_PHASES = 400
+
+
+def _against_model(ax: Axes, names: Sequence[object], figures: dict[str, Any]) -> Axes:
+    at, expected = np.arange(1, len(names) + 1), np.asarray(figures["expected"])
+    ax.bar(at, figures["observed"], color=SKY, label="seen")
+    ax.vlines(at, figures["lower"], figures["upper"], color=INK, lw=1.3 if len(at) < 40 else 0.5)
+    ax.plot(at, expected, "o", color=INK, ms=5 if len(at) < 40 else 2, label="expected, with a 95% range")
+    style.name_ticks(ax, names)
+    style.whole_ticks(ax.yaxis)
+    ax.margins(y=0.2)
+    return style.finished(ax)
+
+
+def _require_phases(fit: Any, plot: str) -> None:
+    style.require(
+        isinstance(fit, SizeBiasedFit) and isinstance(fit.data, DetectionLog), plot, "a fit to a detection log"
+    )
+
+
+def bugs_by_phase(fit: SizeBiasedFit, *, ax: Axes = None) -> Axes:
+    """New bugs in each phase, against what the model expects."""
+    _require_phases(fit, "bugs_by_phase")
+    ax = style.axes(ax, f"New bugs by phase: {fit.model.name}", "phase", "new bugs")
+    return _against_model(ax, fit.data.phases, predictive_checks(fit)[0].details)
+
+
+def detections_by_phase(fit: SizeBiasedFit, *, ax: Axes = None) -> Axes:
+    """Hits on the bugs that each phase found, against what the model expects."""
+    _require_phases(fit, "detections_by_phase")
+    ax = style.axes(ax, f"Detections by phase: {fit.model.name}", "phase", "hits on new bugs")
+    return _against_model(ax, fit.data.phases, replicated_detections(fit))
+
+
+def hits_per_bug(fit: SizeBiasedFit, *, ax: Axes = None) -> Axes:
+    """How many bugs were hit once, twice and so on, against what the model expects."""
+    style.require(isinstance(fit, SizeBiasedFit), "hits_per_bug", "a size-biased fit")
+    figures, noun = predictive_checks(fit)[-1].details, "bugs" if isinstance(fit.data, DetectionLog) else "groups"
+    ax = style.axes(ax, f"Hits per bug: {fit.model.name}", "hits in the phase that found it", noun)
+    return _against_model(ax, figures["hits"], figures)
+
+
+def _plans(fit: SizeBiasedFit, plans: Plans, given: dict[str, Any]) -> tuple[LogGoal, list[tuple[Any, Any, str]]]:
+    """The goal, and for each plan its inputs by phase, its stopping phase and its label."""
+    style.require(isinstance(fit, SizeBiasedFit), "of further testing", "a size-biased fit")
+    goal, done = LogGoal.after(fit.goal, given), len(fit.data.phases)
+    paces = (
+        [fit.mean_inputs if goal.future_inputs is None else goal.future_inputs]
+        if plans is None
+        else np.ravel(plans).tolist()
+    )
+    stops = [
+        None
+        if fit.is_unbounded
+        else fit.stopping_phase(**goal.threshold, future_inputs=pace, target=goal.target, replicate=goal.replicate)
+        for pace in paces
+    ]
+    ahead = int(np.clip(1.2 * (max(stop or done + 30 for stop in stops) - done) + 2, 4, _MOST_PHASES))
+    rows = []
+    for pace, stop in zip(paces, stops, strict=True):
+        name = "your plan" if np.ndim(pace) else f"{number(pace)} inputs a phase"
+        rows.append(
+            (pace if np.ndim(pace) else [pace] * ahead, stop, name + (f": stop after {stop:,}" if stop else ""))
+        )
+    return goal, rows
+
+
+def _now(ax: Axes, fit: SizeBiasedFit) -> Axes:
+    ax.axvspan(0.5, len(fit.data.phases), color="#f1f1f1", zorder=0, label="phases done")
+    ax.set_xlim(left=0.5)
+    style.whole_ticks(ax.xaxis)
+    return style.finished(ax)
+
+
+def remaining_size(fit: SizeBiasedFit, plans: Plans = None, *, ax: Axes = None, **goal: Any) -> Axes:
+    """B_j, with a 95% band, for each number of inputs a phase in `plans`. `goal` is as for `analyse`."""
+    wanted, rows = _plans(fit, plans, goal)
+    ax = style.axes(ax, "Total size of the bugs left", "phase", "remaining size (median, 95% range)")
+    for (inputs, stop, name), look in zip(rows, style.lines(), strict=False):
+        lower, median, upper = np.quantile(
+            flat(fit.remaining_size(inputs, replicate=wanted.replicate)), [0.025, 0.5, 0.975], axis=0
+        )
+        phases = np.arange(1, len(median) + 1)
+        ax.fill_between(phases, lower, upper, color=look["color"], alpha=0.13, lw=0)
+        ax.plot(phases, median, label=name, **look)
+        if stop and stop <= len(phases):
+            ax.plot(stop, median[stop - 1], "o", color=look["color"])
+    if wanted.epsilon is not None:
+        ax.axhline(wanted.epsilon, color=GREY, lw=1, label=f"acceptable: {number(wanted.epsilon)}")
+    ax.set_yscale("symlog", linthresh=10, linscale=0.5)
+    ax.yaxis.set_major_formatter(lambda value, _: number(value))
+    ax.set_ylim(0, 3 * max(ax.dataLim.y1, 10))
+    return _now(ax, fit)
+
+
+def reliability(fit: SizeBiasedFit, plans: Plans = None, *, ax: Axes = None, **goal: Any) -> Axes:
+    """The chance that the goal holds after each phase, for each number of inputs a phase in `plans`."""
+    wanted, rows = _plans(fit, plans, goal)
+    ax = style.axes(ax, "When testing can stop", "phase", "chance that the goal holds")
+    for (inputs, stop, name), look in zip(rows, style.lines(), strict=False):
+        chance = fit.reliability_by_phase(**wanted.threshold, future_inputs=inputs, replicate=wanted.replicate)
+        ax.plot(chance["phase"], chance, label=name, **look)
+        if stop and stop <= len(chance):
+            ax.plot(stop, chance[stop - 1], "o", color=look["color"])
+    ax.axhline(wanted.target, color=GREY, lw=1, label=f"target: {stated(wanted.target)}")
+    style.percent_ticks(ax)
+    return _now(ax, fit)
+
+
+def sensitivity(answer: Answer, quantity: str = "remaining_bugs", *, ax: Axes = None) -> Axes:
+    """N, remaining_bugs, failure_probability or stopping_phase under each size prior of `bayesrel.sensitivity`."""
+    style.require("priors" in getattr(answer, "facts", {}), "sensitivity", "the answer of bayesrel.sensitivity")
+    check_choice("quantity", quantity, ("N", "remaining_bugs", "failure_probability", "stopping_phase"))
+    rows, name = answer.facts["priors"], quantity.replace("_", " ")
+    ax = style.axes(ax, f"{name[0].upper()}{name[1:]} by size prior", "shape of the size prior", name)
+    for fits, look in ((True, {"color": BLUE, "marker": "o"}), (False, {"color": RED, "marker": "x"})):
+        shown = {at: row[quantity] for at, row in enumerate(rows, 1) if row["fits_the_log"] == fits and row[quantity]}
+        if shown and quantity != "stopping_phase":
+            ax.vlines(
+                list(shown), *([value[end] for value in shown.values()] for end in ("lower", "upper")), look["color"]
+            )
+            shown = {at: value["median"] for at, value in shown.items()}
+        if shown:
+            ax.scatter(
+                list(shown), list(shown.values()), label="suits the log" if fits else "the log contradicts it", **look
+            )
+    style.name_ticks(ax, [f"{row['size_shape']:g}" for row in rows])
+    ax.set(xlim=(0.5, len(rows) + 0.5), ylim=(0, None))
+    return style.finished(ax)

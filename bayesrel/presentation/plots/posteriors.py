@@ -1,0 +1,74 @@
+"""Plots of estimates: one posterior, and those of a whole study."""
+
+from typing import Any
+
+import numpy as np
+
+from bayesrel.errors import check_choice
+from bayesrel.models.base import Fit, flat, interval
+from bayesrel.presentation.figures import span, stated
+from bayesrel.presentation.plots import style
+from bayesrel.presentation.plots.style import BLUE, INK, RED, SKY, Axes
+
+_DERIVED = ("remaining_bugs", "failure_probability")
+
+
+def posterior(fit: Fit, name: str | None = None, level: float = 0.95, *, ax: Axes = None) -> Axes:
+    """One parameter (the first), `remaining_bugs`, or for logs `failure_probability`. `reach` is shown by phase."""
+    style.require(isinstance(fit, Fit) and fit.method == "bayes", "posterior", "a Bayesian fit")
+    names = [*map(str, fit.posterior), *(each for each in _DERIVED if hasattr(fit, each))]
+    name = check_choice("quantity", name or names[0], names)
+    draws, shown = (
+        flat(getattr(fit, name)() if name in _DERIVED else fit.posterior[name]),
+        style.label(name.replace("_", " "), 30),
+    )
+    if draws.ndim == 2:
+        ax, at = (
+            style.axes(ax, "The share of bugs within reach", "phase", f"{shown} (median, {stated(level)} range)"),
+            np.arange(1, draws.shape[1] + 1),
+        )
+        lower, median, upper = np.quantile(draws, [(1 - level) / 2, 0.5, (1 + level) / 2], axis=0)
+        ax.errorbar(at, median, [median - lower, upper - median], fmt="o", color=BLUE)
+        style.name_ticks(ax, fit.data.phases)
+        style.percent_ticks(ax)
+        ax.set_xlim(0.5, len(at) + 0.5)
+        return ax
+    style.require(np.isfinite(draws).all(), "posterior", f"a model with a finite {shown}")
+    ends, ax = interval(draws, level), style.axes(ax, f"Posterior of {shown}", shown, "share of draws")
+    low, high = np.quantile(draws, [0.001, max(0.985, (1 + level) / 2)], method="inverted_cdf")
+    edges = np.linspace(low, high if high > low else low + 1, 41)
+    if (draws == np.round(draws)).all():  # bins of whole numbers must hold equally many of them
+        edges = (
+            low
+            - 0.5
+            + np.ceil((high - low + 1) / 40) * np.arange(np.ceil((high - low + 1) / np.ceil((high - low + 1) / 40)) + 1)
+        )
+        style.whole_ticks(ax.xaxis)
+    ax.stairs(np.histogram(draws, edges)[0] / len(draws), edges, fill=True, color=SKY)
+    ax.axvline(ends["median"], color=INK, label=f"{span(ends)}, {stated(level)} range")
+    for end in ("lower", "upper"):
+        ax.axvline(ends[end], color=INK, ls=":", lw=1)
+    ax.yaxis.set_major_formatter("{x:.0%}")
+    ax.yaxis.get_major_locator().set_params(steps=[1, 2, 5, 10], nbins=5)
+    ax.margins(y=0.18)
+    return style.finished(ax, loc="upper right")
+
+
+def study_violins(study: Any, parameter: str | None = None, *, ax: Axes = None) -> Axes:
+    """One parameter's estimates over the replicates of each scenario, from `bayesrel.load_study`, and the truth."""
+    style.require(hasattr(study, "records"), "study_violins", "the result of bayesrel.load_study")
+    table = study.table.dropna(subset="estimate")
+    style.require(len(table), "study_violins", "a study with estimates")
+    parameter = check_choice("parameter", parameter or table["parameter"].iloc[0], table["parameter"].unique())
+    scenarios = dict(list(table[table["parameter"] == parameter].groupby("scenario", sort=False)))
+    ax = style.axes(ax, f"Estimates of {style.label(parameter)} over the replicates", "", style.label(parameter))
+    at = np.arange(1, len(scenarios) + 1)
+    for place, rows in zip(at, scenarios.values(), strict=True):
+        if rows["estimate"].nunique() > 1:
+            ax.violinplot(rows["estimate"], [place], widths=0.7, showextrema=False)["bodies"][0].set(
+                color=SKY, alpha=0.6
+            )
+    ax.plot(at, [rows["estimate"].mean() for rows in scenarios.values()], "o", color=BLUE, label="mean estimate")
+    ax.hlines([rows["truth"].iloc[0] for rows in scenarios.values()], at - 0.4, at + 0.4, color=RED, label="truth")
+    style.name_ticks(ax, list(scenarios), 26)
+    return style.finished(ax)

@@ -1,0 +1,48 @@
+"""Plots for release plans."""
+
+import numpy as np
+import xarray as xr
+
+from bayesrel.presentation.answer import Answer
+from bayesrel.presentation.figures import number
+from bayesrel.presentation.plots import style
+from bayesrel.presentation.plots.style import BLUE, Axes
+
+
+def cost_curve(*answers: Answer, ax: Axes = None) -> Axes:
+    """Expected cost against the time of release, with the cheapest marked, for each answer of `bayesrel.release`."""
+    style.require(
+        all("cost_curve" in getattr(item, "facts", {}) for item in answers), "cost_curve", "releases with costs"
+    )
+    ax = style.axes(ax, "What releasing costs", "further testing before release", "expected cost")
+    for facts, look in zip((answer.facts for answer in answers), style.lines(), strict=False):
+        name = (
+            f"repairs work {facts['repair_probability']:.0%} of the time: cheapest at {number(facts['release_time'])}"
+        )
+        ax.plot(facts["cost_curve"]["time"], facts["cost_curve"]["cost"], label=name, **look)
+        ax.plot(facts["release_time"], facts["expected_cost"], "o", color=look["color"])
+    return style.finished(ax)
+
+
+def optimal_time(sweep: xr.Dataset, *, ax: Axes = None) -> Axes:
+    """The cheapest time to release against the repair probability, from `ImperfectRepair.sweep`."""
+    style.require(isinstance(sweep, xr.Dataset) and "release_time" in sweep, "optimal_time", "an ImperfectRepair.sweep")
+    ax = style.axes(ax, "The cheapest time to release", "chance that a repair works, p", "testing before release")
+    for mission, look in zip(sweep["mission"].to_numpy(), style.lines(), strict=False):
+        times = sweep["release_time"].sel(mission=mission)
+        ax.plot(times["repair_probability"], times, label=f"mission {number(mission)}", **look)
+    return style.finished(ax)
+
+
+def limiting_resource(answer: Answer, *, ax: Axes = None) -> Axes:
+    """Which resource sets the pace over the further testing of `bayesrel.release` with `resources`."""
+    style.require(
+        getattr(answer, "facts", {}).get("limits"), "limiting_resource", "a release with resources and testing to do"
+    )
+    facts, ax = answer.facts, style.axes(ax, "What sets the pace", "further testing time", "")
+    names, starts = list(facts["hours_saved_by_one_more"]), [row["from"] for row in facts["limits"]]
+    lengths = np.diff(starts, append=facts.get("further_time", facts["release_time"]))
+    ax.barh([names.index(row["resource"]) for row in facts["limits"]], lengths, 0.55, starts, color=BLUE)
+    ax.set_yticks(range(len(names)), [style.label(name) for name in names])
+    ax.set_ylim(len(names) - 0.5, -0.5)
+    return style.finished(ax)

@@ -1,0 +1,73 @@
+"""The look that all plots share. Matplotlib is imported only when one is drawn."""
+
+from collections.abc import Iterator, Sequence
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+
+from bayesrel.errors import InputError
+from bayesrel.files import printable
+from bayesrel.presentation.figures import number
+
+Axes = Any
+
+# Okabe and Ito's palette. Lines also differ in dashes, for grey print.
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
+INK, GREY = "#222222", "#777777"
+SIZE = (6.0, 3.7)
+
+
+def axes(ax: Axes, title: str, xlabel: str, ylabel: str) -> Axes:
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.subplots(figsize=SIZE, layout="constrained")[1]
+    ax.set_title(title, loc="left", fontsize=11, fontweight="bold")
+    ax.set(xlabel=xlabel, ylabel=ylabel, axisbelow=True)
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.grid(axis="y", color="#e4e4e4")
+    return ax
+
+
+def lines() -> Iterator[dict[str, Any]]:
+    dashes = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))
+    return ({"color": c, "ls": d} for c, d in cycle(zip((BLUE, RED, GREEN, PURPLE, ORANGE, SKY), dashes, strict=True)))
+
+
+def finished(ax: Axes, **legend: Any) -> Axes:
+    for axis, (low, high) in ((ax.xaxis, ax.get_xlim()), (ax.yaxis, ax.get_ylim())):
+        if axis.get_scale() == "linear" and 10_000 <= max(abs(low), abs(high)) < 1e9:
+            axis.set_major_formatter(lambda value, _: number(value))
+            axis.get_major_locator().set_params(nbins=5)
+    if ax.get_legend_handles_labels()[0]:
+        ax.legend(fontsize=8.5, framealpha=0.85, edgecolor="none", **legend)
+    return ax
+
+
+def label(text: object, most: int = 16) -> str:
+    """A user's name for something, kept short and kept from being read as mathematics."""
+    shown = printable(str(text))
+    return (shown if len(shown) <= most else f"{shown[: most - 1]}…").replace("$", r"\$")
+
+
+def name_ticks(ax: Axes, names: Sequence[object], most: int = 16) -> None:
+    """Names at 1, 2, 3 and so on; every few, where there are many."""
+    at = np.arange(0, len(names), -(-len(names) // 12))
+    shown = [label(names[each], most) for each in at.tolist()]
+    slanted = {"rotation": 30, "ha": "right"} if len(shown) * max(map(len, shown)) > 55 else {}
+    ax.set_xticks(at + 1, shown, **slanted)
+
+
+def whole_ticks(axis: Any) -> None:
+    axis.get_major_locator().set_params(integer=True)
+
+
+def percent_ticks(ax: Axes) -> None:
+    ax.set_ylim(-0.02, 1.03)
+    ax.yaxis.set_major_formatter("{x:.0%}")
+
+
+def require(holds: object, plot: str, needs: str) -> None:
+    if not holds:
+        raise InputError(f"The plot {plot} needs {needs}. Give it that, or let answer.plot() choose.")

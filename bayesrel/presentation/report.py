@@ -1,0 +1,72 @@
+"""One self-contained HTML page for an answer."""
+
+import base64
+import io
+from collections.abc import Mapping
+from datetime import date
+from importlib.resources import files
+from typing import Any
+
+from jinja2 import Environment, StrictUndefined
+from matplotlib import rc_context
+from matplotlib.figure import Figure
+
+from bayesrel import __version__
+from bayesrel.files import printable
+from bayesrel.models.priors import as_prior
+from bayesrel.presentation import gallery
+from bayesrel.presentation.answer import Answer, html_table
+from bayesrel.presentation.check_text import failed, trust_sentences
+from bayesrel.presentation.data_text import data_tables
+from bayesrel.presentation.plots.style import SIZE
+
+
+def _shown(value: Any) -> Any:
+    return value if hasattr(value, "__html__") else printable(str(value))
+
+
+def _image(draw: gallery.Picture) -> dict[str, str]:
+    """As an image, an SVG can run nothing and style nothing, whatever names it holds."""
+    figure, buffer = Figure(SIZE, layout="constrained"), io.BytesIO()
+    with gallery.missing_glyphs_allowed(), rc_context({"svg.fonttype": "path", "svg.hashsalt": "bayesrel"}):
+        title = draw(ax=figure.add_subplot()).get_title("left")
+        figure.savefig(buffer, format="svg", metadata={"Date": None})
+    return {"title": title, "svg": base64.b64encode(buffer.getvalue()).decode()}
+
+
+def _settings(answer: Answer) -> dict[str, Any]:
+    facts, fit = answer.facts, answer.fit
+    found = {"run": answer.call} | {
+        key: facts.get(key) for key in ("model", "method", "engine", "seed", "level", "horizon")
+    }
+    if fit is not None:
+        settings = fit.model.settings()
+        found |= {f"prior on {name}": as_prior(prior) for name, prior in settings.pop("priors", {}).items()} | settings
+        found["draws"] = fit.posterior.sizes["chain"] * fit.posterior.sizes["draw"] if fit.method == "bayes" else None
+    found |= facts.get("goal", {}) | {"bayesrel": __version__}
+    return {name.replace("_", " "): value for name, value in found.items() if value is not None and value is not False}
+
+
+def _tables(tables: Mapping[str, Any]) -> list[str]:
+    return [html_table(title, table) for title, table in tables.items()]
+
+
+def render(answer: Answer) -> str:
+    template = Environment(autoescape=True, undefined=StrictUndefined, finalize=_shown, trim_blocks=True).from_string(
+        files(__package__).joinpath("report.html.jinja").read_text(encoding="utf-8")
+    )
+    data = answer.fit.data if answer.fit is not None and answer.fit.method != "known" else answer.tested
+    source = getattr(data, "source", None)
+    return template.render(
+        source=source,
+        today=date.today(),
+        sentences=answer.sentences,
+        tone="doubt" if failed(answer.facts) else "met" if answer.facts.get("target_met") else "plain",
+        trust=trust_sentences(answer.facts),
+        warnings=[notice.message for notice in answer.warnings if notice.code != "reading"],
+        images=[_image(draw) for draw in gallery.pictures(answer)],
+        tables=_tables(answer.tables),
+        checks=answer.facts.get("checks", []),
+        reading=_tables(data_tables(data)) if source else [],
+        settings=_settings(answer),
+    )
