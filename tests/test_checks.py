@@ -101,3 +101,7 @@ def test_stopping_needs_the_forecast_to_agree():
     data = br.read(ROOT / "data/sys1.csv", end=91208)
     answer = br.analyse(data, mission=1000, target=0.64, seed=1)
     assert answer["target_met"] == (min(answer["reliability"], answer["forecast"]["chance_of_none"]) >= 0.64)
+
+
+def test_phases_without_inputs_do_not_upset_the_checks():
+    assert br.analyse(br.DetectionLog([0, 10, 0], [[0, 2, 0]]), seed=1)["checks"][0]["passed"]

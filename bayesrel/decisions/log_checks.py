@@ -14,9 +14,9 @@ from bayesrel.models.size_biased.histories import HIT_CLASSES
 from bayesrel.models.size_biased.simulate import draw_sizes, run_phases
 from bayesrel.models.size_biased.sizes import with_shape
 
-# Together these raise a false alarm on about one log in fourteen; see docs/checks.md.
-_ALARM = 0.015
-_REACH_ALARM = -1.5  # on the log Bayes factor
+# Set so that together they rarely raise a false alarm; docs/checks.md has the rate.
+_ALARM = 0.01
+_REACH_ALARM = 0.5  # on the log Bayes factor
 _REPLICATES = 1000
 _MOST_FOR_EVIDENCE = 50  # phases; beyond that the evidence is slow and unreliable, and the other checks are strong
 _HIT_LABELS = ("1", "2", "3-4", "5-8", "9+")
@@ -60,7 +60,8 @@ def predictive_checks(fit: SizeBiasedFit) -> list[Check]:
     hits = _hits(fit, rng, observed, chances / chances.sum(axis=2, keepdims=True), rows.phase)
     if histories.evidence.grouped:  # each group has its own inputs, so there is no law for the phase that finds one
         return [hits]
-    return [_new_bugs(fit, rng, observed.sum(axis=1), chances.sum(axis=2) / chances.sum(axis=(1, 2))[:, None]), hits]
+    by_phase = chances.sum(axis=2)
+    return [_new_bugs(fit, rng, observed.sum(axis=1), by_phase / by_phase.sum(axis=1, keepdims=True)), hits]
 
 
 def replicated_detections(fit: SizeBiasedFit) -> dict[str, Any]:
@@ -137,6 +138,11 @@ def _reach(fit: SizeBiasedFit) -> Check:
     evidence = fit.reach_evidence()
     message = "The log is best explained with every bug within reach in every phase."
     if evidence > _REACH_ALARM:
-        how = "far better" if evidence > 3 else "better" if evidence > 1 else "about as well"
+        how = "far better" if evidence > 3 else "better"
         message = f"The log is explained {how} if some bugs were out of reach in some phases. {_remedy(fit)}"
+    elif evidence > -3:
+        message = (
+            "The log gives no sign that bugs were out of reach, but cannot rule it out. If some were blocked or not "
+            "yet built, more is left: use --model size-biased-reach."
+        )
     return Check("reach", evidence <= _REACH_ALARM, message, {"log_bayes_factor": evidence})

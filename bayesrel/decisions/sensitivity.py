@@ -37,10 +37,11 @@ def credible(rows: Sequence[dict[str, Any]]) -> Sequence[dict[str, Any]]:
 
 
 def prior_check(fit: SizeBiasedFit, goal: LogGoal, target_met: bool, fits: bool) -> Check:
-    """Whether either end of the usual range of shapes turns "stop" into "keep testing", or the other way."""
-    edge = from_warnings(fit, "prior", ("prior-edge",), "")
-    if not edge.passed or fit.is_unbounded:
-        return edge if not edge.passed else Check("prior", False, "The priors decide what is left. Test further.")
+    """Whether either end of the usual range of shapes changes the decision. Only a doubtful "stop" fails it."""
+    if not (edge := from_warnings(fit, "prior", ("prior-edge",), "")).passed:
+        return edge
+    if fit.is_unbounded:
+        return Check("prior", False, "The priors, not the data, decide what is left. Test further.")
     # A smaller shape means more small bugs, but fewer big ones, so either end may be the one that disagrees.
     for shape in (SHAPES[0], SHAPES[-1]):
         other = refit(fit, shape, _QUICK_DRAWS)
@@ -51,7 +52,7 @@ def prior_check(fit: SizeBiasedFit, goal: LogGoal, target_met: bool, fits: bool)
                 f"The decision follows the size prior: with --size-shape {size.shape:g} --size-rate {size.rate:.3g}, "
                 f"which suits the log too, the target {'is' if met else 'is not'} met. See 'bayesrel sensitivity'."
             )
-            return Check("prior", False, message, {"size_shape": size.shape, "target_met": met})
+            return Check("prior", not target_met, message, {"decision_changes": True})
     message = (
         f"No size prior with a shape of {SHAPES[0]:g} or {SHAPES[-1]:g} that suits the log changes whether to stop "
         "now. The number of bugs and the stopping phase do follow it; see 'bayesrel sensitivity'."

@@ -1,5 +1,6 @@
-"""What failed checks do to a verdict."""
+"""What failed checks and long extrapolations do to a verdict."""
 
+import math
 from collections.abc import Collection
 from typing import Any
 
@@ -12,6 +13,12 @@ def met_phrase(facts: dict[str, Any]) -> str:
     if failed(facts):
         return "By this model the target is met, but a check failed, so weigh that before you stop."
     return "The target is met, so testing can stop."
+
+
+def extrapolation(further: float | None, facts: dict[str, Any]) -> list[str]:
+    times = further / facts["data"]["exposure"] if further and facts.get("method") != "known" and "data" in facts else 0
+    rough = f"The testing needed is {times:,.0f} times that done so far, so take it as rough, and ask again on the way."
+    return [rough] if 3 <= times < math.inf else []
 
 
 def doubts(facts: dict[str, Any], among: Collection[str]) -> list[str]:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from bayesrel.data import Failures
 from bayesrel.models.growth import laplace, running_mean
-from bayesrel.presentation.check_text import doubts, failed, met_phrase
+from bayesrel.presentation.check_text import doubts, extrapolation, failed, met_phrase
 from bayesrel.presentation.figures import interval_table, number, percent, span, stated
 
 
@@ -80,9 +80,10 @@ def target_sentences(facts: dict[str, Any]) -> list[str]:
             verdict += f" {reachable if np.isfinite(further) else 'By this model no amount of testing reaches it.'}"
     plan = facts.get("mle_plan")
     if not plan or plan["reliability"] >= goal["target"]:
-        return [verdict]
+        return [verdict, *extrapolation(further, facts)]
     return [
         verdict,
+        *extrapolation(further, facts),
         f"Maximum likelihood would stop after {number(plan['further_time'])}, but that ignores doubt about the "
         f"parameters and delivers only {percent(plan['reliability'])}.",
     ]

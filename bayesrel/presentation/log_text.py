@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from bayesrel.errors import counted
-from bayesrel.presentation.check_text import doubts, met_phrase
+from bayesrel.presentation.check_text import doubts, extrapolation, met_phrase
 from bayesrel.presentation.figures import interval_table, number, percent, span, stated
 
 
@@ -29,7 +29,10 @@ def analysis_sentences(facts: dict[str, Any], about_the_data: str, chosen_by_use
         )
     if facts["fits"] and not facts["alternatives"]:
         sentences.append(f"The model {facts['model']} reproduces this log.")
-    return sentences + doubts(facts, ("max-bugs", "prior", "convergence"))
+    sentences += [check.message for check in facts["checks"] if check.details.get("decision_changes")]
+    return (
+        sentences + extrapolation(facts["further_inputs"], facts) + doubts(facts, ("max-bugs", "prior", "convergence"))
+    )
 
 
 def verdict_sentence(facts: dict[str, Any]) -> str:
