@@ -1,10 +1,13 @@
 import os
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 
+import matplotlib.pyplot
 import nbformat
+import pandas as pd
 import pytest
 from conftest import ROOT
 from nbclient import NotebookClient
@@ -22,12 +25,22 @@ def blocks(page, language):
 
 @pytest.fixture
 def workplace(tmp_path, monkeypatch):
-    """A folder in which examples find the project's files, and may write their own."""
+    """A folder in which examples find the project's files and stand-ins for a user's, and may write their own."""
     for name in ("data", "models"):
         (tmp_path / name).symlink_to(ROOT / name)
+    forms = ROOT / "tests/forms"
+    (tmp_path / "reports").mkdir()
+    users = {"cycles.csv": "testrail.csv", "weekly.csv": "weekly_totals.csv", "issues.json": "github_issues.json"}
+    for name, form in (users | {"reports/build-1.xml": "surefire_reruns.xml"}).items():
+        shutil.copy(forms / form, tmp_path / name)
+    rows = "".join(f"Bug,2.1,web,2026-01-{day:02}\n" for day in (1, 2, 3, 9, 20))
+    (tmp_path / "jira.csv").write_text(f"Issue Type,Affects Version/s,Labels,Created\n{rows}")
+    pd.DataFrame({"T": [1, 2], "FC": [5, 3]}).to_excel(tmp_path / "model_data.xlsx", sheet_name="DATA4", index=False)
     monkeypatch.chdir(tmp_path)
     known = dict(CURVES)
+    monkeypatch.setitem(matplotlib.rcParams, "backend", "agg")
     yield tmp_path
+    matplotlib.pyplot.close("all")
     CURVES.clear()  # keeps the example curve out of other tests
     CURVES.update(known)
 

@@ -43,7 +43,7 @@ def model(parser: Parser, required: bool = False, several: bool = False) -> None
     add("--max-bugs", type=number, metavar="M", help="the most bugs there could be (raised until it does not matter)")
     add("--size-shape", type=float, metavar="A", help="shape of the Gamma prior on bug size (0.5)")
     add("--size-rate", type=float, metavar="B", help="its rate (0.01)")
-    add("--learn-shape", action="store_true", default=None, help="learn that shape from the log; it unmoors N")
+    add("--learn-shape", action="store_true", default=None, help="learn that shape; N then follows its prior")
     add("--recurrence", metavar="first|last", help="the phase in which a bug that came back counts (first)")
     add("--found-by-inspection", type=number, metavar="N", help="bugs found without running tests")
     add("--covariates", type=names, metavar="NAME[,NAME...]", help="for covariate-geometric (chosen by AIC)")

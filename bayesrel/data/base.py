@@ -24,6 +24,7 @@ class Source:
     columns: tuple[tuple[str, str], ...] = ()
     notes: tuple[str, ...] = ()
     simulated: bool = False
+    unit: str = ""  # of time, in the plural, where the file shows it
 
 
 SIMULATED = Source(name="simulated", simulated=True, notes=("These data are simulated.",))
@@ -34,6 +35,7 @@ class Data(ABC):
     """Immutable, validated test results. Two are equal when their contents are, whatever their source."""
 
     kind: ClassVar[str]
+    _unit: ClassVar[str] = "units of time"
     source: Source = field(default=Source(), kw_only=True)
 
     @property
@@ -48,6 +50,11 @@ class Data(ABC):
     @abstractmethod
     def to_frame(self) -> pd.DataFrame:
         """A table that `bayesrel.read` turns back into these data."""
+
+    @property
+    def unit(self) -> str:
+        """What the exposure counts."""
+        return self.source.unit or self._unit
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -69,6 +76,7 @@ class Data(ABC):
             "kind": self.kind,
             "bugs": self.bugs_found,
             "exposure": self.exposure,
+            "unit": self.unit,
             "phases": None if phases is None else len(phases),
             "layout": self.source.layout,
             "columns": dict(self.source.columns),

@@ -1,6 +1,6 @@
 """Logs of testing done in phases."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
@@ -42,6 +42,7 @@ class DetectionLog(Data):
     """
 
     kind: ClassVar[str] = "detection-log"
+    _unit: ClassVar[str] = "inputs"
     inputs: np.ndarray
     hits: np.ndarray
     bugs: tuple[str, ...] = ()
@@ -80,7 +81,7 @@ class DetectionLog(Data):
     def to_counts(self) -> FailureCounts:
         """New bugs by phase, with inputs as time, for the growth models."""
         ran = self.inputs > 0
-        return FailureCounts(self.new_bugs[ran], self.inputs.cumsum()[ran], source=self.source)
+        return FailureCounts(self.new_bugs[ran], self.inputs.cumsum()[ran], source=replace(self.source, unit=self.unit))
 
     def to_frame(self) -> pd.DataFrame:
         rows = []
@@ -107,6 +108,7 @@ class GroupedLog(Data):
     """
 
     kind: ClassVar[str] = "grouped-log"
+    _unit: ClassVar[str] = "inputs"
     inputs: np.ndarray
     hits: np.ndarray
     group_inputs: np.ndarray

@@ -1,6 +1,6 @@
 """Runs of a program between its failures."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
@@ -16,6 +16,7 @@ class RunCounts(Data):
     """runs: for each failure, the runs since the one before, counting the run that failed."""
 
     kind: ClassVar[str] = "run-counts"
+    _unit: ClassVar[str] = "runs"
     runs: np.ndarray
 
     def __post_init__(self) -> None:
@@ -37,7 +38,7 @@ class RunCounts(Data):
 
     def to_times(self) -> FailureTimes:
         """With runs as time, for the growth models."""
-        return FailureTimes(self.runs.cumsum(), source=self.source)
+        return FailureTimes(self.runs.cumsum(), source=replace(self.source, unit=self.unit))
 
     def to_frame(self) -> pd.DataFrame:
         return pd.DataFrame({"runs": self.runs})

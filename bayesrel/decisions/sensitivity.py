@@ -42,8 +42,8 @@ def prior_check(fit: SizeBiasedFit, goal: LogGoal, target_met: bool, fits: bool)
         return edge
     if fit.is_unbounded:
         return Check("prior", False, "The priors, not the data, decide what is left. Test further.")
-    # A smaller shape means more small bugs, but fewer big ones, so either end may be the one that disagrees.
-    for shape in (SHAPES[0], SHAPES[-1]):
+    # A larger shape leaves fewer bugs, so only that can turn "keep testing" round. A "stop" is tried at both ends.
+    for shape in (SHAPES[0], SHAPES[-1]) if target_met else SHAPES[-1:]:
         other = refit(fit, shape, _QUICK_DRAWS)
         size = other.model.priors["size"]
         met = other.reliability(**goal.threshold) >= goal.target and not other.is_unbounded
@@ -54,7 +54,7 @@ def prior_check(fit: SizeBiasedFit, goal: LogGoal, target_met: bool, fits: bool)
             )
             return Check("prior", not target_met, message, {"decision_changes": True})
     message = (
-        f"No size prior with a shape of {SHAPES[0]:g} or {SHAPES[-1]:g} that suits the log changes whether to stop "
-        "now. The number of bugs and the stopping phase do follow it; see 'bayesrel sensitivity'."
+        "Whether to stop now does not follow the size prior. The number of bugs and the stopping phase do; see "
+        "'bayesrel sensitivity'."
     )
     return Check("prior", True, message)

@@ -17,7 +17,7 @@ from bayesrel.models.growth.gaps import GapModel
 from bayesrel.presentation import failure_text
 from bayesrel.presentation.answer import Answer
 from bayesrel.presentation.data_text import data_sentence, reading_notices
-from bayesrel.presentation.figures import number, stated
+from bayesrel.presentation.figures import amount, number, stated
 
 _UNKNOWN = dict.fromkeys(
     ("remaining_bugs", "intensity", "mean_time_to_failure", "reliability", "further_time", "forecast")
@@ -90,6 +90,7 @@ def _too_few(data: Failures, facts: dict[str, Any], level: float) -> Answer:
     sentences = [
         "These data cannot tell you how many bugs are left: there are fewer than two failures.",
         data_sentence(data),
-        f"If the failure rate is steady, it is below {number(bound)} per unit of time ({stated(level)} confidence).",
+        f"If the failure rate is steady, it is below {number(bound)} in {amount(1, data.unit)} "
+        f"({stated(level)} confidence).",
     ]
     return Answer(facts, sentences, warnings=reading_notices(data), tested=data)

@@ -134,7 +134,7 @@ def _from_failures(fit: Any, asked: dict[str, Any], costs: Costs | None, p: floa
         # First detections identify only p × b, and each is followed by 1 / p failures on average.
         facts |= _cost_facts(costs, lambda t: fit.expected_new_bugs(t) / p, p)
     facts |= _schedule(fit, asked, facts["release_time"], level)
-    return release_text.answer(facts, "units of time", reading_notices(fit.data) + fit.warnings, fit)
+    return release_text.answer(facts, fit.data.unit, reading_notices(fit.data) + fit.warnings, fit)
 
 
 def _from_log(fit: Any, options: Options, asked: dict[str, Any], costs: Costs | None, p: float) -> Answer:

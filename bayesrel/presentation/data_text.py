@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from bayesrel.data import Data, DetectionLog, GroupedLog, RunCounts
+from bayesrel.data import Data, DetectionLog, GroupedLog
 from bayesrel.errors import Notice, counted
-from bayesrel.presentation.figures import number
+from bayesrel.presentation.figures import amount
 
 
 def data_sentence(data: Data) -> str:
@@ -12,12 +12,8 @@ def data_sentence(data: Data) -> str:
     if isinstance(data, GroupedLog):
         return f"Testing found {found} in {counted(len(data.groups), 'group')} over {_phases(data)}{simulated}."
     if not isinstance(data, DetectionLog):
-        return f"Testing found {found} in {number(data.exposure)} {unit_of(data.kind)}{simulated}."
+        return f"Testing found {found} in {amount(data.exposure, data.unit)}{simulated}."
     return f"Testing found {found} with {counted(data.exposure, 'input')} over {_phases(data)}{simulated}."
-
-
-def unit_of(kind: str) -> str:
-    return "inputs" if kind.endswith("log") else "runs" if kind == RunCounts.kind else "units of time"
 
 
 def _phases(log: DetectionLog | GroupedLog) -> str:

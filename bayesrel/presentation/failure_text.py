@@ -8,7 +8,7 @@ import pandas as pd
 from bayesrel.data import Failures
 from bayesrel.models.growth import laplace, running_mean
 from bayesrel.presentation.check_text import doubts, extrapolation, failed, met_phrase
-from bayesrel.presentation.figures import interval_table, number, percent, span, stated
+from bayesrel.presentation.figures import amount, interval_table, number, percent, span, stated
 
 
 def trend_facts(data: Failures) -> dict[str, Any]:
@@ -39,7 +39,7 @@ def analysis_sentences(facts: dict[str, Any], about_the_data: str) -> list[str]:
     if facts["forecast"]:
         sentences.append(
             f"The figures combine several curves by how well each predicted these data. If the rate may also wander, "
-            f"the next {number(facts['goal']['mission'])} units of time bring {span(facts['forecast']['new_bugs'])} "
+            f"the next mission brings {span(facts['forecast']['new_bugs'])} "
             "new bugs."
         )
     return sentences + doubts(facts, ("max-bugs", "prior", "convergence") if facts["remaining_bugs"] else ())
@@ -65,7 +65,9 @@ def tables(facts: dict[str, Any]) -> dict[str, pd.DataFrame]:
 
 def target_sentences(facts: dict[str, Any]) -> list[str]:
     goal, further = facts["goal"], facts["further_time"]
-    now = f"The chance of no failure in a mission of {number(goal['mission'])} is {percent(facts['reliability'])}"
+    unit = facts.get("data", {}).get("unit", "units of time")
+    now = f"The chance of no failure in a mission of {amount(goal['mission'], unit)} is "
+    now += percent(facts["reliability"])
     if facts["target_met"]:
         verdict = f"{met_phrase(facts)} {now}, against a target of {stated(goal['target'])}."
     elif facts["reliability"] >= goal["target"]:
@@ -76,7 +78,7 @@ def target_sentences(facts: dict[str, Any]) -> list[str]:
     else:
         verdict = f"Keep testing. {now}, short of the {stated(goal['target'])} target."
         if further is not None:
-            reachable = f"Reaching it takes about {number(further)} more units of time."
+            reachable = f"Reaching it takes about {number(further)} more {unit}."
             verdict += f" {reachable if np.isfinite(further) else 'By this model no amount of testing reaches it.'}"
     plan = facts.get("mle_plan")
     if not plan or plan["reliability"] >= goal["target"]:

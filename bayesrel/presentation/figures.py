@@ -1,6 +1,7 @@
 """Numbers for people. Rounding happens here and nowhere else."""
 
 import math
+import re
 from collections.abc import Mapping
 from numbers import Real
 from typing import Any
@@ -16,6 +17,11 @@ def number(value: float | None) -> str:
     if abs(value) < 1e13 and (abs(value) >= 1000 or value == round(value)):
         return f"{value:,.0f}"
     return f"{value:.4g}" if 100 <= abs(value) < 1000 else f"{value:.3g}"
+
+
+def amount(value: float, unit: str) -> str:
+    """`unit` is a plural, such as "days" or "units of time"."""
+    return f"{number(value)} {re.sub(r's( |$)', lambda end: end[1], unit, count=1) if value == 1 else unit}"
 
 
 def cell(value: Any) -> str:

@@ -5,8 +5,7 @@ from typing import Any
 import pandas as pd
 
 from bayesrel.errors import counted
-from bayesrel.presentation.data_text import unit_of
-from bayesrel.presentation.figures import number, percent, span, stated
+from bayesrel.presentation.figures import amount, percent, span, stated
 
 
 def forecast_sentences(facts: dict[str, Any], about_the_data: str) -> list[str]:
@@ -14,7 +13,7 @@ def forecast_sentences(facts: dict[str, Any], about_the_data: str) -> list[str]:
     parts = ", ".join(f"{name} ({weight:.0%})" for name, weight in weights if weight >= 0.005)
     basis = f"It weighs {parts}" if len(weights) > 1 else f"It rests on {weights[0][0]} alone"
     return [
-        f"New bugs in the next {number(facts['horizon'])} {unit_of(facts['data']['kind'])}: {span(facts['new_bugs'])}, "
+        f"New bugs in the next {amount(facts['horizon'], facts['data']['unit'])}: {span(facts['new_bugs'])}, "
         f"with a {stated(facts['level'])} range. The chance of none is {percent(facts['chance_of_none'])}.",
         about_the_data,
         f"{basis}, and takes testing to go on as before. 'bayesrel backtest' shows how such forecasts have done here.",

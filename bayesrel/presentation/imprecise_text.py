@@ -6,8 +6,7 @@ import pandas as pd
 
 from bayesrel.errors import counted
 from bayesrel.presentation.check_text import failed, met_phrase
-from bayesrel.presentation.data_text import unit_of
-from bayesrel.presentation.figures import number, percent, stated
+from bayesrel.presentation.figures import amount, number, percent, stated
 
 _ERRORS = {"R1": "the lower mean", "R2": "the upper mean", "R3": "their mix", "R4": "the precise model"}
 
@@ -17,7 +16,7 @@ def _between(lower: str, upper: str) -> str:
 
 
 def sentences(facts: dict[str, Any]) -> list[str]:
-    ahead = f"the next {number(facts['horizon'])} {unit_of(facts['data']['kind'])}"
+    ahead = f"the next {amount(facts['horizon'], facts['data']['unit'])}"
     if facts["vacuous"]:
         return [f"These data cannot tell you what comes next: the fit of {facts['model']} is vacuous."]
     if "possibility" in facts:

@@ -185,8 +185,8 @@ class Table:
             self.notes.append(f"Dropped {counted(unwanted.sum(), 'row')} {reason}.")
             self.cells = self.cells[~unwanted]
 
-    def source(self, layout: str) -> Source:
-        return Source(self.name, layout, tuple(self.used.items()), tuple(self.notes), self.simulated)
+    def source(self, layout: str, unit: str = "") -> Source:
+        return Source(self.name, layout, tuple(self.used.items()), tuple(self.notes), self.simulated, unit)
 
 
 def column_flag(role: str, name: object) -> str:

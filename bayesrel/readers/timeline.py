@@ -28,13 +28,13 @@ def on_timeline(table: Table, opened: pd.Series, layout: str) -> Failures:
         notes.append("The dates have no time of day, so each day's bugs are spread evenly over it. See --group-by.")
     end = _end(options, days, None if stop is None else (stop - start) / _DAY, whole_days, notes)
     if not options.group_by:
-        return FailureTimes(days, end, source=table.source(layout))
+        return FailureTimes(days, end, source=table.source(layout, "days"))
     length = _DAYS_IN[unit]
     ends = np.minimum(np.arange(1, np.ceil(end / length) + 1), end / length)
     if ends[-1] % 1:
         notes.append(f"The last {unit} is incomplete, and counts as {ends[-1] % 1:.2f} of one.")
     counts = np.bincount(np.minimum(days // length, len(ends) - 1).astype(int), minlength=len(ends))
-    return FailureCounts(counts, ends, source=table.source(f"{layout}, counted by {unit}"))
+    return FailureCounts(counts, ends, source=table.source(f"{layout}, counted by {unit}", f"{unit}s"))
 
 
 def _within(table: Table, opened: pd.Series) -> tuple[pd.Series, pd.Timestamp | None]:

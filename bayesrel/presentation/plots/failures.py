@@ -15,14 +15,13 @@ from bayesrel.models.growth import CombinedCurves, laplace
 from bayesrel.models.growth.fit import GrowthFit
 from bayesrel.models.growth.gaps import GapModel
 from bayesrel.presentation.answer import Answer
-from bayesrel.presentation.data_text import unit_of
 from bayesrel.presentation.figures import number, stated
 from bayesrel.presentation.plots import style
 from bayesrel.presentation.plots.style import BLUE, GREY, INK, ORANGE, RED, SKY, Axes
 
 
 def _history(ax: Axes, data: Any, title: str) -> Axes:
-    ax = style.axes(ax, title, unit_of(data.kind).replace("units of time", "time"), "bugs found")
+    ax = style.axes(ax, title, data.unit, "bugs found")
     series = (
         data.to_counts() if isinstance(data, DetectionLog) else data.to_times() if isinstance(data, RunCounts) else data
     )
@@ -79,7 +78,7 @@ def forecast(answer: Answer, *, ax: Axes = None) -> Axes:
 def trend(data: Failures, *, ax: Axes = None) -> Axes:
     """Laplace's statistic as it stood at each moment. Below the band, the failure rate is falling."""
     style.require(isinstance(data, Failures), "trend", "failure times or counts")
-    ax, limit = style.axes(ax, "Is the failure rate falling?", "time", "Laplace statistic"), -special.ndtri(0.05)
+    ax, limit = style.axes(ax, "Is the failure rate falling?", data.unit, "Laplace statistic"), -special.ndtri(0.05)
     heads = [data.head(share) for share in np.linspace(0, 1, 101)[1:]]
     ax.axhspan(-limit, limit, color="#ececec", label="no clear trend")
     ax.plot([head.exposure for head in heads], [laplace(head).statistic for head in heads], color=BLUE)
