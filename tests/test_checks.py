@@ -30,7 +30,8 @@ def test_a_named_model_is_kept_and_its_failure_comes_first():
 
 def test_a_log_that_nothing_fits_says_so_first():
     hits = np.kron(np.eye(3, dtype=int), np.full((40, 1), 4))  # no sizes give every bug exactly four hits
-    assert br.analyse(br.DetectionLog([500] * 3, hits), seed=1).sentences[0].startswith("No model fits")
+    answer = br.analyse(br.DetectionLog([500] * 3, hits), epsilon=1e9, seed=1)
+    assert answer.sentences[0].startswith("No model fits") and answer["reliability"] == 1 and not answer["target_met"]
 
 
 @pytest.mark.once
@@ -98,9 +99,17 @@ def test_times_are_analysed_by_several_curves_at_once(tmp_path):
 def test_stopping_needs_the_forecast_to_agree():
     done = br.JelinskiMoranda().simulate(N=200, beta=14, end=1, seed=1)
     assert br.analyse(done, seed=1)["target_met"]
-    data = br.read(ROOT / "data/sys1.csv", end=91208)
-    answer = br.analyse(data, mission=1000, target=0.64, seed=1)
-    assert answer["target_met"] == (min(answer["reliability"], answer["forecast"]["chance_of_none"]) >= 0.64)
+    # The rate fell, and then rose again: curves cannot follow that, but the local trend can.
+    relapse = br.FailureCounts([40, 25, 14, 9, 5, 3, 1, 1, 0, 0, 1, 2, 4, 5, 7, 8])
+    answer = br.analyse(relapse, mission=0.05, target=0.82, seed=1)
+    assert answer["forecast"]["chance_of_none"] < 0.82 < answer["reliability"] and not answer["target_met"]
+    assert "cannot tell you whether to stop" in answer.text()
+
+
+def test_the_samples_with_too_little_to_go_on():
+    rising, clean = (br.analyse(ROOT / "tests/forms" / name, seed=1) for name in ("no_growth.csv", "no_failures.csv"))
+    assert rising["remaining_bugs"] is None and "rate is rising" in rising.text() and "do not bound" in rising.text()
+    assert clean["remaining_bugs"] is None and clean["failure_probability"]["upper"] == pytest.approx(0.05, abs=0.002)
 
 
 def test_phases_without_inputs_do_not_upset_the_checks():

@@ -27,6 +27,18 @@ def test_format_1_opens():
     assert (fit.remaining_size([100]).sel(phase=2) == fit.posterior.B).all()
 
 
+def test_format_1_opens_for_the_other_families():
+    reach, combined, imprecise, fuzzy = (
+        br.load(Path(__file__).parent / f"saved/format-1-{name}.nc")
+        for name in ("reach", "combined", "imprecise", "fuzzy")
+    )
+    # What each said when it was saved.
+    assert (reach.bugs_left()["mean"], reach.reliability(500)) == pytest.approx((9.2, 0.75))
+    assert combined.reliability(0.2) == pytest.approx(0.6291602)
+    assert imprecise.mean() == pytest.approx((17.170742, 19.623705))
+    assert fuzzy.next_gap == pytest.approx(15.166667)
+
+
 def test_newer_and_damaged_files_are_refused(tmp_path, example_fit):
     path = tmp_path / "fit.nc"
     example_fit.save(path)

@@ -123,7 +123,9 @@ def _bursts(fit: GrowthFit) -> Check | None:
 
 def _prior(fit: GrowthFit, level: float) -> Check:
     if fit.bounds_the_bugs and fit.bugs_left(level)["upper"] <= 10 * fit.data.bugs_found:
-        return Check("prior", True, "The data, more than the priors, limit the bugs left.")
+        return Check(
+            "prior", True, "The curve has flattened enough to keep the bugs left within ten times those found."
+        )
     message = (
         "The curve has not flattened enough to limit the bugs left, so the priors set the upper end. Test further, or "
         "go by the near future with 'bayesrel forecast'."

@@ -33,6 +33,7 @@ def analyse_log(log: Any, chosen: Any, options: Options, may_switch: bool) -> An
     fit.goal = asdict(goal)
     facts = fit_facts(fit, level) | decide_stopping(fit, goal, level) | {"fits": best.passed}
     prior = prior_check(fit, goal, facts["target_met"], best.passed)
+    facts["target_met"] &= best.passed or not may_switch  # a model that the user named is theirs to judge
     facts["checks"] = [*best.checks, checks.cap(fit), prior, checks.convergence(fit)]
     facts["alternatives"] = [
         {"model": other.fit.model.name, "fits": other.passed, "checks": other.checks}

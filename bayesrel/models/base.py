@@ -202,3 +202,15 @@ class Fit(ABC):
         warnings = "".join(f"<p><b>Warning:</b> {escape(item.message)}</p>" for item in self.warnings)
         table = self.summary().to_html(float_format="{:.4g}".format)
         return f"<p><b>{escape(self._heading())}</b></p>{table}{warnings}"
+
+
+class Estimate(Fit):
+    """A fit that maximises a likelihood."""
+
+    @property
+    def status(self) -> str:
+        return self.diagnostics["status"]
+
+    @property
+    def loglik(self) -> float | None:
+        return self.diagnostics["loglik"]

@@ -110,6 +110,8 @@ def sample(
 ) -> tuple[np.ndarray, dict[str, Any], list[Notice]]:
     """Draws, diagnostics and warnings. Walkers that mix slowly go on for longer, and are thinned."""
     moves, visited = -(-draws // _WALKERS), []
+    # A few hundred draws could never pass the diagnostics, so they are not made to try.
+    enough = max(draws / 8, mcmc.MIN_ESS * (draws >= 2 * mcmc.MIN_ESS))
     with np.errstate(all="ignore"):
         walkers = _Walkers(rng, density, *_peak(density, start))
         walkers.warm_up()
@@ -117,7 +119,7 @@ def sample(
             visited += [walkers.move() for _ in range(moves)]
             walks = np.stack(visited[thinning - 1 :: thinning], axis=1)
             ess, rhat = diagnose(walks)
-            if ess >= draws / 8 and rhat <= 1 + (mcmc.MAX_RHAT - 1) * max(4000 / draws, 1):
+            if ess >= enough and (rhat <= mcmc.MAX_RHAT or enough < mcmc.MIN_ESS):
                 break
     points = walks.reshape(CHAINS, -1, len(start))[:, : draws // CHAINS].reshape(draws, -1)
     return points, *mcmc.judge_chains(ess, rhat, 0)

@@ -44,6 +44,8 @@ def verdict_sentence(facts: dict[str, Any]) -> str:
         return f"These data cannot tell you how many bugs are left, or when to stop: {cause}."
     if facts["target_met"]:
         return f"{met_phrase(facts)} {now}, against a target of {target}."
+    if facts["reliability"] >= goal["target"]:
+        return f"These data cannot tell you whether to stop. {now}, but only by a model that does not fit."
     opening = f"Keep testing. {now}, short of the {target} target."
     if facts["further_inputs"] is None:
         return f"{opening} The testing that is planned does not reach it."

@@ -13,7 +13,7 @@ from scipy import special
 
 from bayesrel.data.base import frozen_array
 from bayesrel.errors import InputError, check_positive, check_probability, check_whole
-from bayesrel.models.base import DRAWS, Fit, as_draws, flat, interval
+from bayesrel.models.base import DRAWS, Estimate, Fit, as_draws, flat, interval
 from bayesrel.models.growth import search
 from bayesrel.models.growth.ops import Values
 from bayesrel.models.growth.search import invert
@@ -181,16 +181,8 @@ class KnownFit(GrowthFit):
         return dict(zip(self.values, self._intervals(lambda p: np.hstack(list(p.values())), level), strict=True))
 
 
-class MleFit(GrowthFit):
+class MleFit(GrowthFit, Estimate):
     """`status` says whether there is an estimate. A limit has a log-likelihood but no estimate."""
-
-    @property
-    def status(self) -> str:
-        return self.diagnostics["status"]
-
-    @property
-    def loglik(self) -> float | None:
-        return self.diagnostics["loglik"]
 
     @property
     def aic(self) -> float | None:

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from bayesrel.errors import InputError, Notice
-from bayesrel.models.base import Fit, Model
+from bayesrel.models.base import Estimate, Fit, Model
 
 STATUSES = {
     "converged": "",
@@ -21,18 +21,10 @@ class Bounds(NamedTuple):
     upper: float
 
 
-class PointFit(Fit):
+class PointFit(Estimate):
     """The likelihood is not an ordinary one, so the estimates have no intervals and there is no AIC."""
 
     aic = bic = None
-
-    @property
-    def status(self) -> str:
-        return self.diagnostics["status"]
-
-    @property
-    def loglik(self) -> float | None:
-        return self.diagnostics["loglik"]
 
     @property
     def vacuous(self) -> bool:
