@@ -1,6 +1,8 @@
 """Does a size-biased fit reproduce its own log? And if the plain model does not, does the reach model?"""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -11,12 +13,14 @@ from bayesrel.decisions.checks import Check, odds_phrase
 from bayesrel.models.base import flat
 from bayesrel.models.size_biased import SizeBiased, SizeBiasedFit, SizeBiasedReach
 from bayesrel.models.size_biased.histories import HIT_CLASSES
-from bayesrel.models.size_biased.simulate import draw_sizes, run_phases
+from bayesrel.models.size_biased.simulate import as_log, draw_sizes, run_phases
 from bayesrel.models.size_biased.sizes import with_shape
 
 # Set so that together they rarely raise a false alarm; docs/checks.md has the rate.
 _ALARM = 0.01
-_REACH_ALARM = 0.5  # on the log Bayes factor
+_DOUBTFUL = (-4, 3)  # log Bayes factors
+_SIMULATED = 59  # logs; with under two of them as strong, p ≤ 1/30
+_MOST_FOR_SIMULATION = 10  # phases
 _REPLICATES = 1000
 _MOST_FOR_EVIDENCE = 50  # phases; beyond that the evidence is slow and unreliable, and the other checks are strong
 _HIT_LABELS = ("1", "2", "3-4", "5-8", "9+")
@@ -64,15 +68,21 @@ def predictive_checks(fit: SizeBiasedFit) -> list[Check]:
     return [_new_bugs(fit, rng, observed.sum(axis=1), by_phase / by_phase.sum(axis=1, keepdims=True)), hits]
 
 
-def replicated_detections(fit: SizeBiasedFit) -> dict[str, Any]:
-    """The hits on each phase's new bugs, beside those of logs simulated from the posterior."""
-    rng, evidence, rows = np.random.default_rng([fit.seed or 0, 101]), fit.histories.evidence, []
-    totals = flat(fit.posterior["N"]) - fit.model.found_by_inspection
-    for draw in rng.integers(len(totals), size=int(np.clip(2e7 // (totals.mean() * len(evidence.inputs)), 20, 400))):
-        point, size = fit.points[draw : draw + 1], fit.model.priors["size"]
+def _simulated_hits(fit: SizeBiasedFit, rng: np.random.Generator, logs: int) -> Iterator[np.ndarray]:
+    """Hits by bug and phase in logs simulated from the posterior."""
+    totals, size = flat(fit.posterior["N"]) - fit.model.found_by_inspection, fit.model.priors["size"]
+    for draw in rng.integers(len(totals), size=logs):
+        point = fit.points[draw : draw + 1]
         sizes = draw_sizes(rng, size if point.shape is None else with_shape(size, point.shape[0]), totals[draw])
-        rows.append(run_phases(rng, sizes, -np.expm1(-point.theta[0]), evidence.inputs, point.reach[0]).sum(axis=0))
-    return _details(np.bincount(evidence.phase, evidence.hits, len(evidence.inputs)), np.array(rows))
+        yield run_phases(rng, sizes, -np.expm1(-point.theta[0]), fit.data.inputs, point.reach[0])
+
+
+def replicated_detections(fit: SizeBiasedFit) -> dict[str, Any]:
+    """The hits on each phase's new bugs, beside those of simulated logs."""
+    rng, evidence = np.random.default_rng([fit.seed or 0, 101]), fit.histories.evidence
+    logs = int(np.clip(2e7 // (float(fit.posterior["N"].mean()) * len(evidence.inputs)), 20, 400))
+    replicated = np.array([hits.sum(axis=0) for hits in _simulated_hits(fit, rng, logs)])
+    return _details(np.bincount(evidence.phase, evidence.hits, len(evidence.inputs)), replicated)
 
 
 def _has_reach(fit: SizeBiasedFit) -> bool:
@@ -135,14 +145,21 @@ def _hits(
 
 
 def _reach(fit: SizeBiasedFit) -> Check:
-    evidence = fit.reach_evidence()
-    message = "The log is best explained with every bug within reach in every phase."
-    if evidence > _REACH_ALARM:
-        how = "far better" if evidence > 3 else "better"
-        message = f"The log is explained {how} if some bugs were out of reach in some phases. {_remedy(fit)}"
-    elif evidence > -3:
+    rng, cap = np.random.default_rng([fit.seed or 0, 102]), fit.diagnostics["max_bugs"]
+    evidence = fit.model.reach_evidence(rng, fit.data, cap)
+    passed, message = evidence <= 0, "The log is best explained with every bug within reach in every phase."
+    if _DOUBTFUL[0] < evidence < _DOUBTFUL[1]:
         message = (
-            "The log gives no sign that bugs were out of reach, but cannot rule it out. If some were blocked or not "
-            "yet built, more is left: use --model size-biased-reach."
+            "The log gives no clear sign that bugs were out of reach, but cannot rule it out. If some were blocked or "
+            f"not yet built, more is left. {_remedy(fit)}"
         )
-    return Check("reach", evidence <= _REACH_ALARM, message, {"log_bayes_factor": evidence})
+        # What a Bayes factor of this size means depends on how much the log holds, so simulated logs set the scale.
+        if len(fit.data.phases) <= _MOST_FOR_SIMULATION:
+            logs = (
+                as_log(hits, fit.data.inputs, False) for hits in _simulated_hits(fit, rng, _SIMULATED) if hits.any()
+            )
+            as_strong = (log for log in logs if fit.model.reach_evidence(rng, log, cap) >= evidence)
+            passed = len(list(islice(as_strong, 2))) == 2
+    if not passed:
+        message = f"The log shows signs that some bugs were out of reach in some phases. {_remedy(fit)}"
+    return Check("reach", passed, message, {"log_bayes_factor": evidence})

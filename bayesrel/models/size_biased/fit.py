@@ -13,7 +13,6 @@ from numpy.typing import ArrayLike
 from bayesrel.data.base import frozen_array
 from bayesrel.errors import InputError, check_positive, check_probability, check_whole
 from bayesrel.models.base import Fit, as_draws, flat, interval
-from bayesrel.models.priors import Priors
 from bayesrel.models.quadrature import first_whole_number, pick
 from bayesrel.models.size_biased import predictive
 from bayesrel.models.size_biased.evidence import Evidence
@@ -21,7 +20,7 @@ from bayesrel.models.size_biased.exact import Collapsed
 from bayesrel.models.size_biased.histories import Histories, Points
 from bayesrel.models.size_biased.population import Population
 from bayesrel.models.size_biased.reliability import reliability
-from bayesrel.models.size_biased.sampled import Sampled, histories_of, points_of
+from bayesrel.models.size_biased.sampled import histories_of, points_of
 from bayesrel.models.size_biased.simulate import phase_inputs
 from bayesrel.models.size_biased.sizes import hazard, log_unseen
 
@@ -29,7 +28,7 @@ Plan = int | Sequence[int] | None
 
 EPSILON = 100.0
 MOST_INPUTS = 10**13
-SIZES, FUTURE, _PREDICTIVE, _WINDOW, _EVIDENCE = 1, 2, 3, 4, 5  # random streams
+SIZES, FUTURE, _PREDICTIVE, _WINDOW = 1, 2, 3, 4  # random streams
 
 
 class SizeBiasedFit(Fit):
@@ -204,14 +203,6 @@ class SizeBiasedFit(Fit):
         )
         later = log_unseen(collapsed.size, theta * (self._evidence.exposure + further))
         return unseen @ -np.expm1(later - collapsed.log_p0(theta))
-
-    def reach_evidence(self) -> float:
-        """The log Bayes factor of the reach model against the plain one, with the same priors otherwise."""
-        with_reach, rng = self.model.with_reach().priors, self._rng(_EVIDENCE)
-        without = Priors({name: prior for name, prior in with_reach.items() if name != "reach"})
-        return Sampled(self._collapsed, with_reach).log_evidence(rng) - Sampled(self._collapsed, without).log_evidence(
-            rng
-        )
 
     def bug_sizes(self) -> xr.DataArray:
         """The size of each found bug or group, over chain, draw and bug."""

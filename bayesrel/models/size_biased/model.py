@@ -21,7 +21,7 @@ from bayesrel.models.size_biased.exact import Collapsed
 from bayesrel.models.size_biased.fit import SizeBiasedFit
 from bayesrel.models.size_biased.inclusion import Inclusion
 from bayesrel.models.size_biased.predictive import as_dataset
-from bayesrel.models.size_biased.sampled import mass_above
+from bayesrel.models.size_biased.sampled import Sampled, mass_above
 from bayesrel.models.size_biased.sampled_fit import SampledFit
 from bayesrel.models.size_biased.sizes import hazard, with_shape
 
@@ -112,6 +112,12 @@ class SizeBiased(Model):
     def with_reach(self) -> "SizeBiasedReach":
         """The reach model with the same settings."""
         return SizeBiasedReach(**self.settings())
+
+    def reach_evidence(self, rng: np.random.Generator, log: Log, max_bugs: int) -> float:
+        """The log Bayes factor of the reach model against the plain one, with the same priors otherwise."""
+        collapsed, priors = self.collapsed(Evidence.of(log, self.recurrence), max_bugs), self.with_reach().priors
+        plain = Priors({name: prior for name, prior in priors.items() if name != "reach"})
+        return Sampled(collapsed, priors).log_evidence(rng) - Sampled(collapsed, plain).log_evidence(rng)
 
     def build(self, data: Log, engine: str = "nuts") -> Any:
         """A `pm.Model`: of r and ψ with z and S summed out, or for "augmented" with z, λ and S as published."""
