@@ -89,13 +89,8 @@ def backtest(
     entrants = dict(_forecaster(each, data, options, fitting) for each in named or usual)
     options.finish("backtest")
     length = None if horizon is None else check_positive("horizon", horizon)
-    if not (
-        cases := rolling.trials(
-            data if isinstance(data, DetectionLog) else as_failures(data),
-            np.ravel(rolling.CUTS if cuts is None else cuts).tolist(),
-            length,
-        )
-    ):
+    history = data if isinstance(data, DetectionLog) else as_failures(data)
+    if not (cases := rolling.trials(history, np.ravel(rolling.CUTS if cuts is None else cuts).tolist(), length)):
         raise InputError("No cut leaves a whole horizon of data after it. Give more rows, or a shorter --horizon.")
     rows = [{"model": name} | rolling.run_trials(each, cases, options.level) for name, each in entrants.items()]
     rows.sort(key=lambda row: (row["refused"], row["interval_score"] or 0))

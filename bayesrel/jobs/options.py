@@ -83,9 +83,8 @@ def repeatable(job: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:
     def shown(value: Any) -> str:
         if isinstance(value, os.PathLike):
             return repr(os.fspath(value))
-        return next(
-            (cls.__name__.lower() for cls in (Fit, Model, Data, pd.DataFrame) if isinstance(value, cls)), None
-        ) or repr(value)
+        kinds = [cls.__name__.lower() for cls in (Fit, Model, Data, pd.DataFrame) if isinstance(value, cls)]
+        return kinds[0] if kinds else repr(value)
 
     @wraps(job)
     def recorded(*ordered: Arguments.args, **named: Arguments.kwargs) -> Answer:

@@ -39,8 +39,7 @@ def analysis_sentences(facts: dict[str, Any], about_the_data: str) -> list[str]:
     if facts["forecast"]:
         sentences.append(
             f"The figures combine several curves by how well each predicted these data. If the rate may also wander, "
-            f"the next mission brings {span(facts['forecast']['new_bugs'])} "
-            "new bugs."
+            f"the next mission brings {span(facts['forecast']['new_bugs'])} new bugs."
         )
     return sentences + doubts(facts, ("max-bugs", "prior", "convergence") if facts["remaining_bugs"] else ())
 
