@@ -80,7 +80,7 @@ def _u_plot(fit: GrowthFit) -> Check | None:
         return None
     distance = float(np.abs(u - (np.arange(len(u)) + 0.5) / len(u)).max() + 0.5 / len(u))
     p_value = float(min(2 * special.smirnov(len(u), distance), 1))
-    message = f"Its one-step forecasts of the later data came true as often as stated ({odds_phrase(p_value, 1000)})."
+    message = f"The later data do not contradict its one-step forecasts ({odds_phrase(p_value, 1000)})."
     if p_value < _ALARM:
         sooner = (u.mean() < 0.5) == isinstance(fit.data, FailureTimes)
         lean = (
