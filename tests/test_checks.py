@@ -114,3 +114,9 @@ def test_the_samples_with_too_little_to_go_on():
 
 def test_phases_without_inputs_do_not_upset_the_checks():
     assert br.analyse(br.DetectionLog([0, 10, 0], [[0, 2, 0]]), seed=1)["checks"][0]["passed"]
+
+
+def test_an_assumption_that_drives_a_grouped_answer_fails_a_check():
+    hits, faced = [[1], [1], [2], [1]], [[20], [30], [25], [10]]
+    assert "unseen-exposure" in failed(br.analyse(br.GroupedLog([5000], hits, faced), seed=1)["checks"])
+    assert "unseen-exposure" not in failed(br.analyse(br.GroupedLog([25], hits, faced), seed=1)["checks"])

@@ -3,6 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
+from bayesrel.data import GroupedLog
 from bayesrel.decisions import checks
 from bayesrel.decisions.log_checks import checked, try_models
 from bayesrel.decisions.sensitivity import prior_check
@@ -35,6 +36,9 @@ def analyse_log(log: Any, chosen: Any, options: Options, may_switch: bool) -> An
     prior = prior_check(fit, goal, facts["target_met"], best.passed)
     facts["target_met"] &= best.passed or not may_switch  # a model that the user named is theirs to judge
     facts["checks"] = [*best.checks, checks.cap(fit), prior, checks.convergence(fit)]
+    if isinstance(log, GroupedLog):
+        fine = "Unseen groups are not given far more inputs than found ones."
+        facts["checks"].append(checks.from_warnings(fit, "unseen-exposure", ("unseen-exposure",), fine))
     facts["alternatives"] = [
         {"model": other.fit.model.name, "fits": other.passed, "checks": other.checks}
         | {"parameters": other.fit.parameters(level), **decide_stopping(other.fit, goal, level)}

@@ -53,7 +53,8 @@ def _for_a_log(fit: SizeBiasedFit) -> list[Picture]:
         pace: Any = fit.goal.get("future_inputs")
         plans = None if np.ndim(pace) else [pace or fit.mean_inputs, 2 * (pace or fit.mean_inputs)]
         found += [partial(plots.reliability, fit, plans), partial(plots.remaining_size, fit)]
-        found += [partial(plots.posterior, fit, name) for name in ("remaining_bugs", "failure_probability")]
+        if fit.bugs_left()["upper"]:  # a histogram of nothing but zeros shows nothing
+            found += [partial(plots.posterior, fit, name) for name in ("remaining_bugs", "failure_probability")]
     if isinstance(fit.data, DetectionLog):
         found += [partial(plots.bugs_by_phase, fit), partial(plots.detections_by_phase, fit)]
     return [
@@ -65,7 +66,7 @@ def _for_a_log(fit: SizeBiasedFit) -> list[Picture]:
 
 def _for_failures(fit: GrowthFit, facts: dict[str, Any]) -> list[Picture]:
     found: list[Picture] = [partial(plots.growth_curve, fit), partial(plots.trend, fit.data)]
-    if fit.method == "bayes" and fit.model.finite and fit.bounds_the_bugs:
+    if fit.method == "bayes" and fit.model.finite and fit.bounds_the_bugs and fit.bugs_left()["upper"]:
         found.append(partial(plots.posterior, fit, "remaining_bugs"))
     return found + [
         partial(plots.u_plot, fit, check.details["u"]) for check in facts.get("checks", []) if check.name == "u-plot"

@@ -31,7 +31,9 @@ def analysis_sentences(facts: dict[str, Any], about_the_data: str, chosen_by_use
         sentences.append(f"The model {facts['model']} reproduces this log.")
     sentences += [check.message for check in facts["checks"] if check.details.get("decision_changes")]
     return (
-        sentences + extrapolation(facts["further_inputs"], facts) + doubts(facts, ("max-bugs", "prior", "convergence"))
+        sentences
+        + extrapolation(facts["further_inputs"], facts)
+        + doubts(facts, ("max-bugs", "prior", "convergence", "unseen-exposure"))
     )
 
 

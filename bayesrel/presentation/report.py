@@ -56,14 +56,18 @@ def render(answer: Answer) -> str:
         files(__package__).joinpath("report.html.jinja").read_text(encoding="utf-8")
     )
     data = answer.fit.data if answer.fit is not None and answer.fit.method != "known" else answer.tested
-    source = getattr(data, "source", None)
+    source, trust = getattr(data, "source", None), trust_sentences(answer.facts)
     return template.render(
         source=source,
         today=date.today(),
         sentences=answer.sentences,
         tone="doubt" if failed(answer.facts) else "met" if answer.facts.get("target_met") else "plain",
-        trust=trust_sentences(answer.facts),
-        warnings=[notice.message for notice in answer.warnings if notice.code != "reading"],
+        trust=trust,
+        warnings=[
+            notice.message
+            for notice in answer.warnings
+            if notice.code != "reading" and notice.message not in " ".join(trust)
+        ],
         images=[_image(draw) for draw in gallery.pictures(answer)],
         tables=_tables(answer.tables),
         checks=answer.facts.get("checks", []),

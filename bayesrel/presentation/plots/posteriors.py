@@ -43,6 +43,7 @@ def posterior(fit: Fit, name: str | None = None, level: float = 0.95, *, ax: Axe
             - 0.5
             + np.ceil((high - low + 1) / 40) * np.arange(np.ceil((high - low + 1) / np.ceil((high - low + 1) / 40)) + 1)
         )
+        ax.set_xlim(edges[0] - 0.5, max(edges[-1] + 0.5, edges[0] + 5))
         style.whole_ticks(ax.xaxis)
     ax.stairs(np.histogram(draws, edges)[0] / len(draws), edges, fill=True, color=SKY)
     ax.axvline(ends["median"], color=INK, label=f"{span(ends)}, {stated(level)} range")
