@@ -44,7 +44,7 @@ def prequential(fit: GrowthFit) -> np.ndarray:
 
     A right model gives uniform values. It is refitted a few times, not at every step.
     """
-    data, rng, positions = fit.data, np.random.default_rng([fit.seed or 0, 100]), []
+    data, rng, positions = fit.data, fit.random_stream(100), []
     rows = len(data.times if isinstance(data, FailureTimes) else data.counts)
     steps = np.arange(max(rows // 2, 2), rows, -(-rows // (2 * _MOST_STEPS)))
     for block in filter(len, np.array_split(steps, _REFITS)):

@@ -54,7 +54,7 @@ def checked(fit: SizeBiasedFit) -> Tried:
 
 def predictive_checks(fit: SizeBiasedFit) -> list[Check]:
     """Sort the found bugs by occasion and hits, and compare the table with replicates from the posterior."""
-    rng, histories = np.random.default_rng([fit.seed or 0, 100]), fit.histories
+    rng, histories = fit.random_stream(100), fit.histories
     rows, occasion = histories.occasions
     replicates = int(np.clip(2_000_000 // len(rows.phase), 200, _REPLICATES))
     points = fit.points[rng.integers(len(fit.points), size=int(np.clip(4000 // len(rows.phase), 10, 200)))]
@@ -79,7 +79,7 @@ def _simulated_hits(fit: SizeBiasedFit, rng: np.random.Generator, logs: int) -> 
 
 def replicated_detections(fit: SizeBiasedFit) -> dict[str, Any]:
     """The hits on each phase's new bugs, beside those of simulated logs."""
-    rng, evidence = np.random.default_rng([fit.seed or 0, 101]), fit.histories.evidence
+    rng, evidence = fit.random_stream(101), fit.histories.evidence
     logs = int(np.clip(2e7 // (float(fit.posterior["N"].mean()) * len(evidence.inputs)), 20, 400))
     replicated = np.array([hits.sum(axis=0) for hits in _simulated_hits(fit, rng, logs)])
     return _details(np.bincount(evidence.phase, evidence.hits, len(evidence.inputs)), replicated)
@@ -145,7 +145,7 @@ def _hits(
 
 
 def _reach(fit: SizeBiasedFit) -> Check:
-    rng, cap = np.random.default_rng([fit.seed or 0, 102]), fit.diagnostics["max_bugs"]
+    rng, cap = fit.random_stream(102), fit.diagnostics["max_bugs"]
     evidence = fit.model.reach_evidence(rng, fit.data, cap)
     passed, message = evidence <= 0, "The log is best explained with every bug within reach in every phase."
     if _DOUBTFUL[0] < evidence < _DOUBTFUL[1]:

@@ -185,7 +185,7 @@ class Fit(ABC):
 
         save(self, path)
 
-    def _rng(self, stream: int) -> np.random.Generator:
+    def random_stream(self, stream: int) -> np.random.Generator:
         """Predictions draw from their own streams, so asking twice gives the same answer."""
         return np.random.default_rng([self.seed or 0, stream])
 

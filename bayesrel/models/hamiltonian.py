@@ -12,6 +12,7 @@ from scipy import special
 from bayesrel.errors import InputError, Notice
 from bayesrel.models import mcmc
 from bayesrel.models.base import CHAINS
+from bayesrel.models.importance import student_log_density
 
 Density = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]  # rows of points to log densities and gradients
 
@@ -83,9 +84,7 @@ def log_evidence(rng: np.random.Generator, density: Density, start: np.ndarray, 
         root, size = np.linalg.cholesky(covariance), len(peak)
         z = rng.normal(size=(points, size)) / np.sqrt(rng.chisquare(_FREEDOM, (points, 1)) / _FREEDOM)
         heights = np.nan_to_num(density(peak + z @ root.T)[0], nan=-np.inf)
-    constant = special.gammaln((_FREEDOM + size) / 2) - special.gammaln(_FREEDOM / 2) - np.log(np.diag(root)).sum()
-    spread = (_FREEDOM + size) / 2 * np.log1p((z**2).sum(axis=1) / _FREEDOM) + size / 2 * np.log(_FREEDOM * np.pi)
-    return float(special.logsumexp(heights - constant + spread) - np.log(points))
+    return float(special.logsumexp(heights - student_log_density(z @ root.T, root, _FREEDOM)) - np.log(points))
 
 
 def diagnose(walks: np.ndarray) -> tuple[float, float]:

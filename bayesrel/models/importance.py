@@ -18,6 +18,13 @@ def _ess(log_weights: np.ndarray) -> float:
     return float(1 / (special.softmax(log_weights) ** 2).sum())
 
 
+def student_log_density(offsets: np.ndarray, root: np.ndarray, freedom: float) -> np.ndarray:
+    """Of a multivariate Student t, at rows of offsets from its centre. `root` is the Cholesky factor of its scale."""
+    size, distance = len(root), (np.linalg.solve(root, offsets.T) ** 2).sum(axis=0)
+    constant = special.gammaln((freedom + size) / 2) - special.gammaln(freedom / 2) - size / 2 * np.log(freedom * np.pi)
+    return constant - np.log(np.diag(root)).sum() - (freedom + size) / 2 * np.log1p(distance / freedom)
+
+
 class _Proposal:
     """One wide Student t, and one for each slice along the longest axis, which together follow a curved ridge."""
 
@@ -44,14 +51,8 @@ class _Proposal:
                 for mean, root in self.parts
             ]
         )
-        densities = [
-            -(_FREEDOM + size) / 2 * np.log1p((np.linalg.solve(root, (points - mean).T) ** 2).sum(axis=0) / _FREEDOM)
-            - np.log(np.diag(root)).sum()
-            for mean, root in self.parts
-        ]
-        constant = special.gammaln((_FREEDOM + size) / 2) - special.gammaln(_FREEDOM / 2)
-        constant -= size / 2 * np.log(_FREEDOM * np.pi) + np.log(len(self.parts))
-        return points, constant + log_sum(np.column_stack(densities))
+        densities = [student_log_density(points - mean, root, _FREEDOM) for mean, root in self.parts]
+        return points, log_sum(np.column_stack(densities)) - np.log(len(self.parts))
 
 
 def weighted(

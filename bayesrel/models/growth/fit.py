@@ -60,7 +60,9 @@ class GrowthFit(Fit):
         """The wait from the end of the data until each of the next failures, and the chance that it never comes."""
         p = self._repeated
         with np.errstate(all="ignore"):
-            times = self.model.next_failures(self._rng(_NEXT), p, self.data, check_whole("count", count, 1, 1000))
+            times = self.model.next_failures(
+                self.random_stream(_NEXT), p, self.data, check_whole("count", count, 1, 1000)
+            )
         rows = [interval(wait, level) | {"never": np.isinf(wait).mean()} for wait in times.T - self.data.exposure]
         return pd.DataFrame(rows, pd.RangeIndex(1, count + 1, name="failure"))[["lower", "median", "upper", "never"]]
 
@@ -107,7 +109,7 @@ class GrowthFit(Fit):
         window = check_positive("further", further, or_zero=True), check_positive("length", length)
         with np.errstate(all="ignore"):
             return as_draws(
-                self.model.draw_new(self._rng(_WINDOW), self._repeated, self.data, *window)[:, 0], "new_bugs"
+                self.model.draw_new(self.random_stream(_WINDOW), self._repeated, self.data, *window)[:, 0], "new_bugs"
             )
 
     def interval(self, quantity: Quantity, level: float = 0.95) -> Interval:
@@ -157,7 +159,9 @@ class BayesFit(GrowthFit):
     def remaining_bugs(self) -> xr.DataArray:
         """Draws of the number of bugs left; infinite for a curve without limit."""
         with np.errstate(all="ignore"):
-            return as_draws(self.model.draw_remaining(self._rng(_LEFT), self.values, self.data)[:, 0], "remaining_bugs")
+            return as_draws(
+                self.model.draw_remaining(self.random_stream(_LEFT), self.values, self.data)[:, 0], "remaining_bugs"
+            )
 
     def bugs_left(self, level: float = 0.95) -> Interval:
         """Of the number itself, not of its expectation."""

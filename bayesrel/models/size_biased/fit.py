@@ -177,7 +177,7 @@ class SizeBiasedFit(Fit):
             past, population, rng = self._past(replicate)
         else:  # the goal never held in the past, so the found bugs' sizes need not be drawn
             past = np.broadcast_to(np.inf, (self._draws, len(self._evidence.inputs)))
-            population, rng = self._unseen, self._rng(FUTURE)
+            population, rng = self._unseen, self.random_stream(FUTURE)
         met = past <= thresholds[:, None]
         first = np.where(met.any(axis=1), met.argmax(axis=1) + 1.0, np.inf)
         steps = self._steps(future_inputs)
@@ -191,7 +191,7 @@ class SizeBiasedFit(Fit):
     def new_bugs(self, further_inputs: float, future_inputs: int | None = None) -> xr.DataArray:
         """Predictive draws of the bugs found within further inputs, run in phases of `future_inputs`."""
         steps = self._steps_for(check_positive("further_inputs", further_inputs), future_inputs)
-        left = self._left_after(self._rng(_WINDOW), steps)
+        left = self._left_after(self.random_stream(_WINDOW), steps)
         return as_draws(self._unseen.total_bugs(self._draws) - left.total_bugs(self._draws), "new_bugs")
 
     def expected_new_bugs(self, further_inputs: ArrayLike, future_inputs: int | None = None) -> np.ndarray:
@@ -218,7 +218,7 @@ class SizeBiasedFit(Fit):
         return max(round(self._evidence.inputs.mean()), 1)
 
     def _arviz_groups(self) -> dict[str, xr.Dataset]:
-        rng, histories, inspected = self._rng(_PREDICTIVE), self.histories, self.model.found_by_inspection
+        rng, histories, inspected = self.random_stream(_PREDICTIVE), self.histories, self.model.found_by_inspection
         total = flat(self.posterior["groups" if self._evidence.grouped else "N"]) - inspected
         return {
             **super()._arviz_groups(),
@@ -272,7 +272,7 @@ class SizeBiasedFit(Fit):
     def _found_sizes(self) -> np.ndarray:
         if "found" in self.groups:
             return flat(self.groups["found"]["size"])
-        rng, collapsed, pattern = self._rng(SIZES), self._collapsed, self._evidence.patterns[1]
+        rng, collapsed, pattern = self.random_stream(SIZES), self._collapsed, self._evidence.patterns[1]
         sizes = np.empty((self._draws, len(pattern)), np.int64)
         # Draws with nearly the same r share one table of size probabilities.
         cell = np.round(np.log(self._theta) / max(min(np.log(self._theta).std() / 16, 0.02), 1e-9))
@@ -313,7 +313,7 @@ class SizeBiasedFit(Fit):
 
     def _past(self, replicate: bool) -> tuple[np.ndarray, Population, np.random.Generator]:
         """B_j for the observed phases, the bugs left after them, and the generator with which to go on."""
-        rng, evidence = self._rng(FUTURE), self._evidence
+        rng, evidence = self.random_stream(FUTURE), self._evidence
         held = self.data.hits.sum(axis=1) if evidence.grouped else 1
         if replicate:
             everything = self._unseen.joined(Population.of_sizes(self._found_sizes, held))

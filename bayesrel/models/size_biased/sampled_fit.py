@@ -21,7 +21,7 @@ class SampledFit(SizeBiasedFit):
     ) -> float:
         """P(B ≤ ε) now, or after `further_inputs` in phases of the mean length so far."""
         steps = self._steps_for(check_positive("further_inputs", further_inputs, or_zero=True))
-        left = self._left_after(self._rng(FUTURE), steps)
+        left = self._left_after(self.random_stream(FUTURE), steps)
         thresholds = thresholds_of(self._theta, epsilon, max_failure_probability)
         return float((left.total_size(self._draws) <= thresholds).mean())
 
@@ -64,7 +64,7 @@ class SampledFit(SizeBiasedFit):
 
     @cached_property
     def _found_sizes(self) -> np.ndarray:
-        rng, histories, parts = self._rng(SIZES), self.histories, []
+        rng, histories, parts = self.random_stream(SIZES), self.histories, []
         for block in histories.blocks(self.points):
             terms = histories.log_terms(block)[:-1, :, 1:]
             rows = histories.pattern * len(block) + np.arange(len(block))[:, None]
