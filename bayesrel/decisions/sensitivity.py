@@ -50,7 +50,8 @@ def prior_check(fit: SizeBiasedFit, goal: LogGoal, target_met: bool, fits: bool)
         if met != target_met and (not fits or _fits_the_log(other)):
             message = (
                 f"The decision follows the size prior: with --size-shape {size.shape:g} --size-rate {size.rate:.3g}, "
-                f"which suits the log too, the target {'is' if met else 'is not'} met. See 'bayesrel sensitivity'."
+                f"{'which suits the log too, ' * fits}the target {'is' if met else 'is not'} met. "
+                "See 'bayesrel sensitivity'."
             )
             return Check("prior", not target_met, message, {"decision_changes": True})
     message = (
