@@ -34,8 +34,10 @@ def failure_checks(fit: GrowthFit, level: float) -> list[Check]:
     if not fit.has_estimate:
         return [trend_check(fit.data), convergence(fit)]
     found = [trend_check(fit.data), _u_plot(fit), _bursts(fit)]
-    if fit.method == "bayes":
-        found += [cap(fit)] * isinstance(fit.model, JelinskiMoranda) + [_prior(fit, level)] * fit.model.finite
+    if fit.method == "bayes" and isinstance(fit.model, JelinskiMoranda):
+        found.append(cap(fit))
+    if fit.method == "bayes" and fit.model.finite:
+        found.append(_prior(fit, level))
     return [check for check in (*found, convergence(fit)) if check is not None]
 
 

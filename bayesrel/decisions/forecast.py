@@ -1,6 +1,5 @@
 """Predictive distributions of the new bugs in further testing."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -44,20 +43,19 @@ def lengths(horizon: float) -> np.ndarray:
     return np.linspace(0, horizon, STEPS + 1)[1:]
 
 
-def mixed(forecasts: Sequence[Forecast], shares: Sequence[float]) -> Forecast:
-    draws = min(len(item.paths) for item in forecasts)
-    taken, pairs = (
-        np.diff(np.round(draws * np.cumsum([0, *shares]))).astype(int),
-        list(zip(forecasts, shares, strict=True)),
-    )
-    rows = [
-        np.linspace(0, len(item.paths) - 1, count).astype(int) for item, count in zip(forecasts, taken, strict=True)
-    ]
+def mixed(first: Forecast, second: Forecast, share: float) -> Forecast:
+    """`share` is the weight of the second."""
+    draws, pairs = min(len(first.paths), len(second.paths)), ((first, 1 - share), (second, share))
+    from_first = round(draws * (1 - share))
+
+    def spread(item: Forecast, count: int) -> np.ndarray:
+        return item.paths[np.linspace(0, len(item.paths) - 1, count).astype(int)]
+
     return Forecast(
-        np.vstack([item.paths[at] for item, at in zip(forecasts, rows, strict=True)]),
-        sum(share * item.chance_of_none for item, share in pairs),
-        {name: share * weight for item, share in pairs for name, weight in item.weights.items()},
-        [notice for item, share in pairs if share > 0.05 for notice in item.warnings],
+        np.vstack([spread(first, from_first), spread(second, draws - from_first)]),
+        sum(part * item.chance_of_none for item, part in pairs),
+        {name: part * weight for item, part in pairs for name, weight in item.weights.items()},
+        [notice for item, part in pairs if part > 0.05 for notice in item.warnings],
     )
 
 
@@ -92,7 +90,7 @@ def combined(data: Failures, horizon: float, draws: int, seed: int, curves: Fit 
         return replace(wandering, warnings=[Notice("too-few-failures", message)])
     curves = curves or CombinedCurves().fit(data, draws=draws, seed=seed)
     share = float(special.expit(special.logit(_CURVES_SHARE) + curves.diagnostics["log_evidence"] - trend.log_evidence))
-    return mixed([wandering, from_fit(curves, horizon)], [1 - share, share])
+    return mixed(wandering, from_fit(curves, horizon), share)
 
 
 def best_curve(data: Failures, horizon: float, draws: int, seed: int) -> Forecast:
@@ -122,5 +120,5 @@ def for_log(
         return forecast
     notice = Notice("no-model-fits", "No size-biased model fits this log, so the forecast is rough. See 'analyse'.")
     if isinstance(log, DetectionLog):
-        forecast = mixed([forecast, combined(log.to_counts(), horizon, draws, seed)], [0.5, 0.5])
+        forecast = mixed(forecast, combined(log.to_counts(), horizon, draws, seed), 0.5)
     return replace(forecast, warnings=[notice, *forecast.warnings])

@@ -8,10 +8,9 @@ from scipy import special
 from bayesrel.data import Failures
 from bayesrel.decisions import forecast
 from bayesrel.decisions.failure_checks import failure_checks, trend_check
-from bayesrel.errors import check_positive, check_probability
 from bayesrel.jobs.describe import baseline, fit_facts, no_fit_facts
-from bayesrel.jobs.options import Options
-from bayesrel.models.base import DRAWS, Model, interval
+from bayesrel.jobs.options import Options, mission_goal
+from bayesrel.models.base import DRAWS, Model, interval, only_ends
 from bayesrel.models.growth import CombinedCurves
 from bayesrel.models.growth.gaps import GapModel
 from bayesrel.presentation import failure_text
@@ -25,11 +24,8 @@ _UNKNOWN = dict.fromkeys(
 
 
 def analyse_failures(data: Failures, chosen: Model, options: Options) -> Answer:
-    fitting, level, asked = options.fitting(), options.level, options.goal(["mission", "target"])
-    goal = {
-        "mission": check_positive("mission", asked.get("mission", data.exposure / 10)),
-        "target": check_probability("target", asked.get("target", 0.95)),
-    }
+    fitting, level = options.fitting(), options.level
+    goal = mission_goal(options.goal(["mission", "target"]), data.exposure / 10)
     options.finish(f"the model {chosen.name}")
     facts: dict[str, Any] = _UNKNOWN | {"target_met": False, "goal": goal, "trend": failure_text.trend_facts(data)}
     facts["alternatives"] = []
@@ -86,7 +82,7 @@ def _combination(fit: Any, goal: dict[str, float], level: float) -> dict[str, An
 def _too_few(data: Failures, facts: dict[str, Any], level: float) -> Answer:
     bound = special.gammaincinv(data.bugs_found + 1, level) / np.float64(data.exposure)
     facts |= no_fit_facts(data) | {"checks": [trend_check(data)]}
-    facts["intensity"] = {"mean": None, "sd": None, "lower": 0.0, "median": None, "upper": bound}
+    facts["intensity"] = only_ends(0.0, bound)
     sentences = [
         "These data cannot tell you how many bugs are left: there are fewer than two failures.",
         data_sentence(data),

@@ -11,6 +11,7 @@ from bayesrel.decisions.stopping import LogGoal, decide_stopping
 from bayesrel.errors import Notice
 from bayesrel.jobs.describe import fit_facts, no_fit_facts
 from bayesrel.jobs.options import Options
+from bayesrel.models.base import only_ends
 from bayesrel.models.size_biased.model import failure_bound
 from bayesrel.presentation import log_text
 from bayesrel.presentation.answer import Answer
@@ -54,7 +55,7 @@ def _nothing_found(log: Any, goal: LogGoal, level: float) -> Answer:
     facts = {
         **no_fit_facts(log),
         **dict.fromkeys(_NO_ESTIMATE),
-        "failure_probability": {"mean": None, "sd": None, "lower": 0.0, "median": None, "upper": bound},
+        "failure_probability": only_ends(0.0, bound),
         "target_met": acceptable is not None and failure_bound(log.exposure, goal.target) <= acceptable,
         "checks": [],
         "alternatives": [],

@@ -4,10 +4,11 @@ from typing import Any
 
 import pandas as pd
 
+from bayesrel.data.conversion import as_failures
 from bayesrel.decisions.comparison import TRAINING_SHARE, compare_bayes, compare_mle, suitable_models
 from bayesrel.decisions.failure_checks import trend_check
 from bayesrel.errors import check_choice
-from bayesrel.jobs.options import Options, as_failures, repeatable
+from bayesrel.jobs.options import Options, repeatable
 from bayesrel.models.growth import JelinskiMoranda
 from bayesrel.presentation.answer import Answer
 from bayesrel.presentation.data_text import data_sentence, reading_notices

@@ -7,12 +7,13 @@ from typing import Any, TypeGuard
 import numpy as np
 
 from bayesrel.data import DetectionLog, GroupedLog, Log, RunCounts
+from bayesrel.data.conversion import as_failures
 from bayesrel.decisions import backtest as rolling
 from bayesrel.decisions import forecast as forecasters
 from bayesrel.decisions.forecast import BEST_CURVE, COMBINED, Forecast
 from bayesrel.errors import InputError, Notice, check_choice, check_positive, check_whole
 from bayesrel.jobs import imprecise
-from bayesrel.jobs.options import Options, as_failures, repeatable, suited
+from bayesrel.jobs.options import Options, repeatable, suited
 from bayesrel.models.base import DRAWS, MAX_DRAWS, Model, interval
 from bayesrel.models.growth import CombinedCurves
 from bayesrel.models.growth.local_trend import LocalTrend

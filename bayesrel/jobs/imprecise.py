@@ -6,9 +6,10 @@ import numpy as np
 
 from bayesrel.data import FailureCounts
 from bayesrel.decisions.validation import imprecise_checks, validate
-from bayesrel.errors import InputError, check_positive, check_probability
+from bayesrel.errors import InputError, check_positive
 from bayesrel.jobs.describe import fit_facts
-from bayesrel.jobs.options import Options, suited
+from bayesrel.jobs.options import Options, mission_goal, suited
+from bayesrel.models.base import only_ends
 from bayesrel.models.imprecise.bounds import BoundsFit, BoundsModel
 from bayesrel.presentation import imprecise_text
 from bayesrel.presentation.answer import Answer
@@ -28,7 +29,7 @@ def answer(data: Any, model: Any, options: Options, horizon: float | None = None
     facts = fit_facts(fit, options.level) | dict.fromkeys(_NOT_GIVEN) | {"vacuous": fit.vacuous, "horizon": length}
     facts |= _bounds(fit, length, options.level) if isinstance(fit, BoundsFit) else _possibilities(fit, length)
     if decide:
-        fit.goal = goal = {"mission": length, "target": check_probability("target", asked.get("target", 0.95))}
+        fit.goal = goal = mission_goal(asked, length)
         facts |= {"goal": goal, "checks": imprecise_checks(fit), "alternatives": []}
         facts["target_met"] = (facts["reliability"] or 0) >= goal["target"]
     sentences = [*imprecise_text.sentences(facts), data_sentence(data)]
@@ -42,13 +43,10 @@ def _bounds(fit: BoundsFit, length: float, level: float) -> dict[str, Any]:
     values = np.unique(
         np.round(np.linspace(max(lower - 1, fit.model.least), upper if upper < np.inf else lower + 10, 41))
     )
-    reliability, envelope = (
-        fit.reliability(length),
-        dict.fromkeys(("mean", "sd", "median")) | {"lower": lower, "upper": upper},
-    )
+    reliability = fit.reliability(length)
     return {
         "horizon": length,
-        "new_bugs" if counts else "next_run_length": envelope,
+        "new_bugs" if counts else "next_run_length": only_ends(lower, upper),
         "mean_bounds": fit.mean(horizon)._asdict(),
         "reliability": reliability.lower,
         "reliability_bounds": reliability._asdict(),

@@ -9,11 +9,12 @@ from typing import Any, ParamSpec
 
 import pandas as pd
 
-from bayesrel.data import Data, DetectionLog, FailureCounts, FailureTimes, GroupedLog, RunCounts
+from bayesrel.data import Data, FailureCounts, FailureTimes
+from bayesrel.data.conversion import as_failures
 from bayesrel.datasets import resolve
 from bayesrel.decisions.comparison import choose_covariates
 from bayesrel.decisions.stopping import LogGoal
-from bayesrel.errors import InputError, check_probability
+from bayesrel.errors import InputError, check_positive, check_probability
 from bayesrel.models.base import Fit, Model, choose_seed
 from bayesrel.models.growth import CovariateGeometric
 from bayesrel.models.registry import make_model, settings_of
@@ -103,12 +104,7 @@ def suited(data: Data, model: Model) -> Any:
     return as_failures(data) if takes_failures and not isinstance(data, model.data_types) else data
 
 
-def as_failures(data: Data) -> Any:
-    """The data as growth models take them."""
-    if isinstance(data, GroupedLog):
-        raise InputError(
-            "A grouped log has no common measure of time, so growth models cannot use it. Use size-biased."
-        )
-    if isinstance(data, RunCounts):
-        return data.to_times()
-    return data.to_counts() if isinstance(data, DetectionLog) else data
+def mission_goal(asked: dict[str, Any], mission: Any = None) -> dict[str, float]:
+    """The mission and the chance with which it must pass; `mission` stands in if none was asked for."""
+    length = check_positive("mission", asked.get("mission", mission))
+    return {"mission": length, "target": check_probability("target", asked.get("target", 0.95))}

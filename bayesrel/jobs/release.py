@@ -9,8 +9,8 @@ from bayesrel.decisions.calendar import Resources, calendar_time
 from bayesrel.decisions.log_checks import try_models
 from bayesrel.decisions.repair import Costs, ImperfectRepair, check_repair_probability, repair_probability
 from bayesrel.decisions.seeding import seeded_estimate
-from bayesrel.errors import InputError, Notice, check_positive, check_probability, check_whole
-from bayesrel.jobs.options import Options, repeatable, suited
+from bayesrel.errors import InputError, Notice, check_whole
+from bayesrel.jobs.options import Options, mission_goal, repeatable, suited
 from bayesrel.models.base import Fit, Model
 from bayesrel.models.growth import JelinskiMoranda
 from bayesrel.models.imprecise.base import ImpreciseModel
@@ -108,9 +108,8 @@ def _schedule(fit: Any, asked: dict[str, Any], cheapest: float | None, level: fl
     if cheapest is None or "target" in asked:
         if "mission" not in asked:
             raise InputError("A target is the chance of getting through a mission. Give --mission.")
-        mission = check_positive("mission", asked["mission"])
-        goal = {"mission": mission, "target": check_probability("target", asked.get("target", 0.95))}
-        now = fit.reliability(mission)
+        goal = mission_goal(asked)
+        now = fit.reliability(goal["mission"])
         facts = {"goal": goal, "reliability": now, "target_met": now >= goal["target"]}
         facts["further_time"] = fit.further_time(**goal)
         facts["further_time_poisson_form"] = fit.further_time(**goal, poisson_form=True)

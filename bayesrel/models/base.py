@@ -38,6 +38,11 @@ def interval(draws: ArrayLike, level: float = 0.95) -> dict[str, float]:
     return {"mean": float(mean), "sd": float(sd), "lower": float(lower), "median": float(median), "upper": float(upper)}
 
 
+def only_ends(lower: float, upper: float) -> dict[str, float | None]:
+    """An interval for a quantity that has bounds but no distribution."""
+    return {"mean": None, "sd": None, "lower": lower, "median": None, "upper": upper}
+
+
 def as_draws(values: np.ndarray, name: str | None = None, **coords: Any) -> xr.DataArray:
     """Flat draws, first axis, as an array over chain, draw and `coords`."""
     shaped = values.reshape(CHAINS, len(values) // CHAINS, *values.shape[1:])

@@ -14,6 +14,7 @@ from bayesrel.models.imprecise.base import PointFit
 from bayesrel.models.size_biased import SizeBiasedFit
 from bayesrel.presentation import plots
 from bayesrel.presentation.answer import Answer
+from bayesrel.presentation.plots.logs import SENSITIVE
 from bayesrel.presentation.plots.style import SIZE
 from bayesrel.studies.results import StudyResults
 
@@ -30,8 +31,7 @@ def pictures(answer: Answer) -> list[Picture]:
     }
     found: list[Picture] = [partial(plot, answer) for key, plot in by_key.items() if facts.get(key)]
     if "priors" in facts:
-        names = ("N", "remaining_bugs", "failure_probability", "stopping_phase")
-        return [partial(plots.sensitivity, answer, name) for name in names]
+        return [partial(plots.sensitivity, answer, name) for name in SENSITIVE]
     if isinstance(tested, StudyResults):
         return [
             partial(plots.study_violins, tested, name)

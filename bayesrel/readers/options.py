@@ -7,14 +7,14 @@ from typing import Any
 
 from bayesrel.data import KINDS
 from bayesrel.errors import InputError, check_choice, check_positive
-from bayesrel.readers.moments import is_written_date, readings
+from bayesrel.readers.moments import ORDERS, is_written_date, readings
 from bayesrel.readers.roles import ROLES
 
 _CHOICES = {
     "kind": tuple(KINDS),
     "ids": ("merged", "verbatim"),
     "decimal": (".", ","),
-    "date_order": ("dmy", "mdy", "ymd"),
+    "date_order": ORDERS,
     "unnamed_failures": ("per-test", "ignore"),
     "group_by": ("day", "week"),
 }

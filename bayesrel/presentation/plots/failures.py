@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from bayesrel.data import DetectionLog, Failures, FailureTimes, RunCounts
+from bayesrel.data import Failures, FailureTimes, GroupedLog
+from bayesrel.data.conversion import as_failures
 from bayesrel.decisions import forecast as forecasters
 from bayesrel.decisions.failure_checks import prequential
 from bayesrel.errors import check_positive
@@ -22,12 +23,10 @@ from bayesrel.presentation.plots.style import BLUE, GREY, INK, ORANGE, RED, SKY,
 
 def _history(ax: Axes, data: Any, title: str) -> Axes:
     ax = style.axes(ax, title, data.unit, "bugs found")
-    series = (
-        data.to_counts() if isinstance(data, DetectionLog) else data.to_times() if isinstance(data, RunCounts) else data
-    )
-    if not isinstance(series, Failures):  # groups have no common measure of time
+    if isinstance(data, GroupedLog):  # groups have no common measure of time
         ax.plot(data.exposure, data.bugs_found, "o", color=INK, label="found")
         return ax
+    series = as_failures(data)
     times, found = series.cumulative()
     look = {"drawstyle": "steps-post"} if isinstance(series, FailureTimes) else {"marker": "." * (len(times) < 60)}
     ax.plot(np.r_[0, times], np.r_[0, found], color=INK, lw=1.2, label="found", zorder=3, **look)

@@ -18,6 +18,7 @@ from bayesrel.presentation.plots.style import BLUE, GREY, INK, RED, SKY, Axes
 
 Plans = int | Sequence[int] | None
 
+SENSITIVE = ("N", "remaining_bugs", "failure_probability", "stopping_phase")  # what `sensitivity` can show
 _MOST_PHASES = 400
 
 
@@ -130,7 +131,7 @@ def reliability(fit: SizeBiasedFit, plans: Plans = None, *, ax: Axes = None, **g
 def sensitivity(answer: Answer, quantity: str = "remaining_bugs", *, ax: Axes = None) -> Axes:
     """N, remaining_bugs, failure_probability or stopping_phase under each size prior of `bayesrel.sensitivity`."""
     style.require("priors" in getattr(answer, "facts", {}), "sensitivity", "the answer of bayesrel.sensitivity")
-    check_choice("quantity", quantity, ("N", "remaining_bugs", "failure_probability", "stopping_phase"))
+    check_choice("quantity", quantity, SENSITIVE)
     rows, name = answer.facts["priors"], quantity.replace("_", " ")
     ax = style.axes(ax, f"{name[0].upper()}{name[1:]} by size prior", "shape of the size prior", name)
     for fits, look in ((True, {"color": BLUE, "marker": "o"}), (False, {"color": RED, "marker": "x"})):
