@@ -6,16 +6,18 @@ from bayesrel.decisions.repair import Costs, ImperfectRepair, repair_probability
 from bayesrel.decisions.seeding import seeded_estimate
 from bayesrel.errors import InputError
 from bayesrel.jobs.analyse import analyse
+from bayesrel.jobs.backtest import backtest
 from bayesrel.jobs.compare import compare
-from bayesrel.jobs.forecast import backtest, forecast
+from bayesrel.jobs.forecast import forecast
 from bayesrel.jobs.release import release
 from bayesrel.jobs.sensitivity import sensitivity
 from bayesrel.jobs.study import study
 from bayesrel.models import growth, priors
+from bayesrel.models.base import Model
+from bayesrel.models.catalogue import load
 from bayesrel.models.growth import CombinedCurves, GrowthCurve, JelinskiMoranda
 from bayesrel.models.imprecise import BetaGeometric, CaiFuzzy, ImpreciseCurve, ImpreciseGeometric
 from bayesrel.models.size_biased import GroupedSizeBiased, SizeBiased, SizeBiasedReach
-from bayesrel.models.storage import load
 from bayesrel.presentation import plots
 from bayesrel.readers import read
 from bayesrel.studies.calibration import calibrate
@@ -39,6 +41,7 @@ __all__ = [
     "ImpreciseGeometric",
     "InputError",
     "JelinskiMoranda",
+    "Model",
     "RunCounts",
     "SizeBiased",
     "SizeBiasedReach",

@@ -6,7 +6,6 @@ Each series is cut at 40, 60 and 80% of its rows, and the count in the next 20% 
 import os
 import timeit
 import warnings
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -15,17 +14,25 @@ from growth import CURVES
 from pysrat.data.nhpp import NHPPData
 
 import bayesrel as br
-from bayesrel.decisions import backtest, forecast
+from bayesrel.decisions import backtest
+from bayesrel.models.catalogue import make_model
 
 DATA = Path(os.environ["BAYESREL_REFERENCE_DATA"]) / "data"
-CUTS, LEVEL, DRAWS = (0.4, 0.6, 0.8), 0.9, 4000
+CUTS, LEVEL = (0.4, 0.6, 0.8), 0.9
 
 
-def pysrat(data: br.FailureCounts, horizon: float, draws: int, seed: int) -> forecast.Forecast:
-    same = NHPPData.from_intervals(intervals=data.lengths, counts=data.counts)
-    best = min((curve().fit(same) for curve in CURVES.values()), key=lambda fit: fit.aic_)
-    expected = max(np.diff(best.mvf(np.array([data.exposure, data.exposure + horizon])))[0], 0)
-    return forecast.Forecast(np.random.default_rng(seed).poisson(expected, (draws, 1)), np.exp(-expected), {})
+class Pysrat(br.Model):
+    name = "pysrat"
+    data_types = (br.FailureCounts,)
+
+    def sample(self, data, draws, rng):
+        return {"nothing": np.zeros(draws)}  # it has one estimate, which `arrivals` finds
+
+    def arrivals(self, parameters, data, edges, rng):
+        same = NHPPData.from_intervals(intervals=data.lengths, counts=data.counts)
+        best = min((curve().fit(same) for curve in CURVES.values()), key=lambda fit: fit.aic_)
+        expected = np.maximum(np.diff(best.mvf(data.exposure + edges)), 0)
+        return rng.poisson(expected, (len(parameters["nothing"]), len(expected)))
 
 
 def in_rows(data: br.FailureCounts, rows: int) -> br.FailureCounts:
@@ -33,10 +40,10 @@ def in_rows(data: br.FailureCounts, rows: int) -> br.FailureCounts:
     return br.FailureCounts([data.counts[part].sum() for part in parts], [data.ends[part[-1]] for part in parts])
 
 
-def report(title: str, series: list, forecasters: dict) -> None:
+def report(title: str, series: list, *forecasters: str) -> None:
     cases = [case for data in series for case in backtest.trials(data, CUTS)]
-    for name, forecaster in forecasters.items():
-        result = backtest.run_trials(partial(forecaster, draws=DRAWS, seed=1), cases, LEVEL)
+    for name in forecasters:
+        result = backtest.run_trials(lambda early, name=name: make_model(name).fit(early, seed=1).outlook, cases, LEVEL)
         figures = (
             f"coverage {result['coverage']:.0%}  score {result['interval_score']:.2f}  error {result['error']:.2f}"
         )
@@ -47,16 +54,15 @@ def main() -> None:
     warnings.simplefilter("ignore")  # pysrat warns whenever its EM stops short
     counts = [br.read(path) for path in sorted((DATA / "musa").glob("*g.csv"))]
     times = [br.read(path) for path in sorted((DATA / "musa").glob("*[!g].csv"))]
-    ours = {"combined": forecast.combined}
-    report("Musa's counts", counts, ours | {"local-trend": forecast.local_trend, "pysrat": pysrat})
-    report("  each pooled into five rows", [in_rows(data, 5) for data in counts], ours)
-    report("Musa's failure times", times, ours | {"best-curve": forecast.best_curve})
+    report("Musa's counts", counts, "combined", "local-trend", "pysrat")
+    report("  each pooled into five rows", [in_rows(data, 5) for data in counts], "combined")
+    report("Musa's failure times", times, "combined", "best-curve")
     firefox = pd.read_csv(DATA / "tracker/bugzilla_Firefox-2013.csv").groupby("bug_severity")
-    report("Firefox, weekly by severity", [br.read(bugs, group_by="week") for _, bugs in firefox], ours)
+    report("Firefox, weekly by severity", [br.read(bugs, group_by="week") for _, bugs in firefox], "combined")
     long = br.FailureCounts(np.random.default_rng(1).poisson(np.linspace(2, 0.5, 700)))  # simulated
     br.forecast(long, 100)
     seconds = min(timeit.repeat(lambda: br.forecast(long, 100, seed=1), number=1, repeat=5))
-    theirs = timeit.timeit(lambda: pysrat(long, 100, DRAWS, 1), number=1)
+    theirs = timeit.timeit(lambda: Pysrat().fit(long, seed=1).outlook.new_bugs(100), number=1)
     print(f"700 rows: {seconds:.2f} s, against {theirs:.2f} s for pysrat")
 
 

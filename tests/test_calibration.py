@@ -15,13 +15,13 @@ DESIGN = {"inputs": [100, 400, 200], "seed": 1}
 
 
 @pytest.mark.parametrize("model", [br.SizeBiased(**SETTINGS), br.GroupedSizeBiased(**SETTINGS), br.SizeBiased(30)])
-@pytest.mark.once
 def test_the_exact_engine_is_calibrated(model):
     result = br.calibrate(model, 200, **DESIGN)
     assert result.passed, result
     assert len(result.ranks) + result.skipped == 200
 
 
+@pytest.mark.stack
 def test_the_augmented_step_is_calibrated(monkeypatch):
     def step_alone(collapsed, priors, rng, draws, seed):
         """Without pm.sample, which would compile each of the data sets afresh."""

@@ -4,8 +4,8 @@ from conftest import ROOT
 from scipy import stats
 
 import bayesrel as br
-from bayesrel.decisions.failure_checks import failure_checks, prequential
-from bayesrel.decisions.log_checks import checked
+from bayesrel.decisions.assessment import Assessment
+from bayesrel.models.growth.checks import failure_checks, prequential
 
 
 def failed(checks):
@@ -18,7 +18,6 @@ def test_the_commercial_log_needs_the_reach_model(commercial_path):
     assert (answer["model"], plain["model"]) == ("size-biased-reach", "size-biased")
     assert not failed(answer["checks"]) and "new-bugs-by-phase" in failed(plain["checks"])
     assert answer["remaining_size"]["median"] > 1.8 * plain["remaining_size"]["median"]
-    assert "Both answers" in answer.text()
 
 
 def test_a_named_model_is_kept_and_its_failure_comes_first():
@@ -34,10 +33,9 @@ def test_a_log_that_nothing_fits_says_so_first():
     assert answer.sentences[0].startswith("No model fits") and answer["reliability"] == 1 and not answer["target_met"]
 
 
-@pytest.mark.once
 def test_false_alarms_are_rare_and_real_ones_are_not():
     def alarms(logs):
-        return sum(not checked(br.SizeBiased(1000).fit(log, draws=400, seed=1)).passed for log in logs)
+        return sum(not Assessment.of(br.SizeBiased(1000).fit(log, draws=400, seed=1)).fits for log in logs)
 
     assert alarms(br.SizeBiased().simulate(seed=seed) for seed in range(60)) <= 6
     uneven = br.SizeBiasedReach(priors={"reach": "Uniform(0.3, 1)"})
@@ -63,7 +61,6 @@ def test_a_decision_that_follows_the_prior_is_flagged(example_fit):
 
 
 @pytest.mark.parametrize("intervals", [None, 40])
-@pytest.mark.once
 def test_prequential_positions_are_uniform_under_the_right_model(intervals):
     model = br.JelinskiMoranda(priors={"N": "Poisson(100)"})  # uniformity needs the prior to be right too
     data = (
@@ -76,7 +73,7 @@ def test_prequential_positions_are_uniform_under_the_right_model(intervals):
 
 def test_a_wrong_curve_and_bursts_are_caught():
     def faults(model, data):
-        return {check.name for check in failure_checks(model.fit(data, draws=1000, seed=1), 0.95) if not check.passed}
+        return {check.name for check in failure_checks(model.fit(data, draws=1000, seed=1)) if not check.passed}
 
     steep = br.GrowthCurve("duane").simulate(a=400, b=0.4, seed=1)
     assert {"u-plot", "bursts"} <= faults(br.GrowthCurve("delayed-s"), steep)
@@ -88,10 +85,11 @@ def test_a_wrong_curve_and_bursts_are_caught():
 
 
 def test_times_are_analysed_by_several_curves_at_once(tmp_path):
-    answer = br.analyse(ROOT / "data/sys1.csv", end=91208, mission=14_400, seed=1)
+    answer = br.analyse(ROOT / "data/sys1.csv", "combined-curves", end=91208, mission=14_400, seed=1)
     rows = answer["alternatives"]
-    assert answer["model"] == "combined-curves" and len(rows) > 2 and not failed(answer["checks"])
-    assert answer["reliability"] == pytest.approx(sum(row["weight"] * row["reliability"] for row in rows), rel=0.1)
+    assert len(rows) > 2 and not failed(answer["checks"])
+    smooth = sum(row["weight"] * row["reliability"] for row in rows)
+    assert answer.fit.reliability(14_400) == pytest.approx(smooth, rel=0.1)
     answer.fit.save(tmp_path / "fit.nc")
     assert br.analyse(br.load(tmp_path / "fit.nc"))["further_time"] == answer["further_time"]
 
@@ -101,9 +99,10 @@ def test_stopping_needs_the_forecast_to_agree():
     assert br.analyse(done, seed=1)["target_met"]
     # The rate fell, and then rose again: curves cannot follow that, but the local trend can.
     relapse = br.FailureCounts([40, 25, 14, 9, 5, 3, 1, 1, 0, 0, 1, 2, 4, 5, 7, 8])
-    answer = br.analyse(relapse, mission=0.05, target=0.82, seed=1)
+    answer = br.analyse(relapse, "combined-curves", mission=0.05, target=0.82, seed=1)
     assert answer["forecast"]["chance_of_none"] < 0.82 < answer["reliability"] and not answer["target_met"]
     assert "cannot tell you whether to stop" in answer.text()
+    assert not br.analyse(relapse, mission=0.05, target=0.82, seed=1)["target_met"]
 
 
 def test_the_samples_with_too_little_to_go_on():

@@ -7,6 +7,7 @@ import pytest
 
 import bayesrel as br
 from bayesrel.cli import main
+from bayesrel.cli.commands import COMMANDS
 
 ROOT = Path(__file__).parent.parent
 
@@ -103,3 +104,26 @@ def test_growth_models_from_the_command_line(tmp_path, as_json):
     assert fitted["parameters"]["beta"]["lower"] < 3 < fitted["parameters"]["beta"]["upper"]
     ranked = {row["model"]: row for row in as_json("compare", times, "--method", "mle")["models"]}
     assert ranked["jelinski-moranda"]["aic"] == fitted["aic"] == pytest.approx(4 - 2 * fitted["loglik"])
+
+
+EACH_COMMAND = {
+    "analyse": "dataset:simulated-log --save fit.nc",
+    "inspect": "dataset:simulated-log",
+    "fit": "dataset:sys1 --model weibull",
+    "compare": "dataset:simulated-counts --method mle",
+    "forecast": "dataset:simulated-counts",
+    "backtest": "dataset:simulated-counts --model local-trend",
+    "sensitivity": "dataset:simulated-log --shapes 0.5,2 --draws 400",
+    "release": "dataset:sys1",
+    "report": f"{ROOT}/tests/saved/format-1.nc --report out.html",
+    "simulate": "",
+    "study": f"{ROOT}/tests/saved/study-format-1/spec.toml --out study",
+    "run": f"{ROOT}/models/known_parameters.toml",
+}
+
+
+@pytest.mark.stack
+@pytest.mark.parametrize("command", COMMANDS)
+def test_each_command_answers(command, tmp_path, monkeypatch, as_json):
+    monkeypatch.chdir(tmp_path)
+    assert as_json(command, *EACH_COMMAND[command].split())["summary"]

@@ -6,6 +6,8 @@ from scipy import special, stats
 import bayesrel as br
 from bayesrel.models import compat, mcmc
 
+pytestmark = pytest.mark.stack
+
 
 def assert_agree(model, log, engine):
     exact, sampled = model.fit(log, seed=1), model.fit(log, engine=engine, seed=1)

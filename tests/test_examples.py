@@ -14,6 +14,7 @@ from nbclient import NotebookClient
 
 from bayesrel.cli import main
 from bayesrel.cli.commands import COMMANDS
+from bayesrel.models import registry
 from bayesrel.models.growth.curves import CURVES
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -38,6 +39,7 @@ def workplace(tmp_path, monkeypatch):
     pd.DataFrame({"T": [1, 2], "FC": [5, 3]}).to_excel(tmp_path / "model_data.xlsx", sheet_name="DATA4", index=False)
     monkeypatch.chdir(tmp_path)
     known = dict(CURVES)
+    monkeypatch.setattr(registry, "CLASSES", dict(registry.CLASSES))
     monkeypatch.setitem(matplotlib.rcParams, "backend", "agg")
     yield tmp_path
     matplotlib.pyplot.close("all")
@@ -50,7 +52,6 @@ def test_the_readme_shows_what_the_demo_prints(capsys):
     assert capsys.readouterr().out.startswith(blocks(ROOT / "README.md", "text")[0])
 
 
-@pytest.mark.once
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "(?:python|sh)")], ids=lambda page: page.name)
 def test_the_examples_run(page, workplace):
     commands = [line for block in blocks(page, "sh") for line in block.splitlines() if line.startswith("bayesrel ")]
@@ -65,7 +66,6 @@ def test_links_lead_somewhere():
             assert (page.parent / target).exists(), (page.name, target)
 
 
-@pytest.mark.once
 @pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
 def test_the_notebooks_run_on_shipped_data(path, monkeypatch, tmp_path):
     monkeypatch.delenv("BAYESREL_REFERENCE_DATA", raising=False)
@@ -89,7 +89,6 @@ def test_help_has_an_example_and_imports_nothing_heavy():
     assert re.findall(r"Example:\n  bayesrel (\w+)", shown) == list(COMMANDS)
 
 
-@pytest.mark.once
 def test_the_wheel_works_outside_the_checkout(tmp_path):
     def run(*arguments, **options):
         return subprocess.run(

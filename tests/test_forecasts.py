@@ -1,5 +1,4 @@
 import json
-from functools import partial
 
 import numpy as np
 import pytest
@@ -7,16 +6,17 @@ from scipy import special, stats
 
 import bayesrel as br
 from bayesrel.cli import main
-from bayesrel.decisions import backtest, forecast
+from bayesrel.decisions import backtest
+from bayesrel.models.catalogue import make_model
 from bayesrel.models.growth import local_trend
 from bayesrel.models.growth.pooling import pooled
 
 COUNTS = br.FailureCounts([9, 14, 6, 5, 7, 2])
 
 
-def scores(series, forecaster=forecast.combined):
+def scores(series, model="combined"):
     cases = [case for data in series for case in backtest.trials(data, (0.4, 0.6, 0.8))]
-    return backtest.run_trials(partial(forecaster, draws=4000, seed=1), cases, 0.9)
+    return backtest.run_trials(lambda early: make_model(model).fit(early, seed=1).outlook, cases, 0.9)
 
 
 def test_the_filter_matches_a_particle_simulation():
@@ -27,7 +27,7 @@ def test_the_filter_matches_a_particle_simulation():
     for at, count in enumerate(COUNTS.counts):
         log_rate = log_rate + (at > 0) * rng.normal(drift * width, volatility * np.sqrt(width))
         weight *= stats.nbinom.pmf(count, shape, shape / (shape + np.exp(log_rate) * width))
-    trend = local_trend.LocalTrend(COUNTS)
+    trend = local_trend.Filter(COUNTS)
     assert trend.log_evidence == pytest.approx(np.log(weight.mean()), abs=0.03)
     assert trend.belief.sum(axis=(0, 1, 2)) @ trend.log_rates == pytest.approx(
         np.average(log_rate, weights=weight), abs=0.02
@@ -45,20 +45,18 @@ def test_a_curves_evidence_matches_plain_simulation():
     assert ours == pytest.approx(np.log(7 * chance.prod(axis=1).mean()), abs=0.06)
 
 
-@pytest.mark.once
 def test_the_musa_protocol(reference_data):
     result = scores([br.read(path) for path in sorted((reference_data / "data/musa").glob("*g.csv"))])
     assert len(result["forecasts"]) == 48
     assert 0.85 <= result["coverage"] <= 0.96 and result["interval_score"] < 2.5 and result["error"] < 0.52
 
 
-@pytest.mark.once
 def test_intervals_hold_on_bursty_wandering_series_where_one_curve_fails():
     rng = np.random.default_rng(1)
     rates = np.exp(2.5 + rng.normal(-0.02, 0.15, (10, 30)).cumsum(axis=1)) * rng.gamma(2, 0.5, (10, 30))
     series = [br.FailureCounts(row) for row in rng.poisson(rates)]
     assert scores(series)["coverage"] >= 0.8
-    assert scores(series[:4], forecast.best_curve)["coverage"] < 0.7
+    assert scores(series[:4], "best-curve")["coverage"] < 0.7
 
 
 def test_a_clean_curve_takes_the_weight():

@@ -74,7 +74,6 @@ def test_sfrat_values(values):
     assert {"ratio": found["k"], "initial_rate": found["D"]} == pytest.approx(expected["geometric"], rel=1e-5)
 
 
-@pytest.mark.once
 def test_every_curve_reaches_pysrat(reference_data):
     for file, rows in pd.read_csv(reference_data / "reference/pysrat_loglik.csv").groupby("file"):
         data = br.read(reference_data / "data/musa" / file)
@@ -130,6 +129,7 @@ def test_pymc_likelihood_is_the_numpy_one(name):
 
 
 @pytest.mark.parametrize(("name", "data"), [("jelinski-moranda", SYS1), ("weibull", WEEKS)])
+@pytest.mark.stack
 def test_nuts_agrees(name, data):
     fast, nuts = MODELS[name].fit(data, seed=1), MODELS[name].fit(data, engine="nuts", seed=1)
     noise = 4 * np.sqrt(0.25 / fast.diagnostics["ess_min"] + 0.25 / nuts.diagnostics["ess_min"])
@@ -173,8 +173,7 @@ def test_next_failure_agrees_with_reliability_and_fits_are_saved(name, tmp_path)
     MODELS[name].fit(SYS1, seed=1).save(tmp_path / "fit.nc")
     fit = br.load(tmp_path / "fit.nc")
     wait = fit.next_failures(2, level=0.8).loc[1, "lower"]
-    if name != "schick-wolverton":  # its N is continuous in the one and rounded in the other
-        assert fit.reliability(wait) == pytest.approx(0.9, abs=0.02)
+    assert fit.reliability(wait) == pytest.approx(0.9, abs=0.02)
     assert fit.mean_curve([0, 1e4, 9e4])["median"].is_monotonic_increasing
     assert fit.mean_time_to_failure()["lower"] > 0
 

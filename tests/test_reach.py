@@ -88,6 +88,7 @@ def test_the_commercial_log_matches_the_reference(commercial_path, values):
     assert new_bugs.values == pytest.approx(expected["expected_new_bugs"], rel=0.05)
 
 
+@pytest.mark.stack
 def test_nuts_agrees_with_the_fast_engine(log):
     model = br.SizeBiasedReach(1500, learn_shape=True, priors={"shape": "LogUniform(0.3, 2)"})
     fast, nuts = model.fit(log, seed=1), model.fit(log, engine="nuts", seed=1)
@@ -98,7 +99,6 @@ def test_nuts_agrees_with_the_fast_engine(log):
     assert ((ours["upper"] - ours["lower"]) / (theirs["upper"] - theirs["lower"])).between(0.85, 1.15).all()
 
 
-@pytest.mark.once
 def test_the_fast_engine_is_calibrated():
     model = br.SizeBiasedReach(80, priors={"r": "LogUniform(3e-5, 1e-3)"})
     result = br.calibrate(model, 60, inputs=[100, 400, 200], draws=200, seed=1)
@@ -129,6 +129,7 @@ def test_the_stopping_phase_is_where_reliability_reaches_the_target(fit):
     assert fit.further_inputs(future_inputs=[10, 10]) is None
 
 
+@pytest.mark.stack
 def test_a_saved_fit_gives_the_same_answers(fit, tmp_path):
     fit.save(tmp_path / "fit.nc")
     loaded = br.load(tmp_path / "fit.nc")

@@ -34,7 +34,16 @@ def test_sys1_by_maximum_likelihood(capsys, values):
 
 
 def test_sys1_from_the_posterior(capsys):
-    plan = run(capsys, "release", *SYS1, "--draws", 20_000, "--resources", ROOT / "models/resources.toml")
+    plan = run(
+        capsys,
+        "release",
+        *SYS1,
+        "--model=jelinski-moranda",
+        "--draws",
+        20_000,
+        "--resources",
+        ROOT / "models/resources.toml",
+    )
     assert plan["further_time"] == pytest.approx(120_030, rel=0.01)
     assert plan["mle_plan"]["reliability"] == pytest.approx(0.917, abs=0.002)
     assert "delivers only 91." in " ".join(plan["summary"])
@@ -123,7 +132,7 @@ def test_a_pipeline_can_gate_on_the_target(example_path):
     assert main(["analyse", str(example_path), "--require-target"]) == 3
     assert main(["analyse", str(example_path), "--epsilon", "1000", "--require-target"]) == 0
     assert main(["release", *SYS1, "--require-target"]) == 3
-    assert main(["release", *SYS1, "--target", "0.05", "--require-target"]) == 0
+    assert main(["release", *SYS1, "--model", "jelinski-moranda", "--target", "0.05", "--require-target"]) == 0
 
 
 def test_the_cheapest_number_of_phases(example_fit):

@@ -54,7 +54,6 @@ def test_the_report_is_self_contained_and_in_order(hostile_report):
     assert "\x1b" not in page.text and "bayesrel.analyse(data, seed=1)" in page.text
 
 
-@pytest.mark.once
 @pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is not on the PATH")
 def test_the_report_in_a_browser(hostile_report, tmp_path):
     def browse(*flags):
@@ -70,7 +69,6 @@ def test_the_report_in_a_browser(hostile_report, tmp_path):
     assert 2 <= len(re.findall(rb"/Type /Page\b", (tmp_path / "report.pdf").read_bytes())) <= 5
 
 
-@pytest.mark.once
 @pytest.mark.parametrize(
     ("model", "data", "method"),
     [
@@ -114,7 +112,6 @@ def test_a_saved_fit_remembers_its_goal(tmp_path, capsys):
     assert main(["report", saved, "--report", saved]) == 2 and br.load(saved).goal["mission"] == 0.5
 
 
-@pytest.mark.once
 @pytest.mark.parametrize(
     ("command", "pictures"),
     [

@@ -57,6 +57,7 @@ def test_isro(reference_data, values):
     assert "unseen-exposure" in codes(fit)
 
 
+@pytest.mark.stack
 def test_build_gives_a_model_to_extend(example_fit):
     import pymc as pm
 
@@ -111,6 +112,7 @@ def test_priors_print_and_are_replaced_by_name():
         model.with_priors(r="Gamma(1, 1)")
 
 
+@pytest.mark.stack
 def test_fits_repeat_and_work_in_arviz(example_fit):
     assert example_fit.model.fit(example_fit.data, seed=1).posterior.identical(example_fit.posterior)
     summary = compat.arviz().summary(example_fit.to_arviz(), kind="stats", round_to=6)

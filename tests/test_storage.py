@@ -7,6 +7,8 @@ import xarray as xr
 
 import bayesrel as br
 
+pytestmark = pytest.mark.stack
+
 
 @pytest.mark.parametrize("model", [br.SizeBiased(priors={"r": "Beta(1, 9)"}), br.GroupedSizeBiased(recurrence="last")])
 def test_a_fit_comes_back_whole(tmp_path, model):

@@ -33,7 +33,6 @@ def contents(folder):
     return {file: file.read_bytes() for file in folder.rglob("*") if file.is_file()}
 
 
-@pytest.mark.once
 def test_the_study_matches_tables_1_to_3(values, tmp_path):
     answer = study(ROOT / "models/size_biased_study.toml", tmp_path, workers=2)
     table = load_study(tmp_path).table

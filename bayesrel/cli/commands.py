@@ -1,4 +1,4 @@
-"""The commands: the job behind each, its options and an example."""
+"""The commands: the options of each, and an example."""
 
 import argparse
 from collections.abc import Callable
@@ -14,7 +14,6 @@ from bayesrel.errors import InputError
 
 @dataclass(frozen=True)
 class Command:
-    job: str  # module:function under bayesrel.jobs
     purpose: str
     example: str
     options: tuple[Callable[[argparse.ArgumentParser], object], ...]
@@ -22,67 +21,57 @@ class Command:
 
 COMMANDS = {
     "analyse": Command(
-        "analyse:analyse",
         "say what is left and when to stop testing",
         "cycles.csv --future-inputs 3000 --max-failure-probability 0.001",
         (reading, o.model, o.goal, o.fitting, o.saving, o.reporting),
     ),
-    "inspect": Command("describe:inspect", "show how a file is read", "cycles.csv --column phase=Build", (reading,)),
+    "inspect": Command("show how a file is read", "cycles.csv --column phase=Build", (reading,)),
     "fit": Command(
-        "fit:fit",
         "give one model's parameters",
         "cycles.csv --model size-biased --max-bugs 500 --save fit.nc",
         (reading, partial(o.model, required=True), o.fitting, o.saving, o.reporting),
     ),
     "compare": Command(
-        "compare:compare",
         "rank every growth model that suits the data",
         "data/sys1.csv --end 91208 --method mle",
         (reading, o.comparison, o.fitting, o.reporting),
     ),
     "forecast": Command(
-        "forecast:forecast",
         "forecast the new bugs in further testing",
         "weekly.csv --horizon 4",
         (reading, o.forecasting, o.model, o.fitting, o.saving, o.reporting),
     ),
     "backtest": Command(
-        "forecast:backtest",
         "show how each forecaster would have done on this history",
         "weekly.csv --level 0.9",
         (reading, o.backtesting, partial(o.model, several=True), o.fitting, o.reporting),
     ),
     "sensitivity": Command(
-        "sensitivity:sensitivity",
         "show how the answer for a log follows the prior on bug sizes",
         "cycles.csv --shapes 0.1,0.5,4 --max-failure-probability 0.001",
         (reading, o.shapes, o.model, o.log_goal, o.fitting, o.reporting),
     ),
     "release": Command(
-        "release:release",
         "plan further testing, the release date and the cheapest time to ship",
         "data/sys1.csv --end 91208 --mission 14400 --resources models/resources.toml",
         (partial(reading, optional=True), o.release, o.model, o.fitting, o.saving, o.reporting),
     ),
     "report": Command(
-        "report:report",
         "write the HTML report for a saved fit",
         "fit.nc --report report.html",
         (o.saved_fit, o.goal, partial(o.reporting, required=True)),
     ),
     "simulate": Command(
-        "simulate:simulate",
         "make simulated data",
         "--bugs 200 --inputs 2000 --phases 5 --seed 1 --out log.csv",
         (o.model, o.simulation),
     ),
     "study": Command(
-        "study:study",
         "run or resume a simulation study",
         "models/size_biased_study.toml --out results --workers 2",
         (o.study, o.reporting),
     ),
-    "run": Command("", "run the command that a spec describes", "models/commercial.toml --json", (o.run_spec,)),
+    "run": Command("run the command that a spec describes", "models/commercial.toml --json", (o.run_spec,)),
 }
 
 

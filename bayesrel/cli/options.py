@@ -91,11 +91,15 @@ def goal(parser: Parser) -> None:
     add("--require-target", action="store_true", default=None, help="exit with status 3 unless the target is met")
 
 
+def thresholds(add: Any) -> None:
+    add("--epsilon", type=float, metavar="SIZE", help="logs: the remaining size that is acceptable (100)")
+    add("--max-failure-probability", type=float, metavar="P", help="logs: or the acceptable chance that an input fails")
+
+
 def log_goal(parser: Parser) -> Any:
     add = parser.add_argument_group("the goal").add_argument
     add("--target", type=float, metavar="P", help="how sure you need to be (0.95)")
-    add("--epsilon", type=float, metavar="SIZE", help="logs: the remaining size that is acceptable (100)")
-    add("--max-failure-probability", type=float, metavar="P", help="logs: or the acceptable chance that an input fails")
+    thresholds(add)
     add("--future-inputs", type=numbers, metavar="N[,N...]", help="logs: inputs a phase (the mean so far), or a plan")
     add("--replicate", action="store_true", default=None, help="logs: simulate past phases afresh, as the paper does")
     return add
@@ -104,6 +108,7 @@ def log_goal(parser: Parser) -> Any:
 def forecasting(parser: Parser) -> None:
     add = parser.add_argument_group("the forecast").add_argument
     add("--horizon", type=float, metavar="H", help="how far ahead, in the file's inputs or time (a fifth of the test)")
+    add("--after", type=float, metavar="T", help="the horizon begins after so much more testing (0)")
     add("--future-inputs", type=number, metavar="N", help="logs: inputs a phase (the mean so far)")
 
 
@@ -151,9 +156,10 @@ def release(parser: Parser) -> None:
     add("--rate", type=float, metavar="B", help="the rate at which each is met")
     add("--rate-shape", metavar="constant|exponential|hyperbolic", help="how that rate falls with time (constant)")
     add("--seeding", type=numbers, metavar="PLANTED,PLANTED_FOUND,REAL_FOUND", help="estimate faults by seeding")
-    add = parser.add_argument_group("the plan; for a log, time is counted in phases").add_argument
-    add("--mission", type=float, metavar="TIME", help="how long the product must run once released")
+    add = parser.add_argument_group("the plan; for a log, costs count time in phases").add_argument
+    add("--mission", type=float, metavar="TIME", help="how long it must run once released (a tenth of the test)")
     add("--target", type=float, metavar="P", help="the chance of no failure in the mission (0.95 without --costs)")
+    thresholds(add)
     add("--require-target", action="store_true", default=None, help="exit with status 3 unless the target is met")
     add("--resources", metavar="SPEC.toml", help="people, machines and the working calendar")
     add("--costs", type=numbers, metavar="C1,C2,C3", help="a failure in test, one in the field, a unit of testing")

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from bayesrel.data import DetectionLog, FailureTimes
-from bayesrel.decisions.forecast import Forecast
 from bayesrel.errors import InputError, check_probability
-from bayesrel.models.base import interval
+from bayesrel.models.draws import interval
+from bayesrel.models.outlook import Outlook
 
 CUTS = (0.4, 0.5, 0.6, 0.7, 0.8)
 WINDOW = 0.2
@@ -61,11 +61,11 @@ def score(forecasts: Sequence[dict[str, Any]], level: float) -> dict[str, float 
     }
 
 
-def run_trials(forecaster: Callable[[Any, float], Forecast], cases: Sequence[Trial], level: float) -> dict[str, Any]:
+def run_trials(forecaster: Callable[[Any], Outlook], cases: Sequence[Trial], level: float) -> dict[str, Any]:
     rows, refusals = [], []
     for early, horizon, actual in cases:
         try:
-            new_bugs = interval(forecaster(early, horizon).new_bugs, level)
+            new_bugs = interval(forecaster(early).new_bugs(horizon), level)
         except InputError as error:
             refusals.append(str(error))
             continue

@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from bayesrel.errors import InputError
+from bayesrel.models.outlook import Outlook
 from bayesrel.specs import Spec
 
 _HOURS = {"seconds": 1 / 3600, "minutes": 1 / 60, "hours": 1.0, "days": 24.0}
@@ -42,7 +43,7 @@ class Resources(Spec):
         return str(np.busday_offset(start, int(days), "forward", week, self.holidays))
 
 
-def calendar_time(fit: Any, further: float, resources: Resources, level: float = 0.95) -> dict[str, Any]:
+def calendar_time(outlook: Outlook, further: float, resources: Resources, level: float = 0.95) -> dict[str, Any]:
     """Elapsed time is the integral, over testing time, of the load on whichever resource is busiest."""
     # Closer steps early on, where the failure rate changes fastest.
     times = further * np.linspace(0, 1, _STEPS + 1) ** 2
@@ -50,18 +51,18 @@ def calendar_time(fit: Any, further: float, resources: Resources, level: float =
     middles = (times[1:] + times[:-1]) / 2
     counts = np.array([item.count for item in resources.resource])
 
-    def loads(p: dict[str, np.ndarray]) -> np.ndarray:
-        """Work by resource, parameter point and step."""
-        failures = np.diff(fit.model.expected_new(p, fit.data, times))
+    def loads(failures: np.ndarray) -> np.ndarray:
+        """Work by resource, future and step."""
         return np.array(
             [r.hours_per_test_hour * test_hours + r.hours_per_failure * failures for r in resources.resource]
         )
 
     def hours(work: np.ndarray, heads: np.ndarray) -> np.ndarray:
-        return (work / heads[:, None, None]).max(axis=0).sum(axis=1, keepdims=True)
+        return (work / heads[:, None, None]).max(axis=0).sum(axis=1)
 
-    work = loads(fit.values)
-    expected, spread = float(hours(work, counts).mean()), fit.interval(lambda p: hours(loads(p), counts), level)
+    work = loads(outlook.courses(times))
+    expected = float(hours(work, counts).mean())
+    spread = outlook.doubt_in(lambda failures: hours(loads(failures), counts), times, level)
     pace = work.mean(axis=1) / counts[:, None]
     limiting, names = pace.argmax(axis=0), [item.name for item in resources.resource]
     limits = [{"resource": names[limiting[0]], "from": 0.0}] if further else []

@@ -10,15 +10,15 @@ from scipy import special
 
 from bayesrel.data import FailureCounts, Failures
 from bayesrel.errors import InputError
-from bayesrel.models.growth import CombinedCurves, CovariateGeometric, growth_models
+from bayesrel.models.growth import CovariateGeometric, growth_models
 from bayesrel.models.growth.base import GrowthModel
 from bayesrel.models.growth.ops import NUMPY
 
 Row = dict[str, Any]
 
 TRAINING_SHARE = 0.8
-# The first is Goel-Okumoto again, the second has no one likelihood, and the third needs its covariates chosen.
-_NOT_RANKED = ("yamada-ohba-osaki", CombinedCurves.name, CovariateGeometric.name)
+# The first is Goel-Okumoto again, and the second needs its covariates chosen.
+_NOT_RANKED = ("yamada-ohba-osaki", CovariateGeometric.name)
 _MOST_COVARIATES = 8
 
 
@@ -36,7 +36,7 @@ def suitable_models(data: Failures) -> list[GrowthModel]:
     models = [make() for name, make in growth_models().items() if name not in _NOT_RANKED]
     if isinstance(data, FailureCounts) and 0 < len(data.covariate_names) <= _MOST_COVARIATES:
         models.append(CovariateGeometric(choose_covariates(data)[0]["covariates"]))
-    return [model for model in models if isinstance(data, model.data_types)]
+    return [model for model in models if isinstance(data, model.data_types) and "mle" in model.methods]
 
 
 def compare_mle(models: Iterable[GrowthModel], data: Failures, by: str = "aic") -> list[Row]:

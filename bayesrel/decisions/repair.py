@@ -11,7 +11,7 @@ from scipy import special
 
 from bayesrel.data import DetectionLog
 from bayesrel.errors import InputError, check_choice, check_positive, check_probability, check_whole
-from bayesrel.models.base import choose_seed
+from bayesrel.models.draws import choose_seed
 
 Cumulative = Callable[[np.ndarray], np.ndarray]
 

@@ -3,16 +3,15 @@
 from collections.abc import Sequence
 from typing import Any
 
-from bayesrel.decisions.checks import Check, from_warnings
-from bayesrel.decisions.log_checks import predictive_checks
-from bayesrel.decisions.stopping import LogGoal, decide_stopping
-from bayesrel.models.base import interval
+from bayesrel.decisions.stopping import Verdict, decide
+from bayesrel.models.checks import Check
+from bayesrel.models.draws import interval
 from bayesrel.models.size_biased import SizeBiasedFit
+from bayesrel.models.size_biased.checks import predictive_checks
 from bayesrel.models.size_biased.sizes import with_shape
 
 SHAPES = (0.1, 0.25, 0.5, 1.0, 2.0, 4.0)
 _QUICK_DRAWS = 400
-_SHOWN = ("remaining_bugs", "failure_probability", "reliability", "target_met", "stopping_phase")
 
 
 def refit(fit: SizeBiasedFit, shape: float, draws: int) -> SizeBiasedFit:
@@ -25,10 +24,19 @@ def _fits_the_log(fit: SizeBiasedFit) -> bool:
     return all(check.passed for check in predictive_checks(fit))
 
 
-def sensitivity_row(fit: SizeBiasedFit, goal: LogGoal, level: float) -> dict[str, Any]:
-    size, decided = fit.model.priors["size"], decide_stopping(fit, goal, level)
-    named = {"size_shape": size.shape, "size_rate": size.rate, "N": interval(fit.posterior["N"], level)}
-    return named | {key: decided[key] for key in _SHOWN} | {"fits_the_log": _fits_the_log(fit)}
+def sensitivity_row(fit: SizeBiasedFit, goal: Any, level: float) -> dict[str, Any]:
+    size, verdict = fit.model.priors["size"], decide(goal, fit.outlook)
+    return {
+        "size_shape": size.shape,
+        "size_rate": size.rate,
+        "N": interval(fit.posterior["N"], level),
+        "remaining_bugs": fit.bugs_left(level),
+        "failure_probability": interval(fit.failure_probability(), level),
+        "reliability": verdict.chance,
+        "target_met": verdict.met,
+        "stopping_phase": goal.stopping_phase(fit),
+        "fits_the_log": _fits_the_log(fit),
+    }
 
 
 def credible(rows: Sequence[dict[str, Any]]) -> Sequence[dict[str, Any]]:
@@ -36,12 +44,9 @@ def credible(rows: Sequence[dict[str, Any]]) -> Sequence[dict[str, Any]]:
     return [row for row in rows if row["fits_the_log"]] or rows
 
 
-def prior_check(fit: SizeBiasedFit, goal: LogGoal, target_met: bool, fits: bool) -> Check:
+def prior_check(fit: SizeBiasedFit, verdict: Verdict, fits: bool) -> Check:
     """Whether either end of the usual range of shapes changes the decision. Only a doubtful "stop" fails it."""
-    if not (edge := from_warnings(fit, "prior", ("prior-edge",), "")).passed:
-        return edge
-    if fit.is_unbounded:
-        return Check("prior", False, "The priors, not the data, decide what is left. Test further.")
+    goal, target_met = verdict.goal, verdict.met or verdict.objection is not None
     # A larger shape leaves fewer bugs, so only that can turn "keep testing" round. A "stop" is tried at both ends.
     for shape in (SHAPES[0], SHAPES[-1]) if target_met else SHAPES[-1:]:
         other = refit(fit, shape, _QUICK_DRAWS)

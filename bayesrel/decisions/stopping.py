@@ -1,15 +1,34 @@
-"""When testing in phases can stop."""
+"""Goals, and the one rule for "stop"."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
+from enum import Enum, auto
 from typing import Any
 
 import numpy as np
 
-from bayesrel.errors import check_choice, check_probability, check_whole
-from bayesrel.models.base import interval
-from bayesrel.models.size_biased import SizeBiasedFit
+from bayesrel.errors import check_choice, check_positive, check_probability, check_whole
+from bayesrel.models.outlook import Outlook
 from bayesrel.models.size_biased.fit import EPSILON
+from bayesrel.models.size_biased.outlook import CleanLog
+
+
+@dataclass(frozen=True)
+class MissionGoal:
+    """Be `target` sure that no new bug comes within `mission`."""
+
+    mission: float
+    target: float = 0.95
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "mission", check_positive("mission", self.mission))
+        check_probability("target", self.target)
+
+    def chance(self, outlook: Outlook) -> float | None:
+        return outlook.chance(self.mission) if outlook.has_chances else None
+
+    def further(self, outlook: Outlook) -> float | None:
+        return outlook.time_until(self.mission, self.target)
 
 
 @dataclass(frozen=True)
@@ -45,33 +64,58 @@ class LogGoal:
     def plan(self) -> dict[str, Any]:
         return {"future_inputs": self.future_inputs, "replicate": self.replicate}
 
+    def chance(self, outlook: Outlook) -> float | None:
+        if isinstance(outlook, CleanLog):
+            return None if self.max_failure_probability is None else outlook.confidence(self.max_failure_probability)
+        if self.replicate:
+            return float(outlook.fit.reliability_by_phase(**self.threshold, future_inputs=[], replicate=True)[-1])
+        return outlook.fit.reliability(**self.threshold)
 
-def decide_stopping(fit: SizeBiasedFit, goal: LogGoal, level: float) -> dict[str, Any]:
-    """The figures of `analyse` for a log, under their JSON keys."""
-    per_phase = fit.mean_inputs if goal.future_inputs is None else goal.future_inputs
-    if goal.replicate:
-        size = fit.remaining_size([], replicate=True)[..., -1]
-        reliability = float(fit.reliability_by_phase(**goal.threshold, future_inputs=[], replicate=True)[-1])
-    else:
-        size, reliability = fit.posterior["B"], fit.reliability(**goal.threshold)
-    phase = first_met = further = None
-    # Where an arbitrary cap sets the number of bugs, it would set the stopping phase too.
-    if known := not fit.is_unbounded:
-        first_met = interval(fit.stopping_phase_draws(**goal.threshold, **goal.plan), level)
-        phase = fit.stopping_phase(**goal.threshold, **goal.plan, target=goal.target)
-        if not goal.replicate:
-            further = fit.further_inputs(**goal.threshold, target=goal.target, future_inputs=goal.future_inputs)
-        elif phase is not None:
-            further = fit.inputs_until(phase, goal.future_inputs)
-    return {
-        "remaining_bugs": fit.bugs_left(level),
-        "remaining_bugs_with_size_above_0": interval(fit.remaining_bugs(size_above_0=True), level),
-        "remaining_size": interval(size, level),
-        "failure_probability": interval(1 - (1 - fit.posterior["r"]) ** size, level),
-        "reliability": reliability,
-        "target_met": known and reliability >= goal.target,
-        "stopping_phase": phase,
-        "stopping_phase_distribution": first_met,
-        "further_inputs": further,
-        "goal": {**goal.threshold, "target": goal.target, **goal.plan, "future_inputs": per_phase},
-    }
+    def further(self, outlook: Outlook) -> int | None:
+        if not self.replicate:
+            return outlook.fit.further_inputs(**self.threshold, target=self.target, future_inputs=self.future_inputs)
+        phase = self.stopping_phase(outlook.fit)
+        return None if phase is None else outlook.fit.inputs_until(phase, self.future_inputs)
+
+    def stopping_phase(self, fit: Any) -> int | None:
+        """Where an arbitrary cap sets the number of bugs, it would set the stopping phase too."""
+        return None if fit.is_unbounded else fit.stopping_phase(**self.threshold, **self.plan, target=self.target)
+
+
+Goal = MissionGoal | LogGoal
+
+
+class Objection(Enum):
+    """Why a chance that reaches the target is not enough."""
+
+    UNBOUNDED = auto()
+    MISFIT = auto()
+    SECOND_OPINION = auto()
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """chance: that the goal holds now. further: the testing that reaches the target. None is "cannot be told"."""
+
+    goal: Any
+    chance: float | None
+    met: bool
+    further: float | None
+    objection: Objection | None = None
+
+
+def decide(goal: Goal, outlook: Outlook, trusted: Callable[[], bool] = lambda: True) -> Verdict:
+    """`trusted` is asked only if it could matter, since checks cost time."""
+
+    def reaches(chance: float | None) -> bool:
+        return chance is not None and chance >= goal.target
+
+    if not reaches(chance := goal.chance(outlook)):
+        return Verdict(goal, chance, False, goal.further(outlook) if outlook.can_plan else None)
+    if not outlook.can_stop:
+        return Verdict(goal, chance, False, None, Objection.UNBOUNDED)
+    if not trusted():
+        return Verdict(goal, chance, False, None, Objection.MISFIT)
+    if (other := outlook.second_opinion) is not None and not reaches(goal.chance(other)):
+        return Verdict(goal, chance, False, None, Objection.SECOND_OPINION)
+    return Verdict(goal, chance, True, 0)

@@ -3,23 +3,32 @@
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 from bayesrel.data import FailureCounts
-from bayesrel.decisions.checks import Check, from_warnings
 from bayesrel.errors import InputError
-from bayesrel.models.imprecise.base import PointFit
-from bayesrel.models.imprecise.bounds import BoundsFit, BoundsModel
+from bayesrel.models.base import Model
+from bayesrel.models.imprecise.base import ImpreciseModel
+from bayesrel.models.imprecise.bounds import BoundsModel
+from bayesrel.models.imprecise.default import CombinedRuns
 
 _FIRST = 3
 _MIX = 0.5
 
 
-def validate(model: BoundsModel, data: Any) -> dict[str, Any]:
+def looks_one_step(model: Model) -> bool:
+    """Whether a model is judged at every row, rather than on forecasts from a few cuts."""
+    return isinstance(model, ImpreciseModel) and not isinstance(model, CombinedRuns)
+
+
+def validate(model: Model, data: Any) -> dict[str, Any]:
     """Utkin's R1 to R4: mean absolute one-step errors of the lower mean, the upper, their mix and the precise model.
 
     All four are over the same steps: those from the third observation on where both models say something.
     """
+    if not isinstance(model, BoundsModel):
+        raise InputError(
+            f"{model.name} gives no bounds on a mean, so it has no R1 to R4. Leave it out, or try it alone."
+        )
     model.check_data(data)
     observed, steps = model.observed(data), []
     if len(observed) <= _FIRST:
@@ -43,14 +52,3 @@ def validate(model: BoundsModel, data: Any) -> dict[str, Any]:
         means = lower, upper, _MIX * lower + (1 - _MIX) * upper, precise
         errors = {name: np.abs(mean - actual).mean() for name, mean in zip(errors, means, strict=True)}
     return {"model": model.name, **errors, "vacuous_steps": len(observed) - _FIRST - len(steps), "steps": steps}
-
-
-def imprecise_checks(fit: PointFit) -> list[Check]:
-    found = [from_warnings(fit, "informative", ("vacuous",), "The data fix the model's growth, so it says something.")]
-    if isinstance(fit, BoundsFit) and not fit.vacuous:
-        outside = fit.surprises()
-        passed = special.bdtrc(outside.sum() - 1, len(outside), 0.05) >= 0.01
-        remedy = "" if passed else " Caution about the prior does not allow for bursts; use 'bayesrel forecast'."
-        message = f"{outside.sum():,} of {len(outside):,} observations fell outside their one-step 95% bounds.{remedy}"
-        found.append(Check("one-step", bool(passed), message))
-    return found

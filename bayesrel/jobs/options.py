@@ -2,22 +2,22 @@
 
 import inspect
 import os
-from collections.abc import Callable, Iterable
-from dataclasses import fields, replace
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import fields
 from functools import wraps
 from typing import Any, ParamSpec
 
 import pandas as pd
 
-from bayesrel.data import Data, FailureCounts, FailureTimes
-from bayesrel.data.conversion import as_failures
+from bayesrel.data import Data
 from bayesrel.datasets import resolve
-from bayesrel.decisions.comparison import choose_covariates
-from bayesrel.decisions.stopping import LogGoal
-from bayesrel.errors import InputError, check_positive, check_probability
-from bayesrel.models.base import Fit, Model, choose_seed
-from bayesrel.models.growth import CovariateGeometric
-from bayesrel.models.registry import make_model, settings_of
+from bayesrel.decisions.assessment import USUAL, Assessment, as_fit, assess, check_model, settled_by_data, usual_model
+from bayesrel.decisions.stopping import Goal, LogGoal, MissionGoal
+from bayesrel.errors import InputError, check_probability
+from bayesrel.models.base import Fit, Model
+from bayesrel.models.catalogue import make_model, settings_of
+from bayesrel.models.draws import choose_seed
+from bayesrel.models.outlook import Outlook
 from bayesrel.presentation.answer import Answer
 from bayesrel.readers import READ_OPTIONS
 
@@ -30,6 +30,7 @@ class Options:
     def __init__(self, given: dict[str, Any]) -> None:
         self._left = {name: value for name, value in given.items() if value is not None}
         self.level = check_probability("level", self._left.pop("level", 0.95))
+        self.gated = bool(self._left.pop("require_target", False))  # a verdict is needed, whatever else is asked
         self.seed = choose_seed(self._left.pop("seed", None))
         self.given = {name: value for name, value in given.items() if value is not None} | {"seed": self.seed}
         self.fit: Any = None  # one that was given in place of data
@@ -44,37 +45,60 @@ class Options:
         return self.take(inspect.signature(function).parameters)
 
     def data(self, source: Any) -> Data:
+        """From data, a file or a fit, which may be a saved one. The fit is then kept."""
+        if (fit := as_fit(source)) is not None:
+            self.fit = fit
+            return self.fit.data
         return source if isinstance(source, Data) else resolve(source, **self.take(READ_OPTIONS))
 
-    def data_and_model(self, source: Any, model: str | Model | None) -> tuple[Any, str | Model | None]:
-        if not isinstance(source, Fit):
-            return self.data(source), model
-        if model is not None or self.take(["method", "engine", "draws"]):
-            raise InputError("A fit has its model and its draws already. Leave those options out, or give the data.")
-        self.fit = replace(source)  # a copy, since the job records its goal there
-        return source.data, source.model
+    def assess(self, source: Any, model: str | Model | None) -> Assessment:
+        """A fit is used as it is, unless a model is named; that is then fitted to its data."""
+        data = self.data(source)
+        if self.fit is None or model is not None:
+            chosen, named = self.choose(data, model)
+            fitting = self.fitting()
+            self._refuse_strangers(f"the model {chosen.name}")
+            return assess(data, chosen, named, **fitting)
+        if self.take(["method", "engine", "draws"]):
+            raise InputError("A fit has its draws already. Leave those options out, or add --model to fit again.")
+        return Assessment.of(self.fit)
 
-    def goal(self, names: Iterable[str]) -> dict[str, Any]:
-        """What is asked now, on top of what a given fit was asked before."""
-        return (self.fit.goal if self.fit else {}) | self.take(names)
+    def choose(self, data: Data, model: str | Model | None) -> tuple[Model, bool]:
+        """The model, and whether the user named it."""
+        name, named = usual_model(data, self.given) if model in (None, USUAL) else (model, True)
+        return self.model(name, data), named
 
-    def log_goal(self) -> LogGoal:
-        return LogGoal.after(self.fit.goal if self.fit else {}, self.take(item.name for item in fields(LogGoal)))
+    def goal(self, assessment: Assessment) -> Goal:
+        return assessment.goal(self.take(item.name for item in fields(assessment.goal_type)))
+
+    def outlook(self, assessment: Assessment) -> Outlook:
+        """At the pace of testing that was asked for, where that matters."""
+        if assessment.goal_type is not LogGoal:
+            return assessment.outlook
+        return assessment.outlook.at_pace(self.take(["future_inputs"]).get("future_inputs"))
 
     def model(self, chosen: str | Model, data: Data | None = None) -> Model:
-        if isinstance(chosen, Model):
-            return chosen
-        settings = self.take(settings_of(chosen))
-        if chosen == CovariateGeometric.name and "covariates" not in settings and isinstance(data, FailureCounts):
-            settings["covariates"] = choose_covariates(data)[0]["covariates"]
-        return make_model(chosen, **settings)
+        if not isinstance(chosen, str):
+            return check_model(chosen)
+        return make_model(chosen, **settled_by_data(chosen, self.take(settings_of(chosen)), data))
 
     def fitting(self) -> dict[str, Any]:
         return self.take(["method", "engine", "draws"]) | {"seed": self.seed}
 
-    def finish(self, context: str) -> None:
-        if self._left:
-            names = ", ".join(f"--{name.replace('_', '-')}" for name in self._left)
+    def finish(self, context: str | Assessment) -> None:
+        if isinstance(context, Assessment):
+            context = f"the model {context.fit.model.name}" if context.fit else "these data"
+        self._refuse(self._left, context)
+
+    def _refuse_strangers(self, context: str) -> None:
+        """Before a fit, which may take long: options that no question could take."""
+        of_goals = {item.name for goal in (LogGoal, MissionGoal) for item in fields(goal)}
+        self._refuse([name for name in self._left if name not in of_goals], context)
+
+    @staticmethod
+    def _refuse(left: Collection[str], context: str) -> None:
+        if left:
+            names = ", ".join(f"--{name.replace('_', '-')}" for name in left)
             raise InputError(f"{names} cannot be used with {context}. Leave it out.")
 
 
@@ -96,15 +120,3 @@ def repeatable(job: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:
         return answer
 
     return recorded
-
-
-def suited(data: Data, model: Model) -> Any:
-    """The data as this model takes them: a log can become counts, and runs can become times."""
-    takes_failures = {FailureTimes, FailureCounts} & set(model.data_types)
-    return as_failures(data) if takes_failures and not isinstance(data, model.data_types) else data
-
-
-def mission_goal(asked: dict[str, Any], mission: Any = None) -> dict[str, float]:
-    """The mission and the chance with which it must pass; `mission` stands in if none was asked for."""
-    length = check_positive("mission", asked.get("mission", mission))
-    return {"mission": length, "target": check_probability("target", asked.get("target", 0.95))}

@@ -7,7 +7,7 @@ from typing import Any
 from bayesrel.errors import check_choice
 from bayesrel.jobs.options import Options
 from bayesrel.presentation.answer import Answer
-from bayesrel.presentation.data_text import data_sentence
+from bayesrel.presentation.sections.data import Simulated
 
 
 def simulate(
@@ -23,8 +23,6 @@ def simulate(
         for name in values:
             check_choice("parameter", name, set(accepted) - {"seed"})
     data = chosen.simulate(**values, seed=options.seed)
-    facts = {"data": data.describe(), "model": chosen.name, "truth": values, "seed": options.seed, "file": out}
-    if out is None:
-        return Answer(facts | {"csv": data.csv_text()}, [data_sentence(data)])
-    data.to_csv(out)
-    return Answer(facts, [data_sentence(data), f"Written to {out}, with seed {options.seed}."])
+    if out is not None:
+        data.to_csv(out)
+    return Answer([Simulated(data, chosen.name, values, options.seed, out)])

@@ -1,10 +1,13 @@
 """The verbs that every model and every fit share."""
 
-import secrets
+import inspect
+import json
 import time
-from abc import ABC, abstractmethod
+from abc import ABC
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -13,56 +16,38 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from bayesrel.data import Data
-from bayesrel.errors import InputError, Notice, check_choice, check_probability, check_whole
+from bayesrel.data.base import frozen_array
+from bayesrel.errors import InputError, Notice, check_choice, check_positive, check_probability, check_whole
 from bayesrel.files import PathLike, printable
-from bayesrel.models import compat
+from bayesrel.models import compat, registry, storage
+from bayesrel.models.checks import Check, one_step
+from bayesrel.models.draws import CHAINS, DRAWS, MAX_DRAWS, as_draws, choose_seed, interval
+from bayesrel.models.outlook import FromArrivals, Outlook
 from bayesrel.models.priors import Priors
-
-CHAINS = 4
-DRAWS = 4000
-MAX_DRAWS = 200_000
-
-
-def choose_seed(seed: int | None) -> int:
-    """The user's seed, or a fresh one that is recorded so that the run can be repeated."""
-    return secrets.randbelow(2**31) if seed is None else check_whole("seed", seed)
-
-
-def interval(draws: ArrayLike, level: float = 0.95) -> dict[str, float]:
-    """Mean, sd, median and the equal-tailed interval. Infinite draws ("never") give infinite figures."""
-    values = np.asarray(draws, dtype=float).ravel()
-    tail = (1 - check_probability("level", level)) / 2
-    lower, median, upper = np.quantile(values, [tail, 0.5, 1 - tail], method="inverted_cdf")
-    finite = np.isfinite(values).all()
-    mean, sd = (values.mean(), values.std()) if finite else (np.inf, np.inf)
-    return {"mean": float(mean), "sd": float(sd), "lower": float(lower), "median": float(median), "upper": float(upper)}
-
-
-def only_ends(lower: float, upper: float) -> dict[str, float | None]:
-    """An interval for a quantity that has bounds but no distribution."""
-    return {"mean": None, "sd": None, "lower": lower, "median": None, "upper": upper}
-
-
-def as_draws(values: np.ndarray, name: str | None = None, **coords: Any) -> xr.DataArray:
-    """Flat draws, first axis, as an array over chain, draw and `coords`."""
-    shaped = values.reshape(CHAINS, len(values) // CHAINS, *values.shape[1:])
-    axes = {"chain": np.arange(CHAINS), "draw": np.arange(shaped.shape[1])}
-    return xr.DataArray(shaped, axes | {dim: np.asarray(at) for dim, at in coords.items()}, [*axes, *coords], name)
-
-
-def flat(array: xr.DataArray) -> np.ndarray:
-    """The inverse of `as_draws`."""
-    return array.to_numpy().reshape(-1, *array.shape[2:])
 
 
 class Model(ABC):
-    """Holds priors and settings only. Fitting changes neither the model nor the data."""
+    """Holds priors and settings only. Fitting changes neither the model nor the data.
+
+    To add one, subclass this with a `name`, the `data_types` that it takes, and two methods:
+
+    sample(data, draws, rng): posterior draws, as arrays by name with one row a draw.
+    arrivals(parameters, data, edges, rng): for each draw, the new bugs between each pair of edges, which count from
+        the end of the data.
+
+    Keep each argument of the constructor in an attribute of the same name, so that it is saved.
+    """
 
     name: str
     data_types: ClassVar[tuple[type[Data], ...]]
-    engines: tuple[str, ...]
+    engines: tuple[str, ...] = ("sample",)
     methods: tuple[str, ...] = ("bayes",)
     priors: Priors = Priors({})
+    _fewest_bugs = 0
+
+    def __init_subclass__(cls) -> None:
+        if "name" in vars(cls):
+            registry.register(cls.name, cls)
 
     def fit(
         self,
@@ -90,6 +75,8 @@ class Model(ABC):
         return fit
 
     def check_data(self, data: Data) -> None:
+        if missing := [name for name in ("name", "data_types") if not hasattr(self, name)]:
+            raise InputError(f"The class {type(self).__name__} has no {missing[0]}. Set it in the class's body.")
         if not isinstance(data, Data):
             raise InputError(f"Expected data from bayesrel.read(...), not {type(data).__name__}. Read it first.")
         if not isinstance(data, self.data_types):
@@ -101,45 +88,117 @@ class Model(ABC):
         for name in priors:
             check_choice("prior", name, self.priors)
         settings = self.settings()
-        return self.replace(priors=(settings["priors"] or {}) | priors)
+        return self.replace(priors=(settings.get("priors") or {}) | priors)
 
     def replace(self, **settings: Any) -> Self:
         """A copy with some settings changed."""
         return type(self)(**self.settings() | settings)
 
-    @abstractmethod
     def settings(self) -> dict[str, Any]:
         """The constructor's arguments, as JSON values."""
+        kept = {name: getattr(self, name) for name in inspect.signature(type(self)).parameters if hasattr(self, name)}
+        return {name: value.to_dict() if isinstance(value, Priors) else value for name, value in kept.items()}
 
-    @abstractmethod
     def build(self, data: Any) -> Any:
         """An ordinary `pm.Model`, to sample or extend."""
+        raise self._lacks("build")
 
-    @abstractmethod
     def simulate(self, *, seed: int | None = None, **truth: Any) -> Any:
         """Data made by this model from given parameters."""
+        raise self._lacks("simulate")
 
-    @abstractmethod
     def simulate_from_prior(self, rng: np.random.Generator, **design: Any) -> tuple[dict[str, float], Any]:
         """True values drawn from the prior, under their names in the posterior, and data made from them."""
+        raise self._lacks("simulate_from_prior")
 
-    def _fit_bayes(self, data: Any, engine: str, draws: int, seed: int) -> "Fit":
-        raise NotImplementedError
-
-    def _fit_mle(self, data: Any) -> "Fit":
-        raise NotImplementedError
-
-    @abstractmethod
     def fit_type(self, method: str) -> type["Fit"]:
         """The class of this model's fits, for loading them."""
+        return OutlookFit
+
+    def _lacks(self, method: str) -> InputError:
+        return InputError(f"The model {self.name} has no method {method}. Write one, or choose another model.")
+
+    def _fit_bayes(self, data: Any, engine: str, draws: int, seed: int) -> "Fit":
+        if not hasattr(self, "sample"):
+            raise self._lacks("sample")
+        posterior = _as_posterior(self.name, self.sample(data, draws, np.random.default_rng(seed)), draws)
+        return self.fit_type("bayes")(self, data, {"posterior": posterior}, "bayes", engine, seed)
+
+    def _fit_mle(self, data: Any) -> "Fit":
+        raise self._lacks("for maximum likelihood")
+
+    def _outlook(self, fit: Any) -> Outlook:
+        raise self._lacks("arrivals")
+
+    def _checks(self, fit: Any) -> list[Check]:
+        return one_step(fit)
+
+    def _classes(self) -> list[type]:
+        """Those whose code decides the answers."""
+        return [type(self)]
+
+    def _own_classes(self) -> list[str]:
+        return [cls.__name__ for cls in self._classes() if not registry.is_built_in(cls)]
+
+    def _saved_settings(self) -> dict[str, Any]:
+        """The settings, once it is known that they and the name bring back this very model."""
+        refusal = f"A fit of {self._classes()[-1].__name__} cannot be saved"
+        try:
+            settings = json.loads(storage.as_json(self.settings()))
+        except (AttributeError, TypeError) as error:
+            raise InputError(f"{refusal}: its settings must be numbers, text or lists of them.") from error
+        known = self.name in registry.models()
+        try:
+            twin = registry.make_model(self.name, **settings) if known else None
+        except InputError:
+            twin = None
+        if (
+            not known
+            or (twin is None and registry.CLASSES.get(self.name) is not type(self))
+            or (twin is not None and twin._classes() != self._classes())
+        ):
+            raise InputError(
+                f"{refusal}: the name {self.name!r} would load another class. Give the class a name of its own, or if "
+                "it was defined again since, fit again."
+            )
+        if twin is None or _plain_state(twin) != _plain_state(self):
+            raise InputError(
+                f"{refusal}: its settings() would not rebuild it. Keep each argument of the constructor in an "
+                "attribute of the same name, or return it from settings()."
+            )
+        return settings
 
     def __repr__(self) -> str:
         shown = ", ".join(f"{key}={value!r}" for key, value in self.settings().items() if key != "priors")
         return f"{type(self).__name__}({shown})" + "".join(f"\n  {line}" for line in repr(self.priors).splitlines())
 
 
+def _plain_state(model: Model) -> dict[str, str]:
+    """The attributes that can be compared by value."""
+    state = {}
+    for name, value in vars(model).items():
+        with suppress(AttributeError, TypeError, ValueError):
+            state[name] = storage.as_json({name: value.to_dict() if isinstance(value, Priors) else value})
+    return {name: text for name, text in state.items() if not name.startswith("_")}
+
+
+def _as_posterior(model: str, drawn: Any, draws: int) -> xr.Dataset:
+    if not isinstance(drawn, Mapping) or not drawn:
+        raise InputError(f"sample of the model {model} must return a dictionary of draws by name.")
+    posterior = {}
+    for name, values in drawn.items():
+        array = np.asarray(values)
+        if array.ndim not in (1, 2) or len(array) != draws or array.dtype.kind not in "biuf" or np.isnan(array).any():
+            raise InputError(
+                f"sample of the model {model} gave {name!r} the shape {array.shape}, or values that are not numbers. "
+                f"Return {draws:,} numbers, or {draws:,} rows of them."
+            )
+        posterior[name] = as_draws(array, None, **{f"{name}_index": np.arange(size) for size in array.shape[1:]})
+    return xr.Dataset(posterior)
+
+
 @dataclass(eq=False, repr=False)
-class Fit(ABC):
+class Fit:
     """A model fitted to data. Everything in these fields, and nothing else, is saved."""
 
     model: Any
@@ -151,6 +210,12 @@ class Fit(ABC):
     diagnostics: dict[str, Any] = field(default_factory=dict)
     warnings: list[Notice] = field(default_factory=list)
     goal: dict[str, Any] = field(default_factory=dict)  # of the analysis that made it, which a report repeats
+    named: bool = True  # whether the user chose the model, and so answers for a misfit
+
+    @cached_property
+    def outlook(self) -> Outlook:
+        """What happens next, as every command has it."""
+        return FromArrivals(self) if hasattr(self.model, "arrivals") else self.model._outlook(self)
 
     @property
     def is_unbounded(self) -> bool:
@@ -186,9 +251,13 @@ class Fit(ABC):
 
     def save(self, path: PathLike) -> None:
         """Write one netCDF file, whole or not at all, that `bayesrel.load` opens."""
-        from bayesrel.models.storage import save
-
-        save(self, path)
+        record = {
+            "model": self.model.name,
+            "settings": self.model._saved_settings(),
+            "classes": self.model._own_classes(),
+            "warnings": [asdict(notice) for notice in self.warnings],
+        } | {key: getattr(self, key) for key in ("method", "engine", "seed", "diagnostics", "goal", "named")}
+        storage.write(path, record, self.data, self.groups)
 
     def random_stream(self, stream: int) -> np.random.Generator:
         """Predictions draw from their own streams, so asking twice gives the same answer."""
@@ -207,6 +276,31 @@ class Fit(ABC):
         warnings = "".join(f"<p><b>Warning:</b> {escape(item.message)}</p>" for item in self.warnings)
         table = self.summary().to_html(float_format="{:.4g}".format)
         return f"<p><b>{escape(self._heading())}</b></p>{table}{warnings}"
+
+
+class OutlookFit(Fit):
+    """A fit whose predictions are all its outlook's."""
+
+    def reliability(self, mission: float, further: float = 0.0) -> float:
+        """The chance of no failure in a mission, now or after further testing."""
+        return self.outlook.chance(check_positive("mission", mission), check_positive("further", further, or_zero=True))
+
+    def further_time(self, mission: float, target: float = 0.95, *, poisson_form: bool = False) -> float:
+        """The testing after which `reliability(mission)` reaches the target; infinite if none does.
+
+        poisson_form: take the failures in the mission as Poisson, with no bursts.
+        """
+        goal = check_positive("mission", mission), check_probability("target", target)
+        return self.outlook.poisson_time_until(*goal) if poisson_form else self.outlook.time_until(*goal)
+
+    def expected_new_bugs(self, further: ArrayLike) -> np.ndarray:
+        """The expected new failures within each length of further testing."""
+        return self.outlook.expected(frozen_array("further", np.atleast_1d(further), whole=False))
+
+    def new_bugs(self, length: float, further: float = 0.0) -> xr.DataArray:
+        """Predictive draws of the failures in a window of this length that starts after further testing."""
+        window = check_positive("length", length), check_positive("further", further, or_zero=True)
+        return as_draws(self.outlook.new_bugs(*window), "new_bugs")
 
 
 class Estimate(Fit):

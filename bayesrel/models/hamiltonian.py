@@ -11,7 +11,7 @@ from scipy import special
 
 from bayesrel.errors import InputError, Notice
 from bayesrel.models import mcmc
-from bayesrel.models.base import CHAINS
+from bayesrel.models.draws import CHAINS
 from bayesrel.models.importance import student_log_density
 
 Density = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]  # rows of points to log densities and gradients

@@ -11,7 +11,7 @@ import xarray as xr
 
 from bayesrel.errors import Notice
 from bayesrel.models import compat
-from bayesrel.models.base import CHAINS
+from bayesrel.models.draws import CHAINS
 
 MAX_RHAT = 1.01
 MIN_ESS = 400

@@ -1,22 +1,29 @@
-"""Models by the names that the command line, specs and saved fits use."""
+"""Models by the names that the command line, specs and saved fits use. A model enters itself when it is defined."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from bayesrel.errors import InputError, check_choice
-from bayesrel.models.base import Model
-from bayesrel.models.growth import growth_models
-from bayesrel.models.imprecise import imprecise_models
-from bayesrel.models.size_biased import GroupedSizeBiased, SizeBiased, SizeBiasedReach
+
+Maker = Callable[..., Any]
+
+CLASSES: dict[str, type] = {}
+FAMILIES: list[Callable[[], Mapping[str, Maker]]] = []  # each names one model for every curve
 
 
-def models() -> dict[str, Callable[..., Model]]:
-    return {
-        **{cls.name: cls for cls in (SizeBiased, SizeBiasedReach, GroupedSizeBiased)},
-        **growth_models(),
-        **imprecise_models(),
-    }
+def is_built_in(cls: type) -> bool:
+    return cls.__module__.startswith("bayesrel.")
+
+
+def register(name: str, cls: type) -> None:
+    """A later class replaces an earlier, as when a notebook's cell is run again, but never one of ours."""
+    if name not in CLASSES or not is_built_in(CLASSES[name]):
+        CLASSES[name] = cls
+
+
+def models() -> dict[str, Maker]:
+    return {**CLASSES, **{name: make for family in FAMILIES for name, make in family().items()}}
 
 
 def settings_of(name: str) -> list[str]:
@@ -24,9 +31,17 @@ def settings_of(name: str) -> list[str]:
     return list(inspect.signature(known[check_choice("model", name, known)]).parameters)
 
 
-def make_model(name: str, /, **settings: Any) -> Model:
-    accepted = settings_of(name)
+def make_model(name: str, /, **settings: Any) -> Any:
+    accepted = inspect.signature(models()[check_choice("model", name, models())]).parameters
+    takes_any = any(item.kind is item.VAR_KEYWORD for item in accepted.values())
     for key in settings:
-        if key not in accepted:
+        if key not in accepted and not takes_any:
             raise InputError(f"The model {name} has no setting {key!r}. Drop it; it takes: {', '.join(accepted)}.")
+    for key, item in accepted.items():
+        if (
+            item.default is item.empty
+            and item.kind not in (item.VAR_KEYWORD, item.VAR_POSITIONAL)
+            and key not in settings
+        ):
+            raise InputError(f"The model {name} needs the setting {key!r}. Give it.")
     return models()[name](**settings)

@@ -1,7 +1,8 @@
-"""Saved fits: one netCDF file, laid out in docs/saved-fits.md."""
+"""Saved fits: one netCDF file, laid out in docs/saved-fits.md. This module knows no model."""
 
 import hashlib
 import json
+import os
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -9,35 +10,44 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from bayesrel.data import KINDS, Source
-from bayesrel.errors import InputError, Notice
+from bayesrel.data import KINDS, Data, Source
+from bayesrel.errors import InputError
 from bayesrel.files import PathLike, written_whole
-from bayesrel.models.base import Fit
-from bayesrel.models.registry import make_model
 
 FORMAT_VERSION = 1
 _DATA_GROUP = "bayesrel_data"
+_SIGNATURE = b"\x89HDF\r\n\x1a\n"
+
+Record = dict[str, Any]
+Groups = dict[str, xr.Dataset]
 
 
-def save(fit: Fit, path: PathLike) -> None:
-    contents = fit.data.contents()
+def as_json(record: Record) -> str:
+    return json.dumps(record, default=lambda number: number.tolist())
+
+
+def is_saved_fit(source: object) -> bool:
+    """Whether this names a file that begins as saved fits do, or is called like one."""
+    if not isinstance(source, str | os.PathLike) or not os.path.isfile(path := Path(source).expanduser()):
+        return False
+    try:
+        with path.open("rb") as file:
+            return path.suffix == ".nc" or file.read(len(_SIGNATURE)) == _SIGNATURE
+    except OSError:  # the reader says what is wrong
+        return False
+
+
+def write(path: PathLike, record: Record, data: Data, groups: Groups) -> None:
+    contents = data.contents()
     arrays = {name: value for name, value in contents.items() if isinstance(value, np.ndarray)}
-    record = {
-        "model": fit.model.name,
-        "settings": fit.model.settings(),
-        "method": fit.method,
-        "engine": fit.engine,
-        "seed": fit.seed,
-        "diagnostics": fit.diagnostics,
-        "warnings": [asdict(notice) for notice in fit.warnings],
-        "goal": fit.goal,
-        "kind": fit.data.kind,
+    record = record | {
+        "kind": data.kind,
         "data": {name: value for name, value in contents.items() if name not in arrays},
-        "source": asdict(fit.data.source),
+        "source": asdict(data.source),
     }
     stored = {name: ([f"{name}_{axis}" for axis in range(array.ndim)], array) for name, array in arrays.items()}
-    groups = {**fit.groups, _DATA_GROUP: xr.Dataset(stored)}
-    text = json.dumps(record, default=lambda number: number.tolist())
+    groups = {**groups, _DATA_GROUP: xr.Dataset(stored)}
+    text = as_json(record)
     root = xr.Dataset(attrs={"format_version": FORMAT_VERSION, "sha256": _digest(text, groups)})
     described = xr.Dataset({"record": ("byte", np.frombuffer(text.encode(), np.uint8))})
     tree = xr.DataTree.from_dict({"/": root, "bayesrel": described, **groups})
@@ -49,8 +59,7 @@ def save(fit: Fit, path: PathLike) -> None:
         tree.to_netcdf(scratch, engine="h5netcdf", encoding=encoding)
 
 
-def load(path: PathLike) -> Any:
-    """Open a fit written by `fit.save`."""
+def read(path: PathLike) -> tuple[Record, Data, Groups]:
     if not Path(path).expanduser().is_file():
         raise InputError(f"There is no saved fit at {path}. Check the path.")
     damaged = f"{path} is damaged, or is not a fit saved by bayesrel. Restore it from a copy, or fit again."
@@ -69,7 +78,8 @@ def load(path: PathLike) -> Any:
         raise InputError(damaged) from error
     if digest != _digest(text, groups):
         raise InputError(damaged)
-    return _rebuild(json.loads(text), groups)
+    record = json.loads(text)
+    return record, _data(record, groups.pop(_DATA_GROUP)), groups
 
 
 def _read(path: Path) -> tuple[int, str, dict[str, xr.Dataset]]:
@@ -84,15 +94,11 @@ def _read(path: Path) -> tuple[int, str, dict[str, xr.Dataset]]:
         return version, str(tree.attrs["sha256"]), groups
 
 
-def _rebuild(record: dict[str, Any], groups: dict[str, xr.Dataset]) -> Fit:
-    arrays = {str(name): array.to_numpy() for name, array in groups.pop(_DATA_GROUP).items()}
+def _data(record: Record, stored: xr.Dataset) -> Data:
+    arrays = {str(name): array.to_numpy() for name, array in stored.items()}
     source = record["source"]
     source |= {"notes": tuple(source["notes"]), "columns": tuple(map(tuple, source["columns"]))}
-    data = KINDS[record["kind"]](**arrays, **record["data"], source=Source(**source))
-    model = make_model(record["model"], **record["settings"])
-    kept = {key: record[key] for key in ("method", "engine", "seed", "diagnostics")}
-    warnings = [Notice(**notice) for notice in record["warnings"]]
-    return model.fit_type(record["method"])(model, data, groups, warnings=warnings, goal=record.get("goal", {}), **kept)
+    return KINDS[record["kind"]](**arrays, **record["data"], source=Source(**source))
 
 
 def _digest(text: str, groups: dict[str, xr.Dataset]) -> str:

@@ -50,3 +50,11 @@ def span(interval: Mapping[str, float]) -> str:
 def interval_table(intervals: Mapping[str, Mapping[str, float] | None]) -> pd.DataFrame:
     rows = {name: interval for name, interval in intervals.items() if interval is not None}
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("").reset_index()
+
+
+def between(lower: str, upper: str) -> str:
+    return lower if lower == upper else f"between {lower} and {upper}"
+
+
+def left_phrase(left: Mapping[str, float] | None) -> str:
+    return "-" if left is None else "no finite number" if math.isinf(left["lower"]) else span(left)

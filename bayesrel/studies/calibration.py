@@ -11,7 +11,8 @@ import numpy as np
 import pandas as pd
 
 from bayesrel.errors import InputError, check_whole
-from bayesrel.models.base import Model, choose_seed, flat
+from bayesrel.models.base import Model
+from bayesrel.models.draws import choose_seed, flat
 
 _FALSE_ALARM = 0.01
 

@@ -12,7 +12,7 @@ from typing import Any
 from bayesrel import __version__
 from bayesrel.errors import InputError, listing
 from bayesrel.files import PathLike, write_text
-from bayesrel.models.base import choose_seed
+from bayesrel.models.draws import choose_seed
 from bayesrel.studies.replicate import Record, Replicate
 from bayesrel.studies.spec import Scenario
 

@@ -58,9 +58,8 @@ def _fill(record: Record, scenario: Scenario) -> None:
     how = scenario.fit
     fit = how.make().fit(data, method=how.method, engine=how.engine, draws=how.draws, seed=record["fit_seed"])
     record["warnings"] = sorted({notice.code for notice in fit.warnings})
-    if isinstance(fit, SizeBiasedFit) and not fit.is_unbounded:
-        goal = scenario.goal.make()
-        record["stopping_phase"] = fit.stopping_phase(**goal.threshold, **goal.plan, target=goal.target)
+    if isinstance(fit, SizeBiasedFit):
+        record["stopping_phase"] = scenario.goal.make().stopping_phase(fit)
     estimates = fit.parameters(scenario.level)
     for name in how.parameters.values():
         check_choice("fitted parameter", name, estimates)

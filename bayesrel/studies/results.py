@@ -10,7 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from bayesrel.files import PathLike, csv_text, write_text, written_whole
-from bayesrel.models.base import interval
+from bayesrel.models.draws import interval
 from bayesrel.studies.folder import FORMAT_VERSION, Folder
 from bayesrel.studies.replicate import Record
 

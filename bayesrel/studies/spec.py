@@ -9,8 +9,9 @@ from pydantic import Field
 from bayesrel.decisions.stopping import LogGoal
 from bayesrel.errors import InputError, check_choice
 from bayesrel.files import PathLike
-from bayesrel.models.base import DRAWS, MAX_DRAWS, Model
-from bayesrel.models.registry import make_model
+from bayesrel.models.base import Model
+from bayesrel.models.catalogue import make_model
+from bayesrel.models.draws import DRAWS, MAX_DRAWS
 from bayesrel.specs import Spec, read_spec
 
 MAX_REPLICATES = 1_000_000

@@ -6,17 +6,23 @@ from typing import Any, ClassVar
 
 import numpy as np
 import xarray as xr
+from scipy import special
 
 from bayesrel.data import Data, FailureCounts, Failures, FailureTimes
 from bayesrel.data.base import SIMULATED
 from bayesrel.errors import InputError, Notice, check_choice, check_positive, check_whole
 from bayesrel.models import compat, importance, mcmc
-from bayesrel.models.base import Model, as_draws, choose_seed, flat
+from bayesrel.models.base import Model
+from bayesrel.models.checks import Check
+from bayesrel.models.draws import as_draws, choose_seed, flat
 from bayesrel.models.growth import search
+from bayesrel.models.growth.checks import failure_checks
 from bayesrel.models.growth.fit import BayesFit, GrowthFit, MleFit
 from bayesrel.models.growth.ops import NUMPY, Array, Ops, Values, pymc_ops
+from bayesrel.models.growth.outlook import GrowthOutlook
 from bayesrel.models.growth.parameters import Kind
 from bayesrel.models.growth.trend import laplace
+from bayesrel.models.outlook import Outlook, Silent
 from bayesrel.models.priors import Prior, Priors
 
 STATUSES = {
@@ -38,6 +44,8 @@ class GrowthModel(Model):
     methods: tuple[str, ...] = ("bayes", "mle")
     kinds: dict[str, Kind]
     finite = True
+    _fewest_bugs = 2
+    _outlook_type: ClassVar[type[Outlook]] = GrowthOutlook
 
     def __init__(self, *, priors: Mapping[str, Any] | None = None) -> None:
         self.priors = Priors(self._default_priors(), priors)
@@ -55,6 +63,14 @@ class GrowthModel(Model):
 
     def fit_type(self, method: str) -> type[GrowthFit]:
         return BayesFit if method == "bayes" else MleFit
+
+    def _outlook(self, fit: GrowthFit) -> Outlook:
+        if not fit.has_estimate:
+            return Silent(fit.data, f"{fit.warnings[0].message} Choose another model, or the method 'bayes'.")
+        return self._outlook_type(fit)
+
+    def _checks(self, fit: GrowthFit) -> list[Check]:
+        return failure_checks(fit)
 
     @abstractmethod
     def loglik(self, xp: Ops, p: Values, data: Any) -> Array:
@@ -85,8 +101,16 @@ class GrowthModel(Model):
 
     def draw_new(self, rng: np.random.Generator, p: Values, data: Any, further: float, length: float) -> np.ndarray:
         """Draws of the failures in a window that starts after further testing."""
-        expected = np.diff(self.expected_new(p, data, further + np.array([0, length])))
-        return self._counts(rng, p, expected)
+        return self._arrivals(rng, p, data, further + np.array([0, length]))
+
+    def _arrivals(self, rng: np.random.Generator, p: Values, data: Any, edges: np.ndarray) -> np.ndarray:
+        return self._counts(rng, p, np.diff(self.expected_new(p, data, edges)))
+
+    def _at_most(self, p: Values, data: Any, further: float, length: float, allowed: int) -> np.ndarray:
+        """The chance of at most so many failures in a window."""
+        return special.pdtr(
+            allowed, np.maximum(np.diff(self.expected_new(p, data, further + np.array([0, length]))), 0)
+        )
 
     def _counts(self, rng: np.random.Generator, p: Values, expected: np.ndarray) -> np.ndarray:
         return rng.poisson(np.clip(expected, 0, 1e15))
@@ -125,7 +149,7 @@ class GrowthModel(Model):
 
     def check_data(self, data: Data) -> None:
         super().check_data(data)
-        if data.bugs_found < 2:
+        if data.bugs_found < self._fewest_bugs:
             raise InputError(f"A growth model needs at least 2 failures; there are {data.bugs_found}. Test further.")
         if isinstance(data, FailureCounts) and len(data.counts) < len(self.kinds):
             raise InputError(f"{self.name} has more parameters than there are intervals. Choose a simpler model.")
@@ -177,14 +201,14 @@ class GrowthModel(Model):
             return "boundary"
         return "no-growth" if laplace(data).statistic >= 0 else "at-infinity"
 
-    def _fit_mle(self, data: Any) -> MleFit:
+    def _fit_mle(self, data: Any) -> GrowthFit:
         with np.errstate(all="ignore"):
             optimum = self._search(data)
         status = self._status(optimum, data)
         diagnostics = {"status": status, "loglik": optimum.loglik if optimum.settled else None}
         notices = [Notice(status, f"{self.name}: {STATUSES[status]}")] if STATUSES[status] else []
         groups = {"optimum": xr.Dataset({"x": ("coordinate", optimum.x)})}
-        return MleFit(self, data, groups, "mle", diagnostics=diagnostics, warnings=notices)
+        return self.fit_type("mle")(self, data, groups, "mle", diagnostics=diagnostics, warnings=notices)
 
     def build(self, data: Failures) -> Any:
         """A `pm.Model` with each parameter's scaled value as `NAME_scaled`."""
@@ -198,7 +222,7 @@ class GrowthModel(Model):
                 pm.Deterministic(name, value)
         return model
 
-    def _fit_bayes(self, data: Any, engine: str, draws: int, seed: int) -> BayesFit:
+    def _fit_bayes(self, data: Any, engine: str, draws: int, seed: int) -> GrowthFit:
         rng, groups = np.random.default_rng(seed), {}
         if engine == "nuts":
             trace, groups["sample_stats"] = mcmc.sample_nuts(self.build(data), draws, seed)
@@ -224,13 +248,13 @@ class GrowthModel(Model):
 
     def _bayes_fit(
         self, data: Any, p: Values, groups: dict, engine: str, seed: int, diagnostics: dict, notices: list[Notice]
-    ) -> BayesFit:
+    ) -> GrowthFit:
         for group, values in {"posterior": self.reported(p), "working": p}.items():
             groups[group] = xr.Dataset({name: as_draws(column[:, 0]) for name, column in values.items()})
         if not laplace(data).shows_growth:
             message = "The failure rate is not clearly falling, so the prior, not the data, bounds the bugs left."
             notices.append(Notice("no-growth", message))
-        return BayesFit(self, data, groups, "bayes", engine, seed, diagnostics, notices)
+        return self.fit_type("bayes")(self, data, groups, "bayes", engine, seed, diagnostics, notices)
 
 
 def prior_design(design: dict[str, Any]) -> tuple[FailureTimes, int | None]:

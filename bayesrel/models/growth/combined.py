@@ -1,8 +1,8 @@
 """Several growth curves at once, with failures that may come in bursts."""
 
 from collections.abc import Mapping
-from dataclasses import replace
-from functools import partial
+from dataclasses import fields
+from functools import cached_property, partial
 from typing import Any, NoReturn
 
 import numpy as np
@@ -11,23 +11,33 @@ from scipy import special
 from bayesrel.data import FailureCounts
 from bayesrel.errors import InputError
 from bayesrel.models import importance
+from bayesrel.models.base import Fit
+from bayesrel.models.checks import Check
 from bayesrel.models.growth.base import GrowthModel
+from bayesrel.models.growth.bursts import Bursty
+from bayesrel.models.growth.checks import failure_checks
 from bayesrel.models.growth.curves import Curve, GammaCurve, GoelOkumoto, LogLogistic, Pareto, Weibull
-from bayesrel.models.growth.fit import BayesFit
+from bayesrel.models.growth.fit import BayesFit, GrowthFit
+from bayesrel.models.growth.local_trend import LocalTrend
 from bayesrel.models.growth.ops import NUMPY, Array, Ops, Values
 from bayesrel.models.growth.parameters import Kind
 from bayesrel.models.growth.poisson import GrowthCurve
 from bayesrel.models.growth.pooling import pooled
+from bayesrel.models.outlook import Mixture, Outlook
 from bayesrel.models.priors import LogNormal
 
 # Saved fits number the members in this order. Pareto has Musa-Okumoto as a limit, yet a finite number of bugs.
 MEMBERS: tuple[Curve, ...] = (GoelOkumoto(), GammaCurve(), Weibull(), LogLogistic(), Pareto())
 _COLUMNS = ("first", "second")
 _EXCESS = Kind(lambda value, data: value, LogNormal(0, 1.5))
+_CURVES_SHARE = 0.05  # before any data: on real series the local trend is usually the better guide
 
 
 class _ByMember(Curve):
     """Each row of the parameters follows the curve that its `member` numbers."""
+
+    def __init__(self) -> None:
+        self.name = "by-member"  # not on the class, which would register it
 
     def _each(self, method: str, t: Array, p: Values) -> Array:
         t = np.broadcast_to(t, np.broadcast_shapes(np.shape(t), p["member"].shape))
@@ -45,6 +55,44 @@ class _ByMember(Curve):
         return self._each("log_slope", t, p)
 
 
+class CurvesOutlook(Bursty):
+    """The curves' futures, with their bursts."""
+
+    def __init__(self, fit: GrowthFit) -> None:
+        super().__init__(fit)
+        self.can_stop = self.can_plan = fit.bounds_the_bugs
+
+    def _so_far(self, further: np.ndarray) -> np.ndarray:
+        with np.errstate(all="ignore"):
+            return np.clip(np.nan_to_num(self.fit.model.expected_new(self.fit.values, self.data, further)), 0, 1e15)
+
+    def _burst_shapes(self, expected: np.ndarray) -> np.ndarray:
+        return expected / self.fit.values["excess"]
+
+    @property
+    def weights(self) -> dict[str, float]:
+        return self.fit.diagnostics["weights"]
+
+    @cached_property
+    def second_opinion(self) -> Outlook:
+        """Curves cannot follow a rate that fell and then rose again."""
+        trend = LocalTrend().fit(self.data, seed=self.fit.seed or 0)
+        share = curves_share(self.fit, trend)
+        return Mixture(self.fit, [(trend.outlook, 1 - share), (self, share)])
+
+
+def curves_share(curves: Fit, trend: Fit) -> float:
+    """Their weight against the local trend, by the evidence: the product of one-step predictive scores."""
+    evidence = curves.diagnostics["log_evidence"] - trend.diagnostics["log_evidence"]
+    return float(special.expit(special.logit(_CURVES_SHARE) + evidence))
+
+
+def bursts_allowed(fit: Fit) -> Check:
+    dispersion = float(fit.posterior["dispersion"].median())
+    message = f"Bursts are allowed for: counts vary about {dispersion:.2g} times as much as steady ones would."
+    return Check("bursts", True, message, {"dispersion": dispersion}, True)
+
+
 class CombinedCurves(GrowthCurve):
     """Five curves, weighted by how well each predicted every stretch of the data from those before it.
 
@@ -55,13 +103,14 @@ class CombinedCurves(GrowthCurve):
     name = "combined-curves"
     engines = ("importance",)
     methods = ("bayes",)
+    _outlook_type = CurvesOutlook
 
     def __init__(self, *, priors: Mapping[str, Any] | None = None) -> None:
         self.curve, self.kinds = _ByMember(), {"excess": _EXCESS}
         GrowthModel.__init__(self, priors=priors)
 
-    def replace(self, **settings: Any) -> Any:
-        return CombinedCurves(**self.settings() | settings)
+    def _checks(self, fit: GrowthFit) -> list[Check]:
+        return failure_checks(fit, bursts_allowed(fit))
 
     def _refuse(self, *args: Any, **kwargs: Any) -> NoReturn:
         names = ", ".join(curve.name for curve in MEMBERS)
@@ -78,7 +127,7 @@ class CombinedCurves(GrowthCurve):
         for number, curve in enumerate(MEMBERS):
             rows = fit.values["member"][:, 0] == number
             if rows.mean() >= 0.01:
-                parts[curve.name] = part = replace(fit)
+                parts[curve.name] = part = BayesFit(**{item.name: getattr(fit, item.name) for item in fields(fit)})
                 part.values = {name: np.resize(column[rows], column.shape) for name, column in fit.values.items()}
         return parts
 
@@ -97,7 +146,7 @@ class CombinedCurves(GrowthCurve):
         log_chance = special.betaln(total[:, 0], found) - (special.betaln(parts, counts) + np.log(counts)).sum(axis=1)
         return np.nan_to_num(log_prior + log_chance, nan=-np.inf, posinf=-np.inf, neginf=-np.inf)
 
-    def _fit_bayes(self, data: Any, engine: str, draws: int, seed: int) -> BayesFit:
+    def _fit_bayes(self, data: Any, engine: str, draws: int, seed: int) -> GrowthFit:
         rng, bins, results = np.random.default_rng(seed), pooled(data), []
         with np.errstate(all="ignore"):
             for curve in MEMBERS:

@@ -10,7 +10,7 @@ import numpy as np
 from bayesrel.data import FailureCounts
 from bayesrel.data.base import SIMULATED
 from bayesrel.errors import InputError, check_choice, check_positive
-from bayesrel.models.base import choose_seed
+from bayesrel.models.draws import choose_seed
 from bayesrel.models.growth.base import GrowthModel
 from bayesrel.models.growth.ops import Array, Ops, Values
 from bayesrel.models.growth.parameters import Kind
@@ -58,10 +58,7 @@ class CovariateGeometric(GrowthCurve):
 
     def __init__(self, covariates: Sequence[str] = (), *, priors: Mapping[str, Any] | None = None) -> None:
         super().__init__("yamada-ohba-osaki")
-        self.name, self.covariates = (
-            type(self).name,
-            (covariates,) if isinstance(covariates, str) else tuple(covariates),
-        )
+        self.covariates = (covariates,) if isinstance(covariates, str) else tuple(covariates)
         self.kinds["b"] = Kind(lambda value, data: value / len(data.counts), LogNormal(0, 2))
         for name in self.covariates:
             self.kinds[f"beta_{name}"] = Kind(partial(_per_unit_of_effort, name), Normal(0, 1), (-5, 5), (0,), True)
@@ -69,9 +66,6 @@ class CovariateGeometric(GrowthCurve):
 
     def settings(self) -> dict[str, Any]:
         return {"covariates": list(self.covariates), **super().settings()}
-
-    def replace(self, **settings: Any) -> Any:
-        return CovariateGeometric(**self.settings() | settings)
 
     def check_data(self, data: Any) -> None:
         super().check_data(data)

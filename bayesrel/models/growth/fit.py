@@ -13,7 +13,8 @@ from scipy import special
 
 from bayesrel.data.base import frozen_array
 from bayesrel.errors import InputError, check_positive, check_probability, check_whole
-from bayesrel.models.base import DRAWS, Estimate, Fit, as_draws, flat, interval
+from bayesrel.models.base import Estimate, Fit
+from bayesrel.models.draws import DRAWS, as_draws, flat, interval
 from bayesrel.models.growth import search
 from bayesrel.models.growth.ops import Values
 from bayesrel.models.growth.search import invert

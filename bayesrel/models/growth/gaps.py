@@ -10,7 +10,10 @@ from scipy import special
 
 from bayesrel.data import FailureTimes
 from bayesrel.errors import InputError
+from bayesrel.models.base import OutlookFit
 from bayesrel.models.growth.base import GrowthModel
+from bayesrel.models.growth.fit import BayesFit, GrowthFit, MleFit
+from bayesrel.models.growth.gap_outlook import GapOutlook
 from bayesrel.models.growth.ops import NUMPY, Array, Ops, Values
 from bayesrel.models.growth.parameters import SHAPE, TOTAL, Kind
 from bayesrel.models.priors import LogNormal
@@ -22,10 +25,22 @@ def _mean_gap(data: FailureTimes) -> float:
     return data.exposure / data.bugs_found
 
 
+class GapBayesFit(OutlookFit, BayesFit):
+    pass
+
+
+class GapMleFit(OutlookFit, MleFit):
+    pass
+
+
 class GapModel(GrowthModel):
     """The law of gap i is given by its cumulative hazard."""
 
     data_types = (FailureTimes,)
+    _outlook_type = GapOutlook
+
+    def fit_type(self, method: str) -> type[GrowthFit]:
+        return GapBayesFit if method == "bayes" else GapMleFit
 
     @abstractmethod
     def hazard(self, xp: Ops, p: Values, i: Array, x: Array) -> tuple[Array, Array]:
@@ -44,7 +59,7 @@ class GapModel(GrowthModel):
 
     def _now_only(self, further: float) -> None:
         if further:
-            raise InputError(f"{self.name} has no formula beyond the present gap. Use a growth curve for that.")
+            raise InputError(f"{self.name} has no formula beyond the present gap. Ask a fit, which simulates the gaps.")
 
     def expected_new(self, p: Values, data: Any, further: np.ndarray) -> np.ndarray:
         self._now_only(further.max())
@@ -98,7 +113,11 @@ class SchickWolverton(GapModel):
         return slope * x, slope * x**2 / 2
 
     def age(self, p: Values, i: Array, integral: Array) -> Array:
-        return np.sqrt(2 * integral / (p["beta"] * np.maximum(np.round(p["N"]) - i + 1, 0)))
+        return np.sqrt(2 * integral / (p["beta"] * np.maximum(p["N"] - i + 1, 0)))
+
+    def draw_remaining(self, rng: np.random.Generator, p: Values, data: Any) -> np.ndarray:
+        """A fraction of a bug still fails once, only more slowly."""
+        return np.ceil(self.remaining(p, data))
 
     def _expected_gap(self, p: Values, i: Array) -> Array:
         return self.age(p, i, np.pi / 4)

@@ -10,11 +10,13 @@ from scipy import special
 from bayesrel.data import FailureCounts, Failures
 from bayesrel.errors import InputError, Notice, check_positive, check_whole
 from bayesrel.models import compat, mcmc
-from bayesrel.models.base import flat
 from bayesrel.models.cap import CUT_OFF, cap_notice
+from bayesrel.models.checks import Check, cap
+from bayesrel.models.draws import flat
 from bayesrel.models.growth.base import GrowthModel, prior_design
+from bayesrel.models.growth.checks import failure_checks
 from bayesrel.models.growth.curves import GoelOkumoto
-from bayesrel.models.growth.fit import BayesFit, GrowthFit, KnownFit
+from bayesrel.models.growth.fit import GrowthFit, KnownFit
 from bayesrel.models.growth.ops import NUMPY, Array, Ops, Values, pymc_ops
 from bayesrel.models.growth.parameters import RATE, TOTAL
 from bayesrel.models.growth.poisson import MOST_SIMULATED, log_detections
@@ -85,9 +87,22 @@ class JelinskiMoranda(GrowthModel):
     def expected_new(self, p: Values, data: Any, further: np.ndarray) -> np.ndarray:
         return self.remaining(p, data) * self._chance_within(p, data, 0.0, further)
 
-    def draw_new(self, rng: np.random.Generator, p: Values, data: Any, further: float, length: float) -> np.ndarray:
-        left = self.draw_remaining(rng, p, data).astype(np.int64)
-        return rng.binomial(left, self._chance_within(p, data, further, length))
+    def _arrivals(self, rng: np.random.Generator, p: Values, data: Any, edges: np.ndarray) -> np.ndarray:
+        # An estimate of N is not whole, so it is rounded at random.
+        left = np.floor(self.remaining(p, data) + rng.random(np.shape(p["N"]))).astype(np.int64)
+        log_survival = self._log_survival(p, data.exposure + np.r_[0, edges])
+        columns = []
+        for chance in -np.expm1(np.diff(log_survival)).T:
+            columns.append(rng.binomial(left[:, 0], chance))
+            left -= columns[-1][:, None]
+        return np.column_stack(columns[1:])
+
+    def _at_most(self, p: Values, data: Any, further: float, length: float, allowed: int) -> np.ndarray:
+        left, chance = self.remaining(p, data), self._chance_within(p, data, further, length)
+        return np.where(left > allowed, special.betainc(np.maximum(left - allowed, 1e-9), allowed + 1, 1 - chance), 1)
+
+    def _checks(self, fit: GrowthFit) -> list[Check]:
+        return failure_checks(fit, *([cap(fit)] if fit.method == "bayes" else []))
 
     def given(self, bugs: int, rate: float, found: int = 0) -> KnownFit:
         """Known parameters, with `found` bugs already removed, to question like a fit."""
@@ -151,7 +166,7 @@ class JelinskiMoranda(GrowthModel):
             pm.Potential("failures", log_detections(pymc_ops(), self.law, {"b": beta}, data))
         return model
 
-    def _fit_bayes(self, data: Any, engine: str, draws: int, seed: int) -> BayesFit:
+    def _fit_bayes(self, data: Any, engine: str, draws: int, seed: int) -> GrowthFit:
         rng, groups, spare = np.random.default_rng(seed), {}, self._spare(data)
         if engine == "exact":
             beta = np.exp(self._grid(data, spare).sample(rng, draws)) / data.exposure
@@ -170,12 +185,12 @@ class JelinskiMoranda(GrowthModel):
         return self._bayes_fit(data, p, groups, engine, seed, diagnostics, notices)
 
     def _cap_notices(self, data: Any, spare: int) -> list[Notice]:
-        cap = data.bugs_found + spare
-        grid = self._grid(data, 3 * cap + spare)
+        most = data.bugs_found + spare
+        grid = self._grid(data, 3 * most + spare)
         found = -np.expm1(self._log_survival({"beta": np.exp(grid.points)}, 1.0))
-        within, in_all = (_log_truncated_sum(data.bugs_found, most, found) for most in (spare, 3 * cap + spare))
+        within, in_all = (_log_truncated_sum(data.bugs_found, left, found) for left in (spare, 3 * most + spare))
         beyond = 1 - grid.weights @ np.exp(within - in_all)
-        return [cap_notice(cap, beyond, given=self.max_bugs is not None)] if beyond > CUT_OFF else []
+        return [cap_notice(most, beyond, given=self.max_bugs is not None)] if beyond > CUT_OFF else []
 
 
 def _log_truncated_sum(found: int, spare: Any, chance: np.ndarray) -> np.ndarray:

@@ -1,6 +1,8 @@
 """Failures as a Poisson process whose mean follows a growth curve."""
 
+import inspect
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,6 +10,7 @@ from scipy import special
 
 from bayesrel.data import Failures, FailureTimes
 from bayesrel.errors import InputError, check_choice
+from bayesrel.models import registry
 from bayesrel.models.growth import search
 from bayesrel.models.growth.base import GrowthModel, prior_design
 from bayesrel.models.growth.curves import CURVES, Curve
@@ -37,12 +40,22 @@ class GrowthCurve(GrowthModel):
 
     def __init__(self, curve: str | type[Curve] = "goel-okumoto", *, priors: Mapping[str, Any] | None = None) -> None:
         self.curve = (CURVES[check_choice("curve", curve, CURVES)] if isinstance(curve, str) else curve)()
-        self.name, self.finite = self.curve.name, self.curve.finite
+        self.name, self.finite = getattr(type(self), "name", self.curve.name), self.curve.finite
         self.kinds = {"a": _EXPECTED, **self.curve.parameters}
         super().__init__(priors=priors)
 
     def replace(self, **settings: Any) -> Any:
-        return GrowthCurve(type(self.curve), **self.settings() | settings)
+        return type(self)(**self._curve_argument(type(self.curve)) | self.settings() | settings)
+
+    def settings(self) -> dict[str, Any]:
+        # A subclass with a name of its own no longer says which curve it has.
+        return (self._curve_argument(self.curve.name) if hasattr(type(self), "name") else {}) | super().settings()
+
+    def _curve_argument(self, curve: Any) -> dict[str, Any]:
+        return {"curve": curve} if "curve" in inspect.signature(type(self)).parameters else {}
+
+    def _classes(self) -> list[type]:
+        return [type(self), type(self.curve)]
 
     def _curve(self, data: Any) -> Any:
         return self.curve
@@ -108,3 +121,10 @@ class GrowthCurve(GrowthModel):
         span, intervals = prior_design(design)
         p = self.natural(NUMPY, {name: prior.sample(rng) for name, prior in self.priors.items()}, span)
         return self.reported(p), self._simulated(rng, p, span.exposure, intervals)
+
+
+def curve_models() -> dict[str, registry.Maker]:
+    return {name: partial(GrowthCurve, name) for name in CURVES}
+
+
+registry.FAMILIES.append(curve_models)

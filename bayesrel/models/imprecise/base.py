@@ -7,6 +7,9 @@ import xarray as xr
 
 from bayesrel.errors import InputError, Notice
 from bayesrel.models.base import Estimate, Fit, Model
+from bayesrel.models.checks import Check, from_warnings
+from bayesrel.models.imprecise.outlook import OneStep
+from bayesrel.models.outlook import Outlook
 
 STATUSES = {
     "converged": "",
@@ -48,6 +51,13 @@ class ImpreciseModel(Model):
 
     def reported(self, p: dict[str, float]) -> dict[str, float]:
         return p
+
+    def _outlook(self, fit: Any) -> Outlook:
+        return OneStep(fit)
+
+    def _checks(self, fit: Any) -> list[Check]:
+        fine = "The data fix the model's growth, so it says something."
+        return [from_warnings(fit, "informative", ("vacuous",), fine)]
 
     def build(self, data: Any) -> Any:
         raise InputError(f"{self.name} has no single prior, so it has no PyMC model. Use its fit instead.")

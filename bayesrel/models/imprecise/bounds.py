@@ -8,13 +8,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from scipy import special
 
 from bayesrel.data.base import frozen_array
 from bayesrel.errors import InputError, check_choice, check_positive, check_probability
 from bayesrel.models.base import Fit
+from bayesrel.models.checks import ALARM, Check
 from bayesrel.models.growth.ops import Values
 from bayesrel.models.growth.parameters import Kind
 from bayesrel.models.imprecise.base import Bounds, ImpreciseModel, PointFit
+from bayesrel.models.imprecise.outlook import LowerBound
+from bayesrel.models.outlook import Outlook
 from bayesrel.models.quadrature import first_whole_number
 
 Tails = tuple[np.ndarray, np.ndarray]  # P(X ≤ k) and P(X > k), each precise where it is small
@@ -54,6 +58,18 @@ class BoundsModel(ImpreciseModel):
 
     def fit_type(self, method: str) -> type["BoundsFit"]:
         return BoundsFit
+
+    def _outlook(self, fit: Any) -> Outlook:
+        return LowerBound(fit)
+
+    def _checks(self, fit: Any) -> list[Check]:
+        if fit.vacuous:
+            return super()._checks(fit)
+        outside = fit.surprises()
+        passed = bool(special.bdtrc(outside.sum() - 1, len(outside), 0.05) >= ALARM)
+        remedy = "" if passed else " Caution about the prior does not allow for bursts; leave out --model."
+        message = f"{outside.sum():,} of {len(outside):,} observations fell outside their one-step 95% bounds.{remedy}"
+        return [*super()._checks(fit), Check("one-step", passed, message, of_fit=True)]
 
     @abstractmethod
     def observed(self, data: Any) -> np.ndarray: ...

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,9 @@ from scipy import special
 
 from bayesrel.data import FailureCounts
 from bayesrel.errors import check_positive
+from bayesrel.models import registry
 from bayesrel.models.growth import Curve, GrowthCurve
+from bayesrel.models.growth.curves import CURVES
 from bayesrel.models.growth.ops import NUMPY, Values
 from bayesrel.models.imprecise.base import Bounds
 from bayesrel.models.imprecise.bounds import BoundsFit, BoundsModel, Law, Tails
@@ -70,6 +73,9 @@ class ImpreciseCurve(BoundsModel):
     def replace(self, **settings: Any) -> Any:
         return ImpreciseCurve(type(self.precise.curve), **self.settings() | settings)
 
+    def _classes(self) -> list[type]:
+        return [type(self), type(self.precise.curve)]
+
     def reported(self, p: Values) -> Values:
         return self.precise.reported(p)
 
@@ -98,3 +104,6 @@ class ImpreciseCurve(BoundsModel):
     def simulate(self, *, end: float = 1.0, intervals: int = 10, seed: int | None = None, **truth: Any) -> Any:
         """Counts from the precise curve. Give `a` and the other parameters by name."""
         return self.precise.simulate(end=end, intervals=intervals, seed=seed, **truth)
+
+
+registry.FAMILIES.append(lambda: {f"imprecise-{name}": partial(ImpreciseCurve, name) for name in CURVES})

@@ -10,7 +10,7 @@ from scipy import special
 from bayesrel.data import RunCounts
 from bayesrel.data.base import LARGEST_COUNT, SIMULATED
 from bayesrel.errors import check_positive, check_probability, check_whole
-from bayesrel.models.base import choose_seed
+from bayesrel.models.draws import choose_seed
 from bayesrel.models.growth.ops import Values
 from bayesrel.models.growth.parameters import Kind
 from bayesrel.models.imprecise.base import Bounds

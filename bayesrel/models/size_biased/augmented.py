@@ -12,7 +12,7 @@ from scipy import special
 
 from bayesrel.errors import InputError
 from bayesrel.models import compat, mcmc
-from bayesrel.models.base import CHAINS
+from bayesrel.models.draws import CHAINS
 from bayesrel.models.quadrature import pick
 from bayesrel.models.size_biased.exact import Collapsed
 

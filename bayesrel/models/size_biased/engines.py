@@ -9,7 +9,7 @@ from scipy import special
 
 from bayesrel.errors import Notice
 from bayesrel.models import compat, mcmc
-from bayesrel.models.base import as_draws, flat
+from bayesrel.models.draws import as_draws, flat
 from bayesrel.models.priors import Priors
 from bayesrel.models.size_biased.exact import Collapsed
 from bayesrel.models.size_biased.population import Population

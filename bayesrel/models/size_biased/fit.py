@@ -1,9 +1,7 @@
 """What a size-biased fit says about the bugs that are left and about further testing."""
 
-from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -11,8 +9,9 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from bayesrel.data.base import frozen_array
-from bayesrel.errors import InputError, check_positive, check_probability, check_whole
-from bayesrel.models.base import Fit, as_draws, flat, interval
+from bayesrel.errors import InputError, check_positive, check_probability
+from bayesrel.models.base import Fit
+from bayesrel.models.draws import as_draws, flat, interval
 from bayesrel.models.quadrature import first_whole_number, pick
 from bayesrel.models.size_biased import predictive
 from bayesrel.models.size_biased.evidence import Evidence
@@ -28,7 +27,7 @@ Plan = int | Sequence[int] | None
 
 EPSILON = 100.0
 MOST_INPUTS = 10**13
-SIZES, FUTURE, _PREDICTIVE, _WINDOW = 1, 2, 3, 4  # random streams
+SIZES, FUTURE, _PREDICTIVE = 1, 2, 3  # random streams
 
 
 class SizeBiasedFit(Fit):
@@ -190,9 +189,8 @@ class SizeBiasedFit(Fit):
 
     def new_bugs(self, further_inputs: float, future_inputs: int | None = None) -> xr.DataArray:
         """Predictive draws of the bugs found within further inputs, run in phases of `future_inputs`."""
-        steps = self._steps_for(check_positive("further_inputs", further_inputs), future_inputs)
-        left = self._left_after(self.random_stream(_WINDOW), steps)
-        return as_draws(self._unseen.total_bugs(self._draws) - left.total_bugs(self._draws), "new_bugs")
+        further = check_positive("further_inputs", further_inputs)
+        return as_draws(self.outlook.at_pace(future_inputs).new_bugs(further), "new_bugs")
 
     def expected_new_bugs(self, further_inputs: ArrayLike, future_inputs: int | None = None) -> np.ndarray:
         """The expected number of new bugs, or groups, found within each number of further inputs."""
@@ -297,19 +295,18 @@ class SizeBiasedFit(Fit):
             phases += steps[-1][1]
         return steps
 
-    def _steps_for(self, further: float, future_inputs: int | None = None) -> list[tuple[int, int]]:
-        """The steps that run so many further inputs; the last phase may be short."""
-        each = check_whole("future_inputs", future_inputs or self.mean_inputs, 1)
-        steps, (phases, rest) = [], divmod(round(min(further, MOST_INPUTS)), each)
-        for _, repeats in self._steps(each):
-            if phases <= 0:
-                break
-            steps.append((each, min(repeats, phases)))
-            phases -= repeats
-        return steps + [(rest, 1)] * (rest > 0)
+    def _arrivals(self, rng: np.random.Generator, edges: np.ndarray, each: int) -> np.ndarray:
+        """New bugs between edges, with `each` inputs a phase."""
+        left, columns, before = self._unseen.count, [], 0.0
+        for log_survival in self._log_survivals(rng, edges, each):
+            found = rng.binomial(left, -np.expm1(np.minimum(log_survival - before, 0)))
+            columns.append(np.bincount(self._unseen.draw, found * self._unseen.bugs, self._draws))
+            left, before = left - found, log_survival  # type: ignore[assignment]
+        return np.column_stack(columns[1:]).astype(np.int64)
 
-    def _left_after(self, rng: np.random.Generator, steps: list[tuple[int, int]]) -> Population:
-        return deque(chain([self._unseen], self._walk(rng, self._unseen, steps)), maxlen=1)[0]
+    def _log_survivals(self, rng: np.random.Generator, edges: np.ndarray, each: int) -> Iterator[np.ndarray]:
+        """For each edge, the log chance that each unseen bug is still unseen there."""
+        return (-self._theta[self._unseen.draw] * self._unseen.size * edge for edge in edges)
 
     def _past(self, replicate: bool) -> tuple[np.ndarray, Population, np.random.Generator]:
         """B_j for the observed phases, the bugs left after them, and the generator with which to go on."""

@@ -11,15 +11,19 @@ from bayesrel.data import Data, DetectionLog, GroupedLog, Log
 from bayesrel.data.base import frozen_array
 from bayesrel.errors import InputError, Notice, check_choice, check_positive, check_probability, check_whole, counted
 from bayesrel.models import compat, mcmc
-from bayesrel.models.base import Model, choose_seed
+from bayesrel.models.base import Model
 from bayesrel.models.cap import CUT_OFF, cap_notice
+from bayesrel.models.checks import Check
+from bayesrel.models.draws import choose_seed
 from bayesrel.models.priors import Beta, Gamma, LogitUniform, LogUniform, Prior, Priors, Uniform
 from bayesrel.models.size_biased import simulate
+from bayesrel.models.size_biased.checks import log_checks
 from bayesrel.models.size_biased.engines import ENGINES, Draws, is_sampled
 from bayesrel.models.size_biased.evidence import Evidence
 from bayesrel.models.size_biased.exact import Collapsed
 from bayesrel.models.size_biased.fit import SizeBiasedFit
 from bayesrel.models.size_biased.inclusion import Inclusion
+from bayesrel.models.size_biased.outlook import LogOutlook
 from bayesrel.models.size_biased.predictive import as_dataset
 from bayesrel.models.size_biased.sampled import Sampled, mass_above
 from bayesrel.models.size_biased.sampled_fit import SampledFit
@@ -58,6 +62,7 @@ class SizeBiased(Model):
     name = "size-biased"
     data_types: ClassVar[tuple[type[Data], ...]] = (DetectionLog, GroupedLog)
     _simulates_groups = False
+    _fewest_bugs = 1
 
     def __init__(
         self,
@@ -108,6 +113,12 @@ class SizeBiased(Model):
 
     def fit_type(self, method: str) -> type[SizeBiasedFit]:
         return SampledFit if is_sampled(self.priors) else SizeBiasedFit
+
+    def _outlook(self, fit: SizeBiasedFit) -> LogOutlook:
+        return LogOutlook(fit)
+
+    def _checks(self, fit: SizeBiasedFit) -> list[Check]:
+        return log_checks(fit)
 
     def with_reach(self) -> "SizeBiasedReach":
         """The reach model with the same settings."""

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 from scipy import special
 
-from bayesrel.models.base import as_draws
+from bayesrel.models.draws import as_draws
 from bayesrel.models.priors import Priors
 from bayesrel.models.quadrature import pick
 from bayesrel.models.size_biased.evidence import Evidence

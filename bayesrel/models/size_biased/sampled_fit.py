@@ -1,7 +1,9 @@
 """A fit with reach or a learned shape. Its future depends on how testing is cut into phases, and is simulated."""
 
+from collections import deque
 from collections.abc import Iterable, Iterator
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,8 +11,10 @@ from numpy.typing import ArrayLike
 from bayesrel.data.base import frozen_array
 from bayesrel.errors import check_positive, check_probability
 from bayesrel.models.quadrature import pick
-from bayesrel.models.size_biased.fit import FUTURE, SIZES, Plan, SizeBiasedFit, thresholds_of
+from bayesrel.models.size_biased.fit import FUTURE, MOST_INPUTS, SIZES, Plan, SizeBiasedFit, thresholds_of
 from bayesrel.models.size_biased.population import Population
+
+_DRAWN_PHASES = 50
 
 
 class SampledFit(SizeBiasedFit):
@@ -70,6 +74,38 @@ class SampledFit(SizeBiasedFit):
             rows = histories.pattern * len(block) + np.arange(len(block))[:, None]
             parts.append(histories.classes.draw(rng, pick(rng, terms.reshape(-1, terms.shape[2]), rows)))
         return np.concatenate(parts)
+
+    def _steps_for(self, further: float) -> list[tuple[int, int]]:
+        """The steps that run so many further inputs; the last phase may be short."""
+        each = self.mean_inputs
+        steps, (phases, rest) = [], divmod(round(min(further, MOST_INPUTS)), each)
+        for _, repeats in self._steps(each):
+            if phases <= 0:
+                break
+            steps.append((each, min(repeats, phases)))
+            phases -= repeats
+        return steps + [(rest, 1)] * (rest > 0)
+
+    def _left_after(self, rng: np.random.Generator, steps: list[tuple[int, int]]) -> Population:
+        return deque(chain([self._unseen], self._walk(rng, self._unseen, steps)), maxlen=1)[0]
+
+    def _log_survivals(self, rng: np.random.Generator, edges: np.ndarray, each: int) -> Iterator[np.ndarray]:
+        usable, draw = self._usable_reach, self._unseen.draw
+        one_input, mean_reach = self._theta[draw] * self._unseen.size, usable.mean(axis=1)[draw]
+        # Each phase keeps its reach wherever the edges fall in it. Over many phases, reach averages out.
+        chosen = rng.integers(usable.shape[1], size=(_DRAWN_PHASES, self._draws))
+
+        def missed(phase: int, inputs: float) -> np.ndarray:
+            reach = usable[draw, chosen[phase, draw]] if phase < _DRAWN_PHASES else mean_reach
+            return np.log(np.maximum(1 + reach * np.expm1(-one_input * inputs), 1e-300))
+
+        so_far, done = np.zeros(len(draw)), 0
+        for edge in edges:
+            phases, rest = divmod(edge, each)
+            while done < phases:
+                stride = 1 if done < _DRAWN_PHASES else int(phases) - done
+                so_far, done = so_far + stride * missed(done, each), done + stride
+            yield so_far + missed(done, rest)
 
     def _walk(
         self, rng: np.random.Generator, population: Population, steps: Iterable[tuple[int, int]], replay: bool = False

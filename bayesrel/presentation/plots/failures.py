@@ -8,17 +8,13 @@ from scipy import special
 
 from bayesrel.data import Failures, FailureTimes, GroupedLog
 from bayesrel.data.conversion import as_failures
-from bayesrel.decisions import forecast as forecasters
-from bayesrel.decisions.failure_checks import prequential
 from bayesrel.errors import check_positive
-from bayesrel.models.base import DRAWS
-from bayesrel.models.growth import CombinedCurves, laplace
+from bayesrel.models.growth import laplace
+from bayesrel.models.growth.checks import prequential
 from bayesrel.models.growth.fit import GrowthFit
-from bayesrel.models.growth.gaps import GapModel
-from bayesrel.presentation.answer import Answer
 from bayesrel.presentation.figures import number, stated
 from bayesrel.presentation.plots import style
-from bayesrel.presentation.plots.style import BLUE, GREY, INK, ORANGE, RED, SKY, Axes
+from bayesrel.presentation.plots.style import BLUE, GREY, INK, ORANGE, RED, SKY, Axes, Figures
 
 
 def _history(ax: Axes, data: Any, title: str) -> Axes:
@@ -33,8 +29,8 @@ def _history(ax: Axes, data: Any, title: str) -> Axes:
     return ax
 
 
-def _fan(ax: Axes, data: Any, further: Sequence[float], ends: np.ndarray, level: float) -> None:
-    times = data.exposure + np.r_[0, further]
+def _fan(ax: Axes, data: Any, further: Sequence[float], ends: np.ndarray, level: float, after: float = 0) -> None:
+    times = data.exposure + after + np.r_[0, further]
     lower, median, upper = data.bugs_found + np.column_stack([np.zeros(3), ends])
     ax.fill_between(times, lower, upper, color=ORANGE, alpha=0.3, lw=0, label=f"forecast, {stated(level)} range")
     ax.plot(times, median, color=RED, ls="--", label="median forecast")
@@ -42,7 +38,7 @@ def _fan(ax: Axes, data: Any, further: Sequence[float], ends: np.ndarray, level:
 
 def growth_curve(fit: GrowthFit, horizon: float | None = None, *, ax: Axes = None) -> Axes:
     """The failures so far, the fitted mean, and a forecast over `horizon` (a fifth of the time tested)."""
-    style.require(isinstance(fit, GrowthFit), "growth_curve", "a fit to failure times or counts")
+    style.require(hasattr(fit, "mean_curve"), "growth_curve", "a fit to failure times or counts")
     data, horizon = fit.data, check_positive("horizon", fit.data.exposure / 5 if horizon is None else horizon)
     ax, times = _history(ax, data, f"Bugs found: {fit.model.name}"), np.linspace(0, data.exposure, 81)[1:]
     if fit.has_estimate:
@@ -52,25 +48,21 @@ def growth_curve(fit: GrowthFit, horizon: float | None = None, *, ax: Axes = Non
             )
         ax.plot(times, median, color=BLUE, label="fitted mean" + ", 95% range" * (fit.method == "bayes"))
         ax.fill_between(times, lower, upper, color=SKY, alpha=0.3, lw=0)
-    if fit.has_estimate and not isinstance(fit.model, GapModel):
-        mixture = isinstance(fit.model, CombinedCurves)
-        made = (
-            forecasters.combined(data, horizon, DRAWS, fit.seed or 0, fit)
-            if mixture
-            else forecasters.from_fit(fit, horizon)
-        )
-        _fan(
-            ax, data, forecasters.lengths(horizon).tolist(), np.quantile(made.paths, [0.025, 0.5, 0.975], axis=0), 0.95
-        )
+        edges = np.linspace(0, horizon, 9)
+        ends = np.quantile(fit.outlook.arrivals(edges).cumsum(axis=1), [0.025, 0.5, 0.975], axis=0)
+        _fan(ax, data, edges[1:].tolist(), ends, 0.95)
     return style.finished(ax)
 
 
-def forecast(answer: Answer, *, ax: Axes = None) -> Axes:
+def forecast(answer: Figures, *, ax: Axes = None) -> Axes:
     """The bugs so far, and the band of `bayesrel.forecast`."""
     style.require("path" in getattr(answer, "facts", {}), "forecast", "the answer of bayesrel.forecast")
     ax, path = _history(ax, answer.tested, f"Forecast: {answer.facts['model']}"), answer.facts["path"]
     ends = np.array([[row["new_bugs"][end] for row in path] for end in ("lower", "median", "upper")])
-    _fan(ax, answer.tested, [row["further"] for row in path], ends, answer.facts["level"])
+    after = answer.facts["after"]
+    _fan(ax, answer.tested, [row["further"] for row in path], ends, answer.facts["level"], after)
+    if after:
+        ax.set_ylabel("bugs found, leaving out those in the gap")
     return style.finished(ax)
 
 
@@ -87,9 +79,9 @@ def trend(data: Failures, *, ax: Axes = None) -> Axes:
     return style.finished(ax, loc="upper right")
 
 
-def u_plot(fit: GrowthFit, u: np.ndarray | None = None, *, ax: Axes = None) -> Axes:
-    """Whether one-step forecasts came true as often as they said. `u` saves computing those of a check again."""
-    style.require(isinstance(fit, GrowthFit), "u_plot", "a fit to failure times or counts")
+def u_plot(fit: GrowthFit, u: np.ndarray | None = None, *, name: str | None = None, ax: Axes = None) -> Axes:
+    """Whether one-step forecasts came true as often as they said. `u` and `name` are those of a check."""
+    style.require(hasattr(fit, "mean_curve"), "u_plot", "a fit to failure times or counts")
     u = np.sort(prequential(fit) if u is None else u)
     style.require(len(u), "u_plot", "more data")
     ax = style.axes(
@@ -98,12 +90,14 @@ def u_plot(fit: GrowthFit, u: np.ndarray | None = None, *, ax: Axes = None) -> A
     grid, slack = np.linspace(0, 1, 101), special.smirnovi(len(u), 0.005)
     ax.fill_between(grid, np.maximum(grid - slack, 0), np.minimum(grid + slack, 1), color="#ececec", label="99% band")
     ax.plot(grid, grid, color=GREY, lw=1, ls="--", label="perfect")
-    ax.step(np.r_[0, u, 1], np.r_[0 : len(u) + 1, len(u)] / len(u), where="post", color=BLUE, label=fit.model.name)
+    ax.step(
+        np.r_[0, u, 1], np.r_[0 : len(u) + 1, len(u)] / len(u), where="post", color=BLUE, label=name or fit.model.name
+    )
     style.percent_ticks(ax)
     return style.finished(ax)
 
 
-def backtest(answer: Answer, *, ax: Axes = None) -> Axes:
+def backtest(answer: Figures, *, ax: Axes = None) -> Axes:
     """Each forecaster's ranges at each cut of `bayesrel.backtest`, and what came."""
     style.require("forecasters" in getattr(answer, "facts", {}), "backtest", "the answer of bayesrel.backtest")
     rows = [row for row in answer.facts["forecasters"] if row["forecasts"]]

@@ -5,18 +5,15 @@ from typing import Any
 import numpy as np
 
 from bayesrel.data import RunCounts
-from bayesrel.models.imprecise.base import PointFit
-from bayesrel.models.imprecise.fuzzy import FuzzyFit
-from bayesrel.presentation.answer import Answer
 from bayesrel.presentation.plots import style
-from bayesrel.presentation.plots.style import BLUE, INK, RED, SKY, Axes
+from bayesrel.presentation.plots.style import BLUE, INK, RED, SKY, Axes, Figures
 
 
 def bounds(fit: Any, horizon: float | None = None, *, ax: Axes = None) -> Axes:
     """The next observation's lower and upper distribution functions; or a fuzzy fit's necessity and possibility."""
-    style.require(isinstance(fit, PointFit), "bounds", "an imprecise or fuzzy fit")
+    style.require(hasattr(fit, "vacuous"), "bounds", "an imprecise or fuzzy fit")
     title = f"{'Vacuous bounds' if fit.vacuous else 'Bounds'}: {fit.model.name}"
-    if isinstance(fit, FuzzyFit):
+    if hasattr(fit, "possibility"):
         ax = style.axes(ax, title, "time without a failure since the last", "degree of fit (not a probability)")
         x = np.linspace(0, (fit.next_gap or 0) + 3 * fit.values["width"], 201)[1:]
         lower, upper = ([measure(time) for time in x] for measure in (fit.necessity, fit.possibility))
@@ -35,7 +32,7 @@ def bounds(fit: Any, horizon: float | None = None, *, ax: Axes = None) -> Axes:
     return style.finished(ax)
 
 
-def one_step(answer: Answer, index: int = 0, *, ax: Axes = None) -> Axes:
+def one_step(answer: Figures, index: int = 0, *, ax: Axes = None) -> Axes:
     """The bounds on each next mean and what came, for one model of an imprecise `bayesrel.backtest`."""
     style.require("validation" in getattr(answer, "facts", {}), "one_step", "a backtest of an imprecise model")
     row = answer.facts["validation"][index]

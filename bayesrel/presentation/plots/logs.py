@@ -1,20 +1,20 @@
 """Plots for the size-biased models."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from bayesrel.data import DetectionLog
-from bayesrel.decisions.log_checks import predictive_checks, replicated_detections
 from bayesrel.decisions.stopping import LogGoal
 from bayesrel.errors import check_choice
-from bayesrel.models.base import flat
+from bayesrel.models.draws import flat
 from bayesrel.models.size_biased import SizeBiasedFit
-from bayesrel.presentation.answer import Answer
+from bayesrel.models.size_biased.checks import predictive_checks, replicated_detections
 from bayesrel.presentation.figures import number, stated
 from bayesrel.presentation.plots import style
-from bayesrel.presentation.plots.style import BLUE, GREY, INK, RED, SKY, Axes
+from bayesrel.presentation.plots.style import BLUE, GREY, INK, RED, SKY, Axes, Figures
 
 Plans = int | Sequence[int] | None
 
@@ -35,7 +35,7 @@ def _against_model(ax: Axes, names: Sequence[object], figures: dict[str, Any]) -
 
 def _require_phases(fit: Any, plot: str) -> None:
     style.require(
-        isinstance(fit, SizeBiasedFit) and isinstance(fit.data, DetectionLog), plot, "a fit to a detection log"
+        hasattr(fit, "remaining_size") and isinstance(fit.data, DetectionLog), plot, "a fit to a detection log"
     )
 
 
@@ -55,7 +55,7 @@ def detections_by_phase(fit: SizeBiasedFit, *, ax: Axes = None) -> Axes:
 
 def hits_per_bug(fit: SizeBiasedFit, *, ax: Axes = None) -> Axes:
     """How many bugs were hit once, twice and so on, against what the model expects."""
-    style.require(isinstance(fit, SizeBiasedFit), "hits_per_bug", "a size-biased fit")
+    style.require(hasattr(fit, "remaining_size"), "hits_per_bug", "a size-biased fit")
     figures, noun = predictive_checks(fit)[-1].details, "bugs" if isinstance(fit.data, DetectionLog) else "groups"
     ax = style.axes(ax, f"Hits per bug: {fit.model.name}", "hits in the phase that found it", noun)
     return _against_model(ax, figures["hits"], figures)
@@ -63,19 +63,14 @@ def hits_per_bug(fit: SizeBiasedFit, *, ax: Axes = None) -> Axes:
 
 def _plans(fit: SizeBiasedFit, plans: Plans, given: dict[str, Any]) -> tuple[LogGoal, list[tuple[Any, Any, str]]]:
     """The goal, and for each plan its inputs by phase, its stopping phase and its label."""
-    style.require(isinstance(fit, SizeBiasedFit), "of further testing", "a size-biased fit")
+    style.require(hasattr(fit, "remaining_size"), "of further testing", "a size-biased fit")
     goal, done = LogGoal.after(fit.goal, given), len(fit.data.phases)
     paces = (
         [fit.mean_inputs if goal.future_inputs is None else goal.future_inputs]
         if plans is None
         else np.ravel(plans).tolist()
     )
-    stops = [
-        None
-        if fit.is_unbounded
-        else fit.stopping_phase(**goal.threshold, future_inputs=pace, target=goal.target, replicate=goal.replicate)
-        for pace in paces
-    ]
+    stops = [replace(goal, future_inputs=pace).stopping_phase(fit) for pace in paces]
     ahead = int(np.clip(1.2 * (max(stop or done + 30 for stop in stops) - done) + 2, 4, _MOST_PHASES))
     rows = []
     for pace, stop in zip(paces, stops, strict=True):
@@ -128,7 +123,7 @@ def reliability(fit: SizeBiasedFit, plans: Plans = None, *, ax: Axes = None, **g
     return _now(ax, fit)
 
 
-def sensitivity(answer: Answer, quantity: str = "remaining_bugs", *, ax: Axes = None) -> Axes:
+def sensitivity(answer: Figures, quantity: str = "remaining_bugs", *, ax: Axes = None) -> Axes:
     """N, remaining_bugs, failure_probability or stopping_phase under each size prior of `bayesrel.sensitivity`."""
     style.require("priors" in getattr(answer, "facts", {}), "sensitivity", "the answer of bayesrel.sensitivity")
     check_choice("quantity", quantity, SENSITIVE)

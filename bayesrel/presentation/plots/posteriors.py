@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from bayesrel.errors import check_choice
-from bayesrel.models.base import Fit, flat, interval
+from bayesrel.models.base import Fit
+from bayesrel.models.draws import flat, interval
 from bayesrel.presentation.figures import span, stated
 from bayesrel.presentation.plots import style
 from bayesrel.presentation.plots.style import BLUE, INK, RED, SKY, Axes
@@ -15,7 +16,7 @@ _DERIVED = ("remaining_bugs", "failure_probability")
 
 def posterior(fit: Fit, name: str | None = None, level: float = 0.95, *, ax: Axes = None) -> Axes:
     """One parameter (the first), `remaining_bugs`, or for logs `failure_probability`. `reach` is shown by phase."""
-    style.require(isinstance(fit, Fit) and fit.method == "bayes", "posterior", "a Bayesian fit")
+    style.require(getattr(fit, "method", None) == "bayes", "posterior", "a Bayesian fit")
     names = [*map(str, fit.posterior), *(each for each in _DERIVED if hasattr(fit, each))]
     name = check_choice("quantity", name or names[0], names)
     draws = flat(getattr(fit, name)() if name in _DERIVED else fit.posterior[name])

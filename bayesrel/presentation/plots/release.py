@@ -3,13 +3,12 @@
 import numpy as np
 import xarray as xr
 
-from bayesrel.presentation.answer import Answer
 from bayesrel.presentation.figures import number
 from bayesrel.presentation.plots import style
-from bayesrel.presentation.plots.style import BLUE, Axes
+from bayesrel.presentation.plots.style import BLUE, Axes, Figures
 
 
-def cost_curve(*answers: Answer, ax: Axes = None) -> Axes:
+def cost_curve(*answers: Figures, ax: Axes = None) -> Axes:
     """Expected cost against the time of release, with the cheapest marked, for each answer of `bayesrel.release`."""
     style.require(
         all("cost_curve" in getattr(item, "facts", {}) for item in answers), "cost_curve", "releases with costs"
@@ -34,14 +33,14 @@ def optimal_time(sweep: xr.Dataset, *, ax: Axes = None) -> Axes:
     return style.finished(ax)
 
 
-def limiting_resource(answer: Answer, *, ax: Axes = None) -> Axes:
+def limiting_resource(answer: Figures, *, ax: Axes = None) -> Axes:
     """Which resource sets the pace over the further testing of `bayesrel.release` with `resources`."""
     style.require(
         getattr(answer, "facts", {}).get("limits"), "limiting_resource", "a release with resources and testing to do"
     )
     facts, ax = answer.facts, style.axes(ax, "What sets the pace", "further testing time", "")
     names, starts = list(facts["hours_saved_by_one_more"]), [row["from"] for row in facts["limits"]]
-    lengths = np.diff(starts, append=facts.get("further_time", facts["release_time"]))
+    lengths = np.diff(starts, append=facts["planned_time"])
     ax.barh([names.index(row["resource"]) for row in facts["limits"]], lengths, 0.55, starts, color=BLUE)
     ax.set_yticks(range(len(names)), [style.label(name) for name in names])
     ax.set_ylim(len(names) - 0.5, -0.5)

@@ -1,8 +1,8 @@
 """The look that all plots share. Matplotlib is imported only when one is drawn."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import cycle
-from typing import Any
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -11,11 +11,29 @@ from bayesrel.files import printable
 from bayesrel.presentation.figures import number
 
 Axes = Any
+Picture = Callable[..., Axes]  # draws on the `ax` that it is given
 
 # Okabe and Ito's palette. Lines also differ in dashes, for grey print.
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
 INK, GREY = "#222222", "#777777"
 SIZE = (6.0, 3.7)
+
+
+class Figures(Protocol):
+    """What the plots of answers draw: JSON facts, and the data that they are about."""
+
+    @property
+    def facts(self) -> dict[str, Any]: ...
+
+    @property
+    def tested(self) -> Any: ...
+
+
+class Shown(NamedTuple):
+    """One section's figures."""
+
+    facts: dict[str, Any]
+    tested: Any = None
 
 
 def axes(ax: Axes, title: str, xlabel: str, ylabel: str) -> Axes:
@@ -71,3 +89,14 @@ def percent_ticks(ax: Axes) -> None:
 def require(holds: object, plot: str, needs: str) -> None:
     if not holds:
         raise InputError(f"The plot {plot} needs {needs}. Give it that, or let answer.plot() choose.")
+
+
+def sheet(pictures: Sequence[Picture]) -> Any:
+    """Several pictures in one Matplotlib figure."""
+    from matplotlib import pyplot
+
+    columns, rows = (2, -(-len(pictures) // 2)) if len(pictures) > 1 else (1, 1)
+    figure = pyplot.figure(figsize=(columns * SIZE[0], rows * SIZE[1]), layout="constrained")
+    for place, draw in enumerate(pictures, 1):
+        draw(ax=figure.add_subplot(rows, columns, place))
+    return figure

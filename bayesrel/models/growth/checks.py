@@ -6,17 +6,15 @@ import numpy as np
 from scipy import special
 
 from bayesrel.data import Failures, FailureTimes
-from bayesrel.decisions.checks import Check, cap, convergence, odds_phrase
 from bayesrel.errors import InputError
-from bayesrel.models.growth import CombinedCurves, JelinskiMoranda, laplace
+from bayesrel.models.checks import ALARM, Check, convergence, odds_phrase, position, u_plot
 from bayesrel.models.growth.fit import GrowthFit
 from bayesrel.models.growth.ops import Values
 from bayesrel.models.growth.pooling import pooled
+from bayesrel.models.growth.trend import laplace
 
-_ALARM = 0.01
 _REFITS = 5
 _MOST_STEPS = 300
-_FEWEST_STEPS = 5
 _DRAWS = 400
 
 
@@ -28,17 +26,19 @@ def trend_check(data: Failures) -> Check:
     return Check("trend", trend.shows_growth, message, {"p_value": trend.p_value})
 
 
-def failure_checks(fit: GrowthFit, level: float) -> list[Check]:
+def failure_checks(fit: GrowthFit, *own: Check) -> list[Check]:
+    """`own` are the model's further checks. One on bursts replaces the usual one."""
     if fit.method == "known":
         return []
     if not fit.has_estimate:
         return [trend_check(fit.data), convergence(fit)]
-    found = [trend_check(fit.data), _u_plot(fit), _bursts(fit)]
-    if fit.method == "bayes" and isinstance(fit.model, JelinskiMoranda):
-        found.append(cap(fit))
-    if fit.method == "bayes" and fit.model.finite:
-        found.append(_prior(fit, level))
-    return [check for check in (*found, convergence(fit)) if check is not None]
+    bursts = [] if any(check.name == "bursts" for check in own) else _bursts(fit)
+    found = [trend_check(fit.data), *step_by_step(fit), *bursts, *own]
+    return [*found, *([prior_check(fit)] if fit.method == "bayes" and fit.model.finite else []), convergence(fit)]
+
+
+def step_by_step(fit: GrowthFit) -> list[Check]:
+    return u_plot(prequential(fit), isinstance(fit.data, FailureTimes))
 
 
 def prequential(fit: GrowthFit) -> np.ndarray:
@@ -72,36 +72,10 @@ def _position(rng: np.random.Generator, model: Any, p: Values, data: Failures, s
         )
         # Where testing ended at a set time, only gaps that ended before it were seen.
         return ended / at_all if data.times[-1] < data.exposure else ended
-    drawn = model.draw_new(rng, p, so_far, 0.0, data.lengths[step])
-    return (drawn < data.counts[step]).mean() + rng.random() * (drawn == data.counts[step]).mean()
+    return position(rng, model.draw_new(rng, p, so_far, 0.0, data.lengths[step]), data.counts[step])
 
 
-def _u_plot(fit: GrowthFit) -> Check | None:
-    u = np.sort(prequential(fit))
-    if len(u) < _FEWEST_STEPS:
-        return None
-    distance = float(np.abs(u - (np.arange(len(u)) + 0.5) / len(u)).max() + 0.5 / len(u))
-    p_value = float(min(2 * special.smirnov(len(u), distance), 1))
-    message = f"The later data do not contradict its one-step forecasts ({odds_phrase(p_value, 1000)})."
-    if p_value < _ALARM:
-        sooner = (u.mean() < 0.5) == isinstance(fit.data, FailureTimes)
-        lean = (
-            "were off in spread"
-            if abs(u.mean() - 0.5) < 0.05
-            else f"expected too {'few' if sooner else 'many'} failures"
-        )
-        message = (
-            f"Its one-step forecasts of the later data {lean} (u-plot distance {distance:.2f}, "
-            f"{odds_phrase(p_value, 1000)}). Rely on 'bayesrel forecast', and see 'bayesrel backtest'."
-        )
-    return Check("u-plot", p_value >= _ALARM, message, {"p_value": p_value, "distance": distance, "u": u})
-
-
-def _bursts(fit: GrowthFit) -> Check | None:
-    if isinstance(fit.model, CombinedCurves):
-        dispersion = float(fit.posterior["dispersion"].median())
-        message = f"Bursts are allowed for: counts vary about {dispersion:.2g} times as much as steady ones would."
-        return Check("bursts", True, message, {"dispersion": dispersion})
+def _bursts(fit: GrowthFit) -> list[Check]:
     bins = pooled(fit.data)
     with np.errstate(all="ignore"):
         expected = np.diff(fit.model.mean(fit.some_values, fit.data, bins.ends).mean(axis=0), prepend=0)
@@ -111,20 +85,20 @@ def _bursts(fit: GrowthFit) -> Check | None:
     )[1]
     counts, expected = np.bincount(cell, bins.counts), np.bincount(cell, expected)
     if (freedom := len(counts) - len(fit.model.kinds)) < 2 or not (expected > 0).all():
-        return None
+        return []
     statistic = ((counts - expected) ** 2 / expected).sum()
     dispersion, p_value = float(statistic / freedom), float(special.chdtrc(freedom, statistic))
     message = f"Failures scatter about the curve no more than the model allows ({odds_phrase(p_value, 1000)})."
-    if p_value < _ALARM:
+    if p_value < ALARM:
         message = (
             f"Failures scatter about the curve {dispersion:.1f} times as much as the model allows, so its ranges are "
-            "too narrow. Use --model combined-curves."
+            "too narrow. Leave out --model to allow for bursts."
         )
-    return Check("bursts", p_value >= _ALARM, message, {"p_value": p_value, "dispersion": dispersion})
+    return [Check("bursts", p_value >= ALARM, message, {"p_value": p_value, "dispersion": dispersion}, True)]
 
 
-def _prior(fit: GrowthFit, level: float) -> Check:
-    if fit.bounds_the_bugs and fit.bugs_left(level)["upper"] <= 10 * fit.data.bugs_found:
+def prior_check(fit: GrowthFit) -> Check:
+    if fit.bounds_the_bugs and fit.bugs_left()["upper"] <= 10 * fit.data.bugs_found:
         return Check(
             "prior", True, "The curve has flattened enough to keep the bugs left within ten times those found."
         )

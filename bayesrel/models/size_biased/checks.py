@@ -1,7 +1,6 @@
-"""Does a size-biased fit reproduce its own log? And if the plain model does not, does the reach model?"""
+"""Does a size-biased fit reproduce its own log?"""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
@@ -9,15 +8,14 @@ import numpy as np
 from scipy import special
 
 from bayesrel.data import DetectionLog
-from bayesrel.decisions.checks import Check, odds_phrase
-from bayesrel.models.base import flat
-from bayesrel.models.size_biased import SizeBiased, SizeBiasedFit, SizeBiasedReach
+from bayesrel.models.checks import ALARM, Check, cap, convergence, from_warnings, odds_phrase
+from bayesrel.models.draws import flat
+from bayesrel.models.size_biased.fit import SizeBiasedFit
 from bayesrel.models.size_biased.histories import HIT_CLASSES
 from bayesrel.models.size_biased.simulate import as_log, draw_sizes, run_phases
 from bayesrel.models.size_biased.sizes import with_shape
 
 # Set so that together they rarely raise a false alarm; docs/checks.md has the rate.
-_ALARM = 0.01
 _DOUBTFUL = (-4, 3)  # log Bayes factors
 _SIMULATED = 59  # logs; with under two of them as strong, p ≤ 1/30
 _MOST_FOR_SIMULATION = 10  # phases
@@ -26,30 +24,18 @@ _MOST_FOR_EVIDENCE = 50  # phases; beyond that the evidence is slow and unreliab
 _HIT_LABELS = ("1", "2", "3-4", "5-8", "9+")
 
 
-@dataclass(frozen=True)
-class Tried:
-    fit: SizeBiasedFit
-    checks: list[Check]
-
-    @property
-    def passed(self) -> bool:
-        return all(check.passed for check in self.checks)
-
-
-def try_models(model: SizeBiased, log: Any, **fitting: Any) -> list[Tried]:
-    """The plain model; or if it fails its checks, the reach model and then the plain one."""
-    plain = checked(model.fit(log, **fitting))
-    if plain.passed or not isinstance(log, DetectionLog) or not 1 < len(log.phases) <= SizeBiasedReach.MOST_PHASES:
-        return [plain]
-    engine = "nuts" if fitting.get("engine") == "nuts" else None
-    return [checked(model.with_reach().fit(log, **fitting | {"engine": engine})), plain]
-
-
-def checked(fit: SizeBiasedFit) -> Tried:
+def log_checks(fit: SizeBiasedFit) -> list[Check]:
     checks = predictive_checks(fit)
     if isinstance(fit.data, DetectionLog) and not _has_reach(fit) and 1 < len(fit.data.phases) <= _MOST_FOR_EVIDENCE:
         checks.append(_reach(fit))
-    return Tried(fit, checks)
+    prior = from_warnings(fit, "prior", ("prior-edge",), "The prior on r does not drive the answer.")
+    if prior.passed and fit.is_unbounded:
+        prior = Check("prior", False, "The priors, not the data, decide what is left. Test further.")
+    checks += [cap(fit), prior, convergence(fit)]
+    if not isinstance(fit.data, DetectionLog):
+        fine = "Unseen groups are not given far more inputs than found ones."
+        checks.append(from_warnings(fit, "unseen-exposure", ("unseen-exposure",), fine))
+    return checks
 
 
 def predictive_checks(fit: SizeBiasedFit) -> list[Check]:
@@ -86,7 +72,7 @@ def replicated_detections(fit: SizeBiasedFit) -> dict[str, Any]:
 
 
 def _has_reach(fit: SizeBiasedFit) -> bool:
-    return isinstance(fit.model, SizeBiasedReach)
+    return "reach" in fit.model.priors
 
 
 def _remedy(fit: SizeBiasedFit) -> str:
@@ -113,7 +99,7 @@ def _new_bugs(fit: SizeBiasedFit, rng: np.random.Generator, observed: np.ndarray
     replicated, expected = rng.multinomial(observed.sum(), shares), observed.sum() * shares
     p_value = _p_value(observed, replicated, expected)
     message = f"New bugs by phase agree with the model ({odds_phrase(p_value, len(shares))})."
-    if p_value < _ALARM:
+    if p_value < ALARM:
         usual = expected.mean(axis=0)
         worst = int(special.kl_div(observed, usual + 1e-12).argmax())
         message = (
@@ -121,7 +107,9 @@ def _new_bugs(fit: SizeBiasedFit, rng: np.random.Generator, observed: np.ndarray
             f"{fit.data.phases[worst][:40]!r} found {observed[worst]:,} where it expects {usual[worst]:,.0f}. "
             f"{_remedy(fit)}"
         )
-    return Check("new-bugs-by-phase", p_value >= _ALARM, message, _details(observed, replicated) | {"p_value": p_value})
+    return Check(
+        "new-bugs-by-phase", p_value >= ALARM, message, _details(observed, replicated) | {"p_value": p_value}, True
+    )
 
 
 def _hits(
@@ -135,18 +123,18 @@ def _hits(
     )
     p_value = _p_value(observed, replicated, expected)
     message = f"Hits per bug agree with the model ({odds_phrase(p_value, len(shares))})."
-    if p_value < _ALARM:
+    if p_value < ALARM:
         message = (
             f"Hits per bug contradict the model ({odds_phrase(p_value, len(shares))}): it cannot account for how "
             f"often the bugs of each phase were hit. {_remedy(fit)}"
         )
     details = _details(observed.sum(axis=0), replicated.sum(axis=1)) | {"p_value": p_value, "hits": _HIT_LABELS}
-    return Check("hits-per-bug", p_value >= _ALARM, message, details)
+    return Check("hits-per-bug", p_value >= ALARM, message, details, True)
 
 
 def _reach(fit: SizeBiasedFit) -> Check:
-    rng, cap = fit.random_stream(102), fit.diagnostics["max_bugs"]
-    evidence = fit.model.reach_evidence(rng, fit.data, cap)
+    rng, most = fit.random_stream(102), fit.diagnostics["max_bugs"]
+    evidence = fit.model.reach_evidence(rng, fit.data, most)
     passed, message = evidence <= 0, "The log is best explained with every bug within reach in every phase."
     if _DOUBTFUL[0] < evidence < _DOUBTFUL[1]:
         message = (
@@ -158,8 +146,8 @@ def _reach(fit: SizeBiasedFit) -> Check:
             logs = (
                 as_log(hits, fit.data.inputs, False) for hits in _simulated_hits(fit, rng, _SIMULATED) if hits.any()
             )
-            as_strong = (log for log in logs if fit.model.reach_evidence(rng, log, cap) >= evidence)
+            as_strong = (log for log in logs if fit.model.reach_evidence(rng, log, most) >= evidence)
             passed = len(list(islice(as_strong, 2))) == 2
     if not passed:
         message = f"The log shows signs that some bugs were out of reach in some phases. {_remedy(fit)}"
-    return Check("reach", passed, message, {"log_bayes_factor": evidence})
+    return Check("reach", passed, message, {"log_bayes_factor": evidence}, True)

@@ -1,0 +1,168 @@
+"""Choosing the model, and holding all that the commands ask of it."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from bayesrel.data import Data, DetectionLog, FailureCounts, Failures, FailureTimes, Log, RunCounts
+from bayesrel.data.conversion import as_failures
+from bayesrel.decisions.comparison import choose_covariates
+from bayesrel.decisions.sensitivity import prior_check
+from bayesrel.decisions.stopping import Goal, LogGoal, MissionGoal, Verdict, decide
+from bayesrel.errors import InputError
+from bayesrel.models.base import Fit, Model
+from bayesrel.models.catalogue import load
+from bayesrel.models.checks import Check
+from bayesrel.models.growth import CovariateGeometric, JelinskiMoranda
+from bayesrel.models.growth.checks import trend_check
+from bayesrel.models.growth.default import Combined
+from bayesrel.models.growth.fit import GrowthFit
+from bayesrel.models.growth.local_trend import LocalTrend
+from bayesrel.models.imprecise import ImpreciseGeometric
+from bayesrel.models.imprecise.bounds import BoundsFit
+from bayesrel.models.imprecise.default import CombinedRuns
+from bayesrel.models.imprecise.fuzzy import FuzzyFit
+from bayesrel.models.outlook import Outlook, Silent
+from bayesrel.models.size_biased import SizeBiased, SizeBiasedFit, SizeBiasedReach
+from bayesrel.models.size_biased.outlook import CleanLog
+from bayesrel.models.storage import is_saved_fit
+
+USUAL = Combined.name  # as a model's name, it means the default for any kind of data
+
+
+def usual_model(data: Data, options: Mapping[str, Any]) -> tuple[str, bool]:
+    """The model to use where none is named, and whether the options have named one after all."""
+    if isinstance(data, Log):
+        return SizeBiased.name, False
+    # The mixture has no use for a cap, another engine or maximum likelihood, so asking for one means one model.
+    if {"engine", "max_bugs", "priors"} & set(options) or options.get("method") == "mle":
+        return JelinskiMoranda.name, True
+    if not isinstance(data, RunCounts):
+        return Combined.name, False
+    return (
+        (ImpreciseGeometric.name, True) if {"s", "likelihood", "fixed"} & set(options) else (CombinedRuns.name, False)
+    )
+
+
+def check_model(model: Any) -> Model:
+    if not isinstance(model, Model):
+        raise InputError(f"The model is {model!r}. Give a name, or an instance such as bayesrel.JelinskiMoranda().")
+    return model
+
+
+def settled_by_data(name: str, settings: dict[str, Any], data: Data | None) -> dict[str, Any]:
+    """A model's settings, with those that are left to the data."""
+    if name == CovariateGeometric.name and "covariates" not in settings and isinstance(data, FailureCounts):
+        return settings | {"covariates": choose_covariates(data)[0]["covariates"]}
+    return settings
+
+
+def as_fit(source: Any) -> Fit | None:
+    """A saved fit, or a copy of a live one, since a verdict records its goal there."""
+    return replace(source) if isinstance(source, Fit) else load(source) if is_saved_fit(source) else None
+
+
+def suited(data: Data, model: Model) -> Any:
+    """The data as this model takes them: a log can become counts, and runs can become times."""
+    types = getattr(model, "data_types", ())
+    return as_failures(data) if {FailureTimes, FailureCounts} & set(types) and not isinstance(data, types) else data
+
+
+@dataclass(eq=False)
+class Assessment:
+    """fit: None where too few bugs were found for one. rivals: other answers that stand beside this one."""
+
+    data: Any
+    fit: Any
+    outlook: Outlook
+    named: bool
+    rivals: tuple["Assessment", ...] = ()
+
+    @classmethod
+    def of(cls, fit: Fit) -> "Assessment":
+        return cls(fit.data, fit, fit.outlook, fit.named)
+
+    @cached_property
+    def checks(self) -> list[Check]:
+        if self.fit is None:
+            return [trend_check(self.data)] if isinstance(self.data, Failures) else []
+        return [replace(check, model=check.model or self.fit.model.name) for check in self.fit.model._checks(self.fit)]
+
+    @property
+    def fits(self) -> bool:
+        return all(check.passed for check in self.checks if check.of_fit)
+
+    @property
+    def goal_type(self) -> type[Goal]:
+        return LogGoal if self.log or isinstance(self.outlook, CleanLog) else MissionGoal
+
+    def goal(self, asked: dict[str, Any]) -> Goal:
+        """What is asked now, on top of what the fit was asked before."""
+        before = self.fit.goal if self.fit else {}
+        if self.goal_type is LogGoal:
+            return LogGoal.after(before, asked)
+        return MissionGoal(**{"mission": self.outlook.usual_mission} | before | asked)
+
+    def verdict(self, goal: Goal) -> Verdict:
+        """A model that the user named is theirs to judge. One that we chose must fit before it may say "stop"."""
+        if self.fit is not None:
+            self.fit.goal = asdict(goal)
+        return decide(goal, self.outlook, lambda: self.named or self.fits)
+
+    def checks_for(self, verdict: Verdict | None) -> list[Check]:
+        """The checks, with whether this verdict follows the prior."""
+        if verdict is None or not self.log:
+            return self.checks
+        return [
+            replace(prior_check(self.log, verdict, self.fits), model=check.model)
+            if check.name == "prior" and check.passed
+            else check
+            for check in self.checks
+        ]
+
+    # What more a family can say. Sections ask for these, and so need to know no model.
+
+    @property
+    def growth(self) -> GrowthFit | None:
+        return next((fit for fit in (self.fit, self.outlook.fit) if isinstance(fit, GrowthFit)), None)
+
+    @property
+    def log(self) -> SizeBiasedFit | None:
+        return self.fit if isinstance(self.fit, SizeBiasedFit) else None
+
+    @property
+    def bounds(self) -> BoundsFit | None:
+        return self.fit if isinstance(self.fit, BoundsFit) else None
+
+    @property
+    def fuzzy(self) -> FuzzyFit | None:
+        return self.fit if isinstance(self.fit, FuzzyFit) else None
+
+
+def assess(data: Data, model: Model, named: bool, **fitting: Any) -> Assessment:
+    data = suited(data, model)
+    if data.bugs_found >= model._fewest_bugs:
+        chosen = _assessed(model.fit(data, **fitting), named)
+        if named or not isinstance(model, SizeBiased) or not isinstance(data, DetectionLog):
+            return chosen
+        if not 1 < len(data.phases) <= SizeBiasedReach.MOST_PHASES or chosen.fits:
+            return chosen
+        fitting |= {"engine": "nuts" if fitting.get("engine") == "nuts" else None}
+        return replace(_assessed(model.with_reach().fit(data, **fitting), named), rivals=(chosen,))
+    sampling = {key: fitting[key] for key in ("draws", "seed") if key in fitting}
+    if isinstance(data, Log):
+        model.check_data(data)
+        trend = LocalTrend().fit(data.to_counts(), **sampling).outlook if isinstance(data, DetectionLog) else None
+        return Assessment(data, None, CleanLog(data, trend), named)
+    if not named:
+        return _assessed(LocalTrend().fit(data, **sampling), named)
+    if not isinstance(data, model.data_types):
+        model.check_data(data)
+    reason = f"{model.name} needs at least {model._fewest_bugs} failures. Test further, or leave out --model."
+    return Assessment(data, None, Silent(data, reason), named)
+
+
+def _assessed(fit: Fit, named: bool) -> Assessment:
+    fit.named = named
+    return Assessment.of(fit)

@@ -1,0 +1,104 @@
+"""The command `backtest`."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from bayesrel.data import Data, DetectionLog, Failures, GroupedLog, RunCounts
+from bayesrel.data.conversion import as_failures
+from bayesrel.decisions.assessment import USUAL, Assessment, assess, suited
+from bayesrel.decisions.backtest import CUTS, run_trials, trials
+from bayesrel.decisions.validation import looks_one_step, validate
+from bayesrel.errors import InputError, check_positive
+from bayesrel.jobs.options import Options, repeatable
+from bayesrel.models.base import Model
+from bayesrel.presentation.answer import Answer
+from bayesrel.presentation.sections.base import Question, Section
+from bayesrel.presentation.sections.bounds import Validation
+from bayesrel.presentation.sections.checks import Checks
+from bayesrel.presentation.sections.data import Tested
+from bayesrel.presentation.sections.failures import Trend
+from bayesrel.presentation.sections.forecast import Backtest
+
+_FOR_LOGS = (USUAL, "size-biased", "size-biased-reach", "local-trend")
+_FOR_FAILURES = (USUAL, "local-trend", "combined-curves", "best-curve")
+
+
+@dataclass(frozen=True)
+class _Entrant:
+    label: str
+    model: Model
+    named: bool
+    fitting: dict[str, Any]
+
+    def assess(self, data: Data) -> Assessment:
+        return assess(data, self.model, self.named, **self.fitting)
+
+
+@repeatable
+def backtest(
+    source: Any,
+    model: str | Model | Sequence[str | Model] | None = None,
+    horizon: float | None = None,
+    cuts: float | Sequence[float] | None = None,
+    **given: Any,
+) -> Answer:
+    """How each forecaster would have done, had it been asked at several points of this history.
+
+    Given a fit to a model that you named, it tries that model. The checks are those of the first, on all the data.
+    """
+    options = Options(given)
+    data = options.data(source)
+    if isinstance(data, GroupedLog):
+        raise InputError("A grouped log has no common measure of time, so it cannot be cut. Use 'bayesrel analyse'.")
+    history = data if isinstance(data, DetectionLog) else as_failures(data)
+    listed = list(model) if isinstance(model, list | tuple) else [model] * (model is not None)
+    entrants = _entrants(options, data, history, listed, by_cuts=horizon is not None or cuts is not None)
+    first = entrants[0]
+    if any(looks_one_step(each.model) for each in entrants):
+        if horizon is not None or cuts is not None:
+            raise InputError("Imprecise models are tried one step ahead, at every row. Leave out --horizon and --cuts.")
+        options.finish("one-step validation")
+        found: list[Section] = [Validation([validate(each.model, suited(data, each.model)) for each in entrants])]
+    else:
+        pace = options.take(["future_inputs"] if isinstance(data, DetectionLog) else []).get("future_inputs")
+        options.finish("backtest")
+        found = [_by_cuts(entrants, history, horizon, cuts, pace, options)]
+        found += [Trend(data)] if isinstance(data, Failures) else []
+    try:
+        whole = Assessment.of(options.fit) if options.fit and not listed else first.assess(data)
+    except InputError:  # its row says why
+        return Answer([*found, Tested(data)], tested=data)
+    return Answer([*found, Tested(data), Checks(Question(whole, options.level))], tested=data)
+
+
+def _entrants(options: Options, data: Data, history: Data, listed: list[Any], by_cuts: bool) -> list[_Entrant]:
+    fitting, fit = options.fitting(), options.fit
+    if not listed and fit is not None and fit.named:
+        return [_Entrant(fit.model.name, fit.model, True, {"method": fit.method} | fitting)]
+    if not listed and isinstance(data, RunCounts) and not by_cuts:
+        listed = ["imprecise-geometric"]
+    if not listed and {"method", "engine"} & set(fitting):  # which the usual forecasters do not share
+        listed = [USUAL]
+    entrants = []
+    for each in listed or (_FOR_LOGS if isinstance(data, DetectionLog) else _FOR_FAILURES):
+        model, named = options.choose(history if each == USUAL else data, each)
+        entrants.append(_Entrant(model.name if named else USUAL, model, named, fitting))
+    return entrants
+
+
+def _by_cuts(
+    entrants: list[_Entrant], history: Data, horizon: float | None, cuts: Any, pace: int | None, options: Options
+) -> Backtest:
+    length = None if horizon is None else check_positive("horizon", horizon)
+    if not (cases := trials(history, np.ravel(CUTS if cuts is None else cuts).tolist(), length)):
+        raise InputError("No cut leaves a whole horizon of data after it. Give more rows, or a shorter --horizon.")
+
+    def row(entrant: _Entrant) -> dict[str, Any]:
+        scores = run_trials(lambda early: entrant.assess(early).outlook.at_pace(pace), cases, options.level)
+        return {"model": entrant.label} | scores
+
+    rows = sorted(map(row, entrants), key=lambda row: (row["refused"], row["interval_score"] or 0))
+    return Backtest(rows, options.level, options.seed)

@@ -1,0 +1,29 @@
+"""The registry with every built-in family in it, and saved fits rebuilt from it."""
+
+from typing import Any
+
+import bayesrel.models.growth
+import bayesrel.models.imprecise
+import bayesrel.models.size_biased  # noqa: F401  (importing a family registers its models)
+from bayesrel.errors import InputError, Notice
+from bayesrel.files import PathLike
+from bayesrel.models import storage
+from bayesrel.models.registry import make_model, models, settings_of
+
+__all__ = ["load", "make_model", "models", "settings_of"]
+
+
+def load(path: PathLike) -> Any:
+    """Open a fit written by `fit.save`. If its model or curve is your own, define that class first."""
+    record, data, groups = storage.read(path)
+    name, classes = record["model"], record.get("classes")
+    model = make_model(name, **record["settings"]) if name in models() else None
+    if model is None or classes not in (None, model._own_classes()):
+        own = f" (written as {', '.join(classes)})" if classes else ""
+        raise InputError(
+            f"{path} was made by the model {name!r}{own}, which is not defined here. Define or import that class "
+            "before you load it; or, if a newer bayesrel saved it, upgrade."
+        )
+    kept = {key: record[key] for key in ("method", "engine", "seed", "diagnostics", "goal", "named") if key in record}
+    warnings = [Notice(**notice) for notice in record["warnings"]]
+    return model.fit_type(record["method"])(model, data, groups, warnings=warnings, **kept)

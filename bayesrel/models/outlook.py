@@ -1,0 +1,184 @@
+"""What happens next. Every command asks an outlook, so they cannot disagree."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any, NoReturn
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bayesrel.errors import InputError
+from bayesrel.models.draws import interval
+
+FARTHEST = 1000  # histories; no plan looks further
+_FUTURES = 300  # a random stream
+
+
+class Outlook(ABC):
+    """All follows from `arrivals`. A model overrides the rest where it has a formula.
+
+    Lengths are in the data's unit of exposure, and count from the end of the data.
+    """
+
+    has_futures = has_chances = True
+    can_stop = True  # not where a cap or a prior, rather than the data, would be saying so
+    can_plan = True  # whether the data show enough of a fall to say how much more testing is needed
+
+    def __init__(self, fit: Any) -> None:
+        self.fit, self.data = fit, fit.data
+
+    @abstractmethod
+    def arrivals(self, edges: ArrayLike) -> np.ndarray:
+        """New bugs between rising edges. A row is one coherent future, and asking twice gives the same rows."""
+
+    def new_bugs(self, length: float, after: float = 0.0) -> np.ndarray:
+        """Draws of the new bugs in a window that starts after further testing."""
+        return self.arrivals([after, after + length])[:, 0]
+
+    def chance(self, length: float, after: float = 0.0, allowed: int = 0) -> float:
+        """Of at most `allowed` new bugs in that window."""
+        return float((self.new_bugs(length, after) <= allowed).mean())
+
+    def time_until(self, length: float, target: float, allowed: int = 0) -> float:
+        """The testing after which `chance` reaches the target; infinite if that is out of sight."""
+        return self.first_time(lambda after: self.chance(length, after, allowed) >= target)
+
+    def poisson_time_until(self, length: float, target: float) -> float:
+        """The same for no bug at all, with the window's count taken as Poisson."""
+        return self.first_time(lambda after: np.exp(-self.courses(after + np.array([0, length]))).mean() >= target)
+
+    def expected(self, lengths: ArrayLike) -> np.ndarray:
+        """The mean number of new bugs within each length."""
+        grid, means = self._mean_curve
+        beyond = np.maximum(np.asarray(lengths, float) - grid[-1], 0)
+        return np.interp(np.asarray(lengths, float), grid, means) + beyond * np.diff(means)[-1] / np.diff(grid)[-1]
+
+    def means(self, edges: ArrayLike) -> np.ndarray | None:
+        """Each future's expected arrivals, without chance or bursts; None if the model cannot say."""
+        return None
+
+    def doubt_in(self, figure: Callable[[np.ndarray], np.ndarray], edges: np.ndarray, level: float) -> dict[str, Any]:
+        """The interval of a figure that follows from rows of expected arrivals."""
+        return interval(figure(self.courses(edges)), level)
+
+    def courses(self, edges: np.ndarray) -> np.ndarray:
+        """`means`; or failing that, the mean curve, scaled by each future's total."""
+        if (means := self.means(edges)) is not None:
+            return means
+        # Over at least the length of the history, so that chance makes little of the totals.
+        whole = np.array([edges[0], max(edges[-1], edges[0] + self.data.exposure)])
+        totals = self.arrivals(whole)
+        return totals * np.diff(self.expected(edges)) / max(totals.mean(), 1e-300)
+
+    def first_time(self, holds: Callable[[float], bool]) -> float:
+        """The first moment at which something holds: up a ladder, since it may not hold for good, then by halving."""
+        if holds(0.0):
+            return 0.0
+        low = 0.0
+        for high in self.data.exposure * np.geomspace(1 / 64, FARTHEST, 29):
+            if holds(high):
+                for _ in range(14):
+                    middle = (low + high) / 2
+                    low, high = (low, middle) if holds(middle) else (middle, high)
+                return float(high)
+            low = high
+        return np.inf
+
+    def at_pace(self, future_inputs: int | None) -> "Outlook":
+        """For a log: the outlook with so many inputs in each further phase."""
+        return self
+
+    @property
+    def trusted_to(self) -> float:
+        """How far ahead the data speak. Beyond it, the priors do."""
+        return float(self.data.exposure)
+
+    @property
+    def usual_mission(self) -> float:
+        return self.data.exposure / 10
+
+    @property
+    def usual_horizon(self) -> float:
+        return self.data.exposure / 5
+
+    @property
+    def weights(self) -> dict[str, float]:
+        """The models behind it, by name."""
+        return {self.fit.model.name: 1.0}
+
+    @property
+    def second_opinion(self) -> "Outlook | None":
+        """One that must agree before testing stops."""
+        return None
+
+    def _random(self, offset: int = 0) -> np.random.Generator:
+        return self.fit.random_stream(_FUTURES + offset)
+
+    @cached_property
+    def _mean_curve(self) -> tuple[np.ndarray, np.ndarray]:
+        """One simulation serves every length, so that a search over lengths meets no noise."""
+        grid = self.data.exposure * np.r_[0, np.geomspace(1e-3, FARTHEST, 121)]
+        return grid, np.r_[0, self.arrivals(grid).mean(axis=0).cumsum()]
+
+
+class Mixture(Outlook):
+    """Several outlooks, each with a share of the futures."""
+
+    def __init__(self, fit: Any, parts: Sequence[tuple[Outlook, float]]) -> None:
+        super().__init__(fit)
+        self._parts = [(part, share) for part, share in parts if share > 1e-6]
+
+    def arrivals(self, edges: ArrayLike) -> np.ndarray:
+        return self._stacked([part.arrivals(edges) for part, _ in self._parts])
+
+    def chance(self, length: float, after: float = 0.0, allowed: int = 0) -> float:
+        return sum(share * part.chance(length, after, allowed) for part, share in self._parts)
+
+    def expected(self, lengths: ArrayLike) -> np.ndarray:
+        return np.sum([share * part.expected(lengths) for part, share in self._parts], axis=0)
+
+    def means(self, edges: ArrayLike) -> np.ndarray | None:
+        tables = [table for part, _ in self._parts if (table := part.means(edges)) is not None]
+        return self._stacked(tables) if len(tables) == len(self._parts) else None
+
+    @property
+    def weights(self) -> dict[str, float]:
+        return {name: share * weight for part, share in self._parts for name, weight in part.weights.items()}
+
+    def _stacked(self, tables: list[np.ndarray]) -> np.ndarray:
+        ends = np.round(min(map(len, tables)) * np.cumsum([share for _, share in self._parts])).astype(int)
+        rows = zip(tables, np.diff(ends, prepend=0), strict=True)
+        return np.vstack([table[np.linspace(0, len(table) - 1, count).astype(int)] for table, count in rows])
+
+
+class Silent(Outlook):
+    """Where there are no futures to give. Asking for one says why."""
+
+    has_futures = has_chances = can_stop = can_plan = False
+
+    def __init__(self, data: Any, reason: str) -> None:
+        self.fit, self.data, self.reason = None, data, reason
+
+    def arrivals(self, edges: ArrayLike) -> NoReturn:
+        raise InputError(self.reason)
+
+
+class FromArrivals(Outlook):
+    """The outlook of a model that has written its own `arrivals`."""
+
+    def arrivals(self, edges: ArrayLike) -> np.ndarray:
+        posterior, name, at = self.fit.posterior, self.fit.model.name, np.array(edges, float)
+        parameters = {key: draws.to_numpy().reshape(-1, *draws.shape[2:]).copy() for key, draws in posterior.items()}
+        found = np.asarray(self.fit.model.arrivals(parameters, self.data, at, self._random()))
+        if found.shape != (shape := (posterior.sizes["chain"] * posterior.sizes["draw"], len(at) - 1)):
+            raise InputError(
+                f"arrivals of the model {name} gave the shape {found.shape}. Return {shape}: one row a draw, and one "
+                "column for each pair of edges."
+            )
+        if found.dtype.kind not in "biuf" or not (np.isfinite(found) & (found >= 0) & (found % 1 == 0)).all():
+            raise InputError(
+                f"arrivals of the model {name} gave something other than counts. Return whole numbers of 0 or more: "
+                "random draws, not their means."
+            )
+        return found.astype(np.int64)

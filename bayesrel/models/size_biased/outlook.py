@@ -1,0 +1,53 @@
+"""The futures of a fit to a log."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bayesrel.data import DetectionLog
+from bayesrel.errors import InputError, check_probability, check_whole
+from bayesrel.models.outlook import Outlook
+
+
+class LogOutlook(Outlook):
+    """future_inputs: the inputs in each further phase, which matter where reach changes from phase to phase."""
+
+    def __init__(self, fit: Any, future_inputs: int | None = None) -> None:
+        super().__init__(fit)
+        self._each = check_whole("future_inputs", fit.mean_inputs if future_inputs is None else future_inputs, 1)
+        self.can_stop = self.can_plan = not fit.is_unbounded
+
+    def arrivals(self, edges: ArrayLike) -> np.ndarray:
+        return self.fit._arrivals(self._random(), np.asarray(edges, float), self._each)
+
+    def expected(self, lengths: ArrayLike) -> np.ndarray:
+        if not isinstance(self.data, DetectionLog):  # the formula counts groups, not their bugs
+            return super().expected(lengths)
+        return self.fit.expected_new_bugs(lengths, self._each)
+
+    def at_pace(self, future_inputs: int | None) -> Outlook:
+        return type(self)(self.fit, future_inputs)
+
+
+class CleanLog(Outlook):
+    """A log with no detections bounds the failure probability, and leaves the rest to the local trend's prior."""
+
+    can_plan = False
+
+    def __init__(self, log: Any, trend: Outlook | None) -> None:
+        self.fit, self.data, self._trend = None, log, trend
+
+    def arrivals(self, edges: ArrayLike) -> np.ndarray:
+        if self._trend is None:
+            raise InputError("The log has no detections, so its bugs cannot be forecast. Use 'bayesrel analyse'.")
+        return self._trend.arrivals(edges)
+
+    def confidence(self, failure_probability: float) -> float:
+        """That one input fails with no more than this probability."""
+        check_probability("max_failure_probability", failure_probability)
+        return float(-np.expm1(self.data.exposure * np.log1p(-failure_probability)))
+
+    @property
+    def weights(self) -> dict[str, float]:
+        return {} if self._trend is None else self._trend.weights

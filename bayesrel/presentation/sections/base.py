@@ -1,0 +1,76 @@
+"""What a section is."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from bayesrel.decisions.assessment import Assessment
+from bayesrel.decisions.stopping import Verdict
+from bayesrel.errors import Notice
+from bayesrel.models.checks import Check
+from bayesrel.presentation.plots.style import Picture
+
+Facts = dict[str, Any]
+Tables = dict[str, pd.DataFrame]
+
+
+class Section:
+    """A piece of an answer. It overrides the parts that it has."""
+
+    def facts(self) -> Facts:
+        """Its JSON keys."""
+        return {}
+
+    def sentences(self) -> list[str]:
+        return []
+
+    def tables(self) -> Tables:
+        return {}
+
+    def pictures(self) -> list[Picture]:
+        return []
+
+    def warnings(self) -> list[Notice]:
+        return []
+
+    def checks(self) -> list[Check]:
+        return []
+
+    def cautions(self) -> list[str]:
+        """What a report says on how far to trust it."""
+        return []
+
+
+@dataclass(frozen=True)
+class Question:
+    """An assessment, with its verdict if a goal was asked about, and the level of intervals."""
+
+    assessment: Assessment
+    level: float
+    verdict: Verdict | None = None
+
+    @cached_property
+    def checks(self) -> list[Check]:
+        return self.assessment.checks_for(self.verdict)
+
+    def sections(self, *kinds: type["Finding"]) -> list[Section]:
+        """Those of these kinds that have something to say."""
+        return [section for kind in kinds if (section := kind(self)).applies()]
+
+
+class Finding(Section):
+    """A section that follows from a question alone."""
+
+    def __init__(self, question: Question) -> None:
+        self.question, self.assessment, self.level = question, question.assessment, question.level
+        self.data, self.fit, self.outlook = self.assessment.data, self.assessment.fit, self.assessment.outlook
+
+    def applies(self) -> bool:
+        return True
+
+    @property
+    def verdict(self) -> Verdict:
+        assert self.question.verdict is not None
+        return self.question.verdict

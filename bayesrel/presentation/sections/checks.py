@@ -1,0 +1,60 @@
+"""The checks, and what they do to an answer."""
+
+from collections.abc import Iterable
+
+from bayesrel.errors import Notice
+from bayesrel.models.checks import Check
+from bayesrel.presentation.sections.base import Facts, Finding, Question
+
+
+def by_model(checks: Iterable[Check]) -> dict[str, list[Check]]:
+    """Under headings that say which model they are about."""
+    groups: dict[str, list[Check]] = {}
+    for check in checks:
+        groups.setdefault(f"Checks of {check.model}" if check.model else "Checks", []).append(check)
+    return groups
+
+
+def met_phrase(question: Question) -> str:
+    if not all(check.passed for check in question.checks):
+        return "By this model the target is met, but a check failed, so weigh that before you stop."
+    return "The target is met, so testing can stop."
+
+
+class Misfit(Finding):
+    """It goes first, since it colours all that follows."""
+
+    def applies(self) -> bool:
+        return not self.assessment.fits
+
+    def sentences(self) -> list[str]:
+        subject = f"The model {self.fit.model.name} does not fit" if self.assessment.named else "No model fits"
+        return [f"{subject} these data, so do not rely on what follows; see the checks."]
+
+    def warnings(self) -> list[Notice]:
+        message = "No model fits these data, so the figures are rough, and no target counts as met."
+        return [] if self.assessment.named else [Notice("no-model-fits", message)]
+
+
+class Checks(Finding):
+    def checks(self) -> list[Check]:
+        return self.question.checks
+
+    def facts(self) -> Facts:
+        return {"checks": self.checks(), "fits": self.assessment.fits}
+
+    def sentences(self) -> list[str]:
+        turning = [check.message for check in self.checks() if check.details.get("decision_changes")]
+        names = [check.name for check in self.checks() if not check.passed and not check.of_fit]
+        return turning + [f"Mind the failed check{'s' * (len(names) > 1)} below: {', '.join(names)}."] * bool(names)
+
+    def cautions(self) -> list[str]:
+        if not (checks := self.checks()):
+            return []
+        failed = [check.message for check in checks if not check.passed]
+        models = " and ".join(dict.fromkeys(check.model for check in checks if check.model))
+        count = f"{len(failed)} of {len(checks)} checks failed." if failed else f"Every check of {models} passed."
+        unseen = (
+            "No check can see bugs that these tests cannot reach. The answer holds for use that is like the testing."
+        )
+        return [count, *failed, unseen]

@@ -1,0 +1,70 @@
+"""What was read."""
+
+from dataclasses import dataclass
+
+from bayesrel.data import Data
+from bayesrel.errors import Notice
+from bayesrel.presentation.data_text import data_sentence, data_tables, reading_notices
+from bayesrel.presentation.sections.base import Facts, Finding, Section, Tables
+
+
+@dataclass(frozen=True)
+class Tested(Section):
+    data: Data
+
+    def facts(self) -> Facts:
+        return {"data": self.data.describe()}
+
+    def sentences(self) -> list[str]:
+        return [data_sentence(self.data)]
+
+    def warnings(self) -> list[Notice]:
+        return reading_notices(self.data)
+
+
+class Evidence(Finding):
+    """The data behind an assessment, and what its fit warns of."""
+
+    def facts(self) -> Facts:
+        return Tested(self.data).facts()
+
+    def sentences(self) -> list[str]:
+        if self.fit is not None and self.fit.method == "known":
+            return ["The parameters were given, not estimated."]
+        return Tested(self.data).sentences()
+
+    def warnings(self) -> list[Notice]:
+        return Tested(self.data).warnings() + (self.fit.warnings if self.fit else [])
+
+
+@dataclass(frozen=True)
+class Reading(Section):
+    """The whole of `inspect`."""
+
+    data: Data
+
+    def facts(self) -> Facts:
+        return self.data.describe()
+
+    def sentences(self) -> list[str]:
+        layout = f", {self.data.source.layout}" if self.data.source.layout else ""
+        return [f"Read as {self.data.kind}{layout}.", data_sentence(self.data), *self.data.notes]
+
+    def tables(self) -> Tables:
+        return data_tables(self.data)
+
+
+@dataclass(frozen=True)
+class Simulated(Section):
+    data: Data
+    model: str
+    truth: Facts
+    seed: int
+    file: str | None
+
+    def facts(self) -> Facts:
+        made = {"model": self.model, "truth": self.truth, "seed": self.seed, "file": self.file}
+        return {"data": self.data.describe(), **made} | ({} if self.file else {"csv": self.data.csv_text()})
+
+    def sentences(self) -> list[str]:
+        return [data_sentence(self.data), *[f"Written to {self.file}, with seed {self.seed}."] * bool(self.file)]

@@ -1,0 +1,155 @@
+"""What is left, for failure times and counts."""
+
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from bayesrel.data import Failures
+from bayesrel.decisions.stopping import MissionGoal
+from bayesrel.models.draws import interval, only_ends
+from bayesrel.models.growth import laplace, running_mean
+from bayesrel.presentation import plots
+from bayesrel.presentation.figures import amount, interval_table, left_phrase, number, percent, span, stated
+from bayesrel.presentation.plots.style import Picture
+from bayesrel.presentation.sections.base import Facts, Finding, Section, Tables
+
+
+@dataclass(frozen=True)
+class Trend(Section):
+    data: Failures
+
+    def facts(self) -> Facts:
+        trend, means = laplace(self.data), running_mean(self.data)
+        rising = float((means[1:] > means[:-1]).mean()) if len(means) > 1 else None
+        figures = {"laplace": trend.statistic, "p_value": trend.p_value, "shows_growth": trend.shows_growth}
+        return {"trend": figures | {"running_mean_rising": rising}}
+
+    def pictures(self) -> list[Picture]:
+        return [partial(plots.trend, self.data)] if self.data.bugs_found > 1 else []
+
+
+class Course(Finding):
+    """The failures so far, with the fitted curve."""
+
+    def applies(self) -> bool:
+        one_step = (self.assessment.bounds or self.assessment.fuzzy) and not self.outlook.has_futures
+        return isinstance(self.outlook.data, Failures) and not one_step
+
+    def facts(self) -> Facts:
+        return {} if self._is_given else Trend(self.outlook.data).facts()
+
+    def pictures(self) -> list[Picture]:
+        if self._is_given:
+            return []
+        if (fit := self.assessment.growth) is None:
+            return Trend(self.outlook.data).pictures()
+        found: list[Picture] = [partial(plots.growth_curve, fit), *Trend(fit.data).pictures()]
+        if fit.method == "bayes" and fit.model.finite and fit.bounds_the_bugs and fit.bugs_left()["upper"]:
+            found.append(partial(plots.posterior, fit, "remaining_bugs"))
+        return found
+
+    @property
+    def _is_given(self) -> bool:
+        return self.fit is not None and self.fit.method == "known"
+
+
+class OneStepPicture(Finding):
+    def pictures(self) -> list[Picture]:
+        if (fit := self.assessment.growth) is None:
+            return []
+        checks = (check for check in self.question.checks if check.name == "u-plot")
+        return [partial(plots.u_plot, fit, check.details["u"], name=check.model) for check in checks]
+
+
+class WhatIsLeft(Finding):
+    """The bugs left and the failure rate, as far as the model has them; and the new bugs in the mission."""
+
+    def applies(self) -> bool:
+        return isinstance(self.verdict.goal, MissionGoal)
+
+    @cached_property
+    def _figures(self) -> Facts:
+        found: Facts = dict.fromkeys(("remaining_bugs", "intensity", "mean_time_to_failure"))
+        if self._is_thin:
+            bound = special.gammaincinv(self.data.bugs_found + 1, self.level) / np.float64(self.data.exposure)
+            return found | {"intensity": only_ends(0.0, bound)}
+        if (fit := self.assessment.growth) is None or not fit.has_estimate:
+            return found
+        return {
+            "remaining_bugs": fit.bugs_left(self.level) if fit.bounds_the_bugs else None,
+            "intensity": fit.intensity(level=self.level),
+            "mean_time_to_failure": fit.mean_time_to_failure(self.level),
+        }
+
+    @cached_property
+    def _forecast(self) -> Facts | None:
+        if not self.outlook.has_futures:
+            return None
+        outlook, mission = self.outlook.second_opinion or self.outlook, self.verdict.goal.mission
+        return {"new_bugs": interval(outlook.new_bugs(mission), self.level), "chance_of_none": outlook.chance(mission)}
+
+    @cached_property
+    def _curves(self) -> list[dict[str, Any]]:
+        """What each curve of a mixture says alone, without bursts."""
+        if (fit := self.assessment.growth) is None or "weights" not in fit.diagnostics:
+            return []
+        rows = [
+            {
+                "model": name,
+                "weight": fit.diagnostics["weights"][name],
+                "remaining_bugs": part.bugs_left(self.level) if fit.bounds_the_bugs else None,
+                "reliability": part.reliability(self.verdict.goal.mission),
+            }
+            for name, part in fit.model.parts(fit).items()
+        ]
+        return sorted(rows, key=lambda row: -row["weight"])
+
+    @property
+    def _is_thin(self) -> bool:
+        return self.data.bugs_found < 2 and (self.fit is None or not self.assessment.named)
+
+    def facts(self) -> Facts:
+        return self._figures | {"forecast": self._forecast, "alternatives": self._curves}
+
+    def sentences(self) -> list[str]:
+        left, found = self._figures["remaining_bugs"], []
+        if self._forecast:
+            wandering = "If the rate may also wander, that" if self.outlook.second_opinion else "That"
+            found.append(f"{wandering} mission would bring {span(self._forecast['new_bugs'])} new bugs.")
+        if self._is_thin:
+            return [
+                *found,
+                "With fewer than two failures, these data cannot tell you how many bugs are left. If the failure rate "
+                f"is steady, it is below {number(self._figures['intensity']['upper'])} in {amount(1, self.data.unit)} "
+                f"({stated(self.level)} confidence).",
+            ]
+        if left is not None:
+            return [
+                f"Bugs left{', if the rate follows a smooth curve' * bool(self._curves)}: {left_phrase(left)}.",
+                *found,
+            ]
+        if self._figures["intensity"] is not None:
+            found.append("These data cannot tell you how many bugs are left: they do not bound them.")
+        return found
+
+    def tables(self) -> Tables:
+        if self._figures["mean_time_to_failure"] is None:
+            return {}
+        names = ("bugs left", "failure rate now", "mean time to the next failure")
+        shown = dict(zip(names, self._figures.values(), strict=True))
+        title = f"Model {self.fit.model.name}, with {stated(self.level)} intervals"
+        if not self._curves:
+            return {title: interval_table(self.fit.parameters(self.level) | shown)}
+        rows = [
+            (row["model"], f"{row['weight']:.0%}", left_phrase(row["remaining_bugs"]), percent(row["reliability"]))
+            for row in self._curves
+        ]
+        # A mixture's figures have such long tails that their means and deviations say nothing.
+        return {
+            title: interval_table(shown).drop(columns=["mean", "sd"]),
+            "By each smooth curve": pd.DataFrame(rows, columns=["curve", "weight", "bugs left", "mission passes"]),
+        }

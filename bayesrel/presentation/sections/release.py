@@ -1,0 +1,112 @@
+"""Costs, dates and seeded faults."""
+
+from dataclasses import asdict, dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bayesrel.decisions.plans import Cheapest
+from bayesrel.errors import Notice
+from bayesrel.presentation import plots
+from bayesrel.presentation.figures import number, span, stated
+from bayesrel.presentation.plots.style import Picture, Shown
+from bayesrel.presentation.sections.base import Facts, Section, Tables
+
+
+class Unasked(Section):
+    """The keys that every release plan has. Later sections fill them in."""
+
+    def facts(self) -> Facts:
+        return dict.fromkeys(("release_time", "expected_cost", "calendar_hours", "release_date"))
+
+
+class NoCheapest(Section):
+    def sentences(self) -> list[str]:
+        return ["These data cannot tell you when it is cheapest to release: they do not bound the bugs left."]
+
+
+@dataclass(frozen=True)
+class Cost(Section):
+    """each: for a log, the inputs in a phase, which is then the unit. repairs: their chance, if it was estimated."""
+
+    cheapest: Cheapest
+    unit: str
+    trusted_to: float = np.inf
+    each: int | None = None
+    repairs: dict[str, float] | None = None
+
+    def facts(self) -> Facts:
+        found = asdict(self.cheapest) | ({"repair_probability_interval": self.repairs} if self.repairs else {})
+        return found | ({"further_inputs": self.cheapest.release_time * self.each} if self.each else {})
+
+    def sentences(self) -> list[str]:
+        time, cost = self.cheapest.release_time, number(self.cheapest.expected_cost)
+        if time == 0:
+            return [f"It is cheapest to release now, at an expected cost of {cost}."]
+        if np.isinf(time):
+            return [f"With free testing it never pays to stop; the expected cost falls towards {cost}."]
+        unit = f"phases of {self.each:,} inputs" if self.each else self.unit
+        far = " That is further ahead than these data speak." * (time * (self.each or 1) > self.trusted_to)
+        return [
+            f"It is cheapest to release after {number(time)} more {unit}, at an expected cost of {cost}, against "
+            f"{number(self.cheapest.cost_of_releasing_now)} for releasing now.{far}"
+        ]
+
+    def pictures(self) -> list[Picture]:
+        return [partial(plots.cost_curve, Shown(self.facts()))]
+
+    def warnings(self) -> list[Notice]:
+        if self.repairs is None:
+            return []
+        message = (
+            f"From the bugs that came back, repairs are taken to work with probability {span(self.repairs)}. That errs "
+            "on the high side; --repair-probability sets another."
+        )
+        return [Notice("repair-probability", message)]
+
+
+@dataclass(frozen=True)
+class Calendar(Section):
+    """figures: from `calendar_time`, for the `planned` testing."""
+
+    figures: dict[str, Any]
+    planned: float
+
+    def facts(self) -> Facts:
+        return self.figures | {"planned_time": self.planned}
+
+    def sentences(self) -> list[str]:
+        hours, dates = self.figures["calendar_hours_interval"], self.figures["release_date_interval"]
+        return [
+            f"The plan takes {self.figures['calendar_hours']:,.2f} working hours ({number(hours['lower'])} to "
+            f"{number(hours['upper'])}), ending on {self.figures['release_date']} ({dates['lower']} to "
+            f"{dates['upper'] or 'no limit'})."
+        ]
+
+    def tables(self) -> Tables:
+        if not self.figures["limits"]:
+            return {}
+        savings = self.figures["hours_saved_by_one_more"].items()
+        return {
+            "What limits progress, by testing time from now": pd.DataFrame(self.figures["limits"]),
+            "What one more of each would save": pd.DataFrame(savings, columns=["resource", "hours"]),
+        }
+
+    def pictures(self) -> list[Picture]:
+        return [partial(plots.limiting_resource, Shown(self.facts()))] if self.figures["limits"] else []
+
+
+@dataclass(frozen=True)
+class Seeding(Section):
+    faults: dict[str, Any]
+    level: float
+
+    def facts(self) -> Facts:
+        return {"real_faults": self.faults}
+
+    def sentences(self) -> list[str]:
+        if self.faults["estimate"] is None:
+            return [f"No seeded fault was found, so there is only a floor: {number(self.faults['lower'])} real faults."]
+        return [f"Real faults, found or not, with a {stated(self.level)} interval: {span(self.faults)}."]
