@@ -117,6 +117,7 @@ def test_simulated_data_are_likelier_at_the_truth(name):
 
 
 @pytest.mark.parametrize("name", MODELS)
+@pytest.mark.stack
 def test_pymc_likelihood_is_the_numpy_one(name):
     import pytensor.tensor as pt
 

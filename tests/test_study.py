@@ -128,6 +128,7 @@ def test_two_runs_cannot_share_a_folder(tmp_path):
         study(SAVED / "spec.toml", tmp_path)
 
 
+@pytest.mark.stack
 def test_format_1_opens_and_resumes(tmp_path, capsys):
     assert load_study(SAVED).table.estimate.tolist() == pytest.approx(
         pd.read_csv(SAVED / "results.csv").estimate.tolist(), nan_ok=True
