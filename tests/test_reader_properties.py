@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import bayesrel as br
 from bayesrel.data import KINDS, Data, DetectionLog, FailureCounts, FailureTimes, GroupedLog, RunCounts
-from bayesrel.readers.roles import spelling
+from bayesrel.readers.words.roles import spelling
 
 seeded = settings(
     derandomize=True, database=None, deadline=None, max_examples=100, suppress_health_check=list(HealthCheck)

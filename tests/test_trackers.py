@@ -10,8 +10,8 @@ import pytest
 import bayesrel as br
 from bayesrel.cli import main
 from bayesrel.data import FailureCounts, FailureTimes
-from bayesrel.readers.moments import readings
-from bayesrel.readers.vocabulary import means_bug, means_dismissed
+from bayesrel.readers.words.moments import readings
+from bayesrel.readers.words.vocabulary import means_bug, means_dismissed
 
 # Every export below holds two real bugs, opened on 13 February at 06:00 and on 15 February at 12:00.
 TWO_BUGS = FailureTimes([0.25, 2.5])

@@ -10,11 +10,16 @@ import pandas as pd
 from bayesrel.data import Data
 from bayesrel.errors import InputError, check_choice
 from bayesrel.readers import limits
-from bayesrel.readers.containers import is_xml, open_table
-from bayesrel.readers.junit import read_folder, read_report
-from bayesrel.readers.layouts import choose_reader
+from bayesrel.readers.folders import read_folder
+from bayesrel.readers.formats import format_of
+from bayesrel.readers.formats.file import File
+from bayesrel.readers.formats.report import Report
+from bayesrel.readers.layouts.detect import choose_reader
+from bayesrel.readers.layouts.reports import read_reports
 from bayesrel.readers.options import ReadOptions
-from bayesrel.readers.table import Table
+from bayesrel.readers.table.building import build_table
+from bayesrel.readers.table.grid import Grid
+from bayesrel.readers.table.table import Table
 
 READ_OPTIONS = tuple(item.name for item in fields(ReadOptions))
 
@@ -32,7 +37,7 @@ def read(source: str | os.PathLike[str] | pd.DataFrame, **options: Any) -> Any:
     name = "The DataFrame" if isinstance(source, pd.DataFrame) else str(source)
     try:
         if isinstance(source, pd.DataFrame):
-            return _read_table(Table.from_frame("DataFrame", source, settled, []))
+            return _read_table(build_table("DataFrame", Grid.of_frame(source), settled))
         return _read_path(Path(source).expanduser(), settled)
     except InputError as error:
         raise InputError(f"{name}: {error}") from error.__cause__
@@ -41,15 +46,17 @@ def read(source: str | os.PathLike[str] | pd.DataFrame, **options: Any) -> Any:
 def _read_path(path: Path, options: ReadOptions) -> Data:
     if os.path.isdir(path):
         return read_folder(path, options)
-    content = limits.read_bytes(path)
-    if is_xml(content):
-        return read_report(path, content, options)
-    notes: list[str] = []
+    file = File(path.name, limits.read_bytes(path), options)
     try:
-        return _read_table(open_table(path, content, options, notes))
+        content = format_of(file).parse(file)
+        if isinstance(content, Report):
+            return read_reports(path.name, {path.stem: [content]}, options, file.notes)
+        table = build_table(path.name, content[0], options)
+        table.notes.extend(file.notes)
+        return _read_table(table)
     except InputError as error:
         # A guess at the sheet or the encoding may be the real cause.
-        guesses = [note for note in notes if "--sheet" in note or "--encoding" in note]
+        guesses = [note for note in file.notes.all if "--sheet" in note or "--encoding" in note]
         raise InputError(" ".join([str(error), *guesses])) from error.__cause__
 
 

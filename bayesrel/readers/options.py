@@ -7,8 +7,8 @@ from typing import Any
 
 from bayesrel.data import KINDS
 from bayesrel.errors import InputError, check_choice, check_positive
-from bayesrel.readers.moments import ORDERS, is_written_date, readings
-from bayesrel.readers.roles import ROLES
+from bayesrel.readers.words.moments import ORDERS, is_written_date, readings
+from bayesrel.readers.words.roles import ROLES
 
 _CHOICES = {
     "kind": tuple(KINDS),

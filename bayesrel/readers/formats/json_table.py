@@ -1,72 +1,44 @@
 """JSON to a table: the records are found inside their wrappers, and nested fields become dotted columns."""
 
-import json
-import re
 from typing import Any
 
 import pandas as pd
 
 from bayesrel.errors import InputError, counted, listing
 from bayesrel.readers import limits
+from bayesrel.readers.formats.file import File
+from bayesrel.readers.notes import Notes
 from bayesrel.readers.options import ReadOptions
-from bayesrel.readers.roles import matching
-from bayesrel.readers.table import Table, cell_text, name_of
-from bayesrel.readers.vocabulary import plain
+from bayesrel.readers.table.cells import cell_text, name_of
+from bayesrel.readers.table.grid import Grid
+from bayesrel.readers.words.roles import matching
+from bayesrel.readers.words.vocabulary import plain
 
 _LISTS = ("issues", "items", "bugs", "value", "workitems", "nodes", "edges", "results", "records", "data", "rows")
 _TOTALS = ("total", "total_count", "totalCount", "total_matches")
-_BETWEEN = re.compile(r"[\s\x1e]*")
 
 
-def json_table(name: str, text: str, options: ReadOptions, notes: list[str]) -> Table:
-    documents = _parse(text)
+def recognises(file: File) -> bool:
+    return bool(file.documents)
+
+
+def parse(file: File) -> list[Grid]:
+    documents, options, notes = file.documents, file.options, file.notes
     if len(documents) == 1 and options.sheet is None and (frame := _by_column(documents[0])) is not None:
-        return Table.from_frame(name, frame, options, notes)
+        return [Grid.of_frame(frame)]
     pages = documents[0] if len(documents) == 1 and isinstance(documents[0], list) else documents
     rows = _rows(pages, options, notes, alone=pages is documents and len(documents) == 1)
     if not rows:
         raise InputError("it lists nothing. Export it again with its data.")
     records = [isinstance(row, dict) for row in rows]
     if all(records):
-        return Table.from_frame(name, _by_record(rows), options, notes)
+        return [Grid.of_frame(_by_record(rows))]
     if any(records):
         raise InputError(f"item {records.index(False) + 1} is not an object, as others are. Correct or remove it.")
     grid = [row if isinstance(row, list) else [row] for row in rows]
     limits.check_table(len(grid), width := max(map(len, grid)))
     grid = [row + [None] * (width - len(row)) for row in grid]
-    return Table.from_grid(name, pd.DataFrame(grid, range(1, len(grid) + 1), dtype=object), options, notes)
-
-
-def _parse(text: str) -> list[Any]:
-    """One document, or several in a row: JSON Lines, or the pages of an API."""
-    decoder, documents, at = json.JSONDecoder(object_pairs_hook=_object, strict=False), [], 0
-    try:
-        while (gap := _BETWEEN.match(text, at)) and gap.end() < len(text):
-            document, at = decoder.raw_decode(text, gap.end())
-            documents.append(document)
-    except InputError:
-        raise
-    except RecursionError as error:
-        raise limits.too_deep() from error
-    except json.JSONDecodeError as error:
-        cause = f"line {error.lineno}, column {error.colno}: {error.msg}"
-        raise InputError(f"its JSON is broken or cut short ({cause}). Export it again.") from error
-    except ValueError as error:
-        raise InputError("it holds a number with thousands of digits. Correct it.") from error
-    level: list[Any] = [documents]
-    for _ in range(limits.NESTING + 1):
-        inner = (item for outer in level for item in (outer.values() if isinstance(outer, dict) else outer))
-        level = [item for item in inner if isinstance(item, dict | list)]
-    if level:
-        raise limits.too_deep()
-    return documents
-
-
-def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    fields = dict(pairs)
-    if len(fields) < len(pairs) and (twice := [key for key, value in pairs if fields[key] != value]):
-        raise InputError(f"an object gives {listing(twice)} twice, with different values. Keep one, or use a list.")
-    return fields
+    return [Grid(pd.DataFrame(grid, range(1, len(grid) + 1), dtype=object))]
 
 
 def _is_flat(values: Any) -> bool:
@@ -124,7 +96,7 @@ def _is_wrapper(item: Any) -> bool:
     return not any(matching(role, own) for role in ("phase", "test", "opened", "key", "date"))
 
 
-def _rows(pages: list[Any], options: ReadOptions, notes: list[str], alone: bool) -> list[Any]:
+def _rows(pages: list[Any], options: ReadOptions, notes: Notes, alone: bool) -> list[Any]:
     if pages and (all(map(_is_wrapper, pages)) or (alone and (options.sheet or _holds_a_table(pages[0])))):
         rows = _unwrapped(pages, options, notes)
     elif options.sheet is not None:
@@ -134,7 +106,7 @@ def _rows(pages: list[Any], options: ReadOptions, notes: list[str], alone: bool)
     else:
         return pages
     if len(pages) > 1:
-        notes.append(f"Joined {len(pages):,} pages.")
+        notes.add(f"Joined {len(pages):,} pages.")
     return [row["node"] if isinstance(row, dict) and isinstance(row.get("node"), dict) else row for row in rows]
 
 
@@ -143,7 +115,7 @@ def _holds_a_table(document: dict[str, Any]) -> bool:
     return bool(_lists(document)) and not matching("opened", list(_flattened(document)))
 
 
-def _unwrapped(pages: list[dict[str, Any]], options: ReadOptions, notes: list[str]) -> list[Any]:
+def _unwrapped(pages: list[dict[str, Any]], options: ReadOptions, notes: Notes) -> list[Any]:
     found = [_lists(page) for page in pages]
     paths = list(dict.fromkeys(path for lists in found for path in lists))
     chosen = _usual(paths) or paths
@@ -153,10 +125,10 @@ def _unwrapped(pages: list[dict[str, Any]], options: ReadOptions, notes: list[st
         raise InputError(f"its lists of records are {listing(paths) or 'none'}. Name the one to read with --sheet.")
     rows = [row for lists in found for row in lists.get(chosen[0], [])]
     others = [key for key in pages[0] if key != chosen[0].partition(".")[0]]
-    notes.append(f"The rows are those under {chosen[0]!r}." + (f" Not read: {listing(others)}." if others else ""))
+    notes.add(f"The rows are those under {chosen[0]!r}." + (f" Not read: {listing(others)}." if others else ""))
     total = next((value for key in _TOTALS if isinstance(value := pages[0].get(key), int)), 0)
     if total > len(rows):
-        notes.append(f"The export is cut off: it has {counted(len(rows), 'row')} of {total:,}. Fetch the other pages.")
+        notes.add(f"The export is cut off: it has {counted(len(rows), 'row')} of {total:,}. Fetch the other pages.")
     return rows
 
 

@@ -5,8 +5,9 @@ import pandas as pd
 
 from bayesrel.data import FailureCounts, Failures, FailureTimes
 from bayesrel.errors import InputError, counted
+from bayesrel.readers.notes import Notes
 from bayesrel.readers.options import ReadOptions
-from bayesrel.readers.table import Table
+from bayesrel.readers.table.table import Table
 
 _DAY = pd.Timedelta(days=1)
 _DAYS_IN = {"day": 1, "week": 7}
@@ -21,18 +22,18 @@ def on_timeline(table: Table, opened: pd.Series, layout: str) -> Failures:
     days = np.sort(((opened - start) / _DAY).to_numpy(float))
     unit = options.group_by or "day"
     origin = f"{start:%Y-%m-%d %H:%M}" + ("" if options.since else ", the day of the first bug (--since sets another)")
-    notes.append(f"Time is in {unit}s from {origin}. Calendar time stands in for test effort, as if that were steady.")
+    notes.add(f"Time is in {unit}s from {origin}. Calendar time stands in for test effort, as if that were steady.")
     _note_strays(table, days)
     if whole_days and not options.group_by:
         days = _spread(days)
-        notes.append("The dates have no time of day, so each day's bugs are spread evenly over it. See --group-by.")
+        notes.add("The dates have no time of day, so each day's bugs are spread evenly over it. See --group-by.")
     end = _end(options, days, None if stop is None else (stop - start) / _DAY, whole_days, notes)
     if not options.group_by:
         return FailureTimes(days, end, source=table.source(layout, "days"))
     length = _DAYS_IN[unit]
     ends = np.minimum(np.arange(1, np.ceil(end / length) + 1), end / length)
     if ends[-1] % 1:
-        notes.append(f"The last {unit} is incomplete, and counts as {ends[-1] % 1:.2f} of one.")
+        notes.add(f"The last {unit} is incomplete, and counts as {ends[-1] % 1:.2f} of one.")
     counts = np.bincount(np.minimum(days // length, len(ends) - 1).astype(int), minlength=len(ends))
     return FailureCounts(counts, ends, source=table.source(f"{layout}, counted by {unit}", f"{unit}s"))
 
@@ -58,7 +59,7 @@ def _note_strays(table: Table, days: np.ndarray) -> None:
     gaps = np.diff(days)
     if len(gaps) > 3 and gaps.max() > max(300, gaps.sum() / 2):
         before = counted(int(gaps.argmax()) + 1, "bug")
-        table.notes.append(
+        table.notes.add(
             f"After the first {before} there is none for {gaps.max():,.0f} days. If a date is wrong or testing "
             "stood still, give --since or --until."
         )
@@ -70,7 +71,7 @@ def _spread(days: np.ndarray) -> np.ndarray:
     return days + ((same_day.cumcount() + 1) / (same_day.transform("size") + 1)).to_numpy(float)
 
 
-def _end(options: ReadOptions, days: np.ndarray, until: float | None, whole_days: bool, notes: list[str]) -> float:
+def _end(options: ReadOptions, days: np.ndarray, until: float | None, whole_days: bool, notes: Notes) -> float:
     if until is not None:
         return until
     length = _DAYS_IN[options.group_by or "day"]
@@ -83,5 +84,5 @@ def _end(options: ReadOptions, days: np.ndarray, until: float | None, whole_days
         return options.end * length
     by_day = whole_days or options.group_by or days[-1] == 0
     last = "with the day of the last bug" if by_day else "at the last bug"
-    notes.append(f"Testing is taken to end {last}. If it went on, give --until DATE.")
+    notes.add(f"Testing is taken to end {last}. If it went on, give --until DATE.")
     return float(np.floor(days[-1]) + 1 if by_day else days[-1])

@@ -4,13 +4,13 @@ import re
 
 from bayesrel.data import Failures
 from bayesrel.errors import InputError, listing
-from bayesrel.readers.dates import dates, holds_dates, looks_like_dates
-from bayesrel.readers.numbers import is_numeric
-from bayesrel.readers.series import has_numbers, note_unused
-from bayesrel.readers.table import Table, cell_error
-from bayesrel.readers.tickets import keep_bugs, split_names
-from bayesrel.readers.timeline import on_timeline
-from bayesrel.readers.vocabulary import TICKET_TYPE_HEADERS, means_bug, outcome_of, plain
+from bayesrel.readers.layouts.series import has_numbers, note_unused
+from bayesrel.readers.layouts.tickets import keep_bugs, split_names
+from bayesrel.readers.layouts.timeline import on_timeline
+from bayesrel.readers.table.dates import dates, holds_dates, looks_like_dates
+from bayesrel.readers.table.numbers import is_numeric
+from bayesrel.readers.table.table import Table, cell_error
+from bayesrel.readers.words.vocabulary import TICKET_TYPE_HEADERS, means_bug, outcome_of, plain
 
 # Headers that give a tracker away. They only name it; all are read by the same rules.
 _TRACKERS = {
@@ -67,14 +67,14 @@ def read_bug_list(table: Table) -> Failures:
         )
     cells = table.cells[position].rename(table.headers[position])
     if not _is_opening(table, position):
-        table.notes.append(f"Each row is taken to be one bug, found at the date in {cells.name!r}.")
+        table.notes.add(f"Each row is taken to be one bug, found at the date in {cells.name!r}.")
     table.used["opened"] = table.headers[position]
     # Tickets that are not bugs help to tell day from month, so the dates are read first.
     opened = dates(table, cells[cells != ""]) if cells.any() else cells[:0]
     tickets = any(map(table.has, (*_TICKET_ROLES, "key", "status")))
     tracker = next((name for name, header in _TRACKERS.items() if _has_header(table, header)), "a tracker")
     if tickets and (len(cells) in _PAGE_SIZES or (len(cells), tracker) == (_GITHUB_PAGE, "a GitHub")):
-        table.notes.append(f"There are exactly {len(cells):,} rows, where exports are often cut off. Check for more.")
+        table.notes.add(f"There are exactly {len(cells):,} rows, where exports are often cut off. Check for more.")
     keep_bugs(table, cells, expect_tickets=tickets)
     if (undated := cells[table.cells.index] == "").any():
         raise cell_error(cells[table.cells.index], undated, "gives no date for a bug. Fill it in, or remove the row.")

@@ -9,13 +9,20 @@ import pandas as pd
 
 from bayesrel.errors import InputError, listing
 from bayesrel.readers import limits
-from bayesrel.readers.roles import spelling
+from bayesrel.readers.formats.file import File
+from bayesrel.readers.notes import Notes
+from bayesrel.readers.table.grid import Grid
+from bayesrel.readers.words.roles import spelling
 
 
-def sheet_grid(content: bytes, sheet: str | int | None, notes: list[str]) -> tuple[pd.DataFrame, str]:
-    """The cells, indexed by row number, and the sheet's name."""
+def recognises(file: File) -> bool:
+    return file.content.startswith(b"PK\x03\x04")
+
+
+def parse(file: File) -> list[Grid]:
     import openpyxl
 
+    content, sheet, notes = file.content, file.options.sheet, file.notes
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             limits.check_unpacked(sum(item.file_size for item in archive.infolist()))
@@ -30,17 +37,18 @@ def sheet_grid(content: bytes, sheet: str | int | None, notes: list[str]) -> tup
         raise InputError("it is a damaged workbook or another archive. Save or unpack the table as CSV.") from error
     if not rows:
         raise InputError(f"the sheet {name!r} is empty. Name another with --sheet.")
-    return pd.DataFrame(list(rows.values()), list(rows), dtype=object).dropna(axis=1, how="all").pipe(_renumbered), name
+    cells = pd.DataFrame(list(rows.values()), list(rows), dtype=object).dropna(axis=1, how="all")
+    return [Grid(_renumbered(cells), sheet=name)]
 
 
 def _renumbered(grid: pd.DataFrame) -> pd.DataFrame:
     return grid.set_axis(range(grid.shape[1]), axis=1)
 
 
-def _choose(names: list[str], sheet: str | int | None, notes: list[str]) -> str:
+def _choose(names: list[str], sheet: str | int | None, notes: Notes) -> str:
     if sheet is None:
         if len(names) > 1:
-            notes.append(f"Read the first sheet, {names[0]!r}. --sheet chooses another: {listing(names[1:], 30)}.")
+            notes.add(f"Read the first sheet, {names[0]!r}. --sheet chooses another: {listing(names[1:], 30)}.")
         return names[0]
     if isinstance(sheet, str) and (found := [name for name in names if spelling(name) == spelling(sheet)]):
         return sheet if sheet in found else found[0]

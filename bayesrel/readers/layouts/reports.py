@@ -1,20 +1,19 @@
 """JUnit reports as a detection log. Each file or subfolder is a phase, and each test that ran is an input."""
 
 from collections import Counter
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from bayesrel.data import DetectionLog, Source
 from bayesrel.errors import InputError, counted, listing
-from bayesrel.readers import limits
-from bayesrel.readers.ids import identify, tally
-from bayesrel.readers.moments import readings
+from bayesrel.readers.formats.report import Report
+from bayesrel.readers.layouts.ids import identify, tally
+from bayesrel.readers.layouts.phases import natural_key, read_phases
+from bayesrel.readers.notes import Notes
 from bayesrel.readers.options import DATED, ReadOptions
-from bayesrel.readers.phases import natural_key, read_phases
-from bayesrel.readers.reports import NotJUnitError, Report, parse_report
-from bayesrel.readers.table import Table
+from bayesrel.readers.table.table import Table
+from bayesrel.readers.words.moments import readings
 
 _EVENTS = {
     "skipped": "Dropped {} that did not run.",
@@ -26,46 +25,19 @@ _EVENTS = {
 Phases = dict[str, list[Report]]
 
 
-def read_report(path: Path, content: bytes, options: ReadOptions) -> DetectionLog:
-    notes: list[str] = []
-    return _log(path.name, {path.stem: [parse_report(content, options.encoding, notes)]}, options, notes)
-
-
-def read_folder(folder: Path, options: ReadOptions) -> DetectionLog:
-    notes: list[str] = []
-    phases: Phases = {}
-    others, name = [], folder.resolve().name
-    for path in limits.files_under(folder, ".xml"):
-        inside = path.relative_to(folder)
-        try:
-            report = parse_report(limits.read_bytes(path), options.encoding, notes)
-        except NotJUnitError:
-            others.append(inside)
-            continue
-        except InputError as error:
-            raise InputError(f"{inside}: {error}") from error
-        phase = inside.parts[0] if len(inside.parts) > 1 or (folder / path.stem).is_dir() else path.stem
-        phases.setdefault(name if options.single_phase else phase, []).append(report)
-    if not phases:
-        raise InputError("it is a folder without JUnit reports (*.xml). Give a folder of them, or one file.")
-    if others:
-        notes.append(f"Skipped {counted(len(others), 'XML file')} of another kind: {listing(others)}.")
-    return _log(name, phases, options, list(dict.fromkeys(notes)))
-
-
-def _log(name: str, phases: Phases, options: ReadOptions, notes: list[str]) -> DetectionLog:
+def read_reports(name: str, phases: Phases, options: ReadOptions, notes: Notes) -> DetectionLog:
     options.refuse([*DATED, "columns", "sheet", "end", "separator", "decimal"], "tables, and these are JUnit reports")
     if options.kind not in (None, DetectionLog.kind):
         raise InputError("JUnit reports can only be read as a detection log. Leave out --kind.")
     events = sum((report.events for reports in phases.values() for report in reports), Counter[str]())
     for event, note in _EVENTS.items():
         if events[event]:
-            notes.append(note.format(counted(events[event], "suite" if event == "outside" else "test")))
+            notes.add(note.format(counted(events[event], "suite" if event == "outside" else "test")))
     tests = {phase: [test for report in reports for test in report.tests] for phase, reports in phases.items()}
     if not any(tests.values()):
         raise InputError("no test ran: there is no testcase element that was not skipped. Give JUnit XML with results.")
     if idle := [phase for phase in phases if not tests[phase]]:
-        notes.append(f"Left out {counted(len(idle), 'phase')} in which no test ran: {listing(idle)}.")
+        notes.add(f"Left out {counted(len(idle), 'phase')} in which no test ran: {listing(idle)}.")
     phases = {phase: phases[phase] for phase in sorted(phases, key=natural_key) if tests[phase]}
     _note_names([tests[phase] for phase in phases], notes)
     places, names = _order(phases, options, notes)
@@ -83,18 +55,18 @@ def _log(name: str, phases: Phases, options: ReadOptions, notes: list[str]) -> D
     hits = tally(bug, failures.loc[named.index, "phase"].to_numpy(int), (len(bugs), len(names)))
     inputs = np.bincount(places, [len(tests[phase]) for phase in phases])
     layout = f"{counted(sum(map(len, phases.values())), 'JUnit report')}, one testcase an input"
-    return DetectionLog(inputs, hits, bugs, names, source=Source(name, layout, notes=tuple(notes)))
+    return DetectionLog(inputs, hits, bugs, names, source=Source(name, layout, notes=notes.all))
 
 
-def _note_names(tests: list[list[str]], notes: list[str]) -> None:
+def _note_names(tests: list[list[str]], notes: Notes) -> None:
     if repeated := [test for phase in tests for test, times in Counter(phase).items() if times > 1]:
-        notes.append(f"Tests that are listed more than once in a phase count each time: {listing(repeated, 3)}.")
+        notes.add(f"Tests that are listed more than once in a phase count each time: {listing(repeated, 3)}.")
     distinct = [set(phase) for phase in tests]
     if len(tests) > 1 and sum(map(len, distinct)) == len(set().union(*distinct)):
-        notes.append("Each file or subfolder is a phase, but they share no test. If they are one run: --single-phase.")
+        notes.add("Each file or subfolder is a phase, but they share no test. If they are one run: --single-phase.")
 
 
-def _order(phases: Phases, options: ReadOptions, notes: list[str]) -> tuple[np.ndarray, tuple[str, ...]]:
+def _order(phases: Phases, options: ReadOptions, notes: Notes) -> tuple[np.ndarray, tuple[str, ...]]:
     started = []
     for reports in phases.values():
         moments = (readings(stamp).get("ymd") for report in reports for stamp in set(report.timestamps))
@@ -103,20 +75,20 @@ def _order(phases: Phases, options: ReadOptions, notes: list[str]) -> tuple[np.n
     return read_phases(Table("", ["phase", "date"], cells, options, notes))
 
 
-def _bug_names(failures: pd.DataFrame, options: ReadOptions, notes: list[str]) -> pd.Series:
+def _bug_names(failures: pd.DataFrame, options: ReadOptions, notes: Notes) -> pd.Series:
     by_test, count = "test " + failures["test"], counted(len(failures), "failure")
     if failures.empty:
         return by_test
     if options.unnamed_failures == "ignore":
-        notes.append(f"Left out {count}, as --unnamed-failures says.")
+        notes.add(f"Left out {count}, as --unnamed-failures says.")
         return by_test[:0]
     if options.unnamed_failures == "per-test":
-        notes.append("Each failing test counts as one bug.")
+        notes.add("Each failing test counts as one bug.")
         return by_test
-    notes.append(
+    notes.add(
         "Reports name no bugs, so this is a guess: failures with the same type and message, apart from numbers, "
         "addresses and paths, are one bug. --unnamed-failures per-test counts one bug per failing test."
     )
     if (silent := failures["signature"] == "").any():
-        notes.append(f"For {counted(silent.sum(), 'failure')} with no type or message, the test stands for the bug.")
+        notes.add(f"For {counted(silent.sum(), 'failure')} with no type or message, the test stands for the bug.")
     return failures["signature"].mask(silent, by_test)

@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from bayesrel.errors import InputError, listing
-from bayesrel.readers.dates import dates, looks_like_dates
-from bayesrel.readers.numbers import numbers
-from bayesrel.readers.roles import spelling
-from bayesrel.readers.table import Table, as_written, cell_error, each
+from bayesrel.readers.table.cells import as_written, each
+from bayesrel.readers.table.dates import dates, looks_like_dates
+from bayesrel.readers.table.numbers import numbers
+from bayesrel.readers.table.table import Table, cell_error
+from bayesrel.readers.words.roles import spelling
 
 _MISSING = re.compile(r"nan|n/a|null|-?inf(inity)?|[-?]+|#(n/a|name\?|[a-z/0]+!)", re.IGNORECASE)
 
@@ -32,7 +33,7 @@ def read_phases(table: Table, owners: pd.Series | None = None) -> tuple[np.ndarr
     codes, _ = pd.factorize(each(cells, lambda name: spelling(name).rstrip(".")))
     names = cells[~pd.Series(codes).duplicated().to_numpy()]
     if merged := sorted(set(cells.unique()) - set(names)):
-        table.notes.append(f"Merged phases that differ only in case, spaces or a full stop: {listing(merged)}.")
+        table.notes.add(f"Merged phases that differ only in case, spaces or a full stop: {listing(merged)}.")
     order = _order(table, names, codes, owners)
     return np.argsort(order)[codes], tuple(names.iloc[order])
 
@@ -41,7 +42,7 @@ def _filled_down(table: Table, cells: pd.Series, empty: pd.Series) -> pd.Series:
     """A sheet with merged cells names each phase once, above its rows. Any other gap is a slip."""
     if empty.iloc[0] or cells[~empty].duplicated().any():
         raise cell_error(cells, empty, "gives no phase. Fill it in, or remove the row.")
-    table.notes.append(f"{empty.sum():,} rows name no phase, and were given the one above them.")
+    table.notes.add(f"{empty.sum():,} rows name no phase, and were given the one above them.")
     return cells.mask(empty).ffill()
 
 
@@ -99,7 +100,7 @@ def _order(table: Table, names: pd.Series, codes: np.ndarray, owners: pd.Series 
         return naturally
     else:
         order, basis = _appearance(codes, len(names), owners), "first appearance"
-    table.notes.append(
+    table.notes.add(
         f"Phases are ordered by {basis}: {listing(names.iloc[order])}. "
         "Numbered names, or a column phase_order, set another order."
     )

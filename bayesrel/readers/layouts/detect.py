@@ -4,17 +4,17 @@ from collections.abc import Callable
 
 from bayesrel.data import Data
 from bayesrel.errors import InputError
-from bayesrel.readers.counts import read_counts
-from bayesrel.readers.dates import looks_like_dates
-from bayesrel.readers.executions import read_executions
-from bayesrel.readers.numbers import is_numeric
+from bayesrel.readers.layouts.counts import read_counts
+from bayesrel.readers.layouts.executions import read_executions
+from bayesrel.readers.layouts.runs import read_runs
+from bayesrel.readers.layouts.series import failure_kind
+from bayesrel.readers.layouts.tallies import read_bug_rows, read_groups
+from bayesrel.readers.layouts.times import read_times
+from bayesrel.readers.layouts.trackers import is_bug_list, read_bug_list
 from bayesrel.readers.options import DATED
-from bayesrel.readers.runs import read_runs
-from bayesrel.readers.series import failure_kind
-from bayesrel.readers.table import Table
-from bayesrel.readers.tallies import read_bug_rows, read_groups
-from bayesrel.readers.times import read_times
-from bayesrel.readers.trackers import is_bug_list, read_bug_list
+from bayesrel.readers.table.dates import looks_like_dates
+from bayesrel.readers.table.numbers import is_numeric
+from bayesrel.readers.table.table import Table
 
 _OTHER_KINDS = {
     "phase": "for a test log, --column phase=NAME",

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from bayesrel.errors import InputError
-from bayesrel.readers.table import Table, cell_error, each
+from bayesrel.readers.table.cells import each
+from bayesrel.readers.table.table import Table, cell_error
 
 _SPACING = re.compile(r"(?<=\d)[ '\u2019\u00a0\u202f\u2009](?=\d{3}(\D|$))")
 _WIDE = str.maketrans("０１２３４５６７８９．，－\u2212", "0123456789.,--")

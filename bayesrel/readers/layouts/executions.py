@@ -5,10 +5,11 @@ import pandas as pd
 
 from bayesrel.data import DetectionLog
 from bayesrel.errors import InputError, counted, listing
-from bayesrel.readers.ids import identify, split_ids, tally
-from bayesrel.readers.phases import read_phases
-from bayesrel.readers.table import Table, cell_error, each
-from bayesrel.readers.vocabulary import outcome_of, plain
+from bayesrel.readers.layouts.ids import identify, split_ids, tally
+from bayesrel.readers.layouts.phases import read_phases
+from bayesrel.readers.table.cells import each
+from bayesrel.readers.table.table import Table, cell_error
+from bayesrel.readers.words.vocabulary import outcome_of, plain
 
 _FLAGS = {"0", "1", "yes", "no", "y", "n", "x", "true", "false"}
 
@@ -33,7 +34,7 @@ def read_executions(table: Table) -> DetectionLog:
     hits = tally(bug[once], phase[rows][once], (len(bugs), len(phases)))
     inputs = np.bincount(phase[~pd.Series(execution).duplicated().to_numpy()], minlength=len(phases))
     if "result" not in table.used and inputs.sum() > 2 and len(np.unique(execution[rows])) == inputs.sum():
-        table.notes.append(
+        table.notes.add(
             "Every row names a defect, but a log must list the tests that passed too. If this is a list of bugs, name "
             "the dates on which they were found with --column opened=NAME."
         )
@@ -62,14 +63,14 @@ def _keep_executed(table: Table, defect_columns: list[int]) -> pd.Series:
     if not (outcome != "").any():
         if not defect_columns:
             raise table.missing("defect")
-        table.notes.append(f"The column {cells.name!r} holds no known results, so every row counts as executed.")
+        table.notes.add(f"The column {cells.name!r} holds no known results, so every row counts as executed.")
         return outcome
     if len(unknown := cells[(outcome == "") & (cells != "")].unique()):
-        table.notes.append(f"Rows with the results {listing(unknown)} count as executed.")
+        table.notes.add(f"Rows with the results {listing(unknown)} count as executed.")
     skipped = (outcome == "not run") | ((cells == "") & ~has_defect)
     table.drop(skipped, f"of tests not executed ({listing(cell or 'no result' for cell in cells[skipped].unique())})")
     if blocked := (skipped & has_defect).sum():
-        table.notes.append(f"{blocked:,} of the dropped rows name a defect; a test that did not run detects nothing.")
+        table.notes.add(f"{blocked:,} of the dropped rows name a defect; a test that did not run detects nothing.")
     if table.cells.empty:
         raise InputError(f"no test was executed, by the column {cells.name!r}. Export a run that has results.")
     return outcome[~skipped]
@@ -88,7 +89,7 @@ def _defect_columns(table: Table) -> list[int]:
         if only_there.any():
             rows = counted(only_there.sum(), "row")
             note += f" The latter alone is filled in {rows} (first: row {only_there.idxmax()})."
-        table.notes.append(note)
+        table.notes.add(note)
     for position in chosen:
         cells = table.cells[position].rename(table.headers[position])
         values = {value.casefold() for value in cells.unique()} - {""}
@@ -118,7 +119,7 @@ def _executions(table: Table, phase: np.ndarray) -> np.ndarray:
         key = np.where(cells == "", -1 - own, pd.factorize(cells)[0] * (phase.max() + 1) + phase)
         execution, distinct = pd.factorize(key)
         if len(distinct) < len(own):
-            table.notes.append(f"Grouped {len(own):,} rows of steps into {counted(len(distinct), 'execution')}.")
+            table.notes.add(f"Grouped {len(own):,} rows of steps into {counted(len(distinct), 'execution')}.")
         return execution
     return own
 
@@ -132,14 +133,14 @@ def _unnamed_failures(table: Table, unnamed: np.ndarray, any_named: bool) -> pd.
         tests = table.column("test")[unnamed]
         if (tests == "").any():
             raise cell_error(tests, tests == "", "names no test for a failure without a defect. Fill in either.")
-        table.notes.append(f"{failures} failed without a defect id; each failing test counts as one bug.")
+        table.notes.add(f"{failures} failed without a defect id; each failing test counts as one bug.")
         return pd.Series(("test " + tests).to_numpy(), np.flatnonzero(unnamed), object)
     if choice is None and not any_named:
         raise InputError(
             f"{failures} failed, but none names a defect. Count one bug per failing test with "
             "--unnamed-failures per-test, or name the column of ids with --column defect=NAME."
         )
-    table.notes.append(
+    table.notes.add(
         f"{failures} failed without a defect id (first: row {table.cells.index[unnamed][0]}): inputs, but not "
         "detections. --unnamed-failures per-test counts one bug per failing test."
     )

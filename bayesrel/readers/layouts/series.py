@@ -3,9 +3,9 @@
 import numpy as np
 
 from bayesrel.errors import InputError, listing
-from bayesrel.readers.numbers import is_numeric, numbers
-from bayesrel.readers.table import Table, cell_error, column_flag
-from bayesrel.readers.vocabulary import plain
+from bayesrel.readers.table.numbers import is_numeric, numbers
+from bayesrel.readers.table.table import Table, cell_error, column_flag
+from bayesrel.readers.words.vocabulary import plain
 
 
 def has_numbers(table: Table, *wanted: str) -> bool:
@@ -36,7 +36,7 @@ def failure_kind(table: Table) -> str | None:
         return "failure-times"
     if table.has("test") or table.has("result"):
         return None  # a list of tests or tickets, whose times are durations
-    if table.has("indicator", "time") and not (table.column("indicator") == "0").all():
+    if table.has("indicator", "time") and not (table.cells[table.position("indicator")] == "0").all():
         return "failure-times"
     if has_numbers(table, "count", "cumulative_count"):
         return "failure-counts"
@@ -79,7 +79,7 @@ def running_total(table: Table, total_role: str, step_role: str, *, whole: bool 
             chosen = step_role in table.options.columns and total_role not in table.options.columns
             used, other, role = (steps, cells, total_role) if chosen else (cells, steps, step_role)
             at = int(differs.argmax())
-            table.notes.append(
+            table.notes.add(
                 f"The columns {steps.name!r} and {cells.name!r} disagree from row {cells.index[at]}: the first adds up "
                 f"to {summed[-1]:,.10g}, the second ends at {totals[-1]:,.10g}. {used.name!r} was used."
                 + ("" if chosen else f" {column_flag(role, other.name)} uses the other.")
@@ -93,7 +93,7 @@ def check_numbering(table: Table) -> None:
         cells = table.column("failure_number")
         cells = cells[cells != ""]
         if (wrong := numbers(table, cells) != np.arange(1, len(cells) + 1)).any():
-            table.notes.append(
+            table.notes.add(
                 f"{cells.name!r} does not count 1, 2, 3 at row {cells.index[wrong.argmax()]}. Each row is one failure, "
                 "in the order given; check for missing or misplaced rows."
             )
@@ -101,7 +101,7 @@ def check_numbering(table: Table) -> None:
 
 def note_unused(table: Table) -> None:
     if unused := [header for header in table.headers if header and header not in table.used.values()]:
-        table.notes.append(f"Columns not used: {listing(unused)}.")
+        table.notes.add(f"Columns not used: {listing(unused)}.")
 
 
 def refuse_timestamps(table: Table, moments: np.ndarray) -> None:

@@ -6,8 +6,9 @@ from collections.abc import Callable
 import pandas as pd
 
 from bayesrel.errors import InputError, listing
-from bayesrel.readers.table import Table, as_written, each
-from bayesrel.readers.vocabulary import OTHER_WORK, bare_label, means_bug, means_dismissed, plain
+from bayesrel.readers.table.cells import as_written, each
+from bayesrel.readers.table.table import Table
+from bayesrel.readers.words.vocabulary import OTHER_WORK, bare_label, means_bug, means_dismissed, plain
 
 # A cell of labels that was saved from Python or JSON as it stood.
 _NAMED = re.compile(r"""['"]name['"]:\s*['"]([^'"]*)['"]""")
@@ -90,7 +91,7 @@ def _drop_pull_requests(table: Table) -> None:
 def _keep_types(table: Table) -> None:
     wanted = {bare_label(name) for name in table.options.type}
     if wanted == {"all"}:
-        table.notes.append("Tickets of every type count as bugs, as --type says.")
+        table.notes.add("Tickets of every type count as bugs, as --type says.")
         return
     is_bug = (lambda name: bare_label(name) in wanted) if wanted else means_bug
     types = _best(table, "type") if table.has("type") else _names(table, "type", _unnamed_types(table))
@@ -101,7 +102,7 @@ def _keep_types(table: Table) -> None:
         # A stated type outranks a label: a task can be about bugs.
         overruled = by_label.index.isin(types.index.difference(by_type.index))
         if overruled.any():
-            table.notes.append(
+            table.notes.add(
                 f"Row {by_label.index[overruled][0]} has the label {by_label[overruled].iloc[0][:40]!r} but another "
                 "type, and the type decides. --type NAME counts both types and labels."
             )
@@ -109,8 +110,8 @@ def _keep_types(table: Table) -> None:
     bugs = pd.concat([by_type, by_label])
     if len(bugs):
         if unseen := [name for name in table.options.type if bare_label(name) not in set(bugs.map(bare_label))]:
-            table.notes.append(f"No ticket has the type or label {listing(unseen)}.")
-        table.notes.append(f"Bugs are the tickets marked {_common(bugs)}. --type chooses other types or labels.")
+            table.notes.add(f"No ticket has the type or label {listing(unseen)}.")
+        table.notes.add(f"Bugs are the tickets marked {_common(bugs)}. --type chooses other types or labels.")
         marks = types if len(by_type) else labels
         others = _common(marks[~marks.index.isin(bugs.index)])
         table.drop(~_rows(table, bugs), f"not marked as bugs ({others})" if others else "not marked as bugs")
@@ -121,7 +122,7 @@ def _keep_types(table: Table) -> None:
             "every ticket with --type all."
         )
     else:
-        table.notes.append(
+        table.notes.add(
             "No type or label tells bugs from other tickets, so every row counts as a bug. "
             "If a column does, give --column type=NAME."
         )
@@ -151,11 +152,11 @@ def _drop_dismissed(table: Table) -> None:
     _drop(table, _rows(table, dismissed), f"resolved as {_common(dismissed)}", remedy)
     kept = _where(resolutions[~resolutions.index.isin(dismissed.index)], plain)
     if len(kept):
-        table.notes.append(f"Bugs resolved as {_common(kept)} are kept. {remedy}")
+        table.notes.add(f"Bugs resolved as {_common(kept)} are kept. {remedy}")
     elif len(dismissed):
-        table.notes[-1] += f" {remedy}"
+        table.notes.add(remedy)
     elif not table.has("resolution"):
-        table.notes.append("No column gives the resolution, so duplicates and invalid reports may count as bugs.")
+        table.notes.add("No column gives the resolution, so duplicates and invalid reports may count as bugs.")
 
 
 def _narrow(table: Table, role: str, flag: str, wanted: tuple[str, ...], reduce: Callable[[str], str]) -> None:
@@ -170,4 +171,4 @@ def _narrow(table: Table, role: str, flag: str, wanted: tuple[str, ...], reduce:
     remedy = f"The bugs have {_common(names)}; give {flag} one of them." if len(names) else f"Leave out {flag}."
     _drop(table, unwanted, f"without the {role} {listing(wanted)}", remedy)
     if unseen := [name for name in wanted if reduce(name) not in set(names.map(reduce))]:
-        table.notes.append(f"No bug has the {role} {listing(unseen)}.")
+        table.notes.add(f"No bug has the {role} {listing(unseen)}.")

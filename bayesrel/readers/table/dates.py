@@ -6,8 +6,9 @@ from datetime import datetime, timedelta
 
 import pandas as pd
 
-from bayesrel.readers.moments import ORDERS, is_written_date, readings
-from bayesrel.readers.table import Table, cell_error, each
+from bayesrel.readers.table.cells import each
+from bayesrel.readers.table.table import Table, cell_error
+from bayesrel.readers.words.moments import ORDERS, is_written_date, readings
 
 
 def _mostly(cells: pd.Series, test: Callable[[str], object]) -> bool:

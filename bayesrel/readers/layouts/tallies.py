@@ -6,10 +6,10 @@ import pandas as pd
 from bayesrel.data import DetectionLog, GroupedLog
 from bayesrel.data.logs import UNDETECTED
 from bayesrel.errors import InputError, counted, listing
-from bayesrel.readers.ids import identify, tally
-from bayesrel.readers.numbers import numbers
-from bayesrel.readers.phases import read_phases
-from bayesrel.readers.table import Table, cell_error
+from bayesrel.readers.layouts.ids import identify, tally
+from bayesrel.readers.layouts.phases import read_phases
+from bayesrel.readers.table.numbers import numbers
+from bayesrel.readers.table.table import Table, cell_error
 
 
 def _counts(table: Table) -> tuple[np.ndarray, np.ndarray]:
@@ -40,7 +40,7 @@ def read_bug_rows(table: Table) -> DetectionLog:
         raise cell_error(names, nameless, "names no bug for the row's detections. Fill it in.")
     _refuse_repeats(names, phase)
     if never := sorted(set(names) - set(names[hit]) - {""}):
-        table.notes.append(f"Left out {counted(len(never), 'bug')} with no detections: {listing(never)}.")
+        table.notes.add(f"Left out {counted(len(never), 'bug')} with no detections: {listing(never)}.")
     bug, bugs = identify(names[hit], table.options.ids, table.notes)
     hits = tally(bug, phase[hit], (len(bugs), len(phases)), detections[hit])
     return DetectionLog(inputs, hits, bugs, phases, source=table.source("one row a bug and phase"))
@@ -68,7 +68,7 @@ def read_groups(table: Table) -> GroupedLog:
             f"{UNDETECTED!r} stands for all that were never found."
         )
     if absent := [name for at, name in enumerate(phases) if at not in phase[unseen]]:
-        table.notes.append(
+        table.notes.add(
             f"No {UNDETECTED!r} row gives the phases {listing(absent)}, so unseen groups face 0 inputs there."
         )
     exposure = np.bincount(phase[unseen], inputs[unseen], len(phases))

@@ -7,11 +7,11 @@ import pandas as pd
 
 from bayesrel.data import FailureCounts
 from bayesrel.errors import InputError, listing
-from bayesrel.readers.dates import dates, looks_like_dates
-from bayesrel.readers.numbers import is_numeric, numbers
-from bayesrel.readers.series import is_bare, refuse_timestamps, running_total, values
-from bayesrel.readers.table import Table, cell_error, column_flag
-from bayesrel.readers.vocabulary import plain
+from bayesrel.readers.layouts.series import is_bare, refuse_timestamps, running_total, values
+from bayesrel.readers.table.dates import dates, looks_like_dates
+from bayesrel.readers.table.numbers import is_numeric, numbers
+from bayesrel.readers.table.table import Table, cell_error, column_flag
+from bayesrel.readers.words.vocabulary import plain
 
 
 def read_counts(table: Table) -> FailureCounts:
@@ -38,12 +38,12 @@ def _counts(table: Table) -> np.ndarray:
     counts = np.diff(running_total(table, "cumulative_count", "count", whole=True), prepend=0)
     total, name = table.used.get("cumulative_count", ""), table.used.get("count")
     if name is None and "total" in plain(total) and "cumulative_count" not in table.options.columns:
-        table.notes.append(
+        table.notes.add(
             f"{total!r} is read as a running total. For counts per interval: {column_flag('count', total)}."
         )
     guessed = not total and name != "FC" and "count" not in table.options.columns
     if guessed and len(counts) > 2 and (np.diff(counts) >= 0).all() and counts[-1] > counts[0]:
-        table.notes.append(
+        table.notes.add(
             f"{name!r} never falls, but is read as counts per interval. For a running total: "
             f"{column_flag('cumulative_count', name)}."
         )
@@ -58,7 +58,7 @@ def _ends(table: Table) -> np.ndarray:
     if not timed or ("period" in table.options.columns and not set(timed) & set(table.options.columns)):
         if label:
             return _periods(table, table.column(label))
-        table.notes.append("No column gives the time, so each row is one interval of length 1.")
+        table.notes.add("No column gives the time, so each row is one interval of length 1.")
         return np.arange(1.0, len(table.cells) + 1)
     if label == "period" and table.headers[:2] != ["T", "FC"]:
         _check_order(table.column(label))
@@ -67,16 +67,14 @@ def _ends(table: Table) -> np.ndarray:
     given, name = values(table, "time"), table.used["time"]
     rises = np.diff(given) > 0
     if len(given) > 1 and rises.all():
-        table.notes.append(
-            f"{name!r} rises, so it is read as each interval's end. If not: {column_flag('length', name)}."
-        )
+        table.notes.add(f"{name!r} rises, so it is read as each interval's end. If not: {column_flag('length', name)}.")
         return given
     if len(given) > 2 and (rises.mean() > 0.75 or (np.diff(given) < 0).all()):
         raise InputError(
             f"the column {name!r} looks cumulative, but does not rise at row {table.cells.index[rises.argmin() + 1]}. "
             f"Sort or correct the rows, or give {column_flag('length', name)} if it holds each interval's length."
         )
-    table.notes.append(f"{name!r} is read as each interval's length.")
+    table.notes.add(f"{name!r} is read as each interval's length.")
     return given.cumsum()
 
 
@@ -116,7 +114,7 @@ def _periods(table: Table, cells: pd.Series) -> np.ndarray:
         )
     if places is not None and len(steps) and is_numeric(cells) and np.isclose(places[0], steps[0]):
         return places
-    table.notes.append(f"Each row of {cells.name!r} is one interval of length 1, in the order given.")
+    table.notes.add(f"Each row of {cells.name!r} is one interval of length 1, in the order given.")
     return np.arange(1.0, len(cells) + 1)
 
 
@@ -133,9 +131,9 @@ def _covariates(table: Table) -> dict[str, np.ndarray]:
             if named:
                 raise
             if is_numeric(table.cells[at]):
-                table.notes.append(f"Not a covariate: {error}")
+                table.notes.add(f"Not a covariate: {error}")
     if found and not named:
-        table.notes.append(f"Read as covariates: {listing(found)}. --column covariate=A,B chooses among them.")
+        table.notes.add(f"Read as covariates: {listing(found)}. --column covariate=A,B chooses among them.")
     if unused := [table.headers[at] for at in spare if table.headers[at] not in found]:
-        table.notes.append(f"Columns not used: {listing(unused)}.")
+        table.notes.add(f"Columns not used: {listing(unused)}.")
     return found

@@ -4,8 +4,8 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from bayesrel.readers import vocabulary as words
-from bayesrel.readers.vocabulary import plain
+from bayesrel.readers.words import vocabulary as words
+from bayesrel.readers.words.vocabulary import plain
 
 _UNIT = r"(in)?(cpu)?(ms|s|secs?|seconds|m|mins?|minutes|h|hrs?|hours|days|weeks)"
 _FOUND = r"(n|num|numberof|noof|new)?(fault|(failure|fault|bug|defect|error)(s|s?(count|found|detected)))"

@@ -4,9 +4,16 @@ import numpy as np
 
 from bayesrel.data import FailureTimes
 from bayesrel.errors import InputError
-from bayesrel.readers.numbers import numbers
-from bayesrel.readers.series import check_numbering, is_bare, note_unused, refuse_timestamps, running_total, values
-from bayesrel.readers.table import Table, cell_error, column_flag
+from bayesrel.readers.layouts.series import (
+    check_numbering,
+    is_bare,
+    note_unused,
+    refuse_timestamps,
+    running_total,
+    values,
+)
+from bayesrel.readers.table.numbers import numbers
+from bayesrel.readers.table.table import Table, cell_error, column_flag
 
 
 def read_times(table: Table) -> FailureTimes:
@@ -17,10 +24,10 @@ def read_times(table: Table) -> FailureTimes:
     end = table.options.end
     if not failed[-1]:
         if end is not None and end != moments[-1]:
-            table.notes.append(f"Testing ends at {end:,.10g}, as --end says, not at the file's {moments[-1]:,.10g}.")
+            table.notes.add(f"Testing ends at {end:,.10g}, as --end says, not at the file's {moments[-1]:,.10g}.")
         end = float(moments[-1]) if end is None else end
     elif end is None:
-        table.notes.append("Testing is taken to end at the last failure. If it went on, give --end.")
+        table.notes.add("Testing is taken to end at the last failure. If it went on, give --end.")
     note_unused(table)
     return FailureTimes(moments[failed], end, source=table.source("one row a failure"))
 
@@ -39,7 +46,7 @@ def _moments(table: Table) -> np.ndarray:
         return given.cumsum()
     falls = np.diff(given) < 0
     if not falls.any():
-        table.notes.append(
+        table.notes.add(
             f"{name!r} never falls, so it is read as cumulative times. For gaps: {column_flag('gap', name)}."
         )
         return given
@@ -49,7 +56,7 @@ def _moments(table: Table) -> np.ndarray:
             f"the column {name!r} falls at row {cells.index[falls.argmax() + 1]}, so its meaning is unclear. Sort "
             f"or correct cumulative times; otherwise give {column_flag('gap', name)} or {column_flag('count', name)}."
         )
-    table.notes.append(f"{name!r} rises and falls, so it is read as gaps between failures. Sort it if it is not.")
+    table.notes.add(f"{name!r} rises and falls, so it is read as gaps between failures. Sort it if it is not.")
     return given.cumsum()
 
 

@@ -3,8 +3,8 @@
 import re
 
 from bayesrel.readers.options import ReadOptions
-from bayesrel.readers.roles import is_known
-from bayesrel.readers.vocabulary import plain
+from bayesrel.readers.words.roles import is_known
+from bayesrel.readers.words.vocabulary import plain
 
 _NUMBER = re.compile(r"[-+]?[\d.,]+([eE][-+]?\d+)?")
 SEARCHED = 40

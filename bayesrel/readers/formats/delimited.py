@@ -1,6 +1,5 @@
-"""Delimited text to a grid of cells: the encoding, the separator and Excel's `sep=` line."""
+"""Delimited text to a grid of cells: the separator and Excel's `sep=` line."""
 
-import codecs
 import csv
 import io
 import itertools
@@ -12,53 +11,21 @@ import pandas as pd
 
 from bayesrel.errors import InputError
 from bayesrel.readers import limits
-from bayesrel.readers.header import find_header
+from bayesrel.readers.formats.file import File
 from bayesrel.readers.options import ReadOptions
+from bayesrel.readers.table.grid import Grid
+from bayesrel.readers.table.header import find_header
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_CONTROL = re.compile(r"[\x01-\x08\x0e-\x1f]")
 _SAMPLE = 200_000
 
 
-def decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
-    named = encoding or next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    head = content[:2000]
-    if named is None and head.count(0) > len(head) / 4:
-        named = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    try:
-        text = content.decode(named or "utf-8")
-    except LookupError as error:
-        raise InputError(f"{encoding!r} is not an encoding. Give --encoding a name such as cp1252.") from error
-    except UnicodeError as error:
-        if named:
-            raise InputError(f"it is not {named} text. Name its encoding with --encoding.") from error
-        guess = _legacy_encoding(content)
-        notes.append(f"The file is not UTF-8; it was read as {guess}. If names look wrong, give --encoding.")
-        text = content.decode(guess, errors="backslashreplace")
-    if "\0" in text or len(_CONTROL.findall(text[:2000])) > max(len(text[:2000]) / 20, 1):
-        raise InputError("it holds binary data, so it is not a text table. Save it as CSV, or give --encoding.")
-    return text.lstrip("\ufeff").rstrip("\x1a")
+def recognises(file: File) -> bool:
+    return True
 
 
-def _legacy_encoding(content: bytes) -> str:
-    lines = b"\n".join(itertools.islice((line for line in io.BytesIO(content) if not line.isascii()), 500))[:_SAMPLE]
-    # Western text has accents one at a time, and is too like its neighbours for a detector to tell apart.
-    if not re.search(rb"[\x80-\xff]{3}", lines):
-        return "cp1252"
-    from charset_normalizer import from_bytes
-
-    best = from_bytes(lines, cp_isolation=["cp1252", "cp1250", "cp1251", "cp1253", "cp932", "gb18030", "cp949"]).best()
-    return best.encoding if best else "cp1252"
-
-
-def text_grid(text: str, options: ReadOptions) -> tuple[pd.DataFrame, str]:
-    """Every cell as text, indexed by the row number that a spreadsheet would show; and the separator."""
+def parse(file: File) -> list[Grid]:
+    text, options = file.text, file.options
+    file.refuse_sheet()
     separator = {"tab": "\t", "\\t": "\t"}.get(options.separator or "", options.separator)
     if "\n" not in text:
         text = text.replace("\r", "\n")
@@ -71,7 +38,7 @@ def text_grid(text: str, options: ReadOptions) -> tuple[pd.DataFrame, str]:
     columns, rows = _columns(_rows(text, separator))
     if not columns:
         raise InputError("it is empty. Export it again, with a header row.")
-    return pd.DataFrame(dict(enumerate(columns)), range(1, rows + 1), dtype=object), separator
+    return [Grid(pd.DataFrame(dict(enumerate(columns)), range(1, rows + 1), dtype=object), separator=separator)]
 
 
 def _rows(text: str, separator: str) -> Iterator[list[str]]:

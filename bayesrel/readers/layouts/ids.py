@@ -7,7 +7,8 @@ import pandas as pd
 
 from bayesrel.errors import InputError, listing
 from bayesrel.readers import limits
-from bayesrel.readers.roles import spelling
+from bayesrel.readers.notes import Notes
+from bayesrel.readers.words.roles import spelling
 
 _NOTHING = re.compile(r"[\W_]*|0|n/?a|#n/a|n\.a\.|none|null|nil|nan|no|no (bugs?|defects?)|ok", re.IGNORECASE)
 _SEPARATORS = re.compile(r"[,;|\n\r]|\s(?:&|and|/|\+)\s")
@@ -23,7 +24,7 @@ def split_ids(cell: str) -> tuple[str, ...]:
     return tuple(name for name in found if not _NOTHING.fullmatch(name))
 
 
-def identify(names: pd.Series, ids: str, notes: list[str]) -> tuple[np.ndarray, tuple[str, ...]]:
+def identify(names: pd.Series, ids: str, notes: Notes) -> tuple[np.ndarray, tuple[str, ...]]:
     """A number for each name, and the first spelling of each distinct bug."""
     codes, written = pd.factorize(names)
     if ids == "verbatim":
@@ -31,7 +32,7 @@ def identify(names: pd.Series, ids: str, notes: list[str]) -> tuple[np.ndarray, 
     merged, _ = pd.factorize(np.array([spelling(name) for name in written], object))
     repeat = pd.Series(merged).duplicated().to_numpy()
     if repeat.any():
-        notes.append(
+        notes.add(
             f"Merged ids that differ from another only in case or spaces: {listing(written[repeat])}. "
             "--ids verbatim keeps them apart."
         )

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import pandas as pd
 
 from bayesrel.errors import counted, listing
-from bayesrel.readers.header import SEARCHED, is_number
-from bayesrel.readers.moments import is_written_date
+from bayesrel.readers.notes import Notes
+from bayesrel.readers.table.header import SEARCHED, is_number
+from bayesrel.readers.words.moments import is_written_date
 
 _WORDS = r"(?:(?:grand|sub)[ -]?)?(?:totals?|sum|summe|gesamt|totale|average|mean)"
 _HINT = re.compile("total|sum|gesamt|average|mean", re.IGNORECASE)
@@ -36,7 +37,7 @@ class Landmarks(NamedTuple):
         return at is not None and is_written_date(row[at]) and not _FOOTER.fullmatch(row[at])
 
 
-def drop_totals(cells: pd.DataFrame, marks: Landmarks, notes: list[str]) -> pd.DataFrame:
+def drop_totals(cells: pd.DataFrame, marks: Landmarks, notes: Notes) -> pd.DataFrame:
     """Totals may follow each phase. A test or a bug can be called "Total" too, so the label alone is no proof."""
     phase, detections = marks.phase, marks.detections
     phases = pd.Series("", cells.index, object) if phase is None else cells[phase]
@@ -65,7 +66,7 @@ def drop_totals(cells: pd.DataFrame, marks: Landmarks, notes: list[str]) -> pd.D
     in_phase, labelled = (rows & ~cells.index.isin(proven.index[proven]) for rows in (in_phase, labelled))
     rest = cells.drop(columns=[] if phase is None else [phase])
     if real := _real_phases(rest, phases, in_phase, label.mask(labelled, ""), detections):
-        notes.append(
+        notes.add(
             f"{listing(real)} is read as a phase, since its rows look like data. If they are totals, remove them."
         )
         in_phase &= ~phases.isin(real)
@@ -82,9 +83,9 @@ def drop_totals(cells: pd.DataFrame, marks: Landmarks, notes: list[str]) -> pd.D
     unphased = ~phased & ((phases[data] != "").all() | counts.any(axis=1).reindex(cells.index, fill_value=False))
     total = in_phase | (labelled & (summed | unphased))
     if total.any():
-        notes.append(f"Skipped {counted(total.sum(), 'row')} of totals (first: row {total.idxmax()}).")
+        notes.add(f"Skipped {counted(total.sum(), 'row')} of totals (first: row {total.idxmax()}).")
     if (kept := labelled & ~total).any():
-        notes.append(f"Row {kept.idxmax()}, {label[kept].iloc[0][:40]!r}, counts as data. If it is a total, remove it.")
+        notes.add(f"Row {kept.idxmax()}, {label[kept].iloc[0][:40]!r}, counts as data. If it is a total, remove it.")
     return cells[~total]
 
 
@@ -112,13 +113,13 @@ def _real_phases(
     return real
 
 
-def drop_footers(cells: pd.DataFrame, marks: Landmarks, notes: list[str]) -> pd.DataFrame:
+def drop_footers(cells: pd.DataFrame, marks: Landmarks, notes: Notes) -> pd.DataFrame:
     end = len(cells)
     while end > max(len(cells) - SEARCHED, 0) and _ends_in_footer(cells.iloc[:end], marks):
         end -= 1
     if end < len(cells):
         text = " ".join(filter(None, cells.iloc[end]))
-        notes.append(f"Skipped {counted(len(cells) - end, 'footer row')} from row {cells.index[end]}: {text[:100]!r}.")
+        notes.add(f"Skipped {counted(len(cells) - end, 'footer row')} from row {cells.index[end]}: {text[:100]!r}.")
     return cells.iloc[:end]
 
 

@@ -1,0 +1,113 @@
+"""XML text to elements, for the formats that are written in it. Entities are refused, and nothing is fetched."""
+
+import codecs
+import re
+from collections.abc import Callable, Collection
+from xml.etree.ElementTree import Element, SubElement
+
+from bayesrel.errors import InputError
+from bayesrel.readers import limits
+
+_OPENING = re.compile(rb"\s*<([?!]|[\w:.-]+(\s+[\w:.-]+\s*=|\s*/>|\s*>\s*<))")
+_FIRST_TAG = re.compile(r"<!--.*?(?:-->|\Z)|<[?!][^>]*|<(?:[\w.-]+:)?([\w.-]+)", re.DOTALL)
+_DECLARATION = re.compile(r"\s*<\?xml[^>]*\?>")
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)""")
+# Test runners copy colour codes into their reports, though XML forbids them.
+_FORBIDDEN = re.compile(
+    r"[\x01-\x08\x0b\x0c\x0e-\x1f]|&#(?:0*(?:[0-8]|1[124-9]|2\d|3[01])|x0*(?:[0-8bcef]|1[\da-f]));", re.I
+)
+_CHUNK = 2**20
+
+Visitor = Callable[[Element, list[Element]], None]
+
+
+def is_markup(content: bytes) -> bool:
+    # Without its byte-order mark and zeros, the opening reads alike in every encoding.
+    return bool(_OPENING.match(content[:4000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff")))
+
+
+def declared_encoding(content: bytes) -> str | None:
+    """A file that was saved again often keeps its old declaration, so only a legacy encoding is believed."""
+    if not (match := _DECLARED.match(content[:200])):
+        return None
+    try:
+        name = codecs.lookup(match[1].decode()).name
+    except LookupError:
+        return None
+    return None if name.startswith(("utf", "ascii")) else name
+
+
+def root_name(text: str) -> str:
+    return next((match[1] for match in _FIRST_TAG.finditer(text, 0, _CHUNK) if match[1]), "")
+
+
+def walk(text: str, wanted: Collection[str], visit: Visitor) -> Element:
+    """Call `visit(element, ancestors)` as each wanted element ends, and return the root without its content.
+
+    Tags are in lower case, and no name keeps its namespace. An element is forgotten once it has been visited, and
+    nothing outside the wanted ones is kept, so a long file takes little memory.
+    """
+    from defusedxml import DefusedXmlException
+    from defusedxml.ElementTree import ParseError, XMLParser
+
+    text = _FORBIDDEN.sub("\ufffd", text)
+    if declaration := _DECLARATION.match(text):
+        text = "\n" * declaration[0].count("\n") + text[declaration.end() :]
+    parser = XMLParser(target=_Collector(wanted, visit))
+    try:
+        for at in range(0, len(text), _CHUNK):
+            parser.feed(text[at : at + _CHUNK])
+        return parser.close()
+    except DefusedXmlException as error:
+        raise InputError("it declares XML entities, which are never expanded. Remove its DOCTYPE.") from error
+    except ParseError as error:
+        raise InputError(f"its XML is broken or cut short ({error}). Export it again.") from error
+
+
+def text_of(element: Element | None) -> str:
+    return "" if element is None else "".join(element.itertext()).strip()
+
+
+class _Collector:
+    """The parser's target."""
+
+    def __init__(self, wanted: Collection[str], visit: Visitor) -> None:
+        self._wanted, self._visit = wanted, visit
+        self._open: list[Element] = []
+        self._inside = 0  # how many of the open elements are wanted
+        self._text: list[str] = []
+        self._last = Element("")
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        self._place_text()
+        tag = tag.rpartition("}")[2].lower()
+        attributes = {name.rpartition("}")[2]: value for name, value in attributes.items()}
+        if tag in self._wanted:
+            self._inside += 1
+        kept = self._inside and tag not in self._wanted
+        self._open.append(SubElement(self._open[-1], tag, attributes) if kept else Element(tag, attributes))
+        if len(self._open) > limits.NESTING:
+            raise limits.too_deep()
+
+    def data(self, text: str) -> None:
+        if self._inside:
+            self._text.append(text)
+
+    def end(self, tag: str) -> None:
+        self._place_text()
+        self._last = self._open.pop()
+        if self._last.tag in self._wanted:
+            self._inside -= 1
+            self._visit(self._last, self._open)
+
+    def close(self) -> Element:
+        return self._last
+
+    def _place_text(self) -> None:
+        if self._text:
+            parent, text = self._open[-1], "".join(self._text)
+            self._text.clear()
+            if len(parent):
+                parent[-1].tail = (parent[-1].tail or "") + text
+            else:
+                parent.text = (parent.text or "") + text

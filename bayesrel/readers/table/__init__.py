@@ -1,0 +1,1 @@
+"""Grids of cells to tables, and what their columns mean."""

@@ -1,0 +1,83 @@
+"""A grid to a table: the header is found, and rows that are not data are set aside."""
+
+import re
+
+import numpy as np
+
+from bayesrel.errors import InputError, counted, listing
+from bayesrel.readers.options import ReadOptions
+from bayesrel.readers.table.cells import as_text
+from bayesrel.readers.table.footers import Landmarks, drop_footers, drop_totals
+from bayesrel.readers.table.grid import Grid
+from bayesrel.readers.table.header import SEARCHED, find_header, is_number
+from bayesrel.readers.table.table import Table
+from bayesrel.readers.words import roles
+from bayesrel.readers.words.moments import is_written_date
+
+_SIMULATED = re.compile(r"[#\s]*simulated data\b", re.IGNORECASE)
+
+
+def build_table(name: str, grid: Grid, options: ReadOptions) -> Table:
+    name = f"{name}, sheet {grid.sheet}" if grid.sheet else name
+    table = Table(name, grid.headers or [], as_text(grid.cells), options, separator=grid.separator)
+    header_row = _take_header(table) if grid.headers is None else 0
+    _drop_non_data(table)
+    if grid.headers is None:
+        _refuse_overflow(table)
+    _note_blanks(table, header_row)
+    return table
+
+
+def _take_header(table: Table) -> int:
+    """Returns the number of the header's row."""
+    cells = table.cells
+    if cells.empty:
+        raise InputError("it is empty. Export it again, with a header row.")
+    at, _ = find_header(cells.head(SEARCHED).to_numpy().tolist(), table.options)
+    title = " ".join(" ".join(cells.iloc[:at].to_numpy().ravel()).split())
+    table.headers, table.cells = cells.iloc[at].tolist(), cells.iloc[at + 1 :]
+    table.simulated = bool(_SIMULATED.match(title))
+    if at:
+        table.notes.add(f"Skipped {counted(at, 'title row')}: {title[:100]!r}.")
+    if all(is_number(header) or _is_only_a_date(header) for header in table.headers if header):
+        table.headers, table.cells = [f"column {position + 1}" for position in cells.columns], cells.iloc[at:]
+        table.notes.add("There is no header row; columns are called 'column 1', 'column 2' and so on.")
+    return cells.index[at]
+
+
+def _is_only_a_date(cell: str) -> bool:
+    return is_written_date(cell) and not any(map(roles.is_known, cell.split()))
+
+
+def _drop_non_data(table: Table) -> None:
+    headers, notes = table.headers, table.notes
+    if not headers:
+        raise InputError("it has no columns. Give a table with a header row.")
+    alike = table.cells[table.cells[0] == headers[0]]
+    if len(headers) > 1 and len(repeats := alike.index[(alike == headers).all(axis=1)]):
+        notes.add(f"Skipped {counted(len(repeats), 'repeat')} of the header row.")
+        table.cells = table.cells.drop(repeats)
+    marks = Landmarks(*map(table.position, Landmarks._fields))
+    table.cells = drop_totals(drop_footers(table.cells, marks, notes), marks, notes)
+    if table.cells.empty:
+        raise InputError(f"it has a header ({listing(headers)}) but no rows. Export it again with its data.")
+
+
+def _note_blanks(table: Table, header_row: int) -> None:
+    """In a single column, a missing value and an empty row look the same."""
+    rows = table.cells.index
+    if sum(map(bool, table.headers)) == 1 and len(blank := np.setdiff1d(np.arange(header_row + 1, rows[-1]), rows)):
+        table.notes.warn(
+            f"Skipped {counted(len(blank), 'row')} without a value (first: row {blank[0]}). If a value is missing "
+            "there, fill it in."
+        )
+
+
+def _refuse_overflow(table: Table) -> None:
+    last = max(position for position, header in enumerate(table.headers) if header)
+    spilled = (table.cells.iloc[:, last + 1 :] != "").any(axis=1)
+    if spilled.any():
+        raise InputError(
+            f"row {spilled.idxmax()} has more cells than the header has names. Put quotes around cells that hold "
+            "the separator, name the extra column, or give --separator."
+        )

@@ -1,0 +1,94 @@
+"""A table of text under a header, and the record of how it is being read."""
+
+import shlex
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from bayesrel.data import Source
+from bayesrel.errors import InputError, counted, listing
+from bayesrel.readers.notes import Notes
+from bayesrel.readers.options import ReadOptions
+from bayesrel.readers.words import roles
+from bayesrel.readers.words.vocabulary import plain
+
+_MEANINGS = {"count": "number of failures", "opened": "date on which a bug was opened", "failure_time": "failure times"}
+
+
+@dataclass
+class Table:
+    """`cells` has one column a header, by position, and is indexed by the row numbers that the user sees."""
+
+    name: str
+    headers: list[str]
+    cells: pd.DataFrame
+    options: ReadOptions
+    notes: Notes = field(default_factory=Notes)
+    separator: str = ","
+    simulated: bool = False
+    used: dict[str, str] = field(default_factory=dict)
+
+    def candidates(self, role: str) -> list[list[int]]:
+        """Positions of the columns that could fill a role, in groups from best to worst."""
+        named = {key: self._named(name) for key, name in self.options.columns.items()}
+        if role in named:
+            return [named[role]]
+        taken = {position for positions in named.values() for position in positions}
+        groups = ([at for at in group if at not in taken] for group in roles.matching(role, self.headers))
+        return [group for group in groups if group]
+
+    def positions(self, *wanted: str) -> list[int]:
+        return [position for role in wanted for group in self.candidates(role) for position in group]
+
+    def _named(self, name: str) -> list[int]:
+        for reduce in (str, plain):
+            if found := [at for at, header in enumerate(self.headers) if header and reduce(header) == reduce(name)]:
+                return found
+        if "," in name:
+            return [position for part in name.split(",") for position in self._named(part.strip())]
+        raise InputError(f"--column names {name!r}, but the columns are {listing(self.headers, 30)}. Use one of them.")
+
+    def has(self, *wanted: str) -> bool:
+        return all(self.candidates(role) for role in wanted)
+
+    def position(self, role: str) -> int | None:
+        positions = self.positions(role)
+        return next((at for at in positions if (self.cells[at] != "").any()), positions[0] if positions else None)
+
+    def filled(self, role: str) -> bool:
+        position = self.position(role)
+        return position is not None and bool((self.cells[position] != "").any())
+
+    def column(self, role: str) -> pd.Series:
+        """The cells of the best column for a role that is not empty. The Series is named after its header."""
+        if (position := self.position(role)) is None:
+            raise self.missing(role)
+        self.used[role] = self.headers[position]
+        return self.cells[position].rename(self.headers[position])
+
+    def missing(self, role: str) -> InputError:
+        return InputError(
+            f"no column gives the {_MEANINGS.get(role, role)}. The columns are {listing(self.headers, 30)}; "
+            f"name the right one with --column {role}=NAME."
+        )
+
+    def drop(self, unwanted: pd.Series, reason: str) -> None:
+        if unwanted.any():
+            self.notes.add(f"Dropped {counted(unwanted.sum(), 'row')} {reason}.")
+            self.cells = self.cells[~unwanted]
+
+    def source(self, layout: str, unit: str = "") -> Source:
+        return Source(self.name, layout, tuple(self.used.items()), self.notes.all, self.simulated, unit)
+
+
+def column_flag(role: str, name: object) -> str:
+    """A remedy that can be pasted into a shell, whatever the header holds."""
+    return f"--column {shlex.quote(f'{role}={name}')}"
+
+
+def cell_error(cells: pd.Series, bad: pd.Series | np.ndarray, complaint: str) -> InputError:
+    """An error about the first cell for which `bad` holds."""
+    at = int(np.argmax(np.asarray(bad)))
+    shown = repr(cells.iloc[at][:60]) if cells.iloc[at] else "an empty cell"
+    return InputError(f"row {cells.index[at]}, column {cells.name!r}: {shown} {complaint}")

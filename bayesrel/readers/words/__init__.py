@@ -1,0 +1,1 @@
+"""What single headers, labels and dates mean, in many languages."""
