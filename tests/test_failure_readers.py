@@ -51,7 +51,7 @@ def test_layouts(read, text, expected):
         ("time/1/2/3/9/5/6/7", "unclear"),
         ("week,failures/1,5/2,3/4,1", "missing rows"),
         ("week,failures/3,5/2,3/1,1", "oldest first"),
-        ("week,snags/1,5/2,3", "no column gives the number of failures.*--column count=NAME"),
+        ("week,snags/1,5/2,3", "no column gives the number of failures.*--column count=snags"),
         ("week,failures/1,/2,", "'failures' holds no numbers.*--column count=NAME"),
         ("week,failures/1,many/2,few", "'failures' holds no numbers"),
         ("Date,Anzahl/2026-01-05,5/2026-01-12,3", "no column gives the number of failures"),
@@ -126,8 +126,7 @@ def test_sheets(tmp_path, monkeypatch):
         br.read(path, sheet=3)
     book.create_sheet("Cover", 0).append(["Quality report"])
     book.save(path)
-    with pytest.raises(InputError, match="--sheet chooses another: 'Sheet', 'B'"):
-        br.read(path)
+    assert br.read(path) == FailureTimes([1.234, 4]) and "Read 'Sheet', and not 'Cover', 'B'" in br.read(path).notes[0]
     monkeypatch.setattr(limits, "UNPACKED_BYTES", 100)
     with pytest.raises(InputError, match="unpacks"):
         br.read(path)

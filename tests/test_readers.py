@@ -92,7 +92,7 @@ def test_isro_groups(reference_data):
         ("test,cycle,defect\n", "no rows"),
         (np.random.default_rng(1).bytes(4000), "binary.*Save it as CSV"),
         (b"PK\x03\x04\x14\x00", "workbook.*as CSV"),
-        ('<?xml version="1.0"?><rss/>', "XML.*as CSV"),
+        ('<?xml version="1.0"?><coverage/>', "XML.*as CSV"),
         ("<!DOCTYPE html><html><body><table><br></table>", "HTML.*as CSV"),
     ],
     ids=lambda value: value[:30] if isinstance(value, str) else "bytes",

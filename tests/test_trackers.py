@@ -233,14 +233,14 @@ def test_doubts_are_noted(read):
 @pytest.mark.parametrize(
     ("text", "options", "message"),
     [
-        (JIRA.replace("Created", "Resolved"), {}, "date on which a bug was opened.*--column opened=NAME"),
+        (JIRA.replace("Created", "Resolved"), {}, "date on which a bug was opened.*the date of creation"),
         ("Bug ID,Version,Severity\n1,1.0,major\n2,1.1,minor", {}, "date on which a bug was opened"),
-        ("Closed\n2026-02-13\n2026-02-15", {}, "--column opened=NAME"),
+        ("Closed\n2026-02-13\n2026-02-15", {}, "date of closing or of the last change will not do"),
         (JIRA.replace("13/Feb/26 6:00 AM", ""), {}, "row 5.*gives no date"),
         (JIRA.replace("13/Feb/26 6:00 AM", "yesterday"), {}, "row 5.*not a date"),
         ("Id,Created\n1,26/02/03\n2,26/02/15", {}, "--date-order ymd"),
         ("Id,Created\n1,2026-01-02\n2,2026-05-02\n3,15/02/2026", {}, "swapped"),
-        ("Id,Type,Created\n1,Crash,2026-02-13", {}, "'Crash'.*--type all"),
+        ("Id,Type,Created\n1,Incident,2026-02-13", {}, "'Incident'.*--type all"),
         (JIRA, {"label": "api"}, "no bug is left.*'web', 'ui'"),
         (TABLES["gitlab"], {"affects_version": "v1"}, "--column version=NAME"),
         (JIRA, {"since": "2027-01-01"}, "2026-02-13 to 2026-02-15"),

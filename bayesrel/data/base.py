@@ -25,6 +25,12 @@ class Source:
     notes: tuple[str, ...] = ()
     simulated: bool = False
     unit: str = ""  # of time, in the plural, where the file shows it
+    warnings: tuple[str, ...] = None  # type: ignore[assignment]  # the notes that could change an answer
+
+    def __post_init__(self) -> None:
+        # Fits saved before warnings were told apart warn of everything but titles.
+        untold = (note for note in self.notes if not (note.startswith("Skipped") and "title" in note))
+        object.__setattr__(self, "warnings", tuple(untold if self.warnings is None else self.warnings))
 
 
 SIMULATED = Source(name="simulated", simulated=True, notes=("These data are simulated.",))

@@ -33,4 +33,4 @@ def data_tables(data: Data) -> dict[str, pd.DataFrame]:
 
 
 def reading_notices(data: Data) -> list[Notice]:
-    return [Notice("reading", note) for note in data.notes if not note.startswith("Skipped") or "title" not in note]
+    return [Notice("reading", warning) for warning in data.source.warnings]

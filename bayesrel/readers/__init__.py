@@ -14,18 +14,18 @@ from bayesrel.readers.folders import read_folder
 from bayesrel.readers.formats import format_of
 from bayesrel.readers.formats.file import File
 from bayesrel.readers.formats.report import Report
-from bayesrel.readers.layouts.detect import choose_reader
 from bayesrel.readers.layouts.reports import read_reports
+from bayesrel.readers.layouts.sheets import Found, read_grids
+from bayesrel.readers.layouts.tables import read_table
 from bayesrel.readers.options import ReadOptions
 from bayesrel.readers.table.building import build_table
 from bayesrel.readers.table.grid import Grid
-from bayesrel.readers.table.table import Table
 
 READ_OPTIONS = tuple(item.name for item in fields(ReadOptions))
 
 
 def read(source: str | os.PathLike[str] | pd.DataFrame, **options: Any) -> Any:
-    """Read a file, a folder of JUnit reports or a DataFrame. What was dropped, merged or guessed is in `notes`.
+    """Read a file, a folder of them or a DataFrame. What was dropped, merged or guessed is in `notes`.
 
     The options are those of the command line, with underscores; see docs/inputs.md.
     """
@@ -37,7 +37,7 @@ def read(source: str | os.PathLike[str] | pd.DataFrame, **options: Any) -> Any:
     name = "The DataFrame" if isinstance(source, pd.DataFrame) else str(source)
     try:
         if isinstance(source, pd.DataFrame):
-            return _read_table(build_table("DataFrame", Grid.of_frame(source), settled))
+            return read_table(build_table("DataFrame", Grid.of_frame(source), settled))
         return _read_path(Path(source).expanduser(), settled)
     except InputError as error:
         raise InputError(f"{name}: {error}") from error.__cause__
@@ -51,14 +51,8 @@ def _read_path(path: Path, options: ReadOptions) -> Data:
         content = format_of(file).parse(file)
         if isinstance(content, Report):
             return read_reports(path.name, {path.stem: [content]}, options, file.notes)
-        table = build_table(path.name, content[0], options)
-        table.notes.extend(file.notes)
-        return _read_table(table)
+        return read_grids(path.name, [Found(grid.sheet, grid.sheet, grid) for grid in content], options, file.notes)
     except InputError as error:
-        # A guess at the sheet or the encoding may be the real cause.
-        guesses = [note for note in file.notes.all if "--sheet" in note or "--encoding" in note]
+        # A guess at the encoding may be the real cause.
+        guesses = [note for note in file.notes.all if "--encoding" in note]
         raise InputError(" ".join([str(error), *guesses])) from error.__cause__
-
-
-def _read_table(table: Table) -> Data:
-    return choose_reader(table)(table)

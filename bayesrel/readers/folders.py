@@ -1,38 +1,115 @@
-"""A folder of test reports. Each file or subfolder is a phase."""
+"""A folder of test reports, or else of tables. No file is left out unannounced."""
 
+import re
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from bayesrel.data import Data
 from bayesrel.errors import InputError, counted, listing
 from bayesrel.readers import limits
-from bayesrel.readers.formats import format_of
+from bayesrel.readers.formats import TABLE_FORMATS, delimited, format_of
 from bayesrel.readers.formats.file import File, OtherFormatError
 from bayesrel.readers.formats.report import Report
 from bayesrel.readers.layouts.reports import Phases, read_reports
+from bayesrel.readers.layouts.sheets import Found, read_grids
 from bayesrel.readers.notes import Notes
 from bayesrel.readers.options import ReadOptions
+from bayesrel.readers.table.grid import Grid
+
+# What runners write beside their reports, and Office's lock files. An attachment may itself look like a report.
+_BESIDE = re.compile(
+    r".*\.(png|jpe?g|gif|svg|ico|webp|webm|mp4|pdf|css|js|map|woff2?|ttf|eot|md|properties|dll|pdb|jar|class|exec)"
+    r"|.*-(container\.json|attachment(\.\w+)?)|(categories|executor)\.json|~\$.*|thumbs\.db",
+    re.IGNORECASE | re.DOTALL,
+)
+_DELIMITED = (".csv", ".tsv")
+_DATA = (*_DELIMITED, ".xml", ".trx", ".json", ".jsonl", ".tap", ".xlsx", ".xls", ".ods", ".zip", ".gz")
+
+
+@dataclass
+class _Contents:
+    """The files of a folder, by what they hold. Paths are relative to the folder."""
+
+    reports: dict[Path, Report] = field(default_factory=dict)
+    tables: list[Path] = field(default_factory=list)
+    broken: dict[Path, InputError] = field(default_factory=dict)
+    others: list[Path] = field(default_factory=list)
 
 
 def read_folder(folder: Path, options: ReadOptions) -> Data:
-    notes = Notes()
-    phases: Phases = {}
-    others, name = [], folder.resolve().name
-    for path in limits.files_under(folder, ".xml"):
-        inside = path.relative_to(folder)
-        try:
-            file = File(path.name, limits.read_bytes(path), options, notes)
-            report = format_of(file).parse(file)
-        except OtherFormatError:
-            report = []
-        except InputError as error:
-            raise InputError(f"{inside}: {error}") from error
-        if not isinstance(report, Report):
-            others.append(inside)
+    notes, name = Notes(), folder.resolve().name
+    contents = _sorted_out(folder, options, notes)
+    if contents.reports:
+        for path, error in contents.broken.items():
+            notes.warn(f"Left out {str(path)[-80:]!r}: {error}")
+        _note_left_out(contents.tables + contents.others, "test report", notes)
+        phases: Phases = {}
+        for path, report in contents.reports.items():
+            phases.setdefault(_run_of(path, folder, name if report.is_fragment else path.stem), []).append(report)
+        return read_reports(name, phases, options, notes)
+    for path, error in contents.broken.items():
+        raise InputError(f"{path}: {error}") from error
+    if not contents.tables:
+        held = f" It holds {listing(contents.others)}." if contents.others else ""
+        raise InputError(f"it is a folder without test reports or tables.{held} Give a folder of them, or one file.")
+    _note_left_out(contents.others, "table", notes)
+    return read_grids(name, _grids(folder, contents.tables, options, notes), options, notes, folder=True)
+
+
+def _sorted_out(folder: Path, options: ReadOptions, notes: Notes) -> _Contents:
+    contents = _Contents()
+    for path in (found.relative_to(folder) for found in limits.files_under(folder)):
+        if _BESIDE.fullmatch(path.name):
+            contents.others.append(path)
             continue
-        phase = inside.parts[0] if len(inside.parts) > 1 or (folder / path.stem).is_dir() else path.stem
-        phases.setdefault(name if options.single_phase else phase, []).append(report)
-    if not phases:
-        raise InputError("it is a folder without JUnit reports (*.xml). Give a folder of them, or one file.")
-    if others:
-        notes.add(f"Skipped {counted(len(others), 'XML file')} of another kind: {listing(others)}.")
-    return read_reports(name, phases, options, notes)
+        try:
+            file = File(path.name, limits.read_bytes(folder / path), options)
+            form = format_of(file)
+        except InputError as error:
+            if path.suffix.lower() in _DATA and not isinstance(error, OtherFormatError):
+                contents.broken[path] = error
+            else:
+                contents.others.append(path)
+            continue
+        if form is delimited and path.suffix.lower() not in _DELIMITED:
+            contents.others.append(path)
+        elif form in TABLE_FORMATS:
+            contents.tables.append(path)
+        elif isinstance(report := _parsed(file, path), Report):
+            contents.reports[path] = report
+            notes.extend(file.notes)
+    return contents
+
+
+def _parsed(file: File, path: Path) -> Report | list[Grid]:
+    try:
+        return format_of(file).parse(file)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+
+
+def _grids(folder: Path, paths: list[Path], options: ReadOptions, notes: Notes) -> list[Found]:
+    found, cells = [], 0
+    for path in paths:
+        file = File(path.name, limits.read_bytes(folder / path), options)
+        grids = _parsed(file, path)
+        assert not isinstance(grids, Report)
+        notes.extend(file.notes)
+        for grid in grids:
+            label = f"{path.as_posix()}, {grid.sheet}" if len(grids) > 1 else path.as_posix()
+            found.append(Found(label, _run_of(path, folder, path.stem), grid))
+            limits.check_cells(cells := cells + grid.cells.size)
+    return found
+
+
+def _run_of(path: Path, folder: Path, alone: str) -> str:
+    """A subfolder is one run. A file beside a subfolder of its name is another."""
+    return path.parts[0] if len(path.parts) > 1 or (folder / path.stem).is_dir() else alone
+
+
+def _note_left_out(paths: list[Path], wanted: str, notes: Notes) -> None:
+    """Files that could hold results come first, and make it a warning."""
+    doubtful = [path for path in paths if path.suffix.lower() in _DATA and not _BESIDE.fullmatch(path.name)]
+    if paths:
+        names = listing(path.name for path in dict.fromkeys(doubtful + paths))
+        notes.add(f"Left out {counted(len(paths), 'file')} that held no {wanted}: {names}.", warn=bool(doubtful))

@@ -3,7 +3,7 @@
 from typing import Protocol
 
 from bayesrel.errors import InputError
-from bayesrel.readers.formats import delimited, json_table, junit, xlsx
+from bayesrel.readers.formats import delimited, html_tables, json_table, junit, tracker_xml, xlsx
 from bayesrel.readers.formats.file import File, OtherFormatError
 from bayesrel.readers.formats.report import Report
 from bayesrel.readers.table.grid import Grid
@@ -21,9 +21,12 @@ class Format(Protocol):
 FORMATS: tuple[Format, ...] = (
     xlsx,
     junit,
+    tracker_xml,
+    html_tables,
     json_table,
     delimited,
 )
+TABLE_FORMATS = (xlsx, tracker_xml, html_tables, json_table, delimited)
 _PACKED = (b"\xd0\xcf\x11\xe0", b"\x1f\x8b")  # xls, gzip
 
 
@@ -33,7 +36,7 @@ def format_of(file: File) -> Format:
     found = next(candidate for candidate in FORMATS if candidate.recognises(file))
     if found is delimited and file.is_markup:
         raise OtherFormatError(
-            f"it is XML or HTML that begins with <{file.root[:40]}>, and not a JUnit report. "
+            f"it is XML that begins with <{file.root[:40]}>, which is no known test report or tracker export. "
             "Export it as CSV, JSON or JUnit XML."
         )
     return found

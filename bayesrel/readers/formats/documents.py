@@ -30,7 +30,7 @@ def parse_documents(text: str) -> list[Any]:
         raise limits.too_deep() from error
     except json.JSONDecodeError as error:
         cause = f"line {error.lineno}, column {error.colno}: {error.msg}"
-        raise InputError(f"its JSON is broken or cut short ({cause}). Export it again.") from error
+        raise limits.cut_short("JSON", cause) from error
     except ValueError as error:
         raise InputError("it holds a number with thousands of digits. Correct it.") from error
     level: list[Any] = [documents]

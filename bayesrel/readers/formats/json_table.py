@@ -1,21 +1,37 @@
 """JSON to a table: the records are found inside their wrappers, and nested fields become dotted columns."""
 
+import sys
+from collections.abc import Iterable
 from typing import Any
 
 import pandas as pd
 
-from bayesrel.errors import InputError, counted, listing
+from bayesrel.errors import InputError, listing
 from bayesrel.readers import limits
+from bayesrel.readers.formats import replies
 from bayesrel.readers.formats.file import File
 from bayesrel.readers.notes import Notes
 from bayesrel.readers.options import ReadOptions
 from bayesrel.readers.table.cells import cell_text, name_of
-from bayesrel.readers.table.grid import Grid
+from bayesrel.readers.table.grid import Grid, Paging
 from bayesrel.readers.words.roles import matching
 from bayesrel.readers.words.vocabulary import plain
 
-_LISTS = ("issues", "items", "bugs", "value", "workitems", "nodes", "edges", "results", "records", "data", "rows")
-_TOTALS = ("total", "total_count", "totalCount", "total_matches")
+_LISTS = (
+    "issues",
+    "items",
+    "bugs",
+    "value",
+    "workitems",
+    "nodes",
+    "edges",
+    "results",
+    "records",
+    "data",
+    "rows",
+    "values",
+)
+Path = tuple[str, ...]
 
 
 def recognises(file: File) -> bool:
@@ -23,22 +39,32 @@ def recognises(file: File) -> bool:
 
 
 def parse(file: File) -> list[Grid]:
-    documents, options, notes = file.documents, file.options, file.notes
+    documents, options = file.documents, file.options
+    pages = documents[0] if len(documents) == 1 and isinstance(documents[0], list) else documents
+    _refuse_error_replies(documents, pages)
     if len(documents) == 1 and options.sheet is None and (frame := _by_column(documents[0])) is not None:
         return [Grid.of_frame(frame)]
-    pages = documents[0] if len(documents) == 1 and isinstance(documents[0], list) else documents
-    rows = _rows(pages, options, notes, alone=pages is documents and len(documents) == 1)
-    if not rows:
-        raise InputError("it lists nothing. Export it again with its data.")
+    rows, paging = _rows(pages, options, file.notes, alone=pages is documents and len(documents) == 1)
     records = [isinstance(row, dict) for row in rows]
     if all(records):
-        return [Grid.of_frame(_by_record(rows))]
+        return [Grid.of_records(list(map(_flattened, rows)), paging)]
     if any(records):
         raise InputError(f"item {records.index(False) + 1} is not an object, as others are. Correct or remove it.")
     grid = [row if isinstance(row, list) else [row] for row in rows]
     limits.check_table(len(grid), width := max(map(len, grid)))
     grid = [row + [None] * (width - len(row)) for row in grid]
-    return [Grid(pd.DataFrame(grid, range(1, len(grid) + 1), dtype=object))]
+    return [Grid(pd.DataFrame(grid, range(1, len(grid) + 1), dtype=object), paging=paging)]
+
+
+def _refuse_error_replies(documents: list[Any], pages: list[Any]) -> None:
+    """A download of several pages can end in one, when the server's patience runs out."""
+    paged = bool(pages) and (isinstance(pages[0], list) or _is_wrapper(pages[0]))
+    for document in pages if paged else documents if len(documents) == 1 else []:
+        if said := replies.complaint(document):
+            whole = "one of its pages" if paged else "it"
+            raise InputError(
+                f"{whole} is the server's error reply: {said[:300]!r}. Correct the request, and repeat it."
+            )
 
 
 def _is_flat(values: Any) -> bool:
@@ -73,19 +99,19 @@ def _by_column(document: Any) -> pd.DataFrame | None:
     return pd.DataFrame(columns, dtype=object)
 
 
-def _lists(wrapper: dict[str, Any], path: str = "") -> dict[str, list[Any]]:
-    """The lists of records inside an object, by their dotted path."""
-    found: dict[str, list[Any]] = {}
+def _lists(wrapper: dict[str, Any], path: Path = ()) -> dict[Path, list[Any]]:
+    """The lists of records inside an object, by the keys that lead to them."""
+    found: dict[Path, list[Any]] = {}
     for key, value in wrapper.items():
         if isinstance(value, dict):
-            found |= _lists(value, f"{path}{key}.")
+            found |= _lists(value, (*path, key))
         elif isinstance(value, list) and (isinstance(value[0], dict | list) if value else plain(key) in _LISTS):
-            found[path + key] = value
+            found[*path, key] = value
     return found
 
 
-def _usual(paths: Any) -> list[str]:
-    return [path for path in paths if plain(path.rpartition(".")[2]) in _LISTS]
+def _usual(paths: Iterable[Path]) -> list[Path]:
+    return [path for path in paths if plain(path[-1]) in _LISTS]
 
 
 def _is_wrapper(item: Any) -> bool:
@@ -96,18 +122,19 @@ def _is_wrapper(item: Any) -> bool:
     return not any(matching(role, own) for role in ("phase", "test", "opened", "key", "date"))
 
 
-def _rows(pages: list[Any], options: ReadOptions, notes: Notes, alone: bool) -> list[Any]:
+def _rows(pages: list[Any], options: ReadOptions, notes: Notes, alone: bool) -> tuple[list[Any], Paging]:
+    paging = Paging()
     if pages and (all(map(_is_wrapper, pages)) or (alone and (options.sheet or _holds_a_table(pages[0])))):
-        rows = _unwrapped(pages, options, notes)
+        rows, paging = _unwrapped(pages, options, notes)
     elif options.sheet is not None:
         raise InputError("it holds one table, so there is nothing to choose. Leave out --sheet.")
     elif all(isinstance(page, list) for page in pages) and not all(map(_is_flat, pages)):
         rows = [row for page in pages for row in page]
     else:
-        return pages
+        return pages, paging
     if len(pages) > 1:
         notes.add(f"Joined {len(pages):,} pages.")
-    return [row["node"] if isinstance(row, dict) and isinstance(row.get("node"), dict) else row for row in rows]
+    return [row["node"] if isinstance(row, dict) and isinstance(row.get("node"), dict) else row for row in rows], paging
 
 
 def _holds_a_table(document: dict[str, Any]) -> bool:
@@ -115,21 +142,28 @@ def _holds_a_table(document: dict[str, Any]) -> bool:
     return bool(_lists(document)) and not matching("opened", list(_flattened(document)))
 
 
-def _unwrapped(pages: list[dict[str, Any]], options: ReadOptions, notes: Notes) -> list[Any]:
+def _unwrapped(pages: list[dict[str, Any]], options: ReadOptions, notes: Notes) -> tuple[list[Any], Paging]:
     found = [_lists(page) for page in pages]
     paths = list(dict.fromkeys(path for lists in found for path in lists))
+    limits.check_sheets(len(paths))
     chosen = _usual(paths) or paths
     if options.sheet is not None:
-        chosen = [path for path in paths if plain(path) == plain(str(options.sheet))]
+        chosen = [path for path in paths if plain(_dotted(path)) == plain(str(options.sheet))]
     if len(chosen) != 1:
-        raise InputError(f"its lists of records are {listing(paths) or 'none'}. Name the one to read with --sheet.")
-    rows = [row for lists in found for row in lists.get(chosen[0], [])]
-    others = [key for key in pages[0] if key != chosen[0].partition(".")[0]]
-    notes.add(f"The rows are those under {chosen[0]!r}." + (f" Not read: {listing(others)}." if others else ""))
-    total = next((value for key in _TOTALS if isinstance(value := pages[0].get(key), int)), 0)
-    if total > len(rows):
-        notes.add(f"The export is cut off: it has {counted(len(rows), 'row')} of {total:,}. Fetch the other pages.")
-    return rows
+        names = listing(map(_dotted, paths)) or "none"
+        raise InputError(f"its lists of records are {names}. Name the one to read with --sheet.")
+    path = chosen[0]
+    others = [key for key in pages[0] if key != path[0]]
+    notes.add(f"The rows are those under {_dotted(path)!r}." + (f" Not read: {listing(others)}." if others else ""))
+    if said := "; ".join(filter(None, (replies.complaint({"errors": page.get("errors")}) for page in pages))):
+        notes.warn(f"The server also reported an error, so rows may be missing: {said[:300]!r}.")
+    rows = [row for lists in found for row in lists.get(path, [])]
+    return rows, Paging.of_all([replies.paging(page, path) for page in pages])
+
+
+def _dotted(path: Path) -> str:
+    limits.check_name(sum(map(len, path)))
+    return ".".join(path)
 
 
 def _by_record(records: list[dict[str, Any]]) -> pd.DataFrame:
@@ -142,10 +176,14 @@ def _flattened(record: dict[str, Any], path: str = "") -> dict[str, Any]:
     """An object with a name, such as a type or a label, also stands for that name."""
     row = {}
     for key, value in record.items():
+        limits.check_name(len(path) + len(key))
+        header = sys.intern(path + key)
         if isinstance(value, dict) and value:
             if key != "fields" and (name := name_of(value)) is not None:
-                row[path + key] = name
-            row |= _flattened({inner: item for inner, item in value.items() if inner != "name"}, f"{path}{key}.")
+                row[header] = name
+            row |= _flattened({inner: item for inner, item in value.items() if inner != "name"}, f"{header}.")
         else:
-            row[path + key] = cell_text(value) if isinstance(value, list | dict) else value
+            row[header] = cell_text(value) if isinstance(value, list | dict) else value
+        if len(row) > limits.COLUMNS:
+            limits.check_table(1, len(row))
     return row

@@ -61,7 +61,7 @@ def walk(text: str, wanted: Collection[str], visit: Visitor) -> Element:
     except DefusedXmlException as error:
         raise InputError("it declares XML entities, which are never expanded. Remove its DOCTYPE.") from error
     except ParseError as error:
-        raise InputError(f"its XML is broken or cut short ({error}). Export it again.") from error
+        raise limits.cut_short("XML", error) from error
 
 
 def text_of(element: Element | None) -> str:

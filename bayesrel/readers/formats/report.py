@@ -12,3 +12,4 @@ class Report:
     failures: list[tuple[str, str]] = field(default_factory=list)
     events: Counter[str] = field(default_factory=Counter)
     timestamps: list[str] = field(default_factory=list)
+    is_fragment: bool = False  # one of the many files that a run writes

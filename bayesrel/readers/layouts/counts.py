@@ -7,7 +7,8 @@ import pandas as pd
 
 from bayesrel.data import FailureCounts
 from bayesrel.errors import InputError, listing
-from bayesrel.readers.layouts.series import is_bare, refuse_timestamps, running_total, values
+from bayesrel.readers.layouts.detect import is_bare
+from bayesrel.readers.layouts.series import refuse_timestamps, running_total, values
 from bayesrel.readers.table.dates import dates, looks_like_dates
 from bayesrel.readers.table.numbers import is_numeric, numbers
 from bayesrel.readers.table.table import Table, cell_error, column_flag
@@ -38,12 +39,12 @@ def _counts(table: Table) -> np.ndarray:
     counts = np.diff(running_total(table, "cumulative_count", "count", whole=True), prepend=0)
     total, name = table.used.get("cumulative_count", ""), table.used.get("count")
     if name is None and "total" in plain(total) and "cumulative_count" not in table.options.columns:
-        table.notes.add(
+        table.notes.warn(
             f"{total!r} is read as a running total. For counts per interval: {column_flag('count', total)}."
         )
     guessed = not total and name != "FC" and "count" not in table.options.columns
     if guessed and len(counts) > 2 and (np.diff(counts) >= 0).all() and counts[-1] > counts[0]:
-        table.notes.add(
+        table.notes.warn(
             f"{name!r} never falls, but is read as counts per interval. For a running total: "
             f"{column_flag('cumulative_count', name)}."
         )
@@ -67,7 +68,9 @@ def _ends(table: Table) -> np.ndarray:
     given, name = values(table, "time"), table.used["time"]
     rises = np.diff(given) > 0
     if len(given) > 1 and rises.all():
-        table.notes.add(f"{name!r} rises, so it is read as each interval's end. If not: {column_flag('length', name)}.")
+        table.notes.warn(
+            f"{name!r} rises, so it is read as each interval's end. If not: {column_flag('length', name)}."
+        )
         return given
     if len(given) > 2 and (rises.mean() > 0.75 or (np.diff(given) < 0).all()):
         raise InputError(
@@ -131,7 +134,7 @@ def _covariates(table: Table) -> dict[str, np.ndarray]:
             if named:
                 raise
             if is_numeric(table.cells[at]):
-                table.notes.add(f"Not a covariate: {error}")
+                table.notes.warn(f"Not a covariate: {error}")
     if found and not named:
         table.notes.add(f"Read as covariates: {listing(found)}. --column covariate=A,B chooses among them.")
     if unused := [table.headers[at] for at in spare if table.headers[at] not in found]:

@@ -1,74 +1,210 @@
-"""Which reader a table's columns call for, and what to say when none does."""
+"""Which layout a table's columns show. Nothing here changes the table, and the first rule that fits decides."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Hashable
+from enum import Enum
 
-from bayesrel.data import Data
-from bayesrel.errors import InputError
-from bayesrel.readers.layouts.counts import read_counts
-from bayesrel.readers.layouts.executions import read_executions
-from bayesrel.readers.layouts.runs import read_runs
-from bayesrel.readers.layouts.series import failure_kind
-from bayesrel.readers.layouts.tallies import read_bug_rows, read_groups
-from bayesrel.readers.layouts.times import read_times
-from bayesrel.readers.layouts.trackers import is_bug_list, read_bug_list
-from bayesrel.readers.options import DATED
-from bayesrel.readers.table.dates import looks_like_dates
+from bayesrel.readers.table.dates import holds_dates, looks_like_dates
 from bayesrel.readers.table.numbers import is_numeric
 from bayesrel.readers.table.table import Table
+from bayesrel.readers.words.vocabulary import (
+    TICKET_STATES,
+    TICKET_TYPE_HEADERS,
+    means_bug,
+    means_end,
+    outcome_of,
+    plain,
+    split_names,
+)
 
-_OTHER_KINDS = {
-    "phase": "for a test log, --column phase=NAME",
-    "count": "for counts in intervals, --column count=NAME",
-    "failure_time": "for failure times, --column failure_time=NAME or --column gap=NAME",
-    "runs": "for runs between failures, --column runs=NAME",
-    "opened": "for one bug a row, --column opened=NAME with the date on which it was found",
-}
+TICKET_ROLES = ("type", "label", "resolution", "severity")
+_MEASURES = ("count", "cumulative_count", "failure_time", "gap", "runs", "cumulative_runs")
 
 
-def choose_reader(table: Table) -> Callable[[Table], Data]:
-    table.options.refuse(["single_phase"], "a folder of JUnit reports")
-    if is_bug_list(table):
-        return read_bug_list
-    kind = failure_kind(table) or table.options.kind
-    if kind is None and not (table.has("phase") and any(map(table.has, ("defect", "result", "detections", "inputs")))):
-        raise _unknown_layout(table)
-    table.options.refuse(DATED, "tracker exports and lists of dates (--column opened=NAME names their dates)")
-    if kind == "failure-times":
-        return read_times
-    if table.options.end is not None:
-        raise InputError("--end is only for failure times, which these are not. Leave it out, or give --kind.")
-    if kind == "failure-counts":
-        if table.has("opened") and not table.positions("count", "cumulative_count"):
-            raise InputError(f"{table.missing('count')} To count a list of bugs, give --group-by day or week.")
-        return read_counts
-    if kind == "run-counts":
-        return read_runs
-    if kind == "grouped-log":
-        return read_groups
+class Layout(Enum):
+    BUG_LIST = "bug-list"
+    TIMES = "failure-times"
+    COUNTS = "failure-counts"
+    RUNS = "run-counts"
+    GROUPS = "grouped-log"
+    BUG_ROWS = "bug-rows"
+    EXECUTIONS = "executions"
+
+
+def detect(table: Table) -> Layout | None:
+    if _is_bug_list(table):
+        return Layout.BUG_LIST
+    kind = _failure_kind(table) or table.options.kind
+    if kind not in (None, "detection-log"):
+        return Layout(kind)
+    phased = table.has("phase") and any(map(table.has, ("defect", "result", "detections", "inputs")))
+    if kind is None and not phased and not has_verdicts(table):
+        return None
     if not _is_tallied(table):
-        return read_executions
-    return read_groups if kind is None and table.has("group") and not table.has("defect") else read_bug_rows
+        return Layout.EXECUTIONS
+    return Layout.GROUPS if kind is None and table.has("group") and not table.has("defect") else Layout.BUG_ROWS
 
 
-def _unknown_layout(table: Table) -> InputError:
-    """Lead with the column that the likeliest layout lacks."""
-    dated = any(looks_like_dates(cells) for _, cells in table.cells.items())
-    role = "phase"
-    if table.has("phase"):
-        role = "defect"
-    elif not any(map(table.has, ("test", "result", "detections", "group"))):
-        numbered = any(is_numeric(cells) for _, cells in table.cells.items())
-        if any(map(table.has, ("period", "count", "cumulative_count"))) or (dated and numbered):
-            role = "count"
-        elif dated:
-            role = "opened"
-        elif numbered and not table.has("defect"):
-            role = "failure_time"
-    settled = {role, "phase"} if role == "defect" else {role}
-    others = "; ".join(advice for other, advice in _OTHER_KINDS.items() if other not in settled)
-    unusable = [table.headers[at] for at in table.positions("count", "cumulative_count")]
-    cause = f"the column {unusable[0]!r} holds no numbers, so " if role == "count" and unusable else ""
-    return InputError(f"{cause}{table.missing(role)} Otherwise: {others}.")
+def _is_bug_list(table: Table) -> bool:
+    """With a version or sprint column and an id, a list of bugs would otherwise pass for a test log."""
+    named, kind = set(table.options.columns), table.options.kind
+    if kind not in (None, "failure-times") and not (kind == "failure-counts" and table.options.group_by):
+        return False
+    if "opened" in named:
+        return True
+    if (
+        named & {"count", "cumulative_count", "gap", "runs", "result"}
+        or table.has("execution")
+        or table.has("detections")
+    ):
+        return False
+    opened = opening_column(table)
+    opening = opened is not None and opened in table.positions("opened")
+    tickets = _marks_bugs(table) or table.has("severity") or bool(table.headed("resolution|reporter"))
+    # Some workflows call a ticket "passed" or "failed", so plain signs of a tracker outrank those words.
+    typed = table.headed(TICKET_TYPE_HEADERS) and _marks_bugs(table)
+    if (typed or (tickets and opening and table.has("defect"))) and not _has_clean_runs(table):
+        return not _counts_by_date(table)
+    # Failed tests alone, each with the date on which it was reported, are a list of bugs.
+    if opening and not table.has("phase") and _outcomes(table) == {"failed"}:
+        return not _counts_by_date(table)
+    if kind is None and (has_verdicts(table) or "phase" in named or _has_clean_runs(table)):
+        return False
+    if opened is None:
+        # A list of defects often names the test that found each.
+        tickets = tickets and (not _lists_tests(table) or _has_ticket_states(table))
+        return tickets and not _has_numbers(table, *_MEASURES, "time", "end_time", "inputs")
+    if opening and (tickets or any(map(table.has, ("key", "defect", "test")))):
+        return not _counts_by_date(table)
+    if tickets and table.has("key") and not _has_numbers(table, *_MEASURES, "time", "end_time"):
+        return True
+    # Any other number beside a date may be that day's count of bugs.
+    return not _other_numbers(table, opened) and (
+        tickets or not (table.has("phase", "defect") or _lists_tests(table) or table.has("count"))
+    )
+
+
+def opening_column(table: Table) -> int | None:
+    """The column of opening dates, else one that is called no more than "date" or "time"."""
+    if "opened" in table.options.columns:
+        return table.positions("opened")[0]
+    for at in table.positions("opened", "date"):
+        if holds_dates(table.cells[at]):
+            return at
+    timed = [0] if table.headers == ["column 1"] else table.positions("failure_time", "time")
+    if dated := [at for at in timed if looks_like_dates(table.cells[at])]:
+        return dated[0]
+    # Dates in a form that cannot be read deserve a message about that.
+    return next(
+        (at for at in table.positions("opened") if not is_numeric(table.cells[at]) and table.cells[at].any()), None
+    )
+
+
+def description_columns(table: Table) -> list[int]:
+    """Those that say in words what a bug or test is."""
+    return table.headed(r"(bug|defect|issue|test(case)?)?(title|summary|subject|description|objective|scenario)")
+
+
+def end_row(table: Table) -> Hashable | None:
+    """The last row, if it only says that testing ended."""
+    last = table.cells.iloc[-1]
+    return last.name if len(table.cells) > 1 and any(map(means_end, last)) else None
+
+
+def _marks_bugs(table: Table) -> bool:
+    cells = (cell for at in table.positions("type", "label") for cell in table.cells[at].unique())
+    return any(means_bug(name) for cell in cells for name in split_names(cell))
+
+
+def _results(table: Table) -> set[str]:
+    return {cell for at in table.positions("result") for cell in table.cells[at].unique()}
+
+
+def _outcomes(table: Table) -> set[str]:
+    """Tickets are "done", "blocked" and "in progress" too, so only passing and failing count."""
+    return {outcome_of(result) for result in _results(table) if plain(result) != "done"} & {"passed", "failed"}
+
+
+def has_verdicts(table: Table) -> bool:
+    return bool(_outcomes(table))
+
+
+def _has_ticket_states(table: Table) -> bool:
+    return any(TICKET_STATES.fullmatch(plain(result)) for result in _results(table))
+
+
+def _lists_tests(table: Table) -> bool:
+    return any(re.match(r"test|case|tc", plain(table.headers[at])) for at in table.positions("test"))
+
+
+def _has_clean_runs(table: Table) -> bool:
+    """Whether some rows name no defect, as in a test log. In a list of bugs, that is a rare slip."""
+    if not table.has("defect") or not (table.has("phase") or _lists_tests(table)):
+        return False
+    ticket_columns = table.headed(TICKET_TYPE_HEADERS + "|resolution|reporter") or _marks_bugs(table)
+    if ticket_columns and not has_verdicts(table) and not _lists_tests(table):
+        return False  # the blanks are in a column such as Linked Issues
+    typed = [at for at in table.positions("type") if re.fullmatch(TICKET_TYPE_HEADERS, plain(table.headers[at]))]
+    clean = (table.cells[table.positions("defect") + typed] == "").all(axis=1)
+    return bool(clean.mean() > (0 if _lists_tests(table) else 0.25))
+
+
+def _counts_by_date(table: Table) -> bool:
+    return not table.has("key") and _has_numbers(table, *_MEASURES)
+
+
+def _other_numbers(table: Table, opened: int) -> bool:
+    known = {opened, *table.positions("key", "failure_number", "phase", "version", *TICKET_ROLES)}
+    return any(is_numeric(cells) for at, cells in table.cells.items() if at not in known)
+
+
+def _has_numbers(table: Table, *wanted: str) -> bool:
+    """Whether any of the roles has a column of numbers, or was named by the user."""
+    return any(
+        role in table.options.columns or is_numeric(table.cells[at]) for role in wanted for at in table.positions(role)
+    )
+
+
+def is_bare(table: Table) -> bool:
+    return table.headers == ["column 1"] and not table.options.columns
+
+
+def _failure_kind(table: Table) -> str | None:
+    """The kind of failure data that the columns show, or None for anything else."""
+    if table.options.kind:
+        return None if table.options.kind.endswith("log") else table.options.kind
+    named = set(table.options.columns)
+    if named & {"runs", "cumulative_runs"}:
+        return "run-counts"
+    if table.headers[:2] == ["T", "FC"] or named & {"count", "cumulative_count"}:
+        return "failure-counts"
+    if named & {"failure_time", "gap"} or is_bare(table):
+        return "failure-times"
+    if named & {"defect", "result"} or table.has("detections") or _is_log(table):
+        return None
+    if _has_numbers(table, "failure_time", "gap"):
+        return "failure-times"
+    if table.has("test") or table.has("result"):
+        return None  # a list of tests or tickets, whose times are durations
+    if table.has("indicator", "time") and not (table.cells[table.position("indicator")] == "0").all():
+        return "failure-times"
+    if _has_numbers(table, "count", "cumulative_count"):
+        return "failure-counts"
+    if table.has("period"):
+        return None
+    if _has_numbers(table, "runs", "cumulative_runs") and not table.has("phase") and not named & {"time", "end_time"}:
+        return "run-counts"
+    return "failure-times" if _has_numbers(table, "time", "end_time") else None
+
+
+def _is_log(table: Table) -> bool:
+    if not table.has("phase") or not (table.has("defect") or table.has("result")):
+        return False
+    # "Sprint, Bugs" with a number for each sprint holds counts, not ids.
+    counts = table.positions("count", "cumulative_count")
+    plural = any(plain(table.headers[at]).endswith("s") and is_numeric(table.cells[at]) for at in counts)
+    repeats = table.cells[table.candidates("phase")[0][0]].duplicated().any()
+    return bool(repeats or not plural or table.has("test") or table.has("result"))
 
 
 def _is_tallied(table: Table) -> bool:

@@ -5,8 +5,10 @@ import pandas as pd
 
 from bayesrel.data import DetectionLog
 from bayesrel.errors import InputError, counted, listing
+from bayesrel.readers.layouts.advice import lacking
+from bayesrel.readers.layouts.detect import description_columns, has_verdicts
 from bayesrel.readers.layouts.ids import identify, split_ids, tally
-from bayesrel.readers.layouts.phases import read_phases
+from bayesrel.readers.layouts.phases import fill_phases, read_phases
 from bayesrel.readers.table.cells import each
 from bayesrel.readers.table.table import Table, cell_error
 from bayesrel.readers.words.vocabulary import outcome_of, plain
@@ -15,11 +17,12 @@ _FLAGS = {"0", "1", "yes", "no", "y", "n", "x", "true", "false"}
 
 
 def read_executions(table: Table) -> DetectionLog:
-    if not table.has("phase"):
-        raise table.missing("phase")
     if not table.has("defect") and not table.has("result"):
-        raise table.missing("defect")
+        raise lacking(table, "defect")
     _fill_steps(table)
+    fill_phases(table)  # before any row is dropped, since that row may be the one to name its phase
+    if not table.filled("phase"):
+        _take_as_one_run(table)
     positions = _defect_columns(table)
     outcome = _keep_executed(table, positions)
     phase, phases = read_phases(table)
@@ -34,11 +37,22 @@ def read_executions(table: Table) -> DetectionLog:
     hits = tally(bug[once], phase[rows][once], (len(bugs), len(phases)))
     inputs = np.bincount(phase[~pd.Series(execution).duplicated().to_numpy()], minlength=len(phases))
     if "result" not in table.used and inputs.sum() > 2 and len(np.unique(execution[rows])) == inputs.sum():
-        table.notes.add(
+        table.notes.warn(
             "Every row names a defect, but a log must list the tests that passed too. If this is a list of bugs, name "
             "the dates on which they were found with --column opened=NAME."
         )
     return DetectionLog(inputs, hits, bugs, phases, source=table.source("one row a test execution"))
+
+
+def _take_as_one_run(table: Table) -> None:
+    """Tests that come round again show that there are several runs, and then the phases must be named."""
+    told = list(dict.fromkeys(table.positions("test") + description_columns(table)))
+    rows = table.cells.drop_duplicates(table.position("execution")) if table.filled("execution") else table.cells
+    tests = rows[told][(rows[told] != "").any(axis=1)]
+    if not has_verdicts(table) or (told and tests.duplicated().mean() > 0.2 and table.options.kind is None):
+        raise lacking(table, "phase")
+    table.notes.add("No column gives the phase, so the rows are read as one run.", warn=not told)
+    table.add_phases("1")
 
 
 def _fill_steps(table: Table) -> None:
@@ -62,15 +76,15 @@ def _keep_executed(table: Table, defect_columns: list[int]) -> pd.Series:
     has_defect = table.cells.index.isin(table.cells.index[_named_defects(table, defect_columns).index])
     if not (outcome != "").any():
         if not defect_columns:
-            raise table.missing("defect")
-        table.notes.add(f"The column {cells.name!r} holds no known results, so every row counts as executed.")
+            raise lacking(table, "defect")
+        table.notes.warn(f"The column {cells.name!r} holds no known results, so every row counts as executed.")
         return outcome
     if len(unknown := cells[(outcome == "") & (cells != "")].unique()):
-        table.notes.add(f"Rows with the results {listing(unknown)} count as executed.")
+        table.notes.warn(f"Rows with the results {listing(unknown)} count as executed.")
     skipped = (outcome == "not run") | ((cells == "") & ~has_defect)
     table.drop(skipped, f"of tests not executed ({listing(cell or 'no result' for cell in cells[skipped].unique())})")
     if blocked := (skipped & has_defect).sum():
-        table.notes.add(f"{blocked:,} of the dropped rows name a defect; a test that did not run detects nothing.")
+        table.notes.warn(f"{blocked:,} of the dropped rows name a defect; a test that did not run detects nothing.")
     if table.cells.empty:
         raise InputError(f"no test was executed, by the column {cells.name!r}. Export a run that has results.")
     return outcome[~skipped]
@@ -89,7 +103,7 @@ def _defect_columns(table: Table) -> list[int]:
         if only_there.any():
             rows = counted(only_there.sum(), "row")
             note += f" The latter alone is filled in {rows} (first: row {only_there.idxmax()})."
-        table.notes.add(note)
+        table.notes.add(note, warn=only_there.any())
     for position in chosen:
         cells = table.cells[position].rename(table.headers[position])
         values = {value.casefold() for value in cells.unique()} - {""}
@@ -142,6 +156,7 @@ def _unnamed_failures(table: Table, unnamed: np.ndarray, any_named: bool) -> pd.
         )
     table.notes.add(
         f"{failures} failed without a defect id (first: row {table.cells.index[unnamed][0]}): inputs, but not "
-        "detections. --unnamed-failures per-test counts one bug per failing test."
+        "detections. --unnamed-failures per-test counts one bug per failing test.",
+        warn=choice is None,
     )
     return nothing

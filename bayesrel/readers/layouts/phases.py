@@ -2,18 +2,47 @@
 
 import heapq
 import re
+from collections.abc import Collection, Hashable, Mapping, Set
 
 import numpy as np
 import pandas as pd
 
 from bayesrel.errors import InputError, listing
+from bayesrel.readers.notes import Notes
 from bayesrel.readers.table.cells import as_written, each
 from bayesrel.readers.table.dates import dates, looks_like_dates
 from bayesrel.readers.table.numbers import numbers
 from bayesrel.readers.table.table import Table, cell_error
 from bayesrel.readers.words.roles import spelling
 
-_MISSING = re.compile(r"nan|n/a|null|-?inf(inity)?|[-?]+|#(n/a|name\?|[a-z/0]+!)", re.IGNORECASE)
+_MISSING = re.compile(r"|nan|n/a|null|-?inf(inity)?|[-?]+|#(n/a|name\?|[a-z/0]+!)", re.IGNORECASE)
+_SHARD = re.compile(r"shard|chunk|worker|node|part|split|partition|gw|module|suite")
+_RUN_WORD = re.compile(r"cycle|round|phase|run|build|sprint|iteration|release|week|day")
+SHARED_NO_TEST = (
+    "Each file, subfolder or sheet is a phase, but they share no test. If they are one run: --single-phase."
+)
+
+
+def share_tests(runs: Collection[Set[Hashable]]) -> bool:
+    """A few tests with the same name, such as "opens", do not count."""
+    listed = sum(map(len, runs))
+    return listed - len(set().union(*runs)) > (listed - max(map(len, runs), default=0)) / 10
+
+
+def are_one_run(runs: Mapping[str, Set[Hashable]], notes: Notes) -> bool:
+    """Whether files or sheets, each with its tests, are the modules or shards of one run and not a series of runs."""
+    if len(runs) < 2 or share_tests(runs.values()):
+        return False
+    words = [tuple(word for _, word in natural_key(name) if word) for name in runs]
+    numbered = all(re.search(r"\d", name) for name in runs)
+    series = len(set(words)) == 1 or (numbered and all(any(map(_RUN_WORD.fullmatch, own)) for own in words))
+    if series and (any(map(_RUN_WORD.fullmatch, words[0])) or not any(map(_SHARD.fullmatch, words[0]))):
+        return False
+    notes.add(
+        f"{listing(runs, 3)} share no test, so they are read as one run. Names such as 'run 1' and 'run 2' make "
+        "phases of them."
+    )
+    return True
 
 
 def natural_key(label: str) -> list[tuple[int, str]]:
@@ -25,9 +54,8 @@ def read_phases(table: Table, owners: pd.Series | None = None) -> tuple[np.ndarr
 
     owners: the bug or group of each row, or "". One owner's rows are taken to be in the order of the phases.
     """
+    fill_phases(table)
     cells = each(table.column("phase"), as_written)
-    if (empty := cells == "").any():
-        cells = _filled_down(table, cells, empty)
     if (missing := each(cells, _MISSING.fullmatch).astype(bool)).any():
         raise cell_error(cells, missing, "gives no phase. Fill it in, or remove the row.")
     codes, _ = pd.factorize(each(cells, lambda name: spelling(name).rstrip(".")))
@@ -38,12 +66,16 @@ def read_phases(table: Table, owners: pd.Series | None = None) -> tuple[np.ndarr
     return np.argsort(order)[codes], tuple(names.iloc[order])
 
 
-def _filled_down(table: Table, cells: pd.Series, empty: pd.Series) -> pd.Series:
-    """A sheet with merged cells names each phase once, above its rows. Any other gap is a slip."""
-    if empty.iloc[0] or cells[~empty].duplicated().any():
-        raise cell_error(cells, empty, "gives no phase. Fill it in, or remove the row.")
-    table.notes.add(f"{empty.sum():,} rows name no phase, and were given the one above them.")
-    return cells.mask(empty).ffill()
+def fill_phases(table: Table) -> None:
+    """A sheet with merged cells names each phase once, above its rows. Any other gap is a slip, and stays."""
+    if (position := table.position("phase")) is None or all(table.cells[position].to_numpy()):
+        return
+    cells = table.cells[position]
+    empty = cells == ""
+    if not empty.iloc[0] and not cells[~empty].duplicated().any():
+        table.notes.add(f"{empty.sum():,} rows name no phase, and were given the one above them.")
+        table.cells = table.cells.copy(deep=False)
+        table.cells[position] = cells.mask(empty).ffill()
 
 
 def _stated_order(table: Table, names: pd.Series, codes: np.ndarray) -> np.ndarray:
@@ -102,7 +134,8 @@ def _order(table: Table, names: pd.Series, codes: np.ndarray, owners: pd.Series 
         order, basis = _appearance(codes, len(names), owners), "first appearance"
     table.notes.add(
         f"Phases are ordered by {basis}: {listing(names.iloc[order])}. "
-        "Numbered names, or a column phase_order, set another order."
+        "Numbered names, or a column phase_order, set another order.",
+        warn=basis != "date",
     )
     return order
 

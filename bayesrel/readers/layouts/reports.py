@@ -29,6 +29,8 @@ def read_reports(name: str, phases: Phases, options: ReadOptions, notes: Notes) 
     options.refuse([*DATED, "columns", "sheet", "end", "separator", "decimal"], "tables, and these are JUnit reports")
     if options.kind not in (None, DetectionLog.kind):
         raise InputError("JUnit reports can only be read as a detection log. Leave out --kind.")
+    if options.single_phase:
+        phases = {name: [report for reports in phases.values() for report in reports]}
     events = sum((report.events for reports in phases.values() for report in reports), Counter[str]())
     for event, note in _EVENTS.items():
         if events[event]:
@@ -55,7 +57,9 @@ def read_reports(name: str, phases: Phases, options: ReadOptions, notes: Notes) 
     hits = tally(bug, failures.loc[named.index, "phase"].to_numpy(int), (len(bugs), len(names)))
     inputs = np.bincount(places, [len(tests[phase]) for phase in phases])
     layout = f"{counted(sum(map(len, phases.values())), 'JUnit report')}, one testcase an input"
-    return DetectionLog(inputs, hits, bugs, names, source=Source(name, layout, notes=notes.all))
+    return DetectionLog(
+        inputs, hits, bugs, names, source=Source(name, layout, notes=notes.all, warnings=notes.warnings)
+    )
 
 
 def _note_names(tests: list[list[str]], notes: Notes) -> None:
@@ -63,7 +67,7 @@ def _note_names(tests: list[list[str]], notes: Notes) -> None:
         notes.add(f"Tests that are listed more than once in a phase count each time: {listing(repeated, 3)}.")
     distinct = [set(phase) for phase in tests]
     if len(tests) > 1 and sum(map(len, distinct)) == len(set().union(*distinct)):
-        notes.add("Each file or subfolder is a phase, but they share no test. If they are one run: --single-phase.")
+        notes.warn("Each file or subfolder is a phase, but they share no test. If they are one run: --single-phase.")
 
 
 def _order(phases: Phases, options: ReadOptions, notes: Notes) -> tuple[np.ndarray, tuple[str, ...]]:
@@ -85,7 +89,7 @@ def _bug_names(failures: pd.DataFrame, options: ReadOptions, notes: Notes) -> pd
     if options.unnamed_failures == "per-test":
         notes.add("Each failing test counts as one bug.")
         return by_test
-    notes.add(
+    notes.warn(
         "Reports name no bugs, so this is a guess: failures with the same type and message, apart from numbers, "
         "addresses and paths, are one bug. --unnamed-failures per-test counts one bug per failing test."
     )

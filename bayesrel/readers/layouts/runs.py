@@ -3,7 +3,8 @@
 import numpy as np
 
 from bayesrel.data import RunCounts
-from bayesrel.readers.layouts.series import check_numbering, is_bare, note_unused, running_total, values
+from bayesrel.readers.layouts.detect import is_bare
+from bayesrel.readers.layouts.series import check_numbering, note_unused, running_total, values
 from bayesrel.readers.table.numbers import numbers
 from bayesrel.readers.table.table import Table, cell_error, column_flag
 
@@ -25,7 +26,7 @@ def read_runs(table: Table) -> RunCounts:
             )
             raise cell_error(table.column(role), other, complaint)
     if "cumulative_runs" not in table.used and len(runs) > 4 and (np.diff(runs) > 0).all():
-        table.notes.add(
+        table.notes.warn(
             f"{cells.name!r} always rises, but is read as the runs between failures. For a running total: "
             f"{column_flag('cumulative_runs', cells.name)}."
         )

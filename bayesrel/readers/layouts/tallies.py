@@ -68,7 +68,7 @@ def read_groups(table: Table) -> GroupedLog:
             f"{UNDETECTED!r} stands for all that were never found."
         )
     if absent := [name for at, name in enumerate(phases) if at not in phase[unseen]]:
-        table.notes.add(
+        table.notes.warn(
             f"No {UNDETECTED!r} row gives the phases {listing(absent)}, so unseen groups face 0 inputs there."
         )
     exposure = np.bincount(phase[unseen], inputs[unseen], len(phases))

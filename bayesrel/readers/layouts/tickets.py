@@ -6,12 +6,23 @@ from collections.abc import Callable
 import pandas as pd
 
 from bayesrel.errors import InputError, listing
+from bayesrel.readers.layouts.advice import lacking
+from bayesrel.readers.layouts.detect import description_columns, has_verdicts
 from bayesrel.readers.table.cells import as_written, each
 from bayesrel.readers.table.table import Table
-from bayesrel.readers.words.vocabulary import OTHER_WORK, bare_label, means_bug, means_dismissed, plain
-
-# A cell of labels that was saved from Python or JSON as it stood.
-_NAMED = re.compile(r"""['"]name['"]:\s*['"]([^'"]*)['"]""")
+from bayesrel.readers.words.vocabulary import (
+    CATEGORIES,
+    OTHER_WORK,
+    TICKET_TYPE_HEADERS,
+    WISHED_SEVERITIES,
+    WISHES,
+    bare_label,
+    is_plain_bug,
+    means_bug,
+    means_dismissed,
+    plain,
+    split_names,
+)
 
 
 def keep_bugs(table: Table, opened: pd.Series, *, expect_tickets: bool) -> None:
@@ -22,11 +33,6 @@ def keep_bugs(table: Table, opened: pd.Series, *, expect_tickets: bool) -> None:
         _drop_dismissed(table)
     _narrow(table, "label", "--label", table.options.label, bare_label)
     _narrow(table, "version", "--affects-version", table.options.affects_version, _version)
-
-
-def split_names(cell: str) -> list[str]:
-    names = _NAMED.findall(cell) or (part.strip(" []'\"") for part in re.split(r"[,;|\n]", cell))
-    return [name for name in names if name]
 
 
 def _version(name: str) -> str:
@@ -72,7 +78,9 @@ def _drop_repeats(table: Table, opened: pd.Series) -> None:
     """Pages overlap when tickets are opened during an export."""
     if keys := _positions(table, "key"):
         table.used["key"] = table.headers[keys[0]]
-        identity = table.cells[keys].assign(opened=opened)
+        # Sheets that were joined may each number their bugs from 1.
+        titles = description_columns(table)[:1] if (table.cells[keys[0]] == "1").sum() > 1 else []
+        identity = table.cells[keys + titles].assign(opened=opened)
         repeats = identity.duplicated() & (table.cells[keys[0]] != "")
         table.drop(repeats, f"with the same {table.used['key']!r} and date as an earlier one")
 
@@ -97,6 +105,43 @@ def _keep_types(table: Table) -> None:
     types = _best(table, "type") if table.has("type") else _names(table, "type", _unnamed_types(table))
     labels = _names(table, "label", _positions(table, "label"))
     types = _where(types, lambda name: plain(name) != "issue" or is_bug(name) or types.nunique() > 1)
+    if not wanted and _are_categories(table, types):
+        _keep_categories(table, types)
+    else:
+        _keep_marked(table, types, labels, is_bug)
+    if not wanted:
+        wishes = _where(_best(table, "severity"), lambda name: WISHED_SEVERITIES.fullmatch(plain(name)))
+        _drop(table, _rows(table, wishes), f"of the severity {_common(wishes)}", "Keep them with --type all.")
+
+
+def _is_category(name: str) -> bool:
+    return not is_plain_bug(name) and (means_bug(name) or bool(CATEGORIES.fullmatch(bare_label(name))))
+
+
+def _are_categories(table: Table, types: pd.Series) -> bool:
+    """Whether the types say what kind of bug each row is, rather than whether it is one."""
+    names = list(types.unique())
+    plain_bugs = any(map(is_plain_bug, names))
+    if table.headed(TICKET_TYPE_HEADERS) and (plain_bugs or any(WISHES.fullmatch(bare_label(name)) for name in names)):
+        return False
+    if any(map(_is_category, names)):
+        return True
+    return bool(names) and not plain_bugs and bool(table.headed(r"(bug|defect)(id|no|number|type)"))
+
+
+def _keep_categories(table: Table, types: pd.Series) -> None:
+    wishes = _where(types, lambda name: WISHES.fullmatch(bare_label(name)))
+    _drop(table, _rows(table, wishes), f"not marked as bugs ({_common(wishes)})", "Keep them with --type all.")
+    kept = types[~types.index.isin(wishes.index)]
+    table.notes.add(
+        f"{table.used['type']!r} holds categories of bug ({_common(kept)}), so all of them count. "
+        "--type chooses among them.",
+        warn=any(map(is_plain_bug, kept.unique())),
+    )
+
+
+def _keep_marked(table: Table, types: pd.Series, labels: pd.Series, is_bug: Callable[[str], bool]) -> None:
+    wanted = table.options.type
     by_type, by_label = _where(types, is_bug), _where(labels, is_bug)
     if len(by_type) and not wanted:
         # A stated type outranks a label: a task can be about bugs.
@@ -110,7 +155,7 @@ def _keep_types(table: Table) -> None:
     bugs = pd.concat([by_type, by_label])
     if len(bugs):
         if unseen := [name for name in table.options.type if bare_label(name) not in set(bugs.map(bare_label))]:
-            table.notes.add(f"No ticket has the type or label {listing(unseen)}.")
+            table.notes.warn(f"No ticket has the type or label {listing(unseen)}.")
         table.notes.add(f"Bugs are the tickets marked {_common(bugs)}. --type chooses other types or labels.")
         marks = types if len(by_type) else labels
         others = _common(marks[~marks.index.isin(bugs.index)])
@@ -118,17 +163,15 @@ def _keep_types(table: Table) -> None:
     elif wanted or len(types) or len(_where(labels, lambda name: OTHER_WORK.fullmatch(bare_label(name)))):
         raise InputError(
             f"no ticket is marked {listing(table.options.type) or 'as a bug'}; the types and labels are "
-            f"{_common(pd.concat([types, labels])) or 'missing'}. Name those that are bugs with --type NAME, or keep "
-            "every ticket with --type all."
+            f"{_common(pd.concat([types, labels])) or 'missing'}. Name those that are bugs with --type NAME "
+            "(--type all keeps every ticket)."
         )
     else:
         table.notes.add(
             "No type or label tells bugs from other tickets, so every row counts as a bug. "
-            "If a column does, give --column type=NAME."
+            "If a column does, give --column type=NAME.",
+            warn=not (table.has("defect") or table.has("severity") or has_verdicts(table)),
         )
-    if not wanted:
-        wishes = _where(_best(table, "severity"), lambda name: OTHER_WORK.fullmatch(plain(name)))
-        _drop(table, _rows(table, wishes), f"of the severity {_common(wishes)}", "Keep them with --type all.")
 
 
 def _unnamed_types(table: Table) -> list[int]:
@@ -165,10 +208,10 @@ def _narrow(table: Table, role: str, flag: str, wanted: tuple[str, ...], reduce:
     if role == "label" and not table.has(role) and table.has("keyword"):
         role = "keyword"
     if not table.has(role):
-        raise table.missing(role)
+        raise lacking(table, role)
     names, reduced = _best(table, role), set(map(reduce, wanted))
     unwanted = ~_rows(table, _where(names, lambda name: reduce(name) in reduced))
     remedy = f"The bugs have {_common(names)}; give {flag} one of them." if len(names) else f"Leave out {flag}."
     _drop(table, unwanted, f"without the {role} {listing(wanted)}", remedy)
     if unseen := [name for name in wanted if reduce(name) not in set(names.map(reduce))]:
-        table.notes.add(f"No bug has the {role} {listing(unseen)}.")
+        table.notes.warn(f"No bug has the {role} {listing(unseen)}.")

@@ -59,7 +59,7 @@ def _note_strays(table: Table, days: np.ndarray) -> None:
     gaps = np.diff(days)
     if len(gaps) > 3 and gaps.max() > max(300, gaps.sum() / 2):
         before = counted(int(gaps.argmax()) + 1, "bug")
-        table.notes.add(
+        table.notes.warn(
             f"After the first {before} there is none for {gaps.max():,.0f} days. If a date is wrong or testing "
             "stood still, give --since or --until."
         )
@@ -84,5 +84,5 @@ def _end(options: ReadOptions, days: np.ndarray, until: float | None, whole_days
         return options.end * length
     by_day = whole_days or options.group_by or days[-1] == 0
     last = "with the day of the last bug" if by_day else "at the last bug"
-    notes.add(f"Testing is taken to end {last}. If it went on, give --until DATE.")
+    notes.warn(f"Time is calendar time, and testing is taken to end {last}. If it went on, give --until DATE.")
     return float(np.floor(days[-1]) + 1 if by_day else days[-1])

@@ -4,9 +4,10 @@ import numpy as np
 
 from bayesrel.data import FailureTimes
 from bayesrel.errors import InputError
+from bayesrel.readers.layouts.advice import lacking
+from bayesrel.readers.layouts.detect import is_bare
 from bayesrel.readers.layouts.series import (
     check_numbering,
-    is_bare,
     note_unused,
     refuse_timestamps,
     running_total,
@@ -27,7 +28,7 @@ def read_times(table: Table) -> FailureTimes:
             table.notes.add(f"Testing ends at {end:,.10g}, as --end says, not at the file's {moments[-1]:,.10g}.")
         end = float(moments[-1]) if end is None else end
     elif end is None:
-        table.notes.add("Testing is taken to end at the last failure. If it went on, give --end.")
+        table.notes.warn("Testing is taken to end at the last failure. If it went on, give --end.")
     note_unused(table)
     return FailureTimes(moments[failed], end, source=table.source("one row a failure"))
 
@@ -38,7 +39,7 @@ def _moments(table: Table) -> np.ndarray:
     if table.filled("end_time"):
         return running_total(table, "end_time", "gap")
     if not table.has("time") and not is_bare(table):
-        raise table.missing("failure_time")
+        raise lacking(table, "failure_time")
     cells = table.cells[0].rename("column 1") if is_bare(table) else table.column("time")
     table.used["time"] = name = str(cells.name)
     given = numbers(table, cells)
@@ -47,7 +48,8 @@ def _moments(table: Table) -> np.ndarray:
     falls = np.diff(given) < 0
     if not falls.any():
         table.notes.add(
-            f"{name!r} never falls, so it is read as cumulative times. For gaps: {column_flag('gap', name)}."
+            f"{name!r} never falls, so it is read as cumulative times. For gaps: {column_flag('gap', name)}.",
+            warn=len(given) < 5,  # a few gaps may rise by chance
         )
         return given
     # Gaps fall about half the time. Far from that, these may be times with a slip, or newest first.
@@ -56,7 +58,7 @@ def _moments(table: Table) -> np.ndarray:
             f"the column {name!r} falls at row {cells.index[falls.argmax() + 1]}, so its meaning is unclear. Sort "
             f"or correct cumulative times; otherwise give {column_flag('gap', name)} or {column_flag('count', name)}."
         )
-    table.notes.add(f"{name!r} rises and falls, so it is read as gaps between failures. Sort it if it is not.")
+    table.notes.warn(f"{name!r} rises and falls, so it is read as gaps between failures. Sort it if it is not.")
     return given.cumsum()
 
 

@@ -17,12 +17,18 @@ from bayesrel.readers.words.moments import is_written_date
 _SIMULATED = re.compile(r"[#\s]*simulated data\b", re.IGNORECASE)
 
 
+class EmptyTableError(InputError):
+    """A table without rows, such as the sheet of a module that has no bugs."""
+
+
 def build_table(name: str, grid: Grid, options: ReadOptions) -> Table:
     name = f"{name}, sheet {grid.sheet}" if grid.sheet else name
-    table = Table(name, grid.headers or [], as_text(grid.cells), options, separator=grid.separator)
+    table = Table(name, grid.headers or [], as_text(grid.cells), options, separator=grid.separator, paging=grid.paging)
     header_row = _take_header(table) if grid.headers is None else 0
+    if grid.headers is None and not grid.separator:
+        _drop_margin(table)
     _drop_non_data(table)
-    if grid.headers is None:
+    if grid.separator:
         _refuse_overflow(table)
     _note_blanks(table, header_row)
     return table
@@ -32,7 +38,7 @@ def _take_header(table: Table) -> int:
     """Returns the number of the header's row."""
     cells = table.cells
     if cells.empty:
-        raise InputError("it is empty. Export it again, with a header row.")
+        raise EmptyTableError("it is empty. Export it again, with a header row.")
     at, _ = find_header(cells.head(SEARCHED).to_numpy().tolist(), table.options)
     title = " ".join(" ".join(cells.iloc[:at].to_numpy().ravel()).split())
     table.headers, table.cells = cells.iloc[at].tolist(), cells.iloc[at + 1 :]
@@ -52,7 +58,7 @@ def _is_only_a_date(cell: str) -> bool:
 def _drop_non_data(table: Table) -> None:
     headers, notes = table.headers, table.notes
     if not headers:
-        raise InputError("it has no columns. Give a table with a header row.")
+        raise EmptyTableError("it lists nothing. Export it again with its data.")
     alike = table.cells[table.cells[0] == headers[0]]
     if len(headers) > 1 and len(repeats := alike.index[(alike == headers).all(axis=1)]):
         notes.add(f"Skipped {counted(len(repeats), 'repeat')} of the header row.")
@@ -60,7 +66,7 @@ def _drop_non_data(table: Table) -> None:
     marks = Landmarks(*map(table.position, Landmarks._fields))
     table.cells = drop_totals(drop_footers(table.cells, marks, notes), marks, notes)
     if table.cells.empty:
-        raise InputError(f"it has a header ({listing(headers)}) but no rows. Export it again with its data.")
+        raise EmptyTableError(f"it has a header ({listing(headers)}) but no rows. Export it again with its data.")
 
 
 def _note_blanks(table: Table, header_row: int) -> None:
@@ -73,9 +79,24 @@ def _note_blanks(table: Table, header_row: int) -> None:
         )
 
 
+def _width(table: Table) -> int:
+    return 1 + max(position for position, header in enumerate(table.headers) if header)
+
+
+def _drop_margin(table: Table) -> None:
+    """Sheets have remarks and legends beside the table. Beside a column of defects, they may be more ids."""
+    width = _width(table)
+    if (written := (table.cells.iloc[:, width:] != "").any(axis=1)).any():
+        table.notes.add(
+            f"Cells to the right of the last header are not read (first: row {written.idxmax()}). Give their column "
+            "a header if they are data.",
+            warn=width - 1 in table.positions("defect"),
+        )
+        table.headers, table.cells = table.headers[:width], as_text(table.cells.iloc[:, :width])
+
+
 def _refuse_overflow(table: Table) -> None:
-    last = max(position for position, header in enumerate(table.headers) if header)
-    spilled = (table.cells.iloc[:, last + 1 :] != "").any(axis=1)
+    spilled = (table.cells.iloc[:, _width(table) :] != "").any(axis=1)
     if spilled.any():
         raise InputError(
             f"row {spilled.idxmax()} has more cells than the header has names. Put quotes around cells that hold "

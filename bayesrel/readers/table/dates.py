@@ -6,9 +6,10 @@ from datetime import datetime, timedelta
 
 import pandas as pd
 
+from bayesrel.errors import listing
 from bayesrel.readers.table.cells import each
 from bayesrel.readers.table.table import Table, cell_error
-from bayesrel.readers.words.moments import ORDERS, is_written_date, readings
+from bayesrel.readers.words.moments import ORDERS, is_written_date, readings, unclear_zone
 
 
 def _mostly(cells: pd.Series, test: Callable[[str], object]) -> bool:
@@ -52,6 +53,17 @@ def dates(table: Table, cells: pd.Series) -> pd.Series:
             "Say which comes first with --date-order dmy or --date-order mdy.",
         )
     return pd.to_datetime(pd.Series([option[possible[0]] for option in options], cells.index))
+
+
+def note_unclear_zones(table: Table, cells: pd.Series) -> None:
+    """One zone throughout shifts every time alike, so only a mixture can change an answer."""
+    zones = {unclear_zone(cell) for cell in cells.unique() if cell}
+    if unclear := sorted(zones - {""}):
+        table.notes.add(
+            f"The time zone {listing(unclear)} is unclear, so those times are taken as written. Write an offset such "
+            "as +05:30 to have them converted.",
+            warn=len(zones) > 1,
+        )
 
 
 def _span(options: pd.Series, order: str) -> timedelta:

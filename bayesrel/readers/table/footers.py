@@ -66,7 +66,7 @@ def drop_totals(cells: pd.DataFrame, marks: Landmarks, notes: Notes) -> pd.DataF
     in_phase, labelled = (rows & ~cells.index.isin(proven.index[proven]) for rows in (in_phase, labelled))
     rest = cells.drop(columns=[] if phase is None else [phase])
     if real := _real_phases(rest, phases, in_phase, label.mask(labelled, ""), detections):
-        notes.add(
+        notes.warn(
             f"{listing(real)} is read as a phase, since its rows look like data. If they are totals, remove them."
         )
         in_phase &= ~phases.isin(real)
@@ -85,7 +85,7 @@ def drop_totals(cells: pd.DataFrame, marks: Landmarks, notes: Notes) -> pd.DataF
     if total.any():
         notes.add(f"Skipped {counted(total.sum(), 'row')} of totals (first: row {total.idxmax()}).")
     if (kept := labelled & ~total).any():
-        notes.add(f"Row {kept.idxmax()}, {label[kept].iloc[0][:40]!r}, counts as data. If it is a total, remove it.")
+        notes.warn(f"Row {kept.idxmax()}, {label[kept].iloc[0][:40]!r}, counts as data. If it is a total, remove it.")
     return cells[~total]
 
 

@@ -1,6 +1,8 @@
 """What a format gives for a table: cells of any type, not yet told from titles and totals."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import pandas as pd
 
@@ -8,17 +10,44 @@ from bayesrel.readers import limits
 from bayesrel.readers.table.cells import cell_text
 
 
+@dataclass(frozen=True)
+class Paging:
+    """What an export says of itself: how many rows there are in all, and whether another page follows."""
+
+    total: int = 0
+    more: bool = False
+
+    @classmethod
+    def of_all(cls, pages: Sequence["Paging"]) -> "Paging":
+        return cls(max((page.total for page in pages), default=0), bool(pages) and all(page.more for page in pages))
+
+
 @dataclass
 class Grid:
     """`cells` has columns 0, 1, 2 and is indexed by the row numbers that the user sees.
 
     headers: given where the format tells them from the rows. sheet: its name, where a file can hold several.
+    separator: that of delimited text.
     """
 
     cells: pd.DataFrame
     headers: list[str] | None = None
     sheet: str = ""
-    separator: str = ","
+    separator: str = ""
+    paging: Paging = field(default_factory=Paging)
+
+    @classmethod
+    def of_rows(cls, rows: Mapping[int, Mapping[int, Any]]) -> "Grid":
+        """From the cells that hold something, by row number and then by column."""
+        columns = sorted({column for row in rows.values() for column in row})
+        limits.check_table(len(rows), len(columns))
+        cells = {at: [row.get(column, "") for row in rows.values()] for at, column in enumerate(columns)}
+        return cls(pd.DataFrame(cells, list(rows), dtype=object))
+
+    @classmethod
+    def of_records(cls, records: Sequence[Mapping[str, Any]], paging: Paging) -> "Grid":
+        limits.check_table(len(records), len({key for record in records for key in record}))
+        return replace(cls.of_frame(pd.DataFrame(records, dtype=object)), paging=paging)
 
     @classmethod
     def of_frame(cls, frame: pd.DataFrame) -> "Grid":

@@ -3,6 +3,7 @@
 import re
 
 from bayesrel.readers.options import ReadOptions
+from bayesrel.readers.words.moments import is_written_date
 from bayesrel.readers.words.roles import is_known
 from bayesrel.readers.words.vocabulary import plain
 
@@ -28,4 +29,11 @@ def find_header(rows: list[list[str]], options: ReadOptions) -> tuple[int, int]:
     best = max(range(len(filled)), key=lambda at: (known[at], at in wide, -at))
     if known[best] == 0 or (best not in wide and best < first and known[best] == 1 and widest > 2):
         best = first
+    # "Fault 1" is a usual header, but not in a row that has a date or number under a row that has none.
+    if best > first and len(filled[first]) >= len(filled[best]) and _has_values(filled[best]):
+        best = best if _has_values(filled[first]) else first
     return best, known[best]
+
+
+def _has_values(cells: list[str]) -> bool:
+    return any(is_number(cell) or is_written_date(cell) for cell in cells[:50])

@@ -60,7 +60,7 @@ def _decimal_mark(table: Table, texts: pd.Series, whole: bool) -> str:
     mark = "," if "," in marked[0] else "."
     if whole and (mark == "," or any(not text.endswith(".000") for text in marked)):
         return "." if mark == "," else ","
-    if table.separator != ";" and (mark == "." or (table.separator == "," and len(table.headers) > 1 and whole)):
+    if table.separator != ";" and mark == ".":
         return "."
     error = cell_error(texts, texts == marked[0], "could have a decimal mark or a thousands separator.")
     raise InputError(f"{error} Say which mark is the decimal one with --decimal . or --decimal ,")

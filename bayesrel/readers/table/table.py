@@ -1,7 +1,9 @@
 """A table of text under a header, and the record of how it is being read."""
 
+import re
 import shlex
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,10 +12,17 @@ from bayesrel.data import Source
 from bayesrel.errors import InputError, counted, listing
 from bayesrel.readers.notes import Notes
 from bayesrel.readers.options import ReadOptions
+from bayesrel.readers.table.grid import Paging
 from bayesrel.readers.words import roles
 from bayesrel.readers.words.vocabulary import plain
 
-_MEANINGS = {"count": "number of failures", "opened": "date on which a bug was opened", "failure_time": "failure times"}
+_MEANINGS = {
+    "count": "number of failures",
+    "opened": "date on which a bug was opened",
+    "failure_time": "failure times",
+    "gap": "times between failures",
+    "result": "results of the tests",
+}
 
 
 @dataclass
@@ -25,7 +34,8 @@ class Table:
     cells: pd.DataFrame
     options: ReadOptions
     notes: Notes = field(default_factory=Notes)
-    separator: str = ","
+    separator: str = ""
+    paging: Paging = field(default_factory=Paging)
     simulated: bool = False
     used: dict[str, str] = field(default_factory=dict)
 
@@ -54,24 +64,35 @@ class Table:
 
     def position(self, role: str) -> int | None:
         positions = self.positions(role)
-        return next((at for at in positions if (self.cells[at] != "").any()), positions[0] if positions else None)
+        return next((at for at in positions if any(self.cells[at].to_numpy())), positions[0] if positions else None)
 
     def filled(self, role: str) -> bool:
         position = self.position(role)
-        return position is not None and bool((self.cells[position] != "").any())
+        return position is not None and any(self.cells[position].to_numpy())
+
+    def at(self, position: int) -> pd.Series:
+        """A column's cells, named after its header."""
+        return self.cells[position].rename(self.headers[position])
+
+    def headed(self, pattern: str) -> list[int]:
+        """The columns with such a header, alone or as a path in a tracker's JSON."""
+        whole = re.compile(rf"(fields)?(system)?({pattern})(name)?")
+        return [at for at, header in enumerate(self.headers) if whole.fullmatch(plain(header))]
 
     def column(self, role: str) -> pd.Series:
         """The cells of the best column for a role that is not empty. The Series is named after its header."""
         if (position := self.position(role)) is None:
-            raise self.missing(role)
+            raise missing_column(self.headers, role)
         self.used[role] = self.headers[position]
-        return self.cells[position].rename(self.headers[position])
+        return self.at(position)
 
-    def missing(self, role: str) -> InputError:
-        return InputError(
-            f"no column gives the {_MEANINGS.get(role, role)}. The columns are {listing(self.headers, 30)}; "
-            f"name the right one with --column {role}=NAME."
-        )
+    def add_phases(self, phases: Any) -> None:
+        """Give the rows their phases, from the names of sheets or from headings, in place of any other column."""
+        header = "(phase)"
+        self.cells = self.cells.copy(deep=False)
+        self.cells[len(self.headers)] = pd.Series(phases, self.cells.index, object)
+        self.headers = [*self.headers, header]
+        self.options = replace(self.options, columns={**self.options.columns, "phase": header})
 
     def drop(self, unwanted: pd.Series, reason: str) -> None:
         if unwanted.any():
@@ -79,12 +100,22 @@ class Table:
             self.cells = self.cells[~unwanted]
 
     def source(self, layout: str, unit: str = "") -> Source:
-        return Source(self.name, layout, tuple(self.used.items()), self.notes.all, self.simulated, unit)
+        notes = self.notes
+        return Source(self.name, layout, tuple(self.used.items()), notes.all, self.simulated, unit, notes.warnings)
+
+
+def missing_column(headers: list[str], role: str, likeliest: str | None = None) -> InputError:
+    remedy = f"Name the right one with --column {role}=NAME."
+    if likeliest is not None:
+        remedy = f"If {likeliest[:60]!r} does, give {column_flag(role, likeliest[:200])}."
+    return InputError(
+        f"no column gives the {_MEANINGS.get(role, role)}. The columns are {listing(headers, 30)}. {remedy}"
+    )
 
 
 def column_flag(role: str, name: object) -> str:
     """A remedy that can be pasted into a shell, whatever the header holds."""
-    return f"--column {shlex.quote(f'{role}={name}')}"
+    return f"--column {role}={shlex.quote(str(name))}"
 
 
 def cell_error(cells: pd.Series, bad: pd.Series | np.ndarray, complaint: str) -> InputError:

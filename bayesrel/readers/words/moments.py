@@ -4,6 +4,8 @@ import re
 import unicodedata
 from datetime import datetime, timedelta
 
+from bayesrel.readers.words import zones
+
 # How month names begin in the Germanic and Romance languages, Polish, Czech, Finnish, Turkish and Russian.
 _MONTHS = (
     "jan ene gen sty led tammi oca янв",
@@ -25,27 +27,28 @@ _CHINESE_MONTHS = dict(
     zip(["一", "二", "三", "四", "五", "六", "七", "八", "九", "十", "十一", "十二"], range(1, 13), strict=True)
 )
 _HALVES = {"am": "上午|午前|오전|vorm\\.?", "pm": "下午|午後|오후|nachm\\.?"}
-_ZONES = {"z": 0, "utc": 0, "gmt": 0, "bst": 1, "cet": 1, "cest": 2, "est": -5, "edt": -4, "pst": -8, "pdt": -7}
 _CLOCK = re.compile(
     r"t?(?<!\d)(\d{1,2})[:h](\d\d)(?::(\d\d)(?:[.,](\d+))?)?\s*(?:([ap])\.? ?m\b\.?)?\s*"
-    r"(?:(?:utc|gmt)?([-+])(\d\d?):?(\d\d)?(?!\d)|(" + "|".join(_ZONES) + r")\b)?"
+    # After an offset, a zone's name only repeats it.
+    rf"(?:(?:utc|gmt)? ?([-+])(\d\d?):?(\d\d)?(?!\d)(?:\s*[(\[].*[)\]])?|[(\[]?({zones.NAME})[)\]]?)?"
 )
+_LONGEST = 80
 ORDERS = ("dmy", "mdy", "ymd")
 _EXCEL_EPOCH = datetime(1899, 12, 30)
 
 
 def readings(text: str) -> dict[str, datetime]:
     """The moment that `text` names under each order of day, month and year that makes sense of it."""
-    if len(text) > 60:
+    if len(text) > _LONGEST:
         return {}
     text = _respelled(text.casefold())
     if moment := _serial(text):
         return dict.fromkeys(ORDERS, moment)
-    clock = timedelta()
-    if match := _CLOCK.search(text):
+    clock, zone = timedelta(), None
+    if match := _find_clock(text):
         if int(match[1]) > 24 or int(match[2]) > 59:
             return {}
-        clock, text = _time_of_day(match), f"{text[: match.start()]} {text[match.end() :]}"
+        clock, zone, text = _time_of_day(match), match[9], f"{text[: match.start()]} {text[match.end() :]}"
     digits = re.findall(r"\d+", text)
     # The last name wins, because weekdays come first and "mar" is also a Tuesday.
     months = [number for word in re.findall(r"[^\W\d_]{3,}", text) if (number := _month(word))]
@@ -59,7 +62,21 @@ def readings(text: str) -> dict[str, datetime]:
         parts = {"dmy": (third, second, first), "mdy": (third, first, second), "ymd": (first, second, third)}
     else:
         return {}
-    return {order: day_start + clock for order, ymd in parts.items() if (day_start := _date(*ymd))}
+    moments = {order: day_start + clock for order, ymd in parts.items() if (day_start := _date(*ymd))}
+    return {order: at - (zones.offset(zone, at) or timedelta()) for order, at in moments.items()} if zone else moments
+
+
+def unclear_zone(text: str) -> str:
+    """The name of a zone that `readings` could not convert."""
+    match = _find_clock(text.casefold()) if len(text) <= _LONGEST else None
+    return match[9].upper() if match and match[9] and zones.offset(match[9], _EXCEL_EPOCH) is None else ""
+
+
+def _find_clock(text: str) -> re.Match[str] | None:
+    match = _CLOCK.search(text)
+    if match and match[9] in ("oct", "okt", "ott", "out", "set", "sept", "mrt", "aout", "sat"):
+        return _CLOCK.search(text, 0, match.start(9))  # a month or weekday after the time is no zone
+    return match
 
 
 def _respelled(text: str) -> str:
@@ -95,11 +112,9 @@ def _serial(text: str) -> datetime | None:
 
 
 def _time_of_day(match: re.Match[str]) -> timedelta:
-    hour, minute, second, fraction, half, sign, zone_hours, zone_minutes, zone = match.groups()
+    hour, minute, second, fraction, half, sign, zone_hours, zone_minutes, _ = match.groups()
     hours = int(hour) % 12 + 12 * (half == "p") if half else int(hour)
-    offset = (
-        (int(zone_hours) + int(zone_minutes or 0) / 60) * (-1 if sign == "-" else 1) if sign else _ZONES.get(zone, 0)
-    )
+    offset = (int(zone_hours) + int(zone_minutes or 0) / 60) * (-1 if sign == "-" else 1) if sign else 0
     return timedelta(hours=hours - offset, minutes=int(minute), seconds=float(f"{second or 0}.{fraction or 0}"))
 
 

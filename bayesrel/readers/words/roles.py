@@ -10,6 +10,15 @@ from bayesrel.readers.words.vocabulary import plain
 _UNIT = r"(in)?(cpu)?(ms|s|secs?|seconds|m|mins?|minutes|h|hrs?|hours|days|weeks)"
 _FOUND = r"(n|num|numberof|noof|new)?(fault|(failure|fault|bug|defect|error)(s|s?(count|found|detected)))"
 _CLOCK = rf"(test|testing|cpu|execution|exec|operating)?(times?({_UNIT})?|hours|hrs|minutes|seconds)"
+_SUBJECT = r"(bug|defect|issue)?"
+_REPORTED = (
+    "created|opened|reported|submitted|raised|logged|filed|found|detected|discovered|identified|entered|observed"
+)
+_REPORTING = (
+    "creation|create|open|opening|report|reporting|submit|submission|raise|log|logging|entry|detect|detection"
+    "|discovery|identification|occurrence"
+)
+_DATE_HINT = r"(utc|ddmmm?yy(yy)?|mmddyy(yy)?|yyyymmdd)?"
 _SO_FAR = r"(cum|cumul|cumulative|cumulated|accumulated|total)"
 
 
@@ -76,13 +85,14 @@ ROLES: dict[str, tuple[str, ...]] = {
         _field(
             rf"(date|time)?(created|creation|opened)(on|at|ts)?(date)?(time)?(utc)?|opendate|create(date|time)|{words.OPENED_HEADERS}"
         ),
-        r"(date|time)?(reported|submitted|raised|logged|filed|found|detected|discovered)(on|at|date|time)?"
-        r"|(report|submit|submission|detection|discovery|failure|bug|defect|opening)(date|timestamp)|dateoffailure",
+        rf"{_SUBJECT}(date(time)?|time)?{_SUBJECT}({_REPORTED})(on|at)?(date)?(time)?{_DATE_HINT}"
+        rf"|{_SUBJECT}({_REPORTING}|failure|bug|defect|issue|incident)(date(time)?|timestamp){_DATE_HINT}"
+        rf"|date(of)?{_SUBJECT}({_REPORTING}|failure){_DATE_HINT}",
     ),
     "type": (_field(words.TICKET_TYPE_HEADERS), _field(words.TYPE_HEADERS), r"(bug|item)type"),
     "label": (_field(rf"({words.LABEL_HEADERS})\d*"),),
     "keyword": (r"keywords",),
-    "severity": (_field(r"(bug)?severity"),),
+    "severity": (_field(words.SEVERITY_HEADERS),),
     "resolution": (_field(words.RESOLUTION_HEADERS),),
     "status": (_field(words.STATUS_HEADERS),),
     "version": (

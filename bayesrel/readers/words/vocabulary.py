@@ -22,7 +22,14 @@ OPENED_HEADERS = any_of(
     "Data de criação, Creato, Creata, Creato il, Data di creazione, Data creazione, Aangemaakt, Aangemaakt op, "
     "Gemaakt, Skapad, Opprettet, Oprettet, Luotu, Utworzono, Utworzone, Utworzony, Data utworzenia, Vytvořeno, "
     "Létrehozva, Oluşturuldu, Oluşturulma tarihi, Создано, Создан, Создана, Дата создания, 作成日, 作成日時, "
-    "创建日期, 创建时间, 创建于, 已创建, 建立日期, 생성일, 만듦, 등록일"
+    "创建日期, 创建时间, 创建于, 已创建, 建立日期, 생성일, 만듦, 등록일, "
+    "Data de envio, Data de abertura, Aberto em, Data de registro, Data do registro, Data de cadastro, Reportado em, "
+    "Fecha de envío, Fecha de reporte, Fecha de registro, Fecha de apertura, Fecha de alta, Fecha de detección, "
+    "Date de soumission, Date d'ouverture, Date de détection, Date de déclaration, Ouvert le, Signalé le, "
+    "Meldungsdatum, Meldedatum, Gemeldet, Gemeldet am, Erfasst am, Erfassungsdatum, Eröffnet am, Gefunden am, "
+    "Data di invio, Data invio, Data di apertura, Data apertura, Data segnalazione, Datum ingediend, Gemeld op, "
+    "Data zgłoszenia, Datum vložení, Дата регистрации, Дата обнаружения, 登録日, 登録日時, 起票日, 発生日, 発見日, "
+    "報告日, 报告日期, 提交日期, 提交时间, 发现日期, 发现时间, 回報日期, 보고 날짜, 발견일, Ngày tạo"
 )
 TICKET_TYPE_HEADERS = any_of(
     "Issue Type, Work Item Type, Work Type, Ticket Type, Tracker, Vorgangstyp, Arbeitselementtyp, Type de ticket, "
@@ -40,6 +47,10 @@ RESOLUTION_HEADERS = any_of(
     "Resolution, Lösung, Resolución, Resolução, Risoluzione, Oplossing, Rozwiązanie, Решение, Резолюция, 解決状況, "
     "解决结果, 해결책, State reason, Resolved reason, Close reason, Reason, Grund, Raison, Motivo"
 )
+SEVERITY_HEADERS = any_of(
+    "Severity, Bug severity, Defect severity, Schweregrad, Auswirkung, Sévérité, Gravité, Severidad, Gravedad, "
+    "Gravidade, Severidade, Gravità, Серьезность, 重要度, 严重性, 严重程度, 심각도"
+)
 STATUS_HEADERS = any_of(
     "Status, Bug status, State, Statut, État, Estado, Stato, Situação, Статус, ステータス, 状态, 상태"
 )
@@ -47,7 +58,7 @@ VERSION_HEADERS = any_of(
     "Betrifft Version(en), Affecte la/les version(s), Versions affectées, Versiones afectadas, Versões afetadas, "
     "Затронутые версии, 影響バージョン, 影响版本"
 )
-KEY_HEADERS = any_of("Vorgangsschlüssel, Schlüssel, Clé de ticket, Clé, Clave de incidencia, Clave, Chave, Ключ")
+KEY_HEADERS = any_of("Vorgangsschlüssel, Schlüssel, Clé de ticket, Clé, Clave de incidencia, Clave, Chave, Ключ, Núm")
 
 _BUG = re.compile(
     any_of(
@@ -60,7 +71,41 @@ _BUG_ALONE = re.compile(
     rf"(type|kind)?({any_of('error, errores, erro, errore, fault, fout, fel, feil, fejl, virhe, chyba, hiba, hata')})"
 )
 _NOT_A_BUG = re.compile(r"not|non|no|isn|kein|pas|не|fix|fixes|bash|bounty|hunt|first|needs|tracker|tracking|triage")
+_WISHES = any_of(
+    "enhancement, feature, new feature, feature request, change request, improvement, suggestion, wish, question, "
+    "query, task, subtask, story, user story, stories, epic, requirement, support, test, test case, spike, chore, "
+    "Aufgabe, Verbesserung, Feature-Wunsch, tâche, amélioration, évolution, fonctionnalité, tarea, mejora, "
+    "funcionalidad, tarefa, melhoria, recurso, funcionalidade, funzionalità, задача, улучшение"
+)
+WISHES = re.compile(rf"(type|kind)?({_WISHES})s?")
+# In a list of defects, "documentation" is a category; in a tracker, it is other work.
 OTHER_WORK = re.compile(r"(type|kind)?(enhancement|feature(request)?|question|documentation|docs|task|story|epic)")
+WISHED_SEVERITIES = re.compile(rf"{OTHER_WORK.pattern}|{_WISHES}")
+CATEGORIES = re.compile(
+    "({})(issue|error|problem)?s?".format(
+        any_of(
+            "functional, functionality, non-functional, UI, GUI, UX, UI/UX, user interface, interface, usability, "
+            "performance, security, compatibility, cosmetic, visual, layout, logic, logical, business logic, coding, "
+            "coding logic, validation, data, database, integration, regression, crash, content, typo, syntax, "
+            "configuration, accessibility, localization, localisation, funktional, fonctionnel, funcional, usabilidad, "
+            "usabilidade, rendimiento, desempenho, ergonomie"
+        )
+    )
+)
+TICKET_STATES = re.compile(r"(re)?open(ed)?|new|closed|resolved|fixed|assigned|verified")
+# Parts of the headers of what happens to a bug after it was opened.
+LATER_EVENTS = re.compile(
+    "^end|end(date|time)?$|^last|"
+    + any_of(
+        "clos, resol, fix, updat, modif, chang, due, complet, finish, verif, retest, target, deadline, "
+        "assign, review, viewed, aktualis, geändert, erledigt, gelöst, geschlossen, fällig, mise à jour, "
+        "fermé, clôtur, échéance, actualiz, atualiz, cierre, cerrad, fechad, fechamento, resuel, aggiorn, "
+        "chius, обновл, закры, 更新, 完了, 解决"
+    )
+)
+_END = re.compile(
+    r"(test(ing)?)?(end(ed)?|stop(ped)?)(of(the)?(test(ing|s)?|observation|data))?|censored|suspended|ende|fin"
+)
 _DISMISSED = re.compile(
     r"(status|resolution|resolved|closed|verified|triage|type|kind|r|s)?(as)?("
     r"dup(e|l|licated?)?|inva(lid)?|not(an?)?(problem|bug|issue|defect)|worksforme|rejected"
@@ -74,11 +119,18 @@ _DISMISSED = re.compile(
         "Não é possível reproduzir, Não reproduzível, Rejeitada, Rejeitado, Duplicato, Non valido, "
         "Impossibile riprodurre, Non riproducibile, Rifiutato, Duplicaat, Niet reproduceerbaar, Afgewezen, "
         "Nie można odtworzyć, Odrzucony, Дубликат, Не воспроизводится, Не ошибка, Отклонена, Отклонен, 重複, 再現不可, "
-        "再現できません, 却下, 重复, 无法重现, 无法再次复现, 已拒绝, 중복, 재현 불가"
+        "再現できません, 却下, "
+        "Keine Änderung notwendig, Pas de changement requis, No se requieren cambios, No reproducible, "
+        "Não é um problema, Incapaz de reproduzir, Não será necessária alteração, Nessuna modifica richiesta, "
+        "重复, 无法重现, 无法再次复现, 已拒绝, 중복, 재현 불가"
     )
     + ")"
 )
+# A cell of labels that was saved from Python or JSON as it stood.
+_NAMED = re.compile(r"""['"]name['"]:\s*['"]([^'"]*)['"]""")
 _EMOJI_CODE = re.compile(r"(?<!\w):[a-z_+]+:(?!\w)")
+_REMARKED = re.compile(r"(pass|fail)(?:ed)?\s*(?:[(:,]|- |with\b)", re.IGNORECASE)  # "Failed (see AB-1)"
+_MARKS = dict.fromkeys("✓✔✅", "pass") | dict.fromkeys("✗✘❌", "fail")
 _OUTCOMES = {
     "not run": r"untested|unexecuted|blocked|skip(ped)?|not(run|executed|tested|started|applicable|completed)|norun|na"
     r"|todo|pending|wip|inprogress|deferred|ignored|disabled|cancell?ed|aborted|descoped|scheduled|onhold|outofscope"
@@ -88,9 +140,17 @@ _OUTCOMES = {
 }
 
 
+@lru_cache(maxsize=8192)
 def outcome_of(result: str) -> str:
     """What became of a test: "passed", "failed", "not run", or "" if the word is unknown."""
-    return next((outcome for outcome, words in _OUTCOMES.items() if re.fullmatch(words, plain(result))), "")
+    remarked = _REMARKED.match(result)
+    word = remarked[1].casefold() if remarked else plain(result) or _MARKS.get(result[:1], "")
+    return next((outcome for outcome, words in _OUTCOMES.items() if re.fullmatch(words, word)), "")
+
+
+def means_end(cell: str) -> bool:
+    """Whether a cell says that testing ended."""
+    return len(cell) < 30 and bool(_END.fullmatch(plain(cell)))
 
 
 def bare_label(label: str) -> str:
@@ -109,6 +169,16 @@ def means_bug(name: str) -> bool:
     return any(map(_BUG.fullmatch, words)) or bool(_BUG_ALONE.fullmatch("".join(words)))
 
 
+def is_plain_bug(name: str) -> bool:
+    """Whether a type is "Bug" and no more, unlike "UI bug"."""
+    return bool(_BUG.fullmatch(bare_label(name)) or _BUG_ALONE.fullmatch(bare_label(name)))
+
+
 def means_dismissed(name: str) -> bool:
     """Whether a resolution, status or label says that there was no new bug. "Won't fix" does not."""
     return bool(_DISMISSED.fullmatch(bare_label(name)))
+
+
+def split_names(cell: str) -> list[str]:
+    names = _NAMED.findall(cell) or (part.strip(" []'\"") for part in re.split(r"[,;|\n]", cell))
+    return [name for name in names if name]

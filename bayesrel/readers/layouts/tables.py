@@ -1,0 +1,60 @@
+"""One table to data, by the reader of its layout."""
+
+from collections.abc import Callable
+
+from bayesrel.data import Data
+from bayesrel.errors import InputError, counted
+from bayesrel.readers.layouts.advice import unknown_layout
+from bayesrel.readers.layouts.counts import read_counts
+from bayesrel.readers.layouts.detect import Layout, detect
+from bayesrel.readers.layouts.executions import read_executions
+from bayesrel.readers.layouts.runs import read_runs
+from bayesrel.readers.layouts.tallies import read_bug_rows, read_groups
+from bayesrel.readers.layouts.times import read_times
+from bayesrel.readers.layouts.trackers import read_bug_list
+from bayesrel.readers.options import DATED
+from bayesrel.readers.table.table import Table
+
+_READERS: dict[Layout, Callable[[Table], Data]] = {
+    Layout.BUG_LIST: read_bug_list,
+    Layout.TIMES: read_times,
+    Layout.COUNTS: read_counts,
+    Layout.RUNS: read_runs,
+    Layout.GROUPS: read_groups,
+    Layout.BUG_ROWS: read_bug_rows,
+    Layout.EXECUTIONS: read_executions,
+}
+
+
+def read_table(table: Table, layout: Layout | None = None) -> Data:
+    if (layout := layout or detect(table)) is None:
+        raise unknown_layout(table)
+    _refuse_idle_options(table, layout)
+    _note_cut_off(table)
+    return _READERS[layout](table)
+
+
+def _refuse_idle_options(table: Table, layout: Layout) -> None:
+    options = table.options
+    options.refuse(["single_phase"], "a folder or workbook of several runs")
+    if layout is Layout.BUG_LIST:
+        return
+    options.refuse(DATED, "tracker exports and lists of dates (--column opened=NAME names their dates)")
+    if options.end is not None and layout is not Layout.TIMES:
+        raise InputError("--end is only for failure times, which these are not. Leave it out.")
+    if layout is Layout.COUNTS and table.has("opened") and not table.positions("count", "cumulative_count"):
+        raise InputError("no column gives the number of failures. To count a list of bugs, give --group-by week.")
+
+
+def _note_cut_off(table: Table) -> None:
+    total = table.paging.total
+    if not total and not table.paging.more:
+        return
+    keys = table.positions("key")
+    rows = len(table.cells[keys].drop_duplicates() if table.filled("key") else table.cells)  # pages can overlap
+    if total > rows or not total:
+        extent = f"of {total:,}" if total else "and says that more follow"
+        table.notes.warn(
+            f"The export is cut off: it has {counted(rows, 'row')} {extent}. Fetch the other pages, and give the "
+            "folder that holds them all."
+        )
