@@ -15,6 +15,7 @@ from bayesrel.jobs.study import study
 from bayesrel.models import growth, priors
 from bayesrel.models.base import Model
 from bayesrel.models.catalogue import load
+from bayesrel.models.continuous import SizeBiasedAveraged, SizeBiasedContinuous
 from bayesrel.models.growth import CombinedCurves, GrowthCurve, JelinskiMoranda
 from bayesrel.models.imprecise import BetaGeometric, CaiFuzzy, ImpreciseCurve, ImpreciseGeometric
 from bayesrel.models.size_biased import GroupedSizeBiased, SizeBiased, SizeBiasedReach
@@ -44,6 +45,8 @@ __all__ = [
     "Model",
     "RunCounts",
     "SizeBiased",
+    "SizeBiasedAveraged",
+    "SizeBiasedContinuous",
     "SizeBiasedReach",
     "analyse",
     "analyze",

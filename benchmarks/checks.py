@@ -1,10 +1,13 @@
-"""False alarms of the checks, and how often intervals hold the true remaining size, on simulated logs."""
+"""False alarms of the checks, and how often intervals hold the true failure probability, on simulated logs."""
 
 import sys
 
 import numpy as np
+import pandas as pd
 
 import bayesrel as br
+from bayesrel.decisions.assessment import Assessment
+from bayesrel.models.draws import interval
 
 WORLDS = {
     "every bug within reach": br.SizeBiased(400, priors={"psi": "Beta(50, 50)", "r": "Uniform(1.4e-5, 1.6e-5)"}),
@@ -19,18 +22,22 @@ def main(logs: int) -> None:
         rows = []
         for seed in range(logs):
             truth, log = world.simulate_from_prior(np.random.default_rng([7, number, seed]), inputs=2000, phases=5)
-            answer = br.analyse(log, seed=seed).to_dict()
-            plain = (answer["alternatives"] or [answer])[0]
-            alarm = bool(answer["alternatives"]) or not all(check["passed"] for check in answer["checks"])
-            sizes = [each["remaining_size"] for each in (answer, plain)]
-            rows.append([alarm, *(size["lower"] <= truth["B"] <= size["upper"] for size in sizes)])
-            rows[-1] += [truth["B"] > size["upper"] for size in sizes]
-        alarms, default, plain, above, above_plain = np.mean(rows, axis=0)
-        print(
-            f"{name}: some check fails in {alarms:.1%}; the default covers {default:.1%} (truth above it {above:.1%}); "
-            f"the plain model covers {plain:.1%} (above it {above_plain:.1%})",
-            flush=True,
-        )
+            failing, default = 1 - (1 - truth["r"]) ** truth["B"], br.SizeBiasedAveraged().fit(log, seed=seed)
+            for fit in (default, default.paper):
+                ends = interval(fit.failure_probability())
+                rows.append(
+                    {
+                        "model": fit.model.name,
+                        "covers": ends["lower"] <= failing <= ends["upper"],
+                        "truth above": failing > ends["upper"],
+                        "misfit": not Assessment.of(fit).fits if fit is default else np.nan,
+                        "upper / lower": ends["upper"] / ends["lower"],
+                        "upper / truth": ends["upper"] / failing,
+                    }
+                )
+        table = pd.DataFrame(rows).set_index("model").astype(float).groupby("model")
+        shown = table.mean().iloc[:, :3].join(table.median().iloc[:, 3:])
+        print(f"{name}\n{shown.round(3).to_string()}", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,11 +1,16 @@
-"""The exact engine and whole commands on the commercial log, beside the cost of the imports."""
+"""The exact engine and whole commands on logs, beside the cost of the imports."""
 
 import os
 import statistics
 import subprocess
 import sys
+import tempfile
 import timeit
+from functools import partial
 from pathlib import Path
+
+import numpy as np
+from campaigns import cases
 
 import bayesrel as br
 
@@ -19,20 +24,39 @@ def python(*arguments: str) -> None:
     subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
 
 
-def main() -> None:
+def write_logs(folder: Path) -> dict[str, Path]:
+    """The slowest of the real campaigns' logs, and simulated ones that are large in one way each."""
+    slowest = max(cases(), key=lambda case: timeit.timeit(lambda: br.analyse(case.log, seed=1), number=1))
+    small = br.datasets.load("simulated-log")
+    logs = {
+        "the slowest campaign": slowest.log,
+        "2,000 phases": br.SizeBiased().simulate(N=1000, inputs=20, phases=2000, seed=1),
+    }
+    for hits in (10, 10**6):
+        table = np.array(small.hits)
+        table[0, 0] = hits
+        logs[f"a bug hit {hits:,} times"] = br.DetectionLog(1000 * small.inputs, table)
+    for number, log in enumerate(logs.values()):
+        log.to_csv(folder / f"{number}.csv")
+    return {name: folder / f"{number}.csv" for number, name in enumerate(logs)}
+
+
+def main(folder: Path) -> None:
     log, model = br.read(COMMERCIAL, ids="verbatim"), br.SizeBiased(max_bugs=500, recurrence="last")
     jobs = {
-        "imports": lambda: python("-c", "import pandas, xarray, scipy.special"),
-        "4,000 exact draws": lambda: model.fit(log, seed=1),
-        "the whole command": lambda: python("-m", "bayesrel", "analyse", str(COMMERCIAL), *OPTIONS),
-        "the default analysis": lambda: python("-m", "bayesrel", "analyse", str(COMMERCIAL)),
+        "imports": partial(python, "-c", "import pandas, xarray, scipy.special"),
+        "4,000 exact draws": partial(model.fit, log, seed=1),
+        "the paper's model": partial(python, "-m", "bayesrel", "analyse", str(COMMERCIAL), *OPTIONS),
     }
+    for name, path in ({"the commercial log": COMMERCIAL} | write_logs(folder)).items():
+        jobs[name] = partial(python, "-m", "bayesrel", "analyse", str(path))
     # Interleaved, so that a busy moment slows all alike.
-    rounds = [{name: timeit.timeit(job, number=1) for name, job in jobs.items()} for _ in range(7)]
+    rounds = [{name: timeit.timeit(job, number=1) for name, job in jobs.items()} for _ in range(5)]
     seconds = {name: statistics.median(times[name] for times in rounds) for name in jobs}
     for name, value in seconds.items():
-        print(f"{name:20} {value:5.2f} s  {value / seconds['imports']:5.2f} x imports")
+        print(f"{name:28} {value:5.2f} s  {value / seconds['imports']:5.2f} x imports")
 
 
 if __name__ == "__main__":
-    main()
+    with tempfile.TemporaryDirectory() as scratch:
+        main(Path(scratch))

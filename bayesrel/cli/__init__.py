@@ -2,8 +2,8 @@
 
 import os
 import sys
-from collections.abc import Sequence
-from contextlib import redirect_stdout
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, redirect_stdout
 
 from bayesrel.cli.commands import make_parser
 from bayesrel.errors import InputError
@@ -15,7 +15,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     try:
-        return _run(list(sys.argv[1:] if argv is None else argv))
+        with _without_dask(argv is None and sys.argv[1:2] != ["study"]):
+            return _run(list(sys.argv[1:] if argv is None else argv))
     except InputError as error:
         print(f"bayesrel: {printable(str(error))}", file=sys.stderr)
         return 2
@@ -25,6 +26,18 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
+
+
+@contextmanager
+def _without_dask(hidden: bool) -> Iterator[None]:
+    """xarray imports Dask wherever it is installed, which costs half a second. Only studies use it."""
+    if hidden := hidden and "dask" not in sys.modules:
+        sys.modules["dask"] = None  # type: ignore[assignment]
+    try:
+        yield
+    finally:
+        if hidden:
+            del sys.modules["dask"]
 
 
 def _run(argv: list[str]) -> int:

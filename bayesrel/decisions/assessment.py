@@ -14,6 +14,8 @@ from bayesrel.errors import InputError
 from bayesrel.models.base import Fit, Model
 from bayesrel.models.catalogue import load
 from bayesrel.models.checks import Check
+from bayesrel.models.continuous import SizeBiasedAveraged
+from bayesrel.models.continuous.fit import ContinuousFit
 from bayesrel.models.growth import CovariateGeometric, JelinskiMoranda
 from bayesrel.models.growth.checks import trend_check
 from bayesrel.models.growth.default import Combined
@@ -24,7 +26,8 @@ from bayesrel.models.imprecise.bounds import BoundsFit
 from bayesrel.models.imprecise.default import CombinedRuns
 from bayesrel.models.imprecise.fuzzy import FuzzyFit
 from bayesrel.models.outlook import Outlook, Silent
-from bayesrel.models.size_biased import SizeBiased, SizeBiasedFit, SizeBiasedReach
+from bayesrel.models.size_biased import SizeBiased, SizeBiasedFit
+from bayesrel.models.size_biased.log_fit import LogFit
 from bayesrel.models.size_biased.outlook import CleanLog
 from bayesrel.models.storage import is_saved_fit
 
@@ -34,7 +37,10 @@ USUAL = Combined.name  # as a model's name, it means the default for any kind of
 def usual_model(data: Data, options: Mapping[str, Any]) -> tuple[str, bool]:
     """The model to use where none is named, and whether the options have named one after all."""
     if isinstance(data, Log):
-        return SizeBiased.name, False
+        # These options are the paper's model's. It is still ours to judge, since the user named no model.
+        of_the_paper = {"max_bugs", "size_shape", "size_rate", "learn_shape", "priors", "replicate"} & set(options)
+        is_paper = of_the_paper or options.get("engine", "exact") != "exact"
+        return (SizeBiased if is_paper else SizeBiasedAveraged).name, False
     # The mixture has no use for a cap, another engine or maximum likelihood, so asking for one means one model.
     if {"engine", "max_bugs", "priors"} & set(options) or options.get("method") == "mle":
         return JelinskiMoranda.name, True
@@ -71,13 +77,12 @@ def suited(data: Data, model: Model) -> Any:
 
 @dataclass(eq=False)
 class Assessment:
-    """fit: None where too few bugs were found for one. rivals: other answers that stand beside this one."""
+    """fit: None where too few bugs were found for one."""
 
     data: Any
     fit: Any
     outlook: Outlook
     named: bool
-    rivals: tuple["Assessment", ...] = ()
 
     @classmethod
     def of(cls, fit: Fit) -> "Assessment":
@@ -112,10 +117,10 @@ class Assessment:
 
     def checks_for(self, verdict: Verdict | None) -> list[Check]:
         """The checks, with whether this verdict follows the prior."""
-        if verdict is None or not self.log:
+        if verdict is None or not isinstance(self.fit, SizeBiasedFit):
             return self.checks
         return [
-            replace(prior_check(self.log, verdict, self.fits), model=check.model)
+            replace(prior_check(self.fit, verdict, self.fits), model=check.model)
             if check.name == "prior" and check.passed
             else check
             for check in self.checks
@@ -128,8 +133,14 @@ class Assessment:
         return next((fit for fit in (self.fit, self.outlook.fit) if isinstance(fit, GrowthFit)), None)
 
     @property
-    def log(self) -> SizeBiasedFit | None:
-        return self.fit if isinstance(self.fit, SizeBiasedFit) else None
+    def log(self) -> LogFit | None:
+        return self.fit if isinstance(self.fit, LogFit) else None
+
+    @property
+    def paper(self) -> SizeBiasedFit | None:
+        """A fit with the paper's whole sizes: this one, or the one that stands beside it."""
+        fit = self.fit.paper if isinstance(self.fit, ContinuousFit) else self.fit
+        return fit if isinstance(fit, SizeBiasedFit) else None
 
     @property
     def bounds(self) -> BoundsFit | None:
@@ -143,13 +154,7 @@ class Assessment:
 def assess(data: Data, model: Model, named: bool, **fitting: Any) -> Assessment:
     data = suited(data, model)
     if data.bugs_found >= model._fewest_bugs:
-        chosen = _assessed(model.fit(data, **fitting), named)
-        if named or not isinstance(model, SizeBiased) or not isinstance(data, DetectionLog):
-            return chosen
-        if not 1 < len(data.phases) <= SizeBiasedReach.MOST_PHASES or chosen.fits:
-            return chosen
-        fitting |= {"engine": "nuts" if fitting.get("engine") == "nuts" else None}
-        return replace(_assessed(model.with_reach().fit(data, **fitting), named), rivals=(chosen,))
+        return _assessed(model.fit(data, **fitting), named)
     sampling = {key: fitting[key] for key in ("draws", "seed") if key in fitting}
     if isinstance(data, Log):
         model.check_data(data)

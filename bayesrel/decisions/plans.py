@@ -6,9 +6,11 @@ import numpy as np
 
 from bayesrel.decisions.assessment import Assessment
 from bayesrel.decisions.repair import Costs, Cumulative
-from bayesrel.decisions.stopping import MissionGoal
+from bayesrel.decisions.stopping import LogGoal, MissionGoal
 from bayesrel.errors import InputError
 from bayesrel.models.growth import JelinskiMoranda
+from bayesrel.models.quadrature import first_whole_number
+from bayesrel.models.size_biased.log_fit import LogFit
 
 
 def mle_plan(assessment: Assessment, goal: MissionGoal) -> dict[str, float] | None:
@@ -26,6 +28,19 @@ def mle_plan(assessment: Assessment, goal: MissionGoal) -> dict[str, float] | No
     except InputError:  # there is no estimate
         return None
     return {"further_time": further, "reliability": outlook.chance(goal.mission, further)} if further < np.inf else None
+
+
+def whole_phases(fit: LogFit, goal: LogGoal) -> int | None:
+    """The phase, from now on, after which a goal's target is reached. It costs less than the exact inputs do."""
+    done = len(fit.data.phases)
+
+    def enough(more: int) -> bool:
+        further = fit.inputs_until(done + more, goal.future_inputs)
+        return fit.reliability(**goal.threshold, further_inputs=further) >= goal.target
+
+    most = np.size(goal.future_inputs) if np.ndim(goal.future_inputs) else 10**6  # type: ignore[arg-type]
+    more = None if fit.is_unbounded else first_whole_number(enough, done, most)
+    return None if more is None else done + more
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import numpy as np
 
 from bayesrel.errors import check_choice, check_positive, check_probability, check_whole
 from bayesrel.models.outlook import Outlook
-from bayesrel.models.size_biased.fit import EPSILON
+from bayesrel.models.size_biased.log_fit import EPSILON
 from bayesrel.models.size_biased.outlook import CleanLog
 
 

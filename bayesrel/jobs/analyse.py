@@ -7,7 +7,7 @@ from bayesrel.jobs.options import Options, repeatable
 from bayesrel.models.base import Model
 from bayesrel.models.catalogue import load
 from bayesrel.presentation.answer import Answer
-from bayesrel.presentation.sections import bounds, checks, data, failures, fit, logs, mission
+from bayesrel.presentation.sections import bounds, checks, data, failures, fit, left_in_log, logs, mission
 from bayesrel.presentation.sections.base import Question
 
 SECTIONS = (
@@ -15,9 +15,9 @@ SECTIONS = (
     mission.MissionAdvice,
     logs.LogAdvice,
     failures.WhatIsLeft,
-    logs.LeftInLog,
+    left_in_log.LeftInLog,
     logs.NothingFound,
-    logs.Rivals,
+    left_in_log.PapersFigure,
     bounds.Bounds,
     bounds.Possibilities,
     data.Evidence,

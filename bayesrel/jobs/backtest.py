@@ -22,7 +22,7 @@ from bayesrel.presentation.sections.data import Tested
 from bayesrel.presentation.sections.failures import Trend
 from bayesrel.presentation.sections.forecast import Backtest
 
-_FOR_LOGS = (USUAL, "size-biased", "size-biased-reach", "local-trend")
+_FOR_LOGS = (USUAL, "size-biased-continuous", "size-biased", "local-trend")
 _FOR_FAILURES = (USUAL, "local-trend", "combined-curves", "best-curve")
 
 

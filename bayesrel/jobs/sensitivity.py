@@ -20,14 +20,15 @@ def sensitivity(
 ) -> Answer:
     """How N, the bugs left, the failure probability and the stopping phase move with the size prior's shape.
 
-    It takes a log or a fit to one, and the options of `analyse`, whose choice of model it follows.
+    It takes a log or a fit to one, and the options of `analyse`. The prior is that of the paper's model, which it
+    refits; the default learns its shape instead.
     """
     options = Options(given)
     assessment = options.assess(source, model)
-    if assessment.log is None:
+    if (fit := assessment.paper) is None:
         cause = "The log has no detections" if assessment.fit is None else "This model has no prior on bug sizes"
         raise InputError(f"{cause}. Use a size-biased model, on a log that found bugs.")
-    fit, goal = assessment.log, options.goal(assessment)
+    goal = options.goal(assessment)
     options.finish("sensitivity")
     if not (listed := np.ravel(shapes).tolist()):
         raise InputError("--shapes is empty. Give shapes such as 0.1,0.5,4.")

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import bayesrel.models.continuous
 import bayesrel.models.growth
 import bayesrel.models.imprecise
 import bayesrel.models.size_biased  # noqa: F401  (importing a family registers its models)

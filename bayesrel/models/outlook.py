@@ -85,6 +85,13 @@ class Outlook(ABC):
             low = high
         return np.inf
 
+    def failing_inputs(self, length: float, after: float = 0.0) -> tuple[np.ndarray, np.ndarray | None] | None:
+        """For a log: draws of the inputs in that window that hit a bug not yet found, if nothing is fixed within it.
+
+        The second array, where repairs have failed, adds those that hit a bug which was to be fixed.
+        """
+        return None
+
     def at_pace(self, future_inputs: int | None) -> "Outlook":
         """For a log: the outlook with so many inputs in each further phase."""
         return self

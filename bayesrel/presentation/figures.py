@@ -58,3 +58,9 @@ def between(lower: str, upper: str) -> str:
 
 def left_phrase(left: Mapping[str, float] | None) -> str:
     return "-" if left is None else "no finite number" if math.isinf(left["lower"]) else span(left)
+
+
+def one_in(probability: float) -> str:
+    if probability >= 0.1:
+        return f"{percent(probability)} of"
+    return f"1 in {float(f'{1 / probability:.2g}'):,.0f}" if probability else "none of the"

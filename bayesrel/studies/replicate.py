@@ -8,7 +8,7 @@ from typing import Any
 from bayesrel.data import DetectionLog, GroupedLog
 from bayesrel.errors import InputError, check_choice
 from bayesrel.files import strict
-from bayesrel.models.size_biased import SizeBiasedFit
+from bayesrel.models.size_biased.log_fit import LogFit
 from bayesrel.studies.spec import Scenario, is_number
 
 Record = dict[str, Any]
@@ -58,7 +58,7 @@ def _fill(record: Record, scenario: Scenario) -> None:
     how = scenario.fit
     fit = how.make().fit(data, method=how.method, engine=how.engine, draws=how.draws, seed=record["fit_seed"])
     record["warnings"] = sorted({notice.code for notice in fit.warnings})
-    if isinstance(fit, SizeBiasedFit):
+    if isinstance(fit, LogFit):
         record["stopping_phase"] = scenario.goal.make().stopping_phase(fit)
     estimates = fit.parameters(scenario.level)
     for name in how.parameters.values():

@@ -12,6 +12,7 @@ from bayesrel.models.checks import ALARM, Check, cap, convergence, from_warnings
 from bayesrel.models.draws import flat
 from bayesrel.models.size_biased.fit import SizeBiasedFit
 from bayesrel.models.size_biased.histories import HIT_CLASSES
+from bayesrel.models.size_biased.log_fit import LogFit
 from bayesrel.models.size_biased.simulate import as_log, draw_sizes, run_phases
 from bayesrel.models.size_biased.sizes import with_shape
 
@@ -31,11 +32,23 @@ def log_checks(fit: SizeBiasedFit) -> list[Check]:
     prior = from_warnings(fit, "prior", ("prior-edge",), "The prior on r does not drive the answer.")
     if prior.passed and fit.is_unbounded:
         prior = Check("prior", False, "The priors, not the data, decide what is left. Test further.")
-    checks += [cap(fit), prior, convergence(fit)]
-    if not isinstance(fit.data, DetectionLog):
-        fine = "Unseen groups are not given far more inputs than found ones."
-        checks.append(from_warnings(fit, "unseen-exposure", ("unseen-exposure",), fine))
-    return checks
+    return [*checks, cap(fit), prior, convergence(fit), *unseen_exposure(fit)]
+
+
+def unseen_exposure(fit: LogFit) -> list[Check]:
+    fine = "Unseen groups are not given far more inputs than found ones."
+    return (
+        []
+        if isinstance(fit.data, DetectionLog)
+        else [from_warnings(fit, "unseen-exposure", ("unseen-exposure",), fine)]
+    )
+
+
+def hit_classes(hits: np.ndarray, occasion: np.ndarray, occasions: int) -> np.ndarray:
+    """The found bugs, by occasion and class of hits."""
+    observed = np.zeros((occasions, len(HIT_CLASSES)), int)
+    np.add.at(observed, (occasion, np.searchsorted(HIT_CLASSES, hits, side="right") - 1), 1)
+    return observed
 
 
 def predictive_checks(fit: SizeBiasedFit) -> list[Check]:
@@ -45,13 +58,12 @@ def predictive_checks(fit: SizeBiasedFit) -> list[Check]:
     replicates = int(np.clip(2_000_000 // len(rows.phase), 200, _REPLICATES))
     points = fit.points[rng.integers(len(fit.points), size=int(np.clip(4000 // len(rows.phase), 10, 200)))]
     chances = histories.finding_chances(points)[np.arange(replicates) % len(points)] + 1e-300
-    observed = np.zeros(chances.shape[1:], int)
-    np.add.at(observed, (occasion, np.searchsorted(HIT_CLASSES, histories.evidence.hits, side="right") - 1), 1)
-    hits = _hits(fit, rng, observed, chances / chances.sum(axis=2, keepdims=True), rows.phase)
+    observed = hit_classes(histories.evidence.hits, occasion, len(rows.phase))
+    hits = hits_check(rng, observed, chances, rows.phase, _remedy(fit))
     if histories.evidence.grouped:  # each group has its own inputs, so there is no law for the phase that finds one
         return [hits]
     by_phase = chances.sum(axis=2)
-    return [_new_bugs(fit, rng, observed.sum(axis=1), by_phase / by_phase.sum(axis=1, keepdims=True)), hits]
+    return [new_bugs_check(rng, observed.sum(axis=1), by_phase, by_phase, fit.data.phases, _remedy(fit)), hits]
 
 
 def _simulated_hits(fit: SizeBiasedFit, rng: np.random.Generator, logs: int) -> Iterator[np.ndarray]:
@@ -68,7 +80,7 @@ def replicated_detections(fit: SizeBiasedFit) -> dict[str, Any]:
     rng, evidence = fit.random_stream(101), fit.histories.evidence
     logs = int(np.clip(2e7 // (float(fit.posterior["N"].mean()) * len(evidence.inputs)), 20, 400))
     replicated = np.array([hits.sum(axis=0) for hits in _simulated_hits(fit, rng, logs)])
-    return _details(np.bincount(evidence.phase, evidence.hits, len(evidence.inputs)), replicated)
+    return ranges(np.bincount(evidence.phase, evidence.hits, len(evidence.inputs)), replicated)
 
 
 def _has_reach(fit: SizeBiasedFit) -> bool:
@@ -76,9 +88,9 @@ def _has_reach(fit: SizeBiasedFit) -> bool:
 
 
 def _remedy(fit: SizeBiasedFit) -> str:
-    if isinstance(fit.data, DetectionLog) and not _has_reach(fit):
-        return "Use --model size-biased-reach."
-    return "Look for duplicate tests, ids that cover several bugs, or new code; or try --learn-shape."
+    reach_can_help = isinstance(fit.data, DetectionLog) and 1 < len(fit.data.phases) <= _MOST_FOR_EVIDENCE
+    other = ", or --model size-biased-reach" * (reach_can_help and not _has_reach(fit))
+    return f"Use --model size-biased-averaged, which is the default{other}."
 
 
 def _p_value(observed: np.ndarray, replicated: np.ndarray, expected: np.ndarray) -> float:
@@ -90,13 +102,22 @@ def _p_value(observed: np.ndarray, replicated: np.ndarray, expected: np.ndarray)
     return float((g_squared(replicated) >= g_squared(observed) - 1e-9).mean())
 
 
-def _details(observed: np.ndarray, replicated: np.ndarray) -> dict[str, Any]:
+def ranges(observed: np.ndarray, replicated: np.ndarray) -> dict[str, Any]:
     lower, upper = np.quantile(replicated, [0.025, 0.975], axis=0, method="inverted_cdf")
     return {"observed": observed, "expected": replicated.mean(0), "lower": lower, "upper": upper}
 
 
-def _new_bugs(fit: SizeBiasedFit, rng: np.random.Generator, observed: np.ndarray, shares: np.ndarray) -> Check:
-    replicated, expected = rng.multinomial(observed.sum(), shares), observed.sum() * shares
+def new_bugs_check(
+    rng: np.random.Generator,
+    observed: np.ndarray,
+    expected: np.ndarray,
+    with_bursts: np.ndarray,
+    phases: tuple[str, ...],
+    remedy: str,
+) -> Check:
+    """The two tables give each replicate's new bugs by phase, up to a factor."""
+    shares, bursty = (table / table.sum(axis=1, keepdims=True) for table in (expected, with_bursts))
+    replicated, expected = rng.multinomial(observed.sum(), bursty), observed.sum() * shares
     p_value = _p_value(observed, replicated, expected)
     message = f"New bugs by phase agree with the model ({odds_phrase(p_value, len(shares))})."
     if p_value < ALARM:
@@ -104,18 +125,19 @@ def _new_bugs(fit: SizeBiasedFit, rng: np.random.Generator, observed: np.ndarray
         worst = int(special.kl_div(observed, usual + 1e-12).argmax())
         message = (
             f"New bugs by phase contradict the model ({odds_phrase(p_value, len(shares))}): phase "
-            f"{fit.data.phases[worst][:40]!r} found {observed[worst]:,} where it expects {usual[worst]:,.0f}. "
-            f"{_remedy(fit)}"
+            f"{phases[worst][:40]!r} found {observed[worst]:,} where it expects {usual[worst]:,.0f}. "
+            f"{remedy}"
         )
     return Check(
-        "new-bugs-by-phase", p_value >= ALARM, message, _details(observed, replicated) | {"p_value": p_value}, True
+        "new-bugs-by-phase", p_value >= ALARM, message, ranges(observed, replicated) | {"p_value": p_value}, True
     )
 
 
-def _hits(
-    fit: SizeBiasedFit, rng: np.random.Generator, observed: np.ndarray, shares: np.ndarray, phase: np.ndarray
+def hits_check(
+    rng: np.random.Generator, observed: np.ndarray, chances: np.ndarray, phase: np.ndarray, remedy: str
 ) -> Check:
-    found = observed.sum(axis=1)
+    """chances: by replicate, occasion and class of hits. phase: that of each occasion."""
+    found, shares = observed.sum(axis=1), chances / chances.sum(axis=2, keepdims=True)
     # Sparse tables test little, so adjacent phases are pooled into at most eight stretches.
     stretch = np.arange(8)[:, None] == phase * min(8 / (phase.max() + 1), 1) // 1
     observed, replicated, expected = (
@@ -126,9 +148,9 @@ def _hits(
     if p_value < ALARM:
         message = (
             f"Hits per bug contradict the model ({odds_phrase(p_value, len(shares))}): it cannot account for how "
-            f"often the bugs of each phase were hit. {_remedy(fit)}"
+            f"often the bugs of each phase were hit. {remedy}"
         )
-    details = _details(observed.sum(axis=0), replicated.sum(axis=1)) | {"p_value": p_value, "hits": _HIT_LABELS}
+    details = ranges(observed.sum(axis=0), replicated.sum(axis=1)) | {"p_value": p_value, "hits": _HIT_LABELS}
     return Check("hits-per-bug", p_value >= ALARM, message, details, True)
 
 

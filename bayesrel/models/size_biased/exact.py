@@ -12,6 +12,12 @@ from bayesrel.models.size_biased.evidence import Evidence
 from bayesrel.models.size_biased.inclusion import Inclusion
 from bayesrel.models.size_biased.sizes import SizeClasses, hazard, log_hit, log_unseen
 
+_MANY_HITS = 450
+
+
+def _log_terms(histories: np.ndarray, theta: float, size: np.ndarray, log_mass: np.ndarray) -> np.ndarray:
+    return histories @ np.array([log_hit(theta * size), -theta * size, log_mass])
+
 
 @dataclass(frozen=True)
 class Nodes:
@@ -45,11 +51,29 @@ class Collapsed:
 
     def log_terms(self, theta: float) -> np.ndarray:
         """log P(S) (1 − q^S)^y q^(S m) for each pattern of found bugs and each size class."""
-        exposure = theta * self.classes.size
-        return self._histories @ np.array([log_hit(exposure), -exposure, self.log_mass])
+        return _log_terms(self._histories, theta, *self._fine)
 
     def log_found(self, theta: float) -> np.ndarray:
-        return log_sum(self.log_terms(theta))
+        """The sum over sizes. A bug with very many hits needs fine classes, but only near its peak."""
+        heavy, found = self._histories[:, 0] > _MANY_HITS, np.empty(len(self._histories))
+        size, log_mass = self._coarse
+        found[~heavy] = log_sum(_log_terms(self._histories[~heavy], theta, size, log_mass))
+        for row in np.flatnonzero(heavy):
+            history, (size, log_mass), stride = self._histories[[row]], self._fine, int(np.sqrt(len(self.log_mass)))
+            glance = _log_terms(history, theta, size[::stride], log_mass[::stride])[0]
+            held = np.flatnonzero(glance > glance.max() - 40)
+            near = slice(max(held[0] - 1, 0) * stride, (held[-1] + 1) * stride)
+            found[row] = log_sum(_log_terms(history, theta, size[near], log_mass[near]))[0]
+        return found
+
+    @cached_property
+    def _fine(self) -> tuple[np.ndarray, np.ndarray]:
+        return self.classes.size, self.log_mass
+
+    @cached_property
+    def _coarse(self) -> tuple[np.ndarray, np.ndarray]:
+        classes = SizeClasses.covering(self.size, min(int(self.evidence.hits.max(initial=0)), _MANY_HITS))
+        return classes.size, classes.log_mass(self.size.shape, self.size.rate)
 
     def log_p0(self, theta: np.ndarray) -> np.ndarray:
         return log_unseen(self.size, theta * self.evidence.exposure)

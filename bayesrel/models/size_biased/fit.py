@@ -1,55 +1,38 @@
 """What a size-biased fit says about the bugs that are left and about further testing."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
+from scipy import special
 
 from bayesrel.data.base import frozen_array
-from bayesrel.errors import InputError, check_positive, check_probability
-from bayesrel.models.base import Fit
-from bayesrel.models.draws import as_draws, flat, interval
+from bayesrel.errors import check_positive, check_probability
+from bayesrel.models.draws import as_draws, flat
 from bayesrel.models.quadrature import first_whole_number, pick
 from bayesrel.models.size_biased import predictive
-from bayesrel.models.size_biased.evidence import Evidence
 from bayesrel.models.size_biased.exact import Collapsed
 from bayesrel.models.size_biased.histories import Histories, Points
+from bayesrel.models.size_biased.log_fit import LogFit, Plan, thresholds_of
 from bayesrel.models.size_biased.population import Population
 from bayesrel.models.size_biased.reliability import reliability
 from bayesrel.models.size_biased.sampled import histories_of, points_of
-from bayesrel.models.size_biased.simulate import phase_inputs
 from bayesrel.models.size_biased.sizes import hazard, log_unseen
 
-Plan = int | Sequence[int] | None
-
-EPSILON = 100.0
 MOST_INPUTS = 10**13
 SIZES, FUTURE, _PREDICTIVE = 1, 2, 3  # random streams
 
 
-class SizeBiasedFit(Fit):
-    """The posterior holds N, r, psi and B, the total size of the bugs not yet found; for groups also `groups`.
-
-    Arguments that its methods share:
-
-    future_inputs: inputs in each future phase (by default the mean so far), or a list with one number a phase.
-    epsilon: the remaining size that is acceptable (100); or instead
-    max_failure_probability: the acceptable chance that one input fails.
-    replicate: simulate the observed phases afresh, as the authors did, rather than condition on what they found.
-    """
+class SizeBiasedFit(LogFit):
+    """The posterior holds N, r, psi and B, the total size of the bugs not yet found; for groups also `groups`."""
 
     def remaining_bugs(self, *, size_above_0: bool = False) -> xr.DataArray:
         """Bugs not yet found. N counts bugs of size 0, which no input can hit; `size_above_0` leaves them out."""
         if size_above_0:
             return as_draws(self._unseen.total_bugs(self._draws), "remaining_bugs")
         return (self.posterior["N"] - self.data.bugs_found - self.model.found_by_inspection).rename("remaining_bugs")
-
-    def bugs_left(self, level: float = 0.95) -> dict[str, float]:
-        """The interval of `remaining_bugs`."""
-        return interval(self.remaining_bugs(), level)
 
     def remaining_size(
         self, future_inputs: Plan = None, *, future_phases: int | None = None, replicate: bool = False
@@ -73,30 +56,6 @@ class SizeBiasedFit(Fit):
         thresholds = thresholds_of(self._collapsed.nodes.theta, epsilon, max_failure_probability)
         return reliability(self._collapsed, further, thresholds)
 
-    def reliability_by_phase(
-        self,
-        epsilon: float | None = None,
-        future_inputs: Plan = None,
-        *,
-        max_failure_probability: float | None = None,
-        future_phases: int | None = None,
-        replicate: bool = False,
-    ) -> xr.DataArray:
-        """P(B_j ≤ ε) for the observed phases and the plan."""
-        plan = self._plan(future_inputs, future_phases)
-        thresholds = thresholds_of(self._theta, epsilon, max_failure_probability)[:, None]
-        computed = self._computed and not replicate
-        sizes = self.remaining_size([] if computed else plan.tolist(), replicate=replicate)
-        values = (flat(sizes) <= thresholds).mean(axis=0)
-        if computed:
-            ahead = [
-                self.reliability(epsilon, max_failure_probability=max_failure_probability, further_inputs=further)
-                for further in np.r_[0, plan.cumsum()]
-            ]
-            # Sampling noise must not lift an earlier phase above the computed value for now.
-            values = np.r_[np.minimum(values[:-1], ahead[0]), ahead]
-        return xr.DataArray(values, {"phase": np.arange(1, len(values) + 1)}, name="reliability")
-
     def further_inputs(
         self,
         epsilon: float | None = None,
@@ -119,42 +78,6 @@ class SizeBiasedFit(Fit):
         if key not in self._known:
             self._known[key] = first_whole_number(enough, self._evidence.exposure, MOST_INPUTS)
         return self._known[key]
-
-    def inputs_until(self, phase: int, future_inputs: Plan = None) -> int:
-        """The further inputs that a plan runs by the end of a phase, counted from the first observed."""
-        plan, phases = self._plan(future_inputs, None), max(phase - len(self._evidence.inputs), 0)
-        return int(plan[:phases].sum()) if np.ndim(future_inputs) else int(plan[0]) * phases  # type: ignore[arg-type]
-
-    def stopping_phase(
-        self,
-        epsilon: float | None = None,
-        future_inputs: Plan = None,
-        *,
-        max_failure_probability: float | None = None,
-        target: float = 0.95,
-        replicate: bool = False,
-    ) -> int | None:
-        """The first phase, counted from the first observed, whose reliability reaches the target.
-
-        None if the plan ends before that.
-        """
-        check_probability("target", target)
-        if replicate or not self._computed:
-            draws = self.stopping_phase_draws(
-                epsilon, future_inputs, max_failure_probability=max_failure_probability, replicate=replicate
-            )
-            phase = np.quantile(draws, target, method="inverted_cdf")
-            return int(phase) if np.isfinite(phase) else None
-        plan, done = self._plan(future_inputs, None), len(self._evidence.inputs)
-        further = self.further_inputs(epsilon, max_failure_probability=max_failure_probability, target=target)
-        if further == 0:
-            so_far = self.reliability_by_phase(epsilon, [], max_failure_probability=max_failure_probability)
-            return int(np.argmax(so_far.to_numpy() >= target)) + 1
-        if further is None or plan.sum() == 0:
-            return None
-        if np.ndim(future_inputs) == 0:  # type: ignore[arg-type]
-            return done + -(-further // int(plan[0]))
-        return done + int(np.searchsorted(plan.cumsum(), further)) + 1 if plan.sum() >= further else None
 
     def stopping_phase_draws(
         self,
@@ -187,11 +110,6 @@ class SizeBiasedFit(Fit):
                 break
         return first
 
-    def new_bugs(self, further_inputs: float, future_inputs: int | None = None) -> xr.DataArray:
-        """Predictive draws of the bugs found within further inputs, run in phases of `future_inputs`."""
-        further = check_positive("further_inputs", further_inputs)
-        return as_draws(self.outlook.at_pace(future_inputs).new_bugs(further), "new_bugs")
-
     def expected_new_bugs(self, further_inputs: ArrayLike, future_inputs: int | None = None) -> np.ndarray:
         """The expected number of new bugs, or groups, found within each number of further inputs."""
         further = frozen_array("further_inputs", np.atleast_1d(further_inputs), whole=False)
@@ -201,19 +119,6 @@ class SizeBiasedFit(Fit):
         )
         later = log_unseen(collapsed.size, theta * (self._evidence.exposure + further))
         return unseen @ -np.expm1(later - collapsed.log_p0(theta))
-
-    def bug_sizes(self) -> xr.DataArray:
-        """The size of each found bug or group, over chain, draw and bug."""
-        return as_draws(self._found_sizes, "size", bug=self._evidence.names)
-
-    def detection_probabilities(self) -> xr.DataArray:
-        """The chance that one input hits each found bug or group."""
-        chance = -np.expm1(-self._theta[:, None] * self._found_sizes)
-        return as_draws(chance, "detection_probability", bug=self._evidence.names)
-
-    @property
-    def mean_inputs(self) -> int:
-        return max(round(self._evidence.inputs.mean()), 1)
 
     def _arviz_groups(self) -> dict[str, xr.Dataset]:
         rng, histories, inspected = self.random_stream(_PREDICTIVE), self.histories, self.model.found_by_inspection
@@ -236,15 +141,6 @@ class SizeBiasedFit(Fit):
     def points(self) -> Points:
         return points_of({name: flat(draws) for name, draws in self.posterior.items()}, len(self._evidence.inputs))
 
-    @property
-    def _computed(self) -> bool:
-        """Whether reliability is computed, rather than counted among draws."""
-        return True
-
-    @cached_property
-    def _evidence(self) -> Evidence:
-        return Evidence.of(self.data, self.model.recurrence)
-
     @cached_property
     def _collapsed(self) -> Collapsed:
         return self.model.collapsed(self._evidence, self.diagnostics["max_bugs"])
@@ -257,10 +153,11 @@ class SizeBiasedFit(Fit):
     def _theta(self) -> np.ndarray:
         return hazard(flat(self.posterior["r"]))
 
-    @cached_property
-    def _known(self) -> dict[tuple, Any]:
-        """Answers that took a search or a long simulation."""
-        return {}
+    @property
+    def _median_r(self) -> float:
+        """From the grid, so no seed moves it."""
+        grid = self._collapsed.grid
+        return float(special.expit(np.interp(0.5, grid.weights.cumsum() - grid.weights / 2, grid.points)))
 
     @property
     def _draws(self) -> int:
@@ -279,10 +176,6 @@ class SizeBiasedFit(Fit):
             terms = collapsed.log_terms(self._theta[draws].mean())
             sizes[draws] = collapsed.classes.draw(rng, pick(rng, terms, np.tile(pattern, (len(draws), 1))))
         return sizes
-
-    def _plan(self, future_inputs: Plan, phases: int | None) -> np.ndarray:
-        inputs = self.mean_inputs if future_inputs is None else future_inputs
-        return phase_inputs("future_inputs", inputs, 50 if phases is None and np.ndim(inputs) == 0 else phases)
 
     def _steps(self, future_inputs: Plan) -> list[tuple[int, int]]:
         """(inputs a phase, phases) steps. An open-ended plan goes in strides of 2% after its first hundred phases."""
@@ -303,6 +196,12 @@ class SizeBiasedFit(Fit):
             columns.append(np.bincount(self._unseen.draw, found * self._unseen.bugs, self._draws))
             left, before = left - found, log_survival  # type: ignore[assignment]
         return np.column_stack(columns[1:]).astype(np.int64)
+
+    def _total_rates(self, rng: np.random.Generator, after: float, each: int) -> np.ndarray:
+        """For each draw: the hazard with which an input meets a bug that is still unseen after further inputs."""
+        unseen = self._unseen
+        left = rng.binomial(unseen.count, np.exp(next(self._log_survivals(rng, np.array([after]), each))))
+        return self._theta * np.bincount(unseen.draw, left * unseen.size.astype(float), self._draws)
 
     def _log_survivals(self, rng: np.random.Generator, edges: np.ndarray, each: int) -> Iterator[np.ndarray]:
         """For each edge, the log chance that each unseen bug is still unseen there."""
@@ -329,12 +228,3 @@ class SizeBiasedFit(Fit):
             exposure = self._theta[population.draw] * population.size * float(inputs)
             population = population.thinned(rng, np.exp(-exposure * repeats))
             yield population
-
-
-def thresholds_of(theta: np.ndarray, epsilon: float | None, max_failure_probability: float | None) -> np.ndarray:
-    """The largest acceptable B for each value of θ."""
-    if max_failure_probability is None:
-        return np.full(len(theta), check_positive("epsilon", EPSILON if epsilon is None else epsilon, or_zero=True))
-    if epsilon is not None:
-        raise InputError("epsilon and max_failure_probability are two ways to state one goal. Give only one.")
-    return -np.log1p(-check_probability("max_failure_probability", max_failure_probability)) / theta

@@ -17,7 +17,7 @@ from bayesrel.models.checks import Check
 from bayesrel.models.draws import choose_seed
 from bayesrel.models.priors import Beta, Gamma, LogitUniform, LogUniform, Prior, Priors, Uniform
 from bayesrel.models.size_biased import simulate
-from bayesrel.models.size_biased.checks import log_checks
+from bayesrel.models.size_biased.checks import log_checks, predictive_checks, replicated_detections
 from bayesrel.models.size_biased.engines import ENGINES, Draws, is_sampled
 from bayesrel.models.size_biased.evidence import Evidence
 from bayesrel.models.size_biased.exact import Collapsed
@@ -119,6 +119,12 @@ class SizeBiased(Model):
 
     def _checks(self, fit: SizeBiasedFit) -> list[Check]:
         return log_checks(fit)
+
+    def _against_the_log(self, fit: SizeBiasedFit) -> list[Check]:
+        return predictive_checks(fit)
+
+    def _detections(self, fit: SizeBiasedFit) -> dict[str, Any]:
+        return replicated_detections(fit)
 
     def with_reach(self) -> "SizeBiasedReach":
         """The reach model with the same settings."""

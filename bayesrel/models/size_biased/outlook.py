@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from bayesrel.data import DetectionLog
 from bayesrel.errors import InputError, check_probability, check_whole
+from bayesrel.models.draws import DRAWS
 from bayesrel.models.outlook import Outlook
 
 
@@ -16,13 +17,18 @@ class LogOutlook(Outlook):
     def __init__(self, fit: Any, future_inputs: int | None = None) -> None:
         super().__init__(fit)
         self._each = check_whole("future_inputs", fit.mean_inputs if future_inputs is None else future_inputs, 1)
+        self._grouped = not isinstance(self.data, DetectionLog)
         self.can_stop = self.can_plan = not fit.is_unbounded
 
     def arrivals(self, edges: ArrayLike) -> np.ndarray:
         return self.fit._arrivals(self._random(), np.asarray(edges, float), self._each)
 
+    def failing_inputs(self, length: float, after: float = 0.0) -> tuple[np.ndarray, np.ndarray | None] | None:
+        rng = self._random(1)
+        return rng.binomial(max(round(length), 1), -np.expm1(-self.fit._total_rates(rng, after, self._each))), None
+
     def expected(self, lengths: ArrayLike) -> np.ndarray:
-        if not isinstance(self.data, DetectionLog):  # the formula counts groups, not their bugs
+        if self._grouped:  # the formula counts groups, not their bugs
             return super().expected(lengths)
         return self.fit.expected_new_bugs(lengths, self._each)
 
@@ -42,6 +48,11 @@ class CleanLog(Outlook):
         if self._trend is None:
             raise InputError("The log has no detections, so its bugs cannot be forecast. Use 'bayesrel analyse'.")
         return self._trend.arrivals(edges)
+
+    def failing_inputs(self, length: float, after: float = 0.0) -> tuple[np.ndarray, np.ndarray | None] | None:
+        """Under the confidence distribution. Further testing could only lower it."""
+        rng = np.random.default_rng(0) if self._trend is None else self._trend.fit.random_stream(301)
+        return rng.binomial(max(round(length), 1), rng.beta(1, self.data.exposure, DRAWS)), None
 
     def confidence(self, failure_probability: float) -> float:
         """That one input fails with no more than this probability."""

@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 from bayesrel.data.base import frozen_array
 from bayesrel.errors import check_positive, check_probability
 from bayesrel.models.quadrature import pick
-from bayesrel.models.size_biased.fit import FUTURE, MOST_INPUTS, SIZES, Plan, SizeBiasedFit, thresholds_of
+from bayesrel.models.size_biased.fit import FUTURE, MOST_INPUTS, SIZES, SizeBiasedFit
+from bayesrel.models.size_biased.log_fit import Plan, thresholds_of
 from bayesrel.models.size_biased.population import Population
 
 _DRAWN_PHASES = 50
@@ -88,6 +89,9 @@ class SampledFit(SizeBiasedFit):
 
     def _left_after(self, rng: np.random.Generator, steps: list[tuple[int, int]]) -> Population:
         return deque(chain([self._unseen], self._walk(rng, self._unseen, steps)), maxlen=1)[0]
+
+    def _total_rates(self, rng: np.random.Generator, after: float, each: int) -> np.ndarray:
+        return super()._total_rates(rng, after, each) * self._usable_reach.mean(axis=1)
 
     def _log_survivals(self, rng: np.random.Generator, edges: np.ndarray, each: int) -> Iterator[np.ndarray]:
         usable, draw = self._usable_reach, self._unseen.draw

@@ -10,8 +10,7 @@ from bayesrel.data import DetectionLog
 from bayesrel.decisions.stopping import LogGoal
 from bayesrel.errors import check_choice
 from bayesrel.models.draws import flat
-from bayesrel.models.size_biased import SizeBiasedFit
-from bayesrel.models.size_biased.checks import predictive_checks, replicated_detections
+from bayesrel.models.size_biased.log_fit import LogFit
 from bayesrel.presentation.figures import number, stated
 from bayesrel.presentation.plots import style
 from bayesrel.presentation.plots.style import BLUE, GREY, INK, RED, SKY, Axes, Figures
@@ -19,7 +18,7 @@ from bayesrel.presentation.plots.style import BLUE, GREY, INK, RED, SKY, Axes, F
 Plans = int | Sequence[int] | None
 
 SENSITIVE = ("N", "remaining_bugs", "failure_probability", "stopping_phase")  # what `sensitivity` can show
-_MOST_PHASES = 400
+_MOST_PHASES, _MOST_STEPS = 400, 60
 
 
 def _against_model(ax: Axes, names: Sequence[object], figures: dict[str, Any]) -> Axes:
@@ -39,30 +38,33 @@ def _require_phases(fit: Any, plot: str) -> None:
     )
 
 
-def bugs_by_phase(fit: SizeBiasedFit, *, ax: Axes = None) -> Axes:
+def bugs_by_phase(fit: LogFit, *, ax: Axes = None) -> Axes:
     """New bugs in each phase, against what the model expects."""
     _require_phases(fit, "bugs_by_phase")
     ax = style.axes(ax, f"New bugs by phase: {fit.model.name}", "phase", "new bugs")
-    return _against_model(ax, fit.data.phases, predictive_checks(fit)[0].details)
+    return _against_model(ax, fit.data.phases, fit.model._against_the_log(fit)[0].details)
 
 
-def detections_by_phase(fit: SizeBiasedFit, *, ax: Axes = None) -> Axes:
+def detections_by_phase(fit: LogFit, *, ax: Axes = None) -> Axes:
     """Hits on the bugs that each phase found, against what the model expects."""
     _require_phases(fit, "detections_by_phase")
     ax = style.axes(ax, f"Detections by phase: {fit.model.name}", "phase", "hits on new bugs")
-    return _against_model(ax, fit.data.phases, replicated_detections(fit))
+    return _against_model(ax, fit.data.phases, fit.model._detections(fit))
 
 
-def hits_per_bug(fit: SizeBiasedFit, *, ax: Axes = None) -> Axes:
+def hits_per_bug(fit: LogFit, *, ax: Axes = None) -> Axes:
     """How many bugs were hit once, twice and so on, against what the model expects."""
     style.require(hasattr(fit, "remaining_size"), "hits_per_bug", "a size-biased fit")
-    figures, noun = predictive_checks(fit)[-1].details, "bugs" if isinstance(fit.data, DetectionLog) else "groups"
+    figures, noun = (
+        fit.model._against_the_log(fit)[-1].details,
+        "bugs" if isinstance(fit.data, DetectionLog) else "groups",
+    )
     ax = style.axes(ax, f"Hits per bug: {fit.model.name}", "hits in the phase that found it", noun)
     return _against_model(ax, figures["hits"], figures)
 
 
-def _plans(fit: SizeBiasedFit, plans: Plans, given: dict[str, Any]) -> tuple[LogGoal, list[tuple[Any, Any, str]]]:
-    """The goal, and for each plan its inputs by phase, its stopping phase and its label."""
+def _plans(fit: LogFit, plans: Plans, given: dict[str, Any]) -> tuple[LogGoal, list[tuple[Any, Any, Any, str]]]:
+    """The goal, and for each plan its inputs by step, the phases drawn, its stopping phase and its label."""
     style.require(hasattr(fit, "remaining_size"), "of further testing", "a size-biased fit")
     goal, done = LogGoal.after(fit.goal, given), len(fit.data.phases)
     paces = (
@@ -71,36 +73,37 @@ def _plans(fit: SizeBiasedFit, plans: Plans, given: dict[str, Any]) -> tuple[Log
         else np.ravel(plans).tolist()
     )
     stops = [replace(goal, future_inputs=pace).stopping_phase(fit) for pace in paces]
-    ahead = int(np.clip(1.2 * (max(stop or done + 30 for stop in stops) - done) + 2, 4, _MOST_PHASES))
+    ahead = int(max(1.2 * (max(stop or done + 30 for stop in stops) - done) + 2, 4))
+    # Where phases can be joined without changing the answer, a long plan is drawn in strides.
+    stride = -(-ahead // _MOST_STEPS) if fit._computed else 1
     rows = []
     for pace, stop in zip(paces, stops, strict=True):
         name = "your plan" if np.ndim(pace) else f"{number(pace)} inputs a phase"
-        rows.append(
-            (pace if np.ndim(pace) else [pace] * ahead, stop, name + (f": stop after {stop:,}" if stop else ""))
-        )
+        inputs = pace if np.ndim(pace) else [pace * stride] * min(-(-ahead // stride), _MOST_PHASES)
+        phases = np.r_[1 : done + 1, done + (1 if np.ndim(pace) else stride) * np.arange(1, len(inputs) + 1)]
+        rows.append((inputs, phases, stop, name + (f": stop after {stop:,}" if stop else "")))
     return goal, rows
 
 
-def _now(ax: Axes, fit: SizeBiasedFit) -> Axes:
+def _now(ax: Axes, fit: LogFit) -> Axes:
     ax.axvspan(0.5, len(fit.data.phases), color="#f1f1f1", zorder=0, label="phases done")
     ax.set_xlim(left=0.5)
     style.whole_ticks(ax.xaxis)
     return style.finished(ax)
 
 
-def remaining_size(fit: SizeBiasedFit, plans: Plans = None, *, ax: Axes = None, **goal: Any) -> Axes:
+def remaining_size(fit: LogFit, plans: Plans = None, *, ax: Axes = None, **goal: Any) -> Axes:
     """B_j, with a 95% band, for each number of inputs a phase in `plans`. `goal` is as for `analyse`."""
     wanted, rows = _plans(fit, plans, goal)
     ax = style.axes(ax, "Total size of the bugs left", "phase", "remaining size (median, 95% range)")
-    for (inputs, stop, name), look in zip(rows, style.lines(), strict=False):
+    for (inputs, phases, stop, name), look in zip(rows, style.lines(), strict=False):
         lower, median, upper = np.quantile(
             flat(fit.remaining_size(inputs, replicate=wanted.replicate)), [0.025, 0.5, 0.975], axis=0
         )
-        phases = np.arange(1, len(median) + 1)
         ax.fill_between(phases, lower, upper, color=look["color"], alpha=0.13, lw=0)
         ax.plot(phases, median, label=name, **look)
-        if stop and stop <= len(phases):
-            ax.plot(stop, median[stop - 1], "o", color=look["color"])
+        if stop and stop <= phases[-1]:
+            ax.plot(stop, np.interp(stop, phases, median), "o", color=look["color"])
     if wanted.epsilon is not None:
         ax.axhline(wanted.epsilon, color=GREY, lw=1, label=f"acceptable: {number(wanted.epsilon)}")
     ax.set_yscale("symlog", linthresh=10, linscale=0.5)
@@ -109,15 +112,15 @@ def remaining_size(fit: SizeBiasedFit, plans: Plans = None, *, ax: Axes = None, 
     return _now(ax, fit)
 
 
-def reliability(fit: SizeBiasedFit, plans: Plans = None, *, ax: Axes = None, **goal: Any) -> Axes:
+def reliability(fit: LogFit, plans: Plans = None, *, ax: Axes = None, **goal: Any) -> Axes:
     """The chance that the goal holds after each phase, for each number of inputs a phase in `plans`."""
     wanted, rows = _plans(fit, plans, goal)
     ax = style.axes(ax, "When testing can stop", "phase", "chance that the goal holds")
-    for (inputs, stop, name), look in zip(rows, style.lines(), strict=False):
+    for (inputs, phases, stop, name), look in zip(rows, style.lines(), strict=False):
         chance = fit.reliability_by_phase(**wanted.threshold, future_inputs=inputs, replicate=wanted.replicate)
-        ax.plot(chance["phase"], chance, label=name, **look)
-        if stop and stop <= len(chance):
-            ax.plot(stop, chance[stop - 1], "o", color=look["color"])
+        ax.plot(phases, chance, label=name, **look)
+        if stop and stop <= phases[-1]:
+            ax.plot(stop, np.interp(stop, phases, chance), "o", color=look["color"])
     ax.axhline(wanted.target, color=GREY, lw=1, label=f"target: {stated(wanted.target)}")
     style.percent_ticks(ax)
     return _now(ax, fit)

@@ -20,7 +20,7 @@ def posterior(fit: Fit, name: str | None = None, level: float = 0.95, *, ax: Axe
     names = [*map(str, fit.posterior), *(each for each in _DERIVED if hasattr(fit, each))]
     name = check_choice("quantity", name or names[0], names)
     draws = flat(getattr(fit, name)() if name in _DERIVED else fit.posterior[name])
-    if name == "reach":
+    if name == "reach" and draws.ndim > 1:
         return _reach_by_phase(fit, draws, level, ax)
     shown = style.label(name.replace("_", " "), 30)
     style.require(np.isfinite(draws).all(), "posterior", f"a model with a finite {shown}")

@@ -28,11 +28,12 @@ class Misfit(Finding):
         return not self.assessment.fits
 
     def sentences(self) -> list[str]:
-        subject = f"The model {self.fit.model.name} does not fit" if self.assessment.named else "No model fits"
+        just_one = self.assessment.named or self.assessment.paper is self.fit
+        subject = f"The model {self.fit.model.name} does not fit" if just_one else "No model fits"
         return [f"{subject} these data, so do not rely on what follows; see the checks."]
 
     def warnings(self) -> list[Notice]:
-        message = "No model fits these data, so the figures are rough, and no target counts as met."
+        message = "The model does not fit these data, so the figures are rough, and no target counts as met."
         return [] if self.assessment.named else [Notice("no-model-fits", message)]
 
 

@@ -14,6 +14,7 @@ from bayesrel.presentation import plots
 from bayesrel.presentation.figures import amount, percent, span, stated
 from bayesrel.presentation.plots.style import Picture, Shown
 from bayesrel.presentation.sections.base import Facts, Section, Tables
+from bayesrel.presentation.sections.shipped import Shipped
 
 _STEPS = 8
 
@@ -28,10 +29,11 @@ class Forecast(Section):
         self.paths = outlook.arrivals(after + self.lengths).cumsum(axis=1)
         self.new_bugs = interval(self.paths[:, -1], level)
         self.chance_of_none = outlook.chance(horizon, after)
+        self.shipped = Shipped.of(outlook, horizon, after, level, self.new_bugs)
 
     def facts(self) -> Facts:
         steps = zip(self.lengths[1:], self.paths.T, strict=True)
-        return {
+        return (self.shipped.facts() if self.shipped else {}) | {
             "model": self.model,
             "seed": self.seed,
             "level": self.level,
@@ -51,9 +53,11 @@ class Forecast(Section):
             when = f"the {amount(self.horizon, unit)} after {amount(self.after, unit)} more of testing"
         parts = ", ".join(f"{name} ({weight:.0%})" for name, weight in weights if weight >= 0.005)
         basis = f"It weighs {parts}" if len(weights) > 1 else f"It rests on {weights[0][0]} alone"
+        lead = f"New bugs in {when}: {span(self.new_bugs)}, with a {stated(self.level)} range."
+        if self.shipped:
+            lead = f"{self.shipped.sentences()[0]} Those are {stated(self.level)} ranges."
         return [
-            f"New bugs in {when}: {span(self.new_bugs)}, with a {stated(self.level)} range. The chance of none is "
-            f"{percent(self.chance_of_none)}.",
+            f"{lead} The chance of no new bug is {percent(self.chance_of_none)}.",
             f"{basis}, and takes testing to go on as before. 'bayesrel backtest' shows how it has done here.",
         ]
 

@@ -1,21 +1,22 @@
-"""The verdict on a log, and what is left."""
+"""The verdict on a log."""
 
 from dataclasses import asdict
-from functools import cached_property, partial
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from bayesrel.data import DetectionLog
 from bayesrel.decisions.stopping import LogGoal, Objection
 from bayesrel.errors import Notice, counted
-from bayesrel.models.draws import interval, only_ends
+from bayesrel.models.draws import only_ends
 from bayesrel.models.size_biased.model import failure_bound
-from bayesrel.presentation import plots
-from bayesrel.presentation.figures import interval_table, number, percent, span, stated
-from bayesrel.presentation.plots.style import Picture
-from bayesrel.presentation.sections.base import Facts, Finding, Question, Tables
+from bayesrel.presentation.figures import number, one_in, percent, stated
+from bayesrel.presentation.sections.base import Facts, Finding
 from bayesrel.presentation.sections.checks import met_phrase
 from bayesrel.presentation.sections.mission import beyond_the_data
+from bayesrel.presentation.sections.shipped import Shipped
+
+_LAX = 0.01
 
 
 class LogAdvice(Finding):
@@ -27,7 +28,7 @@ class LogAdvice(Finding):
         return None if self.fit is None or self.verdict.objection else self.verdict.goal.stopping_phase(self.fit)
 
     @property
-    def _pace(self) -> object:
+    def _pace(self) -> Any:
         given = self.verdict.goal.future_inputs
         return self.fit.mean_inputs if given is None and self.fit else given
 
@@ -39,37 +40,74 @@ class LogAdvice(Finding):
             "stopping_phase": self.phase,
             "further_inputs": self.verdict.further,
             "trusted_to": self.outlook.trusted_to,
+            "forecast": self._shipped and self._shipped.facts(),
         }
 
-    def sentences(self) -> list[str]:
-        return [self._advice(), *beyond_the_data(self.verdict.further, self.outlook)]
+    @cached_property
+    def _shipped(self) -> Shipped | None:
+        """Over as many inputs as the testing so far."""
+        return Shipped.of(self.outlook, self.data.exposure, 0, self.level) if self.outlook.can_plan else None
 
-    def _advice(self) -> str:
-        verdict, goal, target = self.verdict, self.verdict.goal, stated(self.verdict.goal.target)
+    def sentences(self) -> list[str]:
+        verdict, target = self.verdict, stated(self.verdict.goal.target)
         if verdict.chance is None:
-            return "These data cannot tell you how many bugs are left, or when to stop: the log has no detections."
+            return ["These data cannot tell you how many bugs are left, or when to stop: the log has no detections."]
         if not self.outlook.can_stop:
             with_reach = "reach" in self.fit.posterior
             cause = "new bugs have not clearly thinned out" if with_reach else "too few bugs were hit twice"
-            return f"These data cannot tell you how many bugs are left, or when to stop: {cause}."
-        if goal.max_failure_probability is None:
-            wish = f"the bugs left have a total size of at most {number(goal.epsilon)}"
-        else:
-            wish = f"one input fails with probability at most {goal.max_failure_probability:g}"
-        now = f"The chance that {wish} is {percent(verdict.chance)}"
+            return [f"These data cannot tell you how many bugs are left, or when to stop: {cause}."]
+        now = f"The chance that {self._wish()} is {percent(verdict.chance)}"
         if verdict.met:
-            return f"{met_phrase(self.question)} {now}, against a target of {target}."
-        if verdict.objection is Objection.MISFIT:
-            return f"These data cannot tell you whether to stop. {now}, but only by a model that does not fit."
-        return f"Keep testing. {now}, short of the {target} target.{self._plan()}"
+            decision, reason = met_phrase(self.question), f"{now}, against a target of {target}."
+        elif verdict.objection is Objection.MISFIT:
+            decision = "These data cannot tell you whether to stop."
+            reason = f"{now}, but only by a model that does not fit."
+        else:
+            decision, reason = "Keep testing.", f"{now}, short of the {target} target.{self._plan()}"
+        lead = " ".join([decision, *(self._shipped.sentences() if self._shipped else [])])
+        return [lead, reason, *beyond_the_data(verdict.further, self.outlook), *self._sizes()]
+
+    def _wish(self) -> str:
+        if (goal := self.verdict.goal).max_failure_probability is None:
+            return f"the bugs left have a total size of at most {number(goal.epsilon)}"
+        return f"one input fails with probability at most {goal.max_failure_probability:g}"
+
+    def _sizes(self) -> list[str]:
+        if (epsilon := self.verdict.goal.epsilon) is None or self.fit is None:
+            return []
+        meaning = "A bug's size is how easily an input hits it"
+        if not self.fit.diagnostics.get("r_is_learned", True):
+            return [f"{meaning}, but too few bugs were hit twice to fix its unit. Use --max-failure-probability."]
+        return [
+            f"{meaning}: here, a total of {number(epsilon)} fails about {one_in(self._acceptable)} inputs. "
+            "--max-failure-probability states a goal in those terms."
+        ]
+
+    @property
+    def _acceptable(self) -> float:
+        """The failure probability that a goal in sizes comes to."""
+        return float(-np.expm1(self.verdict.goal.epsilon * np.log1p(-self.fit.posterior["r"].median().item())))
+
+    def warnings(self) -> list[Notice]:
+        if not (self.verdict.met and self.verdict.goal.epsilon and self.fit) or self._acceptable < _LAX:
+            return []
+        message = (
+            f"The goal is met, but it is lax: it lets {one_in(self._acceptable)} inputs fail. State your own with "
+            "--max-failure-probability."
+        )
+        return [Notice("lax-goal", message)]
 
     def _plan(self) -> str:
         if self.verdict.further is None:
-            return " The testing that is planned does not reach it." * self.outlook.can_plan
+            is_list = np.ndim(self._pace) > 0
+            unknown = (
+                "The testing that is planned does not reach it" if is_list else "How much more it takes is out of sight"
+            )
+            return f" {unknown}." * self.outlook.can_plan
         needed = f" Reaching it takes about {counted(self.verdict.further, 'more input')}"
         if self.phase is None:
             return f"{needed}, which is more than the plan holds."
-        pace = f"at {counted(self._pace, 'input')} each" if np.ndim(self._pace) == 0 else "on your plan"  # type: ignore[arg-type]
+        pace = "on your plan" if np.ndim(self._pace) else f"at {counted(self._pace, 'input')} each"
         more = counted(self.phase - len(self.data.phases), "more phase")
         return f"{needed}: {more} {pace}, stopping after phase {self.phase:,}."
 
@@ -90,90 +128,3 @@ class NothingFound(Finding):
 
     def warnings(self) -> list[Notice]:
         return [Notice("no-detections", "If bugs were found, name the column of their ids with --column defect=NAME.")]
-
-
-class LeftInLog(Finding):
-    def applies(self) -> bool:
-        return self.assessment.log is not None
-
-    @cached_property
-    def figures(self) -> Facts:
-        fit, goal, level = self.fit, self.verdict.goal, self.level
-        size, failing = fit.posterior["B"], fit.failure_probability()
-        if goal.replicate:
-            size = fit.remaining_size([], replicate=True)[..., -1]
-            failing = 1 - (1 - fit.posterior["r"]) ** size
-        first_met = None if fit.is_unbounded else fit.stopping_phase_draws(**goal.threshold, **goal.plan)
-        return {
-            "remaining_bugs": fit.bugs_left(level),
-            "remaining_bugs_with_size_above_0": interval(fit.remaining_bugs(size_above_0=True), level),
-            "remaining_size": interval(size, level),
-            "failure_probability": interval(failing, level),
-            "stopping_phase_distribution": None if first_met is None else interval(first_met, level),
-        }
-
-    def facts(self) -> Facts:
-        return self.figures
-
-    def sentences(self) -> list[str]:
-        left, hittable = self.figures["remaining_bugs"], self.figures["remaining_bugs_with_size_above_0"]
-        failure = f"The chance that one more input fails is {span(self.figures['failure_probability'])}."
-        if self.fit.is_unbounded:
-            return [f"At least {number(left['lower'])} bugs are probably left. {failure}"]
-        return [f"Bugs left: {span(left)}, of which {span(hittable)} can be hit by an input. {failure}"]
-
-    def tables(self) -> Tables:
-        names = {"N": "bugs in all, N", "groups": "groups in all", "r": "hit rate per unit of size, r"}
-        labels = (
-            "bugs left",
-            "bugs left that can be hit",
-            "remaining size, B",
-            "failure probability of one input",
-            "first phase that meets the goal",
-        )
-        parameters = self.fit.parameters(self.level)
-        rows = {label: parameters.get(name) for name, label in names.items()}
-        rows |= dict(zip(labels, self.figures.values(), strict=True))
-        title = f"Model {self.fit.model.name}, with {stated(self.level)} intervals (seed {self.fit.seed})"
-        return {title: interval_table(rows)}
-
-    def cautions(self) -> list[str]:
-        return ["The number of bugs left follows an assumption about bug sizes; the failure probability is steadier."]
-
-    def pictures(self) -> list[Picture]:
-        fit, pace = self.fit, self.verdict.goal.future_inputs
-        found: list[Picture] = []
-        if not fit.is_unbounded:
-            plans = None if np.ndim(pace) else [pace or fit.mean_inputs, 2 * (pace or fit.mean_inputs)]
-            found += [partial(plots.reliability, fit, plans), partial(plots.remaining_size, fit)]
-            if fit.bugs_left()["upper"]:  # a histogram of nothing but zeros shows nothing
-                found += [partial(plots.posterior, fit, name) for name in ("remaining_bugs", "failure_probability")]
-        if isinstance(fit.data, DetectionLog):
-            found += [partial(plots.bugs_by_phase, fit), partial(plots.detections_by_phase, fit)]
-        reach = [partial(plots.posterior, fit, "reach")] * ("reach" in fit.posterior)
-        return [*found, partial(plots.hits_per_bug, fit), *reach]
-
-
-class Rivals(Finding):
-    """Other models' answers to the same question."""
-
-    def applies(self) -> bool:
-        return self.assessment.log is not None
-
-    @cached_property
-    def _rows(self) -> list[Facts]:
-        rows = []
-        for rival in self.assessment.rivals:
-            asked = Question(rival, self.level, rival.verdict(self.verdict.goal))
-            named = {"model": rival.fit.model.name, "fits": rival.fits, "checks": rival.checks}
-            figures = LogAdvice(asked).facts() | LeftInLog(asked).figures
-            rows.append(named | {"parameters": rival.fit.parameters(self.level)} | figures)
-        return rows
-
-    def facts(self) -> Facts:
-        return {"alternatives": self._rows}
-
-    def sentences(self) -> list[str]:
-        return ["This answer lets bugs be out of reach in some phases, as the plain model failed a check."] * len(
-            self._rows
-        )

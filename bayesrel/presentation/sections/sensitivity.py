@@ -53,6 +53,8 @@ class Sensitivity(Section):
             f"Over the priors {among}, the bugs left run {ends([row['remaining_bugs']['median'] for row in rows])}, "
             f"the failure probability {ends([row['failure_probability']['median'] for row in rows])}, and the stopping "
             f"phase {ends([row['stopping_phase'] or np.inf for row in rows])}.",
+            f"All of this is by the model {self.model}. The default of 'bayesrel analyse' allows for rarer bugs than "
+            "any of these priors do, so go by that for the decision.",
         ]
 
     def tables(self) -> Tables:

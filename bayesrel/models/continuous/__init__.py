@@ -1,0 +1,6 @@
+"""Size-biased models with continuous rates, whose shape is learned and may be below 0. docs/logs.md has the maths."""
+
+from bayesrel.models.continuous.averaged import SizeBiasedAveraged
+from bayesrel.models.continuous.model import SizeBiasedContinuous
+
+__all__ = ["SizeBiasedAveraged", "SizeBiasedContinuous"]

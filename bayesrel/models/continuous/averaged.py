@@ -1,0 +1,83 @@
+"""The default for logs: continuous rates, averaged over what real testing does."""
+
+from collections.abc import Mapping
+from typing import Any, NoReturn
+
+import numpy as np
+
+from bayesrel.errors import InputError, check_positive, check_probability
+from bayesrel.models.continuous.access import EVEN
+from bayesrel.models.continuous.likelihood import stretches
+from bayesrel.models.continuous.model import SizeBiasedContinuous
+from bayesrel.models.continuous.posterior import Belief
+from bayesrel.models.continuous.rates import LOWEST_SHAPE
+from bayesrel.models.continuous.varying import varying_reach
+from bayesrel.models.priors import Normal, Prior
+from bayesrel.models.size_biased.evidence import Evidence
+
+_SHAPES = (LOWEST_SHAPE, 1.0)
+_ANY_SHAPE = 0.05  # the prior's share that is flat, so that a log can overrule what other campaigns showed
+_REACHES = (0.9, 0.7, 0.5, 0.3)
+_LATE = np.geomspace(0.05, 3, 6)
+_OPENINGS = {0.1: 0.1, 0.3: 0.1, 1.0: 0.5}  # with their shares of the uneven scenarios; reach has the rest
+_UNSTEADINESS = {0.1: 0.4, 0.3: 0.4, 0.6: 0.2}
+
+
+class SizeBiasedAveraged(SizeBiasedContinuous):
+    """Continuous rates, with bugs that may be out of reach, new ground, bursts and drift. The log weighs them all.
+
+    uneven: the prior chance that some bugs are out of reach in each phase, or lie on ground that opens late.
+    drift: the least standard deviation of the log of the factor by which the future differs from the past.
+    priors: as for `SizeBiasedContinuous`. That on the shape is cut to −0.95 to 1, and a twentieth of it is flat.
+    """
+
+    name = "size-biased-averaged"
+    engines = ("exact",)
+    _reported = ("shape", "cutoff", "found", "reach", "late", "unsteadiness")
+
+    def __init__(
+        self,
+        *,
+        uneven: float = 0.5,
+        drift: float = 0.25,
+        recurrence: str = "first",
+        found_by_inspection: int = 0,
+        priors: Mapping[str, Any] | None = None,
+    ) -> None:
+        self.uneven, self.drift = check_probability("uneven", uneven), check_positive("drift", drift, or_zero=True)
+        super().__init__(recurrence=recurrence, found_by_inspection=found_by_inspection, priors=priors)
+
+    def _refuse(self, *args: Any, **kwargs: Any) -> NoReturn:
+        raise InputError(f"{self.name} is a mixture, which cannot be built or simulated. Use size-biased-continuous.")
+
+    build = simulate = simulate_from_prior = _refuse
+
+    def _shape_prior(self) -> Prior:
+        return Normal(-0.35, 0.15)
+
+    def _limits(self) -> dict[str, tuple[float, float]]:
+        return super()._limits() | {"shape": (-np.inf, np.inf)}
+
+    def _log_shape(self, shape: np.ndarray) -> np.ndarray:
+        prior = self.priors["shape"]
+        with np.errstate(all="ignore"):
+            inside = np.where((prior.support[0] < shape) & (shape < prior.support[1]), np.exp(prior.logpdf(shape)), 0)
+        return np.log((1 - _ANY_SHAPE) * inside + _ANY_SHAPE / np.ptp(_SHAPES))
+
+    def _belief(self, evidence: Evidence) -> Belief:
+        varies = stretches(evidence).max() > 0
+        of_reach = (1 - sum(_OPENINGS.values())) / (1 + varies)
+        uneven = {(reach, 0.0, 1.0): of_reach / len(_REACHES) for reach in _REACHES}
+        uneven |= {(1.0, late, mean): share / len(_LATE) for mean, share in _OPENINGS.items() for late in _LATE}
+        rows = np.vstack([EVEN, list(uneven)])
+        weights = np.r_[1 - self.uneven, self.uneven * np.array(list(uneven.values()))]
+        if varies:
+            more, shares = varying_reach(evidence)
+            rows = np.vstack([np.hstack([rows, rows[:, :1].repeat(more.shape[1] - 3, axis=1)]), more])
+            weights = np.r_[weights, self.uneven * of_reach * shares]
+        priors = self.priors["cutoff"], self.priors["found"]
+        return Belief(self._log_shape, _SHAPES, *priors, rows, weights, _UNSTEADINESS, (20, 9))
+
+    def _drift(self, unsteadiness: np.ndarray) -> np.ndarray:
+        """Of the spread between stretches, half the variance is taken to last."""
+        return np.sqrt(self.drift**2 + unsteadiness**2 / 2)

@@ -1,0 +1,194 @@
+"""Declaring, fitting and simulating the model with continuous rates."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from scipy import special
+
+from bayesrel.data import DetectionLog, GroupedLog, Log
+from bayesrel.errors import InputError, Notice, check_choice, check_positive, check_whole
+from bayesrel.models import compat, mcmc
+from bayesrel.models.base import Model
+from bayesrel.models.checks import Check
+from bayesrel.models.continuous import checks
+from bayesrel.models.continuous.access import EVEN, Access
+from bayesrel.models.continuous.fit import COUNTED_TO, ContinuousFit
+from bayesrel.models.continuous.likelihood import Tables
+from bayesrel.models.continuous.outlook import ContinuousOutlook
+from bayesrel.models.continuous.posterior import UNIFORMS, Belief, Table, lattice
+from bayesrel.models.continuous.rates import CUTOFFS, LOWEST_SHAPE, RATES, STEP
+from bayesrel.models.continuous.simulate import found_later, simulate_log
+from bayesrel.models.draws import as_draws, choose_seed, flat
+from bayesrel.models.priors import LogUniform, Prior, Priors, Uniform
+from bayesrel.models.size_biased import SizeBiased
+from bayesrel.models.size_biased.evidence import Evidence
+from bayesrel.models.size_biased.simulate import phase_inputs
+
+Values = dict[str, np.ndarray]
+
+_POINTS = 1000
+_HIGHEST_SHAPE = 10.0
+
+
+class SizeBiasedContinuous(Model):
+    """Bugs' rates z, in hits per history, are a Poisson process with intensity ∝ z^(shape − 1) exp(−cutoff z).
+
+    Above a shape of 0 this is the paper's model without whole sizes. Below it there are ever more, ever rarer bugs,
+    with a finite total rate: the generalised gamma process. `found` is the expected number of bugs found so far.
+
+    recurrence, found_by_inspection: as for `SizeBiased`.
+    priors: replacements, by name, for `shape` (above −0.95), `cutoff` (within 1e-6 to 100) and `found`.
+    """
+
+    name = "size-biased-continuous"
+    data_types = (DetectionLog, GroupedLog)
+    engines: tuple[str, ...] = ("exact", "nuts")
+    _fewest_bugs = 1
+    _reported: tuple[str, ...] = ("shape", "cutoff", "found")
+
+    def __init__(
+        self, *, recurrence: str = "first", found_by_inspection: int = 0, priors: Mapping[str, Any] | None = None
+    ) -> None:
+        self.recurrence = check_choice("recurrence", recurrence, ("first", "last"))
+        self.found_by_inspection = check_whole("found_by_inspection", found_by_inspection, 0, 10**7)
+        defaults = {"shape": self._shape_prior(), "cutoff": LogUniform(*CUTOFFS), "found": LogUniform(0.01, 1e8)}
+        self.priors = Priors(defaults, priors)
+        self._check_priors()
+
+    def _shape_prior(self) -> Prior:
+        return Uniform(LOWEST_SHAPE, 1)
+
+    def _check_priors(self) -> None:
+        for name, (lower, upper) in self._limits().items():
+            if not lower <= self.priors[name].support[0] < self.priors[name].support[1] <= upper:
+                raise InputError(
+                    f"The prior {name!r} must lie within {lower:g} to {upper:g}. Give one with such bounds."
+                )
+
+    def _limits(self) -> dict[str, tuple[float, float]]:
+        return {"shape": (LOWEST_SHAPE, _HIGHEST_SHAPE), "cutoff": CUTOFFS, "found": (0, np.inf)}
+
+    def fit_type(self, method: str) -> type[ContinuousFit]:
+        return ContinuousFit
+
+    def build(self, data: Log) -> Any:
+        """A `pm.Model` of the shape, the cutoff and `found`, with each bug's rate summed out."""
+        self.check_data(data)
+        tables, pm = Tables.of(self._paper()._evidence(data), Access.of(EVEN)), compat.pymc()
+        with pm.Model() as model:
+            shape, cutoff, found = (self.priors[name].to_pymc(name) for name in ("shape", "cutoff", "found"))
+            lowest = 1 + (RATES[0] == RATES) * (1 / (1 - pm.math.exp(-(1 + shape) * STEP)) - 1)
+            bugs = lowest * pm.math.exp(pm.math.maximum(shape * np.log(RATES) - cutoff * RATES, -300))
+            bugs = bugs * found / (tables.finding.sum(axis=0)[0] * bugs).sum()
+            each = pm.math.log((tables.histories[:, 0] * bugs).sum(axis=1))
+            pm.Potential("bugs", (tables.repeats * each).sum() - found)
+        return model
+
+    def simulate(  # type: ignore[override]
+        self,
+        *,
+        shape: float = -0.35,
+        cutoff: float = 0.01,
+        found: float = 100,
+        inputs: int | Sequence[int] = 2000,
+        phases: int | None = None,
+        seed: int | None = None,
+    ) -> Log:
+        """A log that should find `found` bugs. `inputs` is a list, or a number for 5 phases."""
+        check_positive("1 + shape", 1 + shape)
+        check_whole("found", np.ceil(check_positive("found", found)), 1, 10**5)
+        rng = np.random.default_rng(choose_seed(seed))
+        return simulate_log(rng, shape, check_positive("cutoff", cutoff), found, _plan(inputs, phases))
+
+    def simulate_from_prior(self, rng: np.random.Generator, **design: Any) -> tuple[dict[str, float], Log]:
+        if self.priors["found"].support[1] > 10**5 and isinstance(self.priors["found"], Uniform):
+            raise InputError("The prior 'found' is too wide to simulate from. Give one such as LogUniform(10, 300).")
+        for name in design:
+            check_choice("design setting", name, ("inputs", "phases"))
+        shape, cutoff, found = (float(self.priors[name].sample(rng)) for name in ("shape", "cutoff", "found"))
+        log = simulate_log(rng, shape, cutoff, found, _plan(design.get("inputs", 2000), design.get("phases")))
+        later = rng.poisson(found_later(shape, cutoff, found, COUNTED_TO))
+        truth = {"shape": shape, "cutoff": cutoff, "found": found}
+        return truth | {"N": log.bugs_found + self.found_by_inspection + later}, log
+
+    def _paper(self) -> SizeBiased:
+        return SizeBiased(recurrence=self.recurrence, found_by_inspection=self.found_by_inspection)
+
+    def _belief(self, evidence: Evidence) -> Belief:
+        shape, cutoff, found = (self.priors[name] for name in ("shape", "cutoff", "found"))
+        return Belief(shape.logpdf, shape.support, cutoff, found, EVEN, np.ones(1), {0.0: 1.0}, (40, 61))
+
+    def _drift(self, unsteadiness: np.ndarray) -> np.ndarray:
+        """The standard deviation of the log of the factor by which the future differs from the past."""
+        return 0 * unsteadiness
+
+    def _outlook(self, fit: ContinuousFit) -> ContinuousOutlook:
+        return ContinuousOutlook(fit)
+
+    def _checks(self, fit: ContinuousFit) -> list[Check]:
+        return checks.log_checks(fit)
+
+    def _against_the_log(self, fit: ContinuousFit) -> list[Check]:
+        return checks.predictive_checks(fit)
+
+    def _detections(self, fit: ContinuousFit) -> dict[str, Any]:
+        return checks.replicated_detections(fit)
+
+    def _fit_bayes(self, data: Log, engine: str, draws: int, seed: int) -> ContinuousFit:
+        evidence, groups = self._paper()._evidence(data), {}
+        if engine == "nuts":
+            trace, groups["sample_stats"] = mcmc.sample_nuts(self.build(data), draws, seed)
+            drawn = {name: flat(trace[name]) for name in ("shape", "cutoff", "found")}
+            drawn |= dict(
+                zip(("reach", "late", "opening", "unsteadiness"), np.outer([*EVEN[0], 0], np.ones(draws)), strict=True)
+            )
+            points = {name: values[:: max(draws // _POINTS, 1)] for name, values in drawn.items()}
+            diagnostics, notices = mcmc.chain_diagnostics(trace[list(self._reported)], groups["sample_stats"])
+        else:
+            belief = self._belief(evidence)
+            table = Table.covering(belief, Tables.of(evidence, Access.of(belief.scenarios)))
+            drawn = table.draw(np.random.default_rng(seed).random((draws, UNIFORMS)))
+            points = table.draw(lattice(_POINTS, UNIFORMS))
+            diagnostics, notices = mcmc.independent_diagnostics(draws), []
+        return self._completed(
+            ContinuousFit(self, data, groups, "bayes", engine, seed, diagnostics, notices), drawn, points
+        )
+
+    def _completed(self, fit: ContinuousFit, drawn: Values, points: Values) -> ContinuousFit:
+        """Add what follows from the parameters: the drift, the repairs, the unit of size and the totals."""
+        fit.groups["points"] = _as_points(points)
+        spread = lattice(len(points["shape"]), UNIFORMS + 2)[:, UNIFORMS:]
+        for values, uniforms in ((drawn, fit.random_stream(0).random((len(drawn["shape"]), 2))), (points, spread)):
+            values["drift"] = np.exp(self._drift(values["unsteadiness"]) * special.ndtri(uniforms[:, 0]))
+            values["failed_repairs"] = fit._found.failing_share(uniforms[:, 1])
+        fit.groups |= {"points": _as_points(points), "working": _as_posterior(drawn)}
+        paper = fit.paper
+        fit.diagnostics |= {"r": paper._median_r, "r_is_learned": not paper.is_unbounded}
+        fit.warnings += [notice for notice in paper.warnings if notice.code == "unseen-exposure"]
+        reported = [*self._reported, *["failed_repairs"] * bool(fit._found.came_back)]
+        fit.groups["posterior"] = _as_posterior(fit._totals() | {name: drawn[name] for name in reported})
+        if fit._found.came_back:
+            bugs = int(((fit.data.hits > 0).sum(axis=1) > 1).sum())
+            message = (
+                f"{bugs:,} of {fit.data.bugs_found:,} bugs came back in a later phase. They are taken as failed "
+                "repairs, which count in the failure probability."
+            )
+            fit.warnings.append(Notice("bugs-came-back", message))
+        return fit
+
+
+def _as_posterior(values: Values) -> xr.Dataset:
+    like = as_draws(values["shape"])
+    return xr.Dataset({name: (like.dims, draws.reshape(like.shape)) for name, draws in values.items()}, like.coords)
+
+
+def _as_points(values: Values) -> xr.Dataset:
+    return xr.Dataset({name: ("point", column) for name, column in values.items()})
+
+
+def _plan(inputs: int | Sequence[int], phases: int | None) -> np.ndarray:
+    plan = phase_inputs("inputs", inputs, 5 if phases is None and np.ndim(inputs) == 0 else phases)
+    check_positive("The sum of the inputs", int(plan.sum()))
+    return plan

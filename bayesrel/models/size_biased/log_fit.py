@@ -1,0 +1,186 @@
+"""What every fit to a log shares: goals in sizes or failure probabilities, and plans in phases."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from bayesrel.errors import InputError, check_positive, check_probability
+from bayesrel.models.base import Fit
+from bayesrel.models.draws import as_draws, flat, interval
+from bayesrel.models.size_biased.evidence import Evidence
+from bayesrel.models.size_biased.simulate import phase_inputs
+
+Plan = int | Sequence[int] | None
+
+EPSILON = 100.0
+
+
+class LogFit(Fit, ABC):
+    """B is the total size of the bugs that are left.
+
+    Arguments that its methods share:
+
+    future_inputs: inputs in each future phase (by default the mean so far), or a list with one number a phase.
+    epsilon: the remaining size that is acceptable (100); or instead
+    max_failure_probability: the acceptable chance that one input fails.
+    replicate: simulate the observed phases afresh, as the authors did, rather than condition on what they found.
+    """
+
+    _theta: Any  # −log(1 − r), by draw or as one number
+    _found_sizes: Any  # by draw and bug
+
+    @abstractmethod
+    def remaining_bugs(self, *, size_above_0: bool = False) -> xr.DataArray: ...
+
+    @abstractmethod
+    def failure_probability(self) -> xr.DataArray: ...
+
+    @abstractmethod
+    def remaining_size(
+        self, future_inputs: Plan = None, *, future_phases: int | None = None, replicate: bool = False
+    ) -> xr.DataArray: ...
+
+    @abstractmethod
+    def reliability(
+        self, epsilon: float | None = None, *, max_failure_probability: float | None = None, further_inputs: int = 0
+    ) -> float: ...
+
+    @abstractmethod
+    def further_inputs(
+        self,
+        epsilon: float | None = None,
+        *,
+        max_failure_probability: float | None = None,
+        target: float = 0.95,
+        future_inputs: Plan = None,
+    ) -> int | None: ...
+
+    @abstractmethod
+    def stopping_phase_draws(
+        self,
+        epsilon: float | None = None,
+        future_inputs: Plan = None,
+        *,
+        max_failure_probability: float | None = None,
+        replicate: bool = False,
+    ) -> xr.DataArray: ...
+
+    def bugs_left(self, level: float = 0.95) -> dict[str, float]:
+        """The interval of `remaining_bugs`."""
+        return interval(self.remaining_bugs(), level)
+
+    def reliability_by_phase(
+        self,
+        epsilon: float | None = None,
+        future_inputs: Plan = None,
+        *,
+        max_failure_probability: float | None = None,
+        future_phases: int | None = None,
+        replicate: bool = False,
+    ) -> xr.DataArray:
+        """P(B_j ≤ ε) for the observed phases and the plan."""
+        plan = self._plan(future_inputs, future_phases)
+        thresholds = thresholds_of(np.atleast_1d(self._theta), epsilon, max_failure_probability)[:, None]
+        computed = self._computed and not replicate
+        sizes = self.remaining_size([] if computed else plan.tolist(), replicate=replicate)
+        values = (flat(sizes) <= thresholds).mean(axis=0)
+        if computed:
+            ahead = [
+                self.reliability(epsilon, max_failure_probability=max_failure_probability, further_inputs=further)
+                for further in np.r_[0, plan.cumsum()]
+            ]
+            # Sampling noise must not lift an earlier phase above the computed value for now.
+            values = np.r_[np.minimum(values[:-1], ahead[0]), ahead]
+        return xr.DataArray(values, {"phase": np.arange(1, len(values) + 1)}, name="reliability")
+
+    def inputs_until(self, phase: int, future_inputs: Plan = None) -> int:
+        """The further inputs that a plan runs by the end of a phase, counted from the first observed."""
+        plan, phases = self._plan(future_inputs, None), max(phase - len(self._evidence.inputs), 0)
+        return int(plan[:phases].sum()) if np.ndim(future_inputs) else int(plan[0]) * phases  # type: ignore[arg-type]
+
+    def stopping_phase(
+        self,
+        epsilon: float | None = None,
+        future_inputs: Plan = None,
+        *,
+        max_failure_probability: float | None = None,
+        target: float = 0.95,
+        replicate: bool = False,
+    ) -> int | None:
+        """The first phase, counted from the first observed, whose reliability reaches the target.
+
+        None if the plan ends before that.
+        """
+        check_probability("target", target)
+        if replicate or not self._computed:
+            draws = self.stopping_phase_draws(
+                epsilon, future_inputs, max_failure_probability=max_failure_probability, replicate=replicate
+            )
+            phase = np.quantile(draws, target, method="inverted_cdf")
+            return int(phase) if np.isfinite(phase) else None
+        further = self.further_inputs(epsilon, max_failure_probability=max_failure_probability, target=target)
+        if further == 0:
+            return self._first_phase_that_met(epsilon, max_failure_probability, target)
+        phase = np.inf if further is None else self._phases_for(np.array(further), future_inputs)
+        return int(phase) if np.isfinite(phase) else None
+
+    def new_bugs(self, further_inputs: float, future_inputs: int | None = None) -> xr.DataArray:
+        """Predictive draws of the bugs found within further inputs, run in phases of `future_inputs`."""
+        further = check_positive("further_inputs", further_inputs)
+        return as_draws(self.outlook.at_pace(future_inputs).new_bugs(further), "new_bugs")
+
+    def bug_sizes(self) -> xr.DataArray:
+        """The size of each found bug or group, over chain, draw and bug."""
+        return as_draws(self._found_sizes, "size", bug=self._evidence.names)
+
+    def detection_probabilities(self) -> xr.DataArray:
+        """The chance that one input hits each found bug or group."""
+        chance = -np.expm1(-np.atleast_1d(self._theta)[:, None] * self._found_sizes)
+        return as_draws(chance, "detection_probability", bug=self._evidence.names)
+
+    @property
+    def mean_inputs(self) -> int:
+        return max(round(self._evidence.inputs.mean()), 1)
+
+    @property
+    def _computed(self) -> bool:
+        """Whether reliability is computed, rather than counted among draws."""
+        return True
+
+    @cached_property
+    def _evidence(self) -> Evidence:
+        return Evidence.of(self.data, self.model.recurrence)
+
+    @cached_property
+    def _known(self) -> dict[tuple, Any]:
+        """Answers that took a search or a long simulation."""
+        return {}
+
+    def _plan(self, future_inputs: Plan, phases: int | None) -> np.ndarray:
+        inputs = self.mean_inputs if future_inputs is None else future_inputs
+        return phase_inputs("future_inputs", inputs, 50 if phases is None and np.ndim(inputs) == 0 else phases)
+
+    def _phases_for(self, further: np.ndarray, future_inputs: Plan) -> np.ndarray:
+        """The phase, counted from the first observed, by which a plan has run so many inputs; infinite if never."""
+        plan = self._plan(future_inputs, None)
+        if np.ndim(future_inputs) == 0 and plan[0]:  # type: ignore[arg-type]
+            return len(self._evidence.inputs) + np.ceil(further / plan[0])
+        phases = np.searchsorted(np.r_[0, plan.cumsum()], further)
+        return np.where(further <= plan.sum(), len(self._evidence.inputs) + phases, np.inf)
+
+    def _first_phase_that_met(self, epsilon: float | None, max_failure_probability: float | None, target: float) -> int:
+        so_far = self.reliability_by_phase(epsilon, [], max_failure_probability=max_failure_probability)
+        return int(np.argmax(so_far.to_numpy() >= target)) + 1
+
+
+def thresholds_of(theta: np.ndarray, epsilon: float | None, max_failure_probability: float | None) -> np.ndarray:
+    """The largest acceptable B for each value of θ."""
+    if max_failure_probability is None:
+        return np.full(len(theta), check_positive("epsilon", EPSILON if epsilon is None else epsilon, or_zero=True))
+    if epsilon is not None:
+        raise InputError("epsilon and max_failure_probability are two ways to state one goal. Give only one.")
+    return -np.log1p(-check_probability("max_failure_probability", max_failure_probability)) / theta

@@ -1,0 +1,166 @@
+"""What is left after a log, by the model and by the paper's."""
+
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from bayesrel.data import DetectionLog
+from bayesrel.decisions.plans import whole_phases
+from bayesrel.errors import counted
+from bayesrel.models.continuous.fit import COUNTED_TO
+from bayesrel.models.draws import interval
+from bayesrel.presentation import plots
+from bayesrel.presentation.figures import interval_table, number, percent, span, stated
+from bayesrel.presentation.plots.style import Picture
+from bayesrel.presentation.sections.base import Facts, Finding, Tables
+
+_LABELS = {
+    "remaining_bugs": "bugs left",
+    "remaining_size": "remaining size, B",
+    "failure_probability": "failure probability of one input",
+}
+_PARAMETERS = {"groups": "groups in all", "shape": "shape of the rates", "failed_repairs": "share of repairs that fail"}
+
+
+def _left(fit: Any, level: float) -> Facts:
+    return {
+        "remaining_bugs": fit.bugs_left(level),
+        "remaining_bugs_with_size_above_0": interval(fit.remaining_bugs(size_above_0=True), level),
+        "remaining_size": interval(fit.posterior["B"], level),
+        "failure_probability": interval(fit.failure_probability(), level),
+    }
+
+
+def _least_chance(fit: Any) -> float:
+    """The paper's sizes are whole, so it has no chance between 0 and r. No log speaks of one far below 1 / inputs."""
+    return float(fit.posterior["r"].median()) if "psi" in fit.posterior else 0.01 / fit.data.exposure
+
+
+def _chance_phrase(fit: Any, chance: Facts) -> str:
+    """Never 0, nor a figure that only the model's limits give."""
+    least = _least_chance(fit)
+    median, upper = (
+        f"under {least:.2g}" if chance[end] < least / 2 else number(chance[end]) for end in ("median", "upper")
+    )
+    return (
+        span(chance) if chance["lower"] >= least / 2 else median if median == upper else f"{median} (at most {upper})"
+    )
+
+
+class LeftInLog(Finding):
+    def applies(self) -> bool:
+        return self.assessment.log is not None
+
+    @cached_property
+    def _figures(self) -> Facts:
+        fit, goal, level = self.fit, self.verdict.goal, self.level
+        found = _left(fit, level)
+        if goal.replicate:
+            size = fit.remaining_size([], replicate=True)[..., -1]
+            failing = 1 - (1 - fit.posterior["r"]) ** size
+            found |= {"remaining_size": interval(size, level), "failure_probability": interval(failing, level)}
+        first_met = None if fit.is_unbounded else fit.stopping_phase_draws(**goal.threshold, **goal.plan)
+        repairs = interval(fit.posterior["failed_repairs"], level) if "failed_repairs" in fit.posterior else None
+        return found | {
+            "stopping_phase_distribution": None if first_met is None else interval(first_met, level),
+            "failed_repairs": repairs,
+        }
+
+    @property
+    def _is_the_papers(self) -> bool:
+        return self.assessment.paper is self.fit
+
+    def facts(self) -> Facts:
+        return self._figures
+
+    def sentences(self) -> list[str]:
+        left, repairs = span(self._figures["remaining_bugs"]), self._figures["failed_repairs"]
+        failure = (
+            f"The chance that one more input fails is {_chance_phrase(self.fit, self._figures['failure_probability'])}"
+        )
+        if not self._is_the_papers:
+            failure += ", counting bugs that the tests may not have reached"
+            if repairs:
+                shares = (percent(round(repairs[end], 2)) for end in ("median", "lower", "upper"))
+                failure += " and the {} ({} to {}) of repairs that fail".format(*shares)
+            unlimited = (
+                f"Rarer ones may have no limit, so this counts those that {COUNTED_TO} times the testing would find"
+            )
+            return [f"{failure}.", f"Bugs left: {left}. {unlimited}."]
+        hittable = span(self._figures["remaining_bugs_with_size_above_0"])
+        count = "" if self.fit.is_unbounded else f"Bugs left: {left}, of which {hittable} can be hit by an input. "
+        return [
+            f"{count}{failure}.",
+            "On real campaigns the paper's sizes understated what came later. The default, size-biased-averaged, "
+            "allows for rarer bugs.",
+        ]
+
+    def tables(self) -> Tables:
+        names = {"N": "bugs in all, N", "r": "hit rate per unit of size, r"} if self._is_the_papers else {}
+        parameters = self.fit.parameters(self.level)
+        rows = {label: parameters.get(name) for name, label in (names | _PARAMETERS).items()}
+        rows |= {label: self._figures[key] for key, label in _LABELS.items()}
+        if self.fit.is_unbounded:  # the rest follow the cap
+            rows = {label: rows[label] for label in (_LABELS["failure_probability"],)}
+        elif self._figures["failure_probability"]["lower"] < _least_chance(self.fit) / 2:  # the sentence says it better
+            del rows[_LABELS["failure_probability"]], rows[_LABELS["remaining_size"]]
+        title = f"Model {self.fit.model.name}, with {stated(self.level)} intervals (seed {self.fit.seed})"
+        return {title: interval_table(rows)}
+
+    def cautions(self) -> list[str]:
+        return ["The number of bugs left follows an assumption about rare bugs; the failure probability is steadier."]
+
+    def pictures(self) -> list[Picture]:
+        fit, pace = self.fit, self.verdict.goal.future_inputs
+        found: list[Picture] = []
+        if not fit.is_unbounded:
+            plans = None if np.ndim(pace) else [pace or fit.mean_inputs, 2 * (pace or fit.mean_inputs)]
+            found += [partial(plots.reliability, fit, plans), partial(plots.remaining_size, fit)]
+            if fit.bugs_left()["upper"]:  # a histogram of nothing but zeros shows nothing
+                found += [partial(plots.posterior, fit, name) for name in ("remaining_bugs", "failure_probability")]
+        if isinstance(fit.data, DetectionLog):
+            found += [partial(plots.bugs_by_phase, fit), partial(plots.detections_by_phase, fit)]
+        reach = [partial(plots.posterior, fit, "reach")] * (fit.posterior.get("reach", fit.posterior["r"]).ndim > 2)
+        return [*found, partial(plots.hits_per_bug, fit), *reach]
+
+
+class PapersFigure(Finding):
+    """The published model's answer, beside that of continuous rates."""
+
+    def applies(self) -> bool:
+        return self.assessment.log is not None
+
+    @cached_property
+    def _row(self) -> Facts | None:
+        if (paper := self.assessment.paper) is None or paper is self.fit:
+            return None
+        goal = self.verdict.goal
+        chance, phase = goal.chance(paper.outlook), whole_phases(paper, goal)
+        return _left(paper, self.level) | {
+            "model": paper.model.name,
+            "parameters": paper.parameters(self.level),
+            "reliability": chance,
+            "target_met": not paper.is_unbounded and chance >= goal.target,
+            "stopping_phase": phase,
+            "further_inputs": phase and paper.inputs_until(phase, goal.future_inputs),
+            "fits": None,  # it decides nothing here, so it is not checked
+            "checks": [],
+        }
+
+    def facts(self) -> Facts:
+        return {"alternatives": [self._row] if self._row else []}
+
+    def sentences(self) -> list[str]:
+        if (row := self._row) is None or (paper := self.assessment.paper) is None:
+            return []
+        said = f"a failure chance of {_chance_phrase(paper, row['failure_probability'])}"
+        if not paper.is_unbounded:
+            said += f" and {span(row['remaining_bugs'])} bugs left"
+        if row["stopping_phase"]:
+            more = row["stopping_phase"] - len(self.data.phases)
+            said += f", and would stop {'after ' + counted(more, 'more phase') if more else 'now'}"
+        return [
+            f"The paper's model, size-biased, gives {said}. It allows for fewer rare bugs, for none out of reach and "
+            "for no failed repair, and on real campaigns it stopped too early."
+        ]

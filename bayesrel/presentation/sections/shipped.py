@@ -1,0 +1,48 @@
+"""What users would meet."""
+
+from dataclasses import dataclass
+
+from bayesrel.errors import counted
+from bayesrel.models.draws import interval
+from bayesrel.models.outlook import Outlook
+from bayesrel.presentation.figures import span
+from bayesrel.presentation.sections.base import Facts, Section
+
+
+@dataclass(frozen=True)
+class Shipped(Section):
+    """The inputs that would fail within `horizon`, were testing to stop `after` more inputs."""
+
+    horizon: float
+    after: float
+    new_bugs: Facts
+    failing_inputs: Facts
+    with_failed_repairs: Facts | None
+
+    @classmethod
+    def of(
+        cls, outlook: Outlook, horizon: float, after: float, level: float, new_bugs: Facts | None = None
+    ) -> "Shipped | None":
+        if (failing := outlook.failing_inputs(horizon, after)) is None:
+            return None
+        new_bugs = new_bugs or interval(outlook.new_bugs(horizon, after), level)
+        in_all = None if failing[1] is None else interval(failing[1], level)
+        return cls(horizon, after, new_bugs, interval(failing[0], level), in_all)
+
+    def facts(self) -> Facts:
+        return {
+            "horizon": self.horizon,
+            "new_bugs": self.new_bugs,
+            "failing_inputs": self.failing_inputs,
+            "failing_inputs_with_failed_repairs": self.with_failed_repairs or self.failing_inputs,
+        }
+
+    def sentences(self) -> list[str]:
+        when = f"after {counted(self.after, 'more input')}" if self.after else "now"
+        repairs = (
+            self.with_failed_repairs and f" With repairs that failed, {span(self.with_failed_repairs)} would fail."
+        )
+        return [
+            f"If it shipped {when}, {span(self.failing_inputs)} of the next {counted(self.horizon, 'input')} would "
+            f"fail, on {span(self.new_bugs)} new bugs.{repairs or ''}"
+        ]
