@@ -8,6 +8,7 @@ import itertools
 import os
 import sys
 from dataclasses import dataclass
+from multiprocessing import Pool
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +17,7 @@ import pandas as pd
 import bayesrel as br
 from bayesrel.decisions.backtest import score
 from bayesrel.models.draws import interval
+from bayesrel.models.priors import Normal
 
 FOLDER = Path(os.environ["BAYESREL_REFERENCE_DATA"]) / "data/histories/logs"
 LEVEL, GOALS = 0.9, (0.1, 0.03, 0.01, 0.003, 0.001)
@@ -100,21 +102,25 @@ def main() -> None:
     )
 
 
+def scores_with(shape: float, spread: float, uneven: float, drift: float) -> pd.DataFrame:
+    model, every = br.SizeBiasedAveraged(uneven=uneven, drift=drift, priors={"shape": Normal(shape, spread)}), cases()
+    return by_source([forecasts(model.fit(case.log, draws=2000, seed=1), case) for case in every], every)
+
+
 def settings() -> None:
-    every, tables = cases(), {}
-    for shape, spread, uneven, drift in itertools.product((-0.45, -0.35, -0.25), (0.15, 0.3), (0.25, 0.5), (0, 0.25)):
-        model = br.SizeBiasedAveraged(uneven=uneven, drift=drift, priors={"shape": br.priors.Normal(shape, spread)})
-        rows = [forecasts(model.fit(case.log, draws=2000, seed=1), case) for case in every]
-        tables[shape, spread, uneven, drift] = by_source(rows, every)
+    tried = list(itertools.product((-0.45, -0.35, -0.25), (0.15, 0.3), (0.25, 0.5), (0, 0.25)))
+    with Pool() as pool:
+        tables = dict(zip(tried, pool.starmap(scores_with, tried, 1), strict=True))
 
     def loss(table: pd.DataFrame) -> float:
         return table["bugs interval_score"].mean() + table["failing interval_score"].mean() / 2
 
     held_out = {}
-    for source in sorted({case.source for case in every}):
+    for source in tables[tried[0]].index:
         best = min(tables, key=lambda key, source=source: loss(tables[key].drop(source)))
         held_out[source] = tables[best].loc[source]
         print(f"without {source}: shape, spread, uneven, drift = {best}")
+    print(pd.DataFrame({key: table.mean() for key, table in tables.items()}).T.round(2))
     print(f"with all: {min(tables, key=lambda key: loss(tables[key]))}")
     table = pd.DataFrame(held_out).T
     print(pd.concat([table, table.mean().to_frame("all").T]).round(2))

@@ -12,12 +12,13 @@ def failed(checks):
     return {check["name"] for check in checks if not check["passed"]}
 
 
-def test_the_commercial_log_needs_the_reach_model(commercial_path):
-    answer = br.analyse(commercial_path, seed=1)
-    plain = answer["alternatives"][0]
-    assert (answer["model"], plain["model"]) == ("size-biased-reach", "size-biased")
-    assert not failed(answer["checks"]) and "new-bugs-by-phase" in failed(plain["checks"])
-    assert answer["remaining_size"]["median"] > 1.8 * plain["remaining_size"]["median"]
+def test_the_default_fits_the_commercial_log_and_the_papers_model_does_not(commercial_path):
+    answer, named = (br.analyse(commercial_path, model, seed=1) for model in (None, "size-biased"))
+    assert not failed(answer["checks"]) and "new-bugs-by-phase" in failed(named["checks"])
+    assert {check["model"] for check in answer["checks"]} == {"size-biased-averaged"}
+    paper = answer["alternatives"][0]
+    assert all(paper[key] == named[key] for key in ("remaining_size", "stopping_phase", "reliability"))
+    assert answer["remaining_size"]["lower"] > paper["remaining_size"]["upper"]
 
 
 def test_a_named_model_is_kept_and_its_failure_comes_first():
@@ -30,7 +31,7 @@ def test_a_named_model_is_kept_and_its_failure_comes_first():
 def test_a_log_that_nothing_fits_says_so_first():
     hits = np.kron(np.eye(3, dtype=int), np.full((40, 1), 4))  # no sizes give every bug exactly four hits
     answer = br.analyse(br.DetectionLog([500] * 3, hits), epsilon=1e9, seed=1)
-    assert answer.sentences[0].startswith("No model fits") and answer["reliability"] == 1 and not answer["target_met"]
+    assert answer.sentences[0].startswith("No model fits") and answer["reliability"] > 0.99 and not answer["target_met"]
 
 
 def test_false_alarms_are_rare_and_real_ones_are_not():

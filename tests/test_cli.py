@@ -28,7 +28,7 @@ def test_simulate_inspect_fit_analyse(tmp_path, as_json):
     assert (seen["bugs"], seen["exposure"], seen["phases"], seen["simulated"]) == (made["data"]["bugs"], 4000, 2, True)
     fitted = as_json("fit", log, "--model", "size-biased", "--seed", 1, "--save", saved)
     assert fitted["parameters"]["N"]["lower"] < 150 < fitted["parameters"]["N"]["upper"]
-    answer = as_json("analyze", log, "--seed", 1, "--future-inputs", 1000)
+    answer = as_json("analyze", log, "--model", "size-biased", "--seed", 1, "--future-inputs", 1000)
     assert (answer["schema"], answer["parameters"]) == (1, fitted["parameters"])
     assert answer["stopping_phase"] == br.load(saved).stopping_phase(future_inputs=1000)
     assert as_json("analyse", log, "--future-inputs", "10,10")["stopping_phase"] is None

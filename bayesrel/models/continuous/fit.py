@@ -46,7 +46,8 @@ class ContinuousFit(LogFit):
         self._refuse(replicate)
         removed = np.zeros((len(self._evidence.inputs), len(self._found_sizes)))
         np.add.at(removed, self._evidence.phase, self._found_sizes.T)
-        past = flat(self.posterior["B"]) + removed.sum(axis=0) - removed.cumsum(axis=0)
+        so_far = removed.cumsum(axis=0)
+        past = flat(self.posterior["B"]) + (so_far[-1] - so_far)
         sizes = np.column_stack([*past, *self._walk(self._plan(future_inputs, future_phases))])
         return as_draws(sizes, "remaining_size", phase=np.arange(1, sizes.shape[1] + 1))
 
