@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 PathLike = str | os.PathLike[str]
 
 _FORMULA = re.compile(r"^'*\s*[=+\-@\t\r]")
+# Where semicolons separate, what follows one is a cell of its own, whatever quotes stand around the whole.
+_INNER_FORMULA = r"""(?='*+[\s"]*+[=+\-@])"""
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
@@ -64,16 +66,18 @@ def guard_cell(cell: object) -> object:
     """Stop a spreadsheet from running text as a formula."""
     if not isinstance(cell, str):
         return cell
-    return printable("'" + cell if _FORMULA.match(cell) else cell)
+    return printable(re.sub(f";{_INNER_FORMULA}", ";'", "'" + cell if _FORMULA.match(cell) else cell))
 
 
 def unguard_cell(cell: str) -> str:
+    if ";'" in cell:
+        cell = re.sub(f";'{_INNER_FORMULA}", ";", cell)
     return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
 
 
 def csv_text(frame: "pd.DataFrame", title: str = "") -> str:
     guarded = frame.astype(object).map(guard_cell).rename(columns=guard_cell)
-    return (f"# {printable(title)}\n" if title else "") + guarded.to_csv(index=False, lineterminator="\n")
+    return (f"# {guard_cell(title)}\n" if title else "") + guarded.to_csv(index=False, lineterminator="\n")
 
 
 def strict(value: Any) -> Any:

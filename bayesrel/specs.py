@@ -1,5 +1,6 @@
 """TOML specs, checked against a pydantic class."""
 
+import re
 import tomllib
 from pathlib import Path
 from typing import TypeVar
@@ -9,6 +10,9 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 from bayesrel.errors import InputError
 from bayesrel.files import PathLike
 
+_LARGEST_BYTES = 2**20
+_LONG_NUMBER = re.compile(r"(?<![\w.])(?:0[xob])?[\da-fA-F_]{100}")
+
 
 class Spec(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
@@ -17,9 +21,21 @@ class Spec(BaseModel):
 Checked = TypeVar("Checked", bound=Spec)
 
 
+def _text(path: PathLike) -> str:
+    with Path(path).expanduser().open("rb") as handle:
+        content = handle.read(_LARGEST_BYTES + 1)
+    if len(content) > _LARGEST_BYTES:
+        raise InputError(f"{path} is larger than a spec's limit of {_LARGEST_BYTES >> 20} MiB. Check the path.")
+    text = content.decode("utf-8-sig")
+    if number := _LONG_NUMBER.search(text):
+        line = text.count("\n", 0, number.start()) + 1
+        raise InputError(f"{path}: line {line} has a number beyond the limit of 99 digits. Correct it.")
+    return text
+
+
 def read_spec(path: PathLike, schema: type[Checked]) -> Checked:
     try:
-        content = tomllib.loads(Path(path).expanduser().read_text(encoding="utf-8-sig"))
+        content = tomllib.loads(_text(path))
     except OSError as error:
         raise InputError(f"Cannot open the spec {path}: {error.strerror}. Check the path.") from error
     except (tomllib.TOMLDecodeError, UnicodeError, RecursionError) as error:

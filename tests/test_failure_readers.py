@@ -36,6 +36,16 @@ def read(tmp_path):
         ("runs/3/5", RunCounts([3, 5])),
         ("Failure,Runs between failures/1,3/2,5", RunCounts([3, 5])),
         ("Cumulative runs/3/8", RunCounts([3, 5])),
+        ("runs,indicator/3,1/5,1/90,0", RunCounts([3, 5], 90)),
+        ("runs,indicator/3,1/4,0/1,1", RunCounts([3, 5])),
+        ("Cumulative runs,status/3,Failed/8,Failed/98,End of testing", RunCounts([3, 5], 90)),
+        ("hours,status/1,F/4,F/9,END", FailureTimes([1, 4], 9)),
+        ("hours,event/0,Start/1,Crash/4,Crash/9,End", FailureTimes([1, 4], 9)),
+        ("time,event/1,1/4,1/9,0", FailureTimes([1, 4], 9)),
+        ("FN,IF,FT,remark/1,1,1,/2,3,4,/End of test,,9,", FailureTimes([1, 4], 9)),
+        ("gap,effect/1,stop/3,stop", FailureTimes([1, 4])),
+        ("gap/(hours)/1/3", FailureTimes([1, 4])),
+        ("time/1:30:00/30:00:00", FailureTimes([1.5, 30])),
         ("week,runs,failures/1,30,2/2,50,1", FailureCounts([2, 1], [1, 2], [[30], [50]], ("runs",))),
         ("CFC,T/0,0/5,2/7,3.5", FailureCounts([5, 2], [2, 3.5])),
     ],
@@ -58,12 +68,20 @@ def test_layouts(read, text, expected):
         ("Week,Opened,Closed/1,5,2/2,3,4", "no column gives the number of failures"),
         ("time/1767225600/1767325600", "timestamps.*--column opened=NAME"),
         ("runs/3/0", "row 3.*Count the run that failed"),
-        ("runs,indicator/3,1/5,0", "row 3.*not one failure"),
+        ("runs,indicator/9000,0", "no run failed.*--column gap=runs"),
+        ("unit,hours,event/1,3,Fail/1,9,END/2,12,Fail/2,20,END", "row 3.*before the last row"),
     ],
 )
 def test_refusals(read, text, message):
     with pytest.raises(InputError, match=message):
         read(text)
+
+
+def test_the_end_of_run_counts(read):
+    data = read("runs/3/5", end=98)
+    assert data == RunCounts([3, 5], 90) and data.to_times() == FailureTimes([3, 8], 98)
+    with pytest.raises(InputError, match=r"--end is 7.*8 or more"):
+        read("runs/3/5", end=7)
 
 
 def test_options_choose_run_counts(read):
@@ -96,6 +114,7 @@ def test_disagreeing_columns(read):
     [
         FailureTimes([0, 1.234, 1.234], 7.125),
         FailureTimes([], 5),
+        RunCounts([3, 5], 90),
         FailureCounts([3, 0], [0.125, 2.375], [[1.5, 2], [0, 1]], ("hours", "week")),
     ],
 )

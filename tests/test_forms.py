@@ -52,7 +52,8 @@ def test_saved_on_windows(name, tmp_path):
         "Type,Resolution,Created,{0}\nBug,{0},2026-02-13,\n{0},,2026-02-14,\n",
         "week,failures,{0}\n1,5,2\n2,3,1\n",
         "week,{0}\n1,{0}\n",
-        '<testsuite><testcase name="{0}"><failure message="{0}"/></testcase><testcase name="{0}"/></testsuite>',
+        '<testsuite><testcase name="{0}"><failure message="{0}"/></testcase>'
+        '<testcase name="{0}"/><testcase name="{0}"/></testsuite>',
     ],
 )
 def test_a_users_text_stays_text(text, tmp_path, capsys):

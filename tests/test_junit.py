@@ -47,6 +47,7 @@ def noted(log, text):
         (("", "", "def test_a():\nE   KeyError: 1"), ("", "", "def test_b():\nE   KeyError: 2"), 1),
         (("", "E", "CartTest::testA\nno cart\n/a.php:3"), ("", "E", "CartTest::testB\nno cart\n/a.php:9"), 1),
         (("", ""), ("", ""), 2),
+        (("Failed", "", "a_test.go:1: opening\na_test.go:2: no cart"), ("Failed", "", "b_test.go:7: no cart"), 1),
     ],
 )
 def test_failures_that_look_alike_are_one_bug(write, first, second, bugs):
@@ -90,7 +91,7 @@ def test_files_and_subfolders_are_phases(write, tmp_path):
     (tmp_path / "latest").symlink_to(tmp_path / "run-2")
     log = br.read(tmp_path)
     assert log == br.DetectionLog([3, 2], [[2, 0], [0, 1]], ("E: boom", "E: new"), ("run-2", "run-10"))
-    assert noted(log, "coverage.xml") and noted(log, "'run-3'")
+    assert noted(log, "coverage.xml") and noted(log, ".cache") and noted(log, "'run-3'")
 
 
 def test_unnumbered_phases_follow_their_timestamps(write, tmp_path):

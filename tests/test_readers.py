@@ -72,6 +72,14 @@ def test_isro_groups(reference_data):
     ("content", "message"),
     [
         ("test,when,defect\nT1,1,A\n", "--column phase=NAME"),
+        (
+            "test,tester,wave,result\nT1,Al,a,Pass\nT2,Al,a,Pass\nT1,Bo,b,Pass\nT2,Bo,b,Fail\n",
+            "--column phase=wave\\.$",
+        ),
+        ("test,cycle,snag\nT1,1,AB-1\nT2,1,\n", "--column defect=snag\\.$"),
+        ("test,cycle,Ausgang\nT1,1,Pass\nT2,1,Fail\n", "--column result=Ausgang\\.$"),
+        ("row,clock\n1,3.5\n2,9\n3,20\n", "--column failure_time=clock\\.$"),
+        ("Defect ID,Title,Status\nD1,A,Failed\nD2,B,Passed\nD3,C,Passed\n", "date on which a bug was opened"),
         ("test,cycle,remark\nT1,1,A\n", "--column defect=NAME"),
         ("bug,phase,detections\nA,1,2\n", "--column inputs=NAME"),
         ("bug,phase,inputs\nA,1,2\n", "--column detections=NAME"),
@@ -231,6 +239,28 @@ def test_totals_in_the_column_of_phases_are_skipped(read, totals):
 def test_phases_named_once(read):
     log = read("test,cycle,defect\nT1,1,A\nT2,,\nT3,,\nT4,2,\nT5,,\nLogin with a wrong password,,\n")
     assert log.inputs.tolist() == [3, 3]
+
+
+def test_a_phase_named_once_in_a_row_that_did_not_run(read):
+    log = read("test,cycle,result,defect\nT1,1,Fail,A\nT2,,Pass,\nT1,2,Blocked,\nT2,,Pass,\n")
+    assert log.inputs.tolist() == [2, 1]
+
+
+@pytest.mark.parametrize("cell", ["at pay, line 12\n" * 20_000, "| Test | Cycle | Result | Defect |\n" * 9], ids=len)
+def test_a_long_quoted_cell_does_not_choose_the_separator(read, cell):
+    assert read(f'cycle;bug;remark\n1;A;"trace:\n{cell}"\n1;;\n').exposure == 2
+
+
+def test_separators_out_to_a_far_coloured_cell(read):
+    assert read(RUNS.replace("\n", "," * 16_000 + "\n")) == read(RUNS)
+
+
+@pytest.mark.parametrize("name", ["a;=2+2;b", 'a; "@x"', "a;'=1", ";-1", "a;'b"])
+def test_text_stays_text_where_semicolons_separate(read, name):
+    log = br.DetectionLog([5], [[1]], (name,))
+    pieces = log.csv_text().replace("\n", ";").split(";")
+    assert not any(piece.lstrip('" ').startswith(("=", "@", "-")) for piece in pieces)
+    assert read(log.csv_text()) == log
 
 
 def test_notes_stay_short():

@@ -11,20 +11,22 @@ def _time_or_date(text: str) -> float | str:
 
 
 def reading(parser: Parser, optional: bool = False) -> None:
-    purpose = "a test log, tracker export, times or counts; JUnit XML or a folder of it; or dataset:NAME"
+    purpose = "a test log or report, tracker export, workbook, times or counts; a folder of them; or dataset:NAME"
     parser.add_argument("source", metavar="FILE", nargs="?" if optional else None, help=purpose)
     add = parser.add_argument_group("reading the file").add_argument
     add("--kind", help="detection-log, grouped-log, failure-times, failure-counts or run-counts")
-    add("--sheet", help="a workbook's sheet, by name or number; or a list in a JSON file")
-    add("--end", type=_time_or_date, metavar="TIME", help="failure times: when testing ended (the last failure)")
+    add("--sheet", help="a workbook's sheets, by name or number (found by their columns); or a list in a JSON file")
+    add(
+        "--end", type=_time_or_date, metavar="TIME", help="failure times or runs: when testing ended (the last failure)"
+    )
     add("--column", dest="columns", action=Pairs, metavar="ROLE=NAME", help="which column holds what; repeatable")
     add("--encoding", help="such as cp1252")
     add("--separator", help="one character, or 'tab'")
     add("--decimal", metavar="MARK", help="the decimal mark, . or ,")
     add("--date-order", metavar="dmy|mdy|ymd", help="how dates such as 02/03/2026 are written")
     add("--ids", metavar="merged|verbatim", help="whether ids that differ in case or spaces are one bug (merged)")
-    add("--unnamed-failures", metavar="per-test|ignore", help="for failures that name no defect, as in JUnit")
-    add("--single-phase", action="store_true", default=None, help="a folder of JUnit reports is one run")
+    add("--unnamed-failures", metavar="per-test|ignore", help="for failures that name no defect, as in test reports")
+    add("--single-phase", action="store_true", default=None, help="a folder's files or a workbook's sheets are one run")
     add = parser.add_argument_group("tracker exports and lists of dates").add_argument
     names = "NAME[,NAME...]"
     add("--type", action="append", metavar=names, help="the types or labels that are bugs, or all (bug, defect...)")

@@ -7,7 +7,7 @@ from pathlib import Path
 from bayesrel.data import Data
 from bayesrel.errors import InputError, counted, listing
 from bayesrel.readers import limits
-from bayesrel.readers.formats import TABLE_FORMATS, delimited, format_of
+from bayesrel.readers.formats import REPORTS, delimited, format_of
 from bayesrel.readers.formats.file import File, OtherFormatError
 from bayesrel.readers.formats.report import Report
 from bayesrel.readers.layouts.reports import Phases, read_reports
@@ -15,11 +15,12 @@ from bayesrel.readers.layouts.sheets import Found, read_grids
 from bayesrel.readers.notes import Notes
 from bayesrel.readers.options import ReadOptions
 from bayesrel.readers.table.grid import Grid
+from bayesrel.readers.words.roles import is_known
 
-# What runners write beside their reports, and Office's lock files. An attachment may itself look like a report.
+# What runners write beside their reports, hidden files and Office's locks. An attachment may itself look like a report.
 _BESIDE = re.compile(
     r".*\.(png|jpe?g|gif|svg|ico|webp|webm|mp4|pdf|css|js|map|woff2?|ttf|eot|md|properties|dll|pdb|jar|class|exec)"
-    r"|.*-(container\.json|attachment(\.\w+)?)|(categories|executor)\.json|~\$.*|thumbs\.db",
+    r"|.*-(container\.json|attachment(\.\w+)?)|(categories|executor)\.json|(\.|~\$).*|thumbs\.db",
     re.IGNORECASE | re.DOTALL,
 )
 _DELIMITED = (".csv", ".tsv")
@@ -59,7 +60,7 @@ def read_folder(folder: Path, options: ReadOptions) -> Data:
 def _sorted_out(folder: Path, options: ReadOptions, notes: Notes) -> _Contents:
     contents = _Contents()
     for path in (found.relative_to(folder) for found in limits.files_under(folder)):
-        if _BESIDE.fullmatch(path.name):
+        if _BESIDE.fullmatch(path.name) or not (folder / path).is_file():
             contents.others.append(path)
             continue
         try:
@@ -71,14 +72,20 @@ def _sorted_out(folder: Path, options: ReadOptions, notes: Notes) -> _Contents:
             else:
                 contents.others.append(path)
             continue
-        if form is delimited and path.suffix.lower() not in _DELIMITED:
+        if form is delimited and not _is_table(file, path):
             contents.others.append(path)
-        elif form in TABLE_FORMATS:
+        elif form not in REPORTS:
             contents.tables.append(path)
         elif isinstance(report := _parsed(file, path), Report):
             contents.reports[path] = report
             notes.extend(file.notes)
     return contents
+
+
+def _is_table(file: File, path: Path) -> bool:
+    """Any text passes for a table of one column, so a log or a README is told by its name or its first line."""
+    names = re.split(r"[,;\t]", file.text[:2000].partition("\n")[0])
+    return path.suffix.lower() in _DELIMITED or sum(map(is_known, names)) > 1
 
 
 def _parsed(file: File, path: Path) -> Report | list[Grid]:

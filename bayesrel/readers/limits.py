@@ -13,6 +13,10 @@ LINES = 10_000_000
 PIECE_CHARACTERS = 16 * 2**20  # one row of text, or one tag
 NAME_CHARACTERS = 1000  # of a field in JSON, with those around it
 TAGS = 20_000_000
+ELEMENT_PARTS = 1_000_000
+JSON_VALUES = 20_000_000
+SHEET_ROWS, SHEET_COLUMNS = 2**20, 2**14  # those of Excel and LibreOffice
+FILLED_CELLS = 10_000_000  # of an ods workbook, where one tag can stand for any number
 SHEETS = 5000
 NESTING = 100
 FOLDER_FILES = 200_000
@@ -34,7 +38,7 @@ def read_bytes(path: Path) -> bytes:
 
 
 def files_under(folder: Path) -> list[Path]:
-    """The visible files, at any depth. Links to folders are followed, each folder once."""
+    """The files at any depth, and the hidden folders, which are not entered. Links are followed, each folder once."""
 
     def refuse(error: OSError) -> None:
         raise InputError(f"{error.filename} cannot be opened ({error.strerror}). Check its permissions.") from error
@@ -45,21 +49,24 @@ def files_under(folder: Path) -> list[Path]:
             folders.clear()
             continue
         visited.add(real)
-        # Real folders go first, so that a link such as "latest" does not take a run's place.
-        folders[:] = sorted(
-            (name for name in folders if name[0] != "."), key=lambda name: (Path(parent, name).is_symlink(), name)
-        )
         if (seen := seen + len(folders) + len(names)) > FOLDER_FILES:
             raise InputError(f"it holds more than the limit of {FOLDER_FILES:,} files. Give the folder of reports.")
         if len(Path(parent).relative_to(folder).parts) > NESTING:
             raise too_deep()
-        paths = (Path(parent, name) for name in sorted(names) if name[0] != ".")
-        found += [path for path in paths if path.is_file()]
+        found += [Path(parent, name) for name in sorted([*names, *(name for name in folders if name[0] == ".")])]
+        # Real folders go first, so that a link such as "latest" does not take a run's place.
+        folders[:] = sorted(
+            (name for name in folders if name[0] != "."), key=lambda name: (Path(parent, name).is_symlink(), name)
+        )
     return found
 
 
 def too_deep() -> InputError:
     return InputError(f"it is nested deeper than the limit of {NESTING} levels. Export a flat table instead.")
+
+
+def entities() -> InputError:
+    return InputError("it declares XML entities, which are never expanded. Remove its DOCTYPE.")
 
 
 def cut_short(language: str, cause: object) -> InputError:
@@ -79,6 +86,39 @@ def check_name(characters: int) -> None:
 def check_tags(tags: int) -> None:
     if tags > TAGS:
         raise InputError(f"it has more than the limit of {TAGS:,} XML or HTML tags. Export less, or as CSV.")
+
+
+def check_parts(parts: int) -> None:
+    if parts > ELEMENT_PARTS:
+        raise InputError(
+            f"one test, ticket or row has more than the limit of {ELEMENT_PARTS:,} parts. Export it again."
+        )
+
+
+def check_lines(lines: int) -> None:
+    if lines > LINES:
+        raise InputError(f"it has more than the limit of {LINES:,} lines. Remove the empty ones, or export less.")
+
+
+def check_values(values: int) -> None:
+    if values > JSON_VALUES:
+        raise InputError(f"it has more than the limit of {JSON_VALUES:,} JSON values. Export fewer fields.")
+
+
+def check_members(members: int) -> None:
+    if members > FOLDER_FILES:
+        raise InputError(f"it is an archive of more than the limit of {FOLDER_FILES:,} files. Save the sheet as CSV.")
+
+
+def check_expanded(cells: int) -> None:
+    if cells > FILLED_CELLS:
+        raise InputError(f"its repeated rows fill more than the limit of {FILLED_CELLS:,} cells. Save it as CSV.")
+
+
+def check_place(row: int = 0, column: int = 0) -> None:
+    for noun, number, limit in (("row", row, SHEET_ROWS), ("column", column, SHEET_COLUMNS)):
+        if number > limit:
+            raise InputError(f"a sheet goes beyond the limit of {limit:,} {noun}s. Save the workbook again.")
 
 
 def check_sheets(sheets: int) -> None:

@@ -3,7 +3,31 @@
 from typing import Protocol
 
 from bayesrel.errors import InputError
-from bayesrel.readers.formats import delimited, html_tables, json_table, junit, tracker_xml, xlsx
+from bayesrel.readers.formats import (
+    allure,
+    ctrf,
+    cucumber,
+    cucumber_messages,
+    delimited,
+    excel_xml,
+    go_test,
+    html_tables,
+    jest,
+    json_table,
+    junit,
+    mocha,
+    nunit,
+    ods,
+    playwright,
+    robot,
+    tap,
+    testng,
+    tracker_xml,
+    trx,
+    xls,
+    xlsx,
+    xunit_net,
+)
 from bayesrel.readers.formats.file import File, OtherFormatError
 from bayesrel.readers.formats.report import Report
 from bayesrel.readers.table.grid import Grid
@@ -17,22 +41,19 @@ class Format(Protocol):
     def parse(self, file: File) -> Report | list[Grid]: ...
 
 
-# The first that recognises a file reads it, so the particular come before the general.
-FORMATS: tuple[Format, ...] = (
-    xlsx,
-    junit,
-    tracker_xml,
-    html_tables,
-    json_table,
-    delimited,
+_WORKBOOKS: tuple[Format, ...] = (ods, xlsx, xls, excel_xml)
+REPORTS: tuple[Format, ...] = (
+    *(trx, junit, nunit, xunit_net, testng, robot),
+    *(go_test, tap, cucumber, cucumber_messages, ctrf, allure, playwright, mocha, jest),
 )
-TABLE_FORMATS = (xlsx, tracker_xml, html_tables, json_table, delimited)
-_PACKED = (b"\xd0\xcf\x11\xe0", b"\x1f\x8b")  # xls, gzip
+# The first that recognises a file reads it, so the particular come before the general.
+FORMATS: tuple[Format, ...] = (*_WORKBOOKS, *REPORTS, tracker_xml, html_tables, json_table, delimited)
+_GZIP = b"\x1f\x8b"
 
 
 def format_of(file: File) -> Format:
-    if file.content.startswith(_PACKED):
-        raise InputError("it is an old or encrypted workbook, or an archive. Save or unpack the table as CSV or xlsx.")
+    if file.content.startswith(_GZIP):
+        raise InputError("it is a gzip archive. Unpack it first.")
     found = next(candidate for candidate in FORMATS if candidate.recognises(file))
     if found is delimited and file.is_markup:
         raise OtherFormatError(

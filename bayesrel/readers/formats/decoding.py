@@ -19,7 +19,8 @@ _CONTROL = re.compile(r"[\x01-\x08\x0e-\x1f]")
 _SAMPLE = 200_000
 
 
-def decode(content: bytes, encoding: str | None, notes: Notes) -> str:
+def decode(content: bytes, encoding: str | None, notes: Notes, *, markup: bool = False) -> str:
+    """markup: whether the content is known to be XML or HTML, into which test runners copy any character."""
     named = encoding or next((name for mark, name in _MARKS if content.startswith(mark)), None)
     head = content[:2000]
     if named is None and head.count(0) > len(head) / 4:
@@ -34,7 +35,7 @@ def decode(content: bytes, encoding: str | None, notes: Notes) -> str:
         guess = _legacy_encoding(content)
         notes.add(f"The file is not UTF-8; it was read as {guess}. If names look wrong, give --encoding.")
         text = content.decode(guess, errors="backslashreplace")
-    if "\0" in text or len(_CONTROL.findall(text[:2000])) > max(len(text[:2000]) / 20, 1):
+    if not markup and ("\0" in text or len(_CONTROL.findall(text[:2000])) > max(len(text[:2000]) / 20, 1)):
         raise InputError("it holds binary data, so it is not a text table. Save it as CSV, or give --encoding.")
     return text.lstrip("\ufeff").rstrip("\x1a")
 

@@ -17,6 +17,8 @@ from bayesrel.readers.table.grid import Grid
 from bayesrel.readers.table.header import find_header
 
 _SAMPLE = 200_000
+# A long quoted cell, which the sample may cut short, says nothing about the separator, whatever it holds.
+_QUOTED = re.compile(r'(?<![^,;\t|\n])"(?:[^"]++|"")*+(?:"|\Z)')
 
 
 def recognises(file: File) -> bool:
@@ -29,10 +31,13 @@ def parse(file: File) -> list[Grid]:
     separator = {"tab": "\t", "\\t": "\t"}.get(options.separator or "", options.separator)
     if "\n" not in text:
         text = text.replace("\r", "\n")
+    limits.check_lines(max(map(text.count, "\r\n")))
+    csv.field_size_limit(max(csv.field_size_limit(), limits.PIECE_CHARACTERS))
     if declared := re.match(r'"?sep=(.)"?[,;\t ]*\r?\n', text, re.IGNORECASE):
         separator, text = separator or declared[1], text[declared.end() :]
     if separator is None:
-        separator = max(",;\t|", key=lambda candidate: _suitability(text[:_SAMPLE], candidate, options))
+        sample = _QUOTED.sub(lambda cell: "x" if len(cell[0]) > 200 or "\n" in cell[0] else cell[0], text[:_SAMPLE])
+        separator = max(",;\t|", key=lambda candidate: _suitability(sample, candidate, options))
     if len(separator) != 1 or separator in '"\r\n' or not separator.isascii():
         raise InputError(f"{separator!r} cannot be a separator. Give --separator one character, or 'tab'.")
     columns, rows = _columns(_rows(text, separator))
@@ -43,12 +48,16 @@ def parse(file: File) -> list[Grid]:
 
 def _rows(text: str, separator: str) -> Iterator[list[str]]:
     """A stray quotation mark must not swallow the rows after it unnoticed."""
-    csv.field_size_limit(max(csv.field_size_limit(), 2**24))
     record: list[str] = []
+    longest = limits.PIECE_CHARACTERS
 
     def lines() -> Iterator[str]:
+        length = 0
         # StringIO would take four bytes a character.
         for line in io.TextIOWrapper(io.BytesIO(text.encode(errors="backslashreplace")), "utf-8", newline=""):
+            length = length + len(line) if record else len(line)
+            if length > longest:
+                limits.check_piece(length, f"row {number}" + (", which opens a quotation mark," if record else ""))
             record.append(line)
             yield line
         record.append("")  # reached within a record only if its last cell is still open
@@ -60,9 +69,16 @@ def _rows(text: str, separator: str) -> Iterator[list[str]]:
                 list(csv.reader(record, delimiter=separator, skipinitialspace=True, strict=True))
             record.clear()
             number += 1
-            yield row
+            yield row if len(row) <= limits.COLUMNS else _trimmed(row, number - 1)
     except csv.Error as error:
         raise InputError(f"row {number} opens a quotation mark that is not closed. Close or remove it.") from error
+
+
+def _trimmed(row: list[str], number: int) -> list[str]:
+    """A spreadsheet writes separators out to its last coloured cell."""
+    if len(row) > limits.SHEET_COLUMNS or any(row[limits.COLUMNS :]):
+        limits.check_table(number, len(row))
+    return row[: max((at + 1 for at, cell in enumerate(row[: limits.COLUMNS]) if cell), default=0)]
 
 
 def _columns(rows: Iterator[list[str]]) -> tuple[list[list[str]], int]:
@@ -92,7 +108,7 @@ def _suitability(sample: str, separator: str, options: ReadOptions) -> tuple[int
     except csv.Error:
         return -1, False, 0, False
     if not rows:
-        return -1, False, 0, False
+        return 1, True, 0, True  # nothing but separators
     header, known = find_header(rows, options)
     usual = Counter(map(len, rows[header:])).most_common(1)[0][0]
     # The last tells a single column with a few decimal commas from a comma-separated table.

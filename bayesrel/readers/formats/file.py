@@ -30,7 +30,7 @@ class File:
     @cached_property
     def text(self) -> str:
         declared = markup.declared_encoding(self.content) if self.is_markup else None
-        return decode(self.content, self.options.encoding or declared, self.notes)
+        return decode(self.content, self.options.encoding or declared, self.notes, markup=self.is_markup)
 
     @cached_property
     def root(self) -> str:
@@ -41,6 +41,11 @@ class File:
     def documents(self) -> list[Any]:
         """The documents of JSON; none for anything else."""
         return parse_documents(self.text) if not self.is_markup and is_json(self.name, self.text) else []
+
+    @property
+    def document(self) -> Any:
+        """The only document of JSON, or else None."""
+        return self.documents[0] if len(self.documents) == 1 else None
 
     def refuse_sheet(self) -> None:
         if self.options.sheet is not None:

@@ -1,14 +1,17 @@
-"""One JUnit XML report to its test cases."""
+"""JUnit XML, which most test runners can write."""
 
+import re
 from xml.etree.ElementTree import Element
 
 from bayesrel.readers.formats.file import File
-from bayesrel.readers.formats.markup import walk
+from bayesrel.readers.formats.markup import text_of, walk
 from bayesrel.readers.formats.report import Report
-from bayesrel.readers.formats.signatures import signature
+from bayesrel.readers.formats.signatures import Fault
 
 _NOT_RUN = {"skipped", "skip", "notrun", "disabled", "ignored", "suppressed", "pending", "untested"}
+_FAULTS = ("failure", "error")
 _RERUNS = {"flakyfailure", "flakyerror", "rerunfailure", "rerunerror", "rerun"}
+_PYTHON_MODULE = re.compile(r"(^|\.)(test_\w*|\w*_test)(\.|$)")
 
 
 def recognises(file: File) -> bool:
@@ -16,38 +19,36 @@ def recognises(file: File) -> bool:
 
 
 def parse(file: File) -> Report:
-    report = Report()
+    report = Report("JUnit")
+    suites = 0
 
     def visit(element: Element, parents: list[Element]) -> None:
+        nonlocal suites
         if element.tag == "testcase":
-            _add_case(element, parents[-1].get("name", ""), report)
+            _add_case(element, parents[-1].get("name", ""), suites, report)
             return
+        suites += 1
         if stamp := element.get("timestamp"):
             report.timestamps.append(stamp)
-        report.events["outside"] += sum(child.tag in ("failure", "error") for child in element)
+        report.events["outside"] += any(child.tag in _FAULTS for child in element)
 
     walk(file.text, ("testcase", "testsuite", "testsuites"), visit)
     return report
 
 
-def _add_case(case: Element, suite: str, report: Report) -> None:
-    name = ".".join(filter(None, [case.get("classname") or suite, case.get("name")])) or "unnamed"
+def _add_case(case: Element, suite: str, place: int, report: Report) -> None:
+    """place: which suite this is. The same test in another, such as that of a second browser, is no retry."""
+    names = case.get("classname") or suite, case.get("name", "")
     tags = {child.tag for child in case}
     states = {case.get(key, "").lower() for key in ("status", "result")}
-    faults = [child for child in case if child.tag in ("failure", "error")]
-    failed = bool(faults or states & {"fail", "failed", "failure", "error"})
-    if not failed and ("skipped" in tags or states & _NOT_RUN or case.get("ignored") == "true"):
-        report.events["skipped"] += 1
-        return
-    report.tests.append(name)
-    if tags & _RERUNS:
-        report.events["rerun" if failed else "flaky"] += 1
-    if len(faults) > 1:
-        report.events["several"] += 1
-    if faults:
-        first = faults[0]
-        report.failures.append(
-            (name, signature(first.get("type", ""), first.get("message", ""), "".join(first.itertext())))
-        )
-    elif failed:
-        report.failures.append((name, ""))
+    faults = [Fault(one.get("type", ""), one.get("message", ""), text_of(one)) for one in case if one.tag in _FAULTS]
+    if faults or states & {"fail", "failed", "failure", "error"}:
+        status = "failed"
+    else:
+        status = "skipped" if "skipped" in tags or states & _NOT_RUN or case.get("ignored") == "true" else "passed"
+    faults = [fault for fault in faults if any(fault)]
+    report.events["several"] += len(faults) > 1
+    # pytest's names are unique, and it writes a try that failed and was run again as if it had passed.
+    unique = suite == "pytest" or (names[1].startswith("test") and bool(_PYTHON_MODULE.search(names[0])))
+    key = (place, *names, case.get("file"))
+    report.add(names, status, faults[0] if faults else Fault(), key, retried=bool(tags & _RERUNS), unique=unique)

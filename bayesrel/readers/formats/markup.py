@@ -5,7 +5,6 @@ import re
 from collections.abc import Callable, Collection
 from xml.etree.ElementTree import Element, SubElement
 
-from bayesrel.errors import InputError
 from bayesrel.readers import limits
 
 _OPENING = re.compile(rb"\s*<([?!]|[\w:.-]+(\s+[\w:.-]+\s*=|\s*/>|\s*>\s*<))")
@@ -14,7 +13,8 @@ _DECLARATION = re.compile(r"\s*<\?xml[^>]*\?>")
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)""")
 # Test runners copy colour codes into their reports, though XML forbids them.
 _FORBIDDEN = re.compile(
-    r"[\x01-\x08\x0b\x0c\x0e-\x1f]|&#(?:0*(?:[0-8]|1[124-9]|2\d|3[01])|x0*(?:[0-8bcef]|1[\da-f]));", re.I
+    r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]|&#(?:0*(?:[0-8]|1[124-9]|2\d|3[01])|x0*(?:[0-8bcef]|1[\da-f]));",
+    re.I,
 )
 _CHUNK = 2**20
 
@@ -50,22 +50,32 @@ def walk(text: str, wanted: Collection[str], visit: Visitor) -> Element:
     from defusedxml import DefusedXmlException
     from defusedxml.ElementTree import ParseError, XMLParser
 
+    limits.check_tags(text.count("<"))
     text = _FORBIDDEN.sub("\ufffd", text)
     if declaration := _DECLARATION.match(text):
         text = "\n" * declaration[0].count("\n") + text[declaration.end() :]
-    parser = XMLParser(target=_Collector(wanted, visit))
+    collector = _Collector(wanted, visit)
+    parser = XMLParser(target=collector)
     try:
         for at in range(0, len(text), _CHUNK):
+            limits.check_piece(collector.unheard, "one tag")
+            collector.unheard += _CHUNK
             parser.feed(text[at : at + _CHUNK])
         return parser.close()
     except DefusedXmlException as error:
-        raise InputError("it declares XML entities, which are never expanded. Remove its DOCTYPE.") from error
+        raise limits.entities() from error
     except ParseError as error:
         raise limits.cut_short("XML", error) from error
 
 
 def text_of(element: Element | None) -> str:
     return "" if element is None else "".join(element.itertext()).strip()
+
+
+def number_in(element: Element, attribute: str, default: int = 0) -> int:
+    """An attribute that holds a count."""
+    text = element.get(attribute, "")
+    return int(text[:18]) if text.isdecimal() else default
 
 
 class _Collector:
@@ -75,21 +85,28 @@ class _Collector:
         self._wanted, self._visit = wanted, visit
         self._open: list[Element] = []
         self._inside = 0  # how many of the open elements are wanted
+        self._kept = 0  # elements and attributes within them
         self._text: list[str] = []
+        self.unheard = 0  # characters fed since the parser last reported anything
         self._last = Element("")
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         self._place_text()
+        self.unheard = 0
         tag = tag.rpartition("}")[2].lower()
         attributes = {name.rpartition("}")[2]: value for name, value in attributes.items()}
         if tag in self._wanted:
             self._inside += 1
         kept = self._inside and tag not in self._wanted
+        if kept:
+            self._kept += 1 + len(attributes)
+            limits.check_parts(self._kept)
         self._open.append(SubElement(self._open[-1], tag, attributes) if kept else Element(tag, attributes))
         if len(self._open) > limits.NESTING:
             raise limits.too_deep()
 
     def data(self, text: str) -> None:
+        self.unheard = 0
         if self._inside:
             self._text.append(text)
 
@@ -99,6 +116,7 @@ class _Collector:
         if self._last.tag in self._wanted:
             self._inside -= 1
             self._visit(self._last, self._open)
+            self._kept -= sum(1 + len(element.attrib) for child in self._last for element in child.iter())
 
     def close(self) -> Element:
         return self._last

@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element
 from bayesrel.errors import InputError, counted, listing
 from bayesrel.readers import limits
 from bayesrel.readers.formats.file import File
-from bayesrel.readers.formats.markup import text_of, walk
+from bayesrel.readers.formats.markup import number_in, text_of, walk
 from bayesrel.readers.table.grid import Grid, Paging
 
 
@@ -33,13 +33,13 @@ def parse(file: File) -> list[Grid]:
     dialect = _DIALECTS[file.root]
     records: list[dict[str, str]] = []
     withheld: list[str] = []
-    totals: list[str] = []
+    totals: list[int] = []
 
     def visit(element: Element, parents: list[Element]) -> None:
         if len(parents) != (2 if file.root == "rss" else 1):
             return  # a link from one ticket to another
         if element.tag != dialect.ticket:
-            totals.append(element.get("total", ""))
+            totals.append(number_in(element, "total"))
         elif error := element.get("error"):
             withheld.append(error)
         else:
@@ -51,8 +51,7 @@ def parse(file: File) -> list[Grid]:
         raise InputError(f"it is the server's error reply: {listing(set(withheld))}. Log in, and export it again.")
     if withheld:
         file.notes.warn(f"The server withheld {counted(len(withheld), 'bug')}: {listing(sorted(set(withheld)))}.")
-    stated = (int(total) for total in [*totals, root.get("total_count", "")] if total.isdecimal() and len(total) < 13)
-    return [Grid.of_records(records, Paging(max(stated, default=0)))]
+    return [Grid.of_records(records, Paging(max([*totals, number_in(root, "total_count")])))]
 
 
 def _fields(ticket: Element, headers: dict[str, str]) -> dict[str, str]:

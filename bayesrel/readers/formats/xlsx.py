@@ -1,45 +1,120 @@
-"""One sheet of an xlsx workbook to a grid of cells."""
+"""Excel's xlsx and xlsm workbooks."""
 
 import io
+import itertools
+import operator
+import re
 import warnings
-import zipfile
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
 from bayesrel.errors import InputError
 from bayesrel.readers import limits
+from bayesrel.readers.formats import archive
 from bayesrel.readers.formats.file import File
 from bayesrel.readers.formats.workbook import Sheet, chosen_grids
-from bayesrel.readers.table.grid import Grid
+from bayesrel.readers.table.grid import UNSTORED, Grid
+
+_ROW = re.compile(rb"""<(?:\w{1,20}:)?row\b(?:[^<>]{0,500}?\br\s*=\s*["']([^"']{1,40}))?""")
+_SHEET = re.compile(rb"<(?:\w{1,20}:)?sheetData")
+_CELL = re.compile(rb"<(?:\w{1,20}:)?c[\s/>]")
+_FORMULA = re.compile(rb"<(?:\w{1,20}:)?f[\s/>]")
+_PADDING = 500_000_000  # empty cells that openpyxl may fill in up to formatted ones
 
 
 def recognises(file: File) -> bool:
-    return file.content.startswith(b"PK\x03\x04")
+    return archive.is_archive(file.content)
 
 
 def parse(file: File) -> list[Grid]:
     import openpyxl
 
-    content = file.content
+    has_formulas, recalculates = _survey(file.content)
     try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            limits.check_unpacked(sum(item.file_size for item in archive.infolist()))
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which hold no data
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            sheets = [Sheet(page.title, partial(_grid, page), page.sheet_state != "visible") for page in book]
+            load = partial(openpyxl.load_workbook, read_only=True, keep_links=False)
+            values = load(io.BytesIO(file.content), data_only=True).worksheets
+            formulas = load(io.BytesIO(file.content)).worksheets if has_formulas else [None] * len(values)
+            sheets = [
+                Sheet(page.title, partial(_grid, page, written, recalculates), page.sheet_state != "visible")
+                for page, written in zip(values, formulas, strict=True)
+            ]
             return chosen_grids(sheets, file)
     except InputError:
         raise
     except Exception as error:  # openpyxl lets many kinds of error through
-        raise InputError("it is a damaged workbook or another archive. Save or unpack the table as CSV.") from error
+        raise archive.damaged() from error
 
 
-def _grid(page: Any) -> Grid:
+def _survey(content: bytes) -> tuple[bool, bool]:
+    """Check the limits, since openpyxl builds a row before anything can look at it.
+
+    Returns whether there are formulas, and whether the workbook asks to have them calculated when it is opened.
+    """
+    has_formulas = recalculates = False
+    tags = 0
+    for name, xml in archive.members(content):
+        if b"<" not in xml[:100] or name.startswith("xl/media/"):
+            continue
+        if xml.startswith((b"\xff\xfe", b"\xfe\xff")):
+            xml = xml.decode("utf-16", "replace").encode()
+        if b"<!ENTITY" in xml:
+            raise limits.entities()
+        limits.check_tags(tags := tags + xml.count(b"<"))
+        if _SHEET.search(xml):
+            _check_rows(xml)
+            has_formulas |= bool(_FORMULA.search(xml))
+        elif name.endswith(("styles.xml", "workbook.xml", "[Content_Types].xml", ".rels")):
+            limits.check_parts(xml.count(b"<"))
+            recalculates |= b'fullCalcOnLoad="1"' in xml
+    return has_formulas, recalculates
+
+
+def _check_rows(xml: bytes) -> None:
+    start = 0
+    for count, row in enumerate(_ROW.finditer(xml), 1):
+        stated = row[1] or b"0"
+        limits.check_place(row=max(count, int(stated) if stated.isdigit() else 0))
+        _check_cells(xml, start, start := row.start())
+    _check_cells(xml, start, len(xml))
+
+
+def _check_cells(xml: bytes, start: int, stop: int) -> None:
+    if stop - start > limits.SHEET_COLUMNS:
+        cells = itertools.islice(_CELL.finditer(xml, start, stop), limits.SHEET_COLUMNS + 1)
+        limits.check_place(column=sum(1 for _ in cells))
+        limits.check_parts(xml.count(b"<", start, stop))
+
+
+def _grid(page: Any, written: Any, recalculates: bool) -> Grid:
+    """written: the same sheet with its formulas in place of their values."""
+    rows: dict[int, dict[int, Any]] = {}
+    empty_texts = set()
+    for number, column, cell in _cells(page):
+        if cell.value is not None:
+            rows.setdefault(number, {})[column] = cell.value
+        elif cell.data_type == "str":  # what a formula that gave "" leaves
+            empty_texts.add((number, column))
+    places = [(row, column) for row, column, cell in _cells(written) if cell.data_type == "f"] if written else []
+    stored = [rows.get(row, {}).get(column) for row, column in places]
+    # XlsxWriter stores 0 for every formula, and leaves the rest to the spreadsheet.
+    stand_ins = recalculates and all(value == 0 for value in stored)
+    for (row, column), value in zip(places, stored, strict=True):
+        if stand_ins or (value is None and (row, column) not in empty_texts):
+            rows.setdefault(row, {})[column] = UNSTORED
+    return Grid.of_rows(dict(sorted(rows.items())))
+
+
+def _cells(page: Any) -> Iterator[tuple[int, int, Any]]:
+    from openpyxl.cell.read_only import EMPTY_CELL
+
     page.reset_dimensions()  # the stated size is often wrong
-    rows = {}
-    for number, row in enumerate(page.values, 1):
-        limits.check_table(number, 1)
-        if cells := {column: cell for column, cell in enumerate(row) if cell is not None}:
-            rows[number] = cells
-    return Grid.of_rows(rows)
+    padded = 0
+    for number, row in enumerate(page.rows, 1):
+        limits.check_place(number, len(row))
+        if (padded := padded + len(row)) > _PADDING:
+            raise InputError(f"the sheet {page.title!r} is formatted far beyond its data. Delete its empty columns.")
+        for column in itertools.compress(itertools.count(), map(operator.is_not, row, itertools.repeat(EMPTY_CELL))):
+            yield number, column, row[column]

@@ -184,6 +184,11 @@ def _failure_kind(table: Table) -> str | None:
         return None
     if _has_numbers(table, "failure_time", "gap"):
         return "failure-times"
+    if end_row(table) is not None and not table.has("test") and not table.positions("count", "cumulative_count"):
+        if _has_numbers(table, "runs", "cumulative_runs"):
+            return "run-counts"
+        if _has_numbers(table, "time", "end_time"):
+            return "failure-times"
     if table.has("test") or table.has("result"):
         return None  # a list of tests or tickets, whose times are durations
     if table.has("indicator", "time") and not (table.cells[table.position("indicator")] == "0").all():

@@ -49,6 +49,11 @@ def _take_as_one_run(table: Table) -> None:
     told = list(dict.fromkeys(table.positions("test") + description_columns(table)))
     rows = table.cells.drop_duplicates(table.position("execution")) if table.filled("execution") else table.cells
     tests = rows[told][(rows[told] != "").any(axis=1)]
+    if has_verdicts(table) and len(rows) > 2 and table.options.kind is None:
+        # Without a test that passed cleanly, this is a list of bugs.
+        clean = each(rows[table.position("result")], outcome_of) != "failed"
+        if not (clean & (rows[table.positions("defect")] == "").all(axis=1)).any():
+            raise lacking(table, "opened")
     if not has_verdicts(table) or (told and tests.duplicated().mean() > 0.2 and table.options.kind is None):
         raise lacking(table, "phase")
     table.notes.add("No column gives the phase, so the rows are read as one run.", warn=not told)
@@ -79,6 +84,9 @@ def _keep_executed(table: Table, defect_columns: list[int]) -> pd.Series:
             raise lacking(table, "defect")
         table.notes.warn(f"The column {cells.name!r} holds no known results, so every row counts as executed.")
         return outcome
+    others = (table.at(at) for at in table.headed("retest(status|results?)?") if table.headers[at] != cells.name)
+    if retests := [other.name for other in others if other.any()]:
+        table.notes.warn(f"Results come from {cells.name!r} alone, and not from {listing(retests)}.")
     if len(unknown := cells[(outcome == "") & (cells != "")].unique()):
         table.notes.warn(f"Rows with the results {listing(unknown)} count as executed.")
     skipped = (outcome == "not run") | ((cells == "") & ~has_defect)

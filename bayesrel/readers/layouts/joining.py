@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from bayesrel.errors import listing
+from bayesrel.errors import InputError, listing
 from bayesrel.readers import limits
 from bayesrel.readers.layouts.detect import description_columns, opening_column
 from bayesrel.readers.layouts.phases import SHARED_NO_TEST, are_one_run, fill_phases, share_tests
@@ -80,6 +80,9 @@ def _repeat(tests: pd.Series | None, origin: np.ndarray, phases: np.ndarray) -> 
 def _stacked(name: str, parts: list[Part]) -> tuple[Table, np.ndarray]:
     """One table whose rows are called "5 of 'Payment'", and the part that each came from."""
     first, notes = parts[0].table, Notes()
+    for part in parts:
+        if part.table.flaw:
+            raise InputError(f"{part.label!r}: {part.table.flaw}")
     keys = [_column_keys(part.table, first) for part in parts]
     headers: dict[tuple[str, int], str] = {}
     for part, own in zip(parts, keys, strict=True):

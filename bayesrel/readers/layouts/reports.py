@@ -1,98 +1,143 @@
-"""JUnit reports as a detection log. Each file or subfolder is a phase, and each test that ran is an input."""
+"""Test reports as a detection log. Each run is a phase, and each test that ran is an input."""
 
+import itertools
+import re
 from collections import Counter
+from datetime import datetime, timedelta
 
 import numpy as np
 import pandas as pd
 
 from bayesrel.data import DetectionLog, Source
 from bayesrel.errors import InputError, counted, listing
-from bayesrel.readers.formats.report import Report
+from bayesrel.readers.formats.report import Attempt, Report
 from bayesrel.readers.layouts.ids import identify, tally
-from bayesrel.readers.layouts.phases import natural_key, read_phases
+from bayesrel.readers.layouts.phases import SHARED_NO_TEST, are_one_run, natural_key, read_phases, share_tests
+from bayesrel.readers.layouts.retries import final_attempts, started
 from bayesrel.readers.notes import Notes
 from bayesrel.readers.options import DATED, ReadOptions
 from bayesrel.readers.table.table import Table
-from bayesrel.readers.words.moments import readings
 
+# For each event: what is counted, the note, and whether it could change an answer.
 _EVENTS = {
-    "skipped": "Dropped {} that did not run.",
-    "flaky": "{} passed on a rerun: one input each, and no detection.",
-    "rerun": "{} failed on every rerun: one input and one detection each.",
-    "several": "{} reported several failures; the first names the bug.",
-    "outside": "Left out errors that belong to no test case, in {}.",
+    "skipped": ("test", "Dropped {} that did not run.", False),
+    "flaky": ("test", "{} passed on a rerun: one input each, and no detection.", False),
+    "rerun": ("test", "{} failed on every rerun, or also in the teardown: one input and one detection each.", False),
+    "several": ("test", "{} reported several failures; the first names the bug.", False),
+    "parent": ("test", "{} failed only through a subtest, which alone counts as a detection.", False),
+    "outside": ("suite", "Left out errors that belong to no test case, in {}. Its tests may not have run.", True),
+    "unfinished": ("run", "{} stopped before the end, so some tests have no result and are left out.", True),
 }
+_LONGEST_RUN = timedelta(hours=6)
 Phases = dict[str, list[Report]]
 
 
 def read_reports(name: str, phases: Phases, options: ReadOptions, notes: Notes) -> DetectionLog:
-    options.refuse([*DATED, "columns", "sheet", "end", "separator", "decimal"], "tables, and these are JUnit reports")
+    options.refuse([*DATED, "columns", "sheet", "end", "separator", "decimal"], "tables, and these are test reports")
     if options.kind not in (None, DetectionLog.kind):
-        raise InputError("JUnit reports can only be read as a detection log. Leave out --kind.")
-    if options.single_phase:
-        phases = {name: [report for reports in phases.values() for report in reports]}
+        raise InputError("test reports can only be read as a detection log. Leave out --kind.")
+    reports = [report for run in phases.values() for report in run]
+    if options.single_phase or _are_one_run(phases, notes):
+        phases = {name: reports}
+    tests = _tests(phases, notes)
+    _note_twins(phases, notes)
+    _note_names(tests, notes)
+    places, names = _order({phase: phases[phase] for phase in tests}, options, notes)
+    runs: list[list[Attempt]] = [[] for _ in names]
+    for place, run in zip(places, tests.values(), strict=True):
+        runs[place] += run
+    failures = [(place, one) for place, run in enumerate(runs) for one in run if one.outcome == "failed"]
+    named = _bug_names([failure for _, failure in failures], options, notes)
+    bug, bugs = identify(pd.Series(named, dtype=object), options.ids, notes)
+    hits = tally(bug, np.array([place for place, _ in failures[: len(named)]], int), (len(bugs), len(names)))
+    formats = Counter(report.format for report in reports)
+    layout = f"{', '.join(counted(count, f'{form} report') for form, count in formats.items())}, one test an input"
+    source = Source(name, layout, notes=notes.all, warnings=notes.warnings)
+    return DetectionLog(np.array([len(run) for run in runs]), hits, bugs, names, source=source)
+
+
+def _names(reports: list[Report]) -> set[str]:
+    return {attempt.test for report in reports for attempt in report.attempts}
+
+
+def _are_one_run(phases: Phases, notes: Notes) -> bool:
+    """Maven and Gradle write a file for each class, and a large build has a folder for each module."""
+    starts = sorted({min(map(started, reports)) for reports in phases.values()} - {datetime.max})
+    if starts and starts[-1] - starts[0] > _LONGEST_RUN:
+        return False
+    return are_one_run({phase: _names(reports) for phase, reports in phases.items()}, notes)
+
+
+def _tests(phases: Phases, notes: Notes) -> dict[str, list[Attempt]]:
+    """The tests that ran, for each phase that has any."""
     events = sum((report.events for reports in phases.values() for report in reports), Counter[str]())
-    for event, note in _EVENTS.items():
+    final = {phase: final_attempts(phases[phase], events) for phase in sorted(phases, key=natural_key)}
+    for event, (noun, note, warn) in _EVENTS.items():
         if events[event]:
-            notes.add(note.format(counted(events[event], "suite" if event == "outside" else "test")))
-    tests = {phase: [test for report in reports for test in report.tests] for phase, reports in phases.items()}
-    if not any(tests.values()):
-        raise InputError("no test ran: there is no testcase element that was not skipped. Give JUnit XML with results.")
-    if idle := [phase for phase in phases if not tests[phase]]:
+            notes.add(note.format(counted(events[event], noun)), warn=warn)
+    known = ("passed", "failed")
+    if unknown := Counter(one.outcome for run in final.values() for one in run if one.outcome not in known):
+        notes.warn(f"Left out {counted(unknown.total(), 'test')} with an unknown result: {listing(unknown)}.")
+    tests = {phase: ran for phase, run in final.items() if (ran := [one for one in run if one.outcome in known])}
+    if not tests:
+        cause = " ".join(notes.warnings) or "None is listed, or all were skipped."
+        raise InputError(f"no test ran. {cause} Give a report with results.")
+    if idle := [phase for phase in phases if phase not in tests]:
         notes.add(f"Left out {counted(len(idle), 'phase')} in which no test ran: {listing(idle)}.")
-    phases = {phase: phases[phase] for phase in sorted(phases, key=natural_key) if tests[phase]}
-    _note_names([tests[phase] for phase in phases], notes)
-    places, names = _order(phases, options, notes)
-    failed = [
-        (place, *failure)
-        for place, reports in zip(places, phases.values(), strict=True)
-        for report in reports
-        for failure in report.failures
-    ]
-    failures = pd.DataFrame(failed, columns=["phase", "test", "signature"], dtype=object).sort_values(
-        "phase", kind="stable"
-    )
-    named = _bug_names(failures, options, notes)
-    bug, bugs = identify(named, options.ids, notes)
-    hits = tally(bug, failures.loc[named.index, "phase"].to_numpy(int), (len(bugs), len(names)))
-    inputs = np.bincount(places, [len(tests[phase]) for phase in phases])
-    layout = f"{counted(sum(map(len, phases.values())), 'JUnit report')}, one testcase an input"
-    return DetectionLog(
-        inputs, hits, bugs, names, source=Source(name, layout, notes=notes.all, warnings=notes.warnings)
-    )
+    return tests
 
 
-def _note_names(tests: list[list[str]], notes: Notes) -> None:
-    if repeated := [test for phase in tests for test, times in Counter(phase).items() if times > 1]:
+def _note_twins(phases: Phases, notes: Notes) -> None:
+    """Many runners write JUnit XML beside their own report."""
+    by_format: dict[str, set[str]] = {}
+    for report in (report for reports in phases.values() for report in reports):
+        ran = (attempt.test for attempt in report.attempts if attempt.outcome != "skipped")
+        by_format.setdefault(report.format, set()).update(map(_last_word, ran))
+    for (first, mine), (second, theirs) in itertools.combinations(by_format.items(), 2):
+        if len(mine & theirs) > max(len(mine), len(theirs)) / 2:
+            notes.warn(
+                f"The {first} and {second} reports list the same tests, and both count. If they are of the same "
+                "runs, keep one format."
+            )
+
+
+def _last_word(test: str) -> str:
+    """Formats differ in how they join the names of suites to that of a test."""
+    return "".join(re.findall(r"\w+", test)[-1:])
+
+
+def _note_names(tests: dict[str, list[Attempt]], notes: Notes) -> None:
+    listed = [Counter(attempt.test for attempt in run) for run in tests.values()]
+    if repeated := [test for run in listed for test, times in run.items() if times > 1]:
         notes.add(f"Tests that are listed more than once in a phase count each time: {listing(repeated, 3)}.")
-    distinct = [set(phase) for phase in tests]
-    if len(tests) > 1 and sum(map(len, distinct)) == len(set().union(*distinct)):
-        notes.warn("Each file or subfolder is a phase, but they share no test. If they are one run: --single-phase.")
+    if len(tests) > 1 and not share_tests([run.keys() for run in listed]):
+        notes.warn(SHARED_NO_TEST)
 
 
 def _order(phases: Phases, options: ReadOptions, notes: Notes) -> tuple[np.ndarray, tuple[str, ...]]:
-    started = []
-    for reports in phases.values():
-        moments = (readings(stamp).get("ymd") for report in reports for stamp in set(report.timestamps))
-        started.append(str(min(filter(None, moments), default="")))
-    cells = pd.DataFrame({0: list(phases), 1: started}, range(1, len(phases) + 1), dtype=object)
+    starts = (min(map(started, reports)) for reports in phases.values())
+    columns = {0: list(phases), 1: ["" if start == datetime.max else str(start) for start in starts]}
+    cells = pd.DataFrame(columns, range(1, len(phases) + 1), dtype=object)
     return read_phases(Table("", ["phase", "date"], cells, options, notes))
 
 
-def _bug_names(failures: pd.DataFrame, options: ReadOptions, notes: Notes) -> pd.Series:
-    by_test, count = "test " + failures["test"], counted(len(failures), "failure")
-    if failures.empty:
-        return by_test
+def _bug_names(failures: list[Attempt], options: ReadOptions, notes: Notes) -> list[str]:
+    if not failures:
+        return []
     if options.unnamed_failures == "ignore":
-        notes.add(f"Left out {count}, as --unnamed-failures says.")
-        return by_test[:0]
+        notes.add(f"Left out {counted(len(failures), 'failure')}, as --unnamed-failures says.")
+        return []
     if options.unnamed_failures == "per-test":
         notes.add("Each failing test counts as one bug.")
-        return by_test
+        return [f"test {failure.test}" for failure in failures]
     notes.warn(
         "Reports name no bugs, so this is a guess: failures with the same type and message, apart from numbers, "
-        "addresses and paths, are one bug. --unnamed-failures per-test counts one bug per failing test."
+        "addresses, paths and the test's name, are one bug. --unnamed-failures per-test counts one bug per failing "
+        "test."
     )
-    if (silent := failures["signature"] == "").any():
-        notes.add(f"For {counted(silent.sum(), 'failure')} with no type or message, the test stands for the bug.")
-    return failures["signature"].mask(silent, by_test)
+    # A test called "basket" meets "basket is undefined" as other tests do, and there the word is not its name.
+    common = {failure.signature.nameless for failure in failures}
+    names = [written if written in common else nameless for written, nameless in (one.signature for one in failures)]
+    if silent := names.count(""):
+        notes.add(f"For {counted(silent, 'failure')} with no type or message, the test stands for the bug.")
+    return [name or f"test {failure.test}" for name, failure in zip(names, failures, strict=True)]

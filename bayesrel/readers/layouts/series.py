@@ -1,10 +1,15 @@
 """What failure times and counts share: running totals beside their steps, and telling both from logs."""
 
+import re
+
 import numpy as np
 
 from bayesrel.errors import InputError, listing
-from bayesrel.readers.table.numbers import numbers
+from bayesrel.readers.layouts.detect import end_row
+from bayesrel.readers.table.cells import each
+from bayesrel.readers.table.numbers import is_numeric, numbers
 from bayesrel.readers.table.table import Table, cell_error, column_flag
+from bayesrel.readers.words.vocabulary import means_end, outcome_of, plain
 
 
 def values(table: Table, role: str, *, whole: bool = False) -> np.ndarray:
@@ -22,7 +27,8 @@ def running_total(table: Table, total_role: str, step_role: str, *, whole: bool 
             f"Sort or correct the rows. If the column is not cumulative, give {column_flag(step_role, cells.name)}."
         )
         raise cell_error(cells, falls, f"is less than the value above it. {remedy}")
-    if table.filled(step_role):
+    # A row that marks the end of testing often gives only the total.
+    if table.filled(step_role) and not (end_row(table) is not None and table.column(step_role).iloc[-1] == ""):
         steps = table.column(step_role)
         summed = numbers(table, steps, whole=whole).cumsum()
         if (differs := ~np.isclose(summed, totals, rtol=0 if whole else 1e-6, atol=0)).any():
@@ -39,10 +45,41 @@ def running_total(table: Table, total_role: str, step_role: str, *, whole: bool 
     return totals
 
 
+def failing_rows(table: Table) -> np.ndarray:
+    """Which rows are failures. An indicator of 0, or a word such as END, only says how far testing went."""
+    failed = np.ones(len(table.cells), bool)
+    for position in table.cells:
+        cells = table.at(position)
+        if (ends := each(cells, means_end).to_numpy(bool)).any():
+            if ends[:-1].any():
+                raise cell_error(cells, ends, "ends testing before the last row. Give one system, oldest first.")
+            table.notes.add(f"Row {cells.index[-1]}, {cells.iloc[-1]!r}, is the end of testing and not a failure.")
+            failed[-1] = False
+    for position in table.headed("event"):
+        events = table.at(position)
+        if (other := each(events, _is_no_failure).to_numpy(bool)).any():
+            table.notes.add(f"Rows with the event {listing(events[other].unique())} are not failures.")
+            failed &= ~other
+        if events[failed].nunique() > 1 and not is_numeric(events):
+            table.notes.warn(f"Each of the events {listing(events[failed].unique())} counts as a failure.")
+    flags = table.positions("indicator") or [at for at in table.headed("event") if set(table.cells[at]) <= {"0", "1"}]
+    if flags:
+        cells = table.at(flags[0])[failed]
+        table.used["indicator"] = str(cells.name)
+        if (other := (marks := numbers(table, cells, whole=True)) > 1).any():
+            raise cell_error(cells, other, "must be 1 for a failure or 0 for none. Correct it.")
+        failed[failed] = marks == 1
+    return failed
+
+
+def _is_no_failure(event: str) -> bool:
+    return outcome_of(event) == "passed" or bool(re.fullmatch(r"(test)?(start|begin)(oftest(ing)?)?", plain(event)))
+
+
 def check_numbering(table: Table) -> None:
     if table.filled("failure_number"):
         cells = table.column("failure_number")
-        cells = cells[cells != ""]
+        cells = cells[(cells != "") & ~each(cells, means_end).astype(bool)]
         if (wrong := numbers(table, cells) != np.arange(1, len(cells) + 1)).any():
             table.notes.warn(
                 f"{cells.name!r} does not count 1, 2, 3 at row {cells.index[wrong.argmax()]}. Each row is one failure, "

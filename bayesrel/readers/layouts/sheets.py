@@ -86,7 +86,9 @@ def _candidate(name: str, found: Found, options: ReadOptions) -> _Candidate:
     except InputError as error:
         return _Candidate(found, error)
     title = plain(found.grid.sheet or found.run)
-    aside = options.sheet is None and (_ASIDE.fullmatch(title) or WISHES.fullmatch(title) or means_dismissed(title))
+    aside = options.sheet is None and (
+        _ASIDE.fullmatch(title) or WISHES.fullmatch(title) or means_dismissed(title.removesuffix("s"))
+    )
     tests = title.startswith("test") and layout is Layout.EXECUTIONS
     return _Candidate(found, table, layout, _promise(table, layout) / (10 if aside and not tests else 1))
 

@@ -27,6 +27,8 @@ _READERS: dict[Layout, Callable[[Table], Data]] = {
 
 
 def read_table(table: Table, layout: Layout | None = None) -> Data:
+    if table.flaw:
+        raise table.flaw
     if (layout := layout or detect(table)) is None:
         raise unknown_layout(table)
     _refuse_idle_options(table, layout)
@@ -40,8 +42,8 @@ def _refuse_idle_options(table: Table, layout: Layout) -> None:
     if layout is Layout.BUG_LIST:
         return
     options.refuse(DATED, "tracker exports and lists of dates (--column opened=NAME names their dates)")
-    if options.end is not None and layout is not Layout.TIMES:
-        raise InputError("--end is only for failure times, which these are not. Leave it out.")
+    if options.end is not None and layout not in (Layout.TIMES, Layout.RUNS):
+        raise InputError("--end is only for failure times and run counts, which these are not. Leave it out.")
     if layout is Layout.COUNTS and table.has("opened") and not table.positions("count", "cumulative_count"):
         raise InputError("no column gives the number of failures. To count a list of bugs, give --group-by week.")
 

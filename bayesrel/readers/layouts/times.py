@@ -8,6 +8,7 @@ from bayesrel.readers.layouts.advice import lacking
 from bayesrel.readers.layouts.detect import is_bare
 from bayesrel.readers.layouts.series import (
     check_numbering,
+    failing_rows,
     note_unused,
     refuse_timestamps,
     running_total,
@@ -54,25 +55,25 @@ def _moments(table: Table) -> np.ndarray:
         return given
     # Gaps fall about half the time. Far from that, these may be times with a slip, or newest first.
     if not 0.25 <= falls.mean() <= 0.75 or (is_bare(table) and table.options.kind is None):
-        raise InputError(
-            f"the column {name!r} falls at row {cells.index[falls.argmax() + 1]}, so its meaning is unclear. Sort "
-            f"or correct cumulative times; otherwise give {column_flag('gap', name)} or {column_flag('count', name)}."
-        )
+        remedy = f"If it holds the times between failures, give {column_flag('gap', name)}."
+        if not 0.25 <= falls.mean() <= 0.75:
+            remedy = f"Cumulative times must be sorted, oldest first. {remedy}"
+        row = cells.index[falls.argmax() + 1]
+        raise InputError(f"the column {name!r} falls at row {row}, so its meaning is unclear. {remedy}")
     table.notes.warn(f"{name!r} rises and falls, so it is read as gaps between failures. Sort it if it is not.")
     return given.cumsum()
 
 
 def _failed(table: Table) -> np.ndarray:
-    """Which rows are failures; the others only mark time passing."""
     if table.filled("count") and table.has("indicator") and (grouped := values(table, "count", whole=True) > 0).any():
         complaint = "counts failures with no exact time. Give only times, or only counts in intervals."
         raise cell_error(table.column("count"), grouped, complaint)
-    if not table.has("indicator"):
-        if table.filled("count") and (other := table.column("count") != "1").any():
-            complaint = "is not one failure. For counts in intervals, give --column end_time=NAME for their ends."
-            raise cell_error(table.column("count"), other, complaint)
-        return np.ones(len(table.cells), bool)
-    flags = values(table, "indicator", whole=True)
-    if (flags > 1).any():
-        raise cell_error(table.column("indicator"), flags > 1, "must be 1 for a failure or 0 for none. Correct it.")
-    return flags == 1
+    failed = failing_rows(table)
+    if (
+        not table.has("indicator")
+        and table.filled("count")
+        and (other := failed & (table.column("count") != "1")).any()
+    ):
+        complaint = "is not one failure. For counts in intervals, give --column end_time=NAME for their ends."
+        raise cell_error(table.column("count"), other, complaint)
+    return failed

@@ -6,10 +6,13 @@ import numpy as np
 
 from bayesrel.errors import InputError, counted, listing
 from bayesrel.readers.options import ReadOptions
+from bayesrel.readers.table.asides import drop_headings, drop_hints
 from bayesrel.readers.table.cells import as_text
+from bayesrel.readers.table.cycles import unfold_cycles
+from bayesrel.readers.table.durations import convert_durations
 from bayesrel.readers.table.footers import Landmarks, drop_footers, drop_totals
 from bayesrel.readers.table.grid import Grid
-from bayesrel.readers.table.header import SEARCHED, find_header, is_number
+from bayesrel.readers.table.header import SEARCHED, find_header, is_number, stacked_header
 from bayesrel.readers.table.table import Table
 from bayesrel.readers.words import roles
 from bayesrel.readers.words.moments import is_written_date
@@ -24,31 +27,56 @@ class EmptyTableError(InputError):
 def build_table(name: str, grid: Grid, options: ReadOptions) -> Table:
     name = f"{name}, sheet {grid.sheet}" if grid.sheet else name
     table = Table(name, grid.headers or [], as_text(grid.cells), options, separator=grid.separator, paging=grid.paging)
-    header_row = _take_header(table) if grid.headers is None else 0
+    header_row, bands = _take_header(table) if grid.headers is None else (0, [])
+    _judge_formulas(table, [(row, column) for row, column in grid.unstored if row >= header_row], header_row)
     if grid.headers is None and not grid.separator:
         _drop_margin(table)
     _drop_non_data(table)
     if grid.separator:
         _refuse_overflow(table)
+    if grid.headers is None:
+        drop_hints(table)
+        drop_headings(table)
     _note_blanks(table, header_row)
+    unfold_cycles(table, bands)
+    convert_durations(table)
     return table
 
 
-def _take_header(table: Table) -> int:
-    """Returns the number of the header's row."""
+def _take_header(table: Table) -> tuple[int, list[str]]:
+    """Returns the number of the header's row; and if it has two rows, the name above each column's own."""
     cells = table.cells
     if cells.empty:
         raise EmptyTableError("it is empty. Export it again, with a header row.")
-    at, _ = find_header(cells.head(SEARCHED).to_numpy().tolist(), table.options)
+    rows = cells.head(SEARCHED).to_numpy().tolist()
+    at, _ = find_header(rows, table.options)
+    at, headers, bands = stacked_header(rows, at)
     title = " ".join(" ".join(cells.iloc[:at].to_numpy().ravel()).split())
-    table.headers, table.cells = cells.iloc[at].tolist(), cells.iloc[at + 1 :]
+    table.headers, table.cells = headers, cells.iloc[at + 1 + bool(bands) :]
     table.simulated = bool(_SIMULATED.match(title))
     if at:
         table.notes.add(f"Skipped {counted(at, 'title row')}: {title[:100]!r}.")
     if all(is_number(header) or _is_only_a_date(header) for header in table.headers if header):
         table.headers, table.cells = [f"column {position + 1}" for position in cells.columns], cells.iloc[at:]
         table.notes.add("There is no header row; columns are called 'column 1', 'column 2' and so on.")
-    return cells.index[at]
+    return cells.index[at], bands
+
+
+def _judge_formulas(table: Table, unstored: list[tuple[int, int]], header_row: int) -> None:
+    """Taken for a blank, a formula could hide a defect or a date."""
+    named = table.positions(*table.options.columns)
+    meant = {at for at, header in enumerate(table.headers) if roles.is_known(header) or at in named}
+    if needed := [(row, column) for row, column in unstored if column in meant or row == header_row]:
+        row, column = needed[0]
+        table.flaw = InputError(
+            f"{counted(len(needed), 'cell holds a formula', 'cells hold formulas')} with no stored value (first: row "
+            f"{row}, column {table.headers[column]!r}). Open it in a spreadsheet and save it, which stores them."
+        )
+        if table.cells.empty:
+            raise table.flaw
+    elif unstored:
+        headers = dict.fromkeys(table.headers[column] for _, column in unstored)
+        table.notes.add(f"Formulas with no stored value are blank in the columns {listing(headers)}.")
 
 
 def _is_only_a_date(cell: str) -> bool:

@@ -1,8 +1,8 @@
 """Cells of any type as text."""
 
-import itertools
 import re
 from collections.abc import Callable
+from datetime import timedelta
 from typing import Any
 
 import numpy as np
@@ -32,6 +32,9 @@ def cell_text(value: Any) -> str:
         return ", ".join(filter(None, map(cell_text, value.values()))) if name is None else name
     if pd.isna(value):
         return ""
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(round(value.total_seconds(), 6), 60)
+        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}".removesuffix(".000000")
     if isinstance(value, float | np.floating):
         # The exponent marks a true number, whose point can never be a thousands separator.
         return str(int(value)) if float(value).is_integer() else np.format_float_scientific(value)
@@ -62,7 +65,8 @@ def _column_text(values: pd.Series) -> pd.Series:
     if values.dtype == object and pd.api.types.infer_dtype(values, skipna=False) == "string":
         # Nearly all of a long file takes this way, which calls no Python function for each cell.
         texts = list(map(str.strip, values.to_numpy()))
-        guarded = any(map(str.startswith, texts, itertools.repeat("'")))
+        joined = ";".join(["", *texts])
+        guarded = ";'" in joined
         return pd.Series(list(map(unguard_cell, texts)) if guarded else texts, values.index, object)
     try:
         return each(values, cell_text)

@@ -9,6 +9,7 @@ from bayesrel.errors import counted, listing
 from bayesrel.readers.notes import Notes
 from bayesrel.readers.table.header import SEARCHED, is_number
 from bayesrel.readers.words.moments import is_written_date
+from bayesrel.readers.words.vocabulary import means_end
 
 _WORDS = r"(?:(?:grand|sub)[ -]?)?(?:totals?|sum|summe|gesamt|totale|average|mean)"
 _HINT = re.compile("total|sum|gesamt|average|mean", re.IGNORECASE)
@@ -127,6 +128,8 @@ def _ends_in_footer(cells: pd.DataFrame, marks: Landmarks) -> bool:
     last, above, phase = cells.iloc[-1], cells.iloc[:-1], marks.phase
     position, text = next((at, cell) for at, cell in enumerate(last) if cell)
     filled = sum(map(bool, last))
+    if any(map(means_end, last)) and any(map(is_number, last)):
+        return False  # it says when testing ended
     if marks.dated(last) or text in above[position].to_numpy():
         return False
     # A count of rows can stand under the ids, so the key vouches only for a row that has more in it.

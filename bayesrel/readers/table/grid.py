@@ -4,10 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from bayesrel.readers import limits
 from bayesrel.readers.table.cells import cell_text
+
+UNSTORED = "\0formula"  # stands for a formula that was saved without its value
 
 
 @dataclass(frozen=True)
@@ -27,7 +30,7 @@ class Grid:
     """`cells` has columns 0, 1, 2 and is indexed by the row numbers that the user sees.
 
     headers: given where the format tells them from the rows. sheet: its name, where a file can hold several.
-    separator: that of delimited text.
+    separator: that of delimited text. unstored: the rows and columns of formulas that have no value.
     """
 
     cells: pd.DataFrame
@@ -35,14 +38,22 @@ class Grid:
     sheet: str = ""
     separator: str = ""
     paging: Paging = field(default_factory=Paging)
+    unstored: tuple[tuple[int, int], ...] = ()
 
     @classmethod
     def of_rows(cls, rows: Mapping[int, Mapping[int, Any]]) -> "Grid":
         """From the cells that hold something, by row number and then by column."""
         columns = sorted({column for row in rows.values() for column in row})
         limits.check_table(len(rows), len(columns))
-        cells = {at: [row.get(column, "") for row in rows.values()] for at, column in enumerate(columns)}
-        return cls(pd.DataFrame(cells, list(rows), dtype=object))
+        places = {column: at for at, column in enumerate(columns)}
+        cells, unstored = np.full((len(rows), len(columns)), "", object), []
+        for line, (number, row) in zip(cells, rows.items(), strict=True):
+            for column, value in row.items():
+                if value is UNSTORED:
+                    unstored.append((number, places[column]))
+                else:
+                    line[places[column]] = value
+        return cls(pd.DataFrame(cells, list(rows), dtype=object, copy=False), unstored=tuple(unstored))
 
     @classmethod
     def of_records(cls, records: Sequence[Mapping[str, Any]], paging: Paging) -> "Grid":

@@ -37,6 +37,8 @@ class Table:
     separator: str = ""
     paging: Paging = field(default_factory=Paging)
     simulated: bool = False
+    unit: str = ""
+    flaw: InputError | None = None  # why it must not be read, though its layout can be told
     used: dict[str, str] = field(default_factory=dict)
 
     def candidates(self, role: str) -> list[list[int]]:
@@ -101,7 +103,9 @@ class Table:
 
     def source(self, layout: str, unit: str = "") -> Source:
         notes = self.notes
-        return Source(self.name, layout, tuple(self.used.items()), notes.all, self.simulated, unit, notes.warnings)
+        return Source(
+            self.name, layout, tuple(self.used.items()), notes.all, self.simulated, unit or self.unit, notes.warnings
+        )
 
 
 def missing_column(headers: list[str], role: str, likeliest: str | None = None) -> InputError:

@@ -44,8 +44,8 @@ ROLES: dict[str, tuple[str, ...]] = {
         r"(linked|related)?(issue|ticket|jira)s?(ids?|links?)?\d*",
     ),
     "result": (
-        r"(execution|test|run)(status|result|outcome)",
-        r"result|outcome|verdict|passfail|ergebnis|resultat|resultado",
+        r"(execution|test|testcase|run)(status|result|outcome)",
+        r"results?|outcome|verdict|(status|result)?pass(ed)?(or)?fail(ed)?(blocked|notexecuted)?|ergebnis|resultat|resultado",
         r"status|state|statut|etat|estado",
     ),
     "test": (
@@ -101,6 +101,11 @@ ROLES: dict[str, tuple[str, ...]] = {
     ),
     "key": (_field(rf"(issue|bug|defect|ticket|workitem)?(key|id|number|no|nr)|iid|#|{words.KEY_HEADERS}"),),
 }
+_ROUND = r"cycle|round|phase|run|build|sprint|iteration|release|pass|drop|week|day|zyklus|lauf|ciclo|fase|lần"
+_CYCLE = re.compile(
+    rf"(?<![a-z])((re)?test ?)?({_ROUND})[\s_#:.-]*v?\d|\d(st|nd|rd|th) (test )?({_ROUND})\b|^(v|r|rc)\d[\d.]*$",
+    re.IGNORECASE,
+)
 _KNOWN = re.compile("|".join(pattern for patterns in ROLES.values() for pattern in patterns))
 
 
@@ -119,3 +124,8 @@ def matching(role: str, headers: list[str]) -> list[list[int]]:
 @lru_cache(4096)
 def is_known(header: str) -> bool:
     return len(header) < 80 and bool(_KNOWN.fullmatch(plain(header)))
+
+
+def names_cycle(text: str) -> bool:
+    """Whether a header or heading is the name of one round of testing, such as "Cycle 2" or "2nd run"."""
+    return len(text) < 80 and bool(_CYCLE.search(text))

@@ -103,9 +103,7 @@ LATER_EVENTS = re.compile(
         "chius, обновл, закры, 更新, 完了, 解决"
     )
 )
-_END = re.compile(
-    r"(test(ing)?)?(end(ed)?|stop(ped)?)(of(the)?(test(ing|s)?|observation|data))?|censored|suspended|ende|fin"
-)
+_END = re.compile(r"(test(ing)?)?end(ed|e)?(of(the)?(test(ing|s)?|observation|data))?|test(ing)?stopped|censored")
 _DISMISSED = re.compile(
     r"(status|resolution|resolved|closed|verified|triage|type|kind|r|s)?(as)?("
     r"dup(e|l|licated?)?|inva(lid)?|not(an?)?(problem|bug|issue|defect)|worksforme|rejected"
