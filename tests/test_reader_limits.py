@@ -72,6 +72,8 @@ def test_oversized_files(tmp_path, name):
         ("LINES", report_writers.tap(RUN), "20 lines"),
         ("LINES", report_writers.go_test(RUN), "20 lines"),
         ("PIECE_CHARACTERS", "gap\n" + "," * 30, "row 2 is longer"),
+        ("PIECE_CHARACTERS", "," * 30, "a row is longer"),
+        ("PIECE_CHARACTERS", 'gap\n"' + "1\n" * 30, "row 2, which opens a quotation mark, is longer"),
         ("PIECE_CHARACTERS", f'<robot a="{"x" * 2**21}"/>', "one tag is longer"),
         ("JSON_VALUES", report_writers.ctrf(RUN), "20 JSON values"),
         ("TAGS", report_writers.trx(RUN), "20 XML or HTML tags"),

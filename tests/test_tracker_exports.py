@@ -164,6 +164,7 @@ def test_an_error_reply_is_quoted(read, texts, quoted):
     "written",
     [
         "2026-02-15 21:00 JST",
+        "15 Feb 2026 12:00 UTC by Julia",
         "Sun Feb 15 23:00:00 AEDT 2026",
         "2026-02-15 07:00 America/New_York",
         "2026-02-15T13:00:00+01:00[Europe/Berlin]",
@@ -179,6 +180,11 @@ def test_zone_names_are_converted(read, written):
 def test_unclear_zones_are_named(read, zone):
     data = read(f"Bug ID,Created\n1,{FIRST}\n2,15 Feb 2026 12:00 {zone}")
     assert data == TWO_BUGS and warned(data, f"time zone {zone.upper()!r} is unclear")
+
+
+def test_a_ticket_with_no_type_among_typed_ones_is_a_warning(read):
+    data = read(f"ID,Type,Created\n1,Bug,{FIRST}\n2,,{OTHER}\n3,Bug,{SECOND}")
+    assert data == TWO_BUGS and warned(data, "Row 3 has no type")
 
 
 def test_a_last_row_can_end_a_list_of_dates(read):

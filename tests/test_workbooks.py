@@ -63,7 +63,7 @@ def test_a_like_sheet_of_something_else_is_left_out_with_a_warning(read, name):
 
 def test_a_sheet_that_repeats_rows_adds_none(read):
     assert read({"All": [HEADER, ONE, TWO], "Open": [HEADER, TWO]}) == TWO_BUGS
-    assert read({"All": [HEADER[1:], ONE[1:], TWO[1:]], "Open": [HEADER[1:], TWO[1:]]}) == TWO_BUGS
+    assert read({"Open": [HEADER, [1, *TWO[1:]]], "All": [HEADER, ONE, TWO]}) == TWO_BUGS
 
 
 def test_modules_that_each_count_from_one(read):
@@ -80,6 +80,20 @@ def test_a_sheet_of_tests_for_each_module_is_one_run(read):
         rows(f"TC,Title,Result,Bug/1,{name} opens,Fail,A/2,{name} shuts,Pass,") for name in ("Basket", "Till")
     )
     assert read({"Basket": basket, "Till": till}).inputs.tolist() == [4]
+    unnamed = {"Basket": [row[:3] for row in basket], "Till": [row[:3] for row in till]}
+    assert read(unnamed, unnamed_failures="per-test").bugs == ("test Basket 1", "test Till 1")
+
+
+def test_the_list_of_bugs_outranks_its_summary(read):
+    assert read({"Dashboard": rows("Sprint,Bugs/1,2/2,1"), "Bugs": [HEADER, ONE, TWO]}) == TWO_BUGS
+
+
+@pytest.mark.parametrize(
+    "header",
+    [["Defect #", "Date", "Build", "Status", "Days open"], ["Item", "Date Opened", "Description", "By", "Age"]],
+)
+def test_lists_of_bugs_with_other_numbers(read, header):
+    assert read({"Log": [header, [1, FIRST, "a", "Open", 4], [2, SECOND, "b", "Fixed", 2]]}) == TWO_BUGS
 
 
 @pytest.mark.parametrize(
@@ -92,12 +106,26 @@ def test_a_sheet_of_tests_for_each_module_is_one_run(read):
         "Test,Cycle 1,Cycle 2,Cycle 3,Defect/T1,Fail,Pass,,A/T2,Pass,Fail,,B/T3,,Blocked,,",
         "Test,Results,,Defect/,Cycle 1,Cycle 2,/T1,✗,✓,A/T2,✓,✗,B",
         "Test,Title,Status,Bug/Cycle 1/T1,a,Fail,A/Till/T2,b,Pass,/Cycle 2/T1,a,Pass,/T2,b,Fail,B",
+        ",Cycle 1,Cycle 2,/Test,Status,Status,Bug/T1,Fail,Pass,A/T2,Pass,Fail,B",
     ],
-    ids=["bands", "bands-only-above", "in-headers", "in-some-headers", "one-column-of-defects", "marks", "headings"],
+    ids=[
+        "bands",
+        "bands-only-above",
+        "in-headers",
+        "in-some-headers",
+        "one-column-of-defects",
+        "marks",
+        "headings",
+        "last-band",
+    ],
 )
 def test_cycles_in_one_sheet(read, text):
     log = read({"Tests": rows(text)})
     assert log == LOG and not log.source.warnings
+
+
+def test_results_that_are_not_read_are_a_warning(read):
+    assert warned(read({"Tests": rows("Test,Result,Retest,Bug/T1,Fail,Pass,A/T2,Pass,,")}), "not from 'Retest'")
 
 
 def test_retests_of_bugs_are_not_cycles(read):

@@ -32,6 +32,9 @@ def parse(file: File) -> list[Grid]:
     if "\n" not in text:
         text = text.replace("\r", "\n")
     limits.check_lines(max(map(text.count, "\r\n")))
+    for at in range(0, len(text), limits.PIECE_CHARACTERS):  # before an endless line is copied
+        if text.find("\n", at, stop := at + limits.PIECE_CHARACTERS + 1) < 0:
+            limits.check_piece(min(stop, len(text)) - at, "a row")
     csv.field_size_limit(max(csv.field_size_limit(), limits.PIECE_CHARACTERS))
     if declared := re.match(r'"?sep=(.)"?[,;\t ]*\r?\n', text, re.IGNORECASE):
         separator, text = separator or declared[1], text[declared.end() :]

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from bayesrel.readers.formats.signatures import Fault, Signature, signature
+from bayesrel.readers.words.vocabulary import plain
 
 _SUITE_CHARACTERS = 300
 _OUTCOMES = {
@@ -22,7 +23,7 @@ _OUTCOMES = {
 
 def outcome(status: str) -> str:
     """A runner's word as "passed", "failed" or "skipped". Any other word stays as it is."""
-    return _OUTCOMES.get(status.replace(" ", "").lower(), status)
+    return _OUTCOMES.get(plain(status), status)
 
 
 class Attempt(NamedTuple):

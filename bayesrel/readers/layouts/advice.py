@@ -29,8 +29,10 @@ def unknown_layout(table: Table) -> InputError:
         return lacking(table, "result")
     if dated and (table.has("key") or not (table.has("test") or _likeliest(table, "count"))):
         return lacking(table, "opened")
-    if any(map(table.has, ("test", "result", "detections", "group", "defect"))):
+    if any(map(table.has, ("result", "detections", "group", "defect"))):
         return lacking(table, "phase")
+    if table.has("test"):
+        return lacking(table, "result")
     if dated:
         return lacking(table, "count")
     if _likeliest(table, "gap"):

@@ -74,9 +74,10 @@ def _is_bug_list(table: Table) -> bool:
         # A list of defects often names the test that found each.
         tickets = tickets and (not _lists_tests(table) or _has_ticket_states(table))
         return tickets and not _has_numbers(table, *_MEASURES, "time", "end_time", "inputs")
-    if opening and (tickets or any(map(table.has, ("key", "defect", "test")))):
+    if opening and (tickets or any(map(table.has, ("key", "defect", "test"))) or description_columns(table)):
         return not _counts_by_date(table)
-    if tickets and table.has("key") and not _has_numbers(table, *_MEASURES, "time", "end_time"):
+    numbered = table.has("key") or table.has("defect")
+    if numbered and (tickets or _has_ticket_states(table)) and not _has_numbers(table, *_MEASURES, "time", "end_time"):
         return True
     # Any other number beside a date may be that day's count of bugs.
     return not _other_numbers(table, opened) and (

@@ -1,5 +1,7 @@
 """Detection logs with one row a test execution: TestRail, Zephyr and hand-kept sheets."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -10,9 +12,11 @@ from bayesrel.readers.layouts.detect import description_columns, has_verdicts
 from bayesrel.readers.layouts.ids import identify, split_ids, tally
 from bayesrel.readers.layouts.phases import fill_phases, read_phases
 from bayesrel.readers.table.cells import each
+from bayesrel.readers.table.cycles import holds_verdicts
 from bayesrel.readers.table.table import Table, cell_error
 from bayesrel.readers.words.vocabulary import outcome_of, plain
 
+_PARTIAL = re.compile("step|expected|actual")  # headers of results that are only part of an execution's
 _FLAGS = {"0", "1", "yes", "no", "y", "n", "x", "true", "false"}
 
 
@@ -84,9 +88,7 @@ def _keep_executed(table: Table, defect_columns: list[int]) -> pd.Series:
             raise lacking(table, "defect")
         table.notes.warn(f"The column {cells.name!r} holds no known results, so every row counts as executed.")
         return outcome
-    others = (table.at(at) for at in table.headed("retest(status|results?)?") if table.headers[at] != cells.name)
-    if retests := [other.name for other in others if other.any()]:
-        table.notes.warn(f"Results come from {cells.name!r} alone, and not from {listing(retests)}.")
+    _note_other_results(table, cells)
     if len(unknown := cells[(outcome == "") & (cells != "")].unique()):
         table.notes.warn(f"Rows with the results {listing(unknown)} count as executed.")
     skipped = (outcome == "not run") | ((cells == "") & ~has_defect)
@@ -96,6 +98,21 @@ def _keep_executed(table: Table, defect_columns: list[int]) -> pd.Series:
     if table.cells.empty:
         raise InputError(f"no test was executed, by the column {cells.name!r}. Export a run that has results.")
     return outcome[~skipped]
+
+
+def _note_other_results(table: Table, results: pd.Series) -> None:
+    """Retests, or cycles that could not be told apart."""
+    columns = (table.at(at).head(200) for at, name in enumerate(table.headers) if not _PARTIAL.search(plain(name)))
+    others = [
+        cells.name or "a column with no header"
+        for cells in columns
+        if holds_verdicts(cells) and not cells.equals(results.head(200))
+    ]
+    if others:
+        table.notes.warn(
+            f"Results come from {results.name!r} alone, and not from {listing(others)}. Headers such as 'Cycle 1' "
+            "and 'Cycle 2' make a phase of each."
+        )
 
 
 def _defect_columns(table: Table) -> list[int]:

@@ -25,48 +25,63 @@ class Part(NamedTuple):
 
 
 def join_bug_lists(name: str, parts: list[Part]) -> Table:
+    """A sheet such as "Open bugs" only repeats rows of another, though it may number them afresh."""
     table, origin = _stacked(name, parts)
-    # A sheet such as "Open bugs" repeats rows of another. With ids, those are dropped later.
-    if not table.filled("key") and description_columns(table):
-        kinds = pd.util.hash_pandas_object(table.cells, index=False).to_numpy()
-        first = pd.Series(origin).groupby(kinds).transform("first").to_numpy()
-        table.drop(pd.Series(origin != first, table.cells.index), "that repeat one of another table")
+    if description_columns(table):
+        place = (pd.Series(origin).groupby(origin).cumcount() + 1).astype(str).to_numpy()
+        told = [at for at in table.cells if (table.cells[at].to_numpy() != place).any()]
+        alike = pd.Series(origin).groupby(pd.util.hash_pandas_object(table.cells[told], index=False).to_numpy())
+        first = alike.transform("first").to_numpy()
+        is_view = (alike.transform("nunique") > 1).groupby(origin).mean().to_numpy() > 0.8
+        repeats = (origin != first) & (is_view[origin] | is_view[first])
+        table.drop(pd.Series(repeats, table.cells.index), "that repeat one of another table")
     return table
 
 
 def join_runs(name: str, parts: list[Part]) -> Table:
-    """The phases are those that the rows name, unless that would put two runs of the same tests into one."""
     for part in parts:
         fill_phases(part.table)
     table, origin = _stacked(name, parts)
-    tests = _tests(table)
-    named = all(part.table.filled("phase") for part in parts)
-    if named and not table.options.single_phase:
-        stated = table.cells[table.position("phase")].to_numpy()
-        if "phase" in table.options.columns or not _repeat(tests, origin, stated):
-            return table
-    phases = np.array([part.run for part in parts], object)[origin]
-    if _repeat(tests, origin, phases):
-        phases = np.array([part.label for part in parts], object)[origin]
-    if named and not table.options.single_phase:
-        phases = np.where(pd.Series(stated).groupby(origin).transform("nunique") > 1, phases + " " + stated, phases)
-    runs = {} if tests is None else {run: set(rows) for run, rows in tests.groupby(phases)}
-    if table.options.single_phase or are_one_run(runs, table.notes):
-        phases = np.full(len(origin), name, object)
-    elif len(runs) > 1 and not share_tests(runs.values()):
-        table.notes.warn(SHARED_NO_TEST)
-    table.options = replace(table.options, single_phase=False)
-    table.add_phases(phases)
+    labels = np.array([part.label for part in parts], object)[origin]
+    if (phases := _phases(table, parts, origin, labels)) is not None:
+        table.options = replace(table.options, single_phase=False)
+        table.add_phases(phases)
+    # Modules that each number their tests from 1 do not share them.
+    at = table.position("test")
+    if at is not None and _repeat(table.cells[at].to_numpy(), origin, table.cells[table.position("phase")].to_numpy()):
+        table.cells[at] = table.cells[at].mask(table.cells[at] != "", labels + " " + table.cells[at].to_numpy())
     return table
 
 
-def _tests(table: Table) -> pd.Series | None:
+def _phases(table: Table, parts: list[Part], origin: np.ndarray, labels: np.ndarray) -> np.ndarray | None:
+    """None where the rows name their phases, unless that would put two runs of the same tests into one."""
+    tests, one_run = _tests(table), np.full(len(origin), table.name, object)
+    if table.options.single_phase:
+        return one_run
+    named = all(part.table.filled("phase") for part in parts)
+    stated = table.cells[table.position("phase")] if named else None
+    if stated is not None and ("phase" in table.options.columns or not _repeat(tests, origin, stated.to_numpy())):
+        return None
+    phases = np.array([part.run for part in parts], object)[origin]
+    if _repeat(tests, origin, phases):
+        phases = labels
+    if stated is not None:
+        phases = np.where(stated.groupby(origin).transform("nunique") > 1, phases + " " + stated.to_numpy(), phases)
+    runs = {} if tests is None else {run: set(rows) for run, rows in pd.Series(tests).groupby(phases)}
+    if are_one_run(runs, table.notes):
+        return one_run
+    if len(runs) > 1 and not share_tests(runs.values()):
+        table.notes.warn(SHARED_NO_TEST)
+    return phases
+
+
+def _tests(table: Table) -> np.ndarray | None:
     """A number for each distinct test. Modules may each number theirs from 1, so titles count too."""
     columns = list(dict.fromkeys(table.positions("test") + description_columns(table))) or table.positions("key")
-    return pd.util.hash_pandas_object(table.cells[columns], index=False).reset_index(drop=True) if columns else None
+    return pd.util.hash_pandas_object(table.cells[columns], index=False).to_numpy() if columns else None
 
 
-def _repeat(tests: pd.Series | None, origin: np.ndarray, phases: np.ndarray) -> bool:
+def _repeat(tests: np.ndarray | None, origin: np.ndarray, phases: np.ndarray) -> bool:
     """Whether, within some phase, different tables list the same tests."""
     if tests is None:
         return False

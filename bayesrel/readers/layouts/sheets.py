@@ -20,6 +20,7 @@ _ASIDE = re.compile(
     r"cover(page|sheet)?|(document|revision|version|change)s?(history|log|control)|revisions?|history|readme|"
     r"instructions?|guide(line)?s?|legend|templates?|examples?|samples?|old|backup|.*copy\d*|copyof.*|deckblatt"
 )
+_SUMMARY = re.compile(r"summary|dashboard|overview|metrics|statistics|charts?$")
 _JOINS = {Layout.BUG_LIST: join_bug_lists, Layout.EXECUTIONS: join_runs}
 _SURE, _LIKELY, _POSSIBLE = 3, 2, 1
 
@@ -89,8 +90,9 @@ def _candidate(name: str, found: Found, options: ReadOptions) -> _Candidate:
     aside = options.sheet is None and (
         _ASIDE.fullmatch(title) or WISHES.fullmatch(title) or means_dismissed(title.removesuffix("s"))
     )
+    promise = min(_promise(table, layout), _LIKELY if _SUMMARY.search(title) else _SURE)
     tests = title.startswith("test") and layout is Layout.EXECUTIONS
-    return _Candidate(found, table, layout, _promise(table, layout) / (10 if aside and not tests else 1))
+    return _Candidate(found, table, layout, promise / 10 if aside and not tests else promise)
 
 
 def _promise(table: Table, layout: Layout | None) -> float:

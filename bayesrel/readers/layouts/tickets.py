@@ -158,6 +158,8 @@ def _keep_marked(table: Table, types: pd.Series, labels: pd.Series, is_bug: Call
             table.notes.warn(f"No ticket has the type or label {listing(unseen)}.")
         table.notes.add(f"Bugs are the tickets marked {_common(bugs)}. --type chooses other types or labels.")
         marks = types if len(by_type) else labels
+        if not table.has("label") and (untyped := ~_rows(table, types)).any():
+            table.notes.warn(f"Row {untyped.idxmax()} has no type, so it is not counted. Fill it in if it is a bug.")
         others = _common(marks[~marks.index.isin(bugs.index)])
         table.drop(~_rows(table, bugs), f"not marked as bugs ({others})" if others else "not marked as bugs")
     elif wanted or len(types) or len(_where(labels, lambda name: OTHER_WORK.fullmatch(bare_label(name)))):

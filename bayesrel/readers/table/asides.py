@@ -37,7 +37,8 @@ def _is_hint(table: Table) -> bool:
         return True
     if any(is_number(cell) or (is_written_date(cell) and not _HINT.fullmatch(cell)) for cell in written):
         return False
-    if sum(bool(_HINT.fullmatch(cell)) for cell in written) > len(written) / 2:
+    said = [cell for cell in written if cell != "-"]  # a row of units has a dash where there is none
+    if sum(bool(_HINT.fullmatch(cell)) for cell in said) > len(said) / 2 or (not said and len(written) > 1):
         return True
     # Or it has sentences where the rows below have their ids, dates or results.
     below = table.cells.iloc[1:200]

@@ -30,7 +30,7 @@ def unfold_cycles(table: Table, bands: list[str]) -> None:
     ):
         return  # a list of bugs, with the results of their retests
     names = [_cycle_of(table, bands, at) for at in results]
-    if not any(names):
+    if len(set(names) - {""}) < len(results) and len({plain(table.headers[at]) for at in results}) == 1:
         names = [str(number) for number in range(1, len(results) + 1)]
     if len(set(names) - {""}) < len(results):
         return
@@ -69,14 +69,15 @@ def _result_columns(table: Table, bands: list[str]) -> list[int]:
         or (re.search(r"\d", header) and _ROLE_WORDS.search(header))
         or (at in named and ((bands and bands[at]) or headers.count(headers[at]) > 1))
     ]
-    found = [at for at in marked if _holds_verdicts(table.cells[at])]
+    sure = {headers[at] for at in marked if holds_verdicts(table.cells[at])}
+    found = [at for at in marked if headers[at] in sure and table.cells[at].any()]
     # Exports repeat a column such as Status, with the same values.
     if not bands and len({headers[at] for at in found}) == 1 and table.filled("phase"):
         return []
     return found
 
 
-def _holds_verdicts(cells: pd.Series) -> bool:
+def holds_verdicts(cells: pd.Series) -> bool:
     outcomes = each(cells[cells != ""], outcome_of)
     return outcomes.isin(["passed", "failed"]).any() and (outcomes != "").mean() > 0.5
 
@@ -95,9 +96,10 @@ def _defect_columns(table: Table, bands: list[str], results: list[int], names: l
     found = [at for at in found if at not in results and (at in table.positions("defect") or _cycle_of(table, [], at))]
     if "defect" in table.options.columns:
         found = table.positions("defect")
-    cycles = [plain(_cycle_of(table, bands, at)) for at in found]
+    # A band runs on over the columns after it, so it does not claim the only column of defects.
+    cycles = [plain(_cycle_of(table, bands if len(found) > 1 else [], at)) for at in found]
     named = [[at for at, cycle in zip(found, cycles, strict=True) if cycle == plain(name)] for name in names]
-    if any(named) or len(found) < 2:
+    if sum(map(len, named)) == len(found) or len(found) < 2:
         return named
     bounds = [*results[1:], len(table.headers)]
     beside = [[at for at in found if start < at < stop] for start, stop in zip(results, bounds, strict=True)]

@@ -12,7 +12,8 @@ from bayesrel.readers.words.moments import is_written_date
 from bayesrel.readers.words.vocabulary import means_end
 
 _WORDS = r"(?:(?:grand|sub)[ -]?)?(?:totals?|sum|summe|gesamt|totale|average|mean)"
-_HINT = re.compile("total|sum|gesamt|average|mean", re.IGNORECASE)
+_STEMS = ("total", "sum", "gesamt", "average", "mean")
+_HINT = re.compile("|".join(_STEMS), re.IGNORECASE)
 _TOTAL = re.compile(rf"{_WORDS}(?: (?:bugs|defects|tests|inputs|detections))?\s*(?::.*)?", re.IGNORECASE)
 _PHASE_TOTAL = re.compile(rf"(.+) {_WORDS}:?|{_WORDS}:? (?:for |of )?(.+)", re.IGNORECASE)
 _NAME = re.compile(r"(?!all\b)[^\W\d][^:]*", re.IGNORECASE)
@@ -42,6 +43,10 @@ def drop_totals(cells: pd.DataFrame, marks: Landmarks, notes: Notes) -> pd.DataF
     """Totals may follow each phase. A test or a bug can be called "Total" too, so the label alone is no proof."""
     phase, detections = marks.phase, marks.detections
     phases = pd.Series("", cells.index, object) if phase is None else cells[phase]
+    # One pass over each column's text spares a long log the rest.
+    texts = ("".join(column.to_numpy()).lower() for column in (phases, *(cells[at] for at in cells.columns[:4])))
+    if not any(stem in text for text in texts for stem in _STEMS):
+        return cells
     names = set(phases.unique())
 
     def sums_a_phase(text: str) -> bool:

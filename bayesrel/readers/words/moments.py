@@ -50,8 +50,8 @@ def readings(text: str) -> dict[str, datetime]:
             return {}
         clock, zone, text = _time_of_day(match), match[9], f"{text[: match.start()]} {text[match.end() :]}"
     digits = re.findall(r"\d+", text)
-    # The last name wins, because weekdays come first and "mar" is also a Tuesday.
-    months = [number for word in re.findall(r"[^\W\d_]{3,}", text) if (number := _month(word))]
+    # The last name before the last number wins: "mar" is also a Tuesday, and "by Julia" may follow.
+    months = _months(re.sub(r"(?<=\d)\D*$", "", text)) or _months(text)
     if len(digits) == 2 and months:
         day, year = digits[::-1] if len(digits[0]) == 4 else digits
         parts = dict.fromkeys(ORDERS, (year, str(months[-1]), day))
@@ -116,6 +116,10 @@ def _time_of_day(match: re.Match[str]) -> timedelta:
     hours = int(hour) % 12 + 12 * (half == "p") if half else int(hour)
     offset = (int(zone_hours) + int(zone_minutes or 0) / 60) * (-1 if sign == "-" else 1) if sign else 0
     return timedelta(hours=hours - offset, minutes=int(minute), seconds=float(f"{second or 0}.{fraction or 0}"))
+
+
+def _months(text: str) -> list[int]:
+    return [number for word in re.findall(r"[^\W\d_]{3,}", text) if (number := _month(word))]
 
 
 def _month(word: str) -> int:
