@@ -201,6 +201,24 @@ def test_no_file_is_left_out_unannounced(read, name, text, warning):
     assert log.exposure == 2 and any(name in note for note in log.notes) and warned(log, name) == warning
 
 
+@pytest.mark.parametrize(
+    ("first", "second", "inputs"),
+    [
+        ("output.xml", "rerun.xml", [2]),
+        ("7/b.xml", "7/a.xml", [2]),
+        ("7.xml", "7-retry-1.xml", [2]),
+        ("7.xml", "8.xml", [2, 1]),
+    ],
+)
+def test_a_retry_in_a_file_of_its_own(read, first, second, inputs):
+    log = read({first: writers.robot(RUN), second: writers.robot([Case("pays", "passed")])})
+    assert (log.inputs.tolist(), log.bugs_found) == (inputs, len(inputs) - 1)
+
+
+def test_several_runs_in_one_subfolder_are_a_warning(read):
+    assert warned(read({"nightly/1.xml": writers.junit(RUN), "nightly/2.xml": writers.junit(RUN)}), "more than once")
+
+
 def test_one_run_in_two_formats_is_a_warning(read):
     assert warned(read({"1/a.xml": writers.junit(RUN), "1/a.json": writers.mocha(RUN)}), "keep one format")
 

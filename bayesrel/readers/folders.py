@@ -11,6 +11,7 @@ from bayesrel.readers.formats import REPORTS, delimited, format_of
 from bayesrel.readers.formats.file import File, OtherFormatError
 from bayesrel.readers.formats.report import Report
 from bayesrel.readers.layouts.reports import Phases, read_reports
+from bayesrel.readers.layouts.retries import with_reruns_joined
 from bayesrel.readers.layouts.sheets import Found, read_grids
 from bayesrel.readers.notes import Notes
 from bayesrel.readers.options import ReadOptions
@@ -24,7 +25,21 @@ _BESIDE = re.compile(
     re.IGNORECASE | re.DOTALL,
 )
 _DELIMITED = (".csv", ".tsv")
-_DATA = (*_DELIMITED, ".xml", ".trx", ".json", ".jsonl", ".tap", ".xlsx", ".xls", ".ods", ".zip", ".gz")
+_DATA = (
+    *_DELIMITED,
+    ".xml",
+    ".trx",
+    ".json",
+    ".jsonl",
+    ".ndjson",
+    ".tap",
+    ".xlsx",
+    ".xlsm",
+    ".xls",
+    ".ods",
+    ".zip",
+    ".gz",
+)
 
 
 @dataclass
@@ -47,7 +62,7 @@ def read_folder(folder: Path, options: ReadOptions) -> Data:
         phases: Phases = {}
         for path, report in contents.reports.items():
             phases.setdefault(_run_of(path, folder, name if report.is_fragment else path.stem), []).append(report)
-        return read_reports(name, phases, options, notes)
+        return read_reports(name, with_reruns_joined(phases), options, notes)
     for path, error in contents.broken.items():
         raise InputError(f"{path}: {error}") from error
     if not contents.tables:

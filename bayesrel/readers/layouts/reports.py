@@ -41,7 +41,7 @@ def read_reports(name: str, phases: Phases, options: ReadOptions, notes: Notes) 
         phases = {name: reports}
     tests = _tests(phases, notes)
     _note_twins(phases, notes)
-    _note_names(tests, notes)
+    _note_names(tests, len(reports) > len(phases), notes)
     places, names = _order({phase: phases[phase] for phase in tests}, options, notes)
     runs: list[list[Attempt]] = [[] for _ in names]
     for place, run in zip(places, tests.values(), strict=True):
@@ -106,10 +106,14 @@ def _last_word(test: str) -> str:
     return "".join(re.findall(r"\w+", test)[-1:])
 
 
-def _note_names(tests: dict[str, list[Attempt]], notes: Notes) -> None:
+def _note_names(tests: dict[str, list[Attempt]], files_joined: bool, notes: Notes) -> None:
     listed = [Counter(attempt.test for attempt in run) for run in tests.values()]
     if repeated := [test for run in listed for test, times in run.items() if times > 1]:
-        notes.add(f"Tests that are listed more than once in a phase count each time: {listing(repeated, 3)}.")
+        notes.add(
+            f"Tests that are listed more than once in a phase count each time: {listing(repeated, 3)}. Separate runs "
+            "need a file or subfolder each, directly in the folder.",
+            warn=files_joined and len(repeated) > sum(map(len, listed)) / 2,
+        )
     if len(tests) > 1 and not share_tests([run.keys() for run in listed]):
         notes.warn(SHARED_NO_TEST)
 

@@ -1,20 +1,34 @@
 """A test that was tried several times counts once, and its last try decides."""
 
+import re
 from collections import Counter, defaultdict
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from datetime import datetime
 
 from bayesrel.readers.formats.report import Attempt, Report
 from bayesrel.readers.words.moments import readings
 
+_RERUN = re.compile(r"[\W_]*(?<![a-z])(re-?run|retry|retries)(?![a-z]).*", re.IGNORECASE)
+
+
+def with_reruns_joined(phases: dict[str, list[Report]]) -> dict[str, list[Report]]:
+    """A file such as build-7-rerun.xml belongs to build-7, and one such as rerun.xml to the only other."""
+    joined = {name: list(reports) for name, reports in phases.items() if not _RERUN.search(name)}
+    runs = list(joined)
+    for name in (name for name in phases if name not in runs):
+        stem = _RERUN.sub("", name)
+        owner = stem if stem in runs else runs[0] if len(runs) == 1 else name
+        joined.setdefault(owner, []).extend(phases[name])
+    return joined
+
 
 def final_attempts(reports: list[Report], events: Counter[str]) -> list[Attempt]:
     """What became of each test that ran in one phase."""
     fragments = sorted((report for report in reports if report.is_fragment), key=started)
-    runs = [report.attempts for report in reports if not report.is_fragment]
-    runs.append([attempt for report in fragments for attempt in report.attempts])
+    whole = sorted((one for one in reports if not one.is_fragment), key=lambda one: (started(one), -len(one.attempts)))
+    runs = [*(report.attempts for report in whole), [attempt for report in fragments for attempt in report.attempts]]
     ran = []
-    for attempt in (attempt for run in runs for attempt in _without_parents_failing(_settled(run), events)):
+    for attempt in _without_parents_failing(_with_reruns_applied(map(_settled, runs)), events):
         if attempt.outcome == "skipped":
             events["skipped"] += 1
             continue
@@ -28,6 +42,23 @@ def started(report: Report) -> datetime:
     """When a report began; the end of time if it does not say."""
     moments = (readings(stamp).get("ymd") for stamp in set(report.timestamps))
     return min(filter(None, moments), default=datetime.max)
+
+
+def _with_reruns_applied(runs: Iterable[list[Attempt]]) -> list[Attempt]:
+    """A later report of nothing but tests that had failed is their retry."""
+    attempts: list[Attempt] = []
+    failing: dict[str, int] = {}
+    for run in runs:
+        ran = {attempt.test: attempt for attempt in run if attempt.outcome != "skipped"}
+        if ran and ran.keys() <= failing.keys():
+            for test, attempt in ran.items():
+                attempts[failing[test]] = attempt._replace(retried=True)
+                if attempt.outcome != "failed":
+                    del failing[test]
+        else:
+            failing |= {one.test: at for at, one in enumerate(run, len(attempts)) if one.outcome == "failed"}
+            attempts += run
+    return attempts
 
 
 def _settled(attempts: list[Attempt]) -> list[Attempt]:
