@@ -7,6 +7,7 @@ import pytest
 import bayesrel as br
 from bayesrel.data import FailureCounts, FailureTimes, RunCounts
 from bayesrel.errors import InputError
+from bayesrel.models.growth.covariate import CovariateGeometric
 from bayesrel.readers import limits
 
 ROOT = Path(__file__).parent.parent
@@ -165,3 +166,21 @@ def test_musa_and_covariates(reference_data):
         assert (data.bugs_found, data.exposure) == (frame.iloc[:, -1].sum(), frame["time"].sum())
     data = br.read(reference_data / "data/covariate/ds1.csv")
     assert (data.bugs_found, data.exposure, data.covariate_names) == (54, 17, ("E", "F", "C"))
+
+
+@pytest.mark.parametrize("method", ["mle", "bayes"])
+def test_a_column_with_a_slash_in_its_name_can_be_saved(tmp_path, method):
+    data = br.read(pd.DataFrame({"failures": [9, 7, 6, 3, 3, 1], "hours/week": [30, 35, 40, 20, 30, 25]}))
+    fit = CovariateGeometric(["hours/week"]).fit(data, method=method, seed=1)
+    fit.save(tmp_path / "fit.nc")
+    loaded = br.load(tmp_path / "fit.nc")
+    assert "beta_hours/week" in fit.parameters() and loaded.parameters() == fit.parameters()
+    assert "beta_hours%2Fweek" in fit.model.build(data).named_vars
+    assert loaded.data == data and loaded.data.source == data.source
+
+
+def test_clean_runs_count_as_passes_and_are_saved(tmp_path):
+    fit = br.BetaGeometric(s=2, fixed={"phi": 0}).fit(RunCounts([3, 5], 90))
+    fit.save(tmp_path / "fit.nc")
+    # Beta(1, 1) and 2 failures in 98 runs
+    assert br.load(tmp_path / "fit.nc").reliability(1).lower == pytest.approx(97 / 100)

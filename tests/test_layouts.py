@@ -35,7 +35,9 @@ def test_expected_readings(name, capsys):
         assert status == 2 and REFUSALS[name] in printed.err and len(re.findall(r" --\w", printed.err)) <= 1
     else:
         expected = {key: value for key, value in entry.items() if key not in ("flags", "warning")}
-        assert {key: json.loads(printed.out)[key] for key in expected} == expected
+        shown = json.loads(printed.out)
+        assert {key: shown[key] for key in expected} == expected
+        assert any("cut off" in warning["message"] for warning in shown["warnings"]) == ("warning" in entry)
 
 
 @pytest.mark.parametrize("name", [name for name, entry in EXPECTED.items() if not {"refusal", "flags"} & set(entry)])

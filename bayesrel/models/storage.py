@@ -26,6 +26,11 @@ def as_json(record: Record) -> str:
     return json.dumps(record, default=lambda number: number.tolist())
 
 
+def variable_name(name: str) -> str:
+    """A parameter can be named after a user's column, such as hours/week, but netCDF and PyMC allow no slash."""
+    return name.replace("/", "%2F")
+
+
 def is_saved_fit(source: object) -> bool:
     """Whether this names a file that begins as saved fits do, or is called like one."""
     if not isinstance(source, str | os.PathLike) or not os.path.isfile(path := Path(source).expanduser()):
@@ -46,7 +51,10 @@ def write(path: PathLike, record: Record, data: Data, groups: Groups) -> None:
         "source": asdict(data.source),
     }
     stored = {name: ([f"{name}_{axis}" for axis in range(array.ndim)], array) for name, array in arrays.items()}
-    groups = {**groups, _DATA_GROUP: xr.Dataset(stored)}
+    slashed = sorted({str(key) for group in groups.values() for key in group.variables if "/" in str(key)})
+    stand_ins = {name: variable_name(name) for name in slashed}
+    record["renamed"] = {stand_in: name for name, stand_in in stand_ins.items()}
+    groups = {**_renamed(groups, stand_ins), _DATA_GROUP: xr.Dataset(stored)}
     text = as_json(record)
     root = xr.Dataset(attrs={"format_version": FORMAT_VERSION, "sha256": _digest(text, groups)})
     described = xr.Dataset({"record": ("byte", np.frombuffer(text.encode(), np.uint8))})
@@ -79,7 +87,12 @@ def read(path: PathLike) -> tuple[Record, Data, Groups]:
     if digest != _digest(text, groups):
         raise InputError(damaged)
     record = json.loads(text)
-    return record, _data(record, groups.pop(_DATA_GROUP)), groups
+    data = _data(record, groups.pop(_DATA_GROUP))
+    return record, data, _renamed(groups, record.get("renamed", {}))
+
+
+def _renamed(groups: Groups, names: dict[str, str]) -> Groups:
+    return {key: group.rename({old: names[old] for old in names if old in group}) for key, group in groups.items()}
 
 
 def _read(path: Path) -> tuple[int, str, dict[str, xr.Dataset]]:

@@ -24,6 +24,7 @@ from bayesrel.models.growth.parameters import Kind
 from bayesrel.models.growth.trend import laplace
 from bayesrel.models.outlook import Outlook, Silent
 from bayesrel.models.priors import Prior, Priors
+from bayesrel.models.storage import variable_name
 
 STATUSES = {
     "converged": "",
@@ -215,18 +216,18 @@ class GrowthModel(Model):
         self.check_data(data)
         pm = compat.pymc()
         with pm.Model() as model:
-            scaled = {name: self.priors[name].to_pymc(f"{name}_scaled") for name in self.kinds}
+            scaled = {name: self.priors[name].to_pymc(variable_name(f"{name}_scaled")) for name in self.kinds}
             p = self.natural(pymc_ops(), scaled, data)
             pm.Potential("failures", self.loglik(pymc_ops(), p, data))
             for name, value in p.items():
-                pm.Deterministic(name, value)
+                pm.Deterministic(variable_name(name), value)
         return model
 
     def _fit_bayes(self, data: Any, engine: str, draws: int, seed: int) -> GrowthFit:
         rng, groups = np.random.default_rng(seed), {}
         if engine == "nuts":
             trace, groups["sample_stats"] = mcmc.sample_nuts(self.build(data), draws, seed)
-            scaled = {name: flat(trace[f"{name}_scaled"])[:, None] for name in self.kinds}
+            scaled = {name: flat(trace[variable_name(f"{name}_scaled")])[:, None] for name in self.kinds}
             p = self.natural(NUMPY, scaled, data)
             diagnostics, notices = mcmc.chain_diagnostics(trace, groups["sample_stats"])
         else:

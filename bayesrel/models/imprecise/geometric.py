@@ -58,7 +58,9 @@ class ImpreciseGeometric(BoundsModel):
 
     def laws(self, p: Values, data: RunCounts, horizon: float | None = None) -> tuple[Law, Law]:
         failed = np.arange(len(data.runs) + 1.0)
-        passed = np.r_[0, (data.runs - 1).cumsum()] + failed * p["phi"]
+        passed = np.r_[0, (data.runs - 1).cumsum()]
+        passed[-1] += data.clean_runs  # the wait for the next failure starts after them
+        passed = passed + failed * p["phi"]
         lower, upper = (_BetaGeometric(failed + self.s * at, passed + self.s * (1 - at)) for at in self._shares)
         return lower, upper
 

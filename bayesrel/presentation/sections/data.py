@@ -48,7 +48,11 @@ class Reading(Section):
 
     def sentences(self) -> list[str]:
         layout = f", {self.data.source.layout}" if self.data.source.layout else ""
-        return [f"Read as {self.data.kind}{layout}.", data_sentence(self.data), *self.data.notes]
+        asides = [note for note in self.data.notes if note not in self.data.source.warnings]
+        return [f"Read as {self.data.kind}{layout}.", data_sentence(self.data), *asides]
+
+    def warnings(self) -> list[Notice]:
+        return reading_notices(self.data)
 
     def tables(self) -> Tables:
         return data_tables(self.data)

@@ -12,7 +12,7 @@ _TEST = "<test>"
 _SAYS_NOTHING = re.compile(
     rf"(?:{_TEST}|\w[\w./\\-]*+(?::\d++)++|(?:tests?|assertions?|failed|failure|error)\b|\W)*+", re.IGNORECASE
 )
-_FRAME = re.compile(r"\n\s+at \S.*")
+_FRAME = re.compile(r"\n[ \t]+at \S.*")
 # Stack frames, quoted source, and the lines in which Go, PHPUnit and Playwright name the test.
 _NOISE = re.compile(
     r"""at \S|=== |--- (FAIL|PASS|SKIP)|File "|Traceback |\.\.\. \d+ more|\S+:\d+$|(> *)?\d* *\| """

@@ -27,7 +27,7 @@ def read_runs(table: Table) -> RunCounts:
         if (other := failed & (counts != 1)).any():
             remedy = f"For counts in intervals of runs, give {column_flag('length', cells.name)}."
             raise cell_error(table.column("count"), other, f"is not one failure. {remedy}")
-    if "cumulative_runs" not in table.used and len(runs) > 4 and (np.diff(runs) > 0).all():
+    if "cumulative_runs" not in table.used and failed.sum() > 4 and (np.diff(runs) > 0).all():
         table.notes.warn(
             f"{cells.name!r} always rises, but is read as the runs between failures. For a running total: "
             f"{column_flag('cumulative_runs', cells.name)}."
