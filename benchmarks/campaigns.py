@@ -97,9 +97,8 @@ def main() -> None:
         now, held = np.array([row for pair in map(advice, fits, every) for row in pair]).T
         print(f"95% stopping advice held {held.sum()} of {len(held)} times; {held[~now].sum()} of {(~now).sum()} where")
         print("it asked for more testing first", flush=True)
-    print(
-        f"\nChao, and Good and Turing, one phase: {by_source(list(map(peers, single)), single).mean().round(2).to_dict()}"
-    )
+    errors = by_source(list(map(peers, single)), single).mean()
+    print(f"\nChao, and Good and Turing, one phase: {errors.round(2).to_dict()}")
 
 
 def scores_with(shape: float, spread: float, uneven: float, drift: float) -> pd.DataFrame:

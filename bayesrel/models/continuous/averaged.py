@@ -38,7 +38,7 @@ class SizeBiasedAveraged(SizeBiasedContinuous):
     def __init__(
         self,
         *,
-        uneven: float = 0.5,
+        uneven: float = 0.25,
         drift: float = 0.25,
         recurrence: str = "first",
         found_by_inspection: int = 0,

@@ -235,7 +235,9 @@ class SizeBiased(Model):
         notices += self._judge_cap(collapsed.inclusion, drawn) + faults + self._data_notices(data, collapsed.evidence)
         notices += _edge_notices(collapsed, drawn.values["r"]) + [_LEARNED_SHAPE] * self.learn_shape
         diagnostics["max_bugs"] = collapsed.inclusion.max_bugs
-        return self.fit_type("bayes")(self, data, groups, "bayes", engine, seed, diagnostics, notices)
+        fit = self.fit_type("bayes")(self, data, groups, "bayes", engine, seed, diagnostics, notices)
+        fit._collapsed = collapsed  # with its grid, which a loaded fit computes again
+        return fit
 
     def _posterior_groups(
         self, rng: np.random.Generator, log: Log, evidence: Evidence, drawn: Draws

@@ -18,8 +18,10 @@ def reliability(collapsed: Collapsed, further_inputs: float, thresholds: np.ndar
     log_points, weights = _contour(np.floor(np.minimum(thresholds, 1e15) + 1e-9), min(terms, 600))
     change = _group_change if collapsed.evidence.grouped else _bug_change
     one_bug = change(collapsed, further_inputs, log_points)
-    total = np.exp(spare * special.log1p(nodes.unseen[:, None] * one_bug[nodes.row]))
-    by_node = (total * weights[nodes.row]).real.sum(axis=1)
+    # Re(weight × (1 + z)^spare), in real arithmetic, which is several times as fast.
+    x, y = (nodes.unseen[:, None] * part[nodes.row] for part in (one_bug.real, one_bug.imag))
+    size = np.exp(np.maximum(spare / 2 * np.log1p(x * (2 + x) + y * y), -200)) * np.abs(weights)[nodes.row]
+    by_node = (size * np.cos(spare * np.arctan2(y, 1 + x) + np.angle(weights)[nodes.row])).sum(axis=1)
     return float(np.clip(nodes.weight @ by_node, 0, 1))
 
 
