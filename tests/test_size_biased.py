@@ -97,7 +97,7 @@ def test_the_cap_is_raised_until_it_does_not_matter(example_fit):
 
 
 def test_bugs_hit_once_each_do_not_bound_the_total():
-    answer = br.analyse(br.DetectionLog([500], [[1]] * 12), seed=1)
+    answer = br.analyse(br.DetectionLog([500], [[1]] * 12), "size-biased", seed=1)
     assert "cannot tell" in answer.sentences[0]
     assert (answer.stopping_phase, answer.target_met) == (None, False)
 

@@ -1,5 +1,6 @@
 """Plans to set beside a verdict: the usual one, and the cheapest."""
 
+from collections.abc import Sized
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,15 +31,16 @@ def mle_plan(assessment: Assessment, goal: MissionGoal) -> dict[str, float] | No
     return {"further_time": further, "reliability": outlook.chance(goal.mission, further)} if further < np.inf else None
 
 
-def whole_phases(fit: LogFit, goal: LogGoal) -> int | None:
-    """The phase, from now on, after which a goal's target is reached. It costs less than the exact inputs do."""
+def whole_phases(fit: LogFit, goal: LogGoal, within: float) -> int | None:
+    """The phase, from now on, after which a target is reached, if that is `within` so many inputs or the plan."""
     done = len(fit.data.phases)
 
     def enough(more: int) -> bool:
         further = fit.inputs_until(done + more, goal.future_inputs)
         return fit.reliability(**goal.threshold, further_inputs=further) >= goal.target
 
-    most = np.size(goal.future_inputs) if np.ndim(goal.future_inputs) else 10**6  # type: ignore[arg-type]
+    pace = fit.mean_inputs if goal.future_inputs is None else goal.future_inputs
+    most = len(pace) if isinstance(pace, Sized) else int(within // pace) + 1
     more = None if fit.is_unbounded else first_whole_number(enough, done, most)
     return None if more is None else done + more
 

@@ -136,7 +136,7 @@ class PapersFigure(Finding):
         if (paper := self.assessment.paper) is None or paper is self.fit:
             return None
         goal = self.verdict.goal
-        chance, phase = goal.chance(paper.outlook), whole_phases(paper, goal)
+        chance, phase = goal.chance(paper.outlook), whole_phases(paper, goal, self.outlook.trusted_to)
         return _left(paper, self.level) | {
             "model": paper.model.name,
             "parameters": paper.parameters(self.level),

@@ -101,7 +101,9 @@ class LogAdvice(Finding):
         if self.verdict.further is None:
             is_list = np.ndim(self._pace) > 0
             unknown = (
-                "The testing that is planned does not reach it" if is_list else "How much more it takes is out of sight"
+                "The testing that is planned does not reach it"
+                if is_list
+                else "These data cannot tell you how much more it takes"
             )
             return f" {unknown}." * self.outlook.can_plan
         needed = f" Reaching it takes about {counted(self.verdict.further, 'more input')}"
