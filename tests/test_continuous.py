@@ -7,7 +7,7 @@ from scipy import integrate, special
 import bayesrel as br
 from bayesrel.models.continuous.access import EVEN, Access
 from bayesrel.models.continuous.likelihood import Tables
-from bayesrel.models.continuous.rates import RATES, density
+from bayesrel.models.continuous.rates import RATES, STEP, density
 from bayesrel.models.size_biased.evidence import Evidence
 
 PLAIN = br.SizeBiasedContinuous()
@@ -124,6 +124,15 @@ def test_failed_repairs_are_estimated_and_counted():
     assert br.analyse(once, seed=1)["failure_probability"]["median"] < answer["failure_probability"]["median"] / 1.5
     ahead = br.forecast(answer.fit, 1000)
     assert ahead["failing_inputs_with_failed_repairs"]["median"] > 1.5 * ahead["failing_inputs"]["median"]
+
+
+def test_a_bug_that_fails_in_every_phase_is_surely_still_there():
+    fit = br.SizeBiasedAveraged().fit(br.DetectionLog([50] * 30, [[5] * 30]), seed=1)
+    assert fit.failure_probability().quantile(0.05) > 0.05
+    assert fit.reliability(max_failure_probability=0.02) < 0.05
+    # One bug's rate lies on a node, so its draws come in steps, which the computed chance smooths.
+    below, above = (float((fit.failure_probability() <= 0.1 * np.exp(side * STEP / 2)).mean()) for side in (-1, 1))
+    assert below < fit.reliability(max_failure_probability=0.1) < above
 
 
 def test_phases_that_show_no_new_ground_sharpen_the_answer():

@@ -21,7 +21,7 @@ from bayesrel.models.size_biased.sizes import hazard
 
 COUNTED_TO = 100  # histories: where the total has no bound, the bugs left are those that so much testing would find
 _FARTHEST = 1e6  # histories
-_NOW, _FUTURE, _SIZES, _COUNT = 1, 2, 3, 4  # random streams
+_NOW, _FUTURE, _SIZES, _COUNT, _REPAIRS = 1, 2, 3, 4, 5  # random streams
 
 
 class ContinuousFit(LogFit):
@@ -60,7 +60,8 @@ class ContinuousFit(LogFit):
         if (key := (size, further)) not in self._known:
             # Many bugs make a narrow peak, which needs more terms.
             terms, total = int(min(16 + np.sqrt(self._evidence.found), 150)), size * self._theta * self.data.exposure
-            self._known[key] = chance_at_most(np.add(*self._points.present(further)), max(total, 1e-12), terms)
+            known = self._still_there * self._points.unrepaired(further)
+            self._known[key] = chance_at_most(self._points.present(further), known, max(total, 1e-12), terms)
         return self._known[key]
 
     def further_inputs(
@@ -153,11 +154,11 @@ class ContinuousFit(LogFit):
 
     @cached_property
     def _remainder(self) -> Remainder:
-        return Remainder(self._values("working"), self._evidence, self._found.still_there)
+        return Remainder(self._values("working"), self._evidence)
 
     @cached_property
     def _points(self) -> Remainder:
-        return Remainder(self._values("points"), self._evidence, self._found.still_there)
+        return Remainder(self._values("points"), self._evidence)
 
     @property
     def _theta(self) -> Any:
@@ -169,7 +170,14 @@ class ContinuousFit(LogFit):
     def _drawn_now(self) -> list[np.ndarray]:
         """The unseen bugs of each draw, and those whose repair failed."""
         rng = self.random_stream(_NOW)
-        return [draw_bugs(rng, expected) for expected in self._remainder.present(0.0)]
+        return [draw_bugs(rng, self._remainder.present(0.0)), self._drawn_unrepaired()]
+
+    def _drawn_unrepaired(self) -> np.ndarray:
+        return self._found.draw_still_there(self.random_stream(_REPAIRS), self._remainder.values["failed_repairs"])
+
+    @cached_property
+    def _still_there(self) -> np.ndarray:
+        return self._found.still_there(1 - self._points.works)
 
     def _totals(self) -> dict[str, np.ndarray]:
         """The posterior's N, r and B, and what of B is failed repairs."""
@@ -190,9 +198,12 @@ class ContinuousFit(LogFit):
         return float(np.average(np.maximum(hits - 1, 0), weights=self._points.new_by_node(1.0).sum(axis=0)))
 
     def _walk(self, plan: np.ndarray) -> Iterator[np.ndarray]:
-        rng, drawn, before = self.random_stream(_FUTURE), self._drawn_now(), self._remainder.present(0.0)
+        def left(further: float) -> tuple[np.ndarray, np.ndarray]:
+            return self._remainder.present(further), self._remainder.unrepaired(further)
+
+        rng, drawn, before = self.random_stream(_FUTURE), self._drawn_now(), left(0.0)
         for further in plan.cumsum() / self.data.exposure:
-            after = self._remainder.present(further)
+            after = left(further)
             steps = zip(drawn, after, before, strict=True)
             drawn, before = [thinned(rng, bugs, now / np.maximum(then, 1e-300)) for bugs, now, then in steps], after
             yield self._sizes(np.add(*drawn))

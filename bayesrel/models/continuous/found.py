@@ -8,6 +8,7 @@ from scipy import special
 
 from bayesrel.models.continuous.access import missed
 from bayesrel.models.continuous.rates import RATES, hit_kernel
+from bayesrel.models.quadrature import pick
 from bayesrel.models.size_biased.evidence import Evidence
 
 _SHARES = np.sin(np.pi / 2 * (np.arange(200) + 0.5) / 200) ** 2  # equally likely under Jeffreys's prior
@@ -65,8 +66,22 @@ class Found:
         ladder = special.softmax(self.came_back * np.log(_SHARES) + quiet).cumsum()
         return np.interp(uniforms, np.r_[0, ladder], np.sin(np.linspace(0, np.pi / 2, len(_SHARES) + 1)) ** 2)
 
-    def still_there(self, shares: np.ndarray) -> np.ndarray:
-        """For each share of failing repairs: the expected found bugs at each node whose last repair failed."""
-        levels, level = np.unique(np.round(shares, 3), return_inverse=True)
-        odds = levels[:, None] / (1 - levels[:, None] * (1 - self._unnoticed.sum(axis=1)) + 1e-12)
-        return (odds @ self._unnoticed)[level]
+    def still_there(self, share: float) -> np.ndarray:
+        """By bug and node: the chance of that rate, and that the last repair failed."""
+        unnoticed = self._unnoticed if self.came_back else self._unnoticed[:0]
+        return unnoticed * self._odds(np.array([share]), unnoticed).T
+
+    def draw_still_there(self, rng: np.random.Generator, shares: np.ndarray) -> np.ndarray:
+        """For each share of failing repairs: the found bugs at each node whose last repair failed."""
+        bugs = np.zeros((len(shares), len(RATES)))
+        if self.came_back:
+            unnoticed = self._unnoticed[self._unnoticed.sum(axis=1) > 1e-6]
+            chances = self._odds(shares, unnoticed) * unnoticed.sum(axis=1)
+            draw, bug = np.nonzero(rng.random(chances.shape) < chances)
+            if len(bug):
+                np.add.at(bugs, (draw, pick(rng, np.log(unnoticed + 1e-300), bug)), 1)
+        return bugs
+
+    @staticmethod
+    def _odds(shares: np.ndarray, unnoticed: np.ndarray) -> np.ndarray:
+        return shares[:, None] / (1 - shares[:, None] * (1 - unnoticed.sum(axis=1)) + 1e-12)

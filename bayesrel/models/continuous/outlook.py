@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from bayesrel.models.continuous.rates import RATES
-from bayesrel.models.continuous.remainder import draw_bugs
+from bayesrel.models.continuous.remainder import draw_bugs, thinned
 from bayesrel.models.size_biased.outlook import LogOutlook
 
 _TRIED_TO = 9  # histories, on real campaigns
@@ -26,11 +26,13 @@ class ContinuousOutlook(LogOutlook):
 
     def failing_inputs(self, length: float, after: float = 0.0) -> tuple[np.ndarray, np.ndarray | None]:
         rng, remainder, tested = self._random(1), self.fit._remainder, self.data.exposure
-        unfound, unrepaired = (
-            draw_bugs(rng, expected) @ RATES / tested for expected in remainder.met(after / tested, length / tested)
-        )
-        on_new = rng.binomial(inputs := max(round(length), 1), -np.expm1(-unfound))
-        return on_new, on_new + rng.binomial(inputs - on_new, -np.expm1(-unrepaired)) if remainder.works < 1 else None
+        unfound, again = remainder.met(after / tested, length / tested)
+        inputs = max(round(length), 1)
+        on_new = rng.binomial(inputs, -np.expm1(-draw_bugs(rng, unfound) @ RATES / tested))
+        if remainder.works == 1:
+            return on_new, None
+        known = draw_bugs(rng, again) + thinned(rng, self.fit._drawn_unrepaired(), remainder.unrepaired(after / tested))
+        return on_new, on_new + rng.binomial(inputs - on_new, -np.expm1(-known @ RATES / tested))
 
     @property
     def trusted_to(self) -> float:

@@ -36,15 +36,17 @@ def hit_kernel(hits: np.ndarray, inputs: np.ndarray, exposure: float) -> np.ndar
     return (log_chance - log_chance.max(axis=1, keepdims=True)) * np.minimum(_MOST_HITS / hits, 1)[:, None]
 
 
-def chance_at_most(bugs: np.ndarray, total: float, terms: int) -> float:
+def chance_at_most(bugs: np.ndarray, known: np.ndarray, total: float, terms: int) -> float:
     """That the total rate is at most `total`, averaged over rows of expected bugs by node.
 
+    known: one row for each further bug that may be there, with its chance at each node.
     It inverts the Laplace transform by Abate and Whitt's Euler method, so there is no Monte Carlo noise.
     """
     k = np.arange(terms + 13)
     points = (8 + 1j * np.pi * k) / total
     change = np.expm1(-RATES[:, None] * points)
     transform = np.exp(np.maximum(bugs @ change.real, -200) + 1j * (bugs @ change.imag)).mean(axis=0)
+    transform *= (1 + known @ change).prod(axis=0)
     weights = (-1.0) ** k * special.bdtrc(np.maximum(k - terms - 1, -1), 12, 0.5) * np.where(k == 0, 0.5, 1)
     # The method's own error is about 1e-7, so it cannot vouch for a chance nearer to 0 or 1.
     return float(np.clip(np.exp(8) / total * weights @ (transform / points).real, 1e-6, 1 - 1e-6))

@@ -1,7 +1,6 @@
 """The bugs that are left, for many values of the parameters at once."""
 
-from collections.abc import Callable, Mapping
-from functools import cached_property
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -17,17 +16,14 @@ class Remainder:
     """Expected bugs by row of `values` and by node. Times are in histories, from the end of the data.
 
     values: the parameters, with `drift`, the factor by which the future differs, and `failed_repairs`.
-    still_there: from shares of failing repairs to the found bugs that remain.
     """
 
-    def __init__(
-        self, values: Mapping[str, np.ndarray], evidence: Evidence, still_there: Callable[[np.ndarray], np.ndarray]
-    ) -> None:
+    def __init__(self, values: Mapping[str, np.ndarray], evidence: Evidence) -> None:
         past = sorted(name for name in values if name.startswith("reach_"))
         rows = np.column_stack([values[name] for name in ("reach", "late", "opening", *past)])
         scenarios, scenario = np.unique(rows, axis=0, return_inverse=True)
         self.values, self.access, self.scenario = values, Access.of(scenarios), scenario.ravel()
-        self._still_there, lengths = still_there, evidence.inputs / evidence.exposure
+        lengths = evidence.inputs / evidence.exposure
         self.phase_length = float(lengths[lengths > 0].mean())
         finding, walk = np.zeros(1), self.access.walk(lengths, stretches(evidence))
         for length, exposed in zip(lengths, walk, strict=False):
@@ -51,35 +47,26 @@ class Remainder:
             expected[rows] = self.bugs[rows] @ table
         return expected
 
-    def present(self, further: float) -> tuple[np.ndarray, np.ndarray]:
-        """After further testing: those of the bugs now unseen that are still there, and those of the found ones."""
-        later = sum(self.access.left(self._unseen, self._removing, further))
-        return self.bugs * np.asarray(later)[self.scenario], self._unrepaired_after(further)
+    def present(self, further: float) -> np.ndarray:
+        """Those of the bugs now unseen that are still there after further testing."""
+        return self.bugs * np.add(*self.access.left(self._unseen, self._removing, further))[self.scenario]
 
     def met(self, further: float, length: float) -> tuple[np.ndarray, np.ndarray]:
         """The bugs that use of some length, with nothing fixed, would meet after further testing.
 
-        The first are those not yet found by then, and the second those whose repair failed.
+        The first are those not yet found by then, and the second those found on the way whose repair failed.
         """
         unseen, closed = self.access.left(self._unseen, self._finding, further)
         present = self.access.left(self._unseen, self._removing, further)[0]
         # A bug that opens on the way counts for the share of the way that is left.
         share = 1 + np.expm1(-length / self.access.opening) * self.access.opening / length
-        unfound, again = (
-            self.bugs * (self.access.reach * table)[self.scenario]
-            for table in (unseen + closed * share, np.maximum(present - unseen, 0))
-        )
-        return unfound, again + self._unrepaired_after(further)
+        tables = unseen + closed * share, np.maximum(present - unseen, 0)
+        unfound, again = (self.bugs * (self.access.reach * table)[self.scenario] for table in tables)
+        return unfound, again
 
-    def _unrepaired_after(self, further: float) -> np.ndarray:
-        """A bug that was found once is taken to stay within reach."""
-        if self.works == 1:
-            return np.zeros((1, len(RATES)))
-        return self._unrepaired * np.exp(-Access.of(EVEN).hazard(self.phase_length, self.works) * further)
-
-    @cached_property
-    def _unrepaired(self) -> np.ndarray:
-        return self._still_there(self.values["failed_repairs"])
+    def unrepaired(self, further: float) -> np.ndarray:
+        """By node: the chance that a failed repair outlasts further testing. A found bug stays within reach."""
+        return np.exp(-Access.of(EVEN).hazard(self.phase_length, self.works) * further)
 
 
 def draw_bugs(rng: np.random.Generator, expected: np.ndarray) -> np.ndarray:
@@ -93,5 +80,7 @@ def thinned(rng: np.random.Generator, bugs: np.ndarray, survival: np.ndarray) ->
     """Drawn bugs, of which each survives with its chance."""
     left = bugs * survival
     counted = (bugs > 0) & (RATES >= _TOO_RARE_TO_COUNT)
-    left[counted] = rng.binomial(bugs[counted].astype(np.int64), np.clip(survival[counted], 0, 1))
+    left[counted] = rng.binomial(
+        bugs[counted].astype(np.int64), np.clip(np.broadcast_to(survival, bugs.shape)[counted], 0, 1)
+    )
     return left

@@ -11,7 +11,7 @@ from bayesrel.errors import counted
 from bayesrel.models.continuous.fit import COUNTED_TO
 from bayesrel.models.draws import interval
 from bayesrel.presentation import plots
-from bayesrel.presentation.figures import interval_table, number, percent, span, stated
+from bayesrel.presentation.figures import interval_table, number, span, stated
 from bayesrel.presentation.plots.style import Picture
 from bayesrel.presentation.sections.base import Facts, Finding, Tables
 
@@ -40,12 +40,11 @@ def _least_chance(fit: Any) -> float:
 def _chance_phrase(fit: Any, chance: Facts) -> str:
     """Never 0, nor a figure that only the model's limits give."""
     least = _least_chance(fit)
-    median, upper = (
-        f"under {least:.2g}" if chance[end] < least / 2 else number(chance[end]) for end in ("median", "upper")
-    )
-    return (
-        span(chance) if chance["lower"] >= least / 2 else median if median == upper else f"{median} (at most {upper})"
-    )
+    if chance["lower"] >= least / 2:
+        return span(chance)
+    below = f"under {least:.2g}"
+    median = below if chance["median"] < least / 2 else number(chance["median"])
+    return below if chance["upper"] <= least else f"{median} (at most {number(chance['upper'])})"
 
 
 class LeftInLog(Finding):
@@ -82,7 +81,7 @@ class LeftInLog(Finding):
         if not self._is_the_papers:
             failure += ", counting bugs that the tests may not have reached"
             if repairs:
-                shares = (percent(round(repairs[end], 2)) for end in ("median", "lower", "upper"))
+                shares = (f"{repairs[end]:.0%}" for end in ("median", "lower", "upper"))
                 failure += " and the {} ({} to {}) of repairs that fail".format(*shares)
             unlimited = (
                 f"Rarer ones may have no limit, so this counts those that {COUNTED_TO} times the testing would find"

@@ -42,7 +42,8 @@ class Shipped(Section):
         repairs = (
             self.with_failed_repairs and f" With repairs that failed, {span(self.with_failed_repairs)} would fail."
         )
+        inputs = counted(max(round(self.horizon), 1), "input")
         return [
-            f"If it shipped {when}, {span(self.failing_inputs)} of the next {counted(self.horizon, 'input')} would "
+            f"If it shipped {when}, {span(self.failing_inputs)} of the next {inputs} would "
             f"fail, on {span(self.new_bugs)} new bugs.{repairs or ''}"
         ]
