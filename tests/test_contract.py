@@ -28,11 +28,23 @@ DRAWS = 2000
 every_model = pytest.mark.parametrize("name", list(models()))
 
 
+def examples():
+    yield from map(br.datasets.load, EXAMPLES)
+    yield br.datasets.load("simulated-tracker", affects_version="3.3")
+
+
+def takes(model, data):
+    try:
+        model.check_data(data)
+    except br.InputError:
+        return False
+    return True
+
+
 @cache
 def fitted(name):
     model = make_model(name)
-    data = next(data for data in map(br.datasets.load, EXAMPLES) if isinstance(data, model.data_types))
-    return model.fit(data, draws=DRAWS, seed=1)
+    return model.fit(next(data for data in examples() if takes(model, data)), draws=DRAWS, seed=1)
 
 
 def run(capsys, *arguments):

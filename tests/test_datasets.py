@@ -68,6 +68,7 @@ def publish(server, files):
         ("simulated-groups", "grouped-log"),
         ("simulated-counts", "failure-counts"),
         ("simulated-runs", "run-counts"),
+        ("simulated-tracker", "failure-times"),
         ("sys1", "failure-times"),
     ],
 )

@@ -48,8 +48,10 @@ def workplace(tmp_path, monkeypatch):
 
 
 def test_the_readme_shows_what_the_demo_prints(capsys):
-    main(["analyse", "dataset:simulated-log", "--seed", "1"])
-    assert capsys.readouterr().out.startswith(blocks(ROOT / "README.md", "text")[0])
+    sources = ["dataset:simulated-log"], ["dataset:simulated-tracker", "--affects-version", "3.3"]
+    for source, shown in zip(sources, blocks(ROOT / "README.md", "text"), strict=True):
+        main(["analyse", *source, "--seed", "1"])
+        assert capsys.readouterr().out.startswith(shown)
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "(?:python|sh)")], ids=lambda page: page.name)

@@ -2,7 +2,7 @@ import json
 
 import numpy as np
 import pytest
-from scipy import special, stats
+from scipy import stats
 
 import bayesrel as br
 from bayesrel.cli import main
@@ -21,17 +21,15 @@ def scores(series, model="combined"):
 
 def test_the_filter_matches_a_particle_simulation():
     rng, size, width = np.random.default_rng(1), 1_000_000, 1 / 6
-    drift = rng.choice(local_trend._DRIFT, size, p=special.softmax(-(local_trend._STANDARD**2) / 2))
-    volatility, shape = rng.choice(local_trend._VOLATILITY, size), rng.choice(local_trend._STEADINESS, size) * width
-    log_rate, weight = rng.uniform(2, 7, size), np.full(size, 5.0)
+    cells = np.array(local_trend.BURSTY.cells() + local_trend.MOVING.cells())
+    drift, volatility, shape = rng.choice(cells[:, :3], size, p=cells[:, 3]).T * np.array([[1], [1], [width]])
+    log_rate, weight = rng.uniform(1.5, 7, size), np.full(size, 5.5)
     for at, count in enumerate(COUNTS.counts):
         log_rate = log_rate + (at > 0) * rng.normal(drift * width, volatility * np.sqrt(width))
         weight *= stats.nbinom.pmf(count, shape, shape / (shape + np.exp(log_rate) * width))
     trend = local_trend.Filter(COUNTS)
     assert trend.log_evidence == pytest.approx(np.log(weight.mean()), abs=0.03)
-    assert trend.belief.sum(axis=(0, 1, 2)) @ trend.log_rates == pytest.approx(
-        np.average(log_rate, weights=weight), abs=0.02
-    )
+    assert trend.belief.sum(axis=0) @ trend.log_rates == pytest.approx(np.average(log_rate, weights=weight), abs=0.02)
 
 
 def test_a_curves_evidence_matches_plain_simulation():

@@ -115,7 +115,7 @@ def test_a_saved_fit_remembers_its_goal(tmp_path, capsys):
 @pytest.mark.parametrize(
     ("command", "pictures"),
     [
-        ("fit dataset:simulated-counts --model goel-okumoto", 4),
+        ("fit dataset:simulated-counts --model goel-okumoto", 5),
         ("forecast dataset:simulated-log", 1),
         ("backtest dataset:simulated-counts --model local-trend", 2),
         ("backtest dataset:simulated-runs", 1),
@@ -124,7 +124,7 @@ def test_a_saved_fit_remembers_its_goal(tmp_path, capsys):
         ("release dataset:sys1 --mission 14400 --costs 1,50,0.001 --resources models/resources.toml", 5),
         ("run models/imperfect_repair.toml", 1),
         ("analyse tests/forms/no_failures.csv", 0),
-        ("analyse tests/forms/no_growth.csv", 2),
+        ("analyse tests/forms/no_growth.csv", 3),
     ],
 )
 def test_every_command_reports(command, pictures, tmp_path, monkeypatch):

@@ -136,7 +136,7 @@ def test_a_folder_of_pages(read, pages, cut_off):
 def test_pages_may_differ_in_their_columns_and_settle_each_others_dates(read):
     first = "Key,Labels,Labels,Issue Type,Created\nA,web,ui,Bug,02/03/2026"
     data = read(first, "Key,Labels,Issue Type,Created\nB,ui,Bug,13/03/2026\nC,web,Bug,14/03/2026", label="ui")
-    assert (data.bugs_found, data.end) == (2, 12)
+    assert (data.bugs_found, data.end) == (2, 13)
     with pytest.raises(br.InputError, match=r"row 2 of 'page-2\.csv', column 'Created': 'soon' is not a date"):
         read(first, "Key,Issue Type,Created\nB,Bug,soon\nC,Bug,13/03/2026\nD,Bug,13/03/2026")
 

@@ -188,7 +188,7 @@ def test_inspect_says_what_was_used_and_dropped(tmp_path, capsys):
     ("options", "times", "end"),
     [
         ({"label": "UI"}, [0.5], 0.5),
-        ({"affects_version": "1.1"}, [0.25], 0.25),
+        ({"affects_version": "1.1"}, [0.25], 2.5),
         ({"affects_version": ["1.1", "v1.10"]}, [0.25, 2.5], 2.5),
         ({"type": "story"}, [13 / 24], 13 / 24),
         ({"drop_resolutions": "none"}, [0.25, 1 + 13 / 24, 2.5], 2.5),

@@ -23,7 +23,7 @@ COMMANDS = {
     "analyse": Command(
         "say what is left and when to stop testing",
         "cycles.csv --future-inputs 3000 --max-failure-probability 0.001",
-        (reading, o.model, o.goal, o.fitting, o.saving, o.reporting),
+        (reading, o.model, o.goal, o.grouping, o.fitting, o.saving, o.reporting),
     ),
     "inspect": Command("show how a file is read", "cycles.csv --column phase=Build", (reading,)),
     "fit": Command(

@@ -31,6 +31,19 @@ def numbers(text: str) -> float | list[float]:
     return [number(part) for part in parts] if "," in text else number(text)
 
 
+def measure(text: str) -> float | str:
+    """A number; or text such as 90d or 2/week, which only the data can turn into one."""
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
+def effort(text: str) -> Any:
+    name, equals, amounts = text.rpartition("=")
+    return {name: numbers(amounts)} if equals else numbers(amounts)
+
+
 def names(text: str) -> list[str]:
     return [name.strip() for name in text.split(",") if name.strip()]
 
@@ -87,8 +100,19 @@ def saved_fit(parser: Parser) -> None:
 
 def goal(parser: Parser) -> None:
     add = log_goal(parser)
-    add("--mission", type=float, metavar="TIME", help="times and counts: how long it must run (a tenth of the test)")
+    add("--mission", type=measure, metavar="TIME", help="times and counts: how long it must run, such as 500 or 90d")
+    limits(add, "the mission")
     add("--require-target", action="store_true", default=None, help="exit with status 3 unless the target is met")
+
+
+def limits(add: Any, window: str) -> None:
+    add("--allowed-bugs", type=number, metavar="K", help=f"the new bugs that are acceptable in {window} (0)")
+    add("--max-rate", type=measure, metavar="R", help="or the acceptable rate of new bugs, such as 0.1 or 2/week")
+    add("--max-open", type=number, metavar="K", help="trackers: the open bugs that are acceptable at the release")
+
+
+def grouping(parser: Parser) -> None:
+    parser.add_argument("--by", metavar="version|severity|component", help="trackers: add a forecast for each")
 
 
 def thresholds(add: Any) -> None:
@@ -107,14 +131,20 @@ def log_goal(parser: Parser) -> Any:
 
 def forecasting(parser: Parser) -> None:
     add = parser.add_argument_group("the forecast").add_argument
-    add("--horizon", type=float, metavar="H", help="how far ahead, in the file's inputs or time (a fifth of the test)")
-    add("--after", type=float, metavar="T", help="the horizon begins after so much more testing (0)")
+    add(
+        "--horizon", type=measure, metavar="H", help="how far ahead, in the file's unit or as 90d (a fifth of the test)"
+    )
+    add("--after", type=measure, metavar="T", help="the horizon begins after so much more testing (0)")
+    add("--effort", type=effort, metavar="[COLUMN=]AMOUNT", help="counts: instead of a horizon, the effort planned")
+    limits(add, "the horizon")
     add("--future-inputs", type=number, metavar="N", help="logs: inputs a phase (the mean so far)")
 
 
 def backtesting(parser: Parser) -> None:
     add = parser.add_argument_group("the trials").add_argument
-    add("--horizon", type=float, metavar="H", help="how far each forecast looks (a fifth of the rows, or of the time)")
+    add(
+        "--horizon", type=measure, metavar="H", help="how far each forecast looks (a fifth of the rows, or of the time)"
+    )
     add("--cuts", type=numbers, metavar="SHARE[,...]", help="where to cut the history (0.4,0.5,0.6,0.7,0.8)")
 
 
@@ -157,13 +187,14 @@ def release(parser: Parser) -> None:
     add("--rate-shape", metavar="constant|exponential|hyperbolic", help="how that rate falls with time (constant)")
     add("--seeding", type=numbers, metavar="PLANTED,PLANTED_FOUND,REAL_FOUND", help="estimate faults by seeding")
     add = parser.add_argument_group("the plan; for a log, costs count time in phases").add_argument
-    add("--mission", type=float, metavar="TIME", help="how long it must run once released (a tenth of the test)")
-    add("--target", type=float, metavar="P", help="the chance of no failure in the mission (0.95 without --costs)")
+    add("--mission", type=measure, metavar="TIME", help="how long it must run once released, such as 500 or 90d")
+    limits(add, "the mission")
+    add("--target", type=float, metavar="P", help="how sure you need to be of the goal (0.95 without --costs)")
     thresholds(add)
     add("--require-target", action="store_true", default=None, help="exit with status 3 unless the target is met")
     add("--resources", metavar="SPEC.toml", help="people, machines and the working calendar")
     add("--costs", type=numbers, metavar="C1,C2,C3", help="a failure in test, one in the field, a unit of testing")
-    add("--life-cycle", type=float, metavar="TIME", help="instead of a mission: when the product is retired")
+    add("--life-cycle", type=measure, metavar="TIME", help="instead of a mission: when the product is retired")
     add("--repair-probability", type=float, metavar="P", help="the chance that a repair works (1; or from a log)")
     add("--future-inputs", type=number, metavar="N", help="logs: inputs a phase (the mean so far)")
 

@@ -1,17 +1,36 @@
 """Failures over time: their moments, or their counts in intervals."""
 
-from dataclasses import dataclass
-from typing import ClassVar
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
-from bayesrel.data.base import Data, frozen_array, labels
+from bayesrel.data.base import Data, Source, frozen_array, labels
+from bayesrel.data.tickets import Tickets
 from bayesrel.errors import InputError, check_positive
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class FailureTimes(Data):
+class _OverTime(Data):
+    """_tickets: the dated records behind the failures, where they were read from a tracker or a list of dates."""
+
+    _tickets: Tickets | None = field(default=None, kw_only=True)
+
+    def contents(self) -> dict[str, Any]:
+        return {name: value for name, value in super().contents().items() if name != "_tickets"}
+
+    def describe(self) -> dict[str, Any]:
+        return super().describe() | ({} if self._tickets is None else self._tickets.describe())
+
+    def _as_it_stood(self, end: float, bugs: int) -> dict[str, Any]:
+        """What a cut keeps beside the failures. Were later tickets kept, a backtest would see the future."""
+        tickets = self._tickets and self._tickets.until(end * self._tickets.unit_days, bugs)
+        return {"source": self.source, "_tickets": tickets}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FailureTimes(_OverTime):
     """times: when each failure came, counted from the start of testing. end: when testing ended (the last failure)."""
 
     kind: ClassVar[str] = "failure-times"
@@ -52,11 +71,13 @@ class FailureTimes(Data):
     def head(self, share: float) -> "FailureTimes":
         """The data as they stood after a share of the time."""
         end = share * self.exposure
-        return FailureTimes(self.times[self.times <= end], end, source=self.source)
+        times = self.times[self.times <= end]
+        return FailureTimes(times, end, **self._as_it_stood(end, len(times)))
 
     def first(self, failures: int) -> "FailureTimes":
         """The data as they stood at a failure."""
-        return FailureTimes(self.times[:failures], source=self.source)
+        times = self.times[:failures]
+        return FailureTimes(times, **self._as_it_stood(float(times.max(initial=0)), len(times)))
 
     def to_frame(self) -> pd.DataFrame:
         failed = np.r_[np.ones(len(self.times), int), 0]
@@ -64,7 +85,7 @@ class FailureTimes(Data):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class FailureCounts(Data):
+class FailureCounts(_OverTime):
     """counts: failures in each interval. ends: when each interval ended (1, 2, 3 and so on).
 
     covariates: one row an interval and one column a measure of test effort, named by `covariate_names`.
@@ -111,7 +132,8 @@ class FailureCounts(Data):
     def first(self, intervals: int) -> "FailureCounts":
         rows = slice(intervals)
         kept = self.counts[rows], self.ends[rows], self.covariates[rows]
-        return FailureCounts(*kept, self.covariate_names, source=self.source)
+        earlier = self._as_it_stood(float(kept[1].max(initial=0)), int(kept[0].sum()))
+        return FailureCounts(*kept, self.covariate_names, **earlier)
 
     def to_frame(self) -> pd.DataFrame:
         effort = pd.DataFrame(self.covariates, columns=list(self.covariate_names))
@@ -119,3 +141,23 @@ class FailureCounts(Data):
 
 
 Failures = FailureTimes | FailureCounts
+
+
+def tickets_of(data: object) -> Tickets | None:
+    """None unless the data are dated."""
+    return data._tickets if isinstance(data, _OverTime) else None
+
+
+def from_tickets(tickets: Tickets, by_period: bool, source: Source) -> Failures:
+    """The chosen bugs, as failure times in days or as counts by day or week."""
+    days, length = tickets.opened[tickets.chosen], tickets.unit_days
+    if not by_period:
+        return FailureTimes(days, tickets.end, source=source, _tickets=tickets)
+    ends = np.minimum(np.arange(1, np.ceil(tickets.end / length) + 1), tickets.end / length)
+    counts = np.bincount(np.minimum(days // length, len(ends) - 1).astype(int), minlength=len(ends))
+    return FailureCounts(counts, ends, source=source, _tickets=tickets)
+
+
+def with_tickets(data: Failures, tickets: Tickets) -> Failures:
+    """Another choice of bugs from the same export, in the same form."""
+    return from_tickets(tickets, isinstance(data, FailureCounts), data.source)

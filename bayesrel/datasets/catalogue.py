@@ -78,6 +78,12 @@ _ALL = (
     Dataset("simulated-counts", "Simulated failure counts in 20 intervals.", "simulated_counts.csv", _SIMULATED),
     Dataset("simulated-runs", "Simulated runs between 25 failures, of 30 bugs.", "simulated_runs.csv", _SIMULATED),
     Dataset(
+        "simulated-tracker",
+        "A simulated Jira export: twelve versions of a product.",
+        "simulated_tracker.csv",
+        _SIMULATED,
+    ),
+    Dataset(
         "sys1",
         "Musa's System 1: 136 failure times in CPU seconds, with testing ended at 91,208.",
         "sys1.csv",

@@ -7,6 +7,8 @@ from typing import Any
 
 from bayesrel.data import Data, DetectionLog, FailureCounts, Failures, FailureTimes, Log, RunCounts
 from bayesrel.data.conversion import as_failures
+from bayesrel.data.failures import tickets_of
+from bayesrel.data.tickets import Tickets
 from bayesrel.decisions.comparison import choose_covariates
 from bayesrel.decisions.sensitivity import prior_check
 from bayesrel.decisions.stopping import Goal, LogGoal, MissionGoal, Verdict, decide
@@ -30,6 +32,7 @@ from bayesrel.models.size_biased import SizeBiased, SizeBiasedFit
 from bayesrel.models.size_biased.log_fit import LogFit
 from bayesrel.models.size_biased.outlook import CleanLog
 from bayesrel.models.storage import is_saved_fit
+from bayesrel.models.trackers import ReleaseHistory, ShareOfWhole
 
 USUAL = Combined.name  # as a model's name, it means the default for any kind of data
 
@@ -44,11 +47,17 @@ def usual_model(data: Data, options: Mapping[str, Any]) -> tuple[str, bool]:
     # The mixture has no use for a cap, another engine or maximum likelihood, so asking for one means one model.
     if {"engine", "max_bugs", "priors"} & set(options) or options.get("method") == "mle":
         return JelinskiMoranda.name, True
+    if (tickets := tickets_of(data)) is not None:
+        return ShareOfWhole.name if tickets.narrowed and tickets.whole.sum() > 1 else _model_of_whole(tickets), False
     if not isinstance(data, RunCounts):
         return Combined.name, False
     return (
         (ImpreciseGeometric.name, True) if {"s", "likelihood", "fixed"} & set(options) else (CombinedRuns.name, False)
     )
+
+
+def _model_of_whole(tickets: Tickets) -> str:
+    return (ReleaseHistory if ReleaseHistory._suits(tickets) else Combined).name
 
 
 def check_model(model: Any) -> Model:
@@ -61,6 +70,8 @@ def settled_by_data(name: str, settings: dict[str, Any], data: Data | None) -> d
     """A model's settings, with those that are left to the data."""
     if name == CovariateGeometric.name and "covariates" not in settings and isinstance(data, FailureCounts):
         return settings | {"covariates": choose_covariates(data)[0]["covariates"]}
+    if name == ShareOfWhole.name and (tickets := tickets_of(data)) is not None:
+        return {"whole": _model_of_whole(tickets)} | settings
     return settings
 
 
@@ -107,7 +118,7 @@ class Assessment:
         before = self.fit.goal if self.fit else {}
         if self.goal_type is LogGoal:
             return LogGoal.after(before, asked)
-        return MissionGoal(**{"mission": self.outlook.usual_mission} | before | asked)
+        return MissionGoal.after(before, asked, self.outlook.usual_mission)
 
     def verdict(self, goal: Goal) -> Verdict:
         """A model that the user named is theirs to judge. One that we chose must fit before it may say "stop"."""

@@ -1,17 +1,88 @@
-"""Plans to set beside a verdict: the usual one, and the cheapest."""
+"""Plans to set beside a verdict: several release dates, when a goal will hold, the usual plan, and the cheapest."""
 
 from collections.abc import Sized
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import date
 
 import numpy as np
 
+from bayesrel.data import Data
+from bayesrel.data.failures import tickets_of
+from bayesrel.data.tickets import Tickets
 from bayesrel.decisions.assessment import Assessment
 from bayesrel.decisions.repair import Costs, Cumulative
-from bayesrel.decisions.stopping import LogGoal, MissionGoal
+from bayesrel.decisions.stopping import LogGoal, MissionGoal, Verdict
 from bayesrel.errors import InputError
+from bayesrel.models.draws import interval
 from bayesrel.models.growth import JelinskiMoranda
+from bayesrel.models.outlook import Outlook
 from bayesrel.models.quadrature import first_whole_number
 from bayesrel.models.size_biased.log_fit import LogFit
+
+_MOST_DAYS = 500 * 365
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Releasing after so much more testing: the new bugs in the window that follows, and the goal's chance."""
+
+    further_time: float
+    date: date | None
+    new_bugs: dict[str, float]
+    chance: float
+
+
+@dataclass(frozen=True)
+class Ready:
+    """When a goal first holds with that chance; None where that is out of sight."""
+
+    chance: float
+    further_time: float | None
+    date: date | None
+
+
+def date_after(data: Data, further: float | None) -> date | None:
+    """None unless the data are dated."""
+    if (tickets := tickets_of(data)) is None or further is None or further * tickets.unit_days > _MOST_DAYS:
+        return None
+    return tickets.day(tickets.end + further * tickets.unit_days)
+
+
+def window_of(outlook: Outlook, goal: MissionGoal) -> float:
+    """The length after a release over which to count bugs: the user's mission, or else a round number of days."""
+    chosen = goal.given and (goal.allowed_bugs is not None or goal.mission != outlook.usual_mission)
+    if chosen or (tickets := tickets_of(outlook.data)) is None:
+        return goal.mission
+    return _round_days((1, 7, 14, 30, 90), outlook.trusted_to / 2, tickets)
+
+
+def plans(outlook: Outlook, goal: MissionGoal, level: float) -> list[Plan]:
+    """Now, and at four later times within what the data speak to."""
+    if (tickets := tickets_of(outlook.data)) is None:
+        times = [float(f"{share * outlook.data.exposure:.2g}") for share in (0, 0.1, 0.25, 0.5, 0.9)]
+    else:
+        times = [steps * _round_days((1, 2, 7, 14, 28), outlook.trusted_to / 6, tickets) for steps in (0, 1, 2, 3, 6)]
+    window, chance = window_of(outlook, goal), goal.chances(outlook)
+    return [
+        Plan(time, date_after(outlook.data, time), interval(outlook.new_bugs(window, time), level), chance(time))
+        for time in times
+    ]
+
+
+def ready(outlook: Outlook, verdict: Verdict) -> list[Ready]:
+    """At 50%, 80% and the target. Where the verdict holds back a "stop", no chance is vouched for."""
+    goal, found = verdict.goal, []
+    for chance in sorted({0.5, 0.8, goal.target}):
+        further = verdict.further if chance <= goal.target else None
+        if chance != goal.target and verdict.objection is None and outlook.sight:
+            further = replace(goal, target=chance).further(outlook)
+        further = None if further is None or further > outlook.sight or np.isinf(further) else further
+        found.append(Ready(chance, further, date_after(outlook.data, further)))
+    return found
+
+
+def _round_days(choices: tuple[int, ...], most: float, tickets: Tickets) -> float:
+    return max(days for days in choices if days <= max(most * tickets.unit_days, 1)) / tickets.unit_days
 
 
 def mle_plan(assessment: Assessment, goal: MissionGoal) -> dict[str, float] | None:
@@ -20,7 +91,7 @@ def mle_plan(assessment: Assessment, goal: MissionGoal) -> dict[str, float] | No
     The model is the fit's own, or Jelinski-Moranda where that has no such method.
     """
     fit, outlook = assessment.growth, assessment.outlook
-    if fit is None or fit.method != "bayes" or not outlook.can_plan:
+    if fit is None or fit.method != "bayes" or not outlook.can_plan or not goal.is_no_failure:
         return None
     try:
         further = (fit.baseline or JelinskiMoranda().fit(fit.data, method="mle")).further_time(

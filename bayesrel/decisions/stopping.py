@@ -7,28 +7,79 @@ from typing import Any
 
 import numpy as np
 
-from bayesrel.errors import check_choice, check_positive, check_probability, check_whole
+from bayesrel.errors import InputError, check_choice, check_positive, check_probability, check_whole
 from bayesrel.models.outlook import Outlook
 from bayesrel.models.size_biased.log_fit import EPSILON
 from bayesrel.models.size_biased.outlook import CleanLog
+from bayesrel.models.trackers.backlog import Backlog
 
 
 @dataclass(frozen=True)
 class MissionGoal:
-    """Be `target` sure that no new bug comes within `mission`."""
+    """Be `target` sure of every limit that is not None.
+
+    allowed_bugs: new ones within `mission`. max_rate: of new bugs, in one unit. max_open: at the moment of release.
+    given: whether the user set any of it.
+    """
 
     mission: float
     target: float = 0.95
+    allowed_bugs: int | None = 0
+    max_rate: float | None = None
+    max_open: int | None = None
+    given: bool = True
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "mission", check_positive("mission", self.mission))
         check_probability("target", self.target)
+        for name, check in (("allowed_bugs", check_whole), ("max_rate", check_positive), ("max_open", check_whole)):
+            if getattr(self, name) is not None:
+                object.__setattr__(self, name, check(name, getattr(self, name)))
+
+    @classmethod
+    def after(cls, before: dict[str, Any], asked: dict[str, Any], usual_mission: float) -> "MissionGoal":
+        """An earlier goal with some parts changed. A rate and a number of bugs replace each other."""
+        if {"max_rate", "allowed_bugs"} <= set(asked):
+            raise InputError("--max-rate and --allowed-bugs are two ways to limit new bugs. Give one of them.")
+        chosen = before.get("given", bool(before))
+        implied: dict[str, Any] = {}
+        if "max_rate" in asked or ("max_open" in asked and not chosen and not {"mission", "allowed_bugs"} & set(asked)):
+            implied = {"allowed_bugs": None}
+        elif {"mission", "allowed_bugs"} & set(asked):
+            implied = {"allowed_bugs": before.get("allowed_bugs") or 0, "max_rate": None}
+        return cls(**{"mission": usual_mission} | before | implied | asked | {"given": chosen or bool(asked)})
+
+    @property
+    def is_no_failure(self) -> bool:
+        """The goal of the literature, for which models have formulas."""
+        return (self.allowed_bugs, self.max_rate, self.max_open) == (0, None, None)
+
+    def chances(self, outlook: Outlook) -> Callable[[float], float]:
+        """The chance that it holds, as a function of further testing."""
+        backlog = None if self.max_open is None else Backlog(outlook)
+
+        def chance(after: float) -> float:
+            if backlog is None and self.allowed_bugs is not None:
+                return outlook.chance(self.mission, after, self.allowed_bugs)
+            limits = [] if self.max_rate is None else [outlook.rates(after) <= self.max_rate]
+            if backlog is not None:
+                still_open, new = backlog.futures(after, self.mission)
+                limits += [
+                    still_open <= self.max_open,
+                    new <= (np.inf if self.allowed_bugs is None else self.allowed_bugs),
+                ]
+            return float(np.all([np.resize(holds, len(limits[-1])) for holds in limits], axis=0).mean())
+
+        return chance
 
     def chance(self, outlook: Outlook) -> float | None:
-        return outlook.chance(self.mission) if outlook.has_chances else None
+        return self.chances(outlook)(0.0) if outlook.has_chances else None
 
     def further(self, outlook: Outlook) -> float | None:
-        return outlook.time_until(self.mission, self.target)
+        if self.max_open is None and self.allowed_bugs is not None:
+            return outlook.time_until(self.mission, self.target, self.allowed_bugs)
+        chance = self.chances(outlook)
+        return outlook.first_time(lambda after: chance(after) >= self.target)
 
 
 @dataclass(frozen=True)
@@ -111,7 +162,7 @@ def decide(goal: Goal, outlook: Outlook, trusted: Callable[[], bool] = lambda: T
         return chance is not None and chance >= goal.target
 
     if not reaches(chance := goal.chance(outlook)):
-        return Verdict(goal, chance, False, goal.further(outlook) if outlook.can_plan else None)
+        return Verdict(goal, chance, False, _further(goal, outlook))
     if not outlook.can_stop:
         return Verdict(goal, chance, False, None, Objection.UNBOUNDED)
     if not trusted():
@@ -119,3 +170,11 @@ def decide(goal: Goal, outlook: Outlook, trusted: Callable[[], bool] = lambda: T
     if (other := outlook.second_opinion) is not None and not reaches(goal.chance(other)):
         return Verdict(goal, chance, False, None, Objection.SECOND_OPINION)
     return Verdict(goal, chance, True, 0)
+
+
+def _further(goal: Goal, outlook: Outlook) -> float | None:
+    """Without a clear fall, a plan counts only as far as the outlook can see."""
+    if outlook.can_plan:
+        return goal.further(outlook)
+    further = goal.further(outlook) if outlook.sight and isinstance(goal, MissionGoal) else None
+    return further if further is not None and further <= outlook.sight else None

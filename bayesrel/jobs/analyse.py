@@ -2,25 +2,45 @@
 
 from typing import Any
 
-from bayesrel.decisions.assessment import as_fit
+from bayesrel.data import Failures
+from bayesrel.decisions.assessment import as_fit, assess
+from bayesrel.decisions.groups import check_grouping, groups
 from bayesrel.jobs.options import Options, repeatable
 from bayesrel.models.base import Model
 from bayesrel.models.catalogue import load
+from bayesrel.models.outlook import Outlook
 from bayesrel.presentation.answer import Answer
-from bayesrel.presentation.sections import bounds, checks, data, failures, fit, left_in_log, logs, mission
+from bayesrel.presentation.sections import (
+    bounds,
+    checks,
+    data,
+    failures,
+    fit,
+    left_in_log,
+    logs,
+    mission,
+    plans,
+    trackers,
+)
 from bayesrel.presentation.sections.base import Question
 
+_DRAWS_A_VERSION = 1000
 SECTIONS = (
     checks.Misfit,
     mission.MissionAdvice,
     logs.LogAdvice,
+    plans.Present,
+    plans.Plans,
+    plans.OpenBugs,
     failures.WhatIsLeft,
+    trackers.Learned,
     left_in_log.LeftInLog,
     logs.NothingFound,
     left_in_log.PapersFigure,
     bounds.Bounds,
     bounds.Possibilities,
     data.Evidence,
+    mission.NoGoal,
     failures.Course,
     failures.OneStepPicture,
     fit.Method,
@@ -39,11 +59,27 @@ def analyse(source: Any, model: str | Model | None = None, **given: Any) -> Answ
     Given a fit instead, or a saved one, it uses that.
     """
     options = Options(given)
+    by = options.take(["by"]).get("by")
     assessment = options.assess(source, model)
     goal = options.goal(assessment)
     options.finish(assessment)
-    question = Question(assessment, options.level, assessment.verdict(goal))
-    return Answer(question.sections(*SECTIONS), assessment.fit, assessment.data)
+    question = Question(assessment, options.level, assessment.verdict(goal), options.gated)
+    sections = question.sections(*SECTIONS)
+    if by is not None:
+        sections.append(_by(by, question, options, model))
+    return Answer(sections, assessment.fit, assessment.data)
+
+
+def _by(role: str, question: Question, options: Options, model: str | Model | None) -> trackers.Groups:
+    assessment = question.assessment
+    check_grouping(assessment.data, role)
+    window, fitting = plans.Plans(question).window, {"draws": _DRAWS_A_VERSION} | options.fitting()
+
+    def outlook_of(version: Failures) -> Outlook:
+        return assess(version, *options.choose(version, model), **fitting).outlook
+
+    rows = groups(assessment.outlook, role, window, options.level, outlook_of)
+    return trackers.Groups(assessment.data, role, rows, window, options.level)
 
 
 def report(source: Any, **goal: Any) -> Answer:

@@ -12,6 +12,7 @@ from bayesrel.decisions.assessment import USUAL, Assessment, assess, suited
 from bayesrel.decisions.backtest import CUTS, run_trials, trials
 from bayesrel.decisions.validation import looks_one_step, validate
 from bayesrel.errors import InputError, check_positive
+from bayesrel.jobs.lengths import length
 from bayesrel.jobs.options import Options, repeatable
 from bayesrel.models.base import Model
 from bayesrel.presentation.answer import Answer
@@ -41,7 +42,7 @@ class _Entrant:
 def backtest(
     source: Any,
     model: str | Model | Sequence[str | Model] | None = None,
-    horizon: float | None = None,
+    horizon: Any = None,
     cuts: float | Sequence[float] | None = None,
     **given: Any,
 ) -> Answer:
@@ -51,6 +52,7 @@ def backtest(
     """
     options = Options(given)
     data = options.data(source)
+    horizon = length("horizon", horizon, data)
     if isinstance(data, GroupedLog):
         raise InputError("A grouped log has no common measure of time, so it cannot be cut. Use 'bayesrel analyse'.")
     history = data if isinstance(data, DetectionLog) else as_failures(data)
@@ -92,8 +94,8 @@ def _entrants(options: Options, data: Data, history: Data, listed: list[Any], by
 def _by_cuts(
     entrants: list[_Entrant], history: Data, horizon: float | None, cuts: Any, pace: int | None, options: Options
 ) -> Backtest:
-    length = None if horizon is None else check_positive("horizon", horizon)
-    if not (cases := trials(history, np.ravel(CUTS if cuts is None else cuts).tolist(), length)):
+    window = None if horizon is None else check_positive("horizon", horizon)
+    if not (cases := trials(history, np.ravel(CUTS if cuts is None else cuts).tolist(), window)):
         raise InputError("No cut leaves a whole horizon of data after it. Give more rows, or a shorter --horizon.")
 
     def row(entrant: _Entrant) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from bayesrel.datasets import resolve
 from bayesrel.decisions.assessment import USUAL, Assessment, as_fit, assess, check_model, settled_by_data, usual_model
 from bayesrel.decisions.stopping import Goal, LogGoal, MissionGoal
 from bayesrel.errors import InputError, check_probability
+from bayesrel.jobs.lengths import length, rate
 from bayesrel.models.base import Fit, Model
 from bayesrel.models.catalogue import make_model, settings_of
 from bayesrel.models.draws import choose_seed
@@ -47,9 +48,13 @@ class Options:
     def data(self, source: Any) -> Data:
         """From data, a file or a fit, which may be a saved one. The fit is then kept."""
         if (fit := as_fit(source)) is not None:
-            self.fit = fit
-            return self.fit.data
-        return source if isinstance(source, Data) else resolve(source, **self.take(READ_OPTIONS))
+            self.fit, data = fit, fit.data
+        else:
+            data = source if isinstance(source, Data) else resolve(source, **self.take(READ_OPTIONS))
+        for name, convert in (("mission", length), ("life_cycle", length), ("max_rate", rate)):
+            if name in self.given:
+                self.given[name] = convert(name, self.given[name], data)
+        return data
 
     def assess(self, source: Any, model: str | Model | None) -> Assessment:
         """A fit is used as it is, unless a model is named; that is then fitted to its data."""
@@ -69,7 +74,7 @@ class Options:
         return self.model(name, data), named
 
     def goal(self, assessment: Assessment) -> Goal:
-        return assessment.goal(self.take(item.name for item in fields(assessment.goal_type)))
+        return assessment.goal(self.take(_options_of(assessment.goal_type)))
 
     def outlook(self, assessment: Assessment) -> Outlook:
         """At the pace of testing that was asked for, where that matters."""
@@ -92,7 +97,7 @@ class Options:
 
     def _refuse_strangers(self, context: str) -> None:
         """Before a fit, which may take long: options that no question could take."""
-        of_goals = {item.name for goal in (LogGoal, MissionGoal) for item in fields(goal)}
+        of_goals = _options_of(LogGoal) | _options_of(MissionGoal)
         self._refuse([name for name in self._left if name not in of_goals], context)
 
     @staticmethod
@@ -100,6 +105,10 @@ class Options:
         if left:
             names = ", ".join(f"--{name.replace('_', '-')}" for name in left)
             raise InputError(f"{names} cannot be used with {context}. Leave it out.")
+
+
+def _options_of(goal: type[Goal]) -> set[str]:
+    return {item.name for item in fields(goal)} - {"given"}
 
 
 def repeatable(job: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:

@@ -22,11 +22,14 @@ from bayesrel.presentation.sections.data import Evidence
 from bayesrel.presentation.sections.failures import Course
 from bayesrel.presentation.sections.fit import Method
 from bayesrel.presentation.sections.logs import LogAdvice
-from bayesrel.presentation.sections.mission import MissionAdvice, PoissonForm
+from bayesrel.presentation.sections.mission import MissionAdvice, NoGoal, PoissonForm
+from bayesrel.presentation.sections.plans import OpenBugs, Plans, Present
 from bayesrel.presentation.sections.release import Calendar, Cost, NoCheapest, Seeding, Unasked
+from bayesrel.presentation.sections.trackers import Learned
 from bayesrel.specs import read_spec
 
-_OF_A_GOAL = {"target", "epsilon", "max_failure_probability"}
+_OF_A_GOAL = {"target", "epsilon", "max_failure_probability", "allowed_bugs", "max_rate", "max_open"}
+_BASIS = (Learned, Evidence, NoGoal, Course, Method, Checks)
 
 
 @repeatable
@@ -41,28 +44,34 @@ def release(source: Any = None, model: str | Model | None = None, **given: Any) 
         faults = seeded_estimate(*_three("seeding", seeding["seeding"]), level=options.level)
         return Answer([Unasked(), Seeding(faults, options.level)])
     asked = options.take(["life_cycle", "costs", "resources", "repair_probability"])
-    costs = None
-    if "costs" in asked:
-        costs = Costs(*_three("costs", asked["costs"]), asked.get("life_cycle"), options.given.get("mission"))
-    elif {"life_cycle", "repair_probability"} & set(asked):
+    if "costs" not in asked and {"life_cycle", "repair_probability"} & set(asked):
         raise InputError("--life-cycle and --repair-probability are for costs. Give --costs C1,C2,C3 with them.")
     p = check_repair_probability(asked.get("repair_probability", 1.0))
     resources = read_spec(asked["resources"], Resources) if "resources" in asked else None
     if source is None:
-        return _from_parameters(options, costs, p, resources)
+        return _from_parameters(options, _costs(options), p, resources)
     assessment = options.assess(source, model)
+    costs = _costs(options)  # only now, since its lengths may be in days or weeks
     verdict = _verdict(options, assessment, costs)
     cost = _cost(options, assessment, costs, asked.get("repair_probability")) if costs else None
     options.finish(assessment)
-    question = Question(assessment, options.level, verdict)
+    question = Question(assessment, options.level, verdict, options.gated)
     sections = [*question.sections(Misfit), *_plan(question, cost, resources)]
-    return Answer(sections + question.sections(Evidence, Course, Method, Checks), assessment.fit, assessment.data)
+    return Answer(sections + question.sections(*_BASIS), assessment.fit, assessment.data)
 
 
 def _three(name: str, values: Any) -> tuple[Any, Any, Any]:
     if np.shape(values) != (3,):
         raise InputError(f"--{name} takes three numbers with commas between. See 'bayesrel release --help'.")
     return values[0], values[1], values[2]
+
+
+def _costs(options: Options) -> Costs | None:
+    if "costs" not in options.given:
+        return None
+    return Costs(
+        *_three("costs", options.given["costs"]), options.given.get("life_cycle"), options.given.get("mission")
+    )
 
 
 def _wants_verdict(options: Options, costs: Costs | None) -> bool:
@@ -102,6 +111,7 @@ def _cost(options: Options, assessment: Assessment, costs: Costs, p: float | Non
 def _plan(question: Question, cost: Section | None, resources: Resources | None) -> list[Section]:
     """The calendar is that of the testing until the target, if one is meant, or else of the cheapest release."""
     sections = [Unasked(), *question.sections(MissionAdvice, LogAdvice, PoissonForm), *([cost] if cost else [])]
+    sections += question.sections(Present, Plans, OpenBugs)
     if resources is None:
         return sections
     if question.assessment.goal_type is LogGoal:
@@ -117,7 +127,10 @@ def _plan(question: Question, cost: Section | None, resources: Resources | None)
 
 
 def _from_parameters(options: Options, costs: Costs | None, p: float, resources: Resources | None) -> Answer:
-    known, goal = options.take(["bugs", "rate", "rate_shape", "found"]), options.take(["mission", "target"])
+    known, goal = (
+        options.take(["bugs", "rate", "rate_shape", "found"]),
+        options.take(["mission", "target", "allowed_bugs"]),
+    )
     options.finish("given parameters")
     if not {"bugs", "rate"} <= set(known):
         raise InputError("Give a file, or both --bugs and --rate.")

@@ -5,7 +5,8 @@ from typing import Any
 import bayesrel.models.continuous
 import bayesrel.models.growth
 import bayesrel.models.imprecise
-import bayesrel.models.size_biased  # noqa: F401  (importing a family registers its models)
+import bayesrel.models.size_biased
+import bayesrel.models.trackers  # noqa: F401  (importing a family registers its models)
 from bayesrel.errors import InputError, Notice
 from bayesrel.files import PathLike
 from bayesrel.models import storage

@@ -85,6 +85,11 @@ class Outlook(ABC):
             low = high
         return np.inf
 
+    def rates(self, after: float = 0.0) -> np.ndarray:
+        """Each future's rate of new bugs, now or after further testing."""
+        moment = 1e-4 * self.data.exposure
+        return self.courses(after + np.array([0, moment]))[:, 0] / moment
+
     def failing_inputs(self, length: float, after: float = 0.0) -> tuple[np.ndarray, np.ndarray | None] | None:
         """For a log: draws of the inputs in that window that hit a bug not yet found, if nothing is fixed within it.
 
@@ -100,6 +105,16 @@ class Outlook(ABC):
     def trusted_to(self) -> float:
         """How far ahead the data speak. Beyond it, the priors do."""
         return float(self.data.exposure)
+
+    @property
+    def sight(self) -> float:
+        """How far ahead a date may be named. Forecasts were tried on real data up to about there."""
+        return 3 * self.trusted_to if self.can_plan else 0.0
+
+    @property
+    def learned_from(self) -> list[str] | None:
+        """The other versions in the export that shaped it; None for a model that looks at no versions."""
+        return None
 
     @property
     def usual_mission(self) -> float:
@@ -152,6 +167,10 @@ class Mixture(Outlook):
     @property
     def weights(self) -> dict[str, float]:
         return {name: share * weight for part, share in self._parts for name, weight in part.weights.items()}
+
+    @property
+    def sight(self) -> float:
+        return super().sight or max(min(part.sight, self.trusted_to) for part, _ in self._parts)
 
     def _stacked(self, tables: list[np.ndarray]) -> np.ndarray:
         ends = np.round(min(map(len, tables)) * np.cumsum([share for _, share in self._parts])).astype(int)

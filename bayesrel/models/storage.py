@@ -3,7 +3,8 @@
 import hashlib
 import json
 import os
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -11,11 +12,14 @@ import numpy as np
 import xarray as xr
 
 from bayesrel.data import KINDS, Data, Source
+from bayesrel.data.failures import tickets_of
+from bayesrel.data.tickets import Labels, Tickets
 from bayesrel.errors import InputError
 from bayesrel.files import PathLike, written_whole
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _DATA_GROUP = "bayesrel_data"
+_TICKETS_GROUP = "bayesrel_tickets"  # since format 2; earlier fits open as undated data
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 
 Record = dict[str, Any]
@@ -55,6 +59,8 @@ def write(path: PathLike, record: Record, data: Data, groups: Groups) -> None:
     stand_ins = {name: variable_name(name) for name in slashed}
     record["renamed"] = {stand_in: name for name, stand_in in stand_ins.items()}
     groups = {**_renamed(groups, stand_ins), _DATA_GROUP: xr.Dataset(stored)}
+    if (tickets := tickets_of(data)) is not None:
+        record["tickets"], groups[_TICKETS_GROUP] = _stored_tickets(tickets)
     text = as_json(record)
     root = xr.Dataset(attrs={"format_version": FORMAT_VERSION, "sha256": _digest(text, groups)})
     described = xr.Dataset({"record": ("byte", np.frombuffer(text.encode(), np.uint8))})
@@ -88,6 +94,8 @@ def read(path: PathLike) -> tuple[Record, Data, Groups]:
         raise InputError(damaged)
     record = json.loads(text)
     data = _data(record, groups.pop(_DATA_GROUP))
+    if "tickets" in record:
+        data = replace(data, _tickets=_tickets(record["tickets"], groups.pop(_TICKETS_GROUP)))  # type: ignore[call-arg]
     return record, data, _renamed(groups, record.get("renamed", {}))
 
 
@@ -112,6 +120,24 @@ def _data(record: Record, stored: xr.Dataset) -> Data:
     source = record["source"]
     source |= {"notes": tuple(source["notes"]), "columns": tuple(map(tuple, source["columns"]))}
     return KINDS[record["kind"]](**arrays, **record["data"], source=Source(**source))
+
+
+def _stored_tickets(tickets: Tickets) -> tuple[Record, xr.Dataset]:
+    record = {name: getattr(tickets, name) for name in ("end", "unit_days", "version", "narrowed")}
+    record |= {"start": tickets.start.isoformat(), "names": {role: each.names for role, each in tickets.labels.items()}}
+    stored = xr.Dataset({"opened": ("bug", tickets.opened), "whole": ("bug", tickets.whole)})
+    stored["part"] = "bug", tickets.part
+    if tickets.closed is not None:
+        stored["closed"] = "bug", tickets.closed
+    for role, labels in tickets.labels.items():
+        stored[role] = ("row_and_name", f"{role}_label"), np.array([labels.rows, labels.codes])
+    return record, stored
+
+
+def _tickets(record: Record, stored: xr.Dataset) -> Tickets:
+    arrays: Record = {str(name): array.to_numpy() for name, array in stored.items()}
+    labels = {role: Labels(tuple(names), *arrays.pop(role)) for role, names in record.pop("names").items()}
+    return Tickets(datetime.fromisoformat(record.pop("start")), **record, **arrays, labels=labels)
 
 
 def _digest(text: str, groups: dict[str, xr.Dataset]) -> str:

@@ -3,14 +3,19 @@
 import pandas as pd
 
 from bayesrel.data import Data, DetectionLog, GroupedLog
+from bayesrel.data.failures import tickets_of
 from bayesrel.errors import Notice, counted
 from bayesrel.presentation.figures import amount
+from bayesrel.presentation.when import day
 
 
 def data_sentence(data: Data) -> str:
     found, simulated = counted(data.bugs_found, "bug"), " (simulated data)" if data.source.simulated else ""
     if isinstance(data, GroupedLog):
         return f"Testing found {found} in {counted(len(data.groups), 'group')} over {_phases(data)}{simulated}."
+    if (tickets := tickets_of(data)) is not None:
+        period = f"from {day(tickets.start.date())} to {day(tickets.day(tickets.end))}"
+        return f"Testing found {found} in {amount(data.exposure, data.unit)}, {period}{simulated}."
     if not isinstance(data, DetectionLog):
         return f"Testing found {found} in {amount(data.exposure, data.unit)}{simulated}."
     return f"Testing found {found} with {counted(data.exposure, 'input')} over {_phases(data)}{simulated}."
@@ -29,6 +34,12 @@ def data_tables(data: Data) -> dict[str, pd.DataFrame]:
         if isinstance(data, DetectionLog):
             phases["new bugs"] = data.new_bugs
         tables["Phases" if len(phases) <= 30 else "The last 30 phases"] = phases.tail(30)
+    described = data.describe()
+    for key in ("versions", "severities", "components"):
+        if rows := described.get(key):
+            shown = rows[-30:] if key == "versions" else rows[:30]
+            title = f"The {'last' if key == 'versions' else 'largest'} 30 of {len(rows):,} {key}"
+            tables[key.capitalize() if len(rows) <= 30 else title] = pd.DataFrame(shown)
     return tables
 
 

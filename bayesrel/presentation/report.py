@@ -48,7 +48,8 @@ def _settings(answer: Any) -> dict[str, Any]:
             f"prior on {name}": as_prior(prior) for name, prior in (settings.pop("priors", None) or {}).items()
         } | settings
         found["draws"] = fit.posterior.sizes["chain"] * fit.posterior.sizes["draw"] if fit.method == "bayes" else None
-    found |= facts.get("goal", {}) | {"bayesrel": __version__}
+    goal = dict(facts.get("goal", {}))
+    found |= (goal if goal.pop("given", True) else {}) | {"bayesrel": __version__}
     return {name.replace("_", " "): value for name, value in found.items() if value is not None and value is not False}
 
 
@@ -63,6 +64,7 @@ def render(answer: Any, sections: Sequence[Section]) -> str:
     data = answer.fit.data if answer.fit is not None and answer.fit.method != "known" else answer.tested
     source, trust = getattr(data, "source", None), [line for section in sections for line in section.cautions()]
     checks = [check for section in sections for check in section.checks()]
+    goal = answer.facts.get("goal", {})
     return template.render(
         source=source,
         today=date.today(),
@@ -70,7 +72,7 @@ def render(answer: Any, sections: Sequence[Section]) -> str:
         tone="doubt"
         if not all(check.passed for check in checks)
         else "met"
-        if answer.facts.get("target_met")
+        if answer.facts.get("target_met") and goal.get("given", True)
         else "plain",
         trust=trust,
         warnings=[

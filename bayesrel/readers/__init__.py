@@ -1,13 +1,14 @@
 """Files and DataFrames to data types: first to a table, then by the layout that its columns show."""
 
 import os
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from bayesrel.data import Data
+from bayesrel.data import Data, Log
+from bayesrel.data.failures import tickets_of
 from bayesrel.errors import InputError, check_choice
 from bayesrel.readers import limits
 from bayesrel.readers.folders import read_folder
@@ -37,10 +38,20 @@ def read(source: str | os.PathLike[str] | pd.DataFrame, **options: Any) -> Any:
     name = "The DataFrame" if isinstance(source, pd.DataFrame) else str(source)
     try:
         if isinstance(source, pd.DataFrame):
-            return read_table(build_table("DataFrame", Grid.of_frame(source), settled))
-        return _read_path(Path(source).expanduser(), settled)
+            return _in_unit(read_table(build_table("DataFrame", Grid.of_frame(source), settled)), settled.unit)
+        return _in_unit(_read_path(Path(source).expanduser(), settled), settled.unit)
     except InputError as error:
         raise InputError(f"{name}: {error}") from error.__cause__
+
+
+def _in_unit(data: Data, unit: str | None) -> Data:
+    if unit is None:
+        return data
+    if isinstance(data, Log) or tickets_of(data) is not None:
+        raise InputError(f"--unit is for data that do not show their own, and these count {data.unit}. Leave it out.")
+    if not 0 < len(unit := unit.strip()) <= 40:
+        raise InputError("--unit takes a short name in the plural, such as hours.")
+    return replace(data, source=replace(data.source, unit=unit))
 
 
 def _read_path(path: Path, options: ReadOptions) -> Data:

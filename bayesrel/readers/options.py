@@ -18,8 +18,8 @@ _CHOICES = {
     "unnamed_failures": ("per-test", "ignore"),
     "group_by": ("day", "week"),
 }
-_LISTS = ("type", "label", "affects_version", "drop_resolutions")
-DATED = (*_LISTS, "since", "until", "group_by")
+_LISTS = ("type", "label", "affects_version", "severity", "component", "drop_resolutions")
+DATED = (*_LISTS, "since", "until", "group_by", "no_history")
 
 
 @dataclass(frozen=True)
@@ -44,6 +44,10 @@ class ReadOptions:
     until: datetime | None = None  # the first moment that is left out
     group_by: str | None = None
     single_phase: bool = False
+    severity: tuple[str, ...] = ()
+    component: tuple[str, ...] = ()
+    no_history: bool = False
+    unit: str | None = None
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():
@@ -51,7 +55,7 @@ class ReadOptions:
                 check_choice(name, getattr(self, name), choices)
         if not isinstance(self.columns, Mapping) or not all(isinstance(name, str) for name in self.columns.values()):
             raise InputError("columns must map roles to column names, as in columns={'phase': 'Build'}.")
-        for name in ("encoding", "separator"):
+        for name in ("encoding", "separator", "unit"):
             if not isinstance(getattr(self, name), str | None):
                 raise InputError(f"{name} is {getattr(self, name)!r}; give it as text.")
         if isinstance(self.sheet, bool) or not isinstance(self.sheet, str | int | None):

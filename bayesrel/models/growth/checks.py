@@ -11,7 +11,7 @@ from bayesrel.models.checks import ALARM, Check, convergence, odds_phrase, posit
 from bayesrel.models.growth.fit import GrowthFit
 from bayesrel.models.growth.ops import Values
 from bayesrel.models.growth.pooling import pooled
-from bayesrel.models.growth.trend import laplace
+from bayesrel.models.growth.trend import is_falling, laplace, present_trend
 
 _REFITS = 5
 _MOST_STEPS = 300
@@ -19,11 +19,14 @@ _DRAWS = 400
 
 
 def trend_check(data: Failures) -> Check:
-    trend = laplace(data)
-    course = "falling" if trend.shows_growth else "rising" if trend.p_value > 0.95 else "not clearly falling"
-    remedy = "" if trend.shows_growth else " Test until it falls; 'bayesrel forecast' needs no fall."
-    message = f"The failure rate is {course} (Laplace statistic {trend.statistic:.2f}).{remedy}"
-    return Check("trend", trend.shows_growth, message, {"p_value": trend.p_value})
+    trend, now, falling = laplace(data), present_trend(data), is_falling(data)
+    if now == "falling":
+        course = "is falling" if trend.shows_growth else "is falling now, though not over the whole history"
+    else:
+        course = "has fallen" if falling else "is rising" if now == "rising" else "is not clearly falling"
+    remedy = "" if falling else " Forecasts need no fall, but a distant date does."
+    message = f"The failure rate {course} (Laplace statistic {trend.statistic:.2f} overall).{remedy}"
+    return Check("trend", falling, message, {"p_value": trend.p_value, "now": now})
 
 
 def failure_checks(fit: GrowthFit, *own: Check) -> list[Check]:

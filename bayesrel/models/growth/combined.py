@@ -30,7 +30,7 @@ from bayesrel.models.priors import LogNormal
 MEMBERS: tuple[Curve, ...] = (GoelOkumoto(), GammaCurve(), Weibull(), LogLogistic(), Pareto())
 _COLUMNS = ("first", "second")
 _EXCESS = Kind(lambda value, data: value, LogNormal(0, 1.5))
-_CURVES_SHARE = 0.05  # before any data: on real series the local trend is usually the better guide
+_CURVES_SHARE = 0.01  # before any data: on real series the local trend is usually the better guide
 
 
 class _ByMember(Curve):

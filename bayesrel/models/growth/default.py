@@ -13,6 +13,7 @@ from bayesrel.models.growth.checks import prior_check, step_by_step, trend_check
 from bayesrel.models.growth.combined import CombinedCurves, CurvesOutlook, bursts_allowed, curves_share
 from bayesrel.models.growth.fit import BayesFit, GrowthFit, Interval
 from bayesrel.models.growth.local_trend import LocalTrend, TrendOutlook
+from bayesrel.models.growth.trend import is_falling
 from bayesrel.models.outlook import Mixture, Outlook
 
 
@@ -20,15 +21,11 @@ class CombinedFit(OutlookFit, BayesFit):
     """The posterior, the bugs left and the mean curve are the curves'. Rates and predictions are the mixture's."""
 
     def intensity(self, further: float = 0.0, level: float = 0.95) -> Interval:
-        return interval(self._rates(check_positive("further", further, or_zero=True)), level)
+        return interval(self.outlook.rates(check_positive("further", further, or_zero=True)), level)
 
     def mean_time_to_failure(self, level: float = 0.95) -> Interval:
         with np.errstate(divide="ignore"):
-            return interval(1 / self._rates(0.0), level)
-
-    def _rates(self, further: float) -> np.ndarray:
-        moment = 1e-4 * self.data.exposure
-        return self.outlook.courses(further + np.array([0, moment])) / moment
+            return interval(1 / self.outlook.rates(), level)
 
 
 class Combined(CombinedCurves):
@@ -42,12 +39,14 @@ class Combined(CombinedCurves):
     def _fit_bayes(self, data: Any, engine: str, draws: int, seed: int) -> GrowthFit:
         fit, trend = super()._fit_bayes(data, engine, draws, seed), LocalTrend().fit(data, draws=draws, seed=seed)
         fit.groups["trend"], fit.diagnostics["curves_share"] = trend.posterior, curves_share(fit, trend)
+        if is_falling(data):  # the curves' test over the whole history misses a fall that follows a rise
+            fit.warnings = [notice for notice in fit.warnings if notice.code != "no-growth"]
         return fit
 
     def _outlook(self, fit: GrowthFit) -> Outlook:
         share = fit.diagnostics["curves_share"]
         mixture = Mixture(fit, [(TrendOutlook(fit, fit.groups["trend"]), 1 - share), (CurvesOutlook(fit), share)])
-        mixture.can_plan = fit.trend.shows_growth
+        mixture.can_plan = is_falling(fit.data)
         return mixture
 
     def _checks(self, fit: GrowthFit) -> list[Check]:

@@ -8,17 +8,20 @@ from scipy import special
 
 from bayesrel.data import Failures, FailureTimes, GroupedLog
 from bayesrel.data.conversion import as_failures
+from bayesrel.data.failures import tickets_of
 from bayesrel.errors import check_positive
 from bayesrel.models.growth import laplace
 from bayesrel.models.growth.checks import prequential
 from bayesrel.models.growth.fit import GrowthFit
+from bayesrel.presentation import when
 from bayesrel.presentation.figures import number, stated
 from bayesrel.presentation.plots import style
 from bayesrel.presentation.plots.style import BLUE, GREY, INK, ORANGE, RED, SKY, Axes, Figures
 
 
 def _history(ax: Axes, data: Any, title: str) -> Axes:
-    ax = style.axes(ax, title, data.unit, "bugs found")
+    since = "" if (tickets := tickets_of(data)) is None else f" from {when.day(tickets.start.date())}"
+    ax = style.axes(ax, title, style.label(data.unit, 40) + since, "bugs found")
     if isinstance(data, GroupedLog):  # groups have no common measure of time
         ax.plot(data.exposure, data.bugs_found, "o", color=INK, label="found")
         return ax
@@ -69,7 +72,8 @@ def forecast(answer: Figures, *, ax: Axes = None) -> Axes:
 def trend(data: Failures, *, ax: Axes = None) -> Axes:
     """Laplace's statistic as it stood at each moment. Below the band, the failure rate is falling."""
     style.require(isinstance(data, Failures), "trend", "failure times or counts")
-    ax, limit = style.axes(ax, "Is the failure rate falling?", data.unit, "Laplace statistic"), -special.ndtri(0.05)
+    ax = style.axes(ax, "Has the failure rate fallen since the start?", style.label(data.unit, 40), "Laplace statistic")
+    limit = -special.ndtri(0.05)
     heads = [data.head(share) for share in np.linspace(0, 1, 101)[1:]]
     ax.axhspan(-limit, limit, color="#ececec", label="no clear trend")
     ax.plot([head.exposure for head in heads], [laplace(head).statistic for head in heads], color=BLUE)

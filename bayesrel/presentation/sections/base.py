@@ -50,6 +50,12 @@ class Question:
     assessment: Assessment
     level: float
     verdict: Verdict | None = None
+    gated: bool = False  # the exit status follows the verdict
+
+    @property
+    def wants_verdict(self) -> bool:
+        """The words pass no verdict on a mission that nobody chose."""
+        return self.verdict is not None and (self.gated or getattr(self.verdict.goal, "given", True))
 
     @cached_property
     def checks(self) -> list[Check]:

@@ -49,7 +49,9 @@ class Reading(Section):
     def sentences(self) -> list[str]:
         layout = f", {self.data.source.layout}" if self.data.source.layout else ""
         asides = [note for note in self.data.notes if note not in self.data.source.warnings]
-        return [f"Read as {self.data.kind}{layout}.", data_sentence(self.data), *asides]
+        still_open = self.facts().get("open_bugs")
+        backlog = [] if still_open is None else [f"Still open: {still_open:,}."]
+        return [f"Read as {self.data.kind}{layout}.", data_sentence(self.data), *backlog, *asides]
 
     def warnings(self) -> list[Notice]:
         return reading_notices(self.data)

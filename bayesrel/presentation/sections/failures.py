@@ -9,10 +9,12 @@ import pandas as pd
 from scipy import special
 
 from bayesrel.data import Failures
+from bayesrel.data.failures import tickets_of
 from bayesrel.decisions.stopping import MissionGoal
 from bayesrel.models.draws import interval, only_ends
 from bayesrel.models.growth import laplace, running_mean
-from bayesrel.presentation import plots
+from bayesrel.models.growth.trend import present_trend
+from bayesrel.presentation import plots, when
 from bayesrel.presentation.figures import amount, interval_table, left_phrase, number, percent, span, stated
 from bayesrel.presentation.plots.style import Picture
 from bayesrel.presentation.sections.base import Facts, Finding, Section, Tables
@@ -26,7 +28,7 @@ class Trend(Section):
         trend, means = laplace(self.data), running_mean(self.data)
         rising = float((means[1:] > means[:-1]).mean()) if len(means) > 1 else None
         figures = {"laplace": trend.statistic, "p_value": trend.p_value, "shows_growth": trend.shows_growth}
-        return {"trend": figures | {"running_mean_rising": rising}}
+        return {"trend": figures | {"running_mean_rising": rising, "now": present_trend(self.data)}}
 
     def pictures(self) -> list[Picture]:
         return [partial(plots.trend, self.data)] if self.data.bugs_found > 1 else []
@@ -48,6 +50,9 @@ class Course(Finding):
         if (fit := self.assessment.growth) is None:
             return Trend(self.outlook.data).pictures()
         found: list[Picture] = [partial(plots.growth_curve, fit), *Trend(fit.data).pictures()]
+        if tickets_of(fit.data) is not None and fit.has_estimate:
+            # A version's forecast does not rest on the curves, so they are not shown.
+            found[self.outlook.learned_from is None :] = [partial(plots.arrivals, fit)]
         if fit.method == "bayes" and fit.model.finite and fit.bounds_the_bugs and fit.bugs_left()["upper"]:
             found.append(partial(plots.posterior, fit, "remaining_bugs"))
         return found
@@ -109,17 +114,31 @@ class WhatIsLeft(Finding):
         return sorted(rows, key=lambda row: -row["weight"])
 
     @property
+    def _subject(self) -> str:
+        """In a tracker, "bugs left" would be taken for the open ones."""
+        if self.outlook.learned_from is not None:
+            return "Not yet found, and to be reported against this version"
+        subject = "Bugs left" if tickets_of(self.data) is None else "Not yet found"
+        return subject + ", if the rate follows a smooth curve" * bool(self._curves or not self.assessment.named)
+
+    @property
     def _is_thin(self) -> bool:
-        return self.data.bugs_found < 2 and (self.fit is None or not self.assessment.named)
+        return (
+            self.data.bugs_found < 2
+            and self.assessment.growth is None
+            and (self.fit is None or not self.assessment.named)
+        )
 
     def facts(self) -> Facts:
         return self._figures | {"forecast": self._forecast, "alternatives": self._curves}
 
     def sentences(self) -> list[str]:
         left, found = self._figures["remaining_bugs"], []
-        if self._forecast:
-            wandering = "If the rate may also wander, that" if self.outlook.second_opinion else "That"
-            found.append(f"{wandering} mission would bring {span(self._forecast['new_bugs'])} new bugs.")
+        if self._forecast and self.outlook.second_opinion:
+            mission = when.length(self.data, self.verdict.goal.mission)
+            found.append(
+                f"If the rate may also wander, {mission} would bring {span(self._forecast['new_bugs'])} new bugs."
+            )
         if self._is_thin:
             return [
                 *found,
@@ -129,27 +148,30 @@ class WhatIsLeft(Finding):
             ]
         if left is not None:
             return [
-                f"Bugs left{', if the rate follows a smooth curve' * bool(self._curves)}: {left_phrase(left)}.",
+                f"{self._subject}: {left_phrase(left)}.",
                 *found,
             ]
         if self._figures["intensity"] is not None:
-            found.append("These data cannot tell you how many bugs are left: they do not bound them.")
+            unknown = "left" if tickets_of(self.data) is None else "not yet found"
+            found.append(f"These data cannot tell you how many bugs are {unknown}: they do not bound them.")
         return found
 
     def tables(self) -> Tables:
-        if self._figures["mean_time_to_failure"] is None:
+        # The sentences say all this of a tracker, in dates and weeks.
+        if self._figures["mean_time_to_failure"] is None or (tickets_of(self.data) and not self.assessment.named):
             return {}
         names = ("bugs left", "failure rate now", "mean time to the next failure")
         shown = dict(zip(names, self._figures.values(), strict=True))
         title = f"Model {self.fit.model.name}, with {stated(self.level)} intervals"
-        if not self._curves:
+        if not self._curves and self.assessment.named:
             return {title: interval_table(self.fit.parameters(self.level) | shown)}
         rows = [
             (row["model"], f"{row['weight']:.0%}", left_phrase(row["remaining_bugs"]), percent(row["reliability"]))
             for row in self._curves
         ]
         # A mixture's figures have such long tails that their means and deviations say nothing.
-        return {
-            title: interval_table(shown).drop(columns=["mean", "sd"]),
-            "By each smooth curve": pd.DataFrame(rows, columns=["curve", "weight", "bugs left", "mission passes"]),
-        }
+        tables = {title: interval_table(shown).drop(columns=["mean", "sd"])}
+        curves = pd.DataFrame(rows, columns=["curve", "weight", "bugs left", "mission passes"])
+        if not (self.question.wants_verdict and self.verdict.goal.is_no_failure):
+            del curves["mission passes"]
+        return tables | ({"By each smooth curve": curves} if rows else {})

@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bayesrel.decisions.effort import Effort
+from bayesrel.decisions.stopping import MissionGoal
 from bayesrel.errors import Notice, counted
 from bayesrel.models.draws import interval
 from bayesrel.models.outlook import Outlook
-from bayesrel.presentation import plots
+from bayesrel.presentation import plots, when
 from bayesrel.presentation.figures import amount, percent, span, stated
 from bayesrel.presentation.plots.style import Picture, Shown
 from bayesrel.presentation.sections.base import Facts, Section, Tables
@@ -48,12 +50,12 @@ class Forecast(Section):
 
     def sentences(self) -> list[str]:
         unit, weights = self.outlook.data.unit, sorted(self.outlook.weights.items(), key=lambda item: -item[1])
-        when = f"the next {amount(self.horizon, unit)}"
+        period = f"the next {amount(self.horizon, unit)}"
         if self.after:
-            when = f"the {amount(self.horizon, unit)} after {amount(self.after, unit)} more of testing"
+            period = f"the {amount(self.horizon, unit)} after {amount(self.after, unit)} more of testing"
         parts = ", ".join(f"{name} ({weight:.0%})" for name, weight in weights if weight >= 0.005)
         basis = f"It weighs {parts}" if len(weights) > 1 else f"It rests on {weights[0][0]} alone"
-        lead = f"New bugs in {when}: {span(self.new_bugs)}, with a {stated(self.level)} range."
+        lead = f"New bugs in {period}: {span(self.new_bugs)}, with a {stated(self.level)} range."
         if self.shipped:
             lead = f"{self.shipped.sentences()[0]} Those are {stated(self.level)} ranges."
         return [
@@ -73,6 +75,41 @@ class Forecast(Section):
     def warnings(self) -> list[Notice]:
         message = "The horizon ends further ahead than these data speak, so the priors say more than the data do."
         return [Notice("far-horizon", message)] * (self.after + self.horizon > self.outlook.trusted_to)
+
+
+class Chance(Section):
+    """That a goal holds for a release at the start of a forecast's horizon."""
+
+    def __init__(self, outlook: Outlook, goal: MissionGoal, after: float) -> None:
+        self.data, self.goal, self.after, self.chance = outlook.data, goal, after, goal.chances(outlook)(after)
+
+    def facts(self) -> Facts:
+        return {"chance": self.chance}
+
+    def sentences(self) -> list[str]:
+        goal, start = when.goal_phrase(self.goal, self.data), when.moment(self.data, self.after)
+        return [f"For a release {start}, the chance of {goal} is {percent(self.chance)}."]
+
+
+@dataclass(frozen=True)
+class PlannedEffort(Section):
+    effort: Effort
+
+    def facts(self) -> Facts:
+        return {"effort": {key: getattr(self.effort, key) for key in ("column", "planned", "usual", "explains")}}
+
+    def sentences(self) -> list[str]:
+        return [
+            f"Bugs are taken to come in step with the effort in {self.effort.column!r}, of which an interval has had "
+            f"{when.rough(self.effort.usual)} on average."
+        ]
+
+    def warnings(self) -> list[Notice]:
+        message = (
+            f"So far the counts have followed time more closely than {self.effort.column!r}, so a change of effort may "
+            "matter less than this says. Compare the forecast with --horizon instead."
+        )
+        return [Notice("effort-explains-little", message)] * (not self.effort.explains)
 
 
 @dataclass(frozen=True)

@@ -9,11 +9,11 @@ import numpy as np
 from bayesrel.decisions.stopping import LogGoal, Objection
 from bayesrel.errors import Notice, counted
 from bayesrel.models.draws import only_ends
+from bayesrel.models.outlook import Outlook
 from bayesrel.models.size_biased.model import failure_bound
 from bayesrel.presentation.figures import number, one_in, percent, stated
 from bayesrel.presentation.sections.base import Facts, Finding
 from bayesrel.presentation.sections.checks import met_phrase
-from bayesrel.presentation.sections.mission import beyond_the_data
 from bayesrel.presentation.sections.shipped import Shipped
 
 _LAX = 0.01
@@ -65,7 +65,7 @@ class LogAdvice(Finding):
         else:
             decision, reason = "Keep testing.", f"{now}, short of the {target} target.{self._plan()}"
         lead = " ".join([decision, *(self._shipped.sentences() if self._shipped else [])])
-        return [lead, reason, *beyond_the_data(verdict.further, self.outlook), *self._sizes()]
+        return [lead, reason, *_beyond_the_data(verdict.further, self.outlook), *self._sizes()]
 
     def _wish(self) -> str:
         if (goal := self.verdict.goal).max_failure_probability is None:
@@ -130,3 +130,12 @@ class NothingFound(Finding):
 
     def warnings(self) -> list[Notice]:
         return [Notice("no-detections", "If bugs were found, name the column of their ids with --column defect=NAME.")]
+
+
+def _beyond_the_data(further: float | None, outlook: Outlook) -> list[str]:
+    if further is None or not outlook.trusted_to < further < np.inf:
+        return []
+    return [
+        f"That is {further / outlook.data.exposure:,.{int(further < 10 * outlook.data.exposure)}f} times the testing "
+        "so far, further than these data speak. It rests mostly on the model's assumptions, so ask again on the way."
+    ]

@@ -5,21 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from bayesrel.decisions.plans import mle_plan
+from bayesrel.data.failures import tickets_of
+from bayesrel.decisions.plans import Ready, mle_plan, ready
 from bayesrel.decisions.stopping import MissionGoal, Objection
-from bayesrel.models.outlook import Outlook
-from bayesrel.presentation.figures import amount, between, number, percent, stated
+from bayesrel.presentation import when
+from bayesrel.presentation.figures import between, number, percent, stated
 from bayesrel.presentation.sections.base import Facts, Finding
 from bayesrel.presentation.sections.checks import met_phrase
-
-
-def beyond_the_data(further: float | None, outlook: Outlook) -> list[str]:
-    if further is None or not outlook.trusted_to < further < np.inf:
-        return []
-    return [
-        f"That is {further / outlook.data.exposure:,.{int(further < 10 * outlook.data.exposure)}f} times the testing "
-        "so far, further than these data speak. It rests mostly on the model's assumptions, so ask again on the way."
-    ]
 
 
 class MissionAdvice(Finding):
@@ -30,8 +22,13 @@ class MissionAdvice(Finding):
     def _usual(self) -> dict[str, float] | None:
         return mle_plan(self.assessment, self.verdict.goal)
 
+    @cached_property
+    def _ready(self) -> list[Ready]:
+        return ready(self.outlook, self.verdict)
+
     def facts(self) -> Facts:
         return {
+            "ready": [asdict(each) for each in self._ready],
             "goal": asdict(self.verdict.goal),
             "reliability": self.verdict.chance,
             "target_met": self.verdict.met,
@@ -41,8 +38,10 @@ class MissionAdvice(Finding):
         }
 
     def sentences(self) -> list[str]:
-        found = [self._advice(), *beyond_the_data(self.verdict.further, self.outlook)]
-        if self._usual and self._usual["reliability"] < self.verdict.goal.target:
+        if not self.question.wants_verdict and self.verdict.chance is not None:
+            return [] if self.outlook.has_futures else [f"{self._now()}."]
+        found = [self._advice(), *self._dates()]
+        if self._usual and tickets_of(self.data) is None and self._usual["reliability"] < self.verdict.goal.target:
             found.append(
                 f"Maximum likelihood would stop after {number(self._usual['further_time'])}, but that ignores doubt "
                 f"about the model and delivers only {percent(self._usual['reliability'])}."
@@ -55,18 +54,26 @@ class MissionAdvice(Finding):
             return f"These data cannot tell you when to stop: the fit of {self.fit.model.name} is vacuous."
         if verdict.chance is None:
             return f"These data cannot tell you when to stop: {self._silence()}."
-        chance = f"The chance of no failure in a mission of {amount(verdict.goal.mission, self.data.unit)} is"
-        now = f"{chance} {percent(verdict.chance)}"
-        if (bounds := self.assessment.bounds) and not self.outlook.has_futures:
-            upper = bounds.reliability(verdict.goal.mission).upper
-            now = f"{chance} {between(percent(verdict.chance), percent(upper))}"
-            if not verdict.met and upper >= verdict.goal.target:
-                return f"These data cannot tell you whether to stop. {now}, against a target of {target}."
+        now = self._now()
+        if not verdict.met and (self._upper_chance or 0) >= verdict.goal.target:
+            return f"These data cannot tell you whether to stop. {now}, against a target of {target}."
         if verdict.met:
             return f"{met_phrase(self.question)} {now}, against a target of {target}."
         if verdict.objection:
             return f"These data cannot tell you whether to stop. {now}, {self._objection()}; the target is {target}."
-        return f"Keep testing. {now}, short of the {target} target.{self._plan()}"
+        opening = "Keep testing" if verdict.goal.max_open is None else "Not ready"  # it may be fixing that is short
+        return f"{opening}. {now}, short of the {target} target.{self._plan()}"
+
+    @property
+    def _upper_chance(self) -> float | None:
+        """Where a model gives only bounds."""
+        bounds = None if self.outlook.has_futures else self.assessment.bounds
+        return bounds.reliability(self.verdict.goal.mission).upper if bounds else None
+
+    def _now(self) -> str:
+        lower = self.verdict.chance or 0
+        chance = between(percent(lower), percent(self._upper_chance or lower))
+        return f"The chance of {when.goal_phrase(self.verdict.goal, self.data)} is {chance}"
 
     def _silence(self) -> str:
         if self.fit is None:
@@ -81,11 +88,40 @@ class MissionAdvice(Finding):
         return "but the data do not bound the bugs left, so that rests on the prior"
 
     def _plan(self) -> str:
-        if (further := self.verdict.further) is None:
+        further, sight = self.verdict.further, self.outlook.sight
+        if further is not None and further <= sight and further < np.inf:
+            return f" Reaching it takes about {when.rough(further)} more {self.data.unit}."
+        if not sight:
             return " These data cannot tell you how much more it takes." * self.outlook.has_futures
-        if np.isinf(further):
+        if np.isinf(sight):
             return " By this model no amount of testing within sight reaches it."
-        return f" Reaching it takes about {number(further)} more {self.data.unit}."
+        return f" It is not reached within {number(sight)} more {self.data.unit}, and these data see no further."
+
+    def _dates(self) -> list[str]:
+        seen = [each for each in self._ready if each.further_time is not None]
+        if self.verdict.met or not seen:
+            return []
+        steps = [f"{stated(each.chance)} {when.moment(self.data, each.further_time or 0)}" for each in seen]
+        found = [f"The chance reaches {', '.join(steps[:-1])}{' and ' * (len(steps) > 1)}{steps[-1]}."]
+        if (seen[-1].further_time or 0) > self.outlook.trusted_to:
+            found.append(
+                f"Beyond {number(self.outlook.trusted_to)} more {self.data.unit}, that rests mostly on the model's "
+                "assumptions, so ask again on the way."
+            )
+        return found
+
+
+class NoGoal(Finding):
+    def applies(self) -> bool:
+        return MissionAdvice(self.question).applies() and not self.question.wants_verdict
+
+    def sentences(self) -> list[str]:
+        if tickets_of(self.data) is not None:
+            example = "--max-rate 2/week, or --mission 90d --allowed-bugs 5"
+        else:
+            mission = when.rough(self.verdict.goal.mission).replace(",", "")
+            example = f"--mission {mission}{' --allowed-bugs 2' * self.outlook.has_futures}"
+        return [f"No goal was given. For a verdict, add one, such as {example}."]
 
 
 class PoissonForm(Finding):
@@ -96,5 +132,6 @@ class PoissonForm(Finding):
 
     def facts(self) -> Facts:
         goal = self.verdict.goal
-        further = self.outlook.poisson_time_until(goal.mission, goal.target) if self.outlook.can_plan else None
+        applies = self.outlook.can_plan and goal.is_no_failure
+        further = self.outlook.poisson_time_until(goal.mission, goal.target) if applies else None
         return {"further_time_poisson_form": further}

@@ -82,7 +82,8 @@ class Calendar(Section):
         return [
             f"The plan takes {self.figures['calendar_hours']:,.2f} working hours ({number(hours['lower'])} to "
             f"{number(hours['upper'])}), ending on {self.figures['release_date']} ({dates['lower']} to "
-            f"{dates['upper'] or 'no limit'})."
+            f"{dates['upper'] or 'no limit'}). That range is for exactly {number(self.planned)} more testing: it "
+            "leaves out the doubt about how much testing is needed."
         ]
 
     def tables(self) -> Tables:

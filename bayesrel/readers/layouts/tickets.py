@@ -2,12 +2,16 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
+from bayesrel.data.tickets import ROLES, Labels
 from bayesrel.errors import InputError, listing
 from bayesrel.readers.layouts.advice import lacking
 from bayesrel.readers.layouts.detect import description_columns, has_verdicts
+from bayesrel.readers.notes import Notes
 from bayesrel.readers.table.cells import as_written, each
 from bayesrel.readers.table.table import Table
 from bayesrel.readers.words.vocabulary import (
@@ -31,12 +35,50 @@ def keep_bugs(table: Table, opened: pd.Series, *, expect_tickets: bool) -> None:
         _drop_pull_requests(table)
         _keep_types(table)
         _drop_dismissed(table)
-    _narrow(table, "label", "--label", table.options.label, bare_label)
-    _narrow(table, "version", "--affects-version", table.options.affects_version, _version)
+
+
+def keep_labelled(table: Table) -> None:
+    _narrow(table, "label", "--label", table.options.label)
+
+
+def keep_versions(table: Table) -> str | None:
+    """The version's name in the file, if just one was asked for or every bug has the same."""
+    wanted = set(map(_version, table.options.affects_version))
+    _narrow(table, "version", "--affects-version", table.options.affects_version)
+    names = _best(table, "version")
+    names = _where(names, lambda name: _version(name) in wanted) if wanted else names
+    is_one = len(set(map(_version, names.unique()))) == 1 and _rows(table, names).all()
+    return as_written(names.mode()[0]) if is_one else None
+
+
+def keep_part(table: Table, export: Table) -> np.ndarray:
+    """Also says which bugs of the whole export have those severities and components."""
+    alike = replace(export, notes=Notes())
+    for each_table in (table, alike):
+        _narrow(each_table, "severity", "--severity", table.options.severity, export)
+        _narrow(each_table, "component", "--component", table.options.component, export)
+    return export.cells.index.isin(alike.cells.index)
+
+
+def labels_of(table: Table) -> dict[str, Labels]:
+    """Spellings that a filter takes for one name become the commonest of them."""
+    found = {}
+    for role in ROLES:
+        if len(names := _best(table, _column_role(table, role))):
+            reduce, common = _version if role == "version" else _caseless, names.value_counts().index[::-1]
+            spelling = {reduce(name): as_written(name) for name in common}
+            codes, keys = pd.factorize(each(names, reduce))
+            pairs = np.unique(table.cells.index.get_indexer(names.index) * len(keys) + codes)
+            found[role] = Labels(tuple(spelling[key] for key in keys), *np.divmod(pairs, len(keys)))
+    return found
+
+
+def _caseless(name: str) -> str:
+    return as_written(name).casefold()
 
 
 def _version(name: str) -> str:
-    return as_written(name).casefold().removeprefix("v").removesuffix(".0")
+    return _caseless(name).removeprefix("v").removesuffix(".0")
 
 
 def _positions(table: Table, role: str) -> list[int]:
@@ -204,16 +246,28 @@ def _drop_dismissed(table: Table) -> None:
         table.notes.add("No column gives the resolution, so duplicates and invalid reports may count as bugs.")
 
 
-def _narrow(table: Table, role: str, flag: str, wanted: tuple[str, ...], reduce: Callable[[str], str]) -> None:
+def _narrow(table: Table, role: str, flag: str, wanted: tuple[str, ...], export: Table | None = None) -> None:
+    """Given the whole `export`, no bug need be left, so long as the export knows the name."""
     if not wanted:
         return
-    if role == "label" and not table.has(role) and table.has("keyword"):
-        role = "keyword"
-    if not table.has(role):
+    column = _column_role(table, role)
+    if not table.has(column):
         raise lacking(table, role)
-    names, reduced = _best(table, role), set(map(reduce, wanted))
+    reduce = _version if role == "version" else bare_label if role == "label" else _caseless
+    names, reduced = _best(table, column), set(map(reduce, wanted))
+    known = names if export is None else _best(export, column)
     unwanted = ~_rows(table, _where(names, lambda name: reduce(name) in reduced))
-    remedy = f"The bugs have {_common(names)}; give {flag} one of them." if len(names) else f"Leave out {flag}."
-    _drop(table, unwanted, f"without the {role} {listing(wanted)}", remedy)
-    if unseen := [name for name in wanted if reduce(name) not in set(names.map(reduce))]:
+    unseen = [name for name in wanted if reduce(name) not in set(map(reduce, known.unique()))]
+    reason = f"without the {role} {listing(wanted)}"
+    if len(unseen) == len(wanted):
+        remedy = f"The bugs have {_common(known)}; give {flag} one of them." if len(known) else f"Leave out {flag}."
+        raise InputError(f"no bug is left after dropping the rows {reason}. {remedy}")
+    table.drop(unwanted, reason)
+    if unseen:
         table.notes.warn(f"No bug has the {role} {listing(unseen)}.")
+
+
+def _column_role(table: Table, role: str) -> str:
+    """Keywords stand in for labels, and priority for severity."""
+    other = {"label": "keyword", "severity": "priority"}.get(role)
+    return other if other and table.has(other) and not table.filled(role) else role

@@ -1,49 +1,68 @@
 """The moments at which bugs were opened, as failure times in days or as counts by day or week."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
-from bayesrel.data import FailureCounts, Failures, FailureTimes
+from bayesrel.data import Failures
+from bayesrel.data.failures import from_tickets
+from bayesrel.data.tickets import Tickets
 from bayesrel.errors import InputError, counted
-from bayesrel.readers.notes import Notes
-from bayesrel.readers.options import ReadOptions
-from bayesrel.readers.table.table import Table
+from bayesrel.readers.layouts.closings import closings
+from bayesrel.readers.layouts.tickets import keep_labelled, keep_part, keep_versions, labels_of
+from bayesrel.readers.table.table import Table, cell_error
 
 _DAY = pd.Timedelta(days=1)
 _DAYS_IN = {"day": 1, "week": 7}
 
 
 def on_timeline(table: Table, opened: pd.Series, layout: str) -> Failures:
+    """The filters choose the bugs. The export's other bugs stay beside them, and say when it ends."""
     options, notes = table.options, table.notes
-    whole_days = bool((opened == opened.dt.normalize()).all())
-    opened, stop = _within(table, opened)
+    last = opened.max()
+    keep_labelled(table)
+    opened = opened[opened.index.isin(table.cells.index)].sort_values(kind="stable")
+    export = replace(table, cells=table.cells.loc[opened.index])
+    version = keep_versions(table)
+    if (undated := pd.Series(~table.cells.index.isin(opened.index), table.cells.index)).any():
+        cells = pd.Series("", table.cells.index, name=table.used["opened"])
+        raise cell_error(cells, undated, "gives no date for a bug. Fill it in, or remove the row.")
+    of_versions = opened.index.isin(table.cells.index)
+    whole_days = bool((opened[of_versions] == opened[of_versions].dt.normalize()).all())
+    _keep_period(table, opened[table.cells.index])
+    whole = opened.index.isin(table.cells.index)
+    part = keep_part(table, export)
     # Starting at the first bug itself would give it a waiting time of 0, which several models cannot explain.
-    start = pd.Timestamp(options.since or opened.min().normalize())
-    days = np.sort(((opened - start) / _DAY).to_numpy(float))
-    unit = options.group_by or "day"
+    start = pd.Timestamp(options.since or opened[whole].min().normalize())
+    days, unit = ((opened - start) / _DAY).to_numpy(float, copy=True), options.group_by or "day"
     origin = f"{start:%Y-%m-%d %H:%M}" + ("" if options.since else ", the day of the first bug (--since sets another)")
     notes.add(f"Time is in {unit}s from {origin}. Calendar time stands in for test effort, as if that were steady.")
-    _note_strays(table, days)
-    if whole_days and not options.group_by:
-        days = _spread(days)
-        notes.add("The dates have no time of day, so each day's bugs are spread evenly over it. See --group-by.")
-    end = _end(options, days, None if stop is None else (stop - start) / _DAY, whole_days, notes)
+    _note_strays(table, days[whole], version is not None)
+    if whole_days:
+        days[whole], days[~whole] = _spread(days[whole]), _spread(days[~whole])
+        if not options.group_by:
+            notes.add("The dates have no time of day, so each day's bugs are spread evenly over it. See --group-by.")
+    end = _end(table, days[whole], start, last, whole_days)
+    closed = _closed(export, opened, start, days, end)
+    narrowed = bool(options.severity or options.component)
+    tickets = Tickets(
+        start.to_pydatetime(), end, _DAYS_IN[unit], days, whole, part, closed, labels_of(export), version, narrowed
+    )
+    in_time = whole | (days < end if options.until or options.end else True)
+    tickets = tickets.only(in_time & (of_versions | (not options.no_history)))
+    _note_silence(table, tickets)
     if not options.group_by:
-        return FailureTimes(days, end, source=table.source(layout, "days"))
-    length = _DAYS_IN[unit]
-    ends = np.minimum(np.arange(1, np.ceil(end / length) + 1), end / length)
-    if ends[-1] % 1:
-        notes.add(f"The last {unit} is incomplete, and counts as {ends[-1] % 1:.2f} of one.")
-    counts = np.bincount(np.minimum(days // length, len(ends) - 1).astype(int), minlength=len(ends))
-    return FailureCounts(counts, ends, source=table.source(f"{layout}, counted by {unit}", f"{unit}s"))
+        return from_tickets(tickets, False, table.source(layout, "days"))
+    if rest := end / _DAYS_IN[unit] % 1:
+        notes.add(f"The last {unit} is incomplete, and counts as {rest:.2f} of one.")
+    return from_tickets(tickets, True, table.source(f"{layout}, counted by {unit}", f"{unit}s"))
 
 
-def _within(table: Table, opened: pd.Series) -> tuple[pd.Series, pd.Timestamp | None]:
-    """The bugs between --since and --until, and the moment at which --until ends."""
+def _keep_period(table: Table, opened: pd.Series) -> None:
     since, until = table.options.since, table.options.until
-    stop = None if until is None else pd.Timestamp(until)
     early = opened < (since or opened.min())
-    late = pd.Series(False, opened.index) if stop is None else opened >= stop
+    late = pd.Series(False, opened.index) if until is None else opened >= pd.Timestamp(until)
     if (early | late).all() and not (since and until):
         raise InputError(
             f"no bug is left: they were opened from {opened.min():%Y-%m-%d} to {opened.max():%Y-%m-%d}. "
@@ -51,17 +70,30 @@ def _within(table: Table, opened: pd.Series) -> tuple[pd.Series, pd.Timestamp | 
         )
     table.drop(early, "opened before --since")
     table.drop(late[~early], "opened after --until")
-    return opened[~early & ~late], stop
 
 
-def _note_strays(table: Table, days: np.ndarray) -> None:
-    """One mistyped year would pass for years of testing without a failure."""
+def _note_strays(table: Table, days: np.ndarray, is_version: bool) -> None:
+    """One mistyped year would pass for years of testing without a failure.
+
+    A version's first few bugs often come long before the rest, and its forecast allows for that.
+    """
     gaps = np.diff(days)
     if len(gaps) > 3 and gaps.max() > max(300, gaps.sum() / 2):
         before = counted(int(gaps.argmax()) + 1, "bug")
-        table.notes.warn(
+        table.notes.add(
             f"After the first {before} there is none for {gaps.max():,.0f} days. If a date is wrong or testing "
-            "stood still, give --since or --until."
+            "stood still, give --since or --until.",
+            warn=not (is_version and gaps.argmax() < 4),
+        )
+
+
+def _note_silence(table: Table, tickets: Tickets) -> None:
+    """Four weeks, and ten usual gaps, without a bug."""
+    days = tickets.opened[tickets.whole]
+    if len(days) > 3 and (quiet := tickets.end - days[-1]) > max(28, 10 * np.diff(days).mean()):
+        table.notes.warn(
+            f"No bug was opened in the last {quiet:,.0f} days, since {tickets.day(days[-1])}. That counts as testing "
+            "that found nothing. If testing had stopped, give its last day with --until."
         )
 
 
@@ -71,18 +103,38 @@ def _spread(days: np.ndarray) -> np.ndarray:
     return days + ((same_day.cumcount() + 1) / (same_day.transform("size") + 1)).to_numpy(float)
 
 
-def _end(options: ReadOptions, days: np.ndarray, until: float | None, whole_days: bool, notes: Notes) -> float:
-    if until is not None:
-        return until
-    length = _DAYS_IN[options.group_by or "day"]
+def _end(table: Table, days: np.ndarray, start: pd.Timestamp, last: pd.Timestamp, whole_days: bool) -> float:
+    """`last` is the whole export's last bug."""
+    options, length = table.options, _DAYS_IN[table.options.group_by or "day"]
+    if options.until is not None:
+        return (pd.Timestamp(options.until) - start) / _DAY
     if options.end is not None:
-        if not days[-1] <= options.end * length <= 200_000:
+        latest = np.floor(days[-1]) if whole_days and options.group_by else days[-1]
+        if not latest <= options.end * length <= 200_000:
             raise InputError(
                 f"--end counts {options.group_by or 'day'}s from the start, and the last bug came at "
-                f"{days[-1] / length:,.2f}. Give a later end within 500 years, or a date with --until."
+                f"{latest / length:,.2f}. Give a later end within 500 years, or a date with --until."
             )
         return options.end * length
-    by_day = whole_days or options.group_by or days[-1] == 0
-    last = "with the day of the last bug" if by_day else "at the last bug"
-    notes.warn(f"Time is calendar time, and testing is taken to end {last}. If it went on, give --until DATE.")
-    return float(np.floor(days[-1]) + 1 if by_day else days[-1])
+    latest = (last - start) / _DAY
+    by_day = whole_days or options.group_by or latest == 0
+    bug = "the export's last bug" if latest > days[-1] else "the last bug"
+    table.notes.warn(
+        f"Time is calendar time, and testing is taken to end {'with the day of' if by_day else 'at'} {bug}. "
+        "If it went on, give --until DATE."
+    )
+    return float(np.floor(latest) + 1 if by_day else latest)
+
+
+def _closed(export: Table, opened: pd.Series, start: pd.Timestamp, days: np.ndarray, end: float) -> np.ndarray | None:
+    """As `Tickets.closed`. Where an end was given, what was closed after it is still open."""
+    if (found := closings(export, opened)) is None:
+        return None
+    moments, is_cut = found["closed"], bool(export.options.until or export.options.end)
+    if moments.isna().all() and not found["open"].all() and is_cut and end <= days.max():
+        export.notes.add("No column gives the dates of closing, so which bugs were open at that end is not known.")
+        return None
+    closed = ((moments - start) / _DAY).to_numpy(float)
+    closed = np.where(closed < np.floor(days) - 1, np.nan, np.maximum(closed, days))
+    closed = np.where(closed >= end, np.inf if is_cut else end, closed)
+    return np.where(found["open"], np.inf, closed)

@@ -46,11 +46,12 @@ def read_bug_list(table: Table) -> Failures:
     if tickets and not table.paging.total and not table.paging.more:
         _note_round_size(table, len(cells), tracker)
     keep_bugs(table, cells, expect_tickets=tickets)
-    if (undated := cells[table.cells.index] == "").any():
-        raise cell_error(cells[table.cells.index], undated, "gives no date for a bug. Fill it in, or remove the row.")
+    if not (cells := cells[table.cells.index]).any():
+        raise cell_error(cells, cells == "", "gives no date for a bug. Fill it in, or remove the row.")
     if not tickets:
         note_unused(table)
-    return on_timeline(table, opened[table.cells.index], f"{tracker} export" if tickets else "one timestamp a failure")
+    opened = opened[opened.index.isin(table.cells.index)]
+    return on_timeline(table, opened, f"{tracker} export" if tickets else "one timestamp a failure")
 
 
 def _drop_unused_rows(table: Table, opened: int) -> None:

@@ -11,6 +11,8 @@ from bayesrel.readers.table.cells import each
 from bayesrel.readers.table.table import Table, cell_error
 from bayesrel.readers.words.moments import ORDERS, is_written_date, readings, unclear_zone
 
+_PLAIN_ISO = re.compile(r"(19|20)\d\d-\d\d-\d\d([ T]\d\d:[0-5]\d(:[0-5]\d)?)?", re.ASCII)
+
 
 def _mostly(cells: pd.Series, test: Callable[[str], object]) -> bool:
     sample = [cell for cell in cells.head(200) if cell]
@@ -29,6 +31,10 @@ def holds_dates(cells: pd.Series) -> bool:
 
 def dates(table: Table, cells: pd.Series) -> pd.Series:
     """The column as timestamps, in UTC where a zone is given."""
+    if len(cells) and all(map(_PLAIN_ISO.fullmatch, cells.to_numpy())):  # as most trackers write them, read at once
+        moments = pd.to_datetime(cells, format="ISO8601", errors="coerce").rename(None)
+        if moments.notna().all():
+            return moments
     options = each(cells, readings)
     if (bad := ~options.astype(bool)).any():
         raise cell_error(cells, bad, "is not a date. Write it like 2026-01-31, or remove the row.")

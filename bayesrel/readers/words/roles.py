@@ -93,6 +93,12 @@ ROLES: dict[str, tuple[str, ...]] = {
     "label": (_field(rf"({words.LABEL_HEADERS})\d*"),),
     "keyword": (r"keywords",),
     "severity": (_field(words.SEVERITY_HEADERS),),
+    "priority": (_field(words.PRIORITY_HEADERS),),
+    "component": (_field(rf"({words.COMPONENT_HEADERS})\d*"), _field(r"componentid|modules?|area(path)?|category")),
+    "closed": (
+        _field(rf"{_SUBJECT}(date|time)?(cflast)?(resolved|closed|fixed)(on|at)?(date)?(time)?{_DATE_HINT}"),
+        _field(rf"(resolution|close|closing|closure|fix)(date|time)|dateof(closure|resolution)|{words.CLOSED_HEADERS}"),
+    ),
     "resolution": (_field(words.RESOLUTION_HEADERS),),
     "status": (_field(words.STATUS_HEADERS),),
     "version": (

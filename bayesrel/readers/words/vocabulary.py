@@ -51,6 +51,19 @@ SEVERITY_HEADERS = any_of(
     "Severity, Bug severity, Defect severity, Schweregrad, Auswirkung, Sévérité, Gravité, Severidad, Gravedad, "
     "Gravidade, Severidade, Gravità, Серьезность, 重要度, 严重性, 严重程度, 심각도"
 )
+PRIORITY_HEADERS = any_of(
+    "Priority, Priorität, Priorité, Prioridad, Prioridade, Priorità, Prioriteit, Priorytet, Приоритет, 優先度, 优先级, "
+    "우선순위"
+)
+COMPONENT_HEADERS = any_of(
+    "Component, Components, Komponente, Komponenten, Komponente(n), Composant, Composants, Componente, Componentes, "
+    "Componenti, Компоненты, コンポーネント, 模块, 组件, 컴포넌트"
+)
+CLOSED_HEADERS = any_of(
+    "Erledigt, Gelöst, Geschlossen, Geschlossen am, Résolue, Résolu, Fermé, Date de résolution, Resuelta, Resuelto, "
+    "Cerrada, Fecha de cierre, Resolvido, Fechado, Data de fechamento, Risolto, Chiuso, Opgelost, Дата решения, "
+    "解決日, 已解决, 解决日期, 해결일"
+)
 STATUS_HEADERS = any_of(
     "Status, Bug status, State, Statut, État, Estado, Stato, Situação, Статус, ステータス, 状态, 상태"
 )
@@ -93,6 +106,26 @@ CATEGORIES = re.compile(
     )
 )
 TICKET_STATES = re.compile(r"(re)?open(ed)?|new|closed|resolved|fixed|assigned|verified")
+OPEN_STATES = re.compile(
+    "(re)?open(ed)?|"
+    + any_of(
+        "New, Unconfirmed, Confirmed, Acknowledged, Assigned, Active, To Do, Backlog, In Progress, In Review, "
+        "Feedback, Patch Available, Blocked, Deferred, On Hold, Offen, Neu, In Arbeit, Ouvert, Nouveau, En cours, "
+        "Abierto, Abierta, Nuevo, Nueva, En curso, Aberto, Novo, Aperto, Nuovo, Открыт, オープン, 新規, 打开, 新建"
+    )
+)
+CLOSED_STATES = re.compile(
+    any_of(
+        "Closed, Resolved, Fixed, Verified, Done, Complete, Completed, Released, Won't Fix, Geschlossen, Erledigt, "
+        "Gelöst, Behoben, Fertig, Fermé, Fermée, Résolu, Résolue, Terminé, Cerrado, Cerrada, Resuelto, Resuelta, "
+        "Fechado, Resolvido, Concluído, Chiuso, Risolto, Gesloten, Opgelost, Закрыт, Решен, クローズ, 完了, 解決済み, "
+        "已关闭, 已解决"
+    )
+)
+UNRESOLVED = re.compile(
+    "|none|null|"
+    + any_of("Unresolved, Open, Reopened, Nicht erledigt, Non résolu, Sin resolver, Não resolvido, Aberto")
+)
 # Parts of the headers of what happens to a bug after it was opened.
 LATER_EVENTS = re.compile(
     "^end|end(date|time)?$|^last|"

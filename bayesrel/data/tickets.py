@@ -1,0 +1,138 @@
+"""The bugs of a tracker export, one record each: what lies behind dated failure times and counts."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime, timedelta
+from typing import Any
+
+import numpy as np
+
+ROLES = ("version", "severity", "component")
+
+
+@dataclass(frozen=True, eq=False)
+class Labels:
+    """Bug `rows[i]` has the name `names[codes[i]]`. A bug may have several names, or none."""
+
+    names: tuple[str, ...]
+    rows: np.ndarray
+    codes: np.ndarray
+
+    def rows_by_name(self, among: np.ndarray) -> dict[str, np.ndarray]:
+        """Of the bugs in that mask, in rising order. A name that none of them has is left out."""
+        kept = among[self.rows]
+        rows, codes = self.rows[kept], self.codes[kept]
+        order = np.lexsort((rows, codes))
+        used, starts = np.unique(codes[order], return_index=True)
+        return dict(zip((self.names[code] for code in used), np.split(rows[order], starts[1:]), strict=False))
+
+    def moved(self, places: np.ndarray) -> "Labels":
+        """`places` has each bug's new row, or -1 where it is left out."""
+        rows = places[self.rows]
+        used, codes = np.unique(self.codes[rows >= 0], return_inverse=True)
+        return Labels(tuple(self.names[code] for code in used), rows[rows >= 0], codes)
+
+
+@dataclass(frozen=True, eq=False)
+class Tickets:
+    """Every bug of an export up to `end`, in the order of opening. Moments are in days from `start`.
+
+    unit_days: the days in one unit of the data's exposure.
+    whole: the bugs of the version and period that were asked about. part: those, in or out of `whole`, of the
+        severities and components that were asked about.
+    closed: infinite while a bug is open, and NaN if it was closed at an unknown time. None if the export does not say.
+    version: the one version that `whole` is, if it is one. narrowed: whether a severity or component was asked for.
+    """
+
+    start: datetime
+    end: float
+    unit_days: int
+    opened: np.ndarray
+    whole: np.ndarray
+    part: np.ndarray
+    closed: np.ndarray | None = None
+    labels: Mapping[str, Labels] = field(default_factory=dict)
+    version: str | None = None
+    narrowed: bool = False
+
+    def __post_init__(self) -> None:
+        for array in (self.opened, self.whole, self.part, self.closed):
+            if array is not None:
+                array.flags.writeable = False
+
+    @property
+    def chosen(self) -> np.ndarray:
+        """The bugs that the data count."""
+        return self.whole & self.part
+
+    @property
+    def has_closing_dates(self) -> bool:
+        """An export in which nothing is closed yet lacks none."""
+        return self.closed is not None and bool(np.isfinite(self.closed).any() or not np.isnan(self.closed).any())
+
+    @property
+    def open_bugs(self) -> int | None:
+        return None if self.closed is None else int(np.isinf(self.closed[self.chosen]).sum())
+
+    def day(self, days: float) -> date:
+        """The day within which so many days from the start are complete."""
+        return (self.start + timedelta(days=days, microseconds=-1 if days > 0 else 0)).date()
+
+    def describe(self) -> dict[str, Any]:
+        """What `bayesrel inspect --json` adds, on the chosen bugs."""
+        days = [
+            (self.start + timedelta(days=day)).date().isoformat()
+            for day in self.opened[self.chosen][[0, -1] if self.chosen.any() else []]
+        ]
+        first, last = days or (None, None)
+        found: dict[str, Any] = {
+            "open_bugs": self.open_bugs,
+            "first_date": first,
+            "last_date": last,
+            "end_date": self.day(self.end).isoformat(),
+        }
+        for role, key in zip(ROLES, ("versions", "severities", "components"), strict=True):
+            # Versions read best in the order in which they came, and the rest by size.
+            groups = sorted(
+                self.groups(role).items(), key=lambda item: np.median(item[1]) if role == "version" else -len(item[1])
+            )
+            found[key] = [{"name": name, "bugs": len(rows)} for name, rows in groups]
+        return found
+
+    def groups(self, role: str, among: np.ndarray | None = None) -> dict[str, np.ndarray]:
+        """The rows of each version, severity or component: of the chosen bugs, or of those in a mask."""
+        return self.labels[role].rows_by_name(self.chosen if among is None else among) if role in self.labels else {}
+
+    def mask(self, rows: np.ndarray) -> np.ndarray:
+        return np.bincount(rows, minlength=len(self.opened)) > 0
+
+    def only(self, mask: np.ndarray) -> "Tickets":
+        """The bugs in that mask, put in the order of opening."""
+        kept, places = np.flatnonzero(mask)[np.argsort(self.opened[mask], kind="stable")], np.full(len(mask), -1)
+        places[kept] = np.arange(len(kept))
+        return replace(
+            self,
+            opened=self.opened[kept],
+            whole=self.whole[kept],
+            part=self.part[kept],
+            closed=None if self.closed is None else self.closed[kept],
+            labels={role: labels.moved(places) for role, labels in self.labels.items()},
+        )
+
+    def until(self, end: float, bugs: int) -> "Tickets":
+        """The export as it stood at `end`, when so many of the chosen bugs had come."""
+        known = self.chosen & (self.chosen.cumsum() <= bugs) | ~self.chosen & (self.opened <= end)
+        closed = self.closed
+        if closed is not None and end < self.end:
+            # A status without a date says nothing of an earlier day.
+            closed = np.where(closed > end, np.inf, closed) if self.has_closing_dates else None
+        return replace(self, end=end, closed=closed).only(known)
+
+    def of_version(self, name: str) -> "Tickets":
+        """As `--affects-version` would have it: time starts on the day of that version's first bug."""
+        rows = self.groups("version", self.whole)[name]
+        start = datetime.combine((self.start + timedelta(days=self.opened[rows[0]])).date(), datetime.min.time())
+        shift = max((start - self.start) / timedelta(days=1), 0)
+        moved = replace(self, start=max(start, self.start), end=self.end - shift, opened=self.opened - shift)
+        closed, whole = None if self.closed is None else self.closed - shift, self.mask(rows)
+        return replace(moved, closed=closed, whole=whole, version=name)

@@ -1,0 +1,6 @@
+"""Models of a tracker's export: one version among the others, a part of the whole, and the bugs that stay open."""
+
+from bayesrel.models.trackers.release import ReleaseHistory
+from bayesrel.models.trackers.share import ShareOfWhole
+
+__all__ = ["ReleaseHistory", "ShareOfWhole"]

@@ -1,0 +1,88 @@
+"""The bugs that will be open: those open now and those to come, less those that are fixed by then.
+
+The rate of fixing depends on a bug's age, since most are fixed soon and the rest linger. Open bugs count as censored.
+"""
+
+import numpy as np
+
+from bayesrel.data.failures import tickets_of
+from bayesrel.data.tickets import Tickets
+from bayesrel.errors import InputError
+from bayesrel.models.outlook import Outlook
+
+AGES = np.array([0, 1, 7, 30, 90, 365, np.inf])  # days; the rate of fixing is steady between them
+# Fixes a day for each open bug, from benchmarks/fit_trackers.py.
+USUAL_RATES = np.array([0.16, 0.038, 0.011, 0.0033, 0.00099, 0.00018])
+_RECENT = 180  # days; what was fixed earlier says little of today's team
+_WORTH = 5.0, 3.0  # in fixes at each age: other projects for this project, and this project for the chosen bugs
+_PACE_SD = 0.4  # of the log of the coming pace of fixing, about the past one
+_GROUPS = 24
+
+
+def has_backlog(data: object) -> bool:
+    return (tickets := tickets_of(data)) is not None and tickets.closed is not None
+
+
+def days_at_each_age(young: np.ndarray, old: np.ndarray) -> np.ndarray:
+    """By bug and band of age, the days spent between two ages."""
+    return np.maximum(np.minimum(old[:, None], AGES[1:]) - np.maximum(young[:, None], AGES[:-1]), 0)
+
+
+def fixes_and_days(tickets: Tickets, among: np.ndarray, rates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """By band of age. Where closings have no dates, these are the expectations under `rates`."""
+    assert tickets.closed is not None
+    opened, closed = tickets.opened[among], tickets.closed[among]
+    if tickets.has_closing_dates:
+        opened, closed = opened[~np.isnan(closed)], closed[~np.isnan(closed)]
+        ages = np.minimum(closed, tickets.end) - opened
+        fixed = ages[np.isfinite(closed) & (closed > tickets.end - _RECENT)]
+        days = days_at_each_age(np.maximum(tickets.end - _RECENT - opened, 0), ages)
+        return np.histogram(fixed, AGES)[0], days.sum(axis=0)
+    spans = days_at_each_age(np.zeros(len(opened)), np.maximum(tickets.end - opened, 1e-3))
+    hazards = spans[np.isnan(closed)] * rates
+    ended = np.exp(hazards - hazards.cumsum(axis=1)) * -np.expm1(-hazards)
+    never = np.exp(-hazards.sum(axis=1, keepdims=True))
+    days = (ended / rates - never * hazards / rates) / (1 - never)
+    return (ended / (1 - never)).sum(axis=0), days.sum(axis=0) + spans[np.isinf(closed)].sum(axis=0)
+
+
+def _learned(tickets: Tickets, among: np.ndarray, prior: np.ndarray, worth: float) -> tuple[np.ndarray, np.ndarray]:
+    """The mean and gamma shape of each band's rate. Without dates that takes rounds of EM, and teaches less."""
+    rates, dated = prior, tickets.has_closing_dates
+    for _ in range(1 if dated else 40):
+        fixes, days = fixes_and_days(tickets, among, rates)
+        rates = (fixes + worth) / (days + worth / prior)
+    return rates, np.full(len(rates), worth) + dated * fixes
+
+
+class Backlog:
+    def __init__(self, outlook: Outlook, usual: np.ndarray = USUAL_RATES) -> None:
+        tickets = tickets_of(outlook.data)
+        if tickets is None or tickets.closed is None:
+            raise InputError(
+                "These data do not say which bugs are open. Export the dates of closing too, or name their column "
+                "with --column closed=NAME; or leave out --max-open."
+            )
+        self._outlook, self._unit, rng = outlook, tickets.unit_days, outlook._random(10)
+        project, _ = _learned(tickets, ~tickets.chosen, usual, _WORTH[0])
+        rates, shapes = _learned(tickets, tickets.chosen, project, _WORTH[bool((~tickets.chosen).any())])
+        futures = len(outlook.new_bugs(0.0))
+        self._rates = rng.gamma(shapes, rates / shapes, (futures, len(rates))) * rng.lognormal(
+            0, _PACE_SD, (futures, 1)
+        )
+        ages = tickets.end - tickets.opened[tickets.chosen & np.isinf(tickets.closed)]
+        groups = [group for group in np.array_split(ages, _GROUPS) if len(group)]
+        self._ages, self._open = np.array([np.median(group) for group in groups]), np.array([*map(len, groups)], int)
+
+    def futures(self, after: float, window: float = 0.0) -> tuple[np.ndarray, np.ndarray]:
+        """Draws of the bugs open after so much more time, and in the same futures, of the new bugs in a window then."""
+        days, rng = after * self._unit, self._outlook._random(11)
+        ages = np.unique(np.minimum(np.r_[0, 2.0 ** np.arange(-1, 11), days], days))[::-1]
+        arrivals = self._outlook.arrivals(np.r_[(days - ages) / self._unit, after + window])
+        middles = (ages[1:] + ages[:-1]) / 2
+        old = rng.binomial(self._open, self._survival(self._ages, self._ages + days))
+        new = rng.binomial(arrivals[:, :-1], self._survival(0 * middles, middles))
+        return old.sum(axis=1) + new.sum(axis=1), arrivals[:, -1]
+
+    def _survival(self, young: np.ndarray, old: np.ndarray) -> np.ndarray:
+        return np.exp(-self._rates @ days_at_each_age(young, old).T)

@@ -1,0 +1,182 @@
+"""One version's bugs, forecast from its recent weeks and from how the project's other versions rose and fell."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+from scipy import special
+
+from bayesrel.data import Data, Failures
+from bayesrel.data.failures import tickets_of
+from bayesrel.data.tickets import Tickets
+from bayesrel.errors import InputError, counted
+from bayesrel.models.base import Fit
+from bayesrel.models.checks import ALARM, Check
+from bayesrel.models.draws import as_draws, flat, interval
+from bayesrel.models.growth.checks import trend_check
+from bayesrel.models.growth.combined import CombinedCurves
+from bayesrel.models.growth.default import CombinedFit
+from bayesrel.models.growth.fit import GrowthFit
+from bayesrel.models.outlook import Outlook
+from bayesrel.models.trackers.regression import Belief, gamma_shapes
+from bayesrel.models.trackers.versions import AGES, AHEAD, EDGES, FEWEST, Versions, remoteness
+
+# From benchmarks/fit_trackers.py, in the order of versions.TERMS.
+AMONG_OTHERS = Belief.across_projects(
+    (-2.28, -0.46, -0.24, 0.33, -0.16, 0.42, -0.18, -0.62, 0.12, -1.73, 0.19), (-0.3, -0.63)
+)
+ALONE = Belief.across_projects((-2.42, -0.4, -0.23, 0.48, -0.17, 0.26, -0.51, -0.48), (-0.45, -0.67))
+
+_STEPS = np.geomspace(14, EDGES[-1] + 14, 33) - 14  # edges, in days
+_MEMORY = 2.0  # the remoteness over which the multipliers' correlation falls by a factor of e
+_LAST_DECAY = 365.0  # days; the same for the rate itself, beyond the last window
+_SHORTEST_ALONE = 56  # days; a shorter campaign is unlike the releases behind the prior
+_TRIED, _TRIED_DAYS, _TRIED_LEVEL = 12, 91.0, 0.9
+
+
+class Course:
+    """Futures of a rate in bugs a day: the regression's, times gamma multipliers that change slowly."""
+
+    def __init__(self, log_rates: np.ndarray, steadiness: tuple[float, float], rng: np.random.Generator) -> None:
+        ahead = remoteness((_STEPS[1:] + _STEPS[:-1]) / 2)
+        normal = rng.normal(size=(len(log_rates), len(ahead)))
+        normal = normal @ np.linalg.cholesky(np.exp(-np.abs(ahead[:, None] - ahead) / _MEMORY)).T
+        nodes, shapes = np.linspace(-5, 5, 81), gamma_shapes(steadiness, np.clip(ahead, AHEAD[0], AHEAD[-1]))[:, None]
+        table = np.log(np.maximum(special.gammaincinv(shapes, special.ndtr(nodes)) / shapes, 1e-12))
+        multipliers = np.column_stack([np.interp(z, nodes, row) for z, row in zip(normal.T, table, strict=True)])
+        between = np.array([np.interp(ahead, AHEAD, window) for window in np.eye(len(AHEAD))])
+        self._rates = np.exp(np.minimum(log_rates @ between + multipliers, 20))
+        self._totals = np.pad((self._rates * np.diff(_STEPS)).cumsum(axis=1), ((0, 0), (1, 0)))
+
+    def means(self, edges: np.ndarray) -> np.ndarray:
+        """Each future's expected bugs between edges, in days."""
+        step = np.minimum(np.searchsorted(_STEPS, edges, side="right"), len(_STEPS) - 1) - 1
+        beyond = -_LAST_DECAY * np.expm1(-np.maximum(edges - _STEPS[-1], 0) / _LAST_DECAY)
+        within = np.minimum(edges, _STEPS[-1]) - _STEPS[step] + beyond
+        return np.maximum(np.diff(self._totals[:, step] + self._rates[:, step] * within), 0)
+
+
+class ReleaseOutlook(Outlook):
+    """Given its course, each future is a Poisson process."""
+
+    def __init__(self, fit: Fit) -> None:
+        super().__init__(fit)
+        self._tickets: Tickets = fit.data._tickets
+
+    @cached_property
+    def _course(self) -> Course:
+        log_rates = flat(self.fit.groups["release"]["log_rate"])
+        return Course(log_rates, self.fit.diagnostics["steadiness"], self._random(1))
+
+    def means(self, edges: ArrayLike) -> np.ndarray:
+        return self._course.means(np.asarray(edges, float) * self._tickets.unit_days)
+
+    def arrivals(self, edges: ArrayLike) -> np.ndarray:
+        return self._random().poisson(self.means(edges))
+
+    def chance(self, length: float, after: float = 0.0, allowed: int = 0) -> float:
+        return float(special.pdtr(allowed, self.means([after, after + length])).mean())
+
+    def expected(self, lengths: ArrayLike) -> np.ndarray:
+        at, places = np.unique(np.r_[0, np.atleast_1d(lengths)], return_inverse=True)
+        return np.r_[0, self.means(at).mean(axis=0).cumsum()][places[1:]]
+
+    @property
+    def trusted_to(self) -> float:
+        return 365 / self._tickets.unit_days
+
+    @property
+    def sight(self) -> float:
+        return EDGES[-1] / self._tickets.unit_days
+
+    @property
+    def learned_from(self) -> list[str]:
+        return self.fit.diagnostics["learned_from"]
+
+
+class ReleaseFit(CombinedFit):
+    """The posterior and the mean curve are the combined curves', and describe the past. All else is the outlook's."""
+
+    bounds_the_bugs = True
+
+    def remaining_bugs(self) -> xr.DataArray:
+        """Draws of the bugs that are still to be reported against this version."""
+        return as_draws(self.outlook.new_bugs(100 * self.outlook.sight), "remaining_bugs")
+
+
+class ReleaseHistory(CombinedCurves):
+    """For one version of a tracker's export. docs/trackers.md has the terms of its regression."""
+
+    name = "release-history"
+
+    @staticmethod
+    def _suits(tickets: Tickets) -> bool:
+        if tickets.version is None:
+            return False
+        is_long = tickets.end >= _SHORTEST_ALONE and tickets.whole.sum() >= FEWEST
+        return is_long or bool(_learned_from(Versions.of(tickets)))
+
+    def check_data(self, data: Data) -> None:
+        tickets = tickets_of(data)
+        if tickets is None or tickets.version is None or tickets.narrowed:
+            raise InputError(
+                f"{self.name} needs all the bugs of one version in a tracker's export. Give --affects-version "
+                "without --severity or --component, or leave out --model."
+            )
+        super().check_data(data)
+
+    def fit_type(self, method: str) -> type[GrowthFit]:
+        return ReleaseFit
+
+    def _fit_bayes(self, data: Any, engine: str, draws: int, seed: int) -> GrowthFit:
+        fit, versions = super()._fit_bayes(data, engine, draws, seed), Versions.of(data._tickets)
+        log_rates, belief = foresee(versions, np.random.default_rng([seed, 210]), draws)
+        fit.groups["release"] = xr.Dataset({"log_rate": as_draws(log_rates, window_end=EDGES[1:])})
+        del fit.diagnostics["weights"]
+        fit.diagnostics |= {"steadiness": list(belief.steadiness), "learned_from": _learned_from(versions)}
+        fit.warnings = []  # they were about the curves' forecasts
+        return fit
+
+    def _outlook(self, fit: GrowthFit) -> Outlook:
+        return ReleaseOutlook(fit)
+
+    def _checks(self, fit: GrowthFit) -> list[Check]:
+        return [trend_check(fit.data), *track_record(fit.data, fit.random_stream(100))]
+
+
+def foresee(
+    versions: Versions, rng: np.random.Generator, draws: int, priors: tuple[Belief, Belief] = (AMONG_OTHERS, ALONE)
+) -> tuple[np.ndarray, Belief]:
+    """For the first version: draws of the log rate in each window ahead, and the belief behind them."""
+    belief = priors[len(versions.names) == 1].after(versions.past(), versions.end)
+    return belief.log_rates(versions.cases(np.array([0]), np.array([versions.end])).terms[0], rng, draws), belief
+
+
+def _learned_from(versions: Versions) -> list[str]:
+    order = np.argsort(versions.born)
+    return [versions.names[at] for at in order if at and versions.born[at] + AGES[0] + EDGES[1] <= versions.end]
+
+
+def track_record(data: Failures, rng: np.random.Generator) -> list[Check]:
+    """Forecasts for the latest other versions at this one's age, each from what the export held on that day."""
+    versions = Versions.of(data._tickets)  # type: ignore[arg-type]
+    days = versions.born + min(versions.end - versions.born[0], AGES[-1])
+    tried = np.array([at for at in np.argsort(days) if at and days[at] + _TRIED_DAYS <= versions.end][-_TRIED:], int)
+    if not len(tried):
+        return []
+    past, then, held = versions.past(), versions.cases(tried, days[tried]), 0
+    for day, terms, came in zip(then.day, then.terms, then.came, strict=True):
+        belief = AMONG_OTHERS.after(past, day)
+        course = Course(belief.log_rates(terms, rng, 1000), belief.steadiness, rng)
+        ends = interval(rng.poisson(course.means(np.array([0, _TRIED_DAYS]))), _TRIED_LEVEL)
+        held += int(ends["lower"] <= came[EDGES[1:] <= _TRIED_DAYS].sum() <= ends["upper"])
+    passed = bool(special.bdtr(held, len(tried), _TRIED_LEVEL) >= ALARM)
+    kind = "earlier" if (versions.born[tried] < versions.born[0]).all() else "other"
+    message = (
+        f"On {counted(len(tried), f'{kind} version')} in this file, at the same age, its {_TRIED_LEVEL:.0%} range for "
+        f"the next 13 weeks held {counted(held, 'time')}."
+    ) + " That is too seldom, so its ranges are too narrow here." * (not passed)
+    details = {"versions": [versions.names[at] for at in tried], "held": held, "level": _TRIED_LEVEL}
+    return [Check("track-record", passed, message, details, True)]

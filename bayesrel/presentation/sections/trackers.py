@@ -1,0 +1,92 @@
+"""What a tracker's export adds to an answer."""
+
+from dataclasses import asdict, dataclass
+
+import pandas as pd
+
+from bayesrel.data import Data
+from bayesrel.data.failures import tickets_of
+from bayesrel.decisions.groups import Group
+from bayesrel.decisions.plans import date_after
+from bayesrel.errors import counted
+from bayesrel.models.draws import interval
+from bayesrel.models.outlook import Outlook
+from bayesrel.models.trackers.backlog import Backlog, has_backlog
+from bayesrel.presentation import when
+from bayesrel.presentation.figures import stated
+from bayesrel.presentation.sections.base import Facts, Finding, Section, Tables
+
+_MOST_ROWS = 30
+
+
+class Learned(Finding):
+    """What a version's forecast was learned from, and how such forecasts did on the project's own past."""
+
+    def applies(self) -> bool:
+        return self.outlook.learned_from is not None
+
+    def facts(self) -> Facts:
+        return {"learned_from": self.outlook.learned_from}
+
+    def sentences(self) -> list[str]:
+        if not (names := self.outlook.learned_from):
+            return [
+                "With no other version to learn from, this rests on how versions rose and fell in four open-source "
+                "projects. An export with the other versions too gives a better forecast."
+            ]
+        record = [check.message for check in self.question.checks if check.name == "track-record"]
+        return [
+            f"This is learned from {counted(len(names), 'other version')} in this file, the latest being {names[-1]}, "
+            "on top of four open-source projects.",
+            *record,
+        ]
+
+    def cautions(self) -> list[str]:
+        return ["Reports against a version also fall because people move to newer ones, where its bugs may live on."]
+
+
+class DatedForecast(Section):
+    """The dates of a forecast's horizon, and the bugs open at its end."""
+
+    def __init__(self, outlook: Outlook, horizon: float, after: float, level: float) -> None:
+        self.first, self.last = (date_after(outlook.data, further) for further in (after, after + horizon))
+        self.data = outlook.data
+        self.open = interval(Backlog(outlook).futures(after + horizon)[0], level) if has_backlog(self.data) else None
+
+    def facts(self) -> Facts:
+        return {"from_date": self.first, "to_date": self.last, "open_bugs": self.open}
+
+    def sentences(self) -> list[str]:
+        if self.first is None or self.last is None:
+            return []
+        dates = f"That is from {when.day(self.first)} to {when.day(self.last)}."
+        if self.open is None:
+            return [dates]
+        return [
+            f"{dates} Open bugs by then: {when.rough_span(self.open)}, against {self.data._tickets.open_bugs:,} now."
+        ]
+
+
+@dataclass(frozen=True)
+class Groups(Section):
+    data: Data
+    role: str
+    rows: list[Group]
+    window: float
+    level: float
+
+    def facts(self) -> Facts:
+        return {"by": self.role, "groups": [asdict(row) for row in self.rows]}
+
+    def sentences(self) -> list[str]:
+        tickets = tickets_of(self.data)
+        assert tickets is not None
+        unnamed = int((tickets.chosen & ~tickets.mask(tickets.labels[self.role].rows)).sum())
+        return [f"The table by {self.role} leaves out {counted(unnamed, 'bug')} with none."] * bool(unnamed)
+
+    def tables(self) -> Tables:
+        rows = [(row.name, row.bugs, row.open_bugs, when.rough_span(row.new_bugs)) for row in self.rows[:_MOST_ROWS]]
+        coming = f"new bugs in the next {when.length(self.data, self.window)}"
+        table = pd.DataFrame(rows, columns=[self.role, "found", "open", coming]).dropna(axis="columns")
+        rest = f"; the first {_MOST_ROWS} of {len(self.rows):,}, and --json has all" * (len(self.rows) > _MOST_ROWS)
+        return {f"By {self.role}, with {stated(self.level)} ranges{rest}": table}

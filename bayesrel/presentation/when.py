@@ -1,0 +1,72 @@
+"""Times, rates and goals in a team's words: dates for dated data, and two significant figures."""
+
+from collections.abc import Mapping
+from datetime import date
+
+from bayesrel.data import Data
+from bayesrel.data.failures import tickets_of
+from bayesrel.decisions.plans import date_after
+from bayesrel.decisions.stopping import MissionGoal
+from bayesrel.errors import counted
+from bayesrel.presentation.figures import amount, number
+
+MONTHS = [
+    "January",
+    "February",
+    "March",
+    "April",
+    "May",
+    "June",
+    "July",
+    "August",
+    "September",
+    "October",
+    "November",
+    "December",
+]
+
+
+def day(when: date) -> str:
+    return f"{when.day} {MONTHS[when.month - 1]} {when.year}"
+
+
+def rough(value: float) -> str:
+    return number(float(f"{value:.2g}"))
+
+
+def rough_span(interval: Mapping[str, float], noun: str = "") -> str:
+    return f"{rough(interval['median'])}{noun} ({rough(interval['lower'])} to {rough(interval['upper'])})"
+
+
+def length(data: Data, value: float) -> str:
+    if (tickets := tickets_of(data)) is None:
+        return amount(value, data.unit)
+    return amount(value * tickets.unit_days, "days")
+
+
+def moment(data: Data, further: float) -> str:
+    """To follow a verb: "now", "on 9 May 2026" or "after 40 more hours"."""
+    if (when := date_after(data, further)) is not None and further:
+        return f"on {day(when)}"
+    return f"after {rough(further)} more {data.unit}" if further else "now"
+
+
+def per(data: Data) -> tuple[float, str]:
+    """The length that rates are stated for, and its words."""
+    if (tickets := tickets_of(data)) is None:
+        return 1.0, f"in {amount(1, data.unit)}"
+    return 7 / tickets.unit_days, "a week"
+
+
+def goal_phrase(goal: MissionGoal, data: Data) -> str:
+    """To follow "the chance of"."""
+    parts, (units, each) = [], per(data)
+    if goal.allowed_bugs == 0:
+        parts.append(f"no failure in a mission of {length(data, goal.mission)}")
+    elif goal.allowed_bugs is not None:
+        parts.append(f"at most {counted(goal.allowed_bugs, 'new bug')} in {length(data, goal.mission)}")
+    if goal.max_rate is not None:
+        parts.append(f"a rate of at most {number(round(goal.max_rate * units, 12))} {each}")
+    if goal.max_open is not None:
+        parts.append(f"at most {counted(goal.max_open, 'open bug')}")
+    return " and ".join(parts)

@@ -1,0 +1,191 @@
+"""Versions, shares, the backlog and the present trend, each against a simulation or another method."""
+
+from datetime import datetime
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import optimize, stats
+
+import bayesrel as br
+from bayesrel.data import Source
+from bayesrel.data.failures import from_tickets, tickets_of
+from bayesrel.data.tickets import Tickets
+from bayesrel.jobs.options import Options
+from bayesrel.models import registry
+from bayesrel.models.growth.trend import laplace, present_trend
+from bayesrel.models.trackers import backlog
+from bayesrel.models.trackers.regression import LOG_LENGTHS, gamma_shapes
+from bayesrel.models.trackers.release import AMONG_OTHERS, Course
+from bayesrel.models.trackers.versions import AHEAD, EDGES, Versions
+
+
+def project(lives, apart, age, size=80, seed=1):
+    """Simulated versions whose bugs come evenly for `lives` days. The last is `age` days old."""
+    rng = np.random.default_rng(seed)
+    rows = [(f"{at}.0", at * apart + day) for at, life in enumerate(lives) for day in rng.uniform(0, life, size)]
+    table = pd.DataFrame(rows, columns=["Version", "day"]).query(f"day < {(len(lives) - 1) * apart + age}")
+    created = pd.Timestamp("2020-01-01") + pd.to_timedelta(table.pop("day"), "D").dt.round("min")
+    return table.assign(Created=created, Type="Bug")
+
+
+def test_the_terms_see_nothing_after_their_day():
+    tickets = tickets_of(br.datasets.load("simulated-tracker", affects_version="2.1"))
+    early = tickets.until(90.0, int((tickets.opened[tickets.chosen] <= 90).sum()))
+    then, later = (Versions.of(each).cases(np.array([0]), np.array([90.0])) for each in (early, tickets))
+    np.testing.assert_allclose(then.terms, later.terms)
+    assert then.came.sum() == 0 < later.came.sum()
+
+
+def test_the_regression_finds_the_peak_that_a_general_search_finds():
+    versions = Versions.of(tickets_of(br.datasets.load("simulated-tracker", affects_version="3.3")))
+    cases = versions.past()
+    over = cases.over_by(versions.end)
+    terms, came, window = cases.terms[over], cases.came[over], over.nonzero()[1]
+    shapes, prior = gamma_shapes(AMONG_OTHERS.steadiness, AHEAD[window]), AMONG_OTHERS
+
+    def misfit(at):
+        means, away = np.exp(terms @ at + LOG_LENGTHS[window]), at - prior.coefficients
+        return (
+            away @ prior.precision @ away / 2 - 0.2 * stats.nbinom.logpmf(came, shapes, shapes / (shapes + means)).sum()
+        )
+
+    ours = prior.mode(terms, came, window, np.full(len(came), 0.2))[0]
+    np.testing.assert_allclose(ours, optimize.minimize(misfit, prior.coefficients).x, atol=1e-3)
+
+
+def test_a_course_keeps_the_regressions_mean_and_ends():
+    means = Course(np.zeros((40_000, len(AHEAD))), (0.0, -0.5), np.random.default_rng(1)).means(np.r_[EDGES, 1e5, 1e6])
+    np.testing.assert_allclose(means.mean(axis=0)[:-2], np.diff(EDGES), rtol=0.04)
+    assert means[:, -1].max() < 1e-6
+
+
+def test_the_same_bugs_are_forecast_by_their_projects_past():
+    def coming(life, **options):
+        table = project([life] * 11, 100, 1e9, size=life)
+        table = pd.concat([table[table["Created"] < "2023-03-15"], own])
+        return br.forecast(table, "13w", affects_version="11.0", until="2023-03-15", seed=1, draws=1000, **options)
+
+    own = project([1] * 11 + [70], 100, 70, size=70).query("Version == '11.0'")
+    brief, lasting = coming(72), coming(300)
+    assert 3 * brief["new_bugs"]["median"] < lasting["new_bugs"]["median"]
+    assert lasting["new_bugs"]["lower"] < 91 < lasting["new_bugs"]["upper"] and len(lasting["learned_from"]) == 11
+    alone = coming(72, no_history=True)
+    assert alone["learned_from"] == [] and "no other version" in alone.text()
+    assert alone["new_bugs"] == coming(300, no_history=True)["new_bugs"]
+
+
+def test_ranges_hold_on_simulated_versions():
+    held = []
+    for version in ("2.0", "2.1", "2.2", "2.3", "3.0", "3.1", "3.2"):
+        data = br.datasets.load("simulated-tracker", affects_version=version)
+        for day in (40, 80, 130):
+            early = data.head(day / data.exposure)
+            draws = Options({"seed": 1, "draws": 400}).assess(early, None).outlook.new_bugs(70)
+            low, high = np.quantile(draws, [0.05, 0.95])
+            held.append(
+                (low <= ((data.times > day) & (data.times <= day + 70)).sum() <= high, np.log1p(high) - np.log1p(low))
+            )
+    coverage, width = np.mean(held, axis=0)
+    assert coverage >= 0.85 and width < 3
+
+
+def test_a_bad_record_on_the_projects_past_fails_its_check_and_vetoes_a_stop():
+    rng, start = np.random.default_rng(1), pd.Timestamp("2000-01-01")
+    # Each version is quiet after its first bugs, and then has either no more or ever more thousands.
+    later = [rng.uniform(70, 140, 300 * at * (at % 3 > 0)) for at in range(1, 13)] + [[]]
+    days = [(f"{at}.0", 900 * at + day) for at, burst in enumerate(later) for day in [*range(6), *burst]]
+    table = pd.DataFrame([(name, start + pd.Timedelta(days=day), "Bug") for name, day in days])
+    table.columns = ["Version", "Created", "Type"]
+    until = (start + pd.Timedelta(days=900 * 12 + 60)).date()
+    answer = br.analyse(table, affects_version="12.0", until=until, max_rate=1e6, seed=1, draws=400)
+    assert [check["passed"] for check in answer["checks"] if check["name"] == "track-record"] == [False]
+    assert answer["reliability"] > 0.95 and not answer["target_met"] and answer["ready"][0]["date"] is None
+
+
+def test_a_small_group_borrows_the_course_of_the_whole():
+    options = {"affects_version": "3.3", "seed": 1}
+    whole = br.analyse("dataset:simulated-tracker", by="component", **options)
+    assert sum(row["bugs"] for row in whole["groups"]) == whole["data"]["bugs"]
+    total = whole["plans"][0]["new_bugs"]["mean"]
+    assert sum(row["new_bugs"]["mean"] for row in whole["groups"]) == pytest.approx(total, rel=0.06)
+    alone = br.forecast("dataset:simulated-tracker", "90d", component="Billing", **options)
+    row = next(row for row in whole["groups"] if row["name"] == "Billing")
+    assert alone.fit.new_bugs(90).mean() == row["new_bugs"]["mean"]
+    assert alone["new_bugs"]["mean"] / total == pytest.approx(0.12, abs=0.07)  # the simulated share
+
+
+def test_a_group_with_no_bug_yet_still_has_a_forecast():
+    table = project([100] * 5, 100, 60).assign(Severity="Minor")
+    table.loc[table.index[:300:5], "Severity"] = "Blocker"
+    answer = br.analyse(table, affects_version="4.0", severity="Blocker", seed=1, draws=400)
+    assert answer["data"]["bugs"] == 0 and answer["plans"][0]["new_bugs"]["upper"] >= 2
+
+
+class Known(br.Model):
+    name, data_types = "two-a-day", (br.FailureTimes,)
+
+    def sample(self, data, draws, rng):
+        return {"rate": np.full(draws, 2.0)}
+
+    def arrivals(self, parameters, data, edges, rng):
+        return rng.poisson(parameters["rate"][:, None] * np.diff(edges))
+
+
+registry.CLASSES.pop(Known.name)  # it is no part of the other tests
+
+
+@pytest.mark.parametrize("dated", [True, False])
+def test_the_backlog_matches_a_simulated_queue(dated, monkeypatch):
+    monkeypatch.setattr(backlog, "_PACE_SD", 0.0)
+    rng, rates = np.random.default_rng(1), np.array([0.1, 0.05, 0.02, 0.006, 0.002, 0.0005])
+    ages = np.r_[backlog.AGES[:-1], 1e6]
+
+    def lives(size):
+        return np.interp(rng.exponential(size=size), np.r_[0, (rates * np.diff(ages)).cumsum()], ages)
+
+    opened = np.sort(rng.uniform(0, 200, 20_000))
+    closed, every = opened + lives(len(opened)), np.ones(len(opened), bool)
+    known = np.where(closed > 200, np.inf, closed if dated else np.nan)
+    tickets = Tickets(datetime(2026, 1, 1), 200.0, 1, opened, every, every, known)
+    outlook = Known().fit(from_tickets(tickets, False, Source()), seed=1).outlook
+    coming = (rng.uniform(0, 60, 120_000) + lives(120_000) > 60).sum() / 1000
+    assert backlog.Backlog(outlook).futures(60)[0].mean() == pytest.approx((closed > 260).sum() + coming, rel=0.03)
+    assert (backlog.Backlog(outlook).futures(0)[0] == tickets.open_bugs).all()
+    # With none open now, only the arrivals are left.
+    emptied = backlog.Backlog(outlook)
+    emptied._open = 0 * emptied._open
+    assert emptied.futures(60)[0].mean() == pytest.approx(coming, rel=0.05)
+    fixes, days = backlog.fixes_and_days(tickets, every, rates)
+    np.testing.assert_allclose((fixes / np.maximum(days, 1))[:4], rates[:4], rtol=0.1)
+
+
+@pytest.mark.parametrize(
+    ("counts", "now"),
+    [
+        ([1, 0, 2, 1, 6, 11, 19, 28, 37, 15, 0, 1], "falling"),
+        ([40, 31, 18, 9, 4, 2, 3, 8, 15, 27], "rising"),
+        ([5, 20, 60, 100, 104, 97, 99, 108, 95, 101, 103, 98], "level"),
+        ([1, 0, 2, 1, 0], "unclear"),
+    ],
+)
+def test_the_trend_is_the_present_one(counts, now):
+    data = br.FailureCounts(counts)
+    times = np.concatenate([at + (np.arange(count) + 0.5) / max(count, 1) for at, count in enumerate(counts)])
+    assert present_trend(br.FailureTimes(times, len(counts))) == present_trend(data) == now
+    assert laplace(data).shows_growth == (now == "rising")  # the whole history says the opposite
+
+
+def test_a_steady_rate_is_seldom_called_rising_or_falling():
+    rng = np.random.default_rng(1)
+    steady = [br.FailureTimes(np.sort(rng.random(100)), 1) for _ in range(200)]
+    bursty = [br.FailureCounts(rng.poisson(rng.gamma(2, 3, 30))) for _ in range(200)]
+    for series, most in ((steady, 0.08), (bursty, 0.12)):
+        assert np.isin([*map(present_trend, series)], ["rising", "falling"]).mean() < most
+
+
+@pytest.mark.parametrize(("version", "until"), [("20", None), ("15", "2012-10-01")])
+def test_firefox_reads_as_falling(reference_data, version, until):
+    path = reference_data / "data/tracker/bugzilla_Firefox-2013.csv"
+    answer = br.analyse(path, affects_version=version, until=until, seed=1, draws=400)
+    assert answer["trend"]["now"] == "falling" and answer["trend"]["laplace"] > 2 and "rising" not in answer.text()
