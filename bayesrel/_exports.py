@@ -8,6 +8,7 @@ from bayesrel.errors import InputError
 from bayesrel.jobs.analyse import analyse
 from bayesrel.jobs.backtest import backtest
 from bayesrel.jobs.compare import compare
+from bayesrel.jobs.demonstrate import demonstrate
 from bayesrel.jobs.forecast import forecast
 from bayesrel.jobs.release import release
 from bayesrel.jobs.sensitivity import sensitivity
@@ -54,6 +55,7 @@ __all__ = [
     "calibrate",
     "compare",
     "datasets",
+    "demonstrate",
     "forecast",
     "growth",
     "load",

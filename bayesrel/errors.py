@@ -43,11 +43,25 @@ def check_probability(name: str, value: float) -> float:
     return float(value)
 
 
+def _near_matches(value: str, choices: list[str]) -> list[str]:
+    """The choices that differ from it only in case and punctuation; else that it begins or is like."""
+
+    def bare(name: object) -> str:
+        return "".join(filter(str.isalnum, str(name).lower()))
+
+    by_bare, typed = {bare(choice): choice for choice in choices}, bare(value)
+    if typed in by_bare:
+        return [by_bare[typed]]
+    begun = sorted((name for name in by_bare if len(typed) >= 3 and name.startswith(typed)), key=len)
+    alike = difflib.get_close_matches(typed, by_bare, n=1, cutoff=0.8) or difflib.get_close_matches(typed, by_bare)
+    return [by_bare[name] for name in (begun or alike)[:3]]
+
+
 def check_choice(name: str, value: str, choices: Iterable[str]) -> str:
     choices = list(choices)
     if value not in choices:
-        close = difflib.get_close_matches(str(value), choices, n=1)
-        hint = f" Did you mean {close[0]!r}?" if close else ""
+        close = _near_matches(str(value), choices)
+        hint = f" Did you mean {' or '.join(map(repr, close))}?" if close else ""
         raise InputError(f"Unknown {name} {value!r}.{hint} Choose from: {', '.join(choices)}.")
     return value
 

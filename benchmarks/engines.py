@@ -1,6 +1,7 @@
 """The smallest effective sample size per second, compiling included, on the commercial log. Needs `jags`.
 
-Each engine runs in a new process with empty compiler caches. Imports are not timed.
+Each engine runs in a new process with empty compiler caches. Imports are not timed. `nuts` then runs in a further
+process, with the caches that it left, on a simulated log with other phases and bugs.
 """
 
 import json
@@ -74,8 +75,10 @@ def default_steps(model, log) -> xr.Dataset:
     return drawn[["r", "psi"]].assign(N=drawn.z.sum("candidate"), B=unseen.sum("candidate"))
 
 
-def measure(engine: str) -> dict[str, float]:
+def measure(engine: str, on_other_data: bool) -> dict[str, float]:
     model, log = br.SizeBiased(MAX_BUGS, recurrence="last"), br.read(COMMERCIAL, ids="verbatim")
+    if on_other_data:
+        log = model.simulate(N=330, r=9e-6, inputs=[1500, 2500, 900, 2000, 1700], seed=1)
     with mcmc.quiet_sampler():
         xr.DataArray([0])  # xarray imports its optional backends on first use
         started = time.perf_counter()
@@ -86,22 +89,29 @@ def measure(engine: str) -> dict[str, float]:
     return {"seconds": seconds, **diagnostics, **{name: float(posterior[name].mean()) for name in ("N", "r", "B")}}
 
 
+def in_a_process(folder: str, *arguments: str) -> dict[str, float]:
+    caches = os.environ | {"PYTENSOR_FLAGS": f"base_compiledir={folder}", "NUMBA_CACHE_DIR": folder}
+    command = [sys.executable, Path(__file__).resolve(), *arguments]
+    output = subprocess.run(command, cwd=folder, env=caches, check=True, stdout=subprocess.PIPE, text=True).stdout
+    return json.loads(output.splitlines()[-1])
+
+
 def main() -> None:
     print("engine         seconds    ESS  R-hat      N         r     B   ESS/s   x JAGS  target")
     rates = {}
     for engine, target in TARGETS.items():
         with tempfile.TemporaryDirectory() as folder:
-            cold = os.environ | {"PYTENSOR_FLAGS": f"base_compiledir={folder}", "NUMBA_CACHE_DIR": folder}
-            command = [sys.executable, Path(__file__).resolve(), engine]
-            output = subprocess.run(command, cwd=folder, env=cold, check=True, stdout=subprocess.PIPE, text=True).stdout
-        got = json.loads(output.splitlines()[-1])
+            got = in_a_process(folder, engine)
+            again = in_a_process(folder, engine, "again")["seconds"] if engine == "nuts" else None
         rates[engine] = got["ess_min"] / got["seconds"]
         print(
             f"{engine:14} {got['seconds']:7.2f} {got['ess_min']:6.0f} {got['rhat_max']:6.3f} {got['N']:6.1f} "
             f"{got['r']:9.3g} {got['B']:5.0f} {rates[engine]:7.5g} {rates[engine] / rates['jags']:8.5g} {target or ''}",
             flush=True,
         )
+        if again:
+            print(f"{'nuts again':14} {again:7.2f}, which is {again / got['seconds']:.2f} of the first run (target 0.5)")
 
 
 if __name__ == "__main__":
-    print(json.dumps(measure(sys.argv[1]))) if sys.argv[1:] else main()
+    print(json.dumps(measure(sys.argv[1], bool(sys.argv[2:])))) if sys.argv[1:] else main()

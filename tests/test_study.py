@@ -11,6 +11,7 @@ import xarray as xr
 import bayesrel as br
 from bayesrel.cli import main
 from bayesrel.jobs.study import study
+from bayesrel.models import registry
 from bayesrel.studies.folder import claimed
 from bayesrel.studies.results import load_study
 from bayesrel.studies.spec import read_study
@@ -149,3 +150,30 @@ def test_a_newer_format_is_refused(tmp_path):
     (tmp_path / "study.json").write_text('{"format": "bayesrel-study", "format_version": 2}')
     with pytest.raises(br.InputError, match="newer"):
         load_study(tmp_path)
+
+
+def test_failed_replicates_can_be_run_again_and_a_users_model_reaches_the_workers(tmp_path, monkeypatch):
+    monkeypatch.setattr(registry, "CLASSES", dict(registry.CLASSES))
+
+    class Flaky(br.Model):
+        name = "flaky"
+        data_types = (br.FailureCounts,)
+        broken = False
+
+        def sample(self, data, draws, rng):
+            if self.broken:
+                raise RuntimeError("not yet")
+            return {"rate": rng.gamma(data.bugs_found + 0.5, 1 / data.exposure, draws)}
+
+        def simulate(self, *, rate=3.0, seed=None):
+            return br.FailureCounts(np.random.default_rng(seed).poisson(rate, 10))
+
+    (spec := tmp_path / "spec.toml").write_text('seed = 1\nreplicates = 3\n[[scenarios]]\nsimulate.model = "flaky"')
+    monkeypatch.setattr(Flaky, "broken", True)
+    assert study(spec, tmp_path / "out", progress=False)["failed"] == 3
+    monkeypatch.setattr(Flaky, "broken", False)
+    assert study(spec, tmp_path / "out", progress=False)["ran"] == 0
+    again = study(spec, tmp_path / "out", progress=False, retry_failed=True, workers=1)
+    assert (again["ran"], again["failed"]) == (3, 0)
+    assert again["scenarios"] == study(spec, tmp_path / "fresh", progress=False)["scenarios"]
+    assert main(["study", str(spec), "--out", str(tmp_path / "out"), "--retry-failed"]) == 0

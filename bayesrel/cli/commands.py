@@ -8,6 +8,7 @@ from typing import NoReturn
 
 from bayesrel import __version__
 from bayesrel.cli import options as o
+from bayesrel.cli.demonstration import demonstration
 from bayesrel.cli.reading import reading
 from bayesrel.errors import InputError
 
@@ -17,6 +18,10 @@ class Command:
     purpose: str
     example: str
     options: tuple[Callable[[argparse.ArgumentParser], object], ...]
+
+
+def _retrying(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--retry-failed", action="store_true", default=None, help="run failed replicates again")
 
 
 COMMANDS = {
@@ -47,7 +52,7 @@ COMMANDS = {
         (reading, o.backtesting, partial(o.model, several=True), o.fitting, o.reporting),
     ),
     "sensitivity": Command(
-        "show how the answer for a log follows the prior on bug sizes",
+        "show how the answer follows the priors",
         "cycles.csv --shapes 0.1,0.5,4 --max-failure-probability 0.001",
         (reading, o.shapes, o.model, o.log_goal, o.fitting, o.reporting),
     ),
@@ -55,6 +60,11 @@ COMMANDS = {
         "plan further testing, the release date and the cheapest time to ship",
         "data/sys1.csv --end 91208 --mission 14400 --resources models/resources.toml",
         (partial(reading, optional=True), o.release, o.model, o.fitting, o.saving, o.reporting),
+    ),
+    "demonstrate": Command(
+        "say how much testing shows a reliability or a rate, and whether these data do",
+        "--reliability 0.999 --target 0.95",
+        (partial(reading, optional=True), demonstration, o.reporting),
     ),
     "report": Command(
         "write the HTML report for a saved fit",
@@ -69,7 +79,7 @@ COMMANDS = {
     "study": Command(
         "run or resume a simulation study",
         "models/size_biased_study.toml --out results --workers 2",
-        (o.study, o.reporting),
+        (o.study, _retrying, o.reporting),
     ),
     "run": Command("run the command that a spec describes", "models/commercial.toml --json", (o.run_spec,)),
 }

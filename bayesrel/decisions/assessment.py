@@ -32,6 +32,7 @@ from bayesrel.models.size_biased import SizeBiased, SizeBiasedFit
 from bayesrel.models.size_biased.log_fit import LogFit
 from bayesrel.models.size_biased.outlook import CleanLog
 from bayesrel.models.storage import is_saved_fit
+from bayesrel.models.traces import is_from_trace
 from bayesrel.models.trackers import ReleaseHistory, ShareOfWhole
 
 USUAL = Combined.name  # as a model's name, it means the default for any kind of data
@@ -128,7 +129,8 @@ class Assessment:
 
     def checks_for(self, verdict: Verdict | None) -> list[Check]:
         """The checks, with whether this verdict follows the prior."""
-        if verdict is None or not isinstance(self.fit, SizeBiasedFit):
+        # A refit would lack any terms that were added to a trace.
+        if verdict is None or not isinstance(self.fit, SizeBiasedFit) or is_from_trace(self.fit):
             return self.checks
         return [
             replace(prior_check(self.fit, verdict, self.fits), model=check.model)

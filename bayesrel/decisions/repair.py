@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ import xarray as xr
 from scipy import special
 
 from bayesrel.data import DetectionLog
+from bayesrel.decisions.detection import RemovalTime, integrated, rate_at
 from bayesrel.errors import InputError, check_choice, check_positive, check_probability, check_whole
 from bayesrel.models.draws import choose_seed
 
@@ -82,17 +84,21 @@ class Costs:
 class ImperfectRepair:
     """Each of `bugs` faults is met at rate b, b e^(−bt) or b / (1 + bt), and a repair works with probability p.
 
+    rate: b; or any rate λ(t), as a function of one time.
     rate_shape: "constant", "exponential", "hyperbolic", or your own function Λ(bt), the integral of the rate.
     """
 
     bugs: int
-    rate: float
+    rate: float | Callable[[float], float]
     repair_probability: float = 1.0
     rate_shape: str | Cumulative = "constant"
 
     def __post_init__(self) -> None:
         check_whole("bugs", self.bugs)
-        check_positive("rate", self.rate)
+        if not callable(self.rate):
+            check_positive("rate", self.rate)
+        elif self.rate_shape != "constant":
+            raise InputError("A rate that is a function has its own shape. Leave out rate_shape.")
         check_repair_probability(self.repair_probability)
         if not callable(self.rate_shape):
             check_choice("rate shape", self.rate_shape, _SHAPES)
@@ -100,8 +106,17 @@ class ImperfectRepair:
     def _exposure(self, t: Any) -> np.ndarray:
         if not np.all(np.asarray(t) >= 0):
             raise InputError("Times must be 0 or more.")
+        if callable(self.rate):
+            return integrated(self.rate, np.asarray(t, float))
         shape = self.rate_shape if callable(self.rate_shape) else _SHAPES[self.rate_shape]
         return shape(self.rate * np.asarray(t, float))
+
+    def _rate(self, t: Any) -> np.ndarray:
+        if callable(self.rate):
+            return np.vectorize(partial(rate_at, self.rate))(t)
+        step = 1e-6 * np.maximum(t, 1e-3 / self.rate)
+        before = np.maximum(t - step, 0)
+        return (self._exposure(t + step) - self._exposure(before)) / (t + step - before)
 
     def _removed_share(self, t: Any) -> np.ndarray:
         return -np.expm1(-self.repair_probability * self._exposure(t))
@@ -117,6 +132,11 @@ class ImperfectRepair:
         from scipy import stats
 
         return stats.binom(self.bugs, self._removed_share(t))
+
+    def removal_time(self, order: int) -> RemovalTime:
+        """The distribution of the time of the first, second or any later removal: `cdf`, `pdf` and `quantile`."""
+        p, order = self.repair_probability, check_whole("order", order, 1, self.bugs)
+        return RemovalTime(order, self.bugs, lambda t: p * self._exposure(t), lambda t: p * self._rate(t))
 
     def failed_repairs(self, t: float) -> np.ndarray:
         """P(0), P(1), ... for the number of failed repairs by time t, from its generating function."""

@@ -1,16 +1,21 @@
 """The command `sensitivity`."""
 
 from collections.abc import Sequence
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
 from bayesrel.decisions import sensitivity as priors
+from bayesrel.decisions.power_scaling import scaled_rows
 from bayesrel.errors import InputError
 from bayesrel.jobs.options import Options, repeatable
 from bayesrel.models.base import Model
+from bayesrel.models.traces import is_from_trace
 from bayesrel.presentation.answer import Answer
+from bayesrel.presentation.sections.base import Section
 from bayesrel.presentation.sections.data import Tested
+from bayesrel.presentation.sections.power_scaling import PowerScaling
 from bayesrel.presentation.sections.sensitivity import Sensitivity
 
 
@@ -18,20 +23,34 @@ from bayesrel.presentation.sections.sensitivity import Sensitivity
 def sensitivity(
     source: Any, model: str | Model | None = None, shapes: float | Sequence[float] = priors.SHAPES, **given: Any
 ) -> Answer:
-    """How N, the bugs left, the failure probability and the stopping phase move with the size prior's shape.
+    """How the answer follows the priors. It takes data or a fit, and the options of `analyse`.
 
-    It takes a log or a fit to one, and the options of `analyse`. The prior is that of the paper's model, which it
-    refits; the default learns its shape instead.
+    For a log, the paper's model is refitted with each of the size prior's `shapes`.
+    For times and counts, each prior is made looser and tighter.
     """
     options = Options(given)
     assessment = options.assess(source, model)
-    if (fit := assessment.paper) is None:
-        cause = "The log has no detections" if assessment.fit is None else "This model has no prior on bug sizes"
-        raise InputError(f"{cause}. Use a size-biased model, on a log that found bugs.")
+    if assessment.fit is None:
+        raise InputError("Too few bugs were found for a fit, so there is no prior to vary. Test further.")
     goal = options.goal(assessment)
     options.finish("sensitivity")
+    if (fit := assessment.paper) is not None:
+        section: Section = _by_shape(fit, shapes, goal, options.level, is_from_trace(assessment.fit))
+    elif shapes is not priors.SHAPES:
+        raise InputError("--shapes is for the prior on bug sizes, and this model has none. Leave it out.")
+    else:
+        fit = assessment.growth or assessment.fit
+        section = PowerScaling(scaled_rows(fit, goal, options.level), fit, asdict(goal), options.level)
+    return Answer([section, Tested(assessment.data)], tested=assessment.data)
+
+
+def _by_shape(fit: Any, shapes: Any, goal: Any, level: float, has_own_terms: bool) -> Section:
+    if has_own_terms:
+        raise InputError(
+            "A fit from a trace cannot be refitted with the terms that were added to it. Put them in a subclass's "
+            "build, or name a --model to go without them."
+        )
     if not (listed := np.ravel(shapes).tolist()):
         raise InputError("--shapes is empty. Give shapes such as 0.1,0.5,4.")
-    draws = fit.posterior["r"].size
-    rows = [priors.sensitivity_row(priors.refit(fit, shape, draws), goal, options.level) for shape in listed]
-    return Answer([Sensitivity(rows, fit.model.name, fit.seed, options.level), Tested(fit.data)], tested=fit.data)
+    rows = [priors.sensitivity_row(priors.refit(fit, shape, fit.posterior["r"].size), goal, level) for shape in listed]
+    return Sensitivity(rows, fit.model.name, fit.seed, level)

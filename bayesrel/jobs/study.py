@@ -16,10 +16,12 @@ def study(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: bool = True,
+    retry_failed: bool = False,
 ) -> Answer:
     """Run or resume the simulation study in `spec`, keeping its results in the folder `out`.
 
     It runs in this process, on a local Dask cluster of `workers`, or on the cluster at `scheduler`.
+    With `retry_failed`, replicates that failed before are run again.
     """
     # Imported here, so that other commands do not wait for pydantic and Rich.
     from bayesrel.studies.cluster import require_dask
@@ -35,7 +37,7 @@ def study(
         require_dask()
     scenarios, spec_seed = read_study(spec)
     with claimed(out, scenarios, spec_seed if seed is None else check_whole("seed", seed)) as folder:
-        ran = run_missing(folder, workers, scheduler, progress)
+        ran = run_missing(folder, workers, scheduler, progress, retry_failed)
         results = load_study(out)
         results.write()
     return Answer([Study(results, folder, ran)], tested=results)

@@ -19,11 +19,13 @@ from bayesrel.data import Data
 from bayesrel.data.base import frozen_array
 from bayesrel.errors import InputError, Notice, check_choice, check_positive, check_probability, check_whole
 from bayesrel.files import PathLike, printable
-from bayesrel.models import compat, registry, storage
+from bayesrel.models import compat, mcmc, nuts, registry, storage
 from bayesrel.models.checks import Check, one_step
-from bayesrel.models.draws import CHAINS, DRAWS, MAX_DRAWS, as_draws, choose_seed, interval
+from bayesrel.models.draws import CHAINS, DRAWS, MAX_DRAWS, as_draws, choose_seed, flat, interval
+from bayesrel.models.interrupts import interruptible
 from bayesrel.models.outlook import FromArrivals, Outlook
 from bayesrel.models.priors import Priors
+from bayesrel.models.traces import FROM_TRACE, Trace
 
 
 class Model(ABC):
@@ -35,6 +37,7 @@ class Model(ABC):
     arrivals(parameters, data, edges, rng): for each draw, the new bugs between each pair of edges, which count from
         the end of the data.
 
+    With `build(data)`, a `pm.Model`, it also has the engine "nuts" and `from_trace`, and needs no `sample`.
     Keep each argument of the constructor in an attribute of the same name, so that it is saved.
     """
 
@@ -46,6 +49,10 @@ class Model(ABC):
     _fewest_bugs = 0
 
     def __init_subclass__(cls) -> None:
+        cls._register()
+
+    @classmethod
+    def _register(cls) -> None:
         if "name" in vars(cls):
             registry.register(cls.name, cls)
 
@@ -63,15 +70,46 @@ class Model(ABC):
         method = check_choice(f"method for {self.name}", method or self.methods[0], self.methods)
         draws = -(-check_whole("draws", draws, 100, MAX_DRAWS) // CHAINS) * CHAINS
         started = time.perf_counter()
-        if method == "bayes":
-            engine = check_choice(f"engine for {self.name}", engine or self.engines[0], self.engines)
-            fit = self._fit_bayes(data, engine, draws, choose_seed(seed))
-        else:
-            if engine is not None:
+        with interruptible():
+            if method == "bayes":
+                fit = self._fit_with(data, engine, draws, choose_seed(seed))
+            elif engine is None:
+                fit = self._fit_mle(data)
+            else:
                 raise InputError("An engine draws from a posterior, so it does not go with the method 'mle'. Drop one.")
-            fit = self._fit_mle(data)
-        fit.diagnostics = {"ess_min": None, "rhat_max": None, **fit.diagnostics}
-        fit.diagnostics["seconds"] = time.perf_counter() - started
+        return _timed(fit, started)
+
+    def from_trace(self, data: Data, trace: Any, *, seed: int | None = None) -> Any:
+        """A full fit from your own draws of `build(data)`, with any terms that you added to it.
+
+        `trace` is what `pm.sample` or nutpie returned. `seed` is for what is drawn afterwards, such as N.
+        """
+        self.check_data(data)
+        started, drawn = time.perf_counter(), Trace.of(trace)
+        fit = self._fit_trace(data, drawn, FROM_TRACE, choose_seed(seed))
+        drawn.check_data(self._observed(fit))
+        return _timed(fit, started)
+
+    def _is_own(self, method: str) -> bool:
+        """Whether a user wrote this method."""
+        return not registry.is_built_in(next(cls for cls in type(self).__mro__ if method in vars(cls)))
+
+    def _usable_engines(self) -> tuple[str, ...]:
+        """The first is the default. Only NUTS sees what a user's `build` adds to one of our models."""
+        if not self._is_own("build"):
+            return self.engines
+        if hasattr(self, "sample"):
+            return tuple(dict.fromkeys((*self.engines, "nuts")))
+        return ("nuts", *(engine for engine in self.engines if engine not in ("nuts", "sample")))
+
+    def _fit_with(self, data: Any, engine: str | None, draws: int, seed: int) -> "Fit":
+        engines = self._usable_engines()
+        if check_choice(f"engine for {self.name}", engine := engine or engines[0], engines) == "nuts":
+            return self._fit_trace(data, Trace(*nuts.sample(self.build(data), draws, seed)), engine, seed)
+        fit = self._fit_bayes(data, engine, draws, seed)
+        if self._is_own("build") and not hasattr(self, "sample"):
+            message = f"The engine {engine} leaves out whatever {type(self).__name__}.build adds. Use the engine nuts."
+            fit.warnings.append(Notice("build-ignored", message))
         return fit
 
     def check_data(self, data: Data) -> None:
@@ -124,6 +162,29 @@ class Model(ABC):
         posterior = _as_posterior(self.name, self.sample(data, draws, np.random.default_rng(seed)), draws)
         return self.fit_type("bayes")(self, data, {"posterior": posterior}, "bayes", engine, seed)
 
+    def _fit_trace(self, data: Any, trace: Trace, engine: str, seed: int) -> "Fit":
+        if not self._is_own("build"):
+            self.build(data)  # which says why there is none
+        groups = {"posterior": _as_posterior(self.name, trace.everything(), trace.size), **trace.groups}
+        return self.fit_type("bayes")(self, data, groups, "bayes", engine, seed, *trace.verdict)
+
+    def _saved_fit_type(self, method: str, engine: str | None) -> type["Fit"]:
+        return self.fit_type(method)
+
+    def _log_prior(self, fit: Any) -> dict[str, np.ndarray]:
+        """For each of the priors, its log density at each draw."""
+        drawn = {name: flat(fit.posterior[name]) for name in self.priors if name in fit.posterior}
+        return {name: self.priors[name].logpdf(values) for name, values in drawn.items()}
+
+    def _observed(self, fit: Any) -> xr.Dataset:
+        return xr.Dataset()
+
+    def _predictive_groups(self, fit: Any) -> dict[str, xr.Dataset]:
+        """The log-likelihood, and the prior and both predictive groups. A user's own come from their PyMC model."""
+        if not self._is_own("build"):
+            return {}
+        return mcmc.predictive_groups(self.build(fit.data), fit.posterior, fit.seed)
+
     def _fit_mle(self, data: Any) -> "Fit":
         raise self._lacks("for maximum likelihood")
 
@@ -171,6 +232,11 @@ class Model(ABC):
     def __repr__(self) -> str:
         shown = ", ".join(f"{key}={value!r}" for key, value in self.settings().items() if key != "priors")
         return f"{type(self).__name__}({shown})" + "".join(f"\n  {line}" for line in repr(self.priors).splitlines())
+
+
+def _timed(fit: "Fit", started: float) -> "Fit":
+    fit.diagnostics = {"ess_min": None, "rhat_max": None, **fit.diagnostics, "seconds": time.perf_counter() - started}
+    return fit
 
 
 def _plain_state(model: Model) -> dict[str, str]:
@@ -244,10 +310,15 @@ class Fit:
 
     def to_arviz(self) -> Any:
         """InferenceData or DataTree, whichever the installed ArviZ takes."""
-        return compat.to_arviz({"posterior": self.posterior, **self._arviz_groups()})
-
-    def _arviz_groups(self) -> Mapping[str, xr.Dataset]:
-        return {name: group for name, group in self.groups.items() if name == "sample_stats"}
+        groups = {"posterior": self.posterior} | {key: self.groups[key] for key in {"sample_stats"} & set(self.groups)}
+        with interruptible(), np.errstate(all="ignore"):
+            log_prior = {
+                name: as_draws(values.reshape(len(values), -1).sum(axis=1))
+                for name, values in self.model._log_prior(self).items()
+            }
+            groups |= {"observed_data": self.model._observed(self), "log_prior": xr.Dataset(log_prior)}
+            groups |= self.model._predictive_groups(self)
+        return compat.to_arviz({name: group for name, group in groups.items() if group})
 
     def save(self, path: PathLike) -> None:
         """Write one netCDF file, whole or not at all, that `bayesrel.load` opens."""

@@ -28,4 +28,4 @@ def load(path: PathLike) -> Any:
         )
     kept = {key: record[key] for key in ("method", "engine", "seed", "diagnostics", "goal", "named") if key in record}
     warnings = [Notice(**notice) for notice in record["warnings"]]
-    return model.fit_type(record["method"])(model, data, groups, warnings=warnings, **kept)
+    return model._saved_fit_type(record["method"], record.get("engine"))(model, data, groups, warnings=warnings, **kept)

@@ -33,3 +33,9 @@ def group_of(trace: Any, name: str) -> xr.Dataset:
     """One group of a sampler's output as a plain Dataset."""
     group = trace[name]
     return group.to_dataset() if isinstance(group, xr.DataTree) else group
+
+
+def groups_of(trace: Any) -> dict[str, xr.Dataset]:
+    """Every group by name; none, if this is no sampler's output."""
+    names = trace.children if isinstance(trace, xr.DataTree) else trace.groups() if hasattr(trace, "groups") else ()
+    return {name: group_of(trace, name) for name in names}

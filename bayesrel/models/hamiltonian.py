@@ -21,13 +21,16 @@ _WARM_UP = (12, 18, 10)  # moves in each window; the metric is renewed between t
 _ACCEPTANCE = 0.8
 _MOST_LEAPS = 24
 _MOST_THINNING = 4
+_MOST_RUNS = 3
 _FREEDOM = 6
+_DIVERGENT = 1000  # the error in energy, as in PyMC and Stan
 
 
 class _Walkers:
     def __init__(self, rng: np.random.Generator, density: Density, peak: np.ndarray, covariance: np.ndarray) -> None:
         self.rng, self.density, self.root = rng, density, np.linalg.cholesky(covariance)
         self.step, self.acceptance = 0.9 / len(peak) ** 0.25, 1.0
+        self.divergences = 0
         self.x = peak + rng.normal(size=(_WALKERS, len(peak))) @ self.root.T
         self.x[~np.isfinite(density(self.x)[0])] = peak
         self.height, self.slope = density(self.x)
@@ -37,12 +40,16 @@ class _Walkers:
         step = self.step * self.rng.uniform(0.6, 1.3, (_WALKERS, 1))
         x, slope, momentum = self.x, self.slope, self.rng.normal(size=self.x.shape)
         energy = (momentum**2).sum(axis=1) / 2 - self.height
+        diverged = np.zeros(_WALKERS, bool)
         for _ in range(int(np.clip(round(2.2 / self.step), 1, _MOST_LEAPS))):
             momentum = momentum + step / 2 * (slope @ self.root)
             x = x + step * (momentum @ self.root.T)
             height, slope = self.density(x)
             momentum = momentum + step / 2 * (slope @ self.root)
-        chance = np.nan_to_num(np.exp(np.minimum(energy + height - (momentum**2).sum(axis=1) / 2, 0)))
+            error = (momentum**2).sum(axis=1) / 2 - height - energy
+            diverged |= ~(error < _DIVERGENT)
+        chance = np.nan_to_num(np.exp(np.minimum(-error, 0)))
+        self.divergences += int(diverged.sum())
         moved, self.acceptance = self.rng.random(_WALKERS) < chance, chance.mean()
         self.x, self.slope = np.where(moved[:, None], x, self.x), np.where(moved[:, None], slope, self.slope)
         self.height = np.where(moved, height, self.height)
@@ -104,21 +111,35 @@ def diagnose(walks: np.ndarray) -> tuple[float, float]:
     return float(walkers * moves / max(time.max(), 1)), float(rhat.max())
 
 
-def sample(
-    rng: np.random.Generator, density: Density, start: np.ndarray, draws: int
-) -> tuple[np.ndarray, dict[str, Any], list[Notice]]:
-    """Draws, diagnostics and warnings. Walkers that mix slowly go on for longer, and are thinned."""
+def _walk(walkers: _Walkers, draws: int) -> tuple[np.ndarray, float, float]:
+    """Draws over walker, move and coordinate, with their effective number and R-hat."""
     moves, visited = -(-draws // _WALKERS), []
     # A few hundred draws could never pass the diagnostics, so they are not made to try.
     enough = max(draws / 8, mcmc.MIN_ESS * (draws >= 2 * mcmc.MIN_ESS))
+    walkers.divergences = 0
+    for thinning in range(1, _MOST_THINNING + 1):
+        visited += [walkers.move() for _ in range(moves)]
+        walks = np.stack(visited[thinning - 1 :: thinning], axis=1)
+        ess, rhat = diagnose(walks)
+        if ess >= enough and (rhat <= mcmc.MAX_RHAT or enough < mcmc.MIN_ESS):
+            break
+    return walks, ess, rhat
+
+
+def sample(
+    rng: np.random.Generator, density: Density, start: np.ndarray, draws: int
+) -> tuple[np.ndarray, dict[str, Any], list[Notice]]:
+    """Draws, diagnostics and warnings. Walkers that mix slowly go on for longer, and are thinned.
+
+    A run in which steps diverged is made again with shorter ones. The divergences are those of the run that is kept.
+    """
     with np.errstate(all="ignore"):
         walkers = _Walkers(rng, density, *_peak(density, start))
         walkers.warm_up()
-        for thinning in range(1, _MOST_THINNING + 1):
-            visited += [walkers.move() for _ in range(moves)]
-            walks = np.stack(visited[thinning - 1 :: thinning], axis=1)
-            ess, rhat = diagnose(walks)
-            if ess >= enough and (rhat <= mcmc.MAX_RHAT or enough < mcmc.MIN_ESS):
+        for _ in range(_MOST_RUNS):
+            walks, ess, rhat = _walk(walkers, draws)
+            if not walkers.divergences:
                 break
+            walkers.step /= 2
     points = walks.reshape(CHAINS, -1, len(start))[:, : draws // CHAINS].reshape(draws, -1)
-    return points, *mcmc.judge_chains(ess, rhat, 0)
+    return points, *mcmc.judge_chains(ess, rhat, walkers.divergences)

@@ -7,11 +7,13 @@ import numpy as np
 from scipy import special
 
 from bayesrel.errors import InputError, Notice
+from bayesrel.models.mcmc import MIN_ESS
 from bayesrel.models.quadrature import log_sum
 
 _FREEDOM = 4  # of the Student t proposals
 _SLICES = 5
 _PILOT = 1500
+MAX_PARETO_K = 0.7
 
 
 def _ess(log_weights: np.ndarray) -> float:
@@ -78,13 +80,33 @@ def weighted(
     return points, log_density(points) - log_proposal
 
 
+def pareto_k(log_weights: np.ndarray) -> float:
+    """The shape of the largest weights' tail. Above 0.7 the sample has probably missed part of the posterior.
+
+    Sources: Vehtari, Simpson, Gelman, Yao and Gabry (2024) for the tail; Zhang and Stephens (2009) for its fit.
+    """
+    count = int(np.ceil(min(len(log_weights) / 5, 3 * np.sqrt(len(log_weights)))))
+    largest = np.exp(np.sort(log_weights)[-count - 1 :] - log_weights.max())
+    tail = largest[largest > largest[0]] - largest[0]
+    if len(tail) < 5:
+        return -np.inf if largest[0] == 1 else np.inf
+    trials = 30 + int(np.sqrt(len(tail)))
+    quartile = tail[int(len(tail) / 4 + 0.5) - 1]
+    rates = 1 / tail[-1] + (1 - np.sqrt(trials / (np.arange(trials) + 0.5))) / (3 * quartile)
+    shapes = np.log1p(-rates[:, None] * tail).mean(axis=1)
+    rate = special.softmax(len(tail) * (np.log(-rates / shapes) - shapes - 1)) @ rates
+    return float((np.log1p(-rate * tail).sum() + 5) / (len(tail) + 10))  # shrunk a little towards 0.5
+
+
 def resample(
     rng: np.random.Generator, log_weights: np.ndarray, draws: int
 ) -> tuple[np.ndarray, dict[str, Any], list[Notice]]:
     """The positions of equally weighted draws, diagnostics and warnings."""
     # Resampling adds its own noise to that of the weights.
-    ess = 1 / (1 / _ess(log_weights) + 1 / draws)
-    message = f"Do not trust this fit: it rests on only {ess:.0f} effective draws. Raise --draws."
-    diagnostics = {"ess_min": ess, "rhat_max": None, "divergences": 0, "independent_draws": False}
+    ess, k = 1 / (1 / _ess(log_weights) + 1 / draws), pareto_k(log_weights)
+    faults = [f"it rests on only {ess:.0f} effective draws"] * (ess < MIN_ESS)
+    faults += [f"its weights have a heavy tail (Pareto k {k:.2f}, limit {MAX_PARETO_K})"] * (not k <= MAX_PARETO_K)
+    message = f"Do not trust this fit: {' and '.join(faults)}. Raise --draws, or try another --engine."
+    diagnostics = {"ess_min": ess, "rhat_max": None, "divergences": 0, "independent_draws": False, "pareto_k": k}
     chosen = rng.choice(len(log_weights), draws, p=special.softmax(log_weights))
-    return chosen, diagnostics, [Notice("not-converged", message)] if ess < 400 else []
+    return chosen, diagnostics, [Notice("not-converged", message)] if faults else []

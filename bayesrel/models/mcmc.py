@@ -11,12 +11,9 @@ import xarray as xr
 
 from bayesrel.errors import Notice
 from bayesrel.models import compat
-from bayesrel.models.draws import CHAINS
 
 MAX_RHAT = 1.01
 MIN_ESS = 400
-TUNE = 500
-_THIN = 3  # compiling costs far more than sampling, so thinning buys nearly independent draws for little
 
 
 @contextmanager
@@ -36,31 +33,24 @@ def quiet_sampler() -> Iterator[None]:
             logger.setLevel(level)
 
 
-def sample_nuts(model: Any, draws: int, seed: int) -> tuple[xr.Dataset, xr.Dataset]:
-    """The posterior and the sampler's statistics."""
-    with quiet_sampler():
-        import nutpie
-        import pytensor
+def check_complete(posterior: xr.Dataset, draws: int) -> None:
+    """A sampler returns fewer draws than were asked for only if it was interrupted."""
+    if posterior.sizes.get("chain", 0) * posterior.sizes.get("draw", 0) < draws:
+        raise KeyboardInterrupt
 
-        # Numba compiles the model. Left on, the C compiler would spend as long again on one-off constants.
-        with pytensor.config.change_flags(cxx=""):
-            compiled = nutpie.compile_pymc_model(model)
-        trace = nutpie.sample(
-            compiled,
-            draws=_THIN * draws // CHAINS,
-            tune=TUNE,
-            chains=CHAINS,
-            seed=seed,
-            target_accept=0.9,
-            progress_bar=False,
-            save_warmup=False,
-        )
-    stats = compat.group_of(trace, "sample_stats")[["diverging", "energy"]].drop_attrs()
-    kept = compat.group_of(trace, "posterior").drop_attrs().thin(draw=_THIN)
-    diverged = stats["diverging"].to_numpy().reshape(CHAINS, -1, _THIN).any(axis=2)
-    stats = stats.thin(draw=_THIN).assign(diverging=(("chain", "draw"), diverged))
-    numbers = np.arange(kept.sizes["draw"])
-    return kept.assign_coords(draw=numbers), stats.assign_coords(draw=numbers)
+
+def predictive_groups(model: Any, posterior: xr.Dataset, seed: int) -> dict[str, xr.Dataset]:
+    """What PyMC can tell of these draws of a model; nothing, if it has no data or they lack a free variable."""
+    if not model.observed_RVs or any(variable.name not in posterior for variable in model.free_RVs):
+        return {}
+    pm, trace = compat.pymc(), compat.to_arviz({"posterior": posterior})
+    with quiet_sampler(), model:
+        pm.compute_log_likelihood(trace, progressbar=False)
+        pm.stats.compute_log_prior(trace, progressbar=False)
+        ahead = pm.sample_posterior_predictive(trace, random_seed=seed, progressbar=False)
+        prior = pm.sample_prior_predictive(posterior.sizes["draw"], random_seed=seed)
+    found = compat.groups_of(prior) | compat.groups_of(ahead) | compat.groups_of(trace)
+    return {name: group for name, group in found.items() if name != "posterior"}
 
 
 def independent_diagnostics(draws: int) -> dict[str, Any]:

@@ -1,19 +1,56 @@
-"""Prior distributions that both the exact engines and PyMC can use."""
+"""Priors that both the NumPy engines and PyMC can use.
 
+The usual families are written out, because importing scipy.stats would slow every command.
+"""
+
+import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy import special
 
 from bayesrel.errors import InputError, check_choice, check_positive
+from bayesrel.models import compat, library_priors, registry
 
 __all__ = ["Beta", "Gamma", "LogNormal", "LogUniform", "LogitUniform", "Normal", "Poisson", "Prior", "Uniform"]
 
 
+_FAMILIES: dict[str, type["Prior"]] = {}
+
+
 class Prior(ABC):
+    """To write your own, subclass this, and keep each argument of the constructor in an attribute of the same name."""
+
+    def __init_subclass__(cls) -> None:
+        cls._register()
+
+    @classmethod
+    def _register(cls) -> None:
+        if not cls.__name__.startswith("_"):
+            _FAMILIES[cls._family()] = cls
+
+    @classmethod
+    def _family(cls) -> str:
+        """A user's class is marked, so that it cannot come back from a file as one of ours."""
+        return cls.__name__ if registry.is_built_in(cls) else f"own.{cls.__name__}"
+
+    def _described(self) -> dict[str, Any]:
+        names = inspect.signature(type(self)).parameters
+        if missing := [name for name in names if not hasattr(self, name)]:
+            raise InputError(
+                f"The prior {type(self).__name__} could not be copied or saved. Keep its argument {missing[0]!r} in an "
+                "attribute of the same name."
+            )
+        return {"family": self._family()} | {name: getattr(self, name) for name in names}
+
+    def __repr__(self) -> str:
+        shown = ", ".join(f"{key}={value!r}" for key, value in self._described().items() if key != "family")
+        return f"{type(self).__name__}({shown})"
+
     @property
     def support(self) -> tuple[float, float]:
         return 0.0, np.inf
@@ -27,12 +64,12 @@ class Prior(ABC):
 
     def to_pymc(self, name: str, **options: Any) -> Any:
         """Add this prior to the current PyMC model."""
-        import pymc as pm
+        pm = compat.pymc()
+        if registry.is_built_in(type(self)) and hasattr(pm, type(self).__name__):
+            return getattr(pm, type(self).__name__)(name, *vars(self).values(), **options)
+        from bayesrel.models.variables import prior_variable
 
-        return getattr(pm, type(self).__name__)(name, *self._pymc_arguments(), **options)
-
-    def _pymc_arguments(self) -> tuple[float, ...]:
-        return tuple(vars(self).values())
+        return prior_variable(self, name, **options)
 
 
 @dataclass(frozen=True)
@@ -184,25 +221,76 @@ class Poisson(Prior):
         return rng.poisson(self.mean, size)
 
 
-_FAMILIES = {cls.__name__: cls for cls in (Beta, Gamma, LogNormal, LogUniform, LogitUniform, Normal, Poisson, Uniform)}
+@dataclass(frozen=True, repr=False)
+class _SciPy(Prior):
+    """A continuous distribution of scipy.stats, with its shapes, loc and scale, cut to any `lower` and `upper`."""
+
+    name: str
+    arguments: tuple[float, ...]
+    lower: float | None = None
+    upper: float | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "arguments", tuple(map(float, self.arguments)))
+        if not (np.isfinite(self.arguments).all() and self._heights[0] < self._heights[1]):
+            raise InputError(f"{self} is no distribution. Check its parameters against those of scipy.stats.")
+
+    @cached_property
+    def _law(self) -> Any:
+        return library_priors.scipy_family(self.name)(*self.arguments)
+
+    @cached_property
+    def _heights(self) -> np.ndarray:
+        return self._law.cdf(self.support)
+
+    @property
+    def support(self) -> tuple[float, float]:
+        lower, upper = map(float, self._law.support())
+        return max(lower, lower if self.lower is None else self.lower), min(
+            upper, upper if self.upper is None else self.upper
+        )
+
+    def logpdf(self, x: np.ndarray) -> np.ndarray:
+        return self._law.logpdf(x) - np.log(np.ptp(self._heights))
+
+    def sample(self, rng: np.random.Generator, size: int | tuple[int, ...] | None = None) -> Any:
+        return self._law.ppf(rng.uniform(self._heights[0], self._heights[1], size))
+
+    def _described(self) -> dict[str, Any]:
+        cut = {"lower": self.lower, "upper": self.upper}
+        return {"family": f"scipy.{self.name}", "arguments": list(self.arguments), **cut}
+
+    def __repr__(self) -> str:
+        cut = "" if self.lower is self.upper is None else " from {:g} to {:g}".format(*self.support)
+        return f"scipy.{self.name}({', '.join(f'{value:g}' for value in self.arguments)}){cut}"
 
 
-def as_prior(given: Prior | Mapping[str, Any] | str) -> Prior:
-    """A prior from itself, from `{"family": "Beta", "alpha": 1, "beta": 2}` or from `"Beta(1, 2)"`."""
+def as_prior(given: Any) -> Prior:
+    """A prior from itself, SciPy or PreliZ, `{"family": "Beta", "alpha": 1, "beta": 2}` or `"Beta(1, 2)"`."""
     if isinstance(given, Prior):
+        given._described()  # one that cannot be copied is refused before it is fitted
         return given
+    named: dict[str, Any]
     try:
         if isinstance(given, str):
             family, _, numbers = given.strip().rstrip(")").partition("(")
             ordered, named = [float(part) for part in numbers.split(",") if part.strip()], {}
         else:
-            ordered, named = [], dict(given)
+            ordered, named = [], library_priors.described(given) or dict(given)
             family = named.pop("family")
-        return _FAMILIES[check_choice("prior family", family.strip(), _FAMILIES)](*ordered, **named)
+        source, _, name = (family := family.strip()).partition(".")
+        if source == "scipy":
+            return _SciPy(name, **{"arguments": ordered} | named)
+        if source == "own" and family not in _FAMILIES:
+            raise InputError(f"The prior {name} is not defined here. Define or import that class first.")
+        return _FAMILIES[check_choice("prior family", family, _FAMILIES)](*ordered, **named)
     except InputError:
         raise
-    except (TypeError, ValueError, KeyError) as error:
-        raise InputError(f"{given!r} is not a prior. Write one like 'Gamma(0.5, 0.01)' or 'Uniform(0, 1)'.") from error
+    except (AttributeError, TypeError, ValueError, KeyError) as error:
+        raise InputError(
+            f"{given!r} is not a prior. Write one like 'Gamma(0.5, 0.01)' or 'scipy.weibull_min(2, 0, 3)', or give a "
+            "distribution from SciPy or PreliZ."
+        ) from error
 
 
 class Priors(Mapping[str, Prior]):
@@ -226,4 +314,4 @@ class Priors(Mapping[str, Prior]):
         return "\n".join(f"{name} ~ {prior}" for name, prior in self.items())
 
     def to_dict(self) -> dict[str, dict[str, Any]]:
-        return {name: {"family": type(self[name]).__name__, **asdict(self[name])} for name in self}
+        return {name: self[name]._described() for name in self}

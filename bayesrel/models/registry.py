@@ -10,6 +10,7 @@ Maker = Callable[..., Any]
 
 CLASSES: dict[str, type] = {}
 FAMILIES: list[Callable[[], Mapping[str, Maker]]] = []  # each names one model for every curve
+ALIASES = {"crow-amsaa": "duane", "power-law": "duane"}
 
 
 def is_built_in(cls: type) -> bool:
@@ -26,13 +27,18 @@ def models() -> dict[str, Maker]:
     return {**CLASSES, **{name: make for family in FAMILIES for name, make in family().items()}}
 
 
-def settings_of(name: str) -> list[str]:
+def _maker(name: str) -> Maker:
     known = models()
-    return list(inspect.signature(known[check_choice("model", name, known)]).parameters)
+    known = {alias: known[usual] for alias, usual in ALIASES.items()} | known
+    return known[check_choice("model", name, known)]
+
+
+def settings_of(name: str) -> list[str]:
+    return list(inspect.signature(_maker(name)).parameters)
 
 
 def make_model(name: str, /, **settings: Any) -> Any:
-    accepted = inspect.signature(models()[check_choice("model", name, models())]).parameters
+    accepted = inspect.signature(_maker(name)).parameters
     takes_any = any(item.kind is item.VAR_KEYWORD for item in accepted.values())
     for key in settings:
         if key not in accepted and not takes_any:
@@ -44,4 +50,4 @@ def make_model(name: str, /, **settings: Any) -> Any:
             and key not in settings
         ):
             raise InputError(f"The model {name} needs the setting {key!r}. Give it.")
-    return models()[name](**settings)
+    return _maker(name)(**settings)

@@ -9,6 +9,7 @@ from typing import Any
 from bayesrel import __version__
 from bayesrel.errors import InputError
 from bayesrel.studies.replicate import Record, Replicate, run_replicate
+from bayesrel.studies.shipping import define_classes, packed_classes
 
 _IN_FLIGHT = 1000  # keeps a large study from swamping the scheduler
 _LOOPBACK = "127.0.0.1"
@@ -53,6 +54,7 @@ def run_on_dask(
 ) -> Generator[tuple[Replicate, Record], None, None]:
     """Yield each replicate as it finishes. Dask runs again whatever a lost worker held."""
     distributed = require_dask()
+    classes = packed_classes({replicate.place: replicate.scenario for replicate in replicates}.values())
     with ExitStack() as stack:
         address = scheduler or stack.enter_context(local_cluster(min(workers or 1, len(replicates)))).scheduler_address
         try:
@@ -65,7 +67,7 @@ def run_on_dask(
 
         def submit(count: int) -> None:
             for replicate in islice(waiting, count):
-                future = client.submit(_run_checked, replicate, __version__, pure=False)
+                future = client.submit(_run_checked, replicate, __version__, classes, pure=False)
                 running[future.key] = replicate
                 finished.add(future)
 
@@ -88,7 +90,8 @@ def run_on_dask(
             submit(1)
 
 
-def _run_checked(replicate: Replicate, version: str) -> Record:
+def _run_checked(replicate: Replicate, version: str, classes: bytes) -> Record:
     if version != __version__:
         raise InputError(f"A worker has bayesrel {__version__}, not {version}. Install the same version on it.")
+    define_classes(classes)
     return run_replicate(replicate)

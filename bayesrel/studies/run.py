@@ -11,9 +11,10 @@ from bayesrel.studies.folder import Folder
 from bayesrel.studies.replicate import Record, Replicate, run_replicate
 
 
-def run_missing(folder: Folder, workers: int | None, scheduler: str | None, progress: bool) -> int:
-    """Write each replicate as it finishes, and return how many were run."""
-    missing = [replicate for replicate in folder.replicates() if folder.read(replicate) is None]
+def run_missing(folder: Folder, workers: int | None, scheduler: str | None, progress: bool, retry: bool = False) -> int:
+    """Write each replicate as it finishes, and return how many were run. `retry` takes failed ones as missing."""
+    records = ((replicate, folder.read(replicate)) for replicate in folder.replicates())
+    missing = [replicate for replicate, record in records if record is None or (retry and record["error"] is not None)]
     if not missing:
         return 0
     total = sum(scenario.replicates for scenario in folder.scenarios)

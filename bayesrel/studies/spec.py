@@ -122,7 +122,7 @@ def _checked(scenario: Scenario) -> Scenario:
     if fit.engine is not None:
         if method != "bayes":
             raise InputError(f"An engine does not go with the method {method!r}. Drop one.")
-        check_choice(f"engine for {fitter.name}", fit.engine, fitter.engines)
+        check_choice(f"engine for {fitter.name}", fit.engine, fitter._usable_engines())
     scenario.goal.make()
     return scenario.model_copy(update={"truth": truth})
 

@@ -1,6 +1,6 @@
 """How testing gets at the bugs, and so which of them are still unseen."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -64,6 +64,14 @@ class Access:
             hazard * further < 1e-5, closed * rare, closed * opening - self.left(0 * unseen, hazard, further)[0]
         )
         return unseen * -np.expm1(-hazard * further) + np.maximum(late, 0)
+
+
+def scenarios_of(values: Mapping[str, np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+    """From draws by name: the different rows for `Access.of`, and which of them each draw has."""
+    past = sorted(name for name in values if name.startswith("reach_"))
+    rows = np.column_stack([values[name] for name in ("reach", "late", "opening", *past)])
+    scenarios, scenario = np.unique(rows, axis=0, return_inverse=True)
+    return scenarios, scenario.ravel()
 
 
 EVEN = np.array([[1.0, 0.0, 1.0]])  # every bug is within reach from the start

@@ -12,6 +12,7 @@ from bayesrel.models.continuous.model import SizeBiasedContinuous
 from bayesrel.models.continuous.posterior import Belief
 from bayesrel.models.continuous.rates import LOWEST_SHAPE
 from bayesrel.models.continuous.varying import varying_reach
+from bayesrel.models.draws import flat
 from bayesrel.models.priors import Normal, Prior
 from bayesrel.models.size_biased.evidence import Evidence
 
@@ -50,7 +51,7 @@ class SizeBiasedAveraged(SizeBiasedContinuous):
     def _refuse(self, *args: Any, **kwargs: Any) -> NoReturn:
         raise InputError(f"{self.name} is a mixture, which cannot be built or simulated. Use size-biased-continuous.")
 
-    build = simulate = simulate_from_prior = _refuse
+    build = simulate = simulate_from_prior = from_trace = _refuse
 
     def _shape_prior(self) -> Prior:
         return Normal(-0.35, 0.15)
@@ -63,6 +64,9 @@ class SizeBiasedAveraged(SizeBiasedContinuous):
         with np.errstate(all="ignore"):
             inside = np.where((prior.support[0] < shape) & (shape < prior.support[1]), np.exp(prior.logpdf(shape)), 0)
         return np.log((1 - _ANY_SHAPE) * inside + _ANY_SHAPE / np.ptp(_SHAPES))
+
+    def _log_prior(self, fit: Any) -> dict[str, np.ndarray]:
+        return super()._log_prior(fit) | {"shape": self._log_shape(flat(fit.posterior["shape"]))}
 
     def _belief(self, evidence: Evidence) -> Belief:
         varies = stretches(evidence).max() > 0

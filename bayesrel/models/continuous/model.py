@@ -12,24 +12,28 @@ from bayesrel.errors import InputError, Notice, check_choice, check_positive, ch
 from bayesrel.models import compat, mcmc
 from bayesrel.models.base import Model
 from bayesrel.models.checks import Check
-from bayesrel.models.continuous import checks
+from bayesrel.models.continuous import checks, predictive
 from bayesrel.models.continuous.access import EVEN, Access
 from bayesrel.models.continuous.fit import COUNTED_TO, ContinuousFit
 from bayesrel.models.continuous.likelihood import Tables
 from bayesrel.models.continuous.outlook import ContinuousOutlook
 from bayesrel.models.continuous.posterior import UNIFORMS, Belief, Table, lattice
-from bayesrel.models.continuous.rates import CUTOFFS, LOWEST_SHAPE, RATES, STEP
+from bayesrel.models.continuous.rates import CUTOFFS, LOWEST_SHAPE
 from bayesrel.models.continuous.simulate import found_later, simulate_log
-from bayesrel.models.draws import as_draws, choose_seed, flat
+from bayesrel.models.draws import as_draws, choose_seed
 from bayesrel.models.priors import LogUniform, Prior, Priors, Uniform
 from bayesrel.models.size_biased import SizeBiased
 from bayesrel.models.size_biased.evidence import Evidence
+from bayesrel.models.size_biased.predictive import observed
 from bayesrel.models.size_biased.simulate import phase_inputs
+from bayesrel.models.traces import Trace
 
 Values = dict[str, np.ndarray]
 
 _POINTS = 1000
 _HIGHEST_SHAPE = 10.0
+_OF_SCENARIO = ("reach", "late", "opening", "unsteadiness")
+_PREDICTIVE = 5  # random stream
 
 
 class SizeBiasedContinuous(Model):
@@ -76,15 +80,10 @@ class SizeBiasedContinuous(Model):
     def build(self, data: Log) -> Any:
         """A `pm.Model` of the shape, the cutoff and `found`, with each bug's rate summed out."""
         self.check_data(data)
-        tables, pm = Tables.of(self._paper()._evidence(data), Access.of(EVEN)), compat.pymc()
-        with pm.Model() as model:
-            shape, cutoff, found = (self.priors[name].to_pymc(name) for name in ("shape", "cutoff", "found"))
-            lowest = 1 + (RATES[0] == RATES) * (1 / (1 - pm.math.exp(-(1 + shape) * STEP)) - 1)
-            bugs = lowest * pm.math.exp(pm.math.maximum(shape * np.log(RATES) - cutoff * RATES, -300))
-            bugs = bugs * found / (tables.finding.sum(axis=0)[0] * bugs).sum()
-            each = pm.math.log((tables.histories[:, 0] * bugs).sum(axis=1))
-            pm.Potential("bugs", (tables.repeats * each).sum() - found)
-        return model
+        compat.pymc()
+        from bayesrel.models.continuous.marginal import marginal_model
+
+        return marginal_model(self._paper()._evidence(data), self.priors)
 
     def simulate(  # type: ignore[override]
         self,
@@ -137,24 +136,32 @@ class SizeBiasedContinuous(Model):
         return checks.replicated_detections(fit)
 
     def _fit_bayes(self, data: Log, engine: str, draws: int, seed: int) -> ContinuousFit:
-        evidence, groups = self._paper()._evidence(data), {}
-        if engine == "nuts":
-            trace, groups["sample_stats"] = mcmc.sample_nuts(self.build(data), draws, seed)
-            drawn = {name: flat(trace[name]) for name in ("shape", "cutoff", "found")}
-            drawn |= dict(
-                zip(("reach", "late", "opening", "unsteadiness"), np.outer([*EVEN[0], 0], np.ones(draws)), strict=True)
-            )
-            points = {name: values[:: max(draws // _POINTS, 1)] for name, values in drawn.items()}
-            diagnostics, notices = mcmc.chain_diagnostics(trace[list(self._reported)], groups["sample_stats"])
-        else:
-            belief = self._belief(evidence)
-            table = Table.covering(belief, Tables.of(evidence, Access.of(belief.scenarios)))
-            drawn = table.draw(np.random.default_rng(seed).random((draws, UNIFORMS)))
-            points = table.draw(lattice(_POINTS, UNIFORMS))
-            diagnostics, notices = mcmc.independent_diagnostics(draws), []
-        return self._completed(
-            ContinuousFit(self, data, groups, "bayes", engine, seed, diagnostics, notices), drawn, points
-        )
+        belief = self._belief(evidence := self._paper()._evidence(data))
+        table = Table.covering(belief, Tables.of(evidence, Access.of(belief.scenarios)))
+        fit = ContinuousFit(self, data, {}, "bayes", engine, seed, mcmc.independent_diagnostics(draws))
+        uniforms = np.random.default_rng(seed).random((draws, UNIFORMS))
+        return self._completed(fit, table.draw(uniforms), table.draw(lattice(_POINTS, UNIFORMS)))
+
+    def _fit_trace(self, data: Log, trace: Trace, engine: str, seed: int) -> ContinuousFit:
+        drawn = {name: trace.of_prior(name, prior) for name, prior in self.priors.items()}
+        drawn |= dict(zip(_OF_SCENARIO, np.outer([*EVEN[0], 0], np.ones(trace.size)), strict=True))
+        points = {name: values[:: max(trace.size // _POINTS, 1)] for name, values in drawn.items()}
+        fit = ContinuousFit(self, data, trace.groups, "bayes", engine, seed, *trace.verdict)
+        return self._completed(fit, drawn, points)
+
+    def _observed(self, fit: ContinuousFit) -> xr.Dataset:
+        return observed(fit._evidence)
+
+    def _predictive_groups(self, fit: ContinuousFit) -> dict[str, xr.Dataset]:
+        rng, evidence, drawn = fit.random_stream(_PREDICTIVE), fit._evidence, fit._values("working")
+        prior = self._belief(evidence).sample(rng, len(drawn["shape"]))
+        predicted, log_likelihood = predictive.tables(rng, evidence, drawn)
+        return {
+            "prior": _as_posterior({name: prior[name] for name in self._reported}),
+            "prior_predictive": predictive.tables(rng, evidence, prior)[0],
+            "posterior_predictive": predicted,
+            "log_likelihood": log_likelihood,
+        }
 
     def _completed(self, fit: ContinuousFit, drawn: Values, points: Values) -> ContinuousFit:
         """Add what follows from the parameters: the drift, the repairs, the unit of size and the totals."""

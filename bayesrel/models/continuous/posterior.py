@@ -33,6 +33,22 @@ class Belief:
     unsteadiness: dict[float, float]
     cells: tuple[int, int]
 
+    def sample(self, rng: np.random.Generator, count: int) -> dict[str, np.ndarray]:
+        """Draws from the prior, named as `Table.draw` names them."""
+        shapes, spreads = np.linspace(*self.shapes, 2001), np.array(list(self.unsteadiness.items()))
+        mass = special.softmax(self.log_shape(_middles(shapes)))
+        return {
+            "shape": np.interp(rng.random(count), np.r_[0, mass.cumsum()], shapes),
+            "cutoff": self.cutoff.sample(rng, count),
+            "found": self.found.sample(rng, count),
+            "unsteadiness": rng.choice(spreads[:, 0], count, p=spreads[:, 1]),
+        } | _named(rng.choice(self.scenarios, count, p=self.weights / self.weights.sum()))
+
+
+def _named(scenarios: np.ndarray) -> dict[str, np.ndarray]:
+    reach, late, opening, *past = scenarios.T
+    return {"reach": reach, "late": late, "opening": opening} | {f"reach_{at}": each for at, each in enumerate(past)}
+
 
 @dataclass(frozen=True)
 class Table:
@@ -89,17 +105,13 @@ class Table:
         ladder = np.exp(np.maximum(self.log_mass - self.log_mass.max(), -60)).cumsum()
         cell = np.minimum(np.searchsorted(ladder, uniforms[:, 0] * ladder[-1]), len(ladder) - 1)
         scenario, shape, cutoff, spread, scale = np.unravel_index(cell, self.log_mass.shape)
-        reach, late, opening, *past = self.belief.scenarios[scenario].T
         log_found = self.scales[spread, scale] + uniforms[:, 3] * (self.scales[spread, 1] - self.scales[spread, 0])
         return {
             "shape": self.shapes[shape] + uniforms[:, 1] * (self.shapes[1] - self.shapes[0]),
             "cutoff": np.exp(self.cutoffs[cutoff] + uniforms[:, 2] * (self.cutoffs[1] - self.cutoffs[0])),
             "found": np.exp(log_found),
-            "reach": reach,
-            "late": late,
-            "opening": opening,
             "unsteadiness": np.array(list(self.belief.unsteadiness))[spread],
-        } | {f"reach_{stretch}": values for stretch, values in enumerate(past)}
+        } | _named(self.belief.scenarios[scenario])
 
 
 def _middles(edges: np.ndarray) -> np.ndarray:

@@ -30,10 +30,21 @@ def density(shape: np.ndarray, cutoff: np.ndarray) -> np.ndarray:
 
 def hit_kernel(hits: np.ndarray, inputs: np.ndarray, exposure: float) -> np.ndarray:
     """The binomial chance of so many hits among so many inputs, at each node, as a log that peaks at 0."""
-    one_input = RATES / exposure
-    # Hits that were moved here from earlier phases can exceed the inputs.
-    log_chance = hits[:, None] * log_hit(one_input) - np.maximum(inputs - hits, 0)[:, None] * one_input
+    log_chance = _log_hits(hits, inputs, RATES / exposure)
     return (log_chance - log_chance.max(axis=1, keepdims=True)) * np.minimum(_MOST_HITS / hits, 1)[:, None]
+
+
+def hit_constant(hits: np.ndarray, inputs: np.ndarray, exposure: float) -> np.ndarray:
+    """What `hit_kernel` takes off. A peak that it widens keeps its area."""
+    share = hits / inputs
+    peak = special.xlogy(hits, share) + special.xlog1py(inputs - hits, -share)
+    at_nodes = _log_hits(hits, inputs, RATES / exposure).max(axis=1)
+    return np.where(hits > _MOST_HITS, peak + np.log(_MOST_HITS / hits) / 2, at_nodes)
+
+
+def _log_hits(hits: np.ndarray, inputs: np.ndarray, one_input: np.ndarray) -> np.ndarray:
+    # Hits that were moved here from earlier phases can exceed the inputs.
+    return hits[:, None] * log_hit(one_input) - np.maximum(inputs - hits, 0)[:, None] * one_input
 
 
 def chance_at_most(bugs: np.ndarray, known: np.ndarray, total: float, terms: int) -> float:

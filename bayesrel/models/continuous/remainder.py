@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from bayesrel.models.continuous.access import EVEN, Access
+from bayesrel.models.continuous.access import EVEN, Access, scenarios_of
 from bayesrel.models.continuous.likelihood import stretches
 from bayesrel.models.continuous.rates import RATES, density
 from bayesrel.models.size_biased.evidence import Evidence
@@ -19,10 +19,8 @@ class Remainder:
     """
 
     def __init__(self, values: Mapping[str, np.ndarray], evidence: Evidence) -> None:
-        past = sorted(name for name in values if name.startswith("reach_"))
-        rows = np.column_stack([values[name] for name in ("reach", "late", "opening", *past)])
-        scenarios, scenario = np.unique(rows, axis=0, return_inverse=True)
-        self.values, self.access, self.scenario = values, Access.of(scenarios), scenario.ravel()
+        scenarios, self.scenario = scenarios_of(values)
+        self.values, self.access = values, Access.of(scenarios)
         lengths = evidence.inputs / evidence.exposure
         self.phase_length = float(lengths[lengths > 0].mean())
         finding, walk = np.zeros(1), self.access.walk(lengths, stretches(evidence))

@@ -1,7 +1,9 @@
 """What all models of failure times and counts share: the search, the priors and the engines."""
 
+import inspect
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
@@ -11,11 +13,11 @@ from scipy import special
 from bayesrel.data import Data, FailureCounts, Failures, FailureTimes
 from bayesrel.data.base import SIMULATED
 from bayesrel.errors import InputError, Notice, check_choice, check_positive, check_whole
-from bayesrel.models import compat, importance, mcmc
+from bayesrel.models import compat, importance
 from bayesrel.models.base import Model
 from bayesrel.models.checks import Check
-from bayesrel.models.draws import as_draws, choose_seed, flat
-from bayesrel.models.growth import search
+from bayesrel.models.draws import as_draws, choose_seed
+from bayesrel.models.growth import observations, search
 from bayesrel.models.growth.checks import failure_checks
 from bayesrel.models.growth.fit import BayesFit, GrowthFit, MleFit
 from bayesrel.models.growth.ops import NUMPY, Array, Ops, Values, pymc_ops
@@ -24,7 +26,7 @@ from bayesrel.models.growth.parameters import Kind
 from bayesrel.models.growth.trend import laplace
 from bayesrel.models.outlook import Outlook, Silent
 from bayesrel.models.priors import Prior, Priors
-from bayesrel.models.storage import variable_name
+from bayesrel.models.traces import Trace
 
 STATUSES = {
     "converged": "",
@@ -35,6 +37,7 @@ STATUSES = {
     "failed": "The search found no optimum. There is no estimate.",
 }
 _BATCH_CELLS = 200_000
+_PREDICTIVE = 4  # random stream
 
 
 class GrowthModel(Model):
@@ -62,6 +65,10 @@ class GrowthModel(Model):
     def settings(self) -> dict[str, Any]:
         return {"priors": self.priors.to_dict()}
 
+    def _curve_argument(self, name: str, curve: Any) -> dict[str, Any]:
+        """The curve as an argument of the constructor, unless a subclass has settled it."""
+        return {name: curve} if name in inspect.signature(type(self)).parameters else {}
+
     def fit_type(self, method: str) -> type[GrowthFit]:
         return BayesFit if method == "bayes" else MleFit
 
@@ -76,6 +83,14 @@ class GrowthModel(Model):
     @abstractmethod
     def loglik(self, xp: Ops, p: Values, data: Any) -> Array:
         """With all its constants, and with the failure-free time at the end."""
+
+    @abstractmethod
+    def _log_terms(self, xp: Ops, p: Values, data: Any) -> Array:
+        """`loglik` in one term for each observation."""
+
+    @abstractmethod
+    def _replicate(self, rng: np.random.Generator, p: Values, data: Any) -> np.ndarray:
+        """The observations afresh, for each row. A failure that has not come by the end of testing is put there."""
 
     @abstractmethod
     def mean(self, p: Values, data: Any, t: np.ndarray) -> np.ndarray:
@@ -130,19 +145,23 @@ class GrowthModel(Model):
         return p
 
     def natural(self, xp: Ops, scaled: Values, data: Any) -> Values:
-        return {name: kind.natural(scaled[name], data) for name, kind in self.kinds.items()}
+        return {name: kind.natural(scaled[name], data) for name, kind in self.kinds.items() if name in scaled}
+
+    def _scaled(self, p: Values, data: Any) -> Values:
+        """The inverse of `natural`."""
+        return {name: kind.behind(p[name], data) for name, kind in self._sampled.items()}
+
+    @property
+    def _sampled(self) -> dict[str, Kind]:
+        """The parameters that a sampler moves."""
+        return self.kinds
 
     def at(self, x: np.ndarray, data: Any) -> Values:
         """Parameters for rows of search coordinates."""
-        scaled = {name: kind.scaled(x[:, [at]]) for at, (name, kind) in enumerate(self.kinds.items())}
-        return self.natural(NUMPY, scaled, data)
+        return self.natural(NUMPY, _scaled_at(self.kinds, x), data)
 
     def loglik_at(self, x: np.ndarray, data: Any) -> np.ndarray:
-        rows = max(_BATCH_CELLS // len(data.cumulative()[0]), 1)
-        with np.errstate(all="ignore"):
-            parts = [self.loglik(NUMPY, self.at(x[at : at + rows], data), data) for at in range(0, len(x), rows)]
-        values = np.concatenate(parts)
-        return np.where(np.isfinite(values), values, -np.inf)
+        return _in_batches(lambda rows: self.loglik(NUMPY, self.at(rows, data), data), x, data)
 
     @property
     def bounds(self) -> np.ndarray:
@@ -212,50 +231,111 @@ class GrowthModel(Model):
         return self.fit_type("mle")(self, data, groups, "mle", diagnostics=diagnostics, warnings=notices)
 
     def build(self, data: Failures) -> Any:
-        """A `pm.Model` with each parameter's scaled value as `NAME_scaled`."""
+        """A `pm.Model` of the observed `failures`. Each parameter follows from `NAME_scaled`, which has the prior."""
         self.check_data(data)
         pm = compat.pymc()
-        with pm.Model() as model:
-            scaled = {name: self.priors[name].to_pymc(variable_name(f"{name}_scaled")) for name in self.kinds}
+        with pm.Model(coords={dim: at.to_numpy() for dim, at in observations.observed(data).coords.items()}) as model:
+            scaled = {name: self.priors[name].to_pymc(f"{name}_scaled") for name in self._sampled}
             p = self.natural(pymc_ops(), scaled, data)
-            pm.Potential("failures", self.loglik(pymc_ops(), p, data))
-            for name, value in p.items():
-                pm.Deterministic(variable_name(name), value)
+            # The data hang on the named variables wherever they can, so that pm.do and predictions go through them.
+            named = {name: (value, pm.Deterministic(name, value)) for name, value in self.reported(p).items()}
+            self._add_data(p | {name: kept for name, (value, kept) in named.items() if value is p.get(name)}, data)
         return model
 
-    def _fit_bayes(self, data: Any, engine: str, draws: int, seed: int) -> GrowthFit:
-        rng, groups = np.random.default_rng(seed), {}
-        if engine == "nuts":
-            trace, groups["sample_stats"] = mcmc.sample_nuts(self.build(data), draws, seed)
-            scaled = {name: flat(trace[variable_name(f"{name}_scaled")])[:, None] for name in self.kinds}
-            p = self.natural(NUMPY, scaled, data)
-            diagnostics, notices = mcmc.chain_diagnostics(trace, groups["sample_stats"])
-        else:
-            with np.errstate(all="ignore"):
-                start = [kind.coordinate(self.priors[name].sample(rng, 1000)) for name, kind in self.kinds.items()]
-                x, log_weights = importance.weighted(
-                    rng,
-                    lambda x: self._log_posterior(x, data),
-                    np.clip(np.column_stack(start), -50, 50),
-                    max(3 * draws, 3000),
-                )
-            chosen, diagnostics, notices = importance.resample(rng, log_weights, draws)
-            p = self.at(x[chosen], data)
-        return self._bayes_fit(data, p, groups, engine, seed, diagnostics, notices)
+    def _add_data(self, p: Values, data: Any) -> None:
+        pm, xp, values = compat.pymc(), pymc_ops(), observations.observed(data)
+        from bayesrel.models import variables
 
-    def _log_posterior(self, x: np.ndarray, data: Any) -> np.ndarray:
-        priors = [kind.log_prior(self.priors[name], x[:, at]) for at, (name, kind) in enumerate(self.kinds.items())]
-        return np.nan_to_num(self.loglik_at(x, data) + sum(priors), nan=-np.inf, neginf=-np.inf)
+        log_terms, replicate = partial(self._log_terms, xp, data=data), partial(self._replicate, data=data)
+        variables.observed("failures", values.to_numpy(), p, log_terms, replicate, str(values.dims[0]))
+        if self._is_own("loglik"):
+            pm.Potential("own_loglik", self.loglik(xp, p, data) - log_terms(p).sum())
+
+    def _fit_bayes(self, data: Any, engine: str, draws: int, seed: int) -> GrowthFit:
+        rng = np.random.default_rng(seed)
+        with np.errstate(all="ignore"):
+            p, diagnostics, notices = self._importance(rng, data, draws)
+            p, more = self._completed(rng, p, data)
+        return self._bayes_fit(data, p, {}, engine, seed, diagnostics, notices + more)
+
+    def _fit_trace(self, data: Any, trace: Trace, engine: str, seed: int) -> GrowthFit:
+        scaled = {name: trace.of_prior(f"{name}_scaled", self.priors[name])[:, None] for name in self._sampled}
+        with np.errstate(all="ignore"):
+            p = self.natural(NUMPY, scaled, data)
+            trace.check_derived(self.reported(p))
+            p, more = self._completed(np.random.default_rng(seed), p, data)
+        diagnostics, notices = trace.verdict
+        return self._bayes_fit(data, p, trace.groups, engine, seed, diagnostics, notices + more)
+
+    def _importance(self, rng: np.random.Generator, data: Any, draws: int) -> tuple[Values, dict, list[Notice]]:
+        kinds = self._sampled
+
+        def values(x: np.ndarray) -> Values:
+            return self.natural(NUMPY, _scaled_at(kinds, x), data)
+
+        def log_posterior(x: np.ndarray) -> np.ndarray:
+            priors = [kind.log_prior(self.priors[name], x[:, at]) for at, (name, kind) in enumerate(kinds.items())]
+            loglik = _in_batches(lambda rows: self._sampled_loglik(values(rows), data), x, data)
+            return np.nan_to_num(loglik + sum(priors), nan=-np.inf, neginf=-np.inf)
+
+        start = np.column_stack([kind.coordinate(self.priors[name].sample(rng, 1000)) for name, kind in kinds.items()])
+        x, log_weights = importance.weighted(rng, log_posterior, np.clip(start, -50, 50), max(3 * draws, 3000))
+        chosen, diagnostics, notices = importance.resample(rng, log_weights, draws)
+        return values(x[chosen]), diagnostics, notices
+
+    def _sampled_loglik(self, p: Values, data: Any) -> np.ndarray:
+        return self.loglik(NUMPY, p, data)
+
+    def _completed(self, rng: np.random.Generator, p: Values, data: Any) -> tuple[Values, list[Notice]]:
+        """The draws with whatever was summed out, and warnings."""
+        return p, []
+
+    def _from_prior(self, rng: np.random.Generator, data: Any, size: Any) -> Values:
+        return self.natural(NUMPY, {name: self.priors[name].sample(rng, size) for name in self._sampled}, data)
+
+    def _log_prior(self, fit: GrowthFit) -> dict[str, np.ndarray]:
+        scaled = self._scaled(fit.values, fit.data).items()
+        return {name: self.kinds[name].log_density(self.priors[name], x[:, 0]) for name, x in scaled}
+
+    def _as_modelled(self, data: Any) -> Failures:
+        return data
+
+    def _observed(self, fit: GrowthFit) -> xr.Dataset:
+        return xr.Dataset({"failures": observations.observed(self._as_modelled(fit.data))})
+
+    def _predictive_groups(self, fit: GrowthFit) -> dict[str, xr.Dataset]:
+        rng, p, data = fit.random_stream(_PREDICTIVE), fit.values, self._as_modelled(fit.data)
+        prior = self._from_prior(rng, fit.data, next(iter(p.values())).shape)
+        tables = {
+            "log_likelihood": self._log_terms(NUMPY, p, data),
+            "posterior_predictive": self._replicate(rng, p, data),
+            "prior_predictive": self._replicate(rng, prior, data),
+        }
+        return observations.as_groups(tables, data) | {"prior": _as_dataset(self.reported(prior))}
 
     def _bayes_fit(
         self, data: Any, p: Values, groups: dict, engine: str, seed: int, diagnostics: dict, notices: list[Notice]
     ) -> GrowthFit:
-        for group, values in {"posterior": self.reported(p), "working": p}.items():
-            groups[group] = xr.Dataset({name: as_draws(column[:, 0]) for name, column in values.items()})
+        groups |= {"posterior": _as_dataset(self.reported(p)), "working": _as_dataset(p)}
         if not laplace(data).shows_growth:
             message = "The failure rate is not clearly falling, so the prior, not the data, bounds the bugs left."
             notices.append(Notice("no-growth", message))
         return self.fit_type("bayes")(self, data, groups, "bayes", engine, seed, diagnostics, notices)
+
+
+def _as_dataset(p: Values) -> xr.Dataset:
+    return xr.Dataset({name: as_draws(column[:, 0]) for name, column in p.items()})
+
+
+def _scaled_at(kinds: dict[str, Kind], x: np.ndarray) -> Values:
+    return {name: kind.scaled(x[:, [at]]) for at, (name, kind) in enumerate(kinds.items())}
+
+
+def _in_batches(loglik: Callable[[np.ndarray], np.ndarray], x: np.ndarray, data: Any) -> np.ndarray:
+    rows = max(_BATCH_CELLS // len(data.cumulative()[0]), 1)
+    with np.errstate(all="ignore"):
+        values = np.concatenate([loglik(x[at : at + rows]) for at in range(0, len(x), rows)])
+    return np.where(np.isfinite(values), values, -np.inf)
 
 
 def prior_design(design: dict[str, Any]) -> tuple[FailureTimes, int | None]:

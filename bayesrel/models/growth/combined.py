@@ -19,6 +19,7 @@ from bayesrel.models.growth.checks import failure_checks
 from bayesrel.models.growth.curves import Curve, GammaCurve, GoelOkumoto, LogLogistic, Pareto, Weibull
 from bayesrel.models.growth.fit import BayesFit, GrowthFit
 from bayesrel.models.growth.local_trend import LocalTrend
+from bayesrel.models.growth.observations import log_negative_binomial
 from bayesrel.models.growth.ops import NUMPY, Array, Ops, Values
 from bayesrel.models.growth.parameters import Kind
 from bayesrel.models.growth.poisson import GrowthCurve
@@ -116,7 +117,7 @@ class CombinedCurves(GrowthCurve):
         names = ", ".join(curve.name for curve in MEMBERS)
         raise InputError(f"{self.name} is a mixture, which cannot be built or simulated. Use one of {names}.")
 
-    build = simulate = simulate_from_prior = _refuse
+    build = simulate = simulate_from_prior = from_trace = _refuse
 
     def reported(self, p: Values) -> Values:
         return {"a": p["a"], "dispersion": 1 + p["excess"]}
@@ -134,6 +135,40 @@ class CombinedCurves(GrowthCurve):
     def _counts(self, rng: np.random.Generator, p: Values, expected: np.ndarray) -> np.ndarray:
         return super()._counts(rng, p, rng.gamma(np.clip(expected, 0, 1e15) / p["excess"]) * p["excess"])
 
+    def _as_modelled(self, data: Any) -> FailureCounts:
+        return pooled(data)
+
+    def _log_terms(self, xp: Ops, p: Values, data: Any) -> Array:
+        means = np.maximum(np.diff(self.mean(p, data, data.ends), prepend=0), 1e-300)
+        return log_negative_binomial(data.counts, means, means / p["excess"])
+
+    def _from_prior(self, rng: np.random.Generator, data: Any, size: Any) -> Values:
+        """The scale's prior is improper, so each curve is made to expect the failures that were found."""
+        members = np.sort(rng.integers(len(MEMBERS), size=size[0]))
+        counts = np.bincount(members, minlength=len(MEMBERS))
+        p = _columns([self._start(rng, *each) for each in zip(MEMBERS, counts, strict=True)], data)
+        p |= {"member": members[:, None], "excess": data.bugs_found / p.pop("concentration")}
+        p["a"] = data.bugs_found / self.curve.shape(NUMPY, data.exposure, p)
+        order = rng.permutation(size[0])
+        return {name: column[order] for name, column in p.items()}
+
+    def _log_prior(self, fit: GrowthFit) -> dict[str, np.ndarray]:
+        """`curves` is that of the parameters of whichever curve each draw follows."""
+        p, data = {name: column[:, 0] for name, column in fit.values.items()}, fit.data
+        so_far, of_curves = self.mean(fit.values, data, np.array([data.exposure]))[:, 0], np.zeros(len(p["a"]))
+        for number, curve in enumerate(MEMBERS):
+            rows = p["member"] == number
+            for kind, column in zip(curve.parameters.values(), _COLUMNS, strict=False):
+                of_curves[rows] += kind.log_density(kind.prior, kind.behind(p[column][rows], data))
+        excess = _EXCESS.log_density(self.priors["excess"], p["excess"] * (data.bugs_found + 1) / so_far)
+        return {"curves": of_curves, "excess": excess}
+
+    def _start(self, rng: np.random.Generator, curve: Curve, count: int) -> np.ndarray:
+        """Coordinates drawn from the prior."""
+        start = [np.log(self.priors["excess"].sample(rng, count))]
+        start += [kind.coordinate(kind.prior.sample(rng, count)) for kind in curve.parameters.values()]
+        return np.column_stack(start)
+
     def _log_posterior_of(self, curve: Curve, bins: FailureCounts, x: np.ndarray) -> np.ndarray:
         """Given their total, the counts are Dirichlet-multinomial, and the curve's scale sums out."""
         kinds = [_EXCESS, *curve.parameters.values()]
@@ -150,10 +185,8 @@ class CombinedCurves(GrowthCurve):
         rng, bins, results = np.random.default_rng(seed), pooled(data), []
         with np.errstate(all="ignore"):
             for curve in MEMBERS:
-                start = [np.log(self.priors["excess"].sample(rng, 1000))]
-                start += [kind.coordinate(kind.prior.sample(rng, 1000)) for kind in curve.parameters.values()]
                 density = partial(self._log_posterior_of, curve, bins)
-                results.append(importance.weighted(rng, density, np.column_stack(start), max(draws, 1500)))
+                results.append(importance.weighted(rng, density, self._start(rng, curve, 1000), max(draws, 1500)))
         log_weights = np.concatenate([weights - np.log(len(weights) * len(MEMBERS)) for _, weights in results])
         chosen, diagnostics, notices = importance.resample(rng, log_weights, draws)
         members = np.repeat(np.arange(len(MEMBERS)), [len(x) for x, _ in results])

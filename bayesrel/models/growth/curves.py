@@ -6,7 +6,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from bayesrel.errors import check_probability
+from bayesrel.errors import check_choice, check_probability
+from bayesrel.models import registry
 from bayesrel.models.growth.ops import Array, Ops, Values
 from bayesrel.models.growth.parameters import LOCATION, LOG_LOCATION, ODDS, RATE, SCALE, SHAPE, Kind
 
@@ -25,6 +26,10 @@ class Curve(ABC):
     finite = True
 
     def __init_subclass__(cls) -> None:
+        cls._register()
+
+    @classmethod
+    def _register(cls) -> None:
         if "name" in vars(cls):
             CURVES[cls.name] = cls
 
@@ -36,11 +41,18 @@ class Curve(ABC):
         """The logarithm of the derivative of `shape`."""
 
     def reported(self, p: Values) -> Values:
-        """The parameters as users know them, where that differs from how they are computed."""
+        """The parameters as users know them, where that differs from how they are computed. PyMC calls it too."""
         return p
 
     def from_reported(self, p: Values) -> Values:
         return p
+
+
+def curve_named(curve: str | type[Curve]) -> Curve:
+    if not isinstance(curve, str):
+        return curve()
+    known = {alias: CURVES[name] for alias, name in registry.ALIASES.items()} | CURVES
+    return known[check_choice("curve", curve, known)]()
 
 
 class GoelOkumoto(Curve):

@@ -51,8 +51,19 @@ class GapModel(GrowthModel):
         """The age at which gap i's cumulative hazard reaches `integral`."""
 
     def loglik(self, xp: Ops, p: Values, data: Any) -> Array:
+        return self._log_gaps(xp, p, data).sum(axis=-1) - self._tail(xp, p, data)[1].sum(axis=-1)
+
+    def _log_gaps(self, xp: Ops, p: Values, data: Any) -> Array:
         rate, integral = self.hazard(xp, p, np.arange(1.0, data.bugs_found + 1), data.gaps)
-        return (xp.log(rate) - integral).sum(axis=-1) - self._tail(xp, p, data)[1].sum(axis=-1)
+        return xp.log(rate) - integral
+
+    def _log_terms(self, xp: Ops, p: Values, data: Any) -> Array:
+        is_last = np.arange(1, data.bugs_found + 1) == data.bugs_found
+        return self._log_gaps(xp, p, data) - is_last * self._tail(xp, p, data)[1]
+
+    def _replicate(self, rng: np.random.Generator, p: Values, data: Any) -> np.ndarray:
+        integrals = rng.exponential(size=(len(next(iter(p.values()))), data.bugs_found))
+        return np.fmin(self.age(p, np.arange(1.0, data.bugs_found + 1), integrals).cumsum(axis=1), data.exposure)
 
     def _tail(self, xp: Ops, p: Values, data: Any, further: float = 0.0) -> tuple[Array, Array]:
         return self.hazard(xp, p, np.array([data.bugs_found + 1.0]), data.exposure - data.times[-1] + further)
@@ -129,11 +140,10 @@ class SchickWolverton(GapModel):
     def has_zero_gaps(self, data: Any) -> bool:
         return bool((data.gaps == 0).any())
 
-    def loglik(self, xp: Ops, p: Values, data: Any) -> Array:
+    def _log_gaps(self, xp: Ops, p: Values, data: Any) -> Array:
         order, zero = np.arange(1.0, data.bugs_found + 1), data.gaps == 0
-        rate, integral = self.hazard(xp, p, order[~zero], data.gaps[~zero])
-        short = xp.log(-xp.expm1(-self.hazard(xp, p, order[zero], data.resolution)[1])).sum(axis=-1)
-        return (xp.log(rate) - integral).sum(axis=-1) + short - self._tail(xp, p, data)[1].sum(axis=-1)
+        rate, integral = self.hazard(xp, p, order, np.where(zero, data.resolution, data.gaps))
+        return xp.where(zero, xp.log(-xp.expm1(-integral)), xp.log(rate) - integral)
 
 
 class MorandaGeometric(GapModel):

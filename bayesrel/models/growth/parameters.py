@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from bayesrel.models.priors import LogNormal, Normal, Prior
+from bayesrel.models.priors import LogNormal, LogUniform, Normal, Prior
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,20 @@ class Kind:
 
     def coordinate(self, scaled: np.ndarray) -> np.ndarray:
         return np.arcsinh(scaled) if self.signed else np.log(scaled)
+
+    def behind(self, natural: np.ndarray, data: Any) -> np.ndarray:
+        """The scaled value behind a parameter in the user's units, by bisection."""
+        x, step = np.zeros(np.shape(natural)), 64.0
+        for _ in range(55):
+            x, step = x + np.where(self.natural(self.scaled(x), data) < natural, step, -step), step / 2
+        return self.scaled(x)
+
+    def log_density(self, prior: Prior, scaled: np.ndarray) -> np.ndarray:
+        """For power-scaling: of the logarithm of a positive value, where a power widens a prior without moving it.
+
+        A log-uniform prior is flat there and has no powers, so it keeps the value's own scale, where they tilt it.
+        """
+        return prior.logpdf(scaled) + (0 if self.signed or isinstance(prior, LogUniform) else np.log(scaled))
 
     def log_prior(self, prior: Prior, x: np.ndarray) -> np.ndarray:
         value, (lower, upper) = self.scaled(x), prior.support

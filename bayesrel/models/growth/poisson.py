@@ -1,6 +1,5 @@
 """Failures as a Poisson process whose mean follows a growth curve."""
 
-import inspect
 from collections.abc import Mapping
 from functools import partial
 from typing import Any
@@ -9,11 +8,11 @@ import numpy as np
 from scipy import special
 
 from bayesrel.data import Failures, FailureTimes
-from bayesrel.errors import InputError, check_choice
+from bayesrel.errors import InputError
 from bayesrel.models import registry
-from bayesrel.models.growth import search
+from bayesrel.models.growth import observations, search
 from bayesrel.models.growth.base import GrowthModel, prior_design
-from bayesrel.models.growth.curves import CURVES, Curve
+from bayesrel.models.growth.curves import CURVES, Curve, curve_named
 from bayesrel.models.growth.ops import NUMPY, Array, Ops, Values
 from bayesrel.models.growth.parameters import Kind
 from bayesrel.models.growth.search import invert
@@ -27,8 +26,7 @@ _EXPECTED = Kind(lambda value, data: value, LogUniform(0.1, 1e7), (-10, 30))
 def log_detections(xp: Ops, curve: Any, p: Values, data: Failures) -> Array:
     """The sum over failures of the log slope at each, or of the log rise over its interval."""
     if isinstance(data, FailureTimes):
-        # Many curves have slope 0 or infinity at time 0.
-        return curve.log_slope(xp, np.maximum(data.times, data.resolution / 2), p).sum(axis=-1)
+        return curve.log_slope(xp, observations.moments(data), p).sum(axis=-1)
     rows = np.flatnonzero(data.counts)
     after, before = (curve.shape(xp, data.ends[at], p) for at in (rows, np.maximum(rows - 1, 0)))
     counts = data.counts[rows]
@@ -39,20 +37,18 @@ class GrowthCurve(GrowthModel):
     """A Poisson process with mean a × shape(t). `curve` is a name, such as "goel-okumoto", or a `Curve` class."""
 
     def __init__(self, curve: str | type[Curve] = "goel-okumoto", *, priors: Mapping[str, Any] | None = None) -> None:
-        self.curve = (CURVES[check_choice("curve", curve, CURVES)] if isinstance(curve, str) else curve)()
+        self.curve = curve_named(curve)
         self.name, self.finite = getattr(type(self), "name", self.curve.name), self.curve.finite
         self.kinds = {"a": _EXPECTED, **self.curve.parameters}
         super().__init__(priors=priors)
 
     def replace(self, **settings: Any) -> Any:
-        return type(self)(**self._curve_argument(type(self.curve)) | self.settings() | settings)
+        return type(self)(**self._curve_argument("curve", type(self.curve)) | self.settings() | settings)
 
     def settings(self) -> dict[str, Any]:
         # A subclass with a name of its own no longer says which curve it has.
-        return (self._curve_argument(self.curve.name) if hasattr(type(self), "name") else {}) | super().settings()
-
-    def _curve_argument(self, curve: Any) -> dict[str, Any]:
-        return {"curve": curve} if "curve" in inspect.signature(type(self)).parameters else {}
+        curve = self._curve_argument("curve", self.curve.name) if hasattr(type(self), "name") else {}
+        return curve | super().settings()
 
     def _classes(self) -> list[type]:
         return [type(self), type(self.curve)]
@@ -65,6 +61,9 @@ class GrowthCurve(GrowthModel):
         shape = self._curve(data).shape(xp, np.float64(data.exposure), p)
         return p | {"a": xp.where(shape > 1e-250, p["a"] / shape, np.nan)}
 
+    def _scaled(self, p: Values, data: Any) -> Values:
+        return super()._scaled(p, data) | {"a": self.mean(p, data, np.array([data.exposure]))}
+
     def reported(self, p: Values) -> Values:
         return self.curve.reported(p)
 
@@ -75,6 +74,19 @@ class GrowthCurve(GrowthModel):
         curve = self._curve(data)
         scale = data.bugs_found * xp.log(p["a"]) - p["a"] * curve.shape(xp, np.array([data.exposure]), p)
         return scale.sum(axis=-1) + log_detections(xp, curve, p, data)
+
+    def _log_terms(self, xp: Ops, p: Values, data: Any) -> Array:
+        curve, ends = self._curve(data), observations.stretch_ends(data)
+        means = p["a"] * observations.rises(curve.shape(xp, ends, p), len(ends))
+        if isinstance(data, FailureTimes):
+            return xp.log(p["a"]) + curve.log_slope(xp, observations.moments(data), p) - means
+        return observations.log_poisson(xp, data.counts, means)
+
+    def _replicate(self, rng: np.random.Generator, p: Values, data: Any) -> np.ndarray:
+        if not isinstance(data, FailureTimes):
+            return self._counts(rng, p, np.nan_to_num(np.diff(self.mean(p, data, data.ends), prepend=0)))
+        heights = rng.exponential(size=(len(p["a"]), data.bugs_found)).cumsum(axis=1)
+        return observations.times_at(heights, partial(self.mean, p, data), data.exposure)
 
     def _search(self, data: Any) -> search.Optimum:
         """The best scale expects as many failures as were found, so only the other parameters are searched."""
@@ -119,7 +131,7 @@ class GrowthCurve(GrowthModel):
 
     def simulate_from_prior(self, rng: np.random.Generator, **design: Any) -> tuple[dict[str, float], Failures]:
         span, intervals = prior_design(design)
-        p = self.natural(NUMPY, {name: prior.sample(rng) for name, prior in self.priors.items()}, span)
+        p = self._from_prior(rng, span, None)
         return self.reported(p), self._simulated(rng, p, span.exposure, intervals)
 
 

@@ -120,4 +120,5 @@ def sample_augmented(collapsed: Collapsed, draws: int, seed: int) -> tuple[xr.Da
             progressbar=False,
             compute_convergence_checks=False,
         )
-    return compat.group_of(trace, "posterior").drop_attrs(), compat.group_of(trace, "sample_stats").drop_attrs()
+    mcmc.check_complete(posterior := compat.group_of(trace, "posterior"), draws)
+    return posterior.drop_attrs(), compat.group_of(trace, "sample_stats").drop_attrs()

@@ -7,14 +7,15 @@ import numpy as np
 import xarray as xr
 from scipy import special
 
-from bayesrel.errors import Notice
+from bayesrel.errors import InputError, Notice
 from bayesrel.models import compat, mcmc
-from bayesrel.models.draws import as_draws, flat
+from bayesrel.models.draws import as_draws
 from bayesrel.models.priors import Priors
 from bayesrel.models.size_biased.exact import Collapsed
 from bayesrel.models.size_biased.population import Population
 from bayesrel.models.size_biased.sampled import Sampled, points_of
 from bayesrel.models.size_biased.sizes import SizeClasses, hazard
+from bayesrel.models.traces import Trace
 
 
 @dataclass(frozen=True)
@@ -44,30 +45,34 @@ def hmc(collapsed: Collapsed, priors: Priors, rng: np.random.Generator, draws: i
     return replace(_completed(rng, sampled, values), verdict=(diagnostics, notices))
 
 
-def nuts(collapsed: Collapsed, priors: Priors, rng: np.random.Generator, draws: int, seed: int) -> Draws:
-    compat.pymc()
-    from bayesrel.models.size_biased.marginal import marginal_model
-
-    trace, stats = mcmc.sample_nuts(marginal_model(collapsed, priors), draws, seed)
-    values = {name: flat(trace[name]) for name in ("r", "psi", "reach", "shape") if name in priors}
-    if is_sampled(priors):
-        return replace(_completed(rng, Sampled(collapsed, priors), values), groups={"sample_stats": stats})
-    return Draws(values, *_draw_unseen(rng, collapsed, values["r"], values["psi"]), {"sample_stats": stats})
-
-
 def augmented(collapsed: Collapsed, priors: Priors, rng: np.random.Generator, draws: int, seed: int) -> Draws:
     compat.pymc()
     from bayesrel.models.size_biased.augmented import sample_augmented
 
-    trace, stats = sample_augmented(collapsed, draws, seed)
-    found, size = collapsed.evidence.found, flat(trace["S"])
-    real = flat(trace["z"])[:, found:]
-    groups = {"sample_stats": stats, "found": xr.Dataset({"size": as_draws(size[:, :found], bug=np.arange(found))})}
-    population = Population.of_sizes(real * size[:, found:])
-    return Draws({name: flat(trace[name]) for name in ("r", "psi")}, real.sum(axis=1), population, groups)
+    return of_candidates(collapsed, Trace(*sample_augmented(collapsed, draws, seed)))
 
 
-ENGINES = {"exact": exact, "hmc": hmc, "nuts": nuts, "augmented": augmented}
+ENGINES = {"exact": exact, "hmc": hmc, "augmented": augmented}
+
+
+def of_marginal(collapsed: Collapsed, priors: Priors, rng: np.random.Generator, trace: Trace) -> Draws:
+    """From draws of the model with z and S summed out."""
+    shapes = {"r": (), "psi": (), "reach": (len(collapsed.evidence.inputs),), "shape": ()}
+    for name in ("reach", "shape"):
+        if name in trace and name not in priors:
+            raise InputError(f"This trace has {name!r}, which this model does not learn. Use the model that built it.")
+    values = {name: trace.of_prior(name, priors[name], *shape) for name, shape in shapes.items() if name in priors}
+    if is_sampled(priors):
+        return replace(_completed(rng, Sampled(collapsed, priors), values), groups=trace.groups)
+    return Draws(values, *_draw_unseen(rng, collapsed, values["r"], values["psi"]), trace.groups)
+
+
+def of_candidates(collapsed: Collapsed, trace: Trace) -> Draws:
+    """From draws of the published model."""
+    found, (z, size) = collapsed.evidence.found, (trace.draws(name, collapsed.inclusion.max_bugs) for name in "zS")
+    groups = trace.groups | {"found": xr.Dataset({"size": as_draws(size[:, :found], bug=np.arange(found))})}
+    values = {name: trace.draws(name, within=(0, 1)) for name in ("r", "psi")}
+    return Draws(values, z[:, found:].sum(axis=1), Population.of_sizes((z * size)[:, found:]), groups)
 
 
 def _completed(rng: np.random.Generator, sampled: Sampled, values: dict[str, np.ndarray]) -> Draws:

@@ -13,6 +13,7 @@ from bayesrel.models.size_biased.inclusion import Inclusion
 from bayesrel.models.size_biased.sizes import SizeClasses, hazard, log_hit, log_unseen
 
 _MANY_HITS = 450
+_THETAS, _MOST_NODES = 128, 8000  # for nodes made from draws
 
 
 def _log_terms(histories: np.ndarray, theta: float, size: np.ndarray, log_mass: np.ndarray) -> np.ndarray:
@@ -35,6 +36,7 @@ class Collapsed:
     size: Gamma
     r: Prior
     inclusion: Inclusion
+    drawn: tuple[np.ndarray, np.ndarray] | None = None  # r and ψ, from a model that may hold more than these terms
 
     @cached_property
     def classes(self) -> SizeClasses:
@@ -99,6 +101,8 @@ class Collapsed:
 
     @cached_property
     def nodes(self) -> Nodes:
+        if self.drawn is not None:
+            return self._nodes_of(*self.drawn)
         # The trapezoid rule needs few points unless the prior cuts the density off.
         every = slice(None, None, 2 if self.grid.weights[[0, -1]].max() < 1e-6 else 1)
         theta = np.logaddexp(0, self.grid.points[every])
@@ -109,6 +113,15 @@ class Collapsed:
         used, row = np.unique(np.nonzero(kept)[0], return_inverse=True)
         unseen = special.expit(logit_psi + log_p0[:, None])[kept]
         return Nodes(theta[used], row, unseen, weights[kept] / weights[kept].sum())
+
+    def _nodes_of(self, r: np.ndarray, psi: np.ndarray) -> Nodes:
+        """Draws with nearly the same r share one θ."""
+        order = np.argsort(r)
+        order = order[(every := -(-len(r) // _MOST_NODES)) // 2 :: every]
+        theta, row = hazard(r[order]), np.arange(len(order)) * min(_THETAS, len(order)) // len(order)
+        unseen = special.expit(special.logit(psi[order]) + self.log_p0(theta))
+        shared = np.exp(np.bincount(row, np.log(theta)) / np.bincount(row))
+        return Nodes(shared, row, unseen, np.full(len(row), 1 / len(row)))
 
     def chance_above(self, total: int) -> float:
         """P(N > total)."""

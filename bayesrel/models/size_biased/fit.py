@@ -1,6 +1,7 @@
 """What a size-biased fit says about the bugs that are left and about further testing."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -12,7 +13,7 @@ from bayesrel.data.base import frozen_array
 from bayesrel.errors import check_positive, check_probability
 from bayesrel.models.draws import as_draws, flat
 from bayesrel.models.quadrature import first_whole_number, pick
-from bayesrel.models.size_biased import predictive
+from bayesrel.models.size_biased.engines import ENGINES
 from bayesrel.models.size_biased.exact import Collapsed
 from bayesrel.models.size_biased.histories import Histories, Points
 from bayesrel.models.size_biased.log_fit import LogFit, Plan, thresholds_of
@@ -22,7 +23,7 @@ from bayesrel.models.size_biased.sampled import histories_of, points_of
 from bayesrel.models.size_biased.sizes import hazard, log_unseen
 
 MOST_INPUTS = 10**13
-SIZES, FUTURE, _PREDICTIVE = 1, 2, 3  # random streams
+SIZES, FUTURE = 1, 2  # random streams
 
 
 class SizeBiasedFit(LogFit):
@@ -120,19 +121,6 @@ class SizeBiasedFit(LogFit):
         later = log_unseen(collapsed.size, theta * (self._evidence.exposure + further))
         return unseen @ -np.expm1(later - collapsed.log_p0(theta))
 
-    def _arviz_groups(self) -> dict[str, xr.Dataset]:
-        rng, histories, inspected = self.random_stream(_PREDICTIVE), self.histories, self.model.found_by_inspection
-        total = flat(self.posterior["groups" if self._evidence.grouped else "N"]) - inspected
-        return {
-            **super()._arviz_groups(),
-            **predictive.prior_groups(
-                rng, histories, self.model.priors, self._collapsed.inclusion, self._draws, inspected
-            ),
-            "observed_data": predictive.observed(self._evidence),
-            "posterior_predictive": predictive.predicted(rng, histories, self.points, total, self._found_sizes),
-            "log_likelihood": predictive.log_likelihood(histories, self.points),
-        }
-
     @cached_property
     def histories(self) -> Histories:
         return histories_of(self._collapsed, self.model.priors)
@@ -143,7 +131,11 @@ class SizeBiasedFit(LogFit):
 
     @cached_property
     def _collapsed(self) -> Collapsed:
-        return self.model.collapsed(self._evidence, self.diagnostics["max_bugs"])
+        collapsed = self.model.collapsed(self._evidence, self.diagnostics["max_bugs"])
+        if self.engine in ENGINES:
+            return collapsed
+        # The grid knows nothing of terms that a user added in PyMC, so reliability then averages over the draws.
+        return replace(collapsed, drawn=(flat(self.posterior["r"]), flat(self.posterior["psi"])))
 
     @cached_property
     def _unseen(self) -> Population:
@@ -176,6 +168,10 @@ class SizeBiasedFit(LogFit):
             terms = collapsed.log_terms(self._theta[draws].mean())
             sizes[draws] = collapsed.classes.draw(rng, pick(rng, terms, np.tile(pattern, (len(draws), 1))))
         return sizes
+
+    @property
+    def _size_found(self) -> np.ndarray:
+        return self._found_sizes @ self.data.hits.sum(axis=1) if self._evidence.grouped else super()._size_found
 
     def _steps(self, future_inputs: Plan) -> list[tuple[int, int]]:
         """(inputs a phase, phases) steps. An open-ended plan goes in strides of 2% after its first hundred phases."""

@@ -7,7 +7,9 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
+from bayesrel.data.base import frozen_array
 from bayesrel.errors import InputError, check_positive, check_probability
 from bayesrel.models.base import Fit
 from bayesrel.models.draws import as_draws, flat, interval
@@ -72,6 +74,20 @@ class LogFit(Fit, ABC):
     def bugs_left(self, level: float = 0.95) -> dict[str, float]:
         """The interval of `remaining_bugs`."""
         return interval(self.remaining_bugs(), level)
+
+    def found_size(
+        self, future_inputs: Plan = None, *, future_phases: int | None = None, replicate: bool = False
+    ) -> xr.DataArray:
+        """A_j, the total size of the bugs found by each phase, over the same axes as `remaining_size`."""
+        left = self.remaining_size(future_inputs, future_phases=future_phases, replicate=replicate)
+        return (as_draws(self._size_found) + self.posterior["B"] - left).rename("found_size")
+
+    def reliability_by_threshold(self, epsilons: ArrayLike, further_inputs: ArrayLike) -> xr.DataArray:
+        """P(B ≤ ε) over each ε and each number of further inputs."""
+        sizes = frozen_array("epsilons", np.atleast_1d(epsilons), whole=False)
+        further = frozen_array("further_inputs", np.atleast_1d(further_inputs), whole=True)
+        chances = [[self.reliability(size, further_inputs=count) for count in further] for size in sizes]
+        return xr.DataArray(chances, {"epsilon": sizes, "further_inputs": further}, name="reliability")
 
     def reliability_by_phase(
         self,
@@ -145,6 +161,10 @@ class LogFit(Fit, ABC):
     @property
     def mean_inputs(self) -> int:
         return max(round(self._evidence.inputs.mean()), 1)
+
+    @property
+    def _size_found(self) -> np.ndarray:
+        return self._found_sizes.sum(axis=1)
 
     @property
     def _computed(self) -> bool:

@@ -1,6 +1,7 @@
 """Declaring, fitting and simulating the size-biased model."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -14,23 +15,25 @@ from bayesrel.models import compat, mcmc
 from bayesrel.models.base import Model
 from bayesrel.models.cap import CUT_OFF, cap_notice
 from bayesrel.models.checks import Check
-from bayesrel.models.draws import choose_seed
+from bayesrel.models.draws import choose_seed, flat
 from bayesrel.models.priors import Beta, Gamma, LogitUniform, LogUniform, Prior, Priors, Uniform
-from bayesrel.models.size_biased import simulate
+from bayesrel.models.size_biased import predictive, simulate
 from bayesrel.models.size_biased.checks import log_checks, predictive_checks, replicated_detections
-from bayesrel.models.size_biased.engines import ENGINES, Draws, is_sampled
+from bayesrel.models.size_biased.engines import ENGINES, Draws, is_sampled, of_candidates, of_marginal
 from bayesrel.models.size_biased.evidence import Evidence
 from bayesrel.models.size_biased.exact import Collapsed
 from bayesrel.models.size_biased.fit import SizeBiasedFit
 from bayesrel.models.size_biased.inclusion import Inclusion
 from bayesrel.models.size_biased.outlook import LogOutlook
-from bayesrel.models.size_biased.predictive import as_dataset
 from bayesrel.models.size_biased.sampled import Sampled, mass_above
 from bayesrel.models.size_biased.sampled_fit import SampledFit
 from bayesrel.models.size_biased.sizes import hazard, with_shape
+from bayesrel.models.traces import FROM_TRACE, Trace
 
 LARGEST_CAP = 10**7
 _INPUTS = 2000
+_PREDICTIVE = 3  # random stream
+_OF_CANDIDATES = f"{FROM_TRACE}-augmented"  # the engine of a fit from a user's draws of z and S
 _FLAT = Beta(1, 1)
 _LEARNED_SHAPE = Notice(
     "learned-shape",
@@ -114,6 +117,10 @@ class SizeBiased(Model):
     def fit_type(self, method: str) -> type[SizeBiasedFit]:
         return SampledFit if is_sampled(self.priors) else SizeBiasedFit
 
+    def _saved_fit_type(self, method: str, engine: str | None) -> type[SizeBiasedFit]:
+        """A user's terms on z or S are in no formula, so the future is then drawn."""
+        return SampledFit if engine == _OF_CANDIDATES else self.fit_type(method)
+
     def _outlook(self, fit: SizeBiasedFit) -> LogOutlook:
         return LogOutlook(fit)
 
@@ -137,7 +144,10 @@ class SizeBiased(Model):
         return Sampled(collapsed, priors).log_evidence(rng) - Sampled(collapsed, plain).log_evidence(rng)
 
     def build(self, data: Log, engine: str = "nuts") -> Any:
-        """A `pm.Model`: of r and ψ with z and S summed out, or for "augmented" with z, λ and S as published."""
+        """A `pm.Model`: of r and ψ with z and S summed out, or for "augmented" with z, λ and S as published.
+
+        ψ is the expected share of `max_bugs`, so give that if a term of yours is about the number of bugs.
+        """
         self.check_data(data)
         check_choice("engine with a PyMC model", engine, self.engines[1:])
         collapsed = self._settle_cap(self._evidence(data))[0]
@@ -230,14 +240,55 @@ class SizeBiased(Model):
         collapsed, notices = self._settle_cap(self._evidence(data))
         rng = np.random.default_rng(seed)
         drawn = ENGINES[engine](collapsed, self.priors, rng, draws, seed)
-        groups = self._posterior_groups(rng, data, collapsed.evidence, drawn) | drawn.groups
-        diagnostics, faults = drawn.verdict or mcmc.chain_diagnostics(groups["posterior"], groups["sample_stats"])
-        notices += self._judge_cap(collapsed.inclusion, drawn) + faults + self._data_notices(data, collapsed.evidence)
-        notices += _edge_notices(collapsed, drawn.values["r"]) + [_LEARNED_SHAPE] * self.learn_shape
+        return self._fit_of(rng, data, collapsed, drawn, engine, seed, notices)
+
+    def _fit_trace(self, data: Log, trace: Trace, engine: str, seed: int) -> SizeBiasedFit:
+        (collapsed, notices), rng = self._settle_cap(self._evidence(data)), np.random.default_rng(seed)
+        if "z" in trace and "S" in trace and not is_sampled(self.priors):
+            trace.check_data(
+                xr.Dataset({"y": ("candidate", np.pad(collapsed.evidence.hits, (0, collapsed.inclusion.spare)))})
+            )
+            drawn, engine = of_candidates(collapsed, trace), _OF_CANDIDATES
+        else:
+            drawn = of_marginal(collapsed, self.priors, rng, trace)
+        cap = collapsed.inclusion.max_bugs
+        # The cap was chosen without the user's terms, which may press N against it.
+        if not (notices or self.max_bugs) and (collapsed.evidence.found + drawn.unseen > 0.9 * cap).mean() > CUT_OFF:
+            notices = [cap_notice(cap, 1.0, given=False)]
+        return self._fit_of(rng, data, collapsed, replace(drawn, verdict=trace.verdict), engine, seed, notices)
+
+    def _fit_of(
+        self,
+        rng: np.random.Generator,
+        log: Log,
+        collapsed: Collapsed,
+        drawn: Draws,
+        engine: str,
+        seed: int,
+        of_the_cap: list[Notice],
+    ) -> SizeBiasedFit:
+        groups = self._posterior_groups(rng, log, collapsed.evidence, drawn) | drawn.groups
+        diagnostics, faults = drawn.verdict or mcmc.chain_diagnostics(groups["posterior"], xr.Dataset())
+        notices = (of_the_cap or self._judge_cap(collapsed.inclusion, drawn)) + faults
+        notices += self._data_notices(log, collapsed.evidence) + _edge_notices(collapsed, drawn.values["r"])
+        notices += [_LEARNED_SHAPE] * self.learn_shape
         diagnostics["max_bugs"] = collapsed.inclusion.max_bugs
-        fit = self.fit_type("bayes")(self, data, groups, "bayes", engine, seed, diagnostics, notices)
-        fit._collapsed = collapsed  # with its grid, which a loaded fit computes again
+        fit = self._saved_fit_type("bayes", engine)(self, log, groups, "bayes", engine, seed, diagnostics, notices)
+        if engine in ENGINES:
+            fit._collapsed = collapsed  # with its grid, which a loaded fit computes again
         return fit
+
+    def _observed(self, fit: SizeBiasedFit) -> xr.Dataset:
+        return predictive.observed(fit._evidence)
+
+    def _predictive_groups(self, fit: SizeBiasedFit) -> dict[str, xr.Dataset]:
+        rng, histories, inspected = fit.random_stream(_PREDICTIVE), fit.histories, self.found_by_inspection
+        total = flat(fit.posterior["groups" if fit._evidence.grouped else "N"]) - inspected
+        return {
+            **predictive.prior_groups(rng, histories, self.priors, fit._collapsed.inclusion, len(total), inspected),
+            "posterior_predictive": predictive.predicted(rng, histories, fit.points, total, fit._found_sizes),
+            "log_likelihood": predictive.log_likelihood(histories, fit.points),
+        }
 
     def _posterior_groups(
         self, rng: np.random.Generator, log: Log, evidence: Evidence, drawn: Draws
@@ -252,7 +303,7 @@ class SizeBiased(Model):
             }
         else:
             totals = {"N": known + unseen}
-        posterior = as_dataset(totals | drawn.values | {"B": population.total_size(draws)})
+        posterior = predictive.as_dataset(totals | drawn.values | {"B": population.total_size(draws)})
         return {"posterior": posterior, "unseen": population.to_dataset()}
 
     def _data_notices(self, log: Log, evidence: Evidence) -> list[Notice]:

@@ -14,9 +14,36 @@ from bayesrel.models.size_biased.sampled import points_of
 from bayesrel.models.size_biased.sizes import log_hit
 
 
-def _finding_inputs(evidence: Evidence) -> np.ndarray:
+def finding_inputs(evidence: Evidence) -> np.ndarray:
     """The inputs of the phase that found each bug. Hits moved there from earlier phases can exceed them."""
     return np.maximum(evidence.own_inputs[np.arange(evidence.found), evidence.phase], evidence.hits)
+
+
+def log_orders(evidence: Evidence) -> np.ndarray:
+    """The log of the ways in which each bug's hits could fall among those inputs."""
+    inputs = finding_inputs(evidence)
+    return -np.log1p(inputs) - special.betaln(evidence.hits + 1, inputs - evidence.hits + 1)
+
+
+def draw_hits(rng: np.random.Generator, evidence: Evidence, one_input: np.ndarray) -> np.ndarray:
+    """Each found bug's hits, given its hazard by draw and bug, and that its phase found it."""
+    inputs = finding_inputs(evidence)
+    misses_first = np.floor(-np.log1p(rng.random(one_input.shape) * np.expm1(-one_input * inputs)) / one_input)
+    return 1 + rng.binomial(np.maximum(inputs - 1 - misses_first.astype(np.int64), 0), -np.expm1(-one_input))
+
+
+def hits_given_phase(rng: np.random.Generator, histories: Histories, point: Points) -> np.ndarray:
+    """The same at one point, with each bug's size drawn afresh among those that its phase would find."""
+    (rows, occasion), theta = histories.occasions, point.theta[:, None]
+    alive = histories._log_alive(point, rows, histories._stretches(point)[2])[:, 0, 1:]
+    found = alive + log_hit(np.maximum(rows.inputs, 1)[:, None] * theta * histories.classes.size)
+    return draw_hits(rng, histories.evidence, theta * histories.classes.draw(rng, pick(rng, found, occasion)))
+
+
+def new_bugs(rng: np.random.Generator, histories: Histories, points: Points, total: np.ndarray) -> np.ndarray:
+    """By draw and phase, from `total` bugs."""
+    chances = histories.finding_chances(points, (1,))[..., 0] * (1 - 1e-12)
+    return rng.multinomial(total, np.column_stack([chances, 1 - chances.sum(axis=1)]))[:, :-1]
 
 
 def as_dataset(values: dict[str, np.ndarray]) -> xr.Dataset:
@@ -42,16 +69,11 @@ def predicted(
     rng: np.random.Generator, histories: Histories, points: Points, total: np.ndarray, sizes: np.ndarray
 ) -> xr.Dataset:
     """Each found bug's hits, given its size and that its phase found it; and new bugs by phase from `total` bugs."""
-    evidence, exposure = histories.evidence, points.theta[:, None] * sizes
-    inputs = _finding_inputs(evidence)
-    misses_first = np.floor(-np.log1p(rng.random(sizes.shape) * np.expm1(-exposure * inputs)) / exposure)
-    hits = 1 + rng.binomial(np.maximum(inputs - 1 - misses_first.astype(np.int64), 0), -np.expm1(-exposure))
-    data = xr.Dataset({"hits": as_draws(hits, bug=evidence.names)})
+    evidence = histories.evidence
+    data = xr.Dataset({"hits": as_draws(draw_hits(rng, evidence, points.theta[:, None] * sizes), bug=evidence.names)})
     if evidence.grouped:  # each group has its own inputs, so there is no common law for the phase that finds one
         return data
-    chances = histories.finding_chances(points, (1,))[..., 0] * (1 - 1e-12)
-    new_bugs = rng.multinomial(total, np.column_stack([chances, 1 - chances.sum(axis=1)]))[:, :-1]
-    return data.merge(as_dataset({"new_bugs": new_bugs}))
+    return data.merge(as_dataset({"new_bugs": new_bugs(rng, histories, points, total)}))
 
 
 def prior_groups(
@@ -72,8 +94,7 @@ def prior_groups(
 
 def log_likelihood(histories: Histories, points: Points) -> xr.Dataset:
     """The log probability of each found bug's history, given the parameters and that it was found."""
-    evidence, inputs = histories.evidence, _finding_inputs(histories.evidence)
-    orders = -np.log1p(inputs) - special.betaln(evidence.hits + 1, inputs - evidence.hits + 1)
+    evidence, orders = histories.evidence, log_orders(histories.evidence)
     rows = np.hstack([special.logsumexp(histories.log_terms(block), axis=2) for block in histories.blocks(points)]).T
     history = rows[:, histories.pattern] + np.log(points.reach[:, evidence.phase])
     return xr.Dataset({"hits": as_draws(orders + history - log_hit(-rows[:, -1:]), bug=evidence.names)})

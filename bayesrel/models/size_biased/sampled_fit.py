@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from bayesrel.data.base import frozen_array
 from bayesrel.errors import check_positive, check_probability
+from bayesrel.models.draws import flat
 from bayesrel.models.quadrature import pick
 from bayesrel.models.size_biased.fit import FUTURE, MOST_INPUTS, SIZES, SizeBiasedFit
 from bayesrel.models.size_biased.log_fit import Plan, thresholds_of
@@ -69,6 +70,8 @@ class SampledFit(SizeBiasedFit):
 
     @cached_property
     def _found_sizes(self) -> np.ndarray:
+        if "found" in self.groups:
+            return flat(self.groups["found"]["size"])
         rng, histories, parts = self.random_stream(SIZES), self.histories, []
         for block in histories.blocks(self.points):
             terms = histories.log_terms(block)[:-1, :, 1:]

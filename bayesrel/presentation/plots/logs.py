@@ -126,11 +126,32 @@ def reliability(fit: LogFit, plans: Plans = None, *, ax: Axes = None, **goal: An
     return _now(ax, fit)
 
 
+def reliability_by_threshold(
+    fit: LogFit, epsilons: Sequence[float], further_inputs: Sequence[int], *, ax: Axes = None
+) -> Axes:
+    """The chance that the remaining size is at most each ε: now, as a line, and after each number of further inputs."""
+    style.require(hasattr(fit, "remaining_size"), "reliability_by_threshold", "a size-biased fit")
+    from matplotlib import colormaps
+
+    further = np.atleast_1d(further_inputs).tolist()
+    table, width = fit.reliability_by_threshold(epsilons, [0, *further]).to_numpy(), 0.8 / max(len(further), 1)
+    at = np.arange(1, len(table) + 1)
+    ax = style.axes(ax, "Reliability by threshold", "acceptable remaining size", "chance that the goal holds")
+    for step, count in enumerate(further, 1):
+        shade = colormaps["Blues"](0.2 + 0.6 * step / len(further))
+        ax.bar(at - 0.4 + (step - 0.5) * width, table[:, step], width, color=shade, label=number(count))
+    ax.hlines(table[:, 0], at - 0.45, at + 0.45, color=RED, ls=":", label="none")
+    style.name_ticks(ax, [number(size) for size in np.atleast_1d(epsilons)])
+    style.percent_ticks(ax)
+    return style.finished(ax, title="further inputs", title_fontsize=8.5, loc="center left", bbox_to_anchor=(1, 0.5))
+
+
 def sensitivity(answer: Figures, quantity: str = "remaining_bugs", *, ax: Axes = None) -> Axes:
     """N, remaining_bugs, failure_probability or stopping_phase under each size prior of `bayesrel.sensitivity`."""
-    style.require("priors" in getattr(answer, "facts", {}), "sensitivity", "the answer of bayesrel.sensitivity")
+    rows = getattr(answer, "facts", {}).get("priors")
+    style.require(rows and "size_shape" in rows[0], "sensitivity", "the answer of bayesrel.sensitivity for a log")
     check_choice("quantity", quantity, SENSITIVE)
-    rows, name = answer.facts["priors"], quantity.replace("_", " ")
+    name = quantity.replace("_", " ")
     ax = style.axes(ax, f"{name[0].upper()}{name[1:]} by size prior", "shape of the size prior", name)
     for fits, look in ((True, {"color": BLUE, "marker": "o"}), (False, {"color": RED, "marker": "x"})):
         shown = {at: row[quantity] for at, row in enumerate(rows, 1) if row["fits_the_log"] == fits and row[quantity]}

@@ -49,7 +49,7 @@ class _OneStep(Finding):
             return {}
         estimates = [(name, value["estimate"]) for name, value in self.fit.parameters().items()]
         title = f"Model {self.fit.model.name} ({self.fit.status}, log-likelihood {self.fit.loglik:.3f})"
-        return {title: pd.DataFrame(estimates, columns=["parameter", "estimate"])}
+        return {title: pd.DataFrame(estimates, columns=["parameter", "estimate"])} if estimates else {}
 
     def pictures(self) -> list[Picture]:
         return [partial(plots.bounds, self.fit, self.length)]
@@ -104,7 +104,8 @@ class Bounds(_OneStep):
             *[f"{opening} chance of no failure in {ahead} is {passing}."] * (not already_said),
             f"The expected number of {what} is {between(*map(number, self.fit.mean(self._period)))}; with at least "
             f"{stated(self.level)} probability it will be {number(lower)} to {number(upper)}.",
-            "The bounds allow for doubt about the prior, but take the estimated growth as known.",
+            "The bounds allow for doubt about the prior, but take "
+            + ("the estimated growth as known." if self.fit.parameters() else "the failure rate as steady."),
         ]
 
     def tables(self) -> Tables:

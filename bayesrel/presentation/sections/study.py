@@ -45,7 +45,8 @@ class Study(Section):
         if errors:
             message = (
                 f"{errors.total():,} of {counted(total, 'replicate')} failed. They are left out of bias, CV, coverage "
-                f"and stopping phases, which may flatter them. The commonest cause: {errors.most_common(1)[0][0]}"
+                f"and stopping phases, which may flatter them. The commonest cause: {errors.most_common(1)[0][0]} "
+                "Once that is put right, --retry-failed runs them again."
             )
             notices.append(Notice("replicates-failed", message))
         if codes := sum((Counter(scenario["fit_warnings"]) for scenario in summary), Counter()):

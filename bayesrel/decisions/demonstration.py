@@ -1,0 +1,221 @@
+"""Showing that a steady failure rate is low enough: with a fixed amount of testing, or by Wald's sequential test."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+from scipy import special
+
+from bayesrel.data import Data, DetectionLog, FailureCounts, FailureTimes, RunCounts
+from bayesrel.errors import InputError, check_positive, check_probability, check_whole
+from bayesrel.models.growth.trend import laplace
+from bayesrel.models.priors import Beta, Gamma, Uniform, as_prior
+from bayesrel.models.quadrature import first_whole_number
+
+_MOST_RUNS = 10**15
+_RISING = 0.95  # Laplace's p-value from which the rate counts as rising
+
+
+class Trials(ABC):
+    """How failures come. A rate is the failures to be expected in one unit of testing."""
+
+    in_runs: ClassVar[bool]
+    prior: str
+
+    @abstractmethod
+    def check_rate(self, name: str, rate: float) -> float: ...
+
+    @abstractmethod
+    def confidence(self, rate: float, tested: float, failures: int) -> float:
+        """The chance of more failures than these, were the rate this high."""
+
+    @abstractmethod
+    def bound(self, target: float, tested: float, failures: int) -> float:
+        """The rate at which `confidence` is the target."""
+
+    @abstractmethod
+    def needed(self, rate: float, target: float, failures: int) -> float:
+        """The least testing with which `confidence` reaches the target."""
+
+    @abstractmethod
+    def belief(self, rate: float, tested: float, failures: int) -> float:
+        """The posterior chance that the rate is at most this."""
+
+    @abstractmethod
+    def believed_bound(self, target: float, tested: float, failures: int) -> float: ...
+
+    @abstractmethod
+    def believed_needed(self, rate: float, target: float, failures: int) -> float: ...
+
+    @abstractmethod
+    def evidence(self, good: float, bad: float) -> tuple[float, float]:
+        """What a failure adds to the log-likelihood ratio of bad to good, and what a unit of testing takes off."""
+
+
+class Runs(Trials):
+    """Each run fails with one chance. The prior is a Beta, by default Jeffreys's."""
+
+    in_runs = True
+
+    def __init__(self, prior: Any = None) -> None:
+        chosen = Beta(0.5, 0.5) if prior is None else Beta(1, 1) if as_prior(prior) == Uniform() else as_prior(prior)
+        if not isinstance(chosen, Beta):
+            raise InputError("For runs, the prior is on the chance that one fails. Give a Beta, such as 'Beta(1, 99)'.")
+        self._failed, self._passed, self.prior = chosen.alpha, chosen.beta, f"Beta({chosen.alpha:g}, {chosen.beta:g})"
+
+    def check_rate(self, name: str, rate: float) -> float:
+        return check_probability(name, rate)
+
+    def confidence(self, rate: float, tested: float, failures: int) -> float:
+        return float(special.betainc(failures + 1, tested - failures, rate)) if tested > failures else 0.0
+
+    def bound(self, target: float, tested: float, failures: int) -> float:
+        return float(special.betaincinv(failures + 1, tested - failures, target)) if tested > failures else 1.0
+
+    def needed(self, rate: float, target: float, failures: int) -> float:
+        return self._fewest(self.confidence, rate, target, failures)
+
+    def belief(self, rate: float, tested: float, failures: int) -> float:
+        return float(special.betainc(self._failed + failures, self._passed + tested - failures, rate))
+
+    def believed_bound(self, target: float, tested: float, failures: int) -> float:
+        return float(special.betaincinv(self._failed + failures, self._passed + tested - failures, target))
+
+    def believed_needed(self, rate: float, target: float, failures: int) -> float:
+        return self._fewest(self.belief, rate, target, failures)
+
+    def evidence(self, good: float, bad: float) -> tuple[float, float]:
+        passing = float(np.log1p(-good) - np.log1p(-bad))
+        return float(np.log(bad / good)) + passing, passing
+
+    @staticmethod
+    def _fewest(chance: Any, rate: float, target: float, failures: int) -> float:
+        passes = first_whole_number(lambda n: chance(rate, failures + n, failures) >= target, 1000, _MOST_RUNS)
+        return np.inf if passes is None else failures + passes
+
+
+class Time(Trials):
+    """Failures are a Poisson process, watched for a set time. The prior is a Gamma, by default Jeffreys's."""
+
+    in_runs = False
+
+    def __init__(self, prior: Any = None) -> None:
+        if prior is not None and not isinstance(prior := as_prior(prior), Gamma):
+            raise InputError("For time, the prior is on the failure rate. Give a Gamma, such as 'Gamma(1, 500)'.")
+        self._failed, self._tested = (prior.shape, prior.rate) if prior else (0.5, 0.0)
+        self.prior = f"Gamma({self._failed:g}, {self._tested:g})"
+
+    def check_rate(self, name: str, rate: float) -> float:
+        return check_positive(name, rate)
+
+    def confidence(self, rate: float, tested: float, failures: int) -> float:
+        return float(special.gammainc(failures + 1, rate * tested))
+
+    def bound(self, target: float, tested: float, failures: int) -> float:
+        return float(special.gammaincinv(failures + 1, target)) / tested
+
+    def needed(self, rate: float, target: float, failures: int) -> float:
+        return self.bound(target, rate, failures)
+
+    def belief(self, rate: float, tested: float, failures: int) -> float:
+        return float(special.gammainc(self._failed + failures, rate * (self._tested + tested)))
+
+    def believed_bound(self, target: float, tested: float, failures: int) -> float:
+        return float(special.gammaincinv(self._failed + failures, target)) / (self._tested + tested)
+
+    def believed_needed(self, rate: float, target: float, failures: int) -> float:
+        return max(float(special.gammaincinv(self._failed + failures, target)) / rate - self._tested, 0.0)
+
+    def evidence(self, good: float, bad: float) -> tuple[float, float]:
+        return float(np.log(bad / good)), bad - good
+
+
+@dataclass(frozen=True)
+class Record:
+    """The testing done and the failures so far, at each moment at which they are known."""
+
+    tested: np.ndarray
+    failures: np.ndarray
+    in_runs: bool
+    is_rising: bool = False
+    is_falling: bool = False
+
+    @classmethod
+    def of_totals(cls, tested: float, failures: int, in_runs: bool) -> "Record":
+        tested = check_whole("runs", tested, 1) if in_runs else check_positive("time", tested)
+        if in_runs and failures > tested:
+            raise InputError(f"{failures:,} failures cannot come from {tested:,} runs. Check --failures and --runs.")
+        return cls(np.array([tested]), np.array([failures]), in_runs)
+
+    @classmethod
+    def of(cls, data: Data) -> "Record":
+        if isinstance(data, DetectionLog):  # an input that hits two bugs counts twice, which errs on the safe side
+            tested = data.inputs > 0
+            failing = np.minimum(data.hits.sum(axis=0), data.inputs)
+            series: Any = FailureCounts(failing[tested], data.inputs[tested].cumsum())
+        elif isinstance(data, RunCounts | FailureTimes | FailureCounts):
+            series = data.to_times() if isinstance(data, RunCounts) else data
+        else:
+            raise InputError("A grouped log has no common measure of testing. Give --runs and --failures instead.")
+        (moments, failures), in_runs = series.cumulative(), isinstance(data, DetectionLog | RunCounts)
+        if isinstance(series, FailureTimes):  # the moment before each failure is known too
+            moments = np.r_[np.column_stack([series.times - in_runs, series.times]).ravel(), series.exposure]
+            failures = (np.arange(len(moments)) + 1) // 2
+        trend = laplace(series)
+        return cls(moments, failures, in_runs, bool(trend.p_value > _RISING), trend.shows_growth)
+
+    @property
+    def totals(self) -> tuple[float, int]:
+        return self.tested[-1].item(), int(self.failures[-1])
+
+
+@dataclass(frozen=True)
+class Sequential:
+    """Wald's test of a `good` rate against a `bad` one, with the risks of rejecting the good and accepting the bad."""
+
+    trials: Trials
+    good: float
+    bad: float
+    producer_risk: float
+    consumer_risk: float
+
+    def __post_init__(self) -> None:
+        if self.trials.check_rate("The good rate", self.good) >= self.trials.check_rate("The bad rate", self.bad):
+            raise InputError("--sequential takes the good failure rate first, then a higher bad one, such as 0.01,0.1.")
+        if sum(check_probability("A risk", risk) for risk in (self.producer_risk, self.consumer_risk)) >= 1:
+            raise InputError("The two risks must add up to less than 1. Give ones such as 0.05,0.1.")
+
+    @property
+    def lines(self) -> dict[str, float]:
+        """Accept at `accept` + `slope` × testing failures or fewer; reject at `reject` + the same or more."""
+        failure, unit = self.trials.evidence(self.good, self.bad)
+        accept = np.log(self.consumer_risk / (1 - self.producer_risk))
+        reject = np.log((1 - self.consumer_risk) / self.producer_risk)
+        return {"slope": unit / failure, "accept": float(accept / failure), "reject": float(reject / failure)}
+
+    def accepts_at(self, failures: int) -> float:
+        """The testing that accepts with so many failures."""
+        tested = (failures - self.lines["accept"]) / self.lines["slope"]
+        return int(np.ceil(tested - 1e-9)) if self.trials.in_runs else tested
+
+    def rejects_until(self, failures: int) -> float | None:
+        """The most testing within which so many failures reject; None if they never do."""
+        tested = (failures - self.lines["reject"]) / self.lines["slope"]
+        if self.trials.in_runs:
+            return whole if (whole := int(np.floor(tested + 1e-9))) >= max(failures, 1) else None
+        return tested if tested >= 0 else None
+
+    def rejects(self, tested: float, failures: int) -> bool:
+        return (latest := self.rejects_until(failures)) is not None and tested <= latest
+
+    def decide(self, record: Record) -> tuple[str, float, int]:
+        """The first decision, or "continue", with the testing and the failures by then."""
+        before = 0
+        for tested, failures in zip(record.tested.tolist(), record.failures.tolist(), strict=True):
+            if tested >= (line := self.accepts_at(failures)):
+                return "accept", line if failures == before else tested, failures
+            if self.rejects(tested, failures):
+                return "reject", tested, failures
+            before = failures
+        return "continue", *record.totals

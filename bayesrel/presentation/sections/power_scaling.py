@@ -1,0 +1,67 @@
+"""The answer for times or counts under looser and tighter priors."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bayesrel.errors import Notice, listing
+from bayesrel.presentation.figures import amount, left_phrase, number, percent, span, stated
+from bayesrel.presentation.sections.base import Facts, Section, Tables
+
+
+def _change(row: dict[str, Any]) -> str:
+    return "as given" if row["prior"] is None else f"{row['prior']} {'looser' if row['power'] < 1 else 'tighter'}"
+
+
+@dataclass(frozen=True)
+class PowerScaling(Section):
+    """rows: from `scaled_rows`, for this fit and goal."""
+
+    rows: list[dict[str, Any]]
+    fit: Any
+    goal: dict[str, Any]
+    level: float
+
+    @property
+    def _turning(self) -> list[str]:
+        return [_change(row) for row in self.rows if row["target_met"] != self.rows[0]["target_met"]]
+
+    def facts(self) -> Facts:
+        about = {"model": self.fit.model.name, "seed": self.fit.seed, "level": self.level, "goal": self.goal}
+        horizon = self.fit.outlook.usual_horizon
+        return about | {"horizon": horizon, "priors": self.rows, "decision_changes": bool(self._turning)}
+
+    def sentences(self) -> list[str]:
+        met = "the target is met" if self.rows[0]["target_met"] else "the target is not met"
+        verdict = f"With each prior looser or tighter, the decision stays the same: {met}."
+        if self._turning:
+            verdict = f"The decision follows the priors: as given {met}, but not so with {', '.join(self._turning)}."
+        chances = [row["reliability"] for row in self.rows]
+        further = [np.inf if row["further_time"] is None else row["further_time"] for row in self.rows]
+        needed = f", and the testing needed from {number(min(further))} to {number(max(further))} {self.fit.data.unit}"
+        return [
+            verdict,
+            f"The chance that the goal holds now runs from {percent(min(chances))} to {percent(max(chances))}"
+            f"{needed * bool(max(further) > 0 and min(further) < np.inf)}.",
+            f"This tries priors near those of {self.fit.model.name}. Another model can move the answer far more; see "
+            "'bayesrel compare'.",
+        ]
+
+    def tables(self) -> Tables:
+        ahead = f"new in {amount(self.fit.outlook.usual_horizon, self.fit.data.unit)}"
+        rows = [
+            {"prior": _change(row), "bugs left": left_phrase(row["remaining_bugs"]), ahead: span(row["new_bugs"])}
+            | {"chance": percent(row["reliability"]), "further testing": row["further_time"]}
+            for row in self.rows
+        ]
+        return {f"Each prior to the power 0.5 and 2, with {stated(self.level)} intervals": pd.DataFrame(rows)}
+
+    def warnings(self) -> list[Notice]:
+        shaky = [_change(row) for row in self.rows if not row["reliable"]]
+        message = (
+            f"Few draws suit {listing(shaky)}, so the answer moves further than shown. That prior and the data "
+            "disagree: fit again with another --prior."
+        )
+        return self.fit.warnings + [Notice("few-draws", message)] * bool(shaky)

@@ -1,0 +1,207 @@
+"""Every family, through PyMC and ArviZ and back."""
+
+import numpy as np
+import pytest
+import xarray as xr
+from scipy import stats
+
+import bayesrel as br
+from bayesrel.models import compat, mcmc, nuts
+from bayesrel.models.catalogue import make_model, models
+from bayesrel.models.draws import flat
+
+pytestmark = pytest.mark.stack
+
+LOG = br.SizeBiased().simulate(N=60, r=4e-5, inputs=[600, 0, 900, 700], seed=1)
+GROUPS = br.GroupedSizeBiased().simulate(N=30, r=4e-5, inputs=[500, 800], seed=1)
+TIMES = br.JelinskiMoranda().simulate(N=50, beta=0.02, end=120, seed=1)
+COUNTS = br.JelinskiMoranda().simulate(N=70, beta=0.02, end=120, intervals=12, seed=1)
+EFFORT = br.FailureCounts(COUNTS.counts, COUNTS.ends, np.arange(12.0)[:, None] % 3, ("hours",))
+SMALL_R, AROUND_2 = stats.truncexpon(50, scale=1e-4), stats.weibull_min(2, scale=3)
+
+
+class Level(br.Model):
+    """A user's model that has only a PyMC model."""
+
+    name = "level"
+    data_types = (br.FailureCounts,)
+
+    def __init__(self, priors=None):
+        self.priors = br.priors.Priors({"rate": br.priors.Gamma(1, 1)}, priors)
+
+    def build(self, data):
+        pm = compat.pymc()
+        with pm.Model() as model:
+            pm.Poisson("failures", self.priors["rate"].to_pymc("rate") * data.lengths, observed=data.counts)
+        return model
+
+    def arrivals(self, parameters, data, edges, rng):
+        return rng.poisson(parameters["rate"][:, None] * np.diff(edges))
+
+
+# Each has a prior from SciPy. The last column is the observed variable that loo works on.
+BUILT = {
+    "size-biased": (br.SizeBiased(150, priors={"r": SMALL_R}), LOG, "hits"),
+    "grouped": (br.GroupedSizeBiased(80, priors={"psi": stats.beta(2, 3)}), GROUPS, "hits"),
+    "reach": (br.SizeBiasedReach(150, priors={"reach": stats.beta(4, 2), "r": stats.beta(1, 1e4)}), LOG, "hits"),
+    "continuous": (br.SizeBiasedContinuous(priors={"found": stats.gamma(4, scale=12)}), LOG, "hits"),
+    "curve": (br.GrowthCurve("yamada-ohba-osaki", priors={"b": AROUND_2}), TIMES, "failures"),
+    "covariates": (br.growth.CovariateGeometric("hours", priors={"b": stats.lognorm(1)}), EFFORT, "failures"),
+    "jelinski-moranda": (br.JelinskiMoranda(priors={"beta": stats.gamma(2)}), TIMES, "failures"),
+    "fixed-count": (br.growth.FixedCount("weibull", priors={"N": stats.poisson(70)}), COUNTS, "failures"),
+    "gaps": (br.growth.MorandaGeometric(priors={"D": stats.gamma(2)}), TIMES, "failures"),
+    "own": (Level({"rate": stats.gamma(2)}), COUNTS, "failures"),
+}
+MIXTURES = {
+    "averaged": (br.SizeBiasedAveraged(priors={"shape": stats.t(5, -0.3, 0.2)}), LOG, "hits"),
+    "combined-curves": (br.CombinedCurves(priors={"excess": stats.halfnorm()}), COUNTS, "failures"),
+    "combined": (make_model("combined", priors={"excess": stats.halfnorm()}), TIMES, "failures"),
+    "local-trend": (make_model("local-trend"), COUNTS, "failures"),
+}
+GROUP_NAMES = {"posterior", "observed_data", "log_likelihood", "log_prior", "prior"}
+GROUP_NAMES |= {"prior_predictive", "posterior_predictive"}
+
+
+def assert_like(replicates, observed):
+    """The data come from much the same model, so their total must look like a replicate's."""
+    assert replicates[0, 0].size == observed.size
+    totals = flat(replicates).reshape(-1, observed.size).sum(axis=1)
+    assert np.isfinite(totals).all() and abs(totals.mean() - float(observed.sum())) <= 3 * totals.std()
+
+
+def assert_at_home_in_arviz(fit, name, tmp_path):
+    az, trace = compat.arviz(), fit.to_arviz()
+    groups = compat.groups_of(trace)
+    assert set(groups) >= GROUP_NAMES
+    for variable, observed in groups["observed_data"].items():
+        assert_like(groups["posterior_predictive"][variable], observed)
+        assert groups["prior_predictive"][variable].shape[2:] == observed.shape
+    assert all(np.isfinite(values).all() for values in groups["log_prior"].values())
+    with mcmc.quiet_sampler():
+        loo, old = az.loo(trace), az.__version__ < "1"
+    within = np.log(np.exp(groups["log_likelihood"][name]).mean(["chain", "draw"])).sum()
+    assert within - 8 < loo["elpd_loo" if old else "elpd"] < within  # it costs about one for each parameter
+    fit.save(tmp_path / "fit.nc")
+    loaded = br.load(tmp_path / "fit.nc")
+    assert loaded.posterior.identical(fit.posterior) and dict(loaded.model.priors) == dict(fit.model.priors)
+    assert loaded.outlook.expected([fit.data.exposure]) == fit.outlook.expected([fit.data.exposure])
+    return groups
+
+
+@pytest.mark.parametrize("family", BUILT)
+def test_a_family_goes_through_pymc_and_back(family, tmp_path):
+    (model, data, name), pm = BUILT[family], compat.pymc()
+    with mcmc.quiet_sampler(), model.build(data) as built:
+        trace = pm.sample(300, tune=300, chains=2, cores=1, random_seed=1, progressbar=False, nuts_sampler="pymc")
+        # Compiling is what takes the time, so only one family's predictions use PyMC's default.
+        quick = {} if family == "jelinski-moranda" else {"compile_kwargs": {"mode": "FAST_COMPILE"}}
+        ahead = pm.sample_posterior_predictive(trace, random_seed=1, progressbar=False, **quick)
+        prior = pm.sample_prior_predictive(20, random_seed=1, **quick)
+    for variable, observed in compat.group_of(trace, "observed_data").items():
+        assert_like(compat.group_of(ahead, "posterior_predictive")[variable], observed)
+        assert np.isfinite(compat.group_of(prior, "prior_predictive")[variable]).all()
+    assert name in {variable.name for variable in built.observed_RVs}
+
+    fit, drawn = model.from_trace(data, trace, seed=1), compat.group_of(trace, "posterior")
+    shared = set(drawn) & set(fit.posterior)
+    assert shared
+    for variable in shared:  # a name means the same in both
+        assert flat(fit.posterior[variable]) == pytest.approx(flat(drawn[variable]))
+    assert_at_home_in_arviz(fit, name, tmp_path)
+    assert fit.engine == "trace" and br.forecast(fit, horizon=data.exposure)["model"] == model.name
+
+    if family == "own":
+        exact = xr.Dataset({"rate": ("draw", stats.gamma(2 + data.bugs_found, scale=1 / 121).rvs(4000, 1))})
+    else:
+        exact = model.fit(data, seed=1).posterior
+    noise = 4 * np.sqrt(1 / fit.diagnostics["ess_min"] + 1 / 1000)
+    for variable in set(exact) - ({"r"} if family == "continuous" else set()):  # that r is a constant
+        middle = exact[variable].median([dim for dim in ("chain", "draw") if dim in exact.dims])
+        ours, theirs = ((draws[variable] <= middle).mean() for draws in (fit.posterior, exact))
+        assert abs(ours - theirs) < noise / 2, variable
+
+
+@pytest.mark.parametrize("family", MIXTURES)
+def test_a_mixture_is_at_home_in_arviz_but_says_that_it_cannot_be_built(family, tmp_path):
+    model, data, name = MIXTURES[family]
+    fit = model.fit(data, draws=1000, seed=1)
+    assert_at_home_in_arviz(fit, name, tmp_path)
+    for refused in (lambda: model.build(data), lambda: model.from_trace(data, fit.to_arviz())):
+        with pytest.raises(br.InputError, match=r"cannot be built|no method build"):
+            refused()
+
+
+def large(data):
+    if isinstance(data, br.FailureTimes):
+        times = br.JelinskiMoranda().simulate(N=260, beta=2e-5, end=120_000, seed=1).times
+        return br.FailureTimes(np.r_[0, times[0], times], 120_000)  # with two gaps of 0
+    if isinstance(data, br.FailureCounts):
+        return br.FailureCounts(np.r_[300 * data.counts, 0], np.r_[data.ends, 125])
+    return (br.SizeBiased if data is LOG else br.GroupedSizeBiased)().simulate(N=400, r=1e-4, inputs=[900] * 3, seed=1)
+
+
+def builders():
+    refuse = ("size-biased-averaged", "combined", "combined-curves", "local-trend")
+    made = [make_model(name) for name in models() if name not in refuse]
+    made += [br.SizeBiased(learn_shape=True), br.JelinskiMoranda(priors={"N": "Poisson(90)"})]
+    ours = [model for model in made if "nuts" in model.engines and not model._own_classes()]
+    pairs = [(model, data) for model in ours for data in (LOG, GROUPS, TIMES, COUNTS)]
+    return [pytest.param(m, d, id=f"{m.name}-{d.kind}") for m, d in pairs if isinstance(d, m.data_types)]
+
+
+@pytest.mark.parametrize(("model", "small"), builders())
+def test_gradients_match_differences(model, small):
+    import pytensor
+
+    for data in (small, large(small)):
+        with mcmc.quiet_sampler(), pytensor.config.change_flags(cxx="", mode="FAST_COMPILE"):
+            start, log_density, _ = nuts.compiled(model.build(data), "FAST_COMPILE")
+            for shift in (-0.7, 0.4):
+                x, way = start + shift, np.cos(np.arange(len(start)))
+                (height, slope), above, below = (log_density(x + step * way) for step in (0, 1e-6, -1e-6))
+                assert np.isfinite(height) and np.isfinite(slope).all()
+                assert slope @ way == pytest.approx((above[0] - below[0]) / 2e-6, rel=1e-3, abs=1e-3)
+
+
+@pytest.mark.parametrize("data", [TIMES, COUNTS])
+def test_families_share_one_scale_in_compare(data):
+    fits = {name: make_model(name).fit(data, draws=1000, seed=1) for name in ("jelinski-moranda", "goel-okumoto")}
+    fits["wrong"] = br.GrowthCurve("duane", priors={"b": "Uniform(1.5, 2)"}).fit(data, draws=1000, seed=1)
+    with mcmc.quiet_sampler():
+        table = compat.arviz().compare({name: fit.to_arviz() for name, fit in fits.items()})
+    elpd = table["elpd_loo" if "elpd_loo" in table else "elpd"]
+    assert table.index[-1] == "wrong" and abs(elpd["jelinski-moranda"] - elpd["goel-okumoto"]) < 3
+
+
+def test_power_scaling_finds_a_prior_that_fights_the_data():
+    az = compat.arviz()
+
+    def sensitivity(prior):
+        trace = br.GrowthCurve(priors={"b": prior}).fit(TIMES, seed=1).to_arviz()
+        with mcmc.quiet_sampler():
+            if az.__version__ < "1":
+                return float(az.psens(trace, component="prior")["b"])
+            return float(az.psense(trace, var_names=["b"])["b"])
+
+    assert sensitivity("LogNormal(1, 3)") < 0.05 < sensitivity("LogNormal(-1, 0.3)")
+
+
+def test_the_log_prior_is_that_of_the_scaled_values():
+    fit = br.growth.MorandaGeometric().fit(TIMES, draws=200, seed=1)
+    found, log_prior = TIMES.bugs_found, compat.group_of(fit.to_arviz(), "log_prior")
+    assert flat(log_prior.k) == pytest.approx(stats.norm(-1, 2.5).logpdf(found * np.log(flat(fit.posterior.k))))
+
+
+def test_the_continuous_log_likelihood_matches_its_closed_form():
+    log = br.DetectionLog([40_000, 60_000], [[3, 0], [0, 1], [0, 2], [400, 0]])
+    fit = br.SizeBiasedContinuous().fit(log, draws=100, seed=1)
+    shape, cutoff = (float(fit.posterior[name][0, 0]) for name in ("shape", "cutoff"))
+    # With so many inputs the hits are Poisson, and each rate sums out as a gamma integral.
+    hits, length, end = np.array([[3, 1, 2, 400], [0.4, 0.6, 0.6, 0.4], [0.4, 1, 1, 0.4]])
+    from scipy.special import gamma, gammaln
+
+    each = hits * np.log(length) - gammaln(hits + 1) + gammaln(hits + shape) - (hits + shape) * np.log(cutoff + end)
+    expected = each - np.log(gamma(shape) * (cutoff**-shape - (cutoff + 1) ** -shape))
+    got = compat.group_of(fit.to_arviz(), "log_likelihood").hits[0, 0].to_numpy()
+    assert got[:3] == pytest.approx(expected[:3], abs=1e-3)
+    assert got[3] == pytest.approx(expected[3], abs=0.3)  # so many hits are tempered
