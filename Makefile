@@ -2,10 +2,13 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint docs lowest
+.PHONY: serve demo test lint docs lowest
 
 demo: $(VENV)/installed
 	$(BIN)/bayesrel analyse dataset:simulated-log --seed 1 --report report.html
+
+serve: $(VENV)/installed
+	$(BIN)/bayesrel serve $(ARGS)
 
 test: $(VENV)/installed-test
 	OMP_NUM_THREADS=1 $(BIN)/python -m pytest -q -n 2 $(ARGS)

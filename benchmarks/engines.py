@@ -110,7 +110,7 @@ def main() -> None:
             flush=True,
         )
         if again:
-            print(f"{'nuts again':14} {again:7.2f}, which is {again / got['seconds']:.2f} of the first run (target 0.5)")
+            print(f"{'nuts again':14} {again:7.2f}, which is {again / got['seconds']:.2f} of the first run")
 
 
 if __name__ == "__main__":

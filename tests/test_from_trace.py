@@ -103,7 +103,10 @@ def test_draws_of_the_published_model_are_used_as_they_are(tmp_path):
 def test_a_wrong_trace_is_refused_and_a_poor_one_is_named():
     model, beta = br.JelinskiMoranda(), np.random.default_rng(1).uniform(2, 3, 2000)
     other = compat.to_arviz(
-        {"posterior": as_trace(beta_scaled=beta), "observed_data": xr.Dataset({"failures": ("failure", TIMES.times[1:])})}
+        {
+            "posterior": as_trace(beta_scaled=beta),
+            "observed_data": xr.Dataset({"failures": ("failure", TIMES.times[1:])}),
+        }
     )
     for trace, message in [
         (None, "no posterior"),

@@ -52,7 +52,12 @@ def _run(argv: list[str]) -> int:
 
         argv = [*spec_arguments(from_spec.spec, from_spec.file), *overrides]
     options = {name: value for name, value in vars(parser.parse_args(argv)).items() if value is not None}
-    command, as_json = options.pop("command"), options.pop("json")
+    command, as_json = options.pop("command"), options.pop("json", False)
+    if command == "serve":
+        from bayesrel.web.server import serve
+
+        serve(**options)
+        return 0
     from bayesrel.jobs.run import run  # only now, so that --help does not wait for pandas
 
     # Nothing that a library prints may land among the JSON.

@@ -24,12 +24,18 @@ def _retrying(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--retry-failed", action="store_true", default=None, help="run failed replicates again")
 
 
+def _serving(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--port", type=int, metavar="N", help="on 127.0.0.1; 0 takes any free one (8765)")
+    parser.add_argument("--no-browser", action="store_true", help="only print the page's address")
+
+
 COMMANDS = {
     "analyse": Command(
         "say what is left and when to stop testing",
         "cycles.csv --future-inputs 3000 --max-failure-probability 0.001",
         (reading, o.model, o.goal, o.grouping, o.fitting, o.saving, o.reporting),
     ),
+    "serve": Command("open a page to drop a file on", "--port 8000", (_serving,)),
     "inspect": Command("show how a file is read", "cycles.csv --column phase=Build", (reading,)),
     "fit": Command(
         "give one model's parameters",
@@ -109,7 +115,7 @@ def make_parser() -> argparse.ArgumentParser:
             allow_abbrev=False,  # an abbreviation would stop working when an option is added
         )
         sub.set_defaults(command=name)
-        if name != "run":
+        if name not in ("run", "serve"):
             sub.add_argument("--json", action="store_true", help="print one JSON object and nothing else")
         for add in command.options:
             add(sub)

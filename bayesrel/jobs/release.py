@@ -14,6 +14,7 @@ from bayesrel.decisions.stopping import LogGoal, Verdict
 from bayesrel.errors import InputError, check_whole
 from bayesrel.jobs.options import Options, repeatable
 from bayesrel.models.base import Model
+from bayesrel.models.draws import interval
 from bayesrel.models.growth import JelinskiMoranda
 from bayesrel.presentation.answer import Answer
 from bayesrel.presentation.sections.base import Question, Section
@@ -100,7 +101,10 @@ def _cost(options: Options, assessment: Assessment, costs: Costs, p: float | Non
         if not isinstance(log.data, DetectionLog):
             raise InputError("A grouped log has no common measure of testing, so it has no cost. Leave out --costs.")
         each = check_whole("future_inputs", options.given.get("future_inputs", log.mean_inputs), 1)
-        if p is None and ((log.data.hits > 0).sum(axis=1) > 1).any():
+        if p is None and "failed_repairs" in log.posterior:  # the share that `analyse` gives
+            ends = interval(1 - log.posterior["failed_repairs"], options.level)
+            repairs = {"estimate": ends["median"], "lower": ends["lower"], "upper": ends["upper"]}
+        elif p is None and ((log.data.hits > 0).sum(axis=1) > 1).any():
             repairs = repair_probability(log.data, options.level)
     works = check_repair_probability(repairs["estimate"] if repairs else p or 1.0)
     # First detections identify only p × b, and each is followed by 1 / p failures on average.

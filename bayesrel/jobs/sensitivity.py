@@ -34,8 +34,8 @@ def sensitivity(
         raise InputError("Too few bugs were found for a fit, so there is no prior to vary. Test further.")
     goal = options.goal(assessment)
     options.finish("sensitivity")
-    if (fit := assessment.paper) is not None:
-        section: Section = _by_shape(fit, shapes, goal, options.level, is_from_trace(assessment.fit))
+    if (paper := assessment.paper) is not None:
+        section: Section = _by_shape(paper, shapes, goal, options.level, is_from_trace(assessment.fit))
     elif shapes is not priors.SHAPES:
         raise InputError("--shapes is for the prior on bug sizes, and this model has none. Leave it out.")
     else:

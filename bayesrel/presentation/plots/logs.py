@@ -148,7 +148,7 @@ def reliability_by_threshold(
 
 def sensitivity(answer: Figures, quantity: str = "remaining_bugs", *, ax: Axes = None) -> Axes:
     """N, remaining_bugs, failure_probability or stopping_phase under each size prior of `bayesrel.sensitivity`."""
-    rows = getattr(answer, "facts", {}).get("priors")
+    rows = getattr(answer, "facts", {}).get("priors", [])
     style.require(rows and "size_shape" in rows[0], "sensitivity", "the answer of bayesrel.sensitivity for a log")
     check_choice("quantity", quantity, SENSITIVE)
     name = quantity.replace("_", " ")

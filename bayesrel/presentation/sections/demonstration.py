@@ -50,8 +50,7 @@ class Demonstration(Section):
         trials, rate, totals = self.trials, self.rate, self.record.totals if self.record else None
         needed = self._needed(self.failures) if rate else (None, None)
         ways = ((trials.bound, trials.confidence), (trials.believed_bound, trials.belief))
-        classical: Facts
-        classical, bayesian = (
+        both: list[Facts] = [
             {
                 "shown": _as_bounds(bound(self.target, *totals) if totals else None, trials.in_runs),
                 "chance": chance(rate, *totals) if rate and totals else None,
@@ -59,7 +58,8 @@ class Demonstration(Section):
                 "further": max(need - totals[0], 0) if totals and need is not None else None,
             }
             for (bound, chance), need in zip(ways, needed, strict=True)
-        )
+        ]
+        classical, bayesian = both
         met = None if classical["chance"] is None else classical["chance"] >= self.target
         return {
             "goal": _as_bounds(rate, trials.in_runs) | {"target": self.target},

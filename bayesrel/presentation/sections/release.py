@@ -61,8 +61,8 @@ class Cost(Section):
         if self.repairs is None:
             return []
         message = (
-            f"From the bugs that came back, repairs are taken to work with probability {span(self.repairs)}. That errs "
-            "on the high side; --repair-probability sets another."
+            f"From the bugs that came back, repairs are taken to work with probability {span(self.repairs)}. A failed "
+            "repair shows only if its bug is hit again; --repair-probability sets another."
         )
         return [Notice("repair-probability", message)]
 

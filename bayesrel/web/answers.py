@@ -1,0 +1,32 @@
+"""Calling the jobs for a query, and no more often than is needed."""
+
+import hashlib
+from dataclasses import replace
+from functools import lru_cache
+
+from bayesrel.jobs.run import run
+from bayesrel.models.storage import is_saved_fit
+from bayesrel.presentation.answer import Answer
+from bayesrel.web.fields import SEED, Query
+
+
+def inspected(query: Query) -> Answer:
+    return _inspected(replace(query, goal=()))
+
+
+@lru_cache(4)
+def _inspected(query: Query) -> Answer:
+    return run("inspect", {"source": query.upload.source, **query.read_options})[0]
+
+
+@lru_cache(4)
+def analysed(query: Query) -> Answer:
+    """One fit serves every goal. It is kept on disk, where any worker finds it and a cancelled one cannot lose it."""
+    upload = query.upload
+    kept = upload.folder / f"{hashlib.sha256(ascii(query.reading).encode()).hexdigest()}.nc"
+    fitted = upload.source if is_saved_fit(upload.source) else kept if kept.exists() else None
+    answer, _ = run("analyse", {"source": fitted or inspected(query).tested, "seed": SEED, **dict(query.goal)})
+    if fitted is None and answer.fit is not None:
+        replace(answer.fit, goal={}).save(kept)  # or the next goal would be added to this one
+    answer.call = query.command
+    return answer

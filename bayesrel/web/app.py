@@ -1,0 +1,108 @@
+"""The page's addresses, and what each does."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
+from pathlib import Path
+from urllib.parse import unquote
+
+import anyio
+from anyio import to_thread
+from starlette.applications import Starlette
+from starlette.datastructures import UploadFile
+from starlette.exceptions import HTTPException
+from starlette.middleware import Middleware
+from starlette.requests import ClientDisconnect, Request
+from starlette.responses import HTMLResponse, JSONResponse, Response
+from starlette.routing import Mount, Route
+from starlette.staticfiles import StaticFiles
+
+from bayesrel.errors import InputError, check_choice
+from bayesrel.readers import limits
+from bayesrel.readers.words.roles import ROLES
+from bayesrel.web import steps
+from bayesrel.web.fields import Query, options_blamed
+from bayesrel.web.guard import OwnPageOnly
+from bayesrel.web.uploads import TOO_LARGE, Upload, Uploads
+from bayesrel.web.views import render, with_links
+from bayesrel.web.workers import work
+
+# Only shipped data sets, since the others would be fetched: a title, a description, and the fields to begin with.
+EXAMPLES: dict[str, tuple[str, str, dict[str, str]]] = {
+    "simulated-tracker": ("A tracker export", "Simulated Jira bugs of twelve versions", {"affects_version": "3.3"}),
+    "simulated-log": ("A test log", "Five simulated cycles of 2,000 tests", {}),
+    "simulated-counts": ("Bug counts", "Simulated counts in 20 periods", {}),
+    "sys1": ("Failure times", "Musa's System 1, with 136 real failures", {}),
+}
+_ENVELOPE_BYTES = 2**16  # what a form adds to a file
+
+
+def make_app(folder: Path, port: int) -> Starlette:
+    app = Starlette(
+        routes=[
+            Route("/", _page),
+            Route("/uploads", _upload, methods=["POST"]),
+            Route("/examples/{name}", _example, methods=["POST"]),
+            Route("/uploads/{key}/{step}", _step),
+            Mount("/static", StaticFiles(directory=Path(__file__).with_name("static"))),
+        ],
+        middleware=[Middleware(OwnPageOnly, port=port)],
+        exception_handlers=dict.fromkeys((InputError, HTTPException, ClientDisconnect), _refusal),
+        lifespan=_warming_up,
+    )
+    app.state.uploads = Uploads(folder)
+    return app
+
+
+@asynccontextmanager
+async def _warming_up(app: Starlette) -> AsyncIterator[None]:
+    async def is_stopping() -> bool:
+        return app.state.is_stopping()
+
+    async def warm_up() -> None:
+        with suppress(InputError):
+            await work(steps.warm_up, unwanted=is_stopping)
+
+    async with anyio.create_task_group() as group:
+        group.start_soon(warm_up)
+        yield
+
+
+async def _page(request: Request) -> Response:
+    return HTMLResponse(render("page.html", examples=EXAMPLES, roles=ROLES, limits=limits, too_large=TOO_LARGE))
+
+
+async def _upload(request: Request) -> Response:
+    # The server reads no more than the stated length, so nothing oversized reaches the disk.
+    if "content-length" not in request.headers or "transfer-encoding" in request.headers:
+        raise HTTPException(411, "The upload does not state its length. Send it from the page.")
+    if int(request.headers["content-length"]) > limits.FILE_BYTES + _ENVELOPE_BYTES:
+        raise HTTPException(413, TOO_LARGE)
+    uploads = request.app.state.uploads
+    async with request.form(max_files=limits.FOLDER_FILES, max_fields=0) as form:
+        # The page percent-encodes names, since browsers would alter quotes in them.
+        files = [(unquote(f.filename or ""), f.file) for _, f in form.multi_items() if isinstance(f, UploadFile)]
+        return _accepted(uploads.keep(await to_thread.run_sync(uploads.of_files, files)), {})
+
+
+async def _example(request: Request) -> Response:
+    name, uploads = check_choice("example", request.path_params["name"], EXAMPLES), request.app.state.uploads
+    return _accepted(uploads.keep(uploads.of_example(name)), EXAMPLES[name][2])
+
+
+def _accepted(upload: Upload, fields: dict[str, str]) -> Response:
+    return JSONResponse({"key": upload.key, "name": upload.name, "fields": fields})
+
+
+async def _step(request: Request) -> Response:
+    async def unwanted() -> bool:
+        return request.app.state.is_stopping() or await request.is_disconnected()
+
+    step = check_choice("step", request.path_params["step"], steps.STEPS)
+    query = Query.of_form(request.app.state.uploads.get(request.path_params["key"]), request.query_params.items())
+    return await work(steps.take, step, query, unwanted=unwanted)
+
+
+async def _refusal(request: Request, error: Exception) -> Response:
+    message, status = (error.detail, error.status_code) if isinstance(error, HTTPException) else (str(error), 400)
+    options = options_blamed(error) if isinstance(error, InputError) else []
+    return JSONResponse({"html": with_links(message), "options": options}, status)

@@ -1,0 +1,204 @@
+// From a file to an answer. Whatever is set as innerHTML here was rendered, and escaped, by the server.
+
+import { asForm, chosenFiles, droppedFiles } from "./files.js";
+import * as fields from "./form.js";
+import { Refusal, ask, cancel, withProgress } from "./requests.js";
+
+const $ = (id) => document.getElementById(id);
+const TYPING_PAUSE = 400; // milliseconds
+let upload; // its key and name, and for which fields it was last read and its menus filled
+let lastChanged; // the option that is to blame where a message names none
+let edits = 0;
+let editsHandled = 0;
+let isRefreshing = false;
+let pause;
+
+function showScreen(name) {
+  $("start").hidden = name !== "start";
+  $("work").hidden = name !== "work";
+  $(name === "start" ? "choose-file" : "file-name").focus();
+}
+
+function showNoAnswer(text, { again = false } = {}) {
+  $("answered").hidden = true;
+  $("no-answer").hidden = false;
+  $("no-answer").firstChild.textContent = $("announcement").textContent = text;
+  $("again").hidden = !again;
+}
+
+function setStale(isStale) {
+  $("answered").inert = isStale;
+  $("answered").classList.toggle("stale", isStale);
+}
+
+function showAnswer(answer, query) {
+  $("answer").innerHTML = answer.html;
+  $("command").textContent = answer.command;
+  $("copy").textContent = "Copy the command";
+  for (const link of document.querySelectorAll("[data-step]")) {
+    link.href = `/uploads/${upload.key}/${link.dataset.step}?${query}`;
+    link.hidden = link.dataset.step === "fit.nc" && !answer.has_fit;
+  }
+  $("pictures").classList.add("stale");
+  $("answered").hidden = false;
+  $("no-answer").hidden = true;
+  setStale(false);
+  $("announcement").textContent = $("answer").querySelector(".verdict").textContent;
+}
+
+async function send(address, getBody = () => null) {
+  cancel();
+  await withProgress(async () => {
+    try {
+      open(await ask("Copying the file", address, { method: "POST", body: await getBody() }));
+    } catch (error) {
+      if (error.name === "AbortError") return;
+      const refusal = error instanceof Refusal ? error : new Refusal("That cannot be opened. Check its permissions.");
+      showScreen("start");
+      fields.showError(refusal.element, [], $("drop"));
+    }
+  });
+}
+
+function sendFiles(found) {
+  send("/uploads", async () => {
+    const [files, limits] = [await found, $("drop").dataset];
+    const bytes = files.reduce((sum, [, file]) => sum + file.size, 0);
+    // The server would refuse it too, but a browser may not listen before it has sent everything.
+    if (bytes > Number(limits.bytes) || files.length > Number(limits.files)) throw new Refusal(limits.tooLarge);
+    return asForm(files);
+  });
+}
+
+function open({ key, name, fields: values }) {
+  upload = { key, name };
+  lastChanged = undefined;
+  fields.clearError();
+  fields.reset(values);
+  $("file-name").textContent = name;
+  $("back").textContent = `Back to ${name}`;
+  $("back").hidden = false;
+  $("reading").replaceChildren();
+  $("pictures").replaceChildren();
+  showScreen("work");
+  retry();
+}
+
+function retry() {
+  showNoAnswer("The answer will appear here.");
+  edits++;
+  refresh();
+}
+
+// A change waits for the step in hand, since ending that would cost a fresh worker its imports.
+async function refresh() {
+  sessionStorage.work = JSON.stringify({ key: upload.key, name: upload.name, fields: fields.values() });
+  if (isRefreshing || editsHandled === edits) return;
+  isRefreshing = true;
+  await withProgress(async () => {
+    while (editsHandled !== edits) {
+      const seen = (editsHandled = edits);
+      await takeSteps(() => seen === edits);
+    }
+    isRefreshing = false;
+  });
+}
+
+async function takeSteps(isCurrent) {
+  const [mine, how] = [upload, fields.readingQuery()];
+  const step = async (label, name, query) => {
+    const reply = await ask(label, `/uploads/${mine.key}/${name}?${query}`);
+    if (!isCurrent()) throw new DOMException("A field has changed since.", "AbortError");
+    return reply;
+  };
+  const fillMenus = async () => {
+    if (mine.menusFor !== how) fields.fillMenus(await step("Listing sheets and columns", "menus", how));
+    mine.menusFor = how;
+  };
+  try {
+    const isNew = mine.readFor !== how;
+    if (isNew) {
+      mine.readFor = undefined;
+      const reading = await step("Reading the file", "reading", how);
+      $("reading").innerHTML = reading.html;
+      fields.showReading(reading);
+      mine.readFor = how;
+    }
+    const query = fields.wholeQuery();
+    showAnswer(await step(isNew ? "Fitting the model" : "Working out the answer", "answer", query), query);
+    fields.clearError();
+    await fillMenus();
+    $("pictures").innerHTML = (await step("Drawing the charts", "pictures", query)).html;
+    $("pictures").classList.remove("stale");
+  } catch (error) {
+    if (error.name === "AbortError") return;
+    if (!(error instanceof Refusal)) return showNoAnswer(`This page failed: ${error}. Reload it.`);
+    await fillMenus().catch(() => {}); // the first refusal is the one to tell
+    if (isCurrent()) showRefusal(error);
+  }
+}
+
+function showRefusal({ element, options, message }) {
+  const isOfServer = Boolean(message);
+  const blamed = options.includes(lastChanged) || !options.length ? [lastChanged] : options;
+  if (upload.readFor === undefined) $("reading").replaceChildren();
+  showNoAnswer("No answer yet. The message in red says what is needed.", { again: isOfServer });
+  fields.showError(element, isOfServer ? [] : blamed.filter(Boolean), $("file-field"));
+}
+
+fields.form.addEventListener("input", ({ target }) => {
+  fields.arrange();
+  if (target.id === "every-role") return;
+  lastChanged = target.closest(".field")?.dataset.option;
+  setStale(true);
+  edits++;
+  clearTimeout(pause);
+  pause = setTimeout(refresh, target.matches("select, [type=radio]") ? 0 : TYPING_PAUSE);
+});
+fields.form.addEventListener("submit", (event) => event.preventDefault());
+
+document.addEventListener("click", (event) => {
+  const { leadsTo, example } = event.target.closest("[data-leads-to], [data-example]")?.dataset ?? {};
+  if (example) send(`/examples/${example}`);
+  if (leadsTo) {
+    event.preventDefault();
+    fields.leadTo(leadsTo);
+  }
+});
+
+for (const id of ["file", "folder"]) {
+  $(`choose-${id}`).onclick = () => $(id).click();
+  $(id).onchange = () => {
+    sendFiles(chosenFiles($(id)));
+    $(id).value = ""; // so that the same file can be chosen again once it is mended
+  };
+}
+for (const type of ["dragover", "dragleave", "drop"]) {
+  document.addEventListener(type, (event) => {
+    if (!event.dataTransfer.types.includes("Files")) return;
+    event.preventDefault();
+    document.body.classList.toggle("dragging", type === "dragover");
+    if (type === "drop") sendFiles(droppedFiles(event.dataTransfer));
+  });
+}
+
+$("another").onclick = () => showScreen("start");
+$("back").onclick = () => showScreen("work");
+$("again").onclick = () => {
+  $("file-name").focus();
+  retry();
+};
+$("cancel").onclick = () => {
+  editsHandled = edits;
+  cancel();
+  if ($("pictures").matches(".stale")) $("pictures").replaceChildren();
+  if ($("answered").hidden || $("answered").inert) showNoAnswer("Cancelled. Your file is kept.", { again: true });
+  $($("work").hidden ? "choose-file" : $("answered").hidden ? "again" : "file-name").focus();
+};
+$("copy").onclick = async () => {
+  getSelection().selectAllChildren($("command")); // for copying by hand, should the browser refuse
+  await navigator.clipboard.writeText($("command").textContent);
+  $("copy").textContent = $("announcement").textContent = "Copied";
+};
+
+if (sessionStorage.work) open(JSON.parse(sessionStorage.work));

@@ -1,0 +1,93 @@
+"""What the page can ask about an upload. Each step runs in a worker process, and gives a whole response."""
+
+import os
+import tempfile
+from collections.abc import Callable
+from functools import lru_cache
+from importlib import import_module
+from pathlib import Path
+
+from starlette.responses import HTMLResponse, JSONResponse, Response
+
+from bayesrel.data import Log
+from bayesrel.errors import InputError
+from bayesrel.web import menus
+from bayesrel.web.answers import analysed, inspected
+from bayesrel.web.fields import Query
+from bayesrel.web.views import pictures_in, render
+
+_SLOW_IMPORTS = ("bayesrel.jobs.analyse", "bayesrel.presentation.report", "h5netcdf", "openpyxl")
+
+
+def warm_up() -> None:
+    """Pay for the imports while the user is still looking for a file."""
+    for name in _SLOW_IMPORTS:
+        import_module(name)
+
+
+def take(step: str, query: Query) -> Response:
+    try:
+        return STEPS[step](query)
+    except InputError as error:
+        # Users know their file by its name, and not by where its copy is.
+        raise InputError(str(error).replace(f"{query.upload.files}{os.sep}", "")) from None
+
+
+def _reading(query: Query) -> Response:
+    answer = inspected(query)
+    facts, is_log = answer.facts, isinstance(answer.tested, Log)
+    traits = {
+        "log": is_log,
+        "dated": not is_log and facts["unit"] in ("days", "weeks"),
+        "undated": not is_log and facts["unit"] not in ("days", "weeks"),
+        "tickets": "first_date" in facts,
+        "backlog": facts.get("open_bugs") is not None,
+    }
+    return JSONResponse(
+        {
+            "html": render("reading.html", answer=answer),
+            "traits": [name for name, holds in traits.items() if holds],
+            "unit": facts["unit"],
+            "columns": facts["columns"],
+            "menus": menus.groups(query),
+        }
+    )
+
+
+def _answer(query: Query) -> Response:
+    answer = analysed(query)
+    html = render("answer.html", answer=answer)
+    return JSONResponse({"html": html, "command": answer.call, "has_fit": answer.fit is not None})
+
+
+def _pictures(query: Query) -> Response:
+    return JSONResponse({"html": render("pictures.html", pictures=pictures_in(_report(query)))})
+
+
+@lru_cache(2)
+def _report(query: Query) -> str:
+    return _written(analysed(query).report, query).decode()
+
+
+def _fit(query: Query) -> Response:
+    if (fit := analysed(query).fit) is None:
+        raise InputError("Too few bugs were found for a fit. Download the report or the JSON instead.")
+    return Response(_written(fit.save, query), media_type="application/x-netcdf")
+
+
+def _written(write: Callable[[Path], None], query: Query) -> bytes:
+    with tempfile.TemporaryDirectory(dir=query.upload.folder) as folder:
+        write(path := Path(folder, "download"))
+        return path.read_bytes()
+
+
+_REPORT_POLICY = {"Content-Security-Policy": "sandbox; default-src 'none'; img-src data:; style-src 'unsafe-inline'"}
+STEPS: dict[str, Callable[[Query], Response]] = {
+    "reading": _reading,
+    "menus": lambda query: JSONResponse(menus.sheets_and_columns(query)),
+    "answer": _answer,
+    "pictures": _pictures,
+    "report.html": lambda query: HTMLResponse(_report(query), headers=_REPORT_POLICY),
+    "answer.json": lambda query: Response(f"{analysed(query).to_json()}\n", media_type="application/json"),
+    "fit.nc": _fit,
+}
