@@ -3,13 +3,15 @@
 import argparse
 from typing import Any
 
-Parser = argparse.ArgumentParser
+from bayesrel.cli.menu import Menu
 
 
 class Pairs(argparse.Action):
     """A repeatable NAME=VALUE."""
 
-    def __call__(self, parser: Parser, namespace: argparse.Namespace, text: Any, option: str | None = None) -> None:
+    def __call__(
+        self, parser: argparse.ArgumentParser, namespace: argparse.Namespace, text: Any, option: str | None = None
+    ) -> None:
         name, equals, value = text.partition("=")
         if not equals or not name or not value:
             parser.error(f"{option} takes {self.metavar}, not {text!r}")
@@ -48,11 +50,11 @@ def names(text: str) -> list[str]:
     return [name.strip() for name in text.split(",") if name.strip()]
 
 
-def model(parser: Parser, required: bool = False, several: bool = False) -> None:
-    add = parser.add_argument_group("the model").add_argument
+def model(menu: Menu, required: bool = False, several: bool = False) -> None:
+    add = menu.group("the model")
     purpose = "those to try (the usual ones)" if several else "such as size-biased"
     kind, shown = (names, "NAME[,NAME...]") if several else (str, "NAME")
-    add("--model", type=kind, metavar=shown, required=required, help=f"{purpose}; an unknown name lists them all")
+    add("--model", type=kind, metavar=shown, required=required, help=f"{purpose}; see 'bayesrel list models'")
     add("--max-bugs", type=number, metavar="M", help="the most bugs there could be (raised until it does not matter)")
     add("--size-shape", type=float, metavar="A", help="shape of the Gamma prior on bug size (0.5)")
     add("--size-rate", type=float, metavar="B", help="its rate (0.01)")
@@ -61,7 +63,7 @@ def model(parser: Parser, required: bool = False, several: bool = False) -> None
     add("--found-by-inspection", type=number, metavar="N", help="bugs found without running tests")
     add("--covariates", type=names, metavar="NAME[,NAME...]", help="for covariate-geometric (chosen by AIC)")
     add("--prior", dest="priors", action=Pairs, metavar="NAME=PRIOR", help="such as 'r=Uniform(0, 1)'; repeatable")
-    add = parser.add_argument_group("imprecise and fuzzy models").add_argument
+    add = menu.group("imprecise and fuzzy models")
     add("--s", type=float, help="runs: the caution, as the runs that a prior is worth (1)")
     add("--gamma", type=float, help="beta-geometric: the share of those runs that fail (0.5)")
     add("--s1", type=float, help="counts: the caution, as hidden failures (1)")
@@ -72,65 +74,66 @@ def model(parser: Parser, required: bool = False, several: bool = False) -> None
     add("--width", type=float, help="cai-fuzzy: the width of the memberships (the gaps' standard deviation)")
 
 
-def seed(parser: Parser) -> None:
-    parser.add_argument("--seed", type=int, help="makes the run repeatable")
+def seed(menu: Menu) -> None:
+    menu.add("--seed", type=int, help="makes the run repeatable")
 
 
-def fitting(parser: Parser) -> None:
-    seed(parser)
-    add = parser.add_argument_group("fitting").add_argument
+def fitting(menu: Menu) -> None:
+    seed(menu)
+    add = menu.group("fitting")
     add("--method", metavar="bayes|mle", help="(bayes)")
     add("--engine", metavar="NAME", help="exact, hmc, nuts, augmented or importance (the model's fastest)")
     add("--draws", type=number, metavar="N", help="posterior draws (4000)")
     add("--level", type=float, metavar="P", help="probability inside intervals, which are equal-tailed (0.95)")
 
 
-def saving(parser: Parser) -> None:
-    parser.add_argument("--save", metavar="FIT.nc", help="save the fit")
+def saving(menu: Menu) -> None:
+    menu.add("--save", metavar="FIT.nc", help="save the fit")
 
 
-def reporting(parser: Parser, required: bool = False) -> None:
-    parser.add_argument("--report", metavar="OUT.html", required=required, help="write a self-contained HTML report")
+def reporting(menu: Menu, required: bool = False) -> None:
+    menu.add("--report", metavar="OUT.html", required=required, help="write a self-contained HTML report")
+    menu.add("--markdown", metavar="OUT.md", help="write a summary for a pull request or a build's page")
 
 
-def saved_fit(parser: Parser) -> None:
-    parser.add_argument("source", metavar="FIT.nc", help="a fit written by --save, which remembers its goal")
-    parser.add_argument("--level", type=float, metavar="P", help="probability inside intervals (0.95)")
+def saved_fit(menu: Menu) -> None:
+    menu.add("source", metavar="FIT.nc", help="a fit written by --save, which remembers its goal")
+    menu.add("--level", type=float, metavar="P", help="probability inside intervals (0.95)")
 
 
-def goal(parser: Parser) -> None:
-    add = log_goal(parser)
-    add("--mission", type=measure, metavar="TIME", help="times and counts: how long it must run, such as 500 or 90d")
+def goal(menu: Menu, gated: bool = True) -> None:
+    add = menu.group("the goal")
+    add("--target", type=float, metavar="P", help="how sure you need to be (0.95)")
+    thresholds(add)
+    add("--future-inputs", type=numbers, metavar="N[,N...]", help="logs: inputs a phase (the mean so far), or a plan")
+    add("--replicate", action="store_true", default=None, help="logs: simulate past phases afresh, as the paper does")
+    add("--mission", type=measure, metavar="TIME", help="the time after the release that counts, such as 500 or 90d")
     limits(add, "the mission")
+    if gated:
+        gate(add)
+
+
+def gate(add: Any) -> None:
     add("--require-target", action="store_true", default=None, help="exit with status 3 unless the target is met")
 
 
 def limits(add: Any, window: str) -> None:
     add("--allowed-bugs", type=number, metavar="K", help=f"the new bugs that are acceptable in {window} (0)")
-    add("--max-rate", type=measure, metavar="R", help="or the acceptable rate of new bugs, such as 0.1 or 2/week")
+    add("--max-rate", type=measure, metavar="R", help="the rate of new bugs that is acceptable, such as 2/week or 0.1")
     add("--max-open", type=number, metavar="K", help="trackers: the open bugs that are acceptable at the release")
 
 
-def grouping(parser: Parser) -> None:
-    parser.add_argument("--by", metavar="version|severity|component", help="trackers: add a forecast for each")
+def grouping(menu: Menu) -> None:
+    menu.add("--by", metavar="version|severity|component", help="trackers: add a forecast for each")
 
 
 def thresholds(add: Any) -> None:
-    add("--epsilon", type=float, metavar="SIZE", help="logs: the remaining size that is acceptable (100)")
-    add("--max-failure-probability", type=float, metavar="P", help="logs: or the acceptable chance that an input fails")
+    add("--epsilon", type=float, metavar="SIZE", help="logs: instead, the remaining size that is acceptable (100)")
+    add("--max-failure-probability", type=float, metavar="P", help="logs: the acceptable chance that an input fails")
 
 
-def log_goal(parser: Parser) -> Any:
-    add = parser.add_argument_group("the goal").add_argument
-    add("--target", type=float, metavar="P", help="how sure you need to be (0.95)")
-    thresholds(add)
-    add("--future-inputs", type=numbers, metavar="N[,N...]", help="logs: inputs a phase (the mean so far), or a plan")
-    add("--replicate", action="store_true", default=None, help="logs: simulate past phases afresh, as the paper does")
-    return add
-
-
-def forecasting(parser: Parser) -> None:
-    add = parser.add_argument_group("the forecast").add_argument
+def forecasting(menu: Menu) -> None:
+    add = menu.group("the forecast")
     add(
         "--horizon", type=measure, metavar="H", help="how far ahead, in the file's unit or as 90d (a fifth of the test)"
     )
@@ -140,21 +143,21 @@ def forecasting(parser: Parser) -> None:
     add("--future-inputs", type=number, metavar="N", help="logs: inputs a phase (the mean so far)")
 
 
-def backtesting(parser: Parser) -> None:
-    add = parser.add_argument_group("the trials").add_argument
+def backtesting(menu: Menu) -> None:
+    add = menu.group("the trials")
     add(
         "--horizon", type=measure, metavar="H", help="how far each forecast looks (a fifth of the rows, or of the time)"
     )
     add("--cuts", type=numbers, metavar="SHARE[,...]", help="where to cut the history (0.4,0.5,0.6,0.7,0.8)")
 
 
-def shapes(parser: Parser) -> None:
-    parser.add_argument("--shapes", type=numbers, metavar="A[,A...]", help="shapes to try (0.1,0.25,0.5,1,2,4)")
+def shapes(menu: Menu) -> None:
+    menu.add("--shapes", type=numbers, metavar="A[,A...]", help="shapes to try (0.1,0.25,0.5,1,2,4)")
 
 
-def simulation(parser: Parser) -> None:
-    seed(parser)
-    add = parser.add_argument_group("what to simulate").add_argument
+def simulation(menu: Menu) -> None:
+    seed(menu)
+    add = menu.group("what to simulate")
     add("--out", metavar="FILE.csv", help="where to write (standard output)")
     add("--bugs", dest="N", type=number, help="the true number of bugs or groups (200)")
     add("--r", type=float, help="logs: the hit rate per unit of size (1.5e-5)")
@@ -166,32 +169,32 @@ def simulation(parser: Parser) -> None:
     add("--set", dest="truth", action=Pairs, const=numbers, metavar="NAME=VALUE", help="any true parameter; repeatable")
 
 
-def study(parser: Parser) -> None:
-    parser.add_argument("spec", metavar="SPEC.toml", help="the scenarios")
-    parser.add_argument("--out", metavar="DIR", required=True, help="a new folder, or that of a study to resume")
-    seed(parser)
-    add = parser.add_argument_group("where to run (in this process)").add_argument
+def study(menu: Menu) -> None:
+    menu.add("spec", metavar="SPEC.toml", help="the scenarios")
+    menu.add("--out", metavar="DIR", required=True, help="a new folder, or that of a study to resume")
+    seed(menu)
+    add = menu.group("where to run (in this process)")
     add("--workers", type=int, metavar="N", help="start a local Dask cluster of N processes")
     add("--scheduler", metavar="ADDRESS", help="use a running Dask cluster, such as tcp://127.0.0.1:8786")
 
 
-def comparison(parser: Parser) -> None:
-    parser.add_argument("--rank-by", metavar="aic|bic|held-out", help="with --method mle (aic)")
+def comparison(menu: Menu) -> None:
+    menu.add("--rank-by", metavar="aic|bic|held-out", help="with --method mle (aic)")
 
 
-def release(parser: Parser) -> None:
-    add = parser.add_argument_group("given parameters, instead of a file").add_argument
+def release(menu: Menu) -> None:
+    add = menu.group("given parameters, instead of a file")
     add("--bugs", type=number, metavar="N", help="the number of bugs at the start")
     add("--found", type=number, metavar="N", help="how many of them are already removed (0)")
     add("--rate", type=float, metavar="B", help="the rate at which each is met")
     add("--rate-shape", metavar="constant|exponential|hyperbolic", help="how that rate falls with time (constant)")
     add("--seeding", type=numbers, metavar="PLANTED,PLANTED_FOUND,REAL_FOUND", help="estimate faults by seeding")
-    add = parser.add_argument_group("the plan; for a log, costs count time in phases").add_argument
+    add = menu.group("the plan; for a log, costs count time in phases")
     add("--mission", type=measure, metavar="TIME", help="how long it must run once released, such as 500 or 90d")
     limits(add, "the mission")
     add("--target", type=float, metavar="P", help="how sure you need to be of the goal (0.95 without --costs)")
     thresholds(add)
-    add("--require-target", action="store_true", default=None, help="exit with status 3 unless the target is met")
+    gate(add)
     add("--resources", metavar="SPEC.toml", help="people, machines and the working calendar")
     add("--costs", type=numbers, metavar="C1,C2,C3", help="a failure in test, one in the field, a unit of testing")
     add("--life-cycle", type=measure, metavar="TIME", help="instead of a mission: when the product is retired")
@@ -199,6 +202,6 @@ def release(parser: Parser) -> None:
     add("--future-inputs", type=number, metavar="N", help="logs: inputs a phase (the mean so far)")
 
 
-def run_spec(parser: Parser) -> None:
-    parser.add_argument("spec", metavar="SPEC.toml", help="any further options override the spec's")
-    parser.add_argument("--file", help="read this file instead of the spec's")
+def run_spec(menu: Menu) -> None:
+    menu.add("spec", metavar="SPEC.toml", help="any further options override the spec's")
+    menu.add("--file", help="read this file instead of the spec's")

@@ -1,12 +1,13 @@
 """The options that settle how a file is read."""
 
-from bayesrel.cli.options import Pairs, Parser, measure
+from bayesrel.cli.menu import Menu
+from bayesrel.cli.options import Pairs, measure
 
 
-def reading(parser: Parser, optional: bool = False) -> None:
+def reading(menu: Menu, optional: bool = False) -> None:
     purpose = "a test log or report, tracker export, workbook, times or counts; a folder of them; or dataset:NAME"
-    parser.add_argument("source", metavar="FILE", nargs="?" if optional else None, help=purpose)
-    add = parser.add_argument_group("reading the file").add_argument
+    menu.add("source", metavar="FILE", nargs="?" if optional else None, help=purpose)
+    add = menu.group("reading the file")
     add("--kind", help="detection-log, grouped-log, failure-times, failure-counts or run-counts")
     add("--sheet", help="a workbook's sheets, by name or number (found by their columns); or a list in a JSON file")
     add("--end", type=measure, metavar="TIME", help="failure times or runs: when testing ended (the last failure)")
@@ -19,7 +20,7 @@ def reading(parser: Parser, optional: bool = False) -> None:
     add("--ids", metavar="merged|verbatim", help="whether ids that differ in case or spaces are one bug (merged)")
     add("--unnamed-failures", metavar="per-test|ignore", help="for failures that name no defect, as in test reports")
     add("--single-phase", action="store_true", default=None, help="a folder's files or a workbook's sheets are one run")
-    add = parser.add_argument_group("tracker exports and lists of dates").add_argument
+    add = menu.group("tracker exports and lists of dates")
     names = "NAME[,NAME...]"
     add("--type", action="append", metavar=names, help="the types or labels that are bugs, or all (bug, defect...)")
     add("--label", action="append", metavar=names, help="only bugs with one of these labels")

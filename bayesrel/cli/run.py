@@ -20,7 +20,9 @@ class RunSpec(Spec):
 def spec_arguments(path: str, file: str | None) -> list[str]:
     spec = read_spec(path, RunSpec)
     arguments: list[str] = [
-        check_choice("command for a spec", spec.command, sorted({*COMMANDS, "analyze"} - {"run", "serve", "study"}))
+        check_choice(
+            "command for a spec", spec.command, sorted({*COMMANDS, "analyze"} - {"list", "run", "serve", "study"})
+        )
     ]
     if file is None and spec.file is not None and spec.file.startswith("dataset:"):
         file = spec.file

@@ -74,6 +74,13 @@ class Tickets:
     def open_bugs(self) -> int | None:
         return None if self.closed is None else int(np.isinf(self.closed[self.chosen]).sum())
 
+    def open_on(self, days: np.ndarray) -> np.ndarray:
+        """The chosen bugs that were open on each of those days. One closed at an unknown time never counts."""
+        assert self.closed is not None
+        known = self.chosen & ~np.isnan(self.closed)
+        came, went = (np.searchsorted(np.sort(each[known]), days, "right") for each in (self.opened, self.closed))
+        return came - went
+
     def day(self, days: float) -> date:
         """The day within which so many days from the start are complete."""
         return (self.start + timedelta(days=days, microseconds=-1 if days > 0 else 0)).date()

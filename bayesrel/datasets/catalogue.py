@@ -88,7 +88,7 @@ _ALL = (
         "Musa's System 1: 136 failure times in CPU seconds, with testing ended at 91,208.",
         "sys1.csv",
         Origin("John Musa", "published figures"),
-        {"end": 91208},
+        {"end": 91208, "unit": "seconds"},
     ),
     Dataset(
         "commercial",

@@ -36,6 +36,13 @@ from bayesrel.models.traces import is_from_trace
 from bayesrel.models.trackers import ReleaseHistory, ShareOfWhole
 
 USUAL = Combined.name  # as a model's name, it means the default for any kind of data
+DEFAULT_FOR = {  # in words, what `usual_model` does
+    SizeBiasedAveraged.name: "test logs",
+    ReleaseHistory.name: "one version in a tracker",
+    ShareOfWhole.name: "some severities or components",
+    Combined.name: "other times and counts",
+    CombinedRuns.name: "runs between failures",
+}
 
 
 def usual_model(data: Data, options: Mapping[str, Any]) -> tuple[str, bool]:

@@ -11,7 +11,7 @@ from bayesrel.models.outlook import Outlook
 from bayesrel.specs import Spec
 
 _HOURS = {"seconds": 1 / 3600, "minutes": 1 / 60, "hours": 1.0, "days": 24.0}
-_STEPS = 400
+_STEPS, _POINTS = 400, 40
 
 
 class Resource(Spec):
@@ -70,6 +70,10 @@ def calendar_time(outlook: Outlook, further: float, resources: Resources, level:
         lead = (pace[limiting[step]] - pace[limiting[step + 1]])[step : step + 2] / test_hours[step : step + 2]
         crossing = np.interp(0, -lead, middles[step : step + 2])
         limits.append({"resource": names[limiting[step + 1]], "from": float(crossing)})
+
+    def curve(steps: np.ndarray) -> np.ndarray:
+        return np.r_[0, steps.cumsum()][:: _STEPS // _POINTS]
+
     return {
         "calendar_hours": expected,
         "calendar_hours_interval": spread,
@@ -78,6 +82,11 @@ def calendar_time(outlook: Outlook, further: float, resources: Resources, level:
             end: resources.finish(spread[end]) if np.isfinite(spread[end]) else None for end in ("lower", "upper")
         },
         "limits": limits,
+        "calendar_curves": {
+            "time": curve(np.diff(times)),
+            "hours": curve((work / counts[:, None, None]).max(axis=0).mean(axis=0)),
+            "by_resource": dict(zip(names, map(curve, pace), strict=True)),
+        },
         "hours_saved_by_one_more": {
             name: expected - float(hours(work, counts + extra).mean())
             for name, extra in zip(names, np.eye(len(names)), strict=True)

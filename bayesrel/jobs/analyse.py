@@ -32,6 +32,7 @@ SECTIONS = (
     plans.Present,
     plans.Plans,
     plans.OpenBugs,
+    plans.Pictures,
     failures.WhatIsLeft,
     trackers.Learned,
     left_in_log.LeftInLog,

@@ -6,6 +6,7 @@ import numpy as np
 
 from bayesrel.decisions.demonstration import Record, Runs, Sequential, Time
 from bayesrel.errors import InputError, check_positive, check_probability, check_whole
+from bayesrel.jobs import lengths
 from bayesrel.jobs.options import Options, repeatable
 from bayesrel.presentation.answer import Answer
 from bayesrel.presentation.sections.base import Section
@@ -27,6 +28,9 @@ def demonstrate(source: Any = None, **given: Any) -> Answer:
     goal, prior = options.take(_GOALS), options.take(["prior"]).get("prior")
     asked = options.take(["risks"] if "sequential" in goal else ["target"])
     options.finish("a file, which has its own totals, and this goal" if data else "this goal")
+    for name, convert in (("max_rate", lengths.rate), ("mtbf", lengths.length)):
+        if isinstance(goal.get(name), str) and data:
+            goal[name] = convert(name, goal[name], data)
     if len(goal) > 1 or {"runs", "time"} <= set(totals):
         raise InputError("Give one of --reliability, --max-rate, --mtbf and --sequential, and of --runs and --time.")
     failures, tested = check_whole("failures", totals.get("failures", 0)), totals.get("runs", totals.get("time"))

@@ -17,6 +17,7 @@ from bayesrel.presentation.sections.checks import Checks, Misfit
 from bayesrel.presentation.sections.data import Evidence
 from bayesrel.presentation.sections.fit import Estimates, Method
 from bayesrel.presentation.sections.forecast import Chance, Forecast, PlannedEffort
+from bayesrel.presentation.sections.plans import Pictures
 from bayesrel.presentation.sections.trackers import DatedForecast, Learned
 
 _LIMITS = ("allowed_bugs", "max_rate", "max_open")
@@ -62,6 +63,7 @@ def forecast(
         name, seed = (fit.model.name, fit.seed) if fit else ("local-trend", None)
         made = Forecast(outlook, horizon, after, options.level, name, options.seed if seed is None else seed)
         ahead, draws = [made], made.paths[:, -1]
+        ahead += [pictures] if (pictures := Pictures(question, after + horizon)).applies() else []
         ahead += [DatedForecast(outlook, horizon, after, options.level)] if tickets_of(assessment.data) else []
     if limits:
         ahead.append(Chance(outlook, MissionGoal.after({}, limits, horizon), after))

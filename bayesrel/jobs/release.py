@@ -24,13 +24,13 @@ from bayesrel.presentation.sections.failures import Course
 from bayesrel.presentation.sections.fit import Method
 from bayesrel.presentation.sections.logs import LogAdvice
 from bayesrel.presentation.sections.mission import MissionAdvice, NoGoal, PoissonForm
-from bayesrel.presentation.sections.plans import OpenBugs, Plans, Present
-from bayesrel.presentation.sections.release import Calendar, Cost, NoCheapest, Seeding, Unasked
+from bayesrel.presentation.sections.plans import OpenBugs, Pictures, Plans, Present
+from bayesrel.presentation.sections.release import Calendar, Cost, Given, NoCheapest, Seeding, Unasked
 from bayesrel.presentation.sections.trackers import Learned
 from bayesrel.specs import read_spec
 
 _OF_A_GOAL = {"target", "epsilon", "max_failure_probability", "allowed_bugs", "max_rate", "max_open"}
-_BASIS = (Learned, Evidence, NoGoal, Course, Method, Checks)
+_BASIS = (Pictures, Learned, Evidence, NoGoal, Course, Method, Checks)
 
 
 @repeatable
@@ -142,7 +142,7 @@ def _from_parameters(options: Options, costs: Costs | None, p: float, resources:
     repair = ImperfectRepair(**known | {"bugs": known["bugs"] - found}, repair_probability=p)
     cost = Cost(Cheapest.of(costs, repair.expected_failures, p), "units of time") if costs else None
     if cost and not _wants_verdict(options, costs) and resources is None:
-        return Answer([Unasked(), cost])
+        return Answer([Unasked(), cost, Given()])
     if repair.rate_shape != "constant" or p != 1:
         raise InputError("A reliability target needs a constant rate and repairs that work. Leave those options out.")
     assessment, verdict = Assessment.of(JelinskiMoranda().given(known["bugs"], known["rate"], found)), None
@@ -150,4 +150,4 @@ def _from_parameters(options: Options, costs: Costs | None, p: float, resources:
         if "mission" not in goal:
             raise InputError("Give --mission for the testing needed, or --costs C1,C2,C3 with --life-cycle.")
         verdict = assessment.verdict(assessment.goal(goal))
-    return Answer(_plan(Question(assessment, options.level, verdict), cost, resources))
+    return Answer([*_plan(Question(assessment, options.level, verdict), cost, resources), Given()])

@@ -8,18 +8,19 @@ from importlib import import_module
 from typing import Any
 
 from bayesrel.errors import InputError
-from bayesrel.files import check_writable
+from bayesrel.files import check_writable, write_text
 from bayesrel.presentation.answer import Answer
 
-_MODULES = {"inspect": "describe", "report": "analyse"}  # where a job is not in the module of its own name
+# Where a job is not the function of its own name, in the module of that name.
+_JOBS = {"inspect": ("describe", "inspect"), "report": ("analyse", "report"), "list": ("listing", "listing")}
 
 
 def run(command: str, options: dict[str, Any], typed: Sequence[str] = ()) -> tuple[Answer, bool]:
     """The answer, and whether it gets through `require_target`. `typed` are the arguments that repeat it."""
     options = dict(options)
-    save, report = options.pop("save", None), options.pop("report", None)
+    save, report, markdown = (options.pop(name, None) for name in ("save", "report", "markdown"))
     inputs = [options[name] for name in ("source", "spec", "resources") if name in options]
-    _check_outputs([path for path in (save, report) if path is not None], inputs)
+    _check_outputs([path for path in (save, report, markdown) if path is not None], inputs)
     answer = _job(command)(**options)
     if options.get("require_target") and "target_met" not in answer.facts:
         raise InputError("--require-target needs a reliability target. Give --mission and --target.")
@@ -27,23 +28,27 @@ def run(command: str, options: dict[str, Any], typed: Sequence[str] = ()) -> tup
         if answer.fit is None:
             raise InputError(f"There is no fit to save. {answer.sentences[0]} Leave out --save.")
         answer.fit.save(save)
-    if report is not None:
+    if report is not None or markdown is not None:
         # Parameters alone are no report, so a bare fit is analysed first.
         shown = _job("report")(answer.fit, level=options.get("level")) if command == "fit" else answer
         seed = answer.facts.get("seed") if "seed" not in options and command != "report" else None
         shown.call = shlex.join(["bayesrel", *typed, *["--seed", str(seed)] * (seed is not None)])
-        shown.report(report)
+        if report is not None:
+            shown.report(report)
+        if markdown is not None:
+            write_text(markdown, shown.to_markdown())
     return answer, not options.get("require_target") or answer.facts["target_met"]
 
 
 def _job(command: str) -> Any:
-    return getattr(import_module(f"bayesrel.jobs.{_MODULES.get(command, command)}"), command)
+    module, function = _JOBS.get(command, (command, command))
+    return getattr(import_module(f"bayesrel.jobs.{module}"), function)
 
 
 def _check_outputs(outputs: list[str], inputs: list[Any]) -> None:
     targets = [check_writable(path) for path in outputs]
     if len({target.resolve() for target in targets}) < len(targets):
-        raise InputError("--save and --report name the same file. Give each its own.")
+        raise InputError("Two of --save, --report and --markdown name the same file. Give each its own.")
     paths = [os.path.expanduser(source) for source in inputs if isinstance(source, str | os.PathLike)]
     for target, source in itertools.product(targets, paths):
         if target.exists() and os.path.exists(source) and target.samefile(source):

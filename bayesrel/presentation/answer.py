@@ -10,6 +10,8 @@ import numpy as np
 
 from bayesrel.files import PathLike, printable, strict, write_text
 from bayesrel.models.checks import Check
+from bayesrel.presentation.markdown import summary
+from bayesrel.presentation.outline import Outline
 from bayesrel.presentation.plots.style import sheet
 from bayesrel.presentation.sections.base import Section
 from bayesrel.presentation.sections.checks import by_model
@@ -42,6 +44,10 @@ class Answer:
     def to_json(self) -> str:
         return json.dumps(self.to_dict(), indent=2, allow_nan=False)
 
+    def to_markdown(self) -> str:
+        """The decision, its tables and how far to trust it, for a pull request or a build's summary page."""
+        return summary(Outline.of(self))
+
     def __getitem__(self, key: str) -> Any:
         return self.to_dict()[key]
 
@@ -60,13 +66,13 @@ class Answer:
 
     def plot(self) -> Any:
         """The report's pictures, as one Matplotlib figure."""
-        return sheet([picture for section in self._sections for picture in section.pictures()])
+        return sheet(Outline.of(self).pictures)
 
     def report(self, path: PathLike) -> None:
         """Write one self-contained HTML page, whole or not at all."""
         from bayesrel.presentation.report import render  # Jinja and Matplotlib are slow to import
 
-        write_text(path, render(self, self._sections))
+        write_text(path, render(self))
 
     @property
     def _checks(self) -> list[Check]:

@@ -15,7 +15,8 @@ def data_sentence(data: Data) -> str:
         return f"Testing found {found} in {counted(len(data.groups), 'group')} over {_phases(data)}{simulated}."
     if (tickets := tickets_of(data)) is not None:
         period = f"from {day(tickets.start.date())} to {day(tickets.day(tickets.end))}"
-        return f"Testing found {found} in {amount(data.exposure, data.unit)}, {period}{simulated}."
+        length = amount(round(data.exposure) if data.exposure > 10 else data.exposure, data.unit)
+        return f"Testing found {found} in {length}, {period}{simulated}."
     if not isinstance(data, DetectionLog):
         return f"Testing found {found} in {amount(data.exposure, data.unit)}{simulated}."
     return f"Testing found {found} with {counted(data.exposure, 'input')} over {_phases(data)}{simulated}."

@@ -8,28 +8,28 @@ from bayesrel.files import printable
 from bayesrel.presentation.figures import cell
 
 
-def _rows(table: pd.DataFrame) -> list[list[str]]:
+def cells(table: pd.DataFrame) -> list[list[str]]:
     body = [[cell(value) for value in row] for row in table.astype(object).itertuples(index=False)]
     return [[printable(text) for text in row] for row in [[str(name) for name in table.columns], *body]]
 
 
-def _is_text(table: pd.DataFrame) -> list[bool]:
+def text_columns(table: pd.DataFrame) -> list[bool]:
     return [all(isinstance(value, str) for value in table.iloc[:, at]) for at in range(table.shape[1])]
 
 
 def text_table(title: str, table: pd.DataFrame) -> str:
-    rows = _rows(table)
+    rows = cells(table)
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    aligns = [str.ljust if is_text else str.rjust for is_text in _is_text(table)]
+    aligns = [str.ljust if is_text else str.rjust for is_text in text_columns(table)]
     lines = ["  ".join(align(text, n) for align, text, n in zip(aligns, row, widths, strict=True)) for row in rows]
     return "\n".join([printable(title), *(f"  {line}".rstrip() for line in lines)])
 
 
 def html_table(title: str, table: pd.DataFrame) -> str:
-    aligns = ["left" if is_text else "right" for is_text in _is_text(table)]
+    aligns = ["left" if is_text else "right" for is_text in text_columns(table)]
     lines = []
-    for number, row in enumerate(_rows(table)):
+    for number, row in enumerate(cells(table)):
         tag = "td" if number else "th"
-        cells = (f'<{tag} style="text-align:{a}">{escape(text)}</{tag}>' for a, text in zip(aligns, row, strict=True))
-        lines.append(f"<tr>{''.join(cells)}</tr>")
+        tags = (f'<{tag} style="text-align:{a}">{escape(text)}</{tag}>' for a, text in zip(aligns, row, strict=True))
+        lines.append(f"<tr>{''.join(tags)}</tr>")
     return f"<table><caption>{escape(printable(title))}</caption>{''.join(lines)}</table>"

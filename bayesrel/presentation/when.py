@@ -1,5 +1,6 @@
 """Times, rates and goals in a team's words: dates for dated data, and two significant figures."""
 
+import math
 from collections.abc import Mapping
 from datetime import date
 
@@ -30,6 +31,10 @@ def day(when: date) -> str:
     return f"{when.day} {MONTHS[when.month - 1]} {when.year}"
 
 
+def short_day(when: date) -> str:
+    return f"{when.day} {MONTHS[when.month - 1][:3]}"
+
+
 def rough(value: float) -> str:
     return number(float(f"{value:.2g}"))
 
@@ -52,9 +57,10 @@ def moment(data: Data, further: float) -> str:
 
 
 def per(data: Data) -> tuple[float, str]:
-    """The length that rates are stated for, and its words."""
+    """The length that rates are stated for, and its words: a week, or a power of ten that holds about one bug."""
     if (tickets := tickets_of(data)) is None:
-        return 1.0, f"in {amount(1, data.unit)}"
+        units = 10.0 ** max(round(math.log10(data.exposure / max(data.bugs_found, 1) or 1)), 0)
+        return units, f"in {amount(units, data.unit)}"
     return 7 / tickets.unit_days, "a week"
 
 

@@ -3,7 +3,6 @@
 import os
 import tempfile
 from collections.abc import Callable
-from functools import lru_cache
 from importlib import import_module
 from pathlib import Path
 
@@ -11,10 +10,11 @@ from starlette.responses import HTMLResponse, JSONResponse, Response
 
 from bayesrel.data import Log
 from bayesrel.errors import InputError
+from bayesrel.presentation.outline import Outline
 from bayesrel.web import menus
 from bayesrel.web.answers import analysed, inspected
 from bayesrel.web.fields import Query
-from bayesrel.web.views import pictures_in, render
+from bayesrel.web.views import render
 
 _SLOW_IMPORTS = ("bayesrel.jobs.analyse", "bayesrel.presentation.report", "h5netcdf", "openpyxl")
 
@@ -56,17 +56,15 @@ def _reading(query: Query) -> Response:
 
 def _answer(query: Query) -> Response:
     answer = analysed(query)
-    html = render("answer.html", answer=answer)
+    html = render("answer.html", outline=Outline.of(answer))
     return JSONResponse({"html": html, "command": answer.call, "has_fit": answer.fit is not None})
 
 
 def _pictures(query: Query) -> Response:
-    return JSONResponse({"html": render("pictures.html", pictures=pictures_in(_report(query)))})
+    from bayesrel.presentation.report import image, in_front  # the server itself has no use for Matplotlib
 
-
-@lru_cache(2)
-def _report(query: Query) -> str:
-    return _written(analysed(query).report, query).decode()
+    images = map(image, in_front(Outline.of(analysed(query))))
+    return JSONResponse({"html": render("pictures.html", pictures=images)})
 
 
 def _fit(query: Query) -> Response:
@@ -87,7 +85,7 @@ STEPS: dict[str, Callable[[Query], Response]] = {
     "menus": lambda query: JSONResponse(menus.sheets_and_columns(query)),
     "answer": _answer,
     "pictures": _pictures,
-    "report.html": lambda query: HTMLResponse(_report(query), headers=_REPORT_POLICY),
+    "report.html": lambda query: HTMLResponse(_written(analysed(query).report, query), headers=_REPORT_POLICY),
     "answer.json": lambda query: Response(f"{analysed(query).to_json()}\n", media_type="application/json"),
     "fit.nc": _fit,
 }

@@ -1,7 +1,5 @@
 """The page and its pieces as HTML, in which users' text stays text."""
 
-from dataclasses import dataclass
-from html.parser import HTMLParser
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -32,36 +30,3 @@ _TEMPLATES.globals |= {"html_table": html_table, "option_of": OPTION_OF}
 
 def render(template: str, **values: Any) -> str:
     return _TEMPLATES.get_template(template).render(values)
-
-
-@dataclass
-class Picture:
-    source: str
-    title: str
-    caption: str = ""
-
-
-class _Pictures(HTMLParser):
-    def __init__(self) -> None:
-        super().__init__()
-        self.found: list[Picture] = []
-        self._in_caption = False
-
-    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
-        if tag == "img":
-            self.found.append(Picture(dict(attrs)["src"] or "", dict(attrs).get("alt") or ""))
-        self._in_caption |= tag == "figcaption"
-
-    def handle_endtag(self, tag: str) -> None:
-        self._in_caption &= tag != "figcaption"
-
-    def handle_data(self, data: str) -> None:
-        if self._in_caption and self.found:
-            self.found[-1].caption += data
-
-
-def pictures_in(report: str) -> list[Picture]:
-    """The page shows the report's own pictures, so that they are drawn once and cannot differ."""
-    parser = _Pictures()
-    parser.feed(report)
-    return parser.found

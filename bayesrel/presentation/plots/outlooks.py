@@ -1,40 +1,138 @@
-"""Plots of what a release can expect."""
+"""Plots of what a release can expect. Dated data are drawn on the calendar."""
 
 from datetime import timedelta
+from typing import Any
 
 import numpy as np
 
+from bayesrel.data import Data, FailureCounts, GroupedLog
+from bayesrel.data.conversion import as_failures
 from bayesrel.data.failures import tickets_of
+from bayesrel.decisions.stopping import MissionGoal
+from bayesrel.errors import check_positive, check_probability
 from bayesrel.models.base import Fit
+from bayesrel.models.trackers.backlog import Backlog, has_backlog
 from bayesrel.presentation import when
-from bayesrel.presentation.figures import stated
+from bayesrel.presentation.figures import amount, stated
 from bayesrel.presentation.plots import style
-from bayesrel.presentation.plots.style import BLUE, ORANGE, RED, SKY, Axes, Figures
+from bayesrel.presentation.plots.style import BLUE, GREY, INK, ORANGE, RED, SKY, Axes, Figures
+
+_WEEKS_SHOWN = 104
+_PERIODS = 24  # for undated data
+_MOST_STEPS = 60  # ahead
 
 
-def arrivals(fit: Fit, *, ax: Axes = None) -> Axes:
-    """A tracker's new bugs by date, and the forecast for the periods to come."""
+def _on_axis(data: Data, further: Any) -> np.ndarray:
+    """Moments, counted from the end of the data, as dates or in the data's unit."""
     from matplotlib import dates
 
-    tickets = tickets_of(getattr(fit, "data", None))
-    style.require(tickets, "arrivals", "a fit to a tracker's export")
-    assert tickets is not None
-    days = next((days for days in (1, 7, 14, 28) if tickets.end / days <= 40), 91)
-    past = np.arange(tickets.end, -days, -days)[::-1]
-    ahead = days * np.arange(max(min(len(past) // 2, fit.outlook.trusted_to * tickets.unit_days // days), 1) + 1)
-    ends = np.quantile(fit.outlook.arrivals(ahead / tickets.unit_days), [0.025, 0.5, 0.975], axis=0)
-    before, after = (
-        dates.date2num([tickets.start + timedelta(days=at) for at in each]) for each in (past, tickets.end + ahead)
-    )
-    ax = style.axes(ax, "New bugs, and those to come", "", f"bugs in {when.length(fit.data, days / tickets.unit_days)}")
-    ax.stairs(np.histogram(tickets.opened[tickets.chosen], past)[0], before, fill=True, color=SKY, label="found")
-    ax.stairs(ends[2], after, baseline=ends[0], fill=True, color=ORANGE, alpha=0.3, label="forecast, 95% range")
-    ax.stairs(ends[1], after, baseline=None, color=RED, ls="--", lw=1.5, label="median forecast")
-    style.finished(ax)
-    ax.xaxis.set_major_locator(locator := dates.AutoDateLocator())
-    ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
-    style.whole_ticks(ax.yaxis)
+    if (tickets := tickets_of(data)) is None:
+        return data.exposure + np.asarray(further, float)
+    return dates.date2num(tickets.start + timedelta(days=tickets.end)) + np.asarray(further) * tickets.unit_days
+
+
+def _finished(ax: Axes, data: Data, **legend: Any) -> Axes:
+    from matplotlib import dates
+
+    style.finished(ax, **legend)
+    if tickets_of(data) is None:
+        ax.set_xlabel(f"{style.label(data.unit, 40)} since testing began")
+    else:
+        ax.xaxis.set_major_locator(locator := dates.AutoDateLocator(minticks=4, maxticks=8))
+        ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
     return ax
+
+
+def _past(data: Data) -> tuple[np.ndarray, np.ndarray, float]:
+    """The edges of past periods, counted from the end of the data; the bugs in each; and a period's usual length."""
+    if (tickets := tickets_of(data)) is not None:
+        days = 7 if tickets.end > 28 or tickets.unit_days == 7 else 1
+        edges = -days * np.arange(min(np.ceil(tickets.end / days), _WEEKS_SHOWN) + 1)[::-1]
+        bugs = np.histogram(tickets.opened[tickets.chosen] - tickets.end, edges)[0]
+        return edges / tickets.unit_days, bugs, days / tickets.unit_days
+    series = as_failures(data)
+    if isinstance(series, FailureCounts):
+        rows = np.arange(len(series.ends))[:: -int(np.ceil(len(series.ends) / (2 * _PERIODS)))][::-1]
+        edges, bugs = np.r_[0, series.ends[rows]], np.diff(series.counts.cumsum()[rows], prepend=0)
+        period = float(f"{np.median(np.diff(edges)):.2g}")
+        return edges - data.exposure, bugs * period / np.diff(edges), period
+    period = float(f"{data.exposure / _PERIODS:.1g}")
+    edges = -period * np.arange(np.ceil(data.exposure / period) + 1)[::-1]
+    return np.maximum(edges, -data.exposure), np.histogram(series.times - data.exposure, edges)[0], period
+
+
+def _ahead(fit: Fit, horizon: float | None) -> float:
+    usual = fit.outlook.trusted_to / 2 if fit.outlook.learned_from is not None else fit.data.exposure / 2
+    if (tickets := tickets_of(fit.data)) is not None:
+        usual = min(usual, 182 / tickets.unit_days)
+    return check_positive("horizon", usual if horizon is None else horizon)
+
+
+def _ends(draws: np.ndarray, level: float) -> np.ndarray:
+    tail = (1 - check_probability("level", level)) / 2
+    return np.quantile(draws, [tail, 0.5, 1 - tail], axis=0)
+
+
+def arrivals(fit: Fit, horizon: float | None = None, level: float = 0.95, *, ax: Axes = None) -> Axes:
+    """New bugs in each week, or other period, and the forecast for the periods within `horizon`."""
+    suits = isinstance(fit, Fit) and fit.outlook.has_futures and not isinstance(fit.data, GroupedLog)
+    style.require(suits, "arrivals", "a fit that can forecast, to anything but a grouped log")
+    data, (past, bugs, period) = fit.data, _past(fit.data)
+    steps = max(int(np.ceil(_ahead(fit, horizon) / period)), 2)
+    # A long horizon is drawn through some of its periods.
+    starts = period * np.arange(0, steps, -(-steps // _MOST_STEPS))
+    edges = np.unique(np.r_[starts, starts + period].round(9 - int(np.log10(period))))
+    coming = fit.outlook.arrivals(edges)[:, np.abs(edges[:-1, None] - starts).argmin(axis=0)]
+    (lower, median, upper), ahead = _ends(coming, level), _on_axis(data, np.r_[starts, steps * period])
+    is_week = (tickets := tickets_of(data)) is not None and period * tickets.unit_days == 7
+    each = "a week" if is_week else f"in {style.label(amount(period, data.unit), 30)}"
+    ax = style.axes(ax, "New bugs, and those to come", "", f"bugs {each}")
+    ax.stairs(bugs, _on_axis(data, past), fill=True, color=SKY, label="found")
+    ax.stairs(upper, ahead, baseline=lower, fill=True, color=ORANGE, alpha=0.3, label=f"{stated(level)} range")
+    ax.stairs(median, ahead, baseline=None, color=RED, lw=1.5, label="forecast", clip_on=False, zorder=3)
+    ax.set_ylim(0, 1.22 * max(bugs.max(), upper.max(), 1))
+    style.whole_ticks(ax.yaxis)
+    return _finished(ax, data, ncols=3, loc="upper right")
+
+
+def goal_chance(answer: Figures, *, ax: Axes = None) -> Axes:
+    """The chance that the goal holds, by the date of release, from `bayesrel.analyse` or `bayesrel.release`."""
+    style.require("plans" in getattr(answer, "facts", {}), "goal_chance", "an analysis of failure times or counts")
+    facts, data, goal = answer.facts, answer.tested, MissionGoal(**answer.facts["goal"])
+    reached = [each for each in facts["ready"] if each["further_time"]]
+    last = max([facts["plans"][-1]["further_time"], *(1.35 * each["further_time"] for each in reached)])
+    times = np.unique(np.r_[np.linspace(0, last, 25), [each["further_time"] for each in reached]])
+    ax = style.axes(ax, "When will the goal be met?", "", "chance that the goal holds")
+    ax.plot(_on_axis(data, times), list(map(goal.chances(answer.fit.outlook), times)), color=BLUE)
+    ax.axhline(goal.target, color=GREY, lw=1, ls="--", label=f"target: {stated(goal.target)}")
+    for each in reached:
+        place = float(_on_axis(data, each["further_time"])), each["chance"]
+        text = when.short_day(each["date"]) if each["date"] else f"{when.rough(each['further_time'])} more"
+        ax.plot(*place, "o", color=BLUE)
+        ax.annotate(text, place, (4, -13), textcoords="offset points", fontsize=9)
+    style.percent_ticks(ax)
+    return _finished(ax, data, loc="lower right" if reached or facts["reliability"] > 0.3 else "center right")
+
+
+def open_bugs(fit: Fit, horizon: float | None = None, level: float = 0.95, *, ax: Axes = None) -> Axes:
+    """A tracker's open bugs by date, and their forecast. It shows the `max_open` of the fit's goal."""
+    style.require(has_backlog(getattr(fit, "data", None)), "open_bugs", "a fit to an export that says what is open")
+    data, tickets, backlog = fit.data, fit.data._tickets, Backlog(fit.outlook)
+    times = np.linspace(0, _ahead(fit, horizon), 14)
+    lower, median, upper = _ends(np.column_stack([backlog.futures(time)[0] for time in times]), level)
+    ax = style.axes(ax, "Open bugs", "", "bugs open")
+    if tickets.has_closing_dates:
+        days = np.linspace(max(tickets.end - 7 * _WEEKS_SHOWN, 0), tickets.end, 200)
+        past = _on_axis(data, (days - tickets.end) / tickets.unit_days)
+        ax.plot(past, tickets.open_on(days), color=INK, lw=1.2, drawstyle="steps-post")
+    ax.plot(_on_axis(data, 0), tickets.open_bugs, "o", color=INK, ms=4, label="now")
+    ax.fill_between(_on_axis(data, times), lower, upper, color=ORANGE, alpha=0.3, lw=0, label=f"{stated(level)} range")
+    ax.plot(_on_axis(data, times), median, color=RED, label="forecast")
+    if (most := fit.goal.get("max_open")) is not None:
+        ax.axhline(most, color=GREY, lw=1, ls="--", label="goal")
+    ax.set_ylim(0, 1.22 * max(ax.dataLim.y1, most or 1))
+    style.whole_ticks(ax.yaxis)
+    return _finished(ax, data, ncols=4, loc="upper right", columnspacing=1)
 
 
 def plans(answer: Figures, *, ax: Axes = None) -> Axes:
@@ -49,6 +147,8 @@ def plans(answer: Figures, *, ax: Axes = None) -> Axes:
     ax.plot(places, median, "o", color=BLUE, label="median")
     ax.set(xlim=(0.5, len(rows) + 0.5), ylim=(0, 1.25 * max(*upper, 1)))
     style.finished(ax, ncols=2, loc="upper right")
-    style.name_ticks(ax, [row["date"] or when.rough(row["further_time"]) for row in rows])
+    style.name_ticks(
+        ax, [when.short_day(row["date"]) if row["date"] else when.rough(row["further_time"]) for row in rows]
+    )
     style.whole_ticks(ax.yaxis)
     return ax

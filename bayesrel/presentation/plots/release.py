@@ -1,11 +1,13 @@
 """Plots for release plans."""
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
 
 from bayesrel.presentation.figures import number
 from bayesrel.presentation.plots import style
-from bayesrel.presentation.plots.style import BLUE, Axes, Figures
+from bayesrel.presentation.plots.style import BLUE, GREY, Axes, Figures
 
 
 def cost_curve(*answers: Figures, ax: Axes = None) -> Axes:
@@ -44,4 +46,27 @@ def limiting_resource(answer: Figures, *, ax: Axes = None) -> Axes:
     ax.barh([names.index(row["resource"]) for row in facts["limits"]], lengths, 0.55, starts, color=BLUE)
     ax.set_yticks(range(len(names)), [style.label(name) for name in names])
     ax.set_ylim(len(names) - 0.5, -0.5)
+    return style.finished(ax)
+
+
+def calendar_by_resource(answer: Figures, pace: bool = False, *, ax: Axes = None) -> Axes:
+    """The working hours that each resource needs, against testing time, from `bayesrel.release` with `resources`.
+
+    pace: instead, the hours for one more unit of testing. The highest curve is then the resource that sets the pace.
+    """
+    style.require(
+        getattr(answer, "facts", {}).get("limits"), "calendar_by_resource", "a release with resources and testing to do"
+    )
+    curves, what = answer.facts["calendar_curves"], "working hours" + " a unit of testing" * pace
+    ax, times = style.axes(ax, "Calendar time by resource", "further testing time", what), np.array(curves["time"])
+
+    def draw(hours: np.ndarray, **look: Any) -> None:
+        ax.plot(
+            *((times[1:] - np.diff(times) / 2, np.diff(hours) / np.diff(times)) if pace else (times, hours)), **look
+        )
+
+    draw(curves["hours"], color=GREY, lw=5, alpha=0.35, label="the plan")
+    for (name, hours), look in zip(curves["by_resource"].items(), style.lines(), strict=False):
+        draw(hours, label=style.label(name, 24), **look)
+    ax.set_ylim(bottom=0)
     return style.finished(ax)

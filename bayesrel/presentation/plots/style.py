@@ -1,6 +1,7 @@
 """The look that all plots share. Matplotlib is imported only when one is drawn."""
 
 from collections.abc import Callable, Iterator, Sequence
+from enum import IntEnum
 from itertools import cycle
 from typing import Any, NamedTuple, Protocol
 
@@ -11,12 +12,29 @@ from bayesrel.files import printable
 from bayesrel.presentation.figures import number
 
 Axes = Any
-Picture = Callable[..., Axes]  # draws on the `ax` that it is given
 
 # Okabe and Ito's palette. Lines also differ in dashes, for grey print.
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
 INK, GREY = "#222222", "#777777"
 SIZE = (6.0, 3.7)
+
+
+class Rank(IntEnum):
+    """The order of pictures in a report. Diagnostics are folded away."""
+
+    BUGS = 1
+    CHANCE = 2
+    BACKLOG = 3
+    OTHER = 4
+    DIAGNOSTIC = 5
+
+
+class Picture(NamedTuple):
+    """draw: draws on the `ax` that it is given. caption: what to see in it."""
+
+    draw: Callable[..., Axes]
+    caption: str
+    rank: Rank = Rank.OTHER
 
 
 class Figures(Protocol):
@@ -28,12 +46,16 @@ class Figures(Protocol):
     @property
     def tested(self) -> Any: ...
 
+    @property
+    def fit(self) -> Any: ...
+
 
 class Shown(NamedTuple):
     """One section's figures."""
 
     facts: dict[str, Any]
     tested: Any = None
+    fit: Any = None
 
 
 def axes(ax: Axes, title: str, xlabel: str, ylabel: str) -> Axes:
@@ -97,6 +119,6 @@ def sheet(pictures: Sequence[Picture]) -> Any:
 
     columns, rows = (2, -(-len(pictures) // 2)) if len(pictures) > 1 else (1, 1)
     figure = pyplot.figure(figsize=(columns * SIZE[0], rows * SIZE[1]), layout="constrained")
-    for place, draw in enumerate(pictures, 1):
-        draw(ax=figure.add_subplot(rows, columns, place))
+    for place, picture in enumerate(pictures, 1):
+        picture.draw(ax=figure.add_subplot(rows, columns, place))
     return figure

@@ -19,6 +19,9 @@ Tables = dict[str, pd.DataFrame]
 class Section:
     """A piece of an answer. It overrides the parts that it has."""
 
+    is_on_trust = False  # a report puts its sentences under "How far to trust it"
+    has_technical_tables = False  # a report folds its tables away
+
     def facts(self) -> Facts:
         """Its JSON keys."""
         return {}

@@ -21,6 +21,8 @@ _ERRORS = {"R1": "the lower mean", "R2": "the upper mean", "R3": "their mix", "R
 class _OneStep(Finding):
     """horizon: how far ahead, where there is no mission."""
 
+    has_technical_tables = True
+
     def __init__(self, question: Question, horizon: float | None = None) -> None:
         super().__init__(question)
         self._horizon = horizon
@@ -52,7 +54,11 @@ class _OneStep(Finding):
         return {title: pd.DataFrame(estimates, columns=["parameter", "estimate"])} if estimates else {}
 
     def pictures(self) -> list[Picture]:
-        return [partial(plots.bounds, self.fit, self.length)]
+        caption = "The truth is taken to lie between the two lines. The wider the gap, the less these data can tell."
+        return [Picture(partial(plots.bounds, self.fit, self.length), caption)]
+
+    def cautions(self) -> list[str]:
+        return ["The bounds look one step ahead, take the estimated growth as known, and allow for no bursts."]
 
 
 class Bounds(_OneStep):
@@ -162,4 +168,8 @@ class Validation(Section):
         return {"Mean absolute one-step errors: R1 lower mean, R2 upper, R3 their mix, R4 precise": pd.DataFrame(rows)}
 
     def pictures(self) -> list[Picture]:
-        return [partial(plots.one_step, Shown(self.facts()), at) for at in range(len(self.rows))]
+        caption = "The band bounds the mean of each next observation. The dots should scatter about it."
+        return [Picture(partial(plots.one_step, Shown(self.facts()), at), caption) for at in range(len(self.rows))]
+
+    def cautions(self) -> list[str]:
+        return ["Where most counts are 0, absolute error favours the lowest prediction, whether or not it is truer."]

@@ -53,9 +53,9 @@ class Checks(Finding):
         if not (checks := self.checks()):
             return []
         failed = [check.message for check in checks if not check.passed]
-        models = " and ".join(dict.fromkeys(check.model for check in checks if check.model))
-        count = f"{len(failed)} of {len(checks)} checks failed." if failed else f"Every check of {models} passed."
+        models = ", ".join(dict.fromkeys(check.model for check in checks if check.model))
+        passed = f"Every check of the model passed{f' ({models})' * bool(models)}."
         unseen = (
             "No check can see bugs that these tests cannot reach. The answer holds for use that is like the testing."
         )
-        return [count, *failed, unseen]
+        return [f"{len(failed)} of {len(checks)} checks failed." if failed else passed, *failed, unseen]

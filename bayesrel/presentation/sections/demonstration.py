@@ -178,12 +178,16 @@ class SequentialTest(Section):
         return {f"Decisions, in {self.unit}": pd.DataFrame(self._facts["sequential"]["steps"]).set_axis(names, axis=1)}
 
     def pictures(self) -> list[Picture]:
-        return [partial(plots.sequential_test, Shown(self._facts))]
+        caption = "Test on while the failures stay between the lines. Accept below the lower; reject above the upper."
+        return [Picture(partial(plots.sequential_test, Shown(self._facts)), caption)]
 
 
 @dataclass(frozen=True)
 class Steadiness(Section):
     record: Record | None
+
+    def cautions(self) -> list[str]:
+        return ["This takes the build not to change, failures to come independently, and use to be like the testing."]
 
     def warnings(self) -> list[Notice]:
         if self.record is None or not (self.record.is_rising or self.record.is_falling):

@@ -16,7 +16,7 @@ from bayesrel.models.growth import laplace, running_mean
 from bayesrel.models.growth.trend import present_trend
 from bayesrel.presentation import plots, when
 from bayesrel.presentation.figures import amount, interval_table, left_phrase, number, percent, span, stated
-from bayesrel.presentation.plots.style import Picture
+from bayesrel.presentation.plots.style import Picture, Rank
 from bayesrel.presentation.sections.base import Facts, Finding, Section, Tables
 
 
@@ -31,7 +31,8 @@ class Trend(Section):
         return {"trend": figures | {"running_mean_rising": rising, "now": present_trend(self.data)}}
 
     def pictures(self) -> list[Picture]:
-        return [partial(plots.trend, self.data)] if self.data.bugs_found > 1 else []
+        caption = "Below the grey band, the rate has clearly fallen since testing began. Above it, it has risen."
+        return [Picture(partial(plots.trend, self.data), caption, Rank.DIAGNOSTIC)] * (self.data.bugs_found > 1)
 
 
 class Course(Finding):
@@ -47,14 +48,15 @@ class Course(Finding):
     def pictures(self) -> list[Picture]:
         if self._is_given:
             return []
-        if (fit := self.assessment.growth) is None:
-            return Trend(self.outlook.data).pictures()
-        found: list[Picture] = [partial(plots.growth_curve, fit), *Trend(fit.data).pictures()]
-        if tickets_of(fit.data) is not None and fit.has_estimate:
-            # A version's forecast does not rest on the curves, so they are not shown.
-            found[self.outlook.learned_from is None :] = [partial(plots.arrivals, fit)]
-        if fit.method == "bayes" and fit.model.finite and fit.bounds_the_bugs and fit.bugs_left()["upper"]:
-            found.append(partial(plots.posterior, fit, "remaining_bugs"))
+        fit, found = self.assessment.growth, []
+        # A version's forecast does not rest on the curves, so they are not shown.
+        if fit is not None and self.outlook.learned_from is None:
+            caption = "The fitted curve should follow the bugs found. If it flattens, they are running out."
+            found.append(Picture(partial(plots.growth_curve, fit), caption, Rank.DIAGNOSTIC))
+        found += Trend(self.outlook.data).pictures()
+        if fit and fit.method == "bayes" and fit.model.finite and fit.bounds_the_bugs and fit.bugs_left()["upper"]:
+            caption = "How many bugs may be left. A long tail to the right means that the data do not rule out many."
+            found.append(Picture(partial(plots.posterior, fit, "remaining_bugs"), caption, Rank.DIAGNOSTIC))
         return found
 
     @property
@@ -67,11 +69,17 @@ class OneStepPicture(Finding):
         if (fit := self.assessment.growth) is None:
             return []
         checks = (check for check in self.question.checks if check.name == "u-plot")
-        return [partial(plots.u_plot, fit, check.details["u"], name=check.model) for check in checks]
+        caption = "If the model's past forecasts were honest, the steps stay inside the grey band."
+        return [
+            Picture(partial(plots.u_plot, fit, check.details["u"], name=check.model), caption, Rank.DIAGNOSTIC)
+            for check in checks
+        ]
 
 
 class WhatIsLeft(Finding):
     """The bugs left and the failure rate, as far as the model has them; and the new bugs in the mission."""
+
+    has_technical_tables = True
 
     def applies(self) -> bool:
         return isinstance(self.verdict.goal, MissionGoal)

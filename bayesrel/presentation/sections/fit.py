@@ -46,6 +46,8 @@ class Parameters(Finding):
 class OtherParameters(Parameters):
     """In an analysis, for a model whose family has no table of its own."""
 
+    has_technical_tables = True
+
     def applies(self) -> bool:
         return bool(self.fit) and super().applies() and not (self.assessment.growth or self.assessment.log)
 
@@ -55,6 +57,8 @@ class OtherParameters(Parameters):
 
 class Baseline(Finding):
     """The maximum-likelihood answer, beside a Bayesian one."""
+
+    has_technical_tables = True
 
     @cached_property
     def _figures(self) -> Facts | None:

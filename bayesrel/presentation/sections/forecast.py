@@ -70,7 +70,8 @@ class Forecast(Section):
         return {f"New bugs along the way (seed {self.seed})": table}
 
     def pictures(self) -> list[Picture]:
-        return [partial(plots.forecast, Shown(self.facts(), self.outlook.data))]
+        caption = "All bugs found, and the total to expect. The wider the band, the less these data can tell."
+        return [Picture(partial(plots.forecast, Shown(self.facts(), self.outlook.data)), caption)]
 
     def warnings(self) -> list[Notice]:
         message = "The horizon ends further ahead than these data speak, so the priors say more than the data do."
@@ -149,4 +150,5 @@ class Backtest(Section):
         return tables
 
     def pictures(self) -> list[Picture]:
-        return [partial(plots.backtest, Shown(self.facts()))]
+        caption = "Each bar is a past forecast, and the black line is what came. Good bars are short and cross it."
+        return [Picture(partial(plots.backtest, Shown(self.facts())), caption)]

@@ -12,7 +12,7 @@ from bayesrel.models.continuous.fit import COUNTED_TO
 from bayesrel.models.draws import interval
 from bayesrel.presentation import plots
 from bayesrel.presentation.figures import interval_table, number, span, stated
-from bayesrel.presentation.plots.style import Picture
+from bayesrel.presentation.plots.style import Picture, Rank
 from bayesrel.presentation.sections.base import Facts, Finding, Tables
 
 _LABELS = {
@@ -21,6 +21,9 @@ _LABELS = {
     "failure_probability": "failure probability of one input",
 }
 _PARAMETERS = {"groups": "groups in all", "shape": "shape of the rates", "failed_repairs": "share of repairs that fail"}
+_SPREADS = ("remaining_bugs", "failure_probability")
+_SPREAD = "The values that the log leaves possible. The longer the tail to the right, the less it rules out."
+_AGAINST = "The bars are the log. If the model suits it, nearly all of them end within the black lines."
 
 
 def _left(fit: Any, level: float) -> Facts:
@@ -48,6 +51,8 @@ def _chance_phrase(fit: Any, chance: Facts) -> str:
 
 
 class LeftInLog(Finding):
+    has_technical_tables = True
+
     def applies(self) -> bool:
         return self.assessment.log is not None
 
@@ -108,24 +113,35 @@ class LeftInLog(Finding):
         return {title: interval_table(rows)}
 
     def cautions(self) -> list[str]:
-        return ["The number of bugs left follows an assumption about rare bugs; the failure probability is steadier."]
+        rare = "The number of bugs left follows an assumption about rare bugs; the failure probability is steadier."
+        tried = (
+            "On real campaigns, none of them manual testing, the default's advice to stop with 95% certainty held "
+            "about nine times in ten."
+        )
+        return [rare, *[tried] * (not self.assessment.named and not self._is_the_papers)]
 
     def pictures(self) -> list[Picture]:
         fit, pace = self.fit, self.verdict.goal.future_inputs
-        found: list[Picture] = []
+        front, folded = [], []
         if not fit.is_unbounded:
             plans = None if np.ndim(pace) else [pace or fit.mean_inputs, 2 * (pace or fit.mean_inputs)]
-            found += [partial(plots.reliability, fit, plans), partial(plots.remaining_size, fit)]
+            caption = "The chance that the goal holds after each phase. Testing can stop where it reaches the target."
+            front.append(Picture(partial(plots.reliability, fit, plans), caption, Rank.CHANCE))
+            folded.append((partial(plots.remaining_size, fit), "What is left shrinks as testing goes on."))
             if fit.bugs_left()["upper"]:  # a histogram of nothing but zeros shows nothing
-                found += [partial(plots.posterior, fit, name) for name in ("remaining_bugs", "failure_probability")]
+                folded += [(partial(plots.posterior, fit, name), _SPREAD) for name in _SPREADS]
         if isinstance(fit.data, DetectionLog):
-            found += [partial(plots.bugs_by_phase, fit), partial(plots.detections_by_phase, fit)]
-        reach = [partial(plots.posterior, fit, "reach")] * (fit.posterior.get("reach", fit.posterior["r"]).ndim > 2)
-        return [*found, partial(plots.hits_per_bug, fit), *reach]
+            folded += [(partial(plot, fit), _AGAINST) for plot in (plots.bugs_by_phase, plots.detections_by_phase)]
+        folded.append((partial(plots.hits_per_bug, fit), _AGAINST))
+        if fit.posterior.get("reach", fit.posterior["r"]).ndim > 2:
+            folded.append((partial(plots.posterior, fit, "reach"), "A low phase could reach few of the bugs."))
+        return front + [Picture(draw, caption, Rank.DIAGNOSTIC) for draw, caption in folded]
 
 
 class PapersFigure(Finding):
     """The published model's answer, beside that of continuous rates."""
+
+    is_on_trust = True
 
     def applies(self) -> bool:
         return self.assessment.log is not None

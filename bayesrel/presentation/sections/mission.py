@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from bayesrel.data.failures import tickets_of
-from bayesrel.decisions.plans import Ready, mle_plan, ready
+from bayesrel.decisions.plans import Ready, date_after, mle_plan, ready
 from bayesrel.decisions.stopping import MissionGoal, Objection
 from bayesrel.presentation import when
 from bayesrel.presentation.figures import between, number, percent, stated
@@ -90,12 +90,15 @@ class MissionAdvice(Finding):
     def _plan(self) -> str:
         further, sight = self.verdict.further, self.outlook.sight
         if further is not None and further <= sight and further < np.inf:
-            return f" Reaching it takes about {when.rough(further)} more {self.data.unit}."
+            until = f", until {when.day(day)}" if (day := date_after(self.data, further)) else ""
+            return f" Reaching it takes about {when.rough(further)} more {self.data.unit}{until}."
         if not sight:
             return " These data cannot tell you how much more it takes." * self.outlook.has_futures
         if np.isinf(sight):
             return " By this model no amount of testing within sight reaches it."
-        return f" It is not reached within {number(sight)} more {self.data.unit}, and these data see no further."
+        return (
+            f" The target is not reached within {number(sight)} more {self.data.unit}, and these data see no further."
+        )
 
     def _dates(self) -> list[str]:
         seen = [each for each in self._ready if each.further_time is not None]

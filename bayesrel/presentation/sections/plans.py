@@ -5,7 +5,7 @@ from functools import cached_property, partial
 
 import pandas as pd
 
-from bayesrel.data import Failures
+from bayesrel.data import Failures, GroupedLog
 from bayesrel.data.failures import tickets_of
 from bayesrel.decisions import groups, plans
 from bayesrel.decisions.stopping import MissionGoal
@@ -15,8 +15,9 @@ from bayesrel.models.growth.trend import peak, present_trend
 from bayesrel.models.trackers.backlog import Backlog, has_backlog
 from bayesrel.presentation import plots, when
 from bayesrel.presentation.figures import percent, stated
-from bayesrel.presentation.plots.style import Picture, Shown
-from bayesrel.presentation.sections.base import Facts, Finding, Tables
+from bayesrel.presentation.plots.style import Picture, Rank, Shown
+from bayesrel.presentation.sections.base import Facts, Finding, Question, Tables
+from bayesrel.presentation.sections.mission import MissionAdvice
 
 _COURSES = {
     "rising": "are rising",
@@ -103,7 +104,16 @@ class Plans(Prospect):
         return {f"What to expect, with {stated(self.level)} ranges": table}
 
     def pictures(self) -> list[Picture]:
-        return [partial(plots.plans, Shown(self.facts() | {"level": self.level}, self.data))]
+        facts = self.facts() | {"level": self.level}
+        if not self.question.wants_verdict or self.verdict.objection:
+            caption = "The bugs that would follow a release now or later. Where the dots fall, waiting helps."
+            return [Picture(partial(plots.plans, Shown(facts, self.data)), caption, Rank.CHANCE)]
+        shown = Shown(facts | MissionAdvice(self.question).facts(), self.data, self.fit)
+        caption = (
+            f"The chance of {when.goal_phrase(self.verdict.goal, self.data)}, for a release at each moment. It is "
+            "ready where the curve is above the dashed line."
+        )
+        return [Picture(partial(plots.goal_chance, shown), caption, Rank.CHANCE)]
 
 
 class OpenBugs(Prospect):
@@ -123,3 +133,25 @@ class OpenBugs(Prospect):
             f"Of the {counted(self.data.bugs_found, 'bug')} found, {now:,} {'is' if now == 1 else 'are'} open; in "
             f"{when.length(self.data, self.window)}, expect {when.rough_span(self._later, ' open')}."
         ]
+
+
+class Pictures(Finding):
+    """New and open bugs, so far and to come. horizon: how far ahead, if that was asked."""
+
+    def __init__(self, question: Question, horizon: float | None = None) -> None:
+        super().__init__(question)
+        self._horizon = horizon
+
+    def applies(self) -> bool:
+        can_forecast = self.fit is not None and self.fit.method != "known" and self.outlook.has_futures
+        return can_forecast and not isinstance(self.data, GroupedLog)
+
+    def pictures(self) -> list[Picture]:
+        asked, odds = (self.fit, self._horizon, self.level), stated(self.level)
+        bugs = (
+            "Blue is what testing found. The red line is what to expect if it goes on as before, and each period has "
+            f"a {odds} chance of ending inside the orange band."
+        )
+        backlog = "New bugs add to the open ones and fixes take from them, at the pace of fixing so far."
+        found = [Picture(partial(plots.arrivals, *asked), bugs, Rank.BUGS)]
+        return found + [Picture(partial(plots.open_bugs, *asked), backlog, Rank.BACKLOG)] * has_backlog(self.data)

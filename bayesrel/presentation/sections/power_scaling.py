@@ -58,6 +58,9 @@ class PowerScaling(Section):
         ]
         return {f"Each prior to the power 0.5 and 2, with {stated(self.level)} intervals": pd.DataFrame(rows)}
 
+    def cautions(self) -> list[str]:
+        return ["The draws were reweighted, not drawn again, so only priors near the given ones were tried."]
+
     def warnings(self) -> list[Notice]:
         shaky = [_change(row) for row in self.rows if not row["reliable"]]
         message = (

@@ -33,6 +33,12 @@ class Ranking(Section):
             trend_check(self.data).message,
         ]
 
+    def cautions(self) -> list[str]:
+        return [
+            "The first is only the best of these, and may still fit badly. On real data a single best curve gives "
+            "ranges that are far too narrow, so take forecasts from 'bayesrel forecast'."
+        ]
+
     def tables(self) -> Tables:
         held_out = f"the last {stated(1 - TRAINING_SHARE)} of the data"
         if self.method == "mle":

@@ -11,7 +11,7 @@ from bayesrel.decisions.plans import Cheapest
 from bayesrel.errors import Notice
 from bayesrel.presentation import plots
 from bayesrel.presentation.figures import number, span, stated
-from bayesrel.presentation.plots.style import Picture, Shown
+from bayesrel.presentation.plots.style import Picture, Rank, Shown
 from bayesrel.presentation.sections.base import Facts, Section, Tables
 
 
@@ -55,7 +55,13 @@ class Cost(Section):
         ]
 
     def pictures(self) -> list[Picture]:
-        return [partial(plots.cost_curve, Shown(self.facts()))]
+        caption = "The dot is the cheapest release. Where the curve is flat around it, the exact time matters little."
+        return [Picture(partial(plots.cost_curve, Shown(self.facts())), caption)]
+
+    def cautions(self) -> list[str]:
+        return [
+            "The cost is an average over what may happen, at the prices that were given. One release can cost more."
+        ]
 
     def warnings(self) -> list[Notice]:
         if self.repairs is None:
@@ -96,7 +102,13 @@ class Calendar(Section):
         }
 
     def pictures(self) -> list[Picture]:
-        return [partial(plots.limiting_resource, Shown(self.facts()))] if self.figures["limits"] else []
+        shown, pace = Shown(self.facts()), "The resource that holds testing back at each moment. Only more of it helps."
+        hours = "The hours that each resource needs. The plan follows whichever is rising fastest."
+        found = [
+            Picture(partial(plots.limiting_resource, shown), pace),
+            Picture(partial(plots.calendar_by_resource, shown), hours, Rank.DIAGNOSTIC),
+        ]
+        return found * bool(self.figures["limits"])
 
 
 @dataclass(frozen=True)
@@ -111,3 +123,11 @@ class Seeding(Section):
         if self.faults["estimate"] is None:
             return [f"No seeded fault was found, so there is only a floor: {number(self.faults['lower'])} real faults."]
         return [f"Real faults, found or not, with a {stated(self.level)} interval: {span(self.faults)}."]
+
+    def cautions(self) -> list[str]:
+        return ["Seeded faults are taken to be as hard to find as real ones. If they are easier, more are left."]
+
+
+class Given(Section):
+    def cautions(self) -> list[str]:
+        return ["The bugs and their rate were given, and are taken as certain. Nothing here checks them against data."]

@@ -68,4 +68,8 @@ class Sensitivity(Section):
         return {f"Model {self.model}, at one mean size, with {stated(self.level)} intervals": pd.DataFrame(rows)}
 
     def pictures(self) -> list[Picture]:
-        return [partial(plots.sensitivity, Shown(self.facts()), name) for name in SENSITIVE]
+        caption = "The more the blue marks differ, the more this figure follows the prior rather than the log."
+        return [Picture(partial(plots.sensitivity, Shown(self.facts()), name), caption) for name in SENSITIVE]
+
+    def cautions(self) -> list[str]:
+        return ["Only the shape of the size prior was varied. The model's other assumptions stay as they are."]

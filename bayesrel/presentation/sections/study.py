@@ -37,7 +37,16 @@ class Study(Section):
 
     def pictures(self) -> list[Picture]:
         names = self.results.table.dropna(subset="estimate")["parameter"].unique()
-        return [partial(plots.study_violins, self.results, name) for name in names]
+        caption = "A good estimate's violin is narrow, and centred on the red line."
+        return [Picture(partial(plots.study_violins, self.results, name), caption) for name in names]
+
+    def cautions(self) -> list[str]:
+        fewest = max(min(row["replicates"] - row["failed"] for row in self.summary), 1)
+        return [
+            "All the data are simulated, so this shows how the fits do where the simulated model is true.",
+            f"With {counted(fewest, 'replicate')}, a coverage near 95% has a standard error of "
+            f"{100 * (0.95 * 0.05 / fewest) ** 0.5:.1f} points.",
+        ]
 
     def warnings(self) -> list[Notice]:
         summary, errors, total = self.summary, self.errors, self.total

@@ -22,6 +22,8 @@ _MOST_ROWS = 30
 class Learned(Finding):
     """What a version's forecast was learned from, and how such forecasts did on the project's own past."""
 
+    is_on_trust = True
+
     def applies(self) -> bool:
         return self.outlook.learned_from is not None
 
@@ -42,7 +44,11 @@ class Learned(Finding):
         ]
 
     def cautions(self) -> list[str]:
-        return ["Reports against a version also fall because people move to newer ones, where its bugs may live on."]
+        return [
+            "Reports against a version also fall because people move to newer ones, where its bugs may live on.",
+            "On real releases its ranges held as often as they said, but chances between a third and two thirds were "
+            "about ten points too hopeful.",
+        ]
 
 
 class DatedForecast(Section):

@@ -32,7 +32,9 @@ function setStale(isStale) {
 }
 
 function showAnswer(answer, query) {
+  const pictures = $("pictures"); // the old ones hold their place until the new ones are drawn
   $("answer").innerHTML = answer.html;
+  if (pictures) $("pictures").replaceWith(pictures);
   $("command").textContent = answer.command;
   $("copy").textContent = "Copy the command";
   for (const link of document.querySelectorAll("[data-step]")) {
@@ -79,7 +81,7 @@ function open({ key, name, fields: values }) {
   $("back").textContent = `Back to ${name}`;
   $("back").hidden = false;
   $("reading").replaceChildren();
-  $("pictures").replaceChildren();
+  $("answer").replaceChildren();
   showScreen("work");
   retry();
 }
@@ -191,7 +193,7 @@ $("again").onclick = () => {
 $("cancel").onclick = () => {
   editsHandled = edits;
   cancel();
-  if ($("pictures").matches(".stale")) $("pictures").replaceChildren();
+  if ($("pictures")?.matches(".stale")) $("pictures").replaceChildren();
   if ($("answered").hidden || $("answered").inert) showNoAnswer("Cancelled. Your file is kept.", { again: true });
   $($("work").hidden ? "choose-file" : $("answered").hidden ? "again" : "file-name").focus();
 };
