@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: serve demo test lint docs lowest
+.PHONY: serve demo test lint docs notebooks lowest
 
 demo: $(VENV)/installed
 	$(BIN)/bayesrel analyse dataset:simulated-log --seed 1 --report report.html
@@ -22,12 +22,15 @@ lint: $(VENV)/installed-lint
 docs: $(VENV)/installed-docs
 	$(BIN)/python docs/reference.py
 
+notebooks: $(VENV)/installed-test
+	$(BIN)/python docs/notebooks.py $(ARGS)
+
 lowest: .venv-lowest/installed-lowest
 	OMP_NUM_THREADS=1 .venv-lowest/bin/python -m pytest -q tests/test_smoke.py
 
 .venv-lowest/installed-lowest: pyproject.toml
 	$(PYTHON) -m venv --clear .venv-lowest
-	.venv-lowest/bin/python -m pip install -q -e . pytest $$($(PYTHON) .ci/lowest.py)
+	.venv-lowest/bin/python -m pip install -q -e . httpx pytest $$($(PYTHON) .ci/lowest.py)
 	touch $@
 
 $(VENV)/installed: pyproject.toml

@@ -1,5 +1,6 @@
 import json
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -35,3 +36,15 @@ def example_path():
 @pytest.fixture(scope="session")
 def example_fit(example_path):
     return br.SizeBiased(max_bugs=400).fit(br.read(example_path), seed=1)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """A missing browser fails: a skip would let a broken page through CI."""
+    from playwright.sync_api import sync_playwright
+
+    names = filter(None, [os.environ.get("BAYESREL_CHROMIUM"), "chromium", "chromium-browser", "google-chrome"])
+    program = next(filter(None, map(shutil.which, names)), None)
+    assert program, "These tests need Chromium. Put it on the PATH, or name it in BAYESREL_CHROMIUM."
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program, args=["--disable-quic"])

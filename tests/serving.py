@@ -4,6 +4,7 @@ import os
 import re
 import subprocess
 import sys
+import time
 from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
@@ -50,4 +51,12 @@ def serving(scratch, program=(sys.executable, "-m", "bayesrel"), cwd=None, **env
 
 def figures(answer):
     """An answer's JSON, without the one figure that differs between runs."""
-    return answer | {"diagnostics": answer["diagnostics"] | {"seconds": None}}
+    if not isinstance(answer, dict):
+        return answer
+    return {key: figures(value) for key, value in answer.items() if key != "seconds"}
+
+
+def work_for_ever(note):
+    note.write_text(str(os.getpid()))
+    while True:
+        time.sleep(1)

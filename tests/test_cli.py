@@ -115,6 +115,8 @@ EACH_COMMAND = {
     "backtest": "dataset:simulated-counts --model local-trend",
     "sensitivity": "dataset:simulated-log --shapes 0.5,2 --draws 400",
     "release": "dataset:sys1",
+    "demonstrate": "--reliability 0.999",
+    "list": "",
     "report": f"{ROOT}/tests/saved/format-1.nc --report out.html",
     "simulate": "",
     "study": f"{ROOT}/tests/saved/study-format-1/spec.toml --out study",
@@ -127,3 +129,21 @@ EACH_COMMAND = {
 def test_each_command_answers(command, tmp_path, monkeypatch, as_json):
     monkeypatch.chdir(tmp_path)
     assert as_json(command, *EACH_COMMAND[command].split())["summary"]
+
+
+def test_list_names_what_the_commands_take(as_json):
+    listed = as_json("list")
+    shipped = [row["name"] for row in listed["datasets"] if row["shipped"]]
+    defaults = {row["name"]: row["data"] for row in listed["models"] if row["default_for"]}
+    assert {"sys1", "simulated-tracker"} <= set(shipped) and "models" not in as_json("list", "datasets")
+    for name in shipped:
+        answer = as_json("analyse", f"dataset:{name}", "--draws", "400", "--seed", "1")
+        assert answer["data"]["kind"] in defaults[answer["model"]]
+
+
+def test_help_begins_with_the_everyday_options(capsys):
+    with pytest.raises(SystemExit):
+        main(["analyse", "--help"])
+    usage, _, _, everyday, *rest = capsys.readouterr().out.split("\n\n")
+    assert usage == "usage: bayesrel analyse FILE [options]" and everyday.startswith("everyday options:")
+    assert "--max-rate" in everyday and everyday.count("\n  --") <= 12 and "--size-shape" in "".join(rest)

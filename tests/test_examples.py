@@ -4,6 +4,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+from string import Template
 
 import matplotlib.pyplot
 import nbformat
@@ -11,6 +12,7 @@ import pandas as pd
 import pytest
 from conftest import ROOT
 from nbclient import NotebookClient
+from serving import serving
 
 from bayesrel.cli import main
 from bayesrel.cli.commands import COMMANDS
@@ -18,6 +20,16 @@ from bayesrel.models import registry
 from bayesrel.models.growth.curves import CURVES
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+NOTEBOOKS = sorted(ROOT.glob("notebooks/*.ipynb"))
+
+
+def anchors(page):
+    headings = re.findall(r"(?m)^#+ (.*)", page.read_text(encoding="utf-8"))
+    return [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
+def kinds_shown(cells):
+    return [kind for cell in cells for output in cell.get("outputs", []) for kind in output.get("data", {})]
 
 
 def blocks(page, language):
@@ -48,9 +60,9 @@ def workplace(tmp_path, monkeypatch):
 
 
 def test_the_readme_shows_what_the_demo_prints(capsys):
-    sources = ["dataset:simulated-log"], ["dataset:simulated-tracker", "--affects-version", "3.3"]
-    for source, shown in zip(sources, blocks(ROOT / "README.md", "text"), strict=True):
-        main(["analyse", *source, "--seed", "1"])
+    commands = blocks(ROOT / "README.md", "sh")[0].splitlines()[1], "bayesrel analyse dataset:simulated-log --seed 1"
+    for command, shown in zip(commands, blocks(ROOT / "README.md", "text"), strict=True):
+        main(command.split()[1:])
         assert capsys.readouterr().out.startswith(shown)
 
 
@@ -64,20 +76,42 @@ def test_the_examples_run(page, workplace):
 
 def test_links_lead_somewhere():
     for page in [*PAGES, ROOT / "CONTRIBUTING.md"]:
-        for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8")):
-            assert (page.parent / target).exists(), (page.name, target)
+        for target in re.findall(r"\]\((?!http)([^)]+)", page.read_text(encoding="utf-8")):
+            name, _, anchor = target.partition("#")
+            other = page.parent / (name or page.name)
+            assert other.exists() and (not anchor or anchor in anchors(other)), (page.name, target)
 
 
-@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
-def test_the_notebooks_run_on_shipped_data(path, monkeypatch, tmp_path):
-    monkeypatch.delenv("BAYESREL_REFERENCE_DATA", raising=False)
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_the_notebooks_are_stored_with_their_output(path):
+    cells, text = nbformat.read(path, 4).cells, path.read_text(encoding="utf-8")
+    code = [cell for cell in cells if cell.cell_type == "code"]
+    assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1)), "Run 'make notebooks'."
+    assert {"image/png", "text/html"} <= set(kinds_shown(code)) and "$$" in text and "iagnostics" in text
+    assert "available(" not in text and not re.search(r"site-packages|[\s'\"]/(home|root|tmp|Users|work)/", text)
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_the_notebooks_run(path, monkeypatch, tmp_path, request):
+    if "downloads" in path.read_text(encoding="utf-8"):
+        request.getfixturevalue("reference_data")
+    else:
+        monkeypatch.delenv("BAYESREL_REFERENCE_DATA", raising=False)
     monkeypatch.delenv("MPLBACKEND", raising=False)
     monkeypatch.setenv("BAYESREL_CACHE", str(tmp_path))
     notebook = nbformat.read(path, 4)
-    assert not any(cell.get("outputs") for cell in notebook.cells), "Clear the outputs before committing."
+    pictures = kinds_shown(notebook.cells).count("image/png")
     NotebookClient(notebook, timeout=600, resources={"metadata": {"path": path.parent}}).execute()
-    shown = {kind for cell in notebook.cells for output in cell.get("outputs", []) for kind in output.get("data", {})}
-    assert {"image/png", "text/html"} <= shown
+    assert kinds_shown(notebook.cells).count("image/png") == pictures
+
+
+def test_the_gate_of_the_manual_gates(workplace):
+    (command,) = re.findall(r"run: >-\n((?: {10}.*\n)+)", blocks(ROOT / "docs/gate.md", "yaml")[0])
+    shutil.copy(ROOT / "data/simulated_tracker.csv", "issues.csv")
+    for version, status, opening in [("3.3", 3, "Keep testing."), ("2.0", 0, "The target is met")]:
+        filled = Template(command).substitute(VERSION=version, TODAY="2026-05-16", GITHUB_STEP_SUMMARY="summary.md")
+        assert main(shlex.split(filled)[1:]) == status
+        assert f"> **{opening}" in (workplace / "summary.md").read_text(encoding="utf-8")
 
 
 def test_help_has_an_example_and_imports_nothing_heavy():
@@ -91,15 +125,29 @@ def test_help_has_an_example_and_imports_nothing_heavy():
     assert re.findall(r"Example:\n  bayesrel (\w+)", shown) == list(COMMANDS)
 
 
-def test_the_wheel_works_outside_the_checkout(tmp_path):
+@pytest.mark.parametrize("origin", ["wheel", "git"])
+def test_it_works_when_installed_outside_the_checkout(origin, tmp_path):
     def run(*arguments, **options):
-        return subprocess.run(
-            [sys.executable, *map(str, arguments)], check=True, capture_output=True, text=True, **options
-        )
+        return subprocess.run([*map(str, arguments)], check=True, capture_output=True, text=True, **options)
 
-    run("-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path, cwd=ROOT)
-    run("-m", "pip", "install", "--no-deps", "--no-index", "--target", tmp_path / "site", *tmp_path.glob("*.whl"))
-    outside = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(tmp_path / "site")}}
-    assert run("-c", "import bayesrel; print(bayesrel.__file__)", **outside).stdout.startswith(str(tmp_path))
-    done = run(tmp_path / "site/bin/bayesrel", "analyse", "dataset:simulated-log", "--report", "out.html", **outside)
-    assert done.stdout.startswith("Keep testing.") and "Keep testing." in (tmp_path / "out.html").read_text("utf-8")
+    if origin == "wheel":
+        run(sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path, cwd=ROOT)
+        (source,) = tmp_path.glob("*.whl")
+    else:  # a repository of its own, so that what is not committed yet is tested too
+        for name in ("bayesrel", "data"):
+            shutil.copytree(ROOT / name, tmp_path / "repository" / name)
+        for name in (".gitignore", "LICENSE", "README.md", "pyproject.toml"):
+            shutil.copy(ROOT / name, tmp_path / "repository")
+        for step in ("init", "add .", "-c user.name=test -c user.email=test@example.org commit -m all"):
+            run("git", *step.split(), cwd=tmp_path / "repository")
+        source = f"git+{(tmp_path / 'repository').as_uri()}"
+    site, alone = tmp_path / "site", ["--no-deps", "--no-index", "--no-build-isolation"]
+    run(sys.executable, "-m", "pip", "install", *alone, "--target", site, source)
+    outside = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(site)}}
+    assert run(sys.executable, "-c", "import bayesrel; print(bayesrel.__file__)", **outside).stdout.startswith(
+        str(site)
+    )
+    with serving(tmp_path, [sys.executable, site / "bin/bayesrel"], tmp_path, PYTHONPATH=str(site)) as server:
+        assert "Drop a file" in server.client.get("/").text and server.client.get("/static/page.js").is_success
+        key = server.client.post("/examples/simulated-log").json()["key"]
+        assert "Keep testing." in server.ask(key, "report.html").text

@@ -1,10 +1,12 @@
 import json
+import tomllib
 from datetime import date
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 from scipy import optimize, stats
 
 import bayesrel as br
@@ -31,6 +33,28 @@ def test_sys1_by_maximum_likelihood(capsys, values):
         expected["calendar"]["limit_changes_at"], abs=2
     )
     assert max(plan["hours_saved_by_one_more"], key=plan["hours_saved_by_one_more"].get) == "computers"
+
+
+def test_each_resources_calendar_time_follows_the_failures():
+    fit = br.JelinskiMoranda().given(100, 1e-5, 80)
+    plan = br.release(fit, mission=14_400, resources=ROOT / "models/resources.toml")
+    curves, spec = plan["calendar_curves"], tomllib.loads((ROOT / "models/resources.toml").read_text())
+    times = np.array(curves["time"])
+    for each in spec["resource"]:
+        work = each.get("hours_per_test_hour", 0) * times / 3600
+        work = work + each.get("hours_per_failure", 0) * 20 * -np.expm1(-1e-5 * times)
+        assert curves["by_resource"][each["name"]] == pytest.approx(work / each["count"], rel=1e-6)
+    assert (times[-1], curves["hours"][-1]) == pytest.approx((plan["further_time"], plan["calendar_hours"]))
+    whole, *parts = (
+        line.get_ydata() for line in br.plots.calendar_by_resource(plan, pace=True, ax=Figure().add_subplot()).lines
+    )
+    assert whole == pytest.approx(np.max(parts, axis=0), rel=0.05)
+
+
+def test_the_cost_of_a_log_counts_the_repairs_that_analyse_does(commercial_path):
+    failed = br.analyse(commercial_path, seed=1)["failed_repairs"]["median"]
+    plan = br.release(commercial_path, costs=[1, 20, 30], mission=10, seed=1)
+    assert plan["repair_probability"] == pytest.approx(1 - failed)
 
 
 def test_sys1_from_the_posterior(capsys):

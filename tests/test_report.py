@@ -1,12 +1,13 @@
-import os
+import csv
 import re
-import shutil
-import subprocess
+from datetime import date, timedelta
 from html.parser import HTMLParser
 
 import numpy as np
 import pytest
 from conftest import ROOT
+from markdown_it import MarkdownIt
+from matplotlib import dates
 from matplotlib.figure import Figure
 
 import bayesrel as br
@@ -45,28 +46,72 @@ def hostile_report(tmp_path_factory):
     return path
 
 
-def test_the_report_is_self_contained_and_in_order(hostile_report):
+@pytest.fixture(scope="module")
+def release():
+    return br.analyse("dataset:simulated-tracker", affects_version="3.3", max_rate="2/week", max_open=40, seed=1)
+
+
+def printed_pages(browser, path):
+    page = browser.new_page()
+    page.goto(path.as_uri())
+    return max(len(re.findall(rb"/Type /Page\b", page.pdf(format=paper))) for paper in ("A4", "Letter"))
+
+
+def test_the_report_is_self_contained(hostile_report):
     page = page_at(hostile_report)
-    parts = ["Keep testing.", "How far to trust it", "Pictures", "Checks", "How the file was read", "To repeat it"]
-    assert [page.text.index(part) for part in parts] == sorted(page.text.index(part) for part in parts)
-    assert len(page.sources) == 7 and all(source.startswith("data:image/svg+xml") for source in page.sources)
+    assert len(page.sources) == 8 and all(source.startswith("data:image/svg+xml") for source in page.sources)
     assert "script" not in page.tags and HOSTILE[0] in page.text and "{{ 7 * 7 }}" in page.text
     assert "\x1b" not in page.text and "bayesrel.analyse(data, seed=1)" in page.text
 
 
-@pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is not on the PATH")
-def test_the_report_in_a_browser(hostile_report, tmp_path):
-    def browse(*flags):
-        quiet = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
-        quiet += ["--disable-component-update", "--disable-sync", f"--user-data-dir={tmp_path / 'profile'}"]
-        as_root = ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
-        command = ["chromium", "--headless", *quiet, *as_root, *flags, hostile_report.as_uri()]
-        return subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120, check=True).stdout
+def test_the_report_follows_a_release_meeting(release, browser, tmp_path):
+    release.report(path := tmp_path / "report.html")
+    page = browser.new_page()
+    page.goto(path.as_uri())
+    assert page.title() == page.inner_text("h1") == "Version 3.3 on 16 May 2026"
+    assert page.inner_text(".verdict") == release.sentences[0]
+    pictures = [image.get_attribute("alt") for image in page.locator("img:visible").all()]
+    assert pictures == ["New bugs, and those to come", "When will the goal be met?", "Open bugs"]
+    tops = [page.locator(part).first.bounding_box()["y"] for part in (".verdict", "figure", "h2", "summary")]
+    assert tops == sorted(tops) and page.inner_text("h2") == "How far to trust it"
+    assert not page.is_visible(".checks") and printed_pages(browser, path) <= 2
+    page.click("summary")
+    assert page.is_visible(".checks")
 
-    page = Page(browse("--dump-dom"))
-    assert "script" not in page.tags and page.tags.count("img") == 7 and HOSTILE[0] in page.text
-    browse(f"--print-to-pdf={tmp_path / 'report.pdf'}")
-    assert 2 <= len(re.findall(rb"/Type /Page\b", (tmp_path / "report.pdf").read_bytes())) <= 5
+
+def test_the_pictures_of_a_release_show_its_figures(release):
+    with (ROOT / "data/simulated_tracker.csv").open(encoding="utf-8") as file:
+        rows = [row for row in csv.DictReader(line for line in file if line[0] != "#") if "3.3" in row.values()]
+    found, _, forecast = (patch.get_data() for patch in br.plots.arrivals(release.fit, ax=axes()).patches)
+    assert found.values.sum() == len(rows) and set(np.diff(found.edges).round(6)) == {7}
+    assert found.edges[-1] == forecast.edges[0] and dates.num2date(forecast.edges[0]).date() == date(2026, 5, 16)
+
+    curve, _, *marks = br.plots.goal_chance(release, ax=axes()).lines
+    assert curve.get_ydata()[0] == release["reliability"] and len(marks) == 3
+    for mark, ready in zip(marks, release["ready"], strict=True):
+        assert dates.num2date(day := mark.get_xdata()[0]).date().isoformat() == ready["date"]
+        assert np.interp(day, *curve.get_data()) == pytest.approx(ready["chance"], abs=0.01)
+
+    past = br.plots.open_bugs(release.fit, ax=axes()).lines[0]
+    assert past.get_ydata()[-1] == sum(not row["Resolved"] for row in rows)
+    eve = date(2026, 3, 15)
+    then = br.analyse("dataset:simulated-tracker", affects_version="3.3", until=str(eve), seed=1)["backlog"]
+    drawn = np.interp(dates.date2num(eve + timedelta(days=1)), *past.get_data())
+    assert drawn == pytest.approx(then["open_now"], abs=1)
+
+
+def test_the_summary_says_what_the_answer_does_and_keeps_names_as_text(tmp_path):
+    name = "<b>[x](y) | *5* @team #12 www.a.example"
+    rows = "".join(f"Bug,2.1,{name},2026-01-{day:02}\n" for day in (1, 2, 3, 9, 20))
+    (file := tmp_path / "_jira_.csv").write_text(f"Issue Type,Affects Version/s,Component/s,Created\n{rows}")
+    out, goal = tmp_path / "summary.md", ["--max-rate", "0.01/week", "--require-target"]
+    assert main(["analyse", str(file), "--by", "component", "--seed", "1", *goal, "--markdown", str(out)]) == 3
+    page = Page(MarkdownIt("commonmark").enable("table").render(out.read_text(encoding="utf-8")))
+    answer = br.analyse(file, by="component", max_rate="0.01/week", seed=1)
+    shown = page.text.replace("\u2060", "")
+    assert all(text in shown for text in [name, "_jira_.csv", "How far to trust it", *answer.sentences])
+    assert not {"a", "b"} & set(page.tags) and page.tags.count("table") == 2
+    assert not re.search(r"@team|#12|www\.", page.text)
 
 
 @pytest.mark.parametrize(
@@ -115,23 +160,32 @@ def test_a_saved_fit_remembers_its_goal(tmp_path, capsys):
 @pytest.mark.parametrize(
     ("command", "pictures"),
     [
-        ("fit dataset:simulated-counts --model goel-okumoto", 5),
-        ("forecast dataset:simulated-log", 1),
+        ("fit dataset:simulated-counts --model goel-okumoto", 6),
+        ("forecast dataset:simulated-log", 2),
+        ("forecast dataset:simulated-tracker --horizon 5y --after 3d", 3),
         ("backtest dataset:simulated-counts --model local-trend", 2),
         ("backtest dataset:simulated-runs", 1),
         ("sensitivity dataset:simulated-log --shapes 0.5,4 --draws 400", 4),
+        ("sensitivity dataset:sys1 --model weibull", 0),
         ("compare dataset:simulated-counts --method mle", 1),
-        ("release dataset:sys1 --mission 14400 --costs 1,50,0.001 --resources models/resources.toml", 5),
+        ("release dataset:sys1 --mission 14400 --costs 1,50,0.001 --target 0.5 --resources models/resources.toml", 8),
+        ("release --seeding 20,15,60", 0),
+        ("demonstrate dataset:simulated-log --sequential 0.01,0.1", 1),
         ("run models/imperfect_repair.toml", 1),
+        ("analyse dataset:simulated-tracker --by version --draws 400", 7),
+        ("analyse dataset:sys1 --model jelinski-moranda --target 0.9", 6),
         ("analyse tests/forms/no_failures.csv", 0),
-        ("analyse tests/forms/no_growth.csv", 3),
+        ("analyse tests/forms/no_growth.csv", 4),
     ],
 )
-def test_every_command_reports(command, pictures, tmp_path, monkeypatch):
+def test_every_command_reports(command, pictures, browser, tmp_path, monkeypatch):
     monkeypatch.chdir(ROOT)
-    assert main([*command.split(), "--report", str(tmp_path / "out.html")]) == 0
-    page = page_at(tmp_path / "out.html")
-    assert len(page.sources) == pictures and f"bayesrel {command}" in page.text
+    out = tmp_path / "out.html"
+    assert main([*command.split(), "--report", str(out)]) == 0
+    page = page_at(out)
+    assert len(page.sources) == page.tags.count("figcaption") == pictures and f"bayesrel {command}" in page.text
+    assert "How far to trust it" in page.text and printed_pages(browser, out) <= 2
+    assert not re.search(r"Uniform\(|\d\.\d{7}", page.text)
 
 
 def test_the_repeat_line_repeats_the_run(tmp_path, capsys):

@@ -2,6 +2,7 @@
 
 import pandas as pd
 import pytest
+from serving import serving
 
 import bayesrel as br
 from bayesrel.cli import main
@@ -32,3 +33,9 @@ def test_a_study_on_a_worker(tmp_path):
     (spec := tmp_path / "spec.toml").write_text("replicates = 2\nfit.draws = 200\nscenarios = [{}]")
     assert br.study(spec, tmp_path / "out", seed=1, workers=1, progress=False)["failed"] == 0
     assert set(pd.read_csv(tmp_path / "out/results.csv")["parameter"]) == {"N", "r"}
+
+
+def test_the_page_answers(tmp_path):
+    with serving(tmp_path) as server:
+        key = server.upload({"counts.csv": br.datasets.path("simulated-counts").read_bytes()})
+        assert server.ask(key, "answer.json").json()["data"]["kind"] == "failure-counts"

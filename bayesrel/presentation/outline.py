@@ -66,7 +66,10 @@ def _title(data: Data | None) -> str:
     name = (data.source.name or "The testing").removeprefix("dataset:")
     if (tickets := tickets_of(data)) is not None:
         return f"{f'Version {tickets.version}' if tickets.version else name} on {when.day(tickets.day(tickets.end))}"
-    return f"{name} after phase {data.phases[-1]}, {today}" if isinstance(data, Log) else f"{name}, {today}"
+    if isinstance(data, Log):
+        last = str(data.phases[-1])
+        return f"{name} after {'phase ' * last.isdecimal()}{last}, {today}"
+    return f"{name}, {today}"
 
 
 def _tone(facts: dict[str, Any], checks: list[Check]) -> str:

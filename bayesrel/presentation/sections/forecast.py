@@ -66,7 +66,7 @@ class Forecast(Section):
     def tables(self) -> Tables:
         ends = [interval(draws, self.level) for draws in self.paths.T[1::2]]
         table = pd.DataFrame(ends)[["lower", "median", "upper"]]
-        table.insert(0, "within", self.lengths[2::2])
+        table.insert(0, "within", [amount(length, self.outlook.data.unit) for length in self.lengths[2::2]])
         return {f"New bugs along the way (seed {self.seed})": table}
 
     def pictures(self) -> list[Picture]:

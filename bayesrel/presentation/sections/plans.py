@@ -149,8 +149,8 @@ class Pictures(Finding):
     def pictures(self) -> list[Picture]:
         asked, odds = (self.fit, self._horizon, self.level), stated(self.level)
         bugs = (
-            "Blue is what testing found. The red line is what to expect if it goes on as before, and each period has "
-            f"a {odds} chance of ending inside the orange band."
+            "Blue is what testing found. The red line is what to expect if it goes on as before, and the orange band "
+            f"is each period's {odds} range."
         )
         backlog = "New bugs add to the open ones and fixes take from them, at the pace of fixing so far."
         found = [Picture(partial(plots.arrivals, *asked), bugs, Rank.BUGS)]

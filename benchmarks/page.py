@@ -1,0 +1,58 @@
+"""From upload to answer on a warm server, against the same command in a new process.
+
+Every round is a new upload, so each is read and fitted afresh.
+"""
+
+import os
+import re
+import shlex
+import subprocess
+import sys
+import time
+from pathlib import Path
+from statistics import median
+
+import httpx
+
+REFERENCE = Path(os.environ["BAYESREL_REFERENCE_DATA"], "data")
+CASES = {
+    "one version of Hive": (REFERENCE / "histories/trackers/Hive.csv", {"affects_version": "3.0.0", "weekly_rate": 2}),
+    "the commercial log": (REFERENCE / "size-biased/Software_Testing_Data_clean_SD.csv", {"one_failure_in": 100}),
+    "SYS1": (REFERENCE / "sys1.csv", {"end": 91208, "mission": 14400}),
+}
+PROGRAM, ROUNDS = [sys.executable, "-m", "bayesrel"], 5
+
+
+def one_round(client: httpx.Client, path: Path, fields: dict) -> tuple[float, float, float]:
+    """Seconds for the upload and its answer, for another goal, and for the command."""
+    marks = [time.perf_counter()]
+    key = client.post("/uploads", files={"files": (path.name, path.read_bytes())}).json()["key"]
+    client.get(f"/uploads/{key}/reading", params=fields).raise_for_status()
+    command = client.get(f"/uploads/{key}/answer", params=fields).json()["command"]
+    marks.append(time.perf_counter())
+    client.get(f"/uploads/{key}/answer", params=fields | {"target": 0.9}).raise_for_status()
+    marks.append(time.perf_counter())
+    subprocess.run([*PROGRAM, *shlex.split(command)[1:]], cwd=path.parent, check=True, capture_output=True)
+    return marks[1] - marks[0], marks[2] - marks[1], time.perf_counter() - marks[2]
+
+
+def main() -> None:
+    with subprocess.Popen(
+        [*PROGRAM, "serve", "--port", "0", "--no-browser"], stdout=subprocess.PIPE, text=True
+    ) as server:
+        try:
+            address = re.search(r"http://\S+/", server.stdout.readline())[0]
+            with httpx.Client(base_url=address, timeout=120, trust_env=False) as client:
+                for name, case in CASES.items():
+                    rounds = [one_round(client, *case) for _ in range(ROUNDS + 1)][1:]
+                    page, goal, command = map(median, zip(*rounds, strict=True))
+                    print(
+                        f"{name:20} page {page:.2f} s, another goal {goal:.2f} s, command {command:.2f} s: "
+                        f"{page / command:.2f} of it (at most 1)"
+                    )
+        finally:
+            server.terminate()
+
+
+if __name__ == "__main__":
+    main()

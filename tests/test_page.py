@@ -1,0 +1,176 @@
+"""The page in Chromium, from empty to an answer, held against the command that it shows."""
+
+import json
+import re
+import shlex
+import shutil
+
+import pytest
+from conftest import ROOT
+from playwright.sync_api import expect
+from serving import PATIENCE, figures, serving
+
+import bayesrel as br
+from bayesrel.cli import main
+
+TRACKER = ROOT / "data/simulated_tracker.csv"
+expect.set_options(timeout=1000 * PATIENCE)
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    with serving(tmp_path_factory.mktemp("server")) as running:
+        yield running
+
+
+@pytest.fixture
+def page(browser, server):
+    """Every test also shows that nothing failed in the page, and that it asked for nothing from elsewhere."""
+    context = browser.new_context(permissions=["clipboard-read", "clipboard-write"])
+    context.set_default_timeout(1000 * PATIENCE)
+    page, asked, errors = context.new_page(), [], []
+    page.on("request", lambda request: asked.append(request.url))
+    page.on("pageerror", lambda error: errors.append(error))
+    page.goto(server.address)
+    yield page
+    context.close()
+    assert not errors and all(address.startswith((f"{server.address}/", "data:")) for address in asked)
+
+
+@pytest.fixture
+def same_as_command(page, tmp_path, monkeypatch, capsys):
+    """Waits for an answer whose command holds `flags`, runs that command in `tmp_path`, and gives its JSON."""
+    monkeypatch.chdir(tmp_path)
+
+    def compare(flags=""):
+        expect(page.locator("#command")).to_contain_text(f"{flags} --seed 1")
+        expect(page.locator("#progress")).to_be_hidden()
+        assert main([*shlex.split(page.inner_text("#command"))[1:], "--json"]) == 0
+        answer, shown = json.loads(capsys.readouterr().out), page.inner_text("#answer")
+        assert page.inner_text(".verdict") == answer["summary"][0]
+        assert all(sentence in shown for sentence in answer["summary"])
+        return answer
+
+    return compare
+
+
+def choose(page, path, button="Choose a file"):
+    with page.expect_file_chooser() as chooser:
+        page.get_by_role("button", name=button).click()
+    chooser.value.set_files(path)
+
+
+def download(page, name, folder):
+    with page.expect_download() as started:
+        page.get_by_role("link", name=name).click()
+    started.value.save_as(path := folder / started.value.suggested_filename)
+    return path
+
+
+def test_a_tracker_export_a_goal_and_each_download(page, same_as_command, tmp_path):
+    choose(page, shutil.copy(TRACKER, tmp_path))
+    assert same_as_command()["data"]["bugs"] > 1000
+    page.get_by_label("Version", exact=True).select_option("3.3")
+    assert not same_as_command("--affects-version 3.3")["goal"]["given"]
+    page.get_by_label("New bugs come slowly").check()
+    strict = same_as_command("--max-rate 2/week")
+    page.get_by_label("New bugs a week, at most").fill("20")
+    answer = same_as_command("--max-rate 20/week")
+    assert answer["target_met"] and not strict["target_met"]
+    expect(page.locator("#pictures img")).to_have_count(3)
+
+    assert figures(json.loads(download(page, "Figures (JSON)", tmp_path).read_text("utf-8"))) == figures(answer)
+    assert answer["summary"][0] in download(page, "Download the report", tmp_path).read_text("utf-8")
+    assert br.analyse(download(page, "Fit (netCDF)", tmp_path))["reliability"] == answer["reliability"]
+    page.get_by_role("button", name="Copy the command").click()
+    assert page.evaluate("navigator.clipboard.readText()") == page.inner_text("#command")
+
+
+def test_a_workbook_and_its_sheets(page, same_as_command, tmp_path):
+    choose(page, shutil.copy(ROOT / "tests/layouts/sheet_per_cycle.xlsx", tmp_path))
+    whole = same_as_command()["data"]
+    sheet = page.get_by_label("Sheet", exact=True).select_option(index=1)[0]
+    assert same_as_command(f"--sheet {shlex.quote(sheet)}")["data"]["exposure"] < whole["exposure"]
+
+
+def test_a_folder_of_reports(page, same_as_command, tmp_path):
+    folder = shutil.copytree(ROOT / "tests/layouts/mixed_reports", tmp_path / "reports")
+    choose(page, folder, "Choose a folder")
+    assert same_as_command()["data"]["phases"] == len(list(folder.iterdir()))
+
+
+def test_a_refusal_is_mended_with_a_menu(page, same_as_command, server, tmp_path):
+    choose(page, shutil.copy(ROOT / "tests/forms/ambiguous_dates.csv", tmp_path))
+    order = page.get_by_label("Order of dates")
+    expect(order).to_have_accessible_description(re.compile("--date-order"))
+    expect(page.locator("#answered")).to_be_hidden()
+    order.select_option("dmy")
+    same_as_command("--date-order dmy")
+    assert not page.is_visible("#error") and len(server.copies("ambiguous_dates.csv")) == 1
+
+
+def test_a_bad_goal_is_told_beside_its_field(page):
+    page.get_by_role("button", name="A tracker export").click()
+    limit = page.get_by_label("Open bugs at the release")
+    limit.fill("few")
+    expect(limit).to_have_accessible_description(
+        "'few' will not do. Give a whole number of 0 or more, without separators."
+    )
+    limit.fill("50")
+    expect(page.locator(".verdict")).to_contain_text("at most 50 open bugs")
+
+
+def test_names_stay_text(page, same_as_command, tmp_path):
+    markup = "<img src=x onerror=document.title=1>"
+    text = TRACKER.read_text("utf-8").replace(",3.3,", ",=1+1,").replace(",3.2,", f",{markup},")
+    (file := tmp_path / "<script>.csv").write_text(text, "utf-8")
+    title = page.title()
+    choose(page, file)
+    page.get_by_label("Version", exact=True).select_option("=1+1")
+    same_as_command("--affects-version==1+1")
+    assert page.inner_text("#file-name") == "<script>.csv" and markup in page.inner_text("#answer")
+    assert page.inner_text(".verdict").startswith("Version =1+1, on")
+    assert page.title() == title and not page.locator("main script, img[src=x]").count()
+    with page.expect_popup() as opened:
+        page.get_by_role("link", name="Open it").click()
+    expect(opened.value.locator("h1")).to_have_text("Version =1+1 on 16 May 2026")
+    expect(opened.value.locator(".byline")).to_contain_text("<script>.csv")
+
+
+def test_long_work_shows_progress_and_can_be_cancelled(page, same_as_command, tmp_path):
+    page.route("**/answer?*", lambda route: None)  # work that never ends
+    choose(page, shutil.copy(ROOT / "data/simulated_counts.csv", tmp_path))
+    expect(page.locator("#progress")).to_contain_text("Fitting the model")
+    page.get_by_role("button", name="Cancel").click()
+    expect(page.locator("#no-answer")).to_contain_text("Cancelled. Your file is kept.")
+    page.unroute("**/answer?*")
+    page.get_by_role("button", name="Try again").click()
+    assert same_as_command()["data"]["kind"] == "failure-counts"
+
+
+def test_it_works_by_keyboard_at_phone_width(page, same_as_command):
+    def tab_to(selector):
+        for _ in range(40):
+            if page.evaluate("selector => document.activeElement.matches(selector)", selector):
+                return
+            page.keyboard.press("Tab")
+        pytest.fail(f"Tab does not reach {selector}")
+
+    def fits():
+        return page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+
+    page.set_viewport_size({"width": 360, "height": 740})
+    assert fits()
+    tab_to("[data-example=simulated-tracker]")
+    page.keyboard.press("Enter")
+    same_as_command("--affects-version 3.3")
+    tab_to("[name=goal]")
+    page.keyboard.press("ArrowDown")
+    same_as_command("--max-rate 2/week")
+    tab_to("#weekly_rate")
+    page.keyboard.type("5")
+    same_as_command("--max-rate 5/week")
+    tab_to("[download='report.html']")
+    with page.expect_download():
+        page.keyboard.press("Enter")
+    assert fits()
