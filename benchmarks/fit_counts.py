@@ -14,7 +14,8 @@ from scipy import special
 
 import bayesrel as br
 from bayesrel.models.growth import combined
-from bayesrel.models.growth.local_trend import BURSTY, MOVING, Filter, TrendOutlook
+from bayesrel.models.growth.local_trend import TrendOutlook
+from bayesrel.models.growth.trend_filter import BURSTY, MOVING, Filter
 
 DRAWS = 1000
 CANDIDATES = list(itertools.product((0.02, 0.05, 0.1), (-0.1, -0.2), (-0.5, -1.0)))  # weight of MOVING; both drifts

@@ -169,6 +169,7 @@ def test_musa_and_covariates(reference_data):
 
 
 @pytest.mark.parametrize("method", ["mle", "bayes"])
+@pytest.mark.stack
 def test_a_column_with_a_slash_in_its_name_can_be_saved(tmp_path, method):
     data = br.read(pd.DataFrame({"failures": [9, 7, 6, 3, 3, 1], "hours/week": [30, 35, 40, 20, 30, 25]}))
     fit = CovariateGeometric(["hours/week"]).fit(data, method=method, seed=1)
@@ -177,6 +178,7 @@ def test_a_column_with_a_slash_in_its_name_can_be_saved(tmp_path, method):
     assert "beta_hours/week" in fit.parameters() and loaded.parameters() == fit.parameters()
     assert "beta_hours%2Fweek" in fit.model.build(data).named_vars
     assert loaded.data == data and loaded.data.source == data.source
+    assert method == "mle" or "beta_hours%2Fweek" in loaded.to_arviz().posterior
 
 
 def test_clean_runs_count_as_passes_and_are_saved(tmp_path):

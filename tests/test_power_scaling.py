@@ -32,3 +32,8 @@ def test_the_default_varies_its_trend_too_and_starts_from_the_analysis(source, t
 def test_what_cannot_be_varied_is_refused(given, message):
     with pytest.raises(br.InputError, match=message):
         br.sensitivity(WEAK, **given)
+
+
+def test_a_version_is_not_called_insensitive_to_priors_that_it_does_not_use():
+    with pytest.raises(br.InputError, match="--no-history"):
+        br.sensitivity("dataset:simulated-tracker", affects_version="3.3", draws=400)

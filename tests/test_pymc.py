@@ -1,5 +1,7 @@
 """Every family, through PyMC and ArviZ and back."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -9,6 +11,7 @@ import bayesrel as br
 from bayesrel.models import compat, mcmc, nuts
 from bayesrel.models.catalogue import make_model, models
 from bayesrel.models.draws import flat
+from bayesrel.models.growth.trend_filter import Filter
 
 pytestmark = pytest.mark.stack
 
@@ -17,6 +20,7 @@ GROUPS = br.GroupedSizeBiased().simulate(N=30, r=4e-5, inputs=[500, 800], seed=1
 TIMES = br.JelinskiMoranda().simulate(N=50, beta=0.02, end=120, seed=1)
 COUNTS = br.JelinskiMoranda().simulate(N=70, beta=0.02, end=120, intervals=12, seed=1)
 EFFORT = br.FailureCounts(COUNTS.counts, COUNTS.ends, np.arange(12.0)[:, None] % 3, ("hours",))
+tracker = partial(br.datasets.load, "simulated-tracker")
 SMALL_R, AROUND_2 = stats.truncexpon(50, scale=1e-4), stats.weibull_min(2, scale=3)
 
 
@@ -57,6 +61,8 @@ MIXTURES = {
     "combined-curves": (br.CombinedCurves(priors={"excess": stats.halfnorm()}), COUNTS, "failures"),
     "combined": (make_model("combined", priors={"excess": stats.halfnorm()}), TIMES, "failures"),
     "local-trend": (make_model("local-trend"), COUNTS, "failures"),
+    "release": (make_model("release-history"), tracker(affects_version="3.3"), "failures"),
+    "share": (make_model("share-of-whole"), tracker(affects_version="3.3", severity="Major"), "failures"),
 }
 GROUP_NAMES = {"posterior", "observed_data", "log_likelihood", "log_prior", "prior"}
 GROUP_NAMES |= {"prior_predictive", "posterior_predictive"}
@@ -205,3 +211,14 @@ def test_the_continuous_log_likelihood_matches_its_closed_form():
     got = compat.group_of(fit.to_arviz(), "log_likelihood").hits[0, 0].to_numpy()
     assert got[:3] == pytest.approx(expected[:3], abs=1e-3)
     assert got[3] == pytest.approx(expected[3], abs=0.3)  # so many hits are tempered
+
+
+def test_the_local_trends_past_rates_match_importance_sampling():
+    data, rng = br.FailureCounts([30, 24, 11, 6]), np.random.default_rng(1)
+    belief = Filter(data)
+    drawn = belief.past(belief.sample(rng, 8000), rng)
+    prior, paths = belief.from_prior(rng, 400_000, data.bugs_found)
+    paths += rng.uniform(-3, 3, (len(paths), 1))
+    shapes = flat(prior["steadiness"])[:, None] / 4
+    weights = stats.nbinom.pmf(data.counts, shapes, shapes / (shapes + np.exp(paths) / 4)).prod(axis=1)
+    assert drawn.mean(axis=0) == pytest.approx(np.average(paths, 0, weights), abs=0.03)

@@ -24,6 +24,7 @@ class Page(HTMLParser):
 
     def handle_starttag(self, tag, attributes):
         self.tags.append(tag)
+        self.text += " " * (tag == "td")
         self.sources += [value for name, value in attributes if name in ("src", "href")]
 
     def handle_data(self, text):
@@ -101,7 +102,7 @@ def test_the_pictures_of_a_release_show_its_figures(release):
 
 
 def test_the_summary_says_what_the_answer_does_and_keeps_names_as_text(tmp_path):
-    name = "<b>[x](y) | *5* @team #12 www.a.example"
+    name = "<b>[x](y) \\ *5* @team #12 www.a.example"
     rows = "".join(f"Bug,2.1,{name},2026-01-{day:02}\n" for day in (1, 2, 3, 9, 20))
     (file := tmp_path / "_jira_.csv").write_text(f"Issue Type,Affects Version/s,Component/s,Created\n{rows}")
     out, goal = tmp_path / "summary.md", ["--max-rate", "0.01/week", "--require-target"]
@@ -181,7 +182,8 @@ def test_a_saved_fit_remembers_its_goal(tmp_path, capsys):
 def test_every_command_reports(command, pictures, browser, tmp_path, monkeypatch):
     monkeypatch.chdir(ROOT)
     out = tmp_path / "out.html"
-    assert main([*command.split(), "--report", str(out)]) == 0
+    seed = [] if re.match("demonstrate|run|release --", command) else ["--seed", "1"]
+    assert main([*command.split(), *seed, "--report", str(out)]) == 0
     page = page_at(out)
     assert len(page.sources) == page.tags.count("figcaption") == pictures and f"bayesrel {command}" in page.text
     assert "How far to trust it" in page.text and printed_pages(browser, out) <= 2

@@ -102,8 +102,8 @@ def _cost(options: Options, assessment: Assessment, costs: Costs, p: float | Non
             raise InputError("A grouped log has no common measure of testing, so it has no cost. Leave out --costs.")
         each = check_whole("future_inputs", options.given.get("future_inputs", log.mean_inputs), 1)
         if p is None and "failed_repairs" in log.posterior:  # the share that `analyse` gives
-            ends = interval(1 - log.posterior["failed_repairs"], options.level)
-            repairs = {"estimate": ends["median"], "lower": ends["lower"], "upper": ends["upper"]}
+            failed = interval(log.posterior["failed_repairs"], options.level)
+            repairs = {"estimate": 1 - failed["median"], "lower": 1 - failed["upper"], "upper": 1 - failed["lower"]}
         elif p is None and ((log.data.hits > 0).sum(axis=1) > 1).any():
             repairs = repair_probability(log.data, options.level)
     works = check_repair_probability(repairs["estimate"] if repairs else p or 1.0)

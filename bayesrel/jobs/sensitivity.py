@@ -38,6 +38,11 @@ def sensitivity(
         section: Section = _by_shape(paper, shapes, goal, options.level, is_from_trace(assessment.fit))
     elif shapes is not priors.SHAPES:
         raise InputError("--shapes is for the prior on bug sizes, and this model has none. Leave it out.")
+    elif assessment.outlook.learned_from is not None:
+        raise InputError(
+            "A version's prior is fitted to real projects, and has no looser or tighter form. To see what the other "
+            "versions add, run 'bayesrel analyse' with and without --no-history; or give --model combined."
+        )
     else:
         fit = assessment.growth or assessment.fit
         section = PowerScaling(scaled_rows(fit, goal, options.level), fit, asdict(goal), options.level)

@@ -318,7 +318,13 @@ class Fit:
             }
             groups |= {"observed_data": self.model._observed(self), "log_prior": xr.Dataset(log_prior)}
             groups |= self.model._predictive_groups(self)
-        return compat.to_arviz({name: group for name, group in groups.items() if group})
+        kept = {name: group for name, group in groups.items() if group}
+        return compat.to_arviz(
+            {
+                name: group.rename({key: storage.variable_name(str(key)) for key in group})
+                for name, group in kept.items()
+            }
+        )
 
     def save(self, path: PathLike) -> None:
         """Write one netCDF file, whole or not at all, that `bayesrel.load` opens."""

@@ -26,6 +26,7 @@ from bayesrel.models.growth.parameters import Kind
 from bayesrel.models.growth.trend import laplace
 from bayesrel.models.outlook import Outlook, Silent
 from bayesrel.models.priors import Prior, Priors
+from bayesrel.models.storage import variable_name
 from bayesrel.models.traces import Trace
 
 STATUSES = {
@@ -235,10 +236,11 @@ class GrowthModel(Model):
         self.check_data(data)
         pm = compat.pymc()
         with pm.Model(coords={dim: at.to_numpy() for dim, at in observations.observed(data).coords.items()}) as model:
-            scaled = {name: self.priors[name].to_pymc(f"{name}_scaled") for name in self._sampled}
+            scaled = {name: self.priors[name].to_pymc(variable_name(f"{name}_scaled")) for name in self._sampled}
             p = self.natural(pymc_ops(), scaled, data)
             # The data hang on the named variables wherever they can, so that pm.do and predictions go through them.
-            named = {name: (value, pm.Deterministic(name, value)) for name, value in self.reported(p).items()}
+            reported = self.reported(p).items()
+            named = {name: (value, pm.Deterministic(variable_name(name), value)) for name, value in reported}
             self._add_data(p | {name: kept for name, (value, kept) in named.items() if value is p.get(name)}, data)
         return model
 
@@ -259,7 +261,9 @@ class GrowthModel(Model):
         return self._bayes_fit(data, p, {}, engine, seed, diagnostics, notices + more)
 
     def _fit_trace(self, data: Any, trace: Trace, engine: str, seed: int) -> GrowthFit:
-        scaled = {name: trace.of_prior(f"{name}_scaled", self.priors[name])[:, None] for name in self._sampled}
+        scaled = {
+            name: trace.of_prior(variable_name(f"{name}_scaled"), self.priors[name])[:, None] for name in self._sampled
+        }
         with np.errstate(all="ignore"):
             p = self.natural(NUMPY, scaled, data)
             trace.check_derived(self.reported(p))

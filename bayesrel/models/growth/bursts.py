@@ -54,9 +54,3 @@ class Bursty(Outlook):
         multipliers = self._random(1).gamma(shapes) / shapes
         bursty = np.pad((multipliers * expected).cumsum(axis=1), ((0, 0), (1, 0)))
         return smooth, bursty, np.pad(multipliers, ((0, 0), (0, 1)), constant_values=1)
-
-
-def log_negative_binomial(count: np.ndarray | int, mean: np.ndarray, shape: np.ndarray) -> np.ndarray:
-    """The log chance of a Poisson count whose mean has a gamma multiplier of that shape."""
-    orders = -np.log(count + shape) - special.betaln(shape, count + 1)
-    return orders - shape * np.log1p(mean / shape) - count * np.log1p(shape / mean)

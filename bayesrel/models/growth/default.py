@@ -14,6 +14,7 @@ from bayesrel.models.growth.combined import CombinedCurves, CurvesOutlook, burst
 from bayesrel.models.growth.fit import BayesFit, GrowthFit, Interval
 from bayesrel.models.growth.local_trend import LocalTrend, TrendOutlook
 from bayesrel.models.growth.trend import is_falling
+from bayesrel.models.growth.trend_filter import Filter
 from bayesrel.models.outlook import Mixture, Outlook
 
 
@@ -48,6 +49,9 @@ class Combined(CombinedCurves):
         mixture = Mixture(fit, [(TrendOutlook(fit, fit.groups["trend"]), 1 - share), (CurvesOutlook(fit), share)])
         mixture.can_plan = is_falling(fit.data)
         return mixture
+
+    def _log_prior(self, fit: GrowthFit) -> dict[str, np.ndarray]:
+        return {"trend": Filter(fit.data).log_prior(fit.groups["trend"])} | super()._log_prior(fit)
 
     def _checks(self, fit: GrowthFit) -> list[Check]:
         """The one-step forecasts are those of the part with more weight."""

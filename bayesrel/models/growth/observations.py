@@ -47,6 +47,7 @@ def log_poisson(xp: Ops, counts: np.ndarray, means: Array) -> Array:
 
 
 def log_negative_binomial(count: Any, mean: np.ndarray, shape: np.ndarray) -> np.ndarray:
+    """The log chance of a Poisson count whose mean has a gamma multiplier of that shape."""
     orders = -np.log(count + shape) - special.betaln(shape, count + 1)
     return orders - shape * np.log1p(mean / shape) - count * np.log1p(shape / mean)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from bayesrel.models.growth.bursts import log_negative_binomial
+from bayesrel.models.growth.observations import log_negative_binomial
 from bayesrel.models.trackers.versions import AHEAD, EDGES, TERMS, Cases
 
 LOG_LENGTHS = np.log(np.diff(EDGES))

@@ -126,6 +126,9 @@ class ShareOfWhole(CombinedCurves):
     def _outlook(self, fit: Any) -> Outlook:
         return Share(fit, fit._whole.outlook, flat(fit.posterior["share"]))
 
+    def _log_prior(self, fit: Any) -> dict[str, np.ndarray]:
+        return fit._whole.model._log_prior(fit._whole)
+
     def _checks(self, fit: Any) -> list[Check]:
         checks = fit._whole.model._checks(fit._whole)
         return [replace(check, model=f"{check.model or self.whole} on the whole") for check in checks]
