@@ -186,3 +186,19 @@ def test_clean_runs_count_as_passes_and_are_saved(tmp_path):
     fit.save(tmp_path / "fit.nc")
     # Beta(1, 1) and 2 failures in 98 runs
     assert br.load(tmp_path / "fit.nc").reliability(1).lower == pytest.approx(97 / 100)
+
+
+@pytest.mark.parametrize(
+    ("header", "labels", "unit"),
+    [
+        ("Week", [1, 2, 3], "weeks"),
+        ("Day", ["Day 4", "Day 5", "Day 6"], "days"),
+        ("Date", ["2026-01-04", "2026-01-11", "2026-01-18"], "weeks"),
+        ("Month", ["2026-01-31", "2026-02-28", "2026-03-31"], "months"),
+        ("Week", ["Week 2", "Week 4", "Week 6"], "units of time"),
+        ("Date", ["2026-01-04", "2026-01-18", "2026-02-01"], "units of time"),
+    ],
+)
+def test_counts_take_their_unit_from_their_periods(header, labels, unit):
+    table = pd.DataFrame({header: labels, "failures": [9, 4, 2]})
+    assert br.read(table).unit == unit and br.read(table, unit="sprints").unit == "sprints"

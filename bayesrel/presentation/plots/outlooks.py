@@ -57,8 +57,9 @@ def _past(data: Data) -> tuple[np.ndarray, np.ndarray, float]:
         period = float(f"{np.median(np.diff(edges)):.2g}")
         return edges - data.exposure, bugs * period / np.diff(edges), period
     period = float(f"{data.exposure / _PERIODS:.1g}")
-    edges = -period * np.arange(np.ceil(data.exposure / period) + 1)[::-1]
-    return np.maximum(edges, -data.exposure), np.histogram(series.times - data.exposure, edges)[0], period
+    # The first period takes in what is left over.
+    edges = np.r_[-data.exposure, -period * np.arange(data.exposure // period)[::-1]]
+    return edges, np.histogram(series.times - data.exposure, edges)[0] * period / np.diff(edges), period
 
 
 def _ahead(fit: Fit, horizon: float | None) -> float:

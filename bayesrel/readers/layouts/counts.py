@@ -14,6 +14,8 @@ from bayesrel.readers.table.numbers import is_numeric, numbers
 from bayesrel.readers.table.table import Table, cell_error, column_flag
 from bayesrel.readers.words.vocabulary import plain
 
+_DAYS_IN = {"days": (1,), "weeks": (7,), "months": (28, 29, 30, 31)}
+
 
 def read_counts(table: Table) -> FailureCounts:
     counts = _counts(table)
@@ -115,10 +117,22 @@ def _periods(table: Table, cells: pd.Series) -> np.ndarray:
             "comes after a longer step than others. Add the missing rows with 0 failures, or name a column of "
             "cumulative test time with --column end_time=NAME.",
         )
+    if table.options.unit is None:
+        table.unit = _calendar_unit(cells, steps)
     if places is not None and len(steps) and is_numeric(cells) and np.isclose(places[0], steps[0]):
         return places
     table.notes.add(f"Each row of {cells.name!r} is one interval of length 1, in the order given.")
     return np.arange(1.0, len(cells) + 1)
+
+
+def _calendar_unit(cells: pd.Series, steps: np.ndarray) -> str:
+    """Days, weeks or months, where the steps between dates show it, or the header of labels that rise by one."""
+    if looks_like_dates(cells):
+        shown = (unit for unit, days in _DAYS_IN.items() if len(steps) and np.isin(steps, days).all())
+    else:
+        words = str(cells.name).casefold().split()
+        shown = (unit for unit in _DAYS_IN if words in ([unit[:-1]], [unit]) and len(steps) and (steps == 1).all())
+    return next(shown, "")
 
 
 def _covariates(table: Table) -> dict[str, np.ndarray]:
