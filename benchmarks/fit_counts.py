@@ -19,6 +19,7 @@ from bayesrel.models.growth.trend_filter import BURSTY, MOVING, Filter
 
 DRAWS = 1000
 CANDIDATES = list(itertools.product((0.02, 0.05, 0.1), (-0.1, -0.2), (-0.5, -1.0)))  # weight of MOVING; both drifts
+THIN_HISTORIES = (0, 1, 2)  # 3 scores better still, but its 90% ranges hold 98% of the time in forecasts.py
 
 
 def series() -> Iterator[tuple[str, br.FailureCounts]]:
@@ -42,14 +43,13 @@ def trials(source: str, data: br.FailureCounts, cut: int) -> Iterator[dict]:
         weight, *drifts = candidate
         regimes = zip((BURSTY, MOVING), (1 - weight, weight), drifts, strict=True)
         belief = Filter(early, tuple(r._replace(weight=w, drift=(d, r.drift[1])) for r, w, d in regimes))
-        trend = TrendOutlook(curves, belief.sample(np.random.default_rng(1), DRAWS))
-        evidence = curves.diagnostics["log_evidence"] - belief.log_evidence
-        taken = round(DRAWS * special.expit(special.logit(combined._CURVES_SHARE) + evidence))
-        for task, (first, last) in windows.items():
-            draws = np.r_[by_curves[task][:taken], trend.arrivals(edges[task])[taken:]]
-            yield {"candidate": candidate, "task": task, "source": source} | scored(
-                draws, data.counts[first:last].sum()
-            )
+        drawn, evidence = belief.sample(np.random.default_rng(1), DRAWS), curves.diagnostics["log_evidence"]
+        taken = round(DRAWS * special.expit(special.logit(combined._CURVES_SHARE) + evidence - belief.log_evidence))
+        for thin in THIN_HISTORIES:
+            trend, case = TrendOutlook(curves, drawn, thin), {"candidate": (*candidate, thin), "source": source}
+            for task, (first, last) in windows.items():
+                draws = np.r_[by_curves[task][:taken], trend.arrivals(edges[task])[taken:]]
+                yield case | {"task": task} | scored(draws, data.counts[first:last].sum())
 
 
 def main() -> None:

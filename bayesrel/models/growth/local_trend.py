@@ -22,6 +22,9 @@ from bayesrel.models.growth.trend_filter import Filter
 from bayesrel.models.mcmc import independent_diagnostics
 
 _PREDICTIVE = 4  # a random stream
+# A history of n bugs is a poor sample of what is to come: the log rate has a further doubt of this over √n.
+THIN_HISTORY = 2.0
+_FEWEST = 5  # bugs; no thinner history was tried
 _WANDERS = 3
 _SLOWEST = -0.1  # drift after that; were some futures to rise for ever, they would swamp every expected cost
 
@@ -29,8 +32,9 @@ _SLOWEST = -0.1  # drift after that; were some futures to rise for ever, they wo
 class TrendOutlook(Bursty):
     """Each future wanders for three histories, which is as far as that was tried on real data, and then falls."""
 
-    def __init__(self, fit: Fit, posterior: xr.Dataset) -> None:
+    def __init__(self, fit: Fit, posterior: xr.Dataset, thin_history: float = THIN_HISTORY) -> None:
         super().__init__(fit)
+        self._doubt = thin_history / np.sqrt(max(self.data.bugs_found, _FEWEST))
         self._p = {name: flat(draws)[:, None] for name, draws in posterior.items()}
         self.can_plan = is_falling(self.data)
 
@@ -50,7 +54,8 @@ class TrendOutlook(Bursty):
         # The drift fades, and wandering alone does not raise the mean rate.
         drift = p["drift"] * np.diff(np.log1p(moves[near].cumsum()), prepend=0) - p["volatility"] ** 2 / 2 * moves[near]
         steps = [drift + p["volatility"] * noise, np.minimum(p["drift"], _SLOWEST) * moves[~near]]
-        return np.exp(np.minimum(p["log_rate"] + np.hstack(steps).cumsum(axis=1), 25))
+        start = self._random(3).normal(p["log_rate"], self._doubt)
+        return np.exp(np.minimum(start + np.hstack(steps).cumsum(axis=1), 25))
 
     @cached_property
     def _totals(self) -> np.ndarray:

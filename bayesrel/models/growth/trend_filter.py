@@ -40,8 +40,8 @@ class Regime(NamedTuple):
 
 
 # From benchmarks/fit_counts.py. Most histories are bursts about a level that hardly moves; a few move smoothly and far.
-BURSTY = Regime(0.9, (-0.1, 0.2), (0.22, 0.42), {5: 0.5, 16: 0.36, 48: 0.12, 144: 0.02})
-MOVING = Regime(0.1, (-0.5, 0.5), (0.8, 1.25), {48: 0.2, 144: 0.5, 432: 0.3})
+BURSTY = Regime(0.95, (-0.2, 0.2), (0.22, 0.42), {5: 0.5, 16: 0.36, 48: 0.12, 144: 0.02})
+MOVING = Regime(0.05, (-1.0, 0.5), (0.8, 1.25), {48: 0.2, 144: 0.5, 432: 0.3})
 
 
 class Filter:
