@@ -76,7 +76,7 @@ def _ends(draws: np.ndarray, level: float) -> np.ndarray:
 
 def arrivals(fit: Fit, horizon: float | None = None, level: float = 0.95, *, ax: Axes = None) -> Axes:
     """New bugs in each week, or other period, and the forecast for the periods within `horizon`."""
-    suits = isinstance(fit, Fit) and fit.outlook.has_futures and not isinstance(fit.data, GroupedLog)
+    suits = hasattr(fit, "outlook") and fit.outlook.has_futures and not isinstance(fit.data, GroupedLog)
     style.require(suits, "arrivals", "a fit that can forecast, to anything but a grouped log")
     data, (past, bugs, period) = fit.data, _past(fit.data)
     steps = max(int(np.ceil(_ahead(fit, horizon) / period)), 2)
