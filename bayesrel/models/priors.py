@@ -298,6 +298,7 @@ class Priors(Mapping[str, Prior]):
 
     def __init__(self, defaults: Mapping[str, Prior], replaced: Mapping[str, Any] | None = None) -> None:
         self._priors = dict(defaults)
+        self._usual: Mapping[str, Prior] = defaults._usual if isinstance(defaults, Priors) else dict(defaults)
         for name, prior in (replaced or {}).items():
             self._priors[check_choice("prior", name, defaults)] = as_prior(prior)
 
@@ -312,6 +313,10 @@ class Priors(Mapping[str, Prior]):
 
     def __repr__(self) -> str:
         return "\n".join(f"{name} ~ {prior}" for name, prior in self.items())
+
+    def _unusual(self) -> dict[str, Prior]:
+        """Those that are not the model's defaults."""
+        return {name: prior for name, prior in self.items() if repr(prior) != repr(self._usual[name])}
 
     def to_dict(self) -> dict[str, dict[str, Any]]:
         return {name: self[name]._described() for name in self}

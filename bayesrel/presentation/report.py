@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 
 from bayesrel import __version__
 from bayesrel.files import printable
+from bayesrel.models.priors import Priors
 from bayesrel.presentation.data_text import data_tables
 from bayesrel.presentation.figures import cell
 from bayesrel.presentation.outline import Outline
@@ -50,10 +51,12 @@ def _shown(value: Any) -> Any:
 
 
 def _settings(answer: Any) -> dict[str, str]:
-    """The goal is in the decision's own words, and the priors are in the model's page of the manual and the fit."""
+    """The goal is in the decision's own words, and the default priors are in the manual."""
     found, fit = {key: answer.facts.get(key) for key in ("model", "method", "engine", "seed")}, answer.fit
     if fit is not None:
         found |= {name: value for name, value in fit.model.settings().items() if name != "priors"}
+        if isinstance(priors := fit.model.priors, Priors):  # a user's model may keep anything there
+            found |= {f"your prior for {name}": str(prior) for name, prior in priors._unusual().items()}
         found["draws"] = fit.posterior.sizes["chain"] * fit.posterior.sizes["draw"] if fit.method == "bayes" else None
     return {
         name.replace("_", " "): str(value) if name == "seed" else cell(value)

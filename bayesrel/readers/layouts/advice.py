@@ -74,7 +74,7 @@ def _could_open(cells: pd.Series) -> bool:
 def _measures(cells: pd.Series) -> np.ndarray:
     """The column's numbers; none if it has other content, or only numbers its rows."""
     values = pd.to_numeric(cells.str.replace(",", "."), errors="coerce").to_numpy(float)
-    numbering = len(values) > 1 and (np.diff(values) == 1).all()
+    numbering = len(values) > 1 and (values[1:] == values[:-1] + 1).all()
     return values if (values >= 0).all() and not numbering else values[:0]
 
 
