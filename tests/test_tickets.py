@@ -130,3 +130,17 @@ def test_fits_of_a_tracker_open_in_both_formats():
     assert (old["data"]["bugs"], old["plans"][0]["date"]) == (new["data"]["bugs"], None)
     assert (new["model"], len(new["learned_from"]), new["goal"]["max_open"]) == ("release-history", 11, 8)
     assert new["data"] | {"notes": 0} == load(affects_version="3.3").describe() | {"notes": 0}
+
+
+@pytest.mark.parametrize(
+    ("cells", "versions"),
+    [
+        (["2,1", "2,1", "3", "2,2"], {"2.1": 2, "3": 1, "2.2": 1}),
+        (["12", "12,13", "13", "13"], {"12": 2, "13": 3}),
+        (["2.1", "２．１", "2.1", "2.2"], {"2.1": 3, "2.2": 1}),
+    ],
+)
+def test_versions_as_a_spreadsheet_or_a_keyboard_left_them(cells, versions):
+    data = br.read(pd.DataFrame({"Created": [f"2026-01-0{day}" for day in range(1, 5)], "Version": cells}))
+    assert {row["name"]: row["bugs"] for row in data.describe()["versions"]} == versions
+    assert sum("not as two versions" in note for note in data.notes) == ("2,1" in cells)

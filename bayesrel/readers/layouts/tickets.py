@@ -1,6 +1,7 @@
 """Which of a tracker's tickets are bugs that the user wants. Each step says what it dropped."""
 
 import re
+import unicodedata
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -78,7 +79,7 @@ def _caseless(name: str) -> str:
 
 
 def _version(name: str) -> str:
-    return _caseless(name).removeprefix("v").removesuffix(".0")
+    return unicodedata.normalize("NFKC", _caseless(name)).removeprefix("v").removesuffix(".0")
 
 
 def _positions(table: Table, role: str) -> list[int]:
@@ -90,7 +91,20 @@ def _names(table: Table, role: str, positions: list[int]) -> pd.Series:
     if not positions:
         return pd.Series([], pd.Index([], dtype=int), object)
     table.used[role] = ", ".join(dict.fromkeys(table.headers[at] for at in positions))
-    return pd.concat([each(table.cells[at], split_names).explode().dropna() for at in positions])
+    columns = [table.cells[at] for at in positions]
+    if role == "version" and _have_decimal_commas(columns[0]):
+        table.notes.add(
+            f"In {table.used[role]!r}, the like of 2,1 is read as the version 2.1, and not as two versions."
+        )
+        columns = [column.str.replace(",", ".") for column in columns]
+    return pd.concat([each(column, split_names).explode().dropna() for column in columns])
+
+
+def _have_decimal_commas(versions: pd.Series) -> bool:
+    """A spreadsheet has taken them for numbers. A list of versions would not be in most of the cells."""
+    written = versions[versions != ""].value_counts()
+    with_comma = written[written.index.str.fullmatch(r"\d+,\d+")].sum()
+    return with_comma > written.sum() / 2 and not written.index.str.fullmatch(r"\d+\.\d+").any()
 
 
 def _best(table: Table, role: str) -> pd.Series:
