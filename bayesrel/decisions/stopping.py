@@ -47,7 +47,8 @@ class MissionGoal:
             implied = {"allowed_bugs": None}
         elif {"mission", "allowed_bugs"} & set(asked):
             implied = {"allowed_bugs": before.get("allowed_bugs") or 0, "max_rate": None}
-        return cls(**{"mission": usual_mission} | before | implied | asked | {"given": chosen or bool(asked)})
+        parts: dict[str, Any] = {"mission": usual_mission, **before, **implied, **asked, "given": chosen or bool(asked)}
+        return cls(**parts)
 
     @property
     def is_no_failure(self) -> bool:
@@ -104,7 +105,7 @@ class LogGoal:
         """An earlier goal with some parts changed. Either threshold replaces the other."""
         for name in asked:
             check_choice("part of a goal", name, (item.name for item in fields(cls)))
-        thresholds = {"epsilon": None, "max_failure_probability": None}
+        thresholds: dict[str, Any] = {"epsilon": None, "max_failure_probability": None}
         return cls(**before | (thresholds if set(thresholds) & set(asked) else {}) | asked)
 
     @property

@@ -74,7 +74,8 @@ def analyse(source: Any, model: str | Model | None = None, **given: Any) -> Answ
 def _by(role: str, question: Question, options: Options, model: str | Model | None) -> trackers.Groups:
     assessment = question.assessment
     check_grouping(assessment.data, role)
-    window, fitting = plans.Plans(question).window, {"draws": _DRAWS_A_VERSION} | options.fitting()
+    window = plans.Plans(question).window
+    fitting: dict[str, Any] = {"draws": _DRAWS_A_VERSION, **options.fitting()}
 
     def outlook_of(version: Failures) -> Outlook:
         return assess(version, *options.choose(version, model), **fitting).outlook

@@ -280,7 +280,8 @@ def as_prior(given: Any) -> Prior:
             family = named.pop("family")
         source, _, name = (family := family.strip()).partition(".")
         if source == "scipy":
-            return _SciPy(name, **{"arguments": ordered} | named)
+            named.setdefault("arguments", ordered)
+            return _SciPy(name, **named)
         if source == "own" and family not in _FAMILIES:
             raise InputError(f"The prior {name} is not defined here. Define or import that class first.")
         return _FAMILIES[check_choice("prior family", family, _FAMILIES)](*ordered, **named)

@@ -67,7 +67,7 @@ def _plans(fit: LogFit, plans: Plans, given: dict[str, Any]) -> tuple[LogGoal, l
     """The goal, and for each plan its inputs by step, the phases drawn, its stopping phase and its label."""
     style.require(hasattr(fit, "remaining_size"), "of further testing", "a size-biased fit")
     goal, done = LogGoal.after(fit.goal, given), len(fit.data.phases)
-    paces = (
+    paces: list[Any] = (
         [fit.mean_inputs if goal.future_inputs is None else goal.future_inputs]
         if plans is None
         else np.ravel(plans).tolist()
