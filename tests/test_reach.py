@@ -91,7 +91,8 @@ def test_the_commercial_log_matches_the_reference(commercial_path, values):
 @pytest.mark.stack
 def test_nuts_agrees_with_the_fast_engine(log):
     model = br.SizeBiasedReach(1500, learn_shape=True, priors={"shape": "LogUniform(0.3, 2)"})
-    fast, nuts = model.fit(log, seed=1), model.fit(log, engine="nuts", seed=1)
+    # B has a long tail: at 4,000 draws the width of its range moves by 6 to 9% from run to run.
+    fast, nuts = model.fit(log, draws=32_000, seed=1), model.fit(log, engine="nuts", draws=16_000, seed=1)
     assert [notice.code for notice in fast.warnings] == ["learned-shape"]
     ours, theirs = fast.summary(), nuts.summary()
     error = theirs["sd"] * np.sqrt(1 / fast.diagnostics["ess_min"] + 1 / nuts.diagnostics["ess_min"])
