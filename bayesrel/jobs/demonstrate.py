@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from bayesrel.data import lengths
 from bayesrel.decisions.demonstration import Record, Runs, Sequential, Time
 from bayesrel.errors import InputError, check_positive, check_probability, check_whole
-from bayesrel.jobs import lengths
 from bayesrel.jobs.options import Options, repeatable
 from bayesrel.presentation.answer import Answer
 from bayesrel.presentation.sections.base import Section

@@ -10,11 +10,11 @@ from typing import Any, ParamSpec
 import pandas as pd
 
 from bayesrel.data import Data
+from bayesrel.data.lengths import length, rate
 from bayesrel.datasets import resolve
 from bayesrel.decisions.assessment import USUAL, Assessment, as_fit, assess, check_model, settled_by_data, usual_model
 from bayesrel.decisions.stopping import Goal, LogGoal, MissionGoal
 from bayesrel.errors import InputError, check_probability
-from bayesrel.jobs.lengths import length, rate
 from bayesrel.models.base import Fit, Model
 from bayesrel.models.catalogue import make_model, settings_of
 from bayesrel.models.draws import choose_seed
