@@ -1,7 +1,7 @@
 """The public API. Whatever is not reachable from these names may change."""
 
 import bayesrel.datasets as datasets
-from bayesrel.data import DetectionLog, FailureCounts, FailureTimes, GroupedLog, RunCounts
+from bayesrel.data import DetectionLog, FailureCounts, FailureTimes, GroupedLog, RunCounts, TrackerExport
 from bayesrel.decisions.repair import Costs, ImperfectRepair, repair_probability
 from bayesrel.decisions.seeding import seeded_estimate
 from bayesrel.errors import InputError
@@ -49,6 +49,7 @@ __all__ = [
     "SizeBiasedAveraged",
     "SizeBiasedContinuous",
     "SizeBiasedReach",
+    "TrackerExport",
     "analyse",
     "analyze",
     "backtest",

@@ -14,8 +14,8 @@ from histories import projects, scored, show
 from scipy import optimize
 
 from bayesrel.data import Source
-from bayesrel.data.failures import from_tickets
 from bayesrel.data.tickets import Tickets
+from bayesrel.data.trackers import from_tickets
 from bayesrel.models.base import Fit
 from bayesrel.models.draws import as_draws
 from bayesrel.models.growth.bursts import log_negative_binomial

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 import bayesrel as br
-from bayesrel.data.failures import tickets_of
 from bayesrel.data.tickets import Tickets
 
 FOLDER = Path(os.environ["BAYESREL_REFERENCE_DATA"]) / "data/histories"
@@ -16,7 +15,7 @@ FOLDER = Path(os.environ["BAYESREL_REFERENCE_DATA"]) / "data/histories"
 
 @cache
 def projects() -> dict[str, Tickets]:
-    return {path.stem: tickets_of(br.read(path)) for path in sorted(FOLDER.glob("trackers/*.csv"))}
+    return {path.stem: br.read(path).tickets for path in sorted(FOLDER.glob("trackers/*.csv"))}
 
 
 def scored(draws: np.ndarray, truth: float) -> dict[str, float]:

@@ -7,7 +7,6 @@ import pandas as pd
 import pytest
 
 import bayesrel as br
-from bayesrel.data.failures import tickets_of, with_tickets
 from bayesrel.jobs.describe import inspect
 
 EXPORT = pd.DataFrame(
@@ -86,7 +85,7 @@ def load(**options):
 
 
 def assert_same_records(first, second):
-    first, second = tickets_of(first), tickets_of(second)
+    first, second = first.tickets, second.tickets
     assert first.describe() == second.describe() and first.version == second.version
     for name in ("opened", "closed", "whole", "part"):
         np.testing.assert_allclose(getattr(first, name), getattr(second, name))
@@ -98,20 +97,20 @@ def assert_same_records(first, second):
 @pytest.mark.parametrize("group_by", [None, "week"])
 def test_a_cut_history_is_the_export_as_it_stood(group_by):
     data = load(affects_version="2.1", group_by=group_by)
-    day = pd.Timestamp(tickets_of(data).start) + pd.Timedelta(days=70)
+    day = pd.Timestamp(data.tickets.start) + pd.Timedelta(days=70)
     table = pd.read_csv(br.datasets.path("simulated-tracker"), comment="#", dtype=str)
     table = table[pd.to_datetime(table["Created"]) < day].copy()
     table.loc[pd.to_datetime(table["Resolved"]) >= day, ["Resolved", "Resolution", "Status"]] = [None, None, "Open"]
     options = {"affects_version": "2.1", "group_by": group_by, "until": (day - pd.Timedelta(days=1)).date()}
     then = br.read(table, **options)
-    assert tickets_of(then).open_bugs > tickets_of(data).open_bugs
+    assert then.tickets.open_bugs > data.tickets.open_bugs
     assert_same_records(data.first(10) if group_by else data.head(70 / data.exposure), then)
     assert_same_records(load(**options), then)
 
 
 def test_a_version_taken_from_the_records_is_that_of_the_filter():
     whole = load()
-    assert_same_records(with_tickets(whole, tickets_of(whole).of_version("3.2")), load(affects_version="3.2"))
+    assert_same_records(whole._with_tickets(whole.tickets.of_version("3.2")), load(affects_version="3.2"))
 
 
 @pytest.mark.stack
@@ -144,3 +143,21 @@ def test_versions_as_a_spreadsheet_or_a_keyboard_left_them(cells, versions):
     data = br.read(pd.DataFrame({"Created": [f"2026-01-0{day}" for day in range(1, 5)], "Version": cells}))
     assert {row["name"]: row["bugs"] for row in data.describe()["versions"]} == versions
     assert sum("not as two versions" in note for note in data.notes) == ("2,1" in cells)
+
+
+@pytest.mark.parametrize("grouping", [{}, {"group_by": "week"}])
+def test_an_export_is_failure_data_and_its_frame_reads_back(grouping):
+    export = br.datasets.load("simulated-tracker", affects_version="3.3", **grouping)
+    assert export.kind == ("failure-counts" if grouping else "failure-times")
+    assert br.read(export.to_frame()) == export
+
+
+def test_the_frame_of_an_export_has_the_dates_and_labels_of_its_file():
+    export = br.datasets.load("simulated-tracker", affects_version="3.3", until="2026-05-17")
+    assert isinstance(export, br.TrackerExport) and isinstance(export, br.FailureTimes)
+    rows = pd.read_csv(br.datasets.path("simulated-tracker"), comment="#", dtype=str)
+    rows = rows[(rows["Affects Version/s"] == "3.3") & (rows["Issue Type"] == "Bug")].sort_values("Created")
+    bugs = export.to_frame().query("indicator == 1")
+    assert bugs["opened"].tolist() == pd.to_datetime(rows["Created"]).tolist()
+    assert bugs["closed"].dropna().tolist() == pd.to_datetime(rows["Resolved"]).dropna().tolist()
+    assert bugs["severity"].tolist() == rows["Priority"].tolist()

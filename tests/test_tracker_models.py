@@ -9,8 +9,8 @@ from scipy import optimize, stats
 
 import bayesrel as br
 from bayesrel.data import Source
-from bayesrel.data.failures import from_tickets, tickets_of
 from bayesrel.data.tickets import Tickets
+from bayesrel.data.trackers import from_tickets
 from bayesrel.jobs.options import Options
 from bayesrel.models import registry
 from bayesrel.models.growth.trend import laplace, present_trend
@@ -30,7 +30,7 @@ def project(lives, apart, age, size=80, seed=1):
 
 
 def test_the_terms_see_nothing_after_their_day():
-    tickets = tickets_of(br.datasets.load("simulated-tracker", affects_version="2.1"))
+    tickets = br.datasets.load("simulated-tracker", affects_version="2.1").tickets
     early = tickets.until(90.0, int((tickets.opened[tickets.chosen] <= 90).sum()))
     then, later = (Versions.of(each).cases(np.array([0]), np.array([90.0])) for each in (early, tickets))
     np.testing.assert_allclose(then.terms, later.terms)
@@ -38,7 +38,7 @@ def test_the_terms_see_nothing_after_their_day():
 
 
 def test_the_regression_finds_the_peak_that_a_general_search_finds():
-    versions = Versions.of(tickets_of(br.datasets.load("simulated-tracker", affects_version="3.3")))
+    versions = Versions.of(br.datasets.load("simulated-tracker", affects_version="3.3").tickets)
     cases = versions.past()
     over = cases.over_by(versions.end)
     terms, came, window = cases.terms[over], cases.came[over], over.nonzero()[1]

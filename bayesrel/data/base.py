@@ -90,12 +90,16 @@ class Data(ABC):
             "notes": list(self.notes),
         }
 
+    def _kept_by_cut(self, end: float, bugs: int) -> dict[str, Any]:
+        """The fields that stay beside the failures, when the data are cut at `end` with so many bugs."""
+        return {"source": self.source}
+
     def _set(self, **values: Any) -> None:
         for name, value in values.items():
             object.__setattr__(self, name, value)
 
     def __eq__(self, other: object) -> bool:
-        if type(other) is not type(self):
+        if not isinstance(other, Data) or other.kind != self.kind:
             return NotImplemented
         return all(np.array_equal(value, getattr(other, name)) for name, value in self.contents().items())
 

@@ -1,37 +1,34 @@
 """Failures over time: their moments, or their counts in intervals."""
 
-from dataclasses import dataclass, field
-from typing import Any, ClassVar
+from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
 
-from bayesrel.data.base import Data, Source, frozen_array, labels
-from bayesrel.data.tickets import Tickets
+from bayesrel.data.base import Data, frozen_array, labels
 from bayesrel.errors import InputError, check_positive
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class _OverTime(Data):
-    """_tickets: the dated records behind the failures, where they were read from a tracker or a list of dates."""
+class FailureTimes(Data):
+    """The moments at which failures came.
 
-    _tickets: Tickets | None = field(default=None, kw_only=True)
+    Parameters
+    ----------
+    times : array_like
+        When each failure came, counted from the start of testing.
+    end : float, optional
+        When testing ended; by default, at the last failure.
+    source : Source, optional
+        Where the data came from, and the notes on reading them.
 
-    def contents(self) -> dict[str, Any]:
-        return {name: value for name, value in super().contents().items() if name != "_tickets"}
-
-    def describe(self) -> dict[str, Any]:
-        return super().describe() | ({} if self._tickets is None else self._tickets.describe())
-
-    def _as_it_stood(self, end: float, bugs: int) -> dict[str, Any]:
-        """What a cut keeps beside the failures. Were later tickets kept, a backtest would see the future."""
-        tickets = self._tickets and self._tickets.until(end * self._tickets.unit_days, bugs)
-        return {"source": self.source, "_tickets": tickets}
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class FailureTimes(_OverTime):
-    """times: when each failure came, counted from the start of testing. end: when testing ended (the last failure)."""
+    Examples
+    --------
+    >>> import bayesrel as br
+    >>> br.FailureTimes([3, 33, 146], end=200).gaps.tolist()
+    [3.0, 30.0, 113.0]
+    """
 
     kind: ClassVar[str] = "failure-times"
     times: np.ndarray
@@ -72,12 +69,12 @@ class FailureTimes(_OverTime):
         """The data as they stood after a share of the time."""
         end = share * self.exposure
         times = self.times[self.times <= end]
-        return FailureTimes(times, end, **self._as_it_stood(end, len(times)))
+        return type(self)(times, end, **self._kept_by_cut(end, len(times)))
 
     def first(self, failures: int) -> "FailureTimes":
         """The data as they stood at a failure."""
         times = self.times[:failures]
-        return FailureTimes(times, **self._as_it_stood(float(times.max(initial=0)), len(times)))
+        return type(self)(times, **self._kept_by_cut(float(times.max(initial=0)), len(times)))
 
     def to_frame(self) -> pd.DataFrame:
         failed = np.r_[np.ones(len(self.times), int), 0]
@@ -85,10 +82,27 @@ class FailureTimes(_OverTime):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class FailureCounts(_OverTime):
-    """counts: failures in each interval. ends: when each interval ended (1, 2, 3 and so on).
+class FailureCounts(Data):
+    """The number of failures in each interval.
 
-    covariates: one row an interval and one column a measure of test effort, named by `covariate_names`.
+    Parameters
+    ----------
+    counts : array_like
+        The failures in each interval.
+    ends : array_like, optional
+        When each interval ended; by default 1, 2, 3 and so on.
+    covariates : array_like, optional
+        One row an interval, and one column a measure of test effort.
+    covariate_names : tuple of str, optional
+        A name for each of those columns.
+    source : Source, optional
+        Where the data came from, and the notes on reading them.
+
+    Examples
+    --------
+    >>> import bayesrel as br
+    >>> br.FailureCounts([9, 6, 2, 1]).bugs_found
+    18
     """
 
     kind: ClassVar[str] = "failure-counts"
@@ -132,8 +146,8 @@ class FailureCounts(_OverTime):
     def first(self, intervals: int) -> "FailureCounts":
         rows = slice(intervals)
         kept = self.counts[rows], self.ends[rows], self.covariates[rows]
-        earlier = self._as_it_stood(float(kept[1].max(initial=0)), int(kept[0].sum()))
-        return FailureCounts(*kept, self.covariate_names, **earlier)
+        earlier = self._kept_by_cut(float(kept[1].max(initial=0)), int(kept[0].sum()))
+        return type(self)(*kept, self.covariate_names, **earlier)
 
     def to_frame(self) -> pd.DataFrame:
         effort = pd.DataFrame(self.covariates, columns=list(self.covariate_names))
@@ -141,23 +155,3 @@ class FailureCounts(_OverTime):
 
 
 Failures = FailureTimes | FailureCounts
-
-
-def tickets_of(data: object) -> Tickets | None:
-    """None unless the data are dated."""
-    return data._tickets if isinstance(data, _OverTime) else None
-
-
-def from_tickets(tickets: Tickets, by_period: bool, source: Source) -> Failures:
-    """The chosen bugs, as failure times in days or as counts by day or week."""
-    days, length = tickets.opened[tickets.chosen], tickets.unit_days
-    if not by_period:
-        return FailureTimes(days, tickets.end, source=source, _tickets=tickets)
-    ends = np.minimum(np.arange(1, np.ceil(tickets.end / length) + 1), tickets.end / length)
-    counts = np.bincount(np.minimum(days // length, len(ends) - 1).astype(int), minlength=len(ends))
-    return FailureCounts(counts, ends, source=source, _tickets=tickets)
-
-
-def with_tickets(data: Failures, tickets: Tickets) -> Failures:
-    """Another choice of bugs from the same export, in the same form."""
-    return from_tickets(tickets, isinstance(data, FailureCounts), data.source)

@@ -6,6 +6,7 @@ from datetime import date, datetime, timedelta
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 ROLES = ("version", "severity", "component")
 
@@ -25,6 +26,13 @@ class Labels:
         order = np.lexsort((rows, codes))
         used, starts = np.unique(codes[order], return_index=True)
         return dict(zip((self.names[code] for code in used), np.split(rows[order], starts[1:]), strict=False))
+
+    def joined(self, rows: np.ndarray) -> list[str]:
+        """The names of each of those bugs, with commas between them."""
+        names: dict[int, list[str]] = {}
+        for row, code in zip(self.rows.tolist(), self.codes.tolist(), strict=True):
+            names.setdefault(row, []).append(self.names[code])
+        return [", ".join(names.get(row, [])) for row in rows.tolist()]
 
     def moved(self, places: np.ndarray) -> "Labels":
         """`places` has each bug's new row, or -1 where it is left out."""
@@ -84,6 +92,11 @@ class Tickets:
     def day(self, days: float) -> date:
         """The day within which so many days from the start are complete."""
         return (self.start + timedelta(days=days, microseconds=-1 if days > 0 else 0)).date()
+
+    def moments(self, days: np.ndarray) -> pd.DatetimeIndex:
+        """So many days from the start, to the second; missing where the number is not finite."""
+        seconds = np.where(np.isfinite(days), np.round(days * 86_400), np.nan)
+        return pd.Timestamp(self.start) + pd.to_timedelta(seconds, unit="s")
 
     def describe(self) -> dict[str, Any]:
         """What `bayesrel inspect --json` adds, on the chosen bugs."""

@@ -5,9 +5,8 @@ from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from bayesrel.data import Data, DetectionLog, FailureCounts, Failures, FailureTimes, Log, RunCounts
+from bayesrel.data import Data, Dated, DetectionLog, FailureCounts, Failures, FailureTimes, Log, RunCounts
 from bayesrel.data.conversion import as_failures
-from bayesrel.data.failures import tickets_of
 from bayesrel.data.tickets import Tickets
 from bayesrel.decisions.comparison import choose_covariates
 from bayesrel.decisions.sensitivity import prior_check
@@ -55,7 +54,8 @@ def usual_model(data: Data, options: Mapping[str, Any]) -> tuple[str, bool]:
     # The mixture has no use for a cap, another engine or maximum likelihood, so asking for one means one model.
     if {"engine", "max_bugs", "priors"} & set(options) or options.get("method") == "mle":
         return JelinskiMoranda.name, True
-    if (tickets := tickets_of(data)) is not None:
+    if isinstance(data, Dated):
+        tickets = data.tickets
         return ShareOfWhole.name if tickets.narrowed and tickets.whole.sum() > 1 else _model_of_whole(tickets), False
     if not isinstance(data, RunCounts):
         return Combined.name, False
@@ -78,8 +78,8 @@ def settled_by_data(name: str, settings: dict[str, Any], data: Data | None) -> d
     """A model's settings, with those that are left to the data."""
     if name == CovariateGeometric.name and "covariates" not in settings and isinstance(data, FailureCounts):
         return settings | {"covariates": choose_covariates(data)[0]["covariates"]}
-    if name == ShareOfWhole.name and (tickets := tickets_of(data)) is not None:
-        return {"whole": _model_of_whole(tickets)} | settings
+    if name == ShareOfWhole.name and isinstance(data, Dated):
+        return {"whole": _model_of_whole(data.tickets)} | settings
     return settings
 
 

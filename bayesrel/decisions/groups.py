@@ -6,8 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bayesrel.data import Data, Failures
-from bayesrel.data.failures import tickets_of, with_tickets
+from bayesrel.data import Data, Dated, Failures
 from bayesrel.data.tickets import ROLES, Tickets
 from bayesrel.errors import InputError, check_choice
 from bayesrel.models.draws import interval
@@ -30,8 +29,9 @@ class Group:
 
 def check_grouping(data: Data, role: str) -> Tickets:
     check_choice("grouping for --by", role, ROLES)
-    if (tickets := tickets_of(data)) is None:
+    if not isinstance(data, Dated):
         raise InputError("--by is only for tracker exports. Leave it out.")
+    tickets = data.tickets
     if not (count := len(tickets.groups(role))):
         raise InputError(f"No bug has a {role}. Name its column with --column {role}=NAME, or leave out --by.")
     if role == "version" and count > _MOST_VERSIONS:
@@ -47,7 +47,7 @@ def groups(
     everywhere = tickets.groups(role, tickets.part)
     for name, rows in tickets.groups(role).items():
         if role == "version":
-            own = outlook_of(with_tickets(outlook.data, tickets.of_version(name)))
+            own = outlook_of(outlook.data._with_tickets(tickets.of_version(name)))
         else:
             own = _share(outlook, tickets, everywhere[name])
         still_open = replace(tickets, part=tickets.mask(rows)).open_bugs
@@ -57,8 +57,9 @@ def groups(
 
 def severe(outlook: Outlook) -> tuple[list[str], Outlook] | None:
     """The gravest severities, and their outlook; None unless the bugs have both those and others."""
-    if (tickets := tickets_of(outlook.data)) is None:
+    if not isinstance(outlook.data, Dated):
         return None
+    tickets = outlook.data.tickets
     known = tickets.groups("severity", tickets.part)
     names = sorted(name for name in known if _SEVERE.fullmatch(name.casefold()))
     if not 0 < len(names) < len(known):

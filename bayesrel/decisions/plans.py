@@ -6,8 +6,7 @@ from datetime import date
 
 import numpy as np
 
-from bayesrel.data import Data
-from bayesrel.data.failures import tickets_of
+from bayesrel.data import Data, Dated
 from bayesrel.data.tickets import Tickets
 from bayesrel.decisions.assessment import Assessment
 from bayesrel.decisions.repair import Costs, Cumulative
@@ -43,25 +42,27 @@ class Ready:
 
 def date_after(data: Data, further: float | None) -> date | None:
     """None unless the data are dated."""
-    if (tickets := tickets_of(data)) is None or further is None or further * tickets.unit_days > _MOST_DAYS:
+    if not isinstance(data, Dated) or further is None or further * data.tickets.unit_days > _MOST_DAYS:
         return None
+    tickets = data.tickets
     return tickets.day(tickets.end + further * tickets.unit_days)
 
 
 def window_of(outlook: Outlook, goal: MissionGoal) -> float:
     """The length after a release over which to count bugs: the user's mission, or else a round number of days."""
     chosen = goal.given and (goal.allowed_bugs is not None or goal.mission != outlook.usual_mission)
-    if chosen or (tickets := tickets_of(outlook.data)) is None:
+    if chosen or not isinstance(outlook.data, Dated):
         return goal.mission
-    return _round_days((1, 7, 14, 30, 90), outlook.trusted_to / 2, tickets)
+    return _round_days((1, 7, 14, 30, 90), outlook.trusted_to / 2, outlook.data.tickets)
 
 
 def plans(outlook: Outlook, goal: MissionGoal, level: float) -> list[Plan]:
     """Now, and at four later times within what the data speak to."""
-    if (tickets := tickets_of(outlook.data)) is None:
+    if not isinstance(outlook.data, Dated):
         times = [float(f"{share * outlook.data.exposure:.2g}") for share in (0, 0.1, 0.25, 0.5, 0.9)]
     else:
-        times = [steps * _round_days((1, 2, 7, 14, 28), outlook.trusted_to / 6, tickets) for steps in (0, 1, 2, 3, 6)]
+        step = _round_days((1, 2, 7, 14, 28), outlook.trusted_to / 6, outlook.data.tickets)
+        times = [steps * step for steps in (0, 1, 2, 3, 6)]
     window, chance = window_of(outlook, goal), goal.chances(outlook)
     return [
         Plan(time, date_after(outlook.data, time), interval(outlook.new_bugs(window, time), level), chance(time))

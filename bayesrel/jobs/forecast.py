@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from bayesrel.data.failures import tickets_of
+from bayesrel.data import Dated
 from bayesrel.decisions.effort import Effort
 from bayesrel.decisions.stopping import MissionGoal
 from bayesrel.errors import InputError, check_positive
@@ -64,7 +64,7 @@ def forecast(
         made = Forecast(outlook, horizon, after, options.level, name, options.seed if seed is None else seed)
         ahead, draws = [made], made.paths[:, -1]
         ahead += [pictures] if (pictures := Pictures(question, after + horizon)).applies() else []
-        ahead += [DatedForecast(outlook, horizon, after, options.level)] if tickets_of(assessment.data) else []
+        ahead += [DatedForecast(outlook, horizon, after, options.level)] if isinstance(assessment.data, Dated) else []
     if limits:
         ahead.append(Chance(outlook, MissionGoal.after({}, limits, horizon), after))
     ahead += [PlannedEffort(planned)] if planned else []

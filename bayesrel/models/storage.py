@@ -3,7 +3,7 @@
 import hashlib
 import json
 import os
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from bayesrel.data import KINDS, Data, Source
-from bayesrel.data.failures import tickets_of
+from bayesrel.data import KINDS, Data, Dated, Source
 from bayesrel.data.tickets import Labels, Tickets
+from bayesrel.data.trackers import DATED_KINDS
 from bayesrel.errors import InputError
 from bayesrel.files import PathLike, written_whole
 
@@ -59,8 +59,8 @@ def write(path: PathLike, record: Record, data: Data, groups: Groups) -> None:
     stand_ins = {name: variable_name(name) for name in slashed}
     record["renamed"] = {stand_in: name for name, stand_in in stand_ins.items()}
     groups = {**_renamed(groups, stand_ins), _DATA_GROUP: xr.Dataset(stored)}
-    if (tickets := tickets_of(data)) is not None:
-        record["tickets"], groups[_TICKETS_GROUP] = _stored_tickets(tickets)
+    if isinstance(data, Dated):
+        record["tickets"], groups[_TICKETS_GROUP] = _stored_tickets(data.tickets)
     text = as_json(record)
     root = xr.Dataset(attrs={"format_version": FORMAT_VERSION, "sha256": _digest(text, groups)})
     described = xr.Dataset({"record": ("byte", np.frombuffer(text.encode(), np.uint8))})
@@ -93,9 +93,7 @@ def read(path: PathLike) -> tuple[Record, Data, Groups]:
     if digest != _digest(text, groups):
         raise InputError(damaged)
     record = json.loads(text)
-    data = _data(record, groups.pop(_DATA_GROUP))
-    if "tickets" in record:
-        data = replace(data, _tickets=_tickets(record["tickets"], groups.pop(_TICKETS_GROUP)))  # type: ignore[call-arg]
+    data = _data(record, groups.pop(_DATA_GROUP), groups.pop(_TICKETS_GROUP, None))
     return record, data, _renamed(groups, record.get("renamed", {}))
 
 
@@ -115,11 +113,14 @@ def _read(path: Path) -> tuple[int, str, dict[str, xr.Dataset]]:
         return version, str(tree.attrs["sha256"]), groups
 
 
-def _data(record: Record, stored: xr.Dataset) -> Data:
-    arrays = {str(name): array.to_numpy() for name, array in stored.items()}
+def _data(record: Record, stored: xr.Dataset, tickets: xr.Dataset | None) -> Data:
+    arrays: Record = {str(name): array.to_numpy() for name, array in stored.items()}
     source = record["source"]
     source |= {"notes": tuple(source["notes"]), "columns": tuple(map(tuple, source["columns"]))}
-    return KINDS[record["kind"]](**arrays, **record["data"], source=Source(**source))
+    contents = arrays | record["data"] | {"source": Source(**source)}
+    if tickets is None:
+        return KINDS[record["kind"]](**contents)
+    return DATED_KINDS[record["kind"]](**contents, tickets=_tickets(record["tickets"], tickets))
 
 
 def _stored_tickets(tickets: Tickets) -> tuple[Record, xr.Dataset]:

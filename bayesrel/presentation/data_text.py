@@ -2,8 +2,7 @@
 
 import pandas as pd
 
-from bayesrel.data import Data, DetectionLog, GroupedLog
-from bayesrel.data.failures import tickets_of
+from bayesrel.data import Data, Dated, DetectionLog, GroupedLog
 from bayesrel.errors import Notice, counted
 from bayesrel.presentation.figures import amount
 from bayesrel.presentation.when import day
@@ -13,7 +12,8 @@ def data_sentence(data: Data) -> str:
     found, simulated = counted(data.bugs_found, "bug"), " (simulated data)" if data.source.simulated else ""
     if isinstance(data, GroupedLog):
         return f"Testing found {found} in {counted(len(data.groups), 'group')} over {_phases(data)}{simulated}."
-    if (tickets := tickets_of(data)) is not None:
+    if isinstance(data, Dated):
+        tickets = data.tickets
         period = f"from {day(tickets.start.date())} to {day(tickets.day(tickets.end))}"
         length = amount(round(data.exposure) if data.exposure > 10 else data.exposure, data.unit)
         return f"Testing found {found} in {length}, {period}{simulated}."

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-from bayesrel.data import Data, Log
-from bayesrel.data.failures import tickets_of
+from bayesrel.data import Data, Dated, Log
 from bayesrel.models.checks import Check
 from bayesrel.presentation import when
 from bayesrel.presentation.plots.style import Picture
@@ -64,7 +63,8 @@ def _title(data: Data | None) -> str:
     if data is None:
         return f"Reliability report, {today}"
     name = (data.source.name or "The testing").removeprefix("dataset:")
-    if (tickets := tickets_of(data)) is not None:
+    if isinstance(data, Dated):
+        tickets = data.tickets
         return f"{f'Version {tickets.version}' if tickets.version else name} on {when.day(tickets.day(tickets.end))}"
     if isinstance(data, Log):
         last = str(data.phases[-1])

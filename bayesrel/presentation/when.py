@@ -4,8 +4,7 @@ import math
 from collections.abc import Mapping
 from datetime import date
 
-from bayesrel.data import Data
-from bayesrel.data.failures import tickets_of
+from bayesrel.data import Data, Dated
 from bayesrel.decisions.plans import date_after
 from bayesrel.decisions.stopping import MissionGoal
 from bayesrel.errors import counted
@@ -44,9 +43,9 @@ def rough_span(interval: Mapping[str, float], noun: str = "") -> str:
 
 
 def length(data: Data, value: float) -> str:
-    if (tickets := tickets_of(data)) is None:
+    if not isinstance(data, Dated):
         return amount(value, data.unit)
-    return amount(value * tickets.unit_days, "days")
+    return amount(value * data.tickets.unit_days, "days")
 
 
 def moment(data: Data, further: float) -> str:
@@ -58,10 +57,10 @@ def moment(data: Data, further: float) -> str:
 
 def per(data: Data) -> tuple[float, str]:
     """The length that rates are stated for, and its words: a week, or a power of ten that holds about one bug."""
-    if (tickets := tickets_of(data)) is None:
+    if not isinstance(data, Dated):
         units = 10.0 ** max(round(math.log10(data.exposure / max(data.bugs_found, 1) or 1)), 0)
         return units, f"in {amount(units, data.unit)}"
-    return 7 / tickets.unit_days, "a week"
+    return 7 / data.tickets.unit_days, "a week"
 
 
 def goal_phrase(goal: MissionGoal, data: Data) -> str:

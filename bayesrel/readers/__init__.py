@@ -7,8 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from bayesrel.data import Data, Log
-from bayesrel.data.failures import tickets_of
+from bayesrel.data import Data, Dated, Log
 from bayesrel.errors import InputError, check_choice
 from bayesrel.readers import limits
 from bayesrel.readers.folders import read_folder
@@ -47,7 +46,7 @@ def read(source: str | os.PathLike[str] | pd.DataFrame, **options: Any) -> Any:
 def _in_unit(data: Data, unit: str | None) -> Data:
     if unit is None:
         return data
-    if isinstance(data, Log) or tickets_of(data) is not None:
+    if isinstance(data, Log | Dated):
         raise InputError(f"--unit is for data that do not show their own, and these count {data.unit}. Leave it out.")
     if not 0 < len(unit := unit.strip()) <= 40:
         raise InputError("--unit takes a short name in the plural, such as hours.")

@@ -5,7 +5,7 @@ The rate of fixing depends on a bug's age, since most are fixed soon and the res
 
 import numpy as np
 
-from bayesrel.data.failures import tickets_of
+from bayesrel.data import Dated
 from bayesrel.data.tickets import Tickets
 from bayesrel.errors import InputError
 from bayesrel.models.outlook import Outlook
@@ -20,7 +20,7 @@ _GROUPS = 24
 
 
 def has_backlog(data: object) -> bool:
-    return (tickets := tickets_of(data)) is not None and tickets.closed is not None
+    return isinstance(data, Dated) and data.tickets.closed is not None
 
 
 def days_at_each_age(young: np.ndarray, old: np.ndarray) -> np.ndarray:
@@ -57,12 +57,12 @@ def _learned(tickets: Tickets, among: np.ndarray, prior: np.ndarray, worth: floa
 
 class Backlog:
     def __init__(self, outlook: Outlook, usual: np.ndarray = USUAL_RATES) -> None:
-        tickets = tickets_of(outlook.data)
-        if tickets is None or tickets.closed is None:
+        if not has_backlog(outlook.data):
             raise InputError(
                 "These data do not say which bugs are open. Export the dates of closing too, or name their column "
                 "with --column closed=NAME; or leave out --max-open."
             )
+        tickets = outlook.data.tickets
         self._outlook, self._unit, rng = outlook, tickets.unit_days, outlook._random(10)
         project, _ = _learned(tickets, ~tickets.chosen, usual, _WORTH[0])
         rates, shapes = _learned(tickets, tickets.chosen, project, _WORTH[bool((~tickets.chosen).any())])

@@ -8,8 +8,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from scipy import special
 
-from bayesrel.data import Data, Failures
-from bayesrel.data.failures import tickets_of
+from bayesrel.data import Data, Dated
 from bayesrel.data.tickets import Tickets
 from bayesrel.errors import InputError, counted
 from bayesrel.models.base import Fit
@@ -63,7 +62,7 @@ class ReleaseOutlook(Outlook):
 
     def __init__(self, fit: Fit) -> None:
         super().__init__(fit)
-        self._tickets: Tickets = fit.data._tickets
+        self._tickets: Tickets = fit.data.tickets
 
     @cached_property
     def _course(self) -> Course:
@@ -119,8 +118,7 @@ class ReleaseHistory(CombinedCurves):
         return is_long or bool(_learned_from(Versions.of(tickets)))
 
     def check_data(self, data: Data) -> None:
-        tickets = tickets_of(data)
-        if tickets is None or tickets.version is None or tickets.narrowed:
+        if not isinstance(data, Dated) or data.tickets.version is None or data.tickets.narrowed:
             raise InputError(
                 f"{self.name} needs all the bugs of one version in a tracker's export. Give --affects-version "
                 "without --severity or --component, or leave out --model."
@@ -131,7 +129,7 @@ class ReleaseHistory(CombinedCurves):
         return ReleaseFit
 
     def _fit_bayes(self, data: Any, engine: str, draws: int, seed: int) -> GrowthFit:
-        fit, versions = super()._fit_bayes(data, engine, draws, seed), Versions.of(data._tickets)
+        fit, versions = super()._fit_bayes(data, engine, draws, seed), Versions.of(data.tickets)
         log_rates, belief = foresee(versions, np.random.default_rng([seed, 210]), draws)
         fit.groups["release"] = xr.Dataset({"log_rate": as_draws(log_rates, window_end=EDGES[1:])})
         del fit.diagnostics["weights"]
@@ -159,9 +157,9 @@ def _learned_from(versions: Versions) -> list[str]:
     return [versions.names[at] for at in order if at and versions.born[at] + AGES[0] + EDGES[1] <= versions.end]
 
 
-def track_record(data: Failures, rng: np.random.Generator) -> list[Check]:
+def track_record(data: Dated, rng: np.random.Generator) -> list[Check]:
     """Forecasts for the latest other versions at this one's age, each from what the export held on that day."""
-    versions = Versions.of(data._tickets)  # type: ignore[arg-type]
+    versions = Versions.of(data.tickets)
     days = versions.born + min(versions.end - versions.born[0], AGES[-1])
     tried = np.array([at for at in np.argsort(days) if at and days[at] + _TRIED_DAYS <= versions.end][-_TRIED:], int)
     if not len(tried):

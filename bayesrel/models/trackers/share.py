@@ -9,8 +9,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from bayesrel.data import Data, Failures
-from bayesrel.data.failures import tickets_of, with_tickets
+from bayesrel.data import Data, Dated, Failures
 from bayesrel.data.tickets import Tickets
 from bayesrel.errors import InputError, check_choice
 from bayesrel.models.base import Model
@@ -109,7 +108,7 @@ class ShareOfWhole(CombinedCurves):
 
     def check_data(self, data: Data) -> None:
         Model.check_data(self, data)
-        if tickets_of(data) is None:
+        if not isinstance(data, Dated):
             raise InputError(f"{self.name} needs a tracker's export, with --severity or --component. Choose another.")
 
     def fit_type(self, method: str) -> type[GrowthFit]:
@@ -117,7 +116,7 @@ class ShareOfWhole(CombinedCurves):
 
     def _fit_bayes(self, data: Any, engine: str, draws: int, seed: int) -> GrowthFit:
         whole = _WHOLES[self.whole](**super().settings()).fit(_whole_of(data), draws=draws, seed=seed)
-        shares = as_draws(draw_shares(data._tickets, data._tickets.part, np.random.default_rng([seed, _SHARES]), draws))
+        shares = as_draws(draw_shares(data.tickets, data.tickets.part, np.random.default_rng([seed, _SHARES]), draws))
         groups = _scaled(whole.groups, shares)
         groups["posterior"]["share"] = shares
         diagnostics = {key: whole.diagnostics[key] for key in ("ess_min", "rhat_max")} | {"whole": whole.diagnostics}
@@ -134,9 +133,9 @@ class ShareOfWhole(CombinedCurves):
         return [replace(check, model=f"{check.model or self.whole} on the whole") for check in checks]
 
 
-def _whole_of(data: Failures) -> Failures:
-    tickets: Any = data._tickets
-    return with_tickets(data, replace(tickets, part=np.ones_like(tickets.part), narrowed=False))
+def _whole_of(data: Dated) -> Failures:
+    tickets = data.tickets
+    return data._with_tickets(replace(tickets, part=np.ones_like(tickets.part), narrowed=False))
 
 
 def _scaled(groups: dict[str, xr.Dataset], factor: xr.DataArray) -> dict[str, xr.Dataset]:

@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from bayesrel.data import Failures, FailureTimes, GroupedLog
+from bayesrel.data import Dated, Failures, FailureTimes, GroupedLog
 from bayesrel.data.conversion import as_failures
-from bayesrel.data.failures import tickets_of
 from bayesrel.errors import check_positive
 from bayesrel.models.growth import laplace
 from bayesrel.models.growth.checks import prequential
@@ -20,7 +19,7 @@ from bayesrel.presentation.plots.style import BLUE, GREY, INK, ORANGE, RED, SKY,
 
 
 def _history(ax: Axes, data: Any, title: str) -> Axes:
-    since = "" if (tickets := tickets_of(data)) is None else f" from {when.day(tickets.start.date())}"
+    since = f" from {when.day(data.tickets.start.date())}" if isinstance(data, Dated) else ""
     ax = style.axes(ax, title, style.label(data.unit, 40) + since, "bugs found")
     if isinstance(data, GroupedLog):  # groups have no common measure of time
         ax.plot(data.exposure, data.bugs_found, "o", color=INK, label="found")

@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from bayesrel.data import Data, FailureCounts, GroupedLog
+from bayesrel.data import Data, Dated, FailureCounts, GroupedLog
 from bayesrel.data.conversion import as_failures
-from bayesrel.data.failures import tickets_of
 from bayesrel.decisions.stopping import MissionGoal
 from bayesrel.errors import check_positive, check_probability
 from bayesrel.models.base import Fit
@@ -26,8 +25,9 @@ def _on_axis(data: Data, further: Any) -> np.ndarray:
     """Moments, counted from the end of the data, as dates or in the data's unit."""
     from matplotlib import dates
 
-    if (tickets := tickets_of(data)) is None:
+    if not isinstance(data, Dated):
         return data.exposure + np.asarray(further, float)
+    tickets = data.tickets
     return dates.date2num(tickets.start + timedelta(days=tickets.end)) + np.asarray(further) * tickets.unit_days
 
 
@@ -35,7 +35,7 @@ def _finished(ax: Axes, data: Data, **legend: Any) -> Axes:
     from matplotlib import dates
 
     style.finished(ax, **legend)
-    if tickets_of(data) is None:
+    if not isinstance(data, Dated):
         ax.set_xlabel(f"{style.label(data.unit, 40)} since testing began")
     else:
         ax.xaxis.set_major_locator(locator := dates.AutoDateLocator(minticks=4, maxticks=8))
@@ -45,7 +45,8 @@ def _finished(ax: Axes, data: Data, **legend: Any) -> Axes:
 
 def _past(data: Data) -> tuple[np.ndarray, np.ndarray, float]:
     """The edges of past periods, counted from the end of the data; the bugs in each; and a period's usual length."""
-    if (tickets := tickets_of(data)) is not None:
+    if isinstance(data, Dated):
+        tickets = data.tickets
         days = 7 if tickets.end > 28 or tickets.unit_days == 7 else 1
         edges = -days * np.arange(min(np.ceil(tickets.end / days), _WEEKS_SHOWN) + 1)[::-1]
         bugs = np.histogram(tickets.opened[tickets.chosen] - tickets.end, edges)[0]
@@ -64,8 +65,8 @@ def _past(data: Data) -> tuple[np.ndarray, np.ndarray, float]:
 
 def _ahead(fit: Fit, horizon: float | None) -> float:
     usual = fit.outlook.trusted_to / 2 if fit.outlook.learned_from is not None else fit.data.exposure / 2
-    if (tickets := tickets_of(fit.data)) is not None:
-        usual = min(usual, 182 / tickets.unit_days)
+    if isinstance(fit.data, Dated):
+        usual = min(usual, 182 / fit.data.tickets.unit_days)
     return check_positive("horizon", usual if horizon is None else horizon)
 
 
@@ -85,7 +86,7 @@ def arrivals(fit: Fit, horizon: float | None = None, level: float = 0.95, *, ax:
     edges = np.unique(np.r_[starts, starts + period].round(9 - int(np.log10(period))))
     coming = fit.outlook.arrivals(edges)[:, np.abs(edges[:-1, None] - starts).argmin(axis=0)]
     (lower, median, upper), ahead = _ends(coming, level), _on_axis(data, np.r_[starts, steps * period])
-    is_week = (tickets := tickets_of(data)) is not None and period * tickets.unit_days == 7
+    is_week = isinstance(data, Dated) and period * data.tickets.unit_days == 7
     each = "a week" if is_week else f"in {style.label(amount(period, data.unit), 30)}"
     ax = style.axes(ax, "New bugs, and those to come", "", f"bugs {each}")
     ax.stairs(bugs, _on_axis(data, past), fill=True, color=SKY, label="found")
@@ -118,7 +119,7 @@ def goal_chance(answer: Figures, *, ax: Axes = None) -> Axes:
 def open_bugs(fit: Fit, horizon: float | None = None, level: float = 0.95, *, ax: Axes = None) -> Axes:
     """A tracker's open bugs by date, and their forecast. It shows the `max_open` of the fit's goal."""
     style.require(has_backlog(getattr(fit, "data", None)), "open_bugs", "a fit to an export that says what is open")
-    data, tickets, backlog = fit.data, fit.data._tickets, Backlog(fit.outlook)
+    data, tickets, backlog = fit.data, fit.data.tickets, Backlog(fit.outlook)
     times = np.linspace(0, _ahead(fit, horizon), 14)
     lower, median, upper = _ends(np.column_stack([backlog.futures(time)[0] for time in times]), level)
     ax = style.axes(ax, "Open bugs", "", "bugs open")

@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from bayesrel.data import Failures
-from bayesrel.data.failures import tickets_of
+from bayesrel.data import Dated, Failures
 from bayesrel.decisions.stopping import MissionGoal
 from bayesrel.models.draws import interval, only_ends
 from bayesrel.models.growth import laplace, running_mean
@@ -126,7 +125,7 @@ class WhatIsLeft(Finding):
         """In a tracker, "bugs left" would be taken for the open ones."""
         if self.outlook.learned_from is not None:
             return "Not yet found, and to be reported against this version"
-        subject = "Bugs left" if tickets_of(self.data) is None else "Not yet found"
+        subject = "Not yet found" if isinstance(self.data, Dated) else "Bugs left"
         return subject + ", if the rate follows a smooth curve" * bool(self._curves or not self.assessment.named)
 
     @property
@@ -160,13 +159,15 @@ class WhatIsLeft(Finding):
                 *found,
             ]
         if self._figures["intensity"] is not None:
-            unknown = "left" if tickets_of(self.data) is None else "not yet found"
+            unknown = "not yet found" if isinstance(self.data, Dated) else "left"
             found.append(f"These data cannot tell you how many bugs are {unknown}: they do not bound them.")
         return found
 
     def tables(self) -> Tables:
         # The sentences say all this of a tracker, in dates and weeks.
-        if self._figures["mean_time_to_failure"] is None or (tickets_of(self.data) and not self.assessment.named):
+        if self._figures["mean_time_to_failure"] is None or (
+            isinstance(self.data, Dated) and not self.assessment.named
+        ):
             return {}
         names = ("bugs left", "failure rate now", "mean time to the next failure")
         shown = dict(zip(names, self._figures.values(), strict=True))

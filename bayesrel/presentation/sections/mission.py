@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from bayesrel.data.failures import tickets_of
+from bayesrel.data import Dated
 from bayesrel.decisions.plans import Ready, date_after, mle_plan, ready
 from bayesrel.decisions.stopping import MissionGoal, Objection
 from bayesrel.presentation import when
@@ -41,7 +41,7 @@ class MissionAdvice(Finding):
         if not self.question.wants_verdict and self.verdict.chance is not None:
             return [] if self.outlook.has_futures else [f"{self._now()}."]
         found = [self._advice(), *self._dates()]
-        if self._usual and tickets_of(self.data) is None and self._usual["reliability"] < self.verdict.goal.target:
+        if self._usual and not isinstance(self.data, Dated) and self._usual["reliability"] < self.verdict.goal.target:
             found.append(
                 f"Maximum likelihood would stop after {number(self._usual['further_time'])}, but that ignores doubt "
                 f"about the model and delivers only {percent(self._usual['reliability'])}."
@@ -119,7 +119,7 @@ class NoGoal(Finding):
         return MissionAdvice(self.question).applies() and not self.question.wants_verdict
 
     def sentences(self) -> list[str]:
-        if tickets_of(self.data) is not None:
+        if isinstance(self.data, Dated):
             example = "--max-rate 2/week, or --mission 90d --allowed-bugs 5"
         else:
             mission = when.rough(self.verdict.goal.mission).replace(",", "")

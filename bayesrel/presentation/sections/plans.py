@@ -5,8 +5,7 @@ from functools import cached_property, partial
 
 import pandas as pd
 
-from bayesrel.data import Failures, GroupedLog
-from bayesrel.data.failures import tickets_of
+from bayesrel.data import Dated, Failures, GroupedLog
 from bayesrel.decisions import groups, plans
 from bayesrel.decisions.stopping import MissionGoal
 from bayesrel.errors import counted
@@ -48,12 +47,13 @@ class Present(Prospect):
         return super().applies() and isinstance(self.outlook.data, Failures) and self.data.bugs_found > 1
 
     def sentences(self) -> list[str]:
-        data, tickets, now = self.outlook.data, tickets_of(self.data), present_trend(self.outlook.data)
+        data, now = self.outlook.data, present_trend(self.outlook.data)
         opening, course = "New bugs", _COURSES[now]
-        if tickets is not None:
+        if isinstance(data, Dated):
+            tickets = data.tickets
             subject = f"Version {tickets.version}, on" if tickets.version else "On"
             opening = f"{subject} {when.day(tickets.day(tickets.end))}: new bugs"
-            if now == "falling" and tickets.end > 90 and (top := peak(data)) > data.exposure / 8:
+            if now == "falling" and tickets.end > 90 and (top := peak(self.outlook.data)) > data.exposure / 8:
                 busiest = tickets.day(top * tickets.unit_days)
                 course = f"peaked in {when.MONTHS[busiest.month - 1]} {busiest.year} and {course}"
         each = f" {when.per(self.data)[1]}"
@@ -125,10 +125,10 @@ class OpenBugs(Prospect):
         return interval(Backlog(self.outlook).futures(self.window)[0], self.level)
 
     def facts(self) -> Facts:
-        return {"backlog": {"open_now": self.data._tickets.open_bugs, "open_after_window": self._later}}
+        return {"backlog": {"open_now": self.data.tickets.open_bugs, "open_after_window": self._later}}
 
     def sentences(self) -> list[str]:
-        now = self.data._tickets.open_bugs
+        now = self.data.tickets.open_bugs
         return [
             f"Of the {counted(self.data.bugs_found, 'bug')} found, {now:,} {'is' if now == 1 else 'are'} open; in "
             f"{when.length(self.data, self.window)}, expect {when.rough_span(self._later, ' open')}."

@@ -4,8 +4,7 @@ from dataclasses import asdict, dataclass
 
 import pandas as pd
 
-from bayesrel.data import Data
-from bayesrel.data.failures import tickets_of
+from bayesrel.data import Dated
 from bayesrel.decisions.groups import Group
 from bayesrel.decisions.plans import date_after
 from bayesrel.errors import counted
@@ -69,13 +68,13 @@ class DatedForecast(Section):
         if self.open is None:
             return [dates]
         return [
-            f"{dates} Open bugs by then: {when.rough_span(self.open)}, against {self.data._tickets.open_bugs:,} now."
+            f"{dates} Open bugs by then: {when.rough_span(self.open)}, against {self.data.tickets.open_bugs:,} now."
         ]
 
 
 @dataclass(frozen=True)
 class Groups(Section):
-    data: Data
+    data: Dated
     role: str
     rows: list[Group]
     window: float
@@ -85,8 +84,7 @@ class Groups(Section):
         return {"by": self.role, "groups": [asdict(row) for row in self.rows]}
 
     def sentences(self) -> list[str]:
-        tickets = tickets_of(self.data)
-        assert tickets is not None
+        tickets = self.data.tickets
         unnamed = int((tickets.chosen & ~tickets.mask(tickets.labels[self.role].rows)).sum())
         return [f"The table by {self.role} leaves out {counted(unnamed, 'bug')} with none."] * bool(unnamed)
 

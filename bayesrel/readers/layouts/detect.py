@@ -52,6 +52,8 @@ def _is_bug_list(table: Table) -> bool:
         return False
     if "opened" in named:
         return True
+    if table.headers[:2] == ["failure_time", "indicator"]:  # as `to_frame` writes failure times, dates and all
+        return False
     if (
         named & {"count", "cumulative_count", "gap", "runs", "result"}
         or table.has("execution")

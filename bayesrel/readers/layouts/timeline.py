@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from bayesrel.data import Failures
-from bayesrel.data.failures import from_tickets
 from bayesrel.data.tickets import Tickets
+from bayesrel.data.trackers import from_tickets
 from bayesrel.errors import InputError, counted
 from bayesrel.readers.layouts.closings import closings
 from bayesrel.readers.layouts.tickets import keep_labelled, keep_part, keep_versions, labels_of
