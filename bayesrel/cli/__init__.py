@@ -8,6 +8,7 @@ from contextlib import contextmanager, redirect_stdout
 from bayesrel.cli.commands import make_parser
 from bayesrel.errors import InputError
 from bayesrel.files import printable
+from bayesrel.options import FrontEnd, spelling_for
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -15,7 +16,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     try:
-        with _without_dask(argv is None and sys.argv[1:2] != ["study"]):
+        with _without_dask(argv is None and sys.argv[1:2] != ["study"]), spelling_for(FrontEnd.COMMAND_LINE):
             return _run(list(sys.argv[1:] if argv is None else argv))
     except InputError as error:
         print(f"bayesrel: {printable(str(error))}", file=sys.stderr)

@@ -10,6 +10,7 @@ from starlette.responses import HTMLResponse, JSONResponse, Response
 
 from bayesrel.data import Log
 from bayesrel.errors import InputError
+from bayesrel.options import FrontEnd, spelling_for
 from bayesrel.presentation.outline import Outline
 from bayesrel.web import menus
 from bayesrel.web.answers import analysed, inspected
@@ -27,7 +28,8 @@ def warm_up() -> None:
 
 def take(step: str, query: Query) -> Response:
     try:
-        return STEPS[step](query)
+        with spelling_for(FrontEnd.COMMAND_LINE):
+            return STEPS[step](query)
     except InputError as error:
         # Users know their file by its name, and not by where its copy is.
         raise InputError(str(error).replace(f"{query.upload.files}{os.sep}", "")) from None
