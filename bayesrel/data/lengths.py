@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from bayesrel.data.base import Data
-from bayesrel.errors import InputError
+from bayesrel.data.base import Data, frozen_array
+from bayesrel.errors import InputError, check_positive
 
 Length = float | str | timedelta | np.timedelta64
 Lengths = ArrayLike | Length | list[Length]
@@ -38,6 +38,14 @@ def each_length(name: str, values: Any, data: Data) -> Any:
     if is_list or (np.ndim(values) == 1 and np.asarray(values).dtype.kind in "mOU"):
         return [length(name, value, data) for value in values]
     return values
+
+
+def checked_length(name: str, value: Length, data: Data, *, or_zero: bool = False) -> float:
+    return check_positive(name, length(name, value, data), or_zero=or_zero)
+
+
+def checked_lengths(name: str, values: Lengths, data: Data) -> np.ndarray:
+    return frozen_array(name, np.atleast_1d(each_length(name, values, data)), whole=False)
 
 
 def rate(name: str, value: Any, data: Data) -> Any:

@@ -13,11 +13,10 @@ from typing import Any, ClassVar, Self
 import numpy as np
 import pandas as pd
 import xarray as xr
-from numpy.typing import ArrayLike
 
 from bayesrel.data import Data
-from bayesrel.data.base import frozen_array
-from bayesrel.errors import InputError, Notice, check_choice, check_positive, check_probability, check_whole
+from bayesrel.data.lengths import Length, Lengths, checked_length, checked_lengths
+from bayesrel.errors import InputError, Notice, check_choice, check_probability, check_whole
 from bayesrel.files import PathLike, printable
 from bayesrel.models import compat, mcmc, nuts, registry, storage
 from bayesrel.models.checks import Check, one_step
@@ -358,25 +357,30 @@ class Fit:
 class OutlookFit(Fit):
     """A fit whose predictions are all its outlook's."""
 
-    def reliability(self, mission: float, further: float = 0.0) -> float:
+    def reliability(self, mission: Length, further: Length = 0.0) -> float:
         """The chance of no failure in a mission, now or after further testing."""
-        return self.outlook.chance(check_positive("mission", mission), check_positive("further", further, or_zero=True))
+        return self.outlook.chance(
+            checked_length("mission", mission, self.data), checked_length("further", further, self.data, or_zero=True)
+        )
 
-    def further_time(self, mission: float, target: float = 0.95, *, poisson_form: bool = False) -> float:
+    def further_time(self, mission: Length, target: float = 0.95, *, poisson_form: bool = False) -> float:
         """The testing after which `reliability(mission)` reaches the target; infinite if none does.
 
         poisson_form: take the failures in the mission as Poisson, with no bursts.
         """
-        goal = check_positive("mission", mission), check_probability("target", target)
+        goal = checked_length("mission", mission, self.data), check_probability("target", target)
         return self.outlook.poisson_time_until(*goal) if poisson_form else self.outlook.time_until(*goal)
 
-    def expected_new_bugs(self, further: ArrayLike) -> np.ndarray:
+    def expected_new_bugs(self, further: Lengths) -> np.ndarray:
         """The expected new failures within each length of further testing."""
-        return self.outlook.expected(frozen_array("further", np.atleast_1d(further), whole=False))
+        return self.outlook.expected(checked_lengths("further", further, self.data))
 
-    def new_bugs(self, length: float, further: float = 0.0) -> xr.DataArray:
+    def new_bugs(self, length: Length, further: Length = 0.0) -> xr.DataArray:
         """Predictive draws of the failures in a window of this length that starts after further testing."""
-        window = check_positive("length", length), check_positive("further", further, or_zero=True)
+        window = (
+            checked_length("length", length, self.data),
+            checked_length("further", further, self.data, or_zero=True),
+        )
         return as_draws(self.outlook.new_bugs(*window), "new_bugs")
 
 

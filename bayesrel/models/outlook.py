@@ -1,29 +1,56 @@
 """What happens next. Every command asks an outlook, so they cannot disagree."""
 
+import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, wraps
 from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bayesrel.data.lengths import each_length
 from bayesrel.errors import InputError
 from bayesrel.models.draws import interval
 
 FARTHEST = 1000  # histories; no plan looks further
 _FUTURES = 300  # a random stream
 
+_PUBLIC_METHODS = ("arrivals", "new_bugs", "chance", "expected", "time_until")
+_LENGTH_ARGUMENTS = ("edges", "length", "lengths", "after")
+
+
+def _converting_lengths(method: Callable[..., Any]) -> Callable[..., Any]:
+    """The method, with lengths such as "90d" turned into the data's unit before it sees them."""
+    names = list(inspect.signature(method).parameters)[1:]
+
+    @wraps(method)
+    def converting(self: "Outlook", *args: Any, **kwargs: Any) -> Any:
+        def converted(name: str, value: Any) -> Any:
+            return each_length(name, value, self.data) if name in _LENGTH_ARGUMENTS else value
+
+        positional = [*map(converted, names, args), *args[len(names) :]]
+        return method(self, *positional, **{name: converted(name, value) for name, value in kwargs.items()})
+
+    return converting
+
 
 class Outlook(ABC):
     """All follows from `arrivals`. A model overrides the rest where it has a formula.
 
-    Lengths are in the data's unit of exposure, and count from the end of the data.
+    Lengths are in the data's unit of exposure, and count from the end of the data. `arrivals`, `new_bugs`, `chance`,
+    `expected` and `time_until` also take them as text, such as "90d", or as Timedeltas.
     """
 
     has_futures = has_chances = True
     can_stop = True  # not where a cap or a prior, rather than the data, would be saying so
     can_plan = True  # whether the data show enough of a fall to say how much more testing is needed
+
+    def __init_subclass__(cls) -> None:
+        # Done here, once, so that each family writes its formulas for plain numbers.
+        for name in _PUBLIC_METHODS:
+            if name in vars(cls):
+                setattr(cls, name, _converting_lengths(vars(cls)[name]))
 
     def __init__(self, fit: Any) -> None:
         self.fit, self.data = fit, fit.data
@@ -32,14 +59,17 @@ class Outlook(ABC):
     def arrivals(self, edges: ArrayLike) -> np.ndarray:
         """New bugs between rising edges. A row is one coherent future, and asking twice gives the same rows."""
 
+    @_converting_lengths
     def new_bugs(self, length: float, after: float = 0.0) -> np.ndarray:
         """Draws of the new bugs in a window that starts after further testing."""
         return self.arrivals([after, after + length])[:, 0]
 
+    @_converting_lengths
     def chance(self, length: float, after: float = 0.0, allowed: int = 0) -> float:
         """Of at most `allowed` new bugs in that window."""
         return float((self.new_bugs(length, after) <= allowed).mean())
 
+    @_converting_lengths
     def time_until(self, length: float, target: float, allowed: int = 0) -> float:
         """The testing after which `chance` reaches the target; infinite if that is out of sight."""
         return self.first_time(lambda after: self.chance(length, after, allowed) >= target)
@@ -48,6 +78,7 @@ class Outlook(ABC):
         """The same for no bug at all, with the window's count taken as Poisson."""
         return self.first_time(lambda after: np.exp(-self.courses(after + np.array([0, length]))).mean() >= target)
 
+    @_converting_lengths
     def expected(self, lengths: ArrayLike) -> np.ndarray:
         """The mean number of new bugs within each length."""
         grid, means = self._mean_curve

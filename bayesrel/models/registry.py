@@ -10,7 +10,7 @@ Maker = Callable[..., Any]
 
 CLASSES: dict[str, type] = {}
 FAMILIES: list[Callable[[], Mapping[str, Maker]]] = []  # each names one model for every curve
-ALIASES = {"crow-amsaa": "duane", "power-law": "duane"}
+ALIASES = {"crow-amsaa": "duane", "power-law": "duane", "gompertz": "truncated-extreme-max"}  # of curves
 
 
 def is_built_in(cls: type) -> bool:
@@ -29,8 +29,18 @@ def models() -> dict[str, Maker]:
 
 def _maker(name: str) -> Maker:
     known = models()
-    known = {alias: known[usual] for alias, usual in ALIASES.items()} | known
+    known = _aliases(known) | known
     return known[check_choice("model", name, known)]
+
+
+def _aliases(known: Mapping[str, Maker]) -> dict[str, Maker]:
+    """A curve's other name serves in every model that is named after it, as in `fixed-count-gompertz`."""
+    return {
+        name.removesuffix(usual) + alias: make
+        for alias, usual in ALIASES.items()
+        for name, make in known.items()
+        if name == usual or name.endswith(f"-{usual}")
+    }
 
 
 def settings_of(name: str) -> list[str]:

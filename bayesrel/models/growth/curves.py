@@ -253,6 +253,8 @@ class TruncatedNormal(_Truncated):
 
 
 class TruncatedExtremeMax(_Truncated):
+    """Gompertz's curve k^(b^t), shifted to start at 0, with k = exp(−exp(location / scale)) and b = exp(−1 / scale)."""
+
     name, law = "truncated-extreme-max", _EXTREME_MAX
 
 

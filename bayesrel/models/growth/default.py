@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from bayesrel.errors import check_positive
+from bayesrel.data.lengths import Length, checked_length
 from bayesrel.models.base import OutlookFit
 from bayesrel.models.checks import Check, convergence, one_step
 from bayesrel.models.draws import interval
@@ -21,8 +21,8 @@ from bayesrel.models.outlook import Mixture, Outlook
 class CombinedFit(OutlookFit, BayesFit):
     """The posterior, the bugs left and the mean curve are the curves'. Rates and predictions are the mixture's."""
 
-    def intensity(self, further: float = 0.0, level: float = 0.95) -> Interval:
-        return interval(self.outlook.rates(check_positive("further", further, or_zero=True)), level)
+    def intensity(self, further: Length = 0.0, level: float = 0.95) -> Interval:
+        return interval(self.outlook.rates(checked_length("further", further, self.data, or_zero=True)), level)
 
     def mean_time_to_failure(self, level: float = 0.95) -> Interval:
         with np.errstate(divide="ignore"):

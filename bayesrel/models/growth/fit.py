@@ -8,11 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import xarray as xr
-from numpy.typing import ArrayLike
 from scipy import special
 
-from bayesrel.data.base import frozen_array
-from bayesrel.errors import InputError, check_positive, check_probability, check_whole
+from bayesrel.data.lengths import Length, Lengths, checked_length, checked_lengths
+from bayesrel.errors import InputError, check_probability, check_whole
 from bayesrel.models.base import Estimate, Fit
 from bayesrel.models.draws import DRAWS, as_draws, flat, interval
 from bayesrel.models.growth import search
@@ -38,17 +37,17 @@ class GrowthFit(Fit):
     def _intervals(self, quantity: Quantity, level: float) -> list[Interval]:
         """One interval for each column of a quantity."""
 
-    def mean_curve(self, times: ArrayLike, level: float = 0.95) -> pd.DataFrame:
+    def mean_curve(self, times: Lengths, level: float = 0.95) -> pd.DataFrame:
         """Expected failures from the start of testing to each time."""
-        at = frozen_array("times", np.atleast_1d(times), whole=False)
+        at = checked_lengths("times", times, self.data)
         return pd.DataFrame(
             self._intervals(lambda p: self.model.mean(p, self.data, at), level), pd.Index(at, name="time")
         )
 
-    def intensity(self, further: float = 0.0, level: float = 0.95) -> Interval:
+    def intensity(self, further: Length = 0.0, level: float = 0.95) -> Interval:
         """The failure rate now, or after further testing."""
-        check_positive("further", further, or_zero=True)
-        return self._intervals(lambda p: self.model.intensity(p, self.data, further), level)[0]
+        after = checked_length("further", further, self.data, or_zero=True)
+        return self._intervals(lambda p: self.model.intensity(p, self.data, after), level)[0]
 
     def mean_time_to_failure(self, level: float = 0.95) -> Interval:
         """The mean wait for the next failure; for curves, at the present failure rate."""
@@ -67,13 +66,16 @@ class GrowthFit(Fit):
         rows = [interval(wait, level) | {"never": np.isinf(wait).mean()} for wait in times.T - self.data.exposure]
         return pd.DataFrame(rows, pd.RangeIndex(1, count + 1, name="failure"))[["lower", "median", "upper", "never"]]
 
-    def reliability(self, mission: float, further: float = 0.0) -> float:
+    def reliability(self, mission: Length, further: Length = 0.0) -> float:
         """The chance of no failure in a mission, now or after further testing, averaged over the posterior."""
-        span = check_positive("further", further, or_zero=True), check_positive("mission", mission)
+        span = (
+            checked_length("further", further, self.data, or_zero=True),
+            checked_length("mission", mission, self.data),
+        )
         with np.errstate(all="ignore"):
             return float(self.model.survival(self.values, self.data, *span).mean())
 
-    def further_time(self, mission: float, target: float = 0.95, *, poisson_form: bool = False) -> float:
+    def further_time(self, mission: Length, target: float = 0.95, *, poisson_form: bool = False) -> float:
         """The testing after which `reliability(mission)` reaches the target; infinite if none does.
 
         poisson_form: approximate the failures in the mission as Poisson, as they already are for curves.
@@ -82,7 +84,7 @@ class GrowthFit(Fit):
         def reliability(further: float) -> float:
             if not poisson_form:
                 return self.reliability(mission, further)
-            window = further + np.array([0, check_positive("mission", mission)])
+            window = further + np.array([0, checked_length("mission", mission, self.data)])
             return np.exp(-np.diff(self.model.expected_new(self.values, self.data, window))).mean()
 
         with np.errstate(all="ignore"):
@@ -90,7 +92,7 @@ class GrowthFit(Fit):
                 return 0.0
             return float(invert(np.vectorize(reliability), np.array([target]), self.data.exposure, 20)[0])
 
-    def mle_plan(self, mission: float, target: float = 0.95) -> dict[str, float] | None:
+    def mle_plan(self, mission: Length, target: float = 0.95) -> dict[str, float] | None:
         """For a Bayesian fit: the further time by maximum likelihood, and the reliability that it really gives."""
         if (mle := self.baseline) is None or not mle.has_estimate:
             return None
@@ -99,15 +101,18 @@ class GrowthFit(Fit):
             {"further_time": further, "reliability": self.reliability(mission, further)} if further < np.inf else None
         )
 
-    def expected_new_bugs(self, further: ArrayLike) -> np.ndarray:
+    def expected_new_bugs(self, further: Lengths) -> np.ndarray:
         """The expected new failures within each length of further testing."""
-        lengths = frozen_array("further", np.atleast_1d(further), whole=False)
+        lengths = checked_lengths("further", further, self.data)
         with np.errstate(all="ignore"):
             return self.model.expected_new(self.values, self.data, lengths).mean(axis=0)
 
-    def new_bugs(self, length: float, further: float = 0.0) -> xr.DataArray:
+    def new_bugs(self, length: Length, further: Length = 0.0) -> xr.DataArray:
         """Predictive draws of the failures in a window of this length that starts after further testing."""
-        window = check_positive("further", further, or_zero=True), check_positive("length", length)
+        window = (
+            checked_length("further", further, self.data, or_zero=True),
+            checked_length("length", length, self.data),
+        )
         with np.errstate(all="ignore"):
             return as_draws(
                 self.model.draw_new(self.random_stream(_WINDOW), self._repeated, self.data, *window)[:, 0], "new_bugs"

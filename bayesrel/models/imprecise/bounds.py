@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from bayesrel.data.base import frozen_array
+from bayesrel.data.lengths import Length, checked_length
 from bayesrel.errors import InputError, check_choice, check_positive, check_probability
 from bayesrel.models.base import Fit
 from bayesrel.models.checks import ALARM, Check
@@ -151,19 +152,19 @@ class BoundsModel(ImpreciseModel):
 class BoundsFit(PointFit):
     """Bounds on the next run length, or on the failures in the next `horizon` (the length of the last period)."""
 
-    def cdf(self, values: ArrayLike, horizon: float | None = None) -> pd.DataFrame:
+    def cdf(self, values: ArrayLike, horizon: Length | None = None) -> pd.DataFrame:
         """The lower and upper chance that the next observation is at most each value."""
         k = np.floor(frozen_array("values", np.atleast_1d(values), whole=False))
         lower, upper = self._cdf(k, horizon)
         return pd.DataFrame({"lower": lower, "upper": upper}, pd.Index(k.astype(np.int64), name="value"))
 
-    def mean(self, horizon: float | None = None) -> Bounds:
+    def mean(self, horizon: Length | None = None) -> Bounds:
         if self.vacuous:
             return Bounds(self.model.least, np.inf)
         with np.errstate(all="ignore"):
             return Bounds(*(float(law.mean[-1]) for law in self._laws(horizon)[::-1]))
 
-    def quantile(self, probability: float, horizon: float | None = None) -> Bounds:
+    def quantile(self, probability: float, horizon: Length | None = None) -> Bounds:
         def first(side: int) -> float:
             found = first_whole_number(lambda k: self._cdf(np.array([k]), horizon)[side][0] >= probability, 8, 10**15)
             return np.inf if found is None else found
@@ -171,9 +172,9 @@ class BoundsFit(PointFit):
         check_probability("probability", probability)
         return Bounds(first(1), first(0))
 
-    def reliability(self, mission: float) -> Bounds:
+    def reliability(self, mission: Length) -> Bounds:
         """The lower and upper chance of no failure in a mission of so many runs, or so much time."""
-        return self.model.survival(self, check_positive("mission", mission))
+        return self.model.survival(self, checked_length("mission", mission, self.data))
 
     def surprises(self) -> np.ndarray:
         """Which observations fell outside the central 95% of every distribution within their own bounds."""
@@ -181,10 +182,12 @@ class BoundsFit(PointFit):
             (lower, _), (upper, _) = self.model.places(self.values, self.data)
         return (upper < 0.025) | (lower > 0.975)
 
-    def _laws(self, horizon: float | None) -> tuple[Law, Law]:
-        return self.model.laws(self.values, self.data, None if horizon is None else check_positive("horizon", horizon))
+    def _laws(self, horizon: Length | None) -> tuple[Law, Law]:
+        return self.model.laws(
+            self.values, self.data, None if horizon is None else checked_length("horizon", horizon, self.data)
+        )
 
-    def _cdf(self, k: np.ndarray, horizon: float | None) -> tuple[np.ndarray, np.ndarray]:
+    def _cdf(self, k: np.ndarray, horizon: Length | None) -> tuple[np.ndarray, np.ndarray]:
         if self.vacuous:
             return 0.0 * k, 1.0 * (k >= self.model.least)
         with np.errstate(all="ignore"):

@@ -3,10 +3,9 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from bayesrel.data import FailureTimes
-from bayesrel.data.base import frozen_array
+from bayesrel.data.lengths import Length, Lengths, checked_length, checked_lengths
 from bayesrel.errors import InputError, check_positive
 from bayesrel.models.base import Fit
 from bayesrel.models.imprecise.base import ImpreciseModel, PointFit
@@ -97,15 +96,15 @@ class FuzzyFit(PointFit):
         """The most possible length of the next gap."""
         return None if self.vacuous else self.values["next"]
 
-    def membership(self, lengths: ArrayLike) -> np.ndarray:
+    def membership(self, lengths: Lengths) -> np.ndarray:
         """How possible each length of the next gap is."""
-        x, p = frozen_array("lengths", np.atleast_1d(lengths), whole=False), self.values
+        x, p = checked_lengths("lengths", lengths, self.data), self.values
         return np.ones(len(x)) if self.vacuous else np.exp(-(np.minimum(np.abs(x - p["next"]) / p["width"], 30) ** 2))
 
-    def possibility(self, time: float) -> float:
+    def possibility(self, time: Length) -> float:
         """Possibilistic reliability: the largest membership of a gap of at least `time`."""
-        return float(self.membership(max(check_positive("time", time, or_zero=True), self.next_gap or 0))[0])
+        return float(self.membership(max(checked_length("time", time, self.data, or_zero=True), self.next_gap or 0))[0])
 
-    def necessity(self, time: float) -> float:
+    def necessity(self, time: Length) -> float:
         """One minus the possibility of a shorter gap."""
-        return 1 - float(self.membership(min(check_positive("time", time), self.next_gap or 0))[0])
+        return 1 - float(self.membership(min(checked_length("time", time, self.data), self.next_gap or 0))[0])
