@@ -49,6 +49,7 @@ class Folder:
         if not (file := self._file(replicate)).exists():
             return None
         record, blank = _read(file), replicate.blank()
+        record.setdefault("stopping_percentiles", None)  # bayesrel 0.1 did not keep them
         if record.keys() != blank.keys() or record["data_seed"] != blank["data_seed"]:
             raise InputError(f"{file} is damaged or belongs to another study. Delete it, and it will be run again.")
         return record

@@ -5,6 +5,8 @@ import json
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from bayesrel.data import DetectionLog, GroupedLog
 from bayesrel.errors import InputError, check_choice
 from bayesrel.files import strict
@@ -28,7 +30,7 @@ class Replicate:
 
     def blank(self) -> Record:
         seeds = {"data_seed": self.seed("data"), "fit_seed": self.seed("fit")}
-        figures = dict.fromkeys(["bugs_found", "detections", "stopping_phase", "error"])
+        figures = dict.fromkeys(["bugs_found", "detections", "stopping_phase", "stopping_percentiles", "error"])
         return {"scenario": self.scenario.name, "replicate": self.number, **seeds, **figures} | {
             "parameters": {},
             "warnings": [],
@@ -60,6 +62,7 @@ def _fill(record: Record, scenario: Scenario) -> None:
     record["warnings"] = sorted({notice.code for notice in fit.warnings})
     if isinstance(fit, LogFit):
         record["stopping_phase"] = scenario.goal.make().stopping_phase(fit)
+        record["stopping_percentiles"] = _stopping_percentiles(fit, scenario)
     estimates = fit.parameters(scenario.level)
     for name in how.parameters.values():
         check_choice("fitted parameter", name, estimates)
@@ -69,6 +72,15 @@ def _fill(record: Record, scenario: Scenario) -> None:
         for name, truth in scenario.truth.items()
         if is_number(truth) and names.get(name, name) in estimates
     }
+
+
+def _stopping_percentiles(fit: LogFit, scenario: Scenario) -> np.ndarray:
+    """Reliability by phase, in a fixed length: the phases at which it reaches 1%, 2% and so on to 99%."""
+    chances = np.arange(1, 100) / 100
+    if fit.is_unbounded:  # an arbitrary cap would set them, so it never stops
+        return np.full(len(chances), np.inf)
+    draws = fit.stopping_phase_draws(**scenario.goal.model_dump(exclude={"target"}))
+    return np.quantile(draws, chances, method="inverted_cdf")
 
 
 def _beside(truth: float, found: dict[str, Any]) -> dict[str, Any]:

@@ -1,6 +1,4 @@
-"""Plots of estimates: one posterior, and those of a whole study."""
-
-from typing import Any
+"""Plots of one posterior."""
 
 import numpy as np
 
@@ -9,7 +7,7 @@ from bayesrel.models.base import Fit
 from bayesrel.models.draws import flat, interval
 from bayesrel.presentation.figures import span, stated
 from bayesrel.presentation.plots import style
-from bayesrel.presentation.plots.style import BLUE, INK, RED, SKY, Axes
+from bayesrel.presentation.plots.style import BLUE, INK, SKY, Axes
 
 _DERIVED = ("remaining_bugs", "failure_probability")
 
@@ -50,23 +48,3 @@ def _reach_by_phase(fit: Fit, draws: np.ndarray, level: float, ax: Axes) -> Axes
     style.percent_ticks(ax)
     ax.set_xlim(0.5, len(median) + 0.5)
     return ax
-
-
-def study_violins(study: Any, parameter: str | None = None, *, ax: Axes = None) -> Axes:
-    """One parameter's estimates over the replicates of each scenario, from `bayesrel.load_study`, and the truth."""
-    style.require(hasattr(study, "records"), "study_violins", "the result of bayesrel.load_study")
-    table = study.table.dropna(subset="estimate")
-    style.require(len(table), "study_violins", "a study with estimates")
-    parameter = check_choice("parameter", parameter or table["parameter"].iloc[0], table["parameter"].unique())
-    scenarios = dict(list(table[table["parameter"] == parameter].groupby("scenario", sort=False)))
-    ax = style.axes(ax, f"Estimates of {style.label(parameter)} over the replicates", "", style.label(parameter))
-    at = np.arange(1, len(scenarios) + 1)
-    for place, rows in zip(at, scenarios.values(), strict=True):
-        if rows["estimate"].nunique() > 1:
-            ax.violinplot(rows["estimate"], [place], widths=0.7, showextrema=False)["bodies"][0].set(
-                color=SKY, alpha=0.6
-            )
-    ax.plot(at, [rows["estimate"].mean() for rows in scenarios.values()], "o", color=BLUE, label="mean estimate")
-    ax.hlines([rows["truth"].iloc[0] for rows in scenarios.values()], at - 0.4, at + 0.4, color=RED, label="truth")
-    style.name_ticks(ax, list(scenarios), 26)
-    return style.finished(ax)

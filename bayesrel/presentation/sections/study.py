@@ -10,6 +10,7 @@ from bayesrel import __version__
 from bayesrel.errors import Notice, counted
 from bayesrel.presentation import plots
 from bayesrel.presentation.figures import span
+from bayesrel.presentation.plots.studies import COUNTS, reliability_curves
 from bayesrel.presentation.plots.style import Picture
 from bayesrel.presentation.sections.base import Facts, Section, Tables
 
@@ -36,9 +37,22 @@ class Study(Section):
         ]
 
     def pictures(self) -> list[Picture]:
-        names = self.results.table.dropna(subset="estimate")["parameter"].unique()
-        caption = "A good estimate's violin is narrow, and centred on the red line."
-        return [Picture(partial(plots.study_violins, self.results, name), caption) for name in names]
+        results, table = self.results, self.results.table
+        pictures = []
+        for name in table.dropna(subset="estimate")["parameter"].unique():
+            caption = (
+                "A good estimate's violin is narrow, and centred on the red line. "
+                "A percentage under it is the share of intervals that held the truth."
+            )
+            pictures.append(Picture(partial(plots.study_violins, results, name), caption))
+        if reliability_curves(results):
+            caption = "The chance that the goal holds after each phase. A dot marks the median stopping phase."
+            pictures.append(Picture(partial(plots.study_reliability, results), caption))
+        for count in COUNTS:
+            if table[count].notna().any():
+                caption = "Each violin is the spread over one scenario's simulated data sets."
+                pictures.append(Picture(partial(plots.study_counts, results, count), caption))
+        return pictures
 
     def cautions(self) -> list[str]:
         fewest = max(min(row["replicates"] - row["failed"] for row in self.summary), 1)
