@@ -19,34 +19,41 @@ from bayesrel.data.trackers import from_tickets
 from bayesrel.models.base import Fit
 from bayesrel.models.draws import as_draws
 from bayesrel.models.growth.bursts import log_negative_binomial
-from bayesrel.models.trackers.backlog import AGES, Backlog, days_at_each_age
-from bayesrel.models.trackers.regression import LOG_LENGTHS, Belief, gamma_shapes
-from bayesrel.models.trackers.release import ReleaseOutlook, foresee
+from bayesrel.models.trackers.backlog import AGE_BANDS, Backlog, days_at_each_age
+from bayesrel.models.trackers.regression import LOG_LENGTHS, Regression, gamma_shapes
+from bayesrel.models.trackers.release import ReleaseOutlook, draw_log_rates
 from bayesrel.models.trackers.share import part_of
-from bayesrel.models.trackers.versions import AHEAD, OWN_TERMS, TERMS, Versions
+from bayesrel.models.trackers.versions import FEATURES, OWN_FEATURES, WINDOW_DISTANCES, Versions
 
 DRAWS = 1000
 
 
-def fit_belief(exports: list[Tickets], size: int) -> Belief:
+def fit_prior(exports: list[Tickets], size: int) -> Regression:
     """Each project counts as much as 2,000 windows."""
     parts = []
     for tickets in exports:
         days = {name: tickets.opened[rows] for name, rows in tickets.groups("version").items()}
         cases = Versions(days, tickets.end).past()
         over = cases.over_by(tickets.end)
-        parts.append((cases.terms[over][:, :size], cases.came[over], over.nonzero()[1], over[over] * 2000 / over.sum()))
-    terms, came, window, weights = map(np.concatenate, zip(*parts, strict=True))
-    belief = Belief(np.r_[-3.0, np.zeros(size - 1)], np.eye(size), (0.0, -0.5))
+        parts.append(
+            (
+                cases.features[over][:, :size],
+                cases.observed_counts[over],
+                over.nonzero()[1],
+                over[over] * 2000 / over.sum(),
+            )
+        )
+    features, came, window, weights = map(np.concatenate, zip(*parts, strict=True))
+    regression = Regression(np.r_[-3.0, np.zeros(size - 1)], np.eye(size), (0.0, -0.5))
     for _ in range(4):
-        coefficients = belief.mode(terms, came, window, weights)[0]
-        means = np.exp(terms @ coefficients + LOG_LENGTHS[window])
+        coefficients = regression.mode(features, came, window, weights)[0]
+        means = np.exp(features @ coefficients + LOG_LENGTHS[window])
 
         def misfit(steadiness: tuple[float, float], means: np.ndarray = means) -> float:
-            return -weights @ log_negative_binomial(came, means, gamma_shapes(steadiness, AHEAD[window]))
+            return -weights @ log_negative_binomial(came, means, gamma_shapes(steadiness, WINDOW_DISTANCES[window]))
 
-        belief = replace(belief, steadiness=tuple(optimize.minimize(misfit, belief.steadiness).x))
-    return Belief.across_projects(tuple(coefficients), belief.steadiness)
+        regression = replace(regression, steadiness=tuple(optimize.minimize(misfit, regression.steadiness).x))
+    return Regression.prior(tuple(coefficients), regression.steadiness, level_sd=0.3 if size == len(FEATURES) else 0.7)
 
 
 def fit_rates(exports: list[Tickets]) -> np.ndarray:
@@ -55,7 +62,7 @@ def fit_rates(exports: list[Tickets]) -> np.ndarray:
     for tickets in (each for each in exports if each.closed is not None):
         ages = (np.minimum(tickets.closed, tickets.end) - tickets.opened)[~np.isnan(tickets.closed)]
         fixed = np.isfinite(tickets.closed[~np.isnan(tickets.closed)])
-        rates.append(np.histogram(ages[fixed], AGES)[0] / days_at_each_age(0 * ages, ages).sum(axis=0))
+        rates.append(np.histogram(ages[fixed], AGE_BANDS)[0] / days_at_each_age(0 * ages, ages).sum(axis=0))
     return np.exp(np.log(rates).mean(axis=0))
 
 
@@ -74,15 +81,15 @@ def cuts(export: Tickets) -> Iterator[tuple[Tickets, Tickets]]:
                 yield then, version
 
 
-def outlook_of(tickets: Tickets, priors: tuple[Belief, Belief]) -> ReleaseOutlook:
-    log_rates, belief = foresee(Versions.of(tickets), np.random.default_rng(1), DRAWS, priors)
-    groups = {"release": xr.Dataset({"log_rate": as_draws(log_rates, window=AHEAD)})}
+def outlook_of(tickets: Tickets, priors: tuple[Regression, Regression]) -> ReleaseOutlook:
+    log_rates, regression = draw_log_rates(Versions.of(tickets), np.random.default_rng(1), DRAWS, *priors)
+    groups = {"release": xr.Dataset({"log_rate": as_draws(log_rates, window=WINDOW_DISTANCES)})}
     data = from_tickets(tickets, False, Source())
-    return ReleaseOutlook(Fit(None, data, groups, seed=1, diagnostics={"steadiness": belief.steadiness}))
+    return ReleaseOutlook(Fit(None, data, groups, seed=1, diagnostics={"steadiness": regression.steadiness}))
 
 
 def trials(export: Tickets, others: list[Tickets], chances: dict) -> Iterator[tuple[str, np.ndarray, int]]:
-    priors, rates = (fit_belief(others, len(TERMS)), fit_belief(others, len(OWN_TERMS))), fit_rates(others)
+    priors, rates = (fit_prior(others, len(FEATURES)), fit_prior(others, len(OWN_FEATURES))), fit_rates(others)
     for then, later in cuts(export):
         outlook, ahead = outlook_of(then, priors), later.opened - then.end
         coming = later.whole & (ahead > 0) & (ahead <= 182)
@@ -112,9 +119,11 @@ def trials(export: Tickets, others: list[Tickets], chances: dict) -> Iterator[tu
 
 def main() -> None:
     exports = projects()
-    for name, size in (("AMONG_OTHERS", len(TERMS)), ("ALONE", len(OWN_TERMS))):
-        belief = fit_belief(list(exports.values()), size)
-        print(name, tuple(belief.coefficients.round(2).tolist()), tuple(np.round(belief.steadiness, 2).tolist()))
+    for name, size in (("PRIOR_AMONG_OTHERS", len(FEATURES)), ("PRIOR_ALONE", len(OWN_FEATURES))):
+        regression = fit_prior(list(exports.values()), size)
+        print(
+            name, tuple(regression.coefficients.round(2).tolist()), tuple(np.round(regression.steadiness, 2).tolist())
+        )
     print("USUAL_RATES", [float(f"{rate:.2g}") for rate in fit_rates(list(exports.values()))])
     chances: dict = defaultdict(list)
     rows = [

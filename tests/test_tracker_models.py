@@ -16,8 +16,8 @@ from bayesrel.models import registry
 from bayesrel.models.growth.trend import laplace, present_trend
 from bayesrel.models.trackers import backlog
 from bayesrel.models.trackers.regression import LOG_LENGTHS, gamma_shapes
-from bayesrel.models.trackers.release import AMONG_OTHERS, Course
-from bayesrel.models.trackers.versions import AHEAD, EDGES, Versions
+from bayesrel.models.trackers.release import PRIOR_AMONG_OTHERS, Course
+from bayesrel.models.trackers.versions import WINDOW_DISTANCES, WINDOW_EDGES, Versions
 
 
 def project(lives, apart, age, size=80, seed=1):
@@ -33,30 +33,32 @@ def test_the_terms_see_nothing_after_their_day():
     tickets = br.datasets.load("simulated-tracker", affects_version="2.1").tickets
     early = tickets.until(90.0, int((tickets.opened[tickets.chosen] <= 90).sum()))
     then, later = (Versions.of(each).cases(np.array([0]), np.array([90.0])) for each in (early, tickets))
-    np.testing.assert_allclose(then.terms, later.terms)
-    assert then.came.sum() == 0 < later.came.sum()
+    np.testing.assert_allclose(then.features, later.features)
+    assert then.observed_counts.sum() == 0 < later.observed_counts.sum()
 
 
 def test_the_regression_finds_the_peak_that_a_general_search_finds():
     versions = Versions.of(br.datasets.load("simulated-tracker", affects_version="3.3").tickets)
     cases = versions.past()
     over = cases.over_by(versions.end)
-    terms, came, window = cases.terms[over], cases.came[over], over.nonzero()[1]
-    shapes, prior = gamma_shapes(AMONG_OTHERS.steadiness, AHEAD[window]), AMONG_OTHERS
+    features, came, window = cases.features[over], cases.observed_counts[over], over.nonzero()[1]
+    shapes, prior = gamma_shapes(PRIOR_AMONG_OTHERS.steadiness, WINDOW_DISTANCES[window]), PRIOR_AMONG_OTHERS
 
     def misfit(at):
-        means, away = np.exp(terms @ at + LOG_LENGTHS[window]), at - prior.coefficients
+        means, away = np.exp(features @ at + LOG_LENGTHS[window]), at - prior.coefficients
         return (
             away @ prior.precision @ away / 2 - 0.2 * stats.nbinom.logpmf(came, shapes, shapes / (shapes + means)).sum()
         )
 
-    ours = prior.mode(terms, came, window, np.full(len(came), 0.2))[0]
+    ours = prior.mode(features, came, window, np.full(len(came), 0.2))[0]
     np.testing.assert_allclose(ours, optimize.minimize(misfit, prior.coefficients).x, atol=1e-3)
 
 
 def test_a_course_keeps_the_regressions_mean_and_ends():
-    means = Course(np.zeros((40_000, len(AHEAD))), (0.0, -0.5), np.random.default_rng(1)).means(np.r_[EDGES, 1e5, 1e6])
-    np.testing.assert_allclose(means.mean(axis=0)[:-2], np.diff(EDGES), rtol=0.04)
+    means = Course(np.zeros((40_000, len(WINDOW_DISTANCES))), (0.0, -0.5), np.random.default_rng(1)).means(
+        np.r_[WINDOW_EDGES, 1e5, 1e6]
+    )
+    np.testing.assert_allclose(means.mean(axis=0)[:-2], np.diff(WINDOW_EDGES), rtol=0.04)
     assert means[:, -1].max() < 1e-6
 
 
@@ -139,7 +141,7 @@ registry.CLASSES.pop(Known.name)  # it is no part of the other tests
 def test_the_backlog_matches_a_simulated_queue(dated, monkeypatch):
     monkeypatch.setattr(backlog, "_PACE_SD", 0.0)
     rng, rates = np.random.default_rng(1), np.array([0.1, 0.05, 0.02, 0.006, 0.002, 0.0005])
-    ages = np.r_[backlog.AGES[:-1], 1e6]
+    ages = np.r_[backlog.AGE_BANDS[:-1], 1e6]
 
     def lives(size):
         return np.interp(rng.exponential(size=size), np.r_[0, (rates * np.diff(ages)).cumsum()], ages)

@@ -10,6 +10,7 @@ from scipy import special
 
 from bayesrel.data import Failures, FailureTimes
 from bayesrel.errors import InputError
+from bayesrel.models.streams import Stream
 
 ALARM = 0.01
 _FEWEST_STEPS = 5
@@ -91,7 +92,7 @@ def one_step(fit: Any) -> list[Check]:
     heads = list({head.exposure: head for head in map(data.head, shares)}.values())
     if isinstance(data, FailureTimes) and data.exposure in data.times[-1:]:
         heads.pop()  # testing stopped at a failure, so the last stretch cannot be empty
-    rng, positions = fit.random_stream(100), []
+    rng, positions = fit.random_stream(Stream.FIRST_CHECK), []
     for early, later in pairwise(heads):
         with suppress(InputError):  # too few failures so far
             outlook = fit.model.fit(early, method=fit.method, draws=400, seed=fit.seed).outlook

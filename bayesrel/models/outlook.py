@@ -12,9 +12,9 @@ from numpy.typing import ArrayLike
 from bayesrel.data.lengths import each_length
 from bayesrel.errors import InputError
 from bayesrel.models.draws import interval
+from bayesrel.models.streams import Stream
 
 FARTHEST = 1000  # histories; no plan looks further
-_FUTURES = 300  # a random stream
 
 _PUBLIC_METHODS = ("arrivals", "new_bugs", "chance", "expected", "time_until")
 _LENGTH_ARGUMENTS = ("edges", "length", "lengths", "after")
@@ -165,8 +165,8 @@ class Outlook(ABC):
         """One that must agree before testing stops."""
         return None
 
-    def _random(self, offset: int = 0) -> np.random.Generator:
-        return self.fit.random_stream(_FUTURES + offset)
+    def _random(self, stream: Stream = Stream.ARRIVALS) -> np.random.Generator:
+        return self.fit.random_stream(stream)
 
     @cached_property
     def _mean_curve(self) -> tuple[np.ndarray, np.ndarray]:

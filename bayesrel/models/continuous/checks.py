@@ -13,6 +13,7 @@ from bayesrel.models.continuous.rates import RATES
 from bayesrel.models.continuous.remainder import draw_bugs
 from bayesrel.models.size_biased.checks import hit_classes, hits_check, new_bugs_check, ranges, unseen_exposure
 from bayesrel.models.size_biased.histories import HIT_CLASSES
+from bayesrel.models.streams import Stream
 
 _POINTS, _EACH = 100, 10  # of the posterior, and replicates from each
 _REMEDY = "Look for duplicate tests, or ids that cover several bugs."
@@ -59,7 +60,7 @@ def _bursts(fit: ContinuousFit, rng: np.random.Generator, rows: np.ndarray) -> n
 
 
 def predictive_checks(fit: ContinuousFit) -> list[Check]:
-    rng, evidence = fit.random_stream(100), fit._evidence
+    rng, evidence = fit.random_stream(Stream.FIRST_CHECK), fit._evidence
     chances, rows = _expected(fit, rng, lambda inputs: _classes(inputs, evidence.exposure))
     phase = evidence.phase if evidence.grouped else np.arange(len(evidence.inputs))
     observed = hit_classes(evidence.hits, np.arange(evidence.found) if evidence.grouped else evidence.phase, len(phase))
@@ -73,7 +74,7 @@ def predictive_checks(fit: ContinuousFit) -> list[Check]:
 
 def replicated_detections(fit: ContinuousFit) -> dict[str, Any]:
     """The hits on each phase's new bugs, beside those of simulated logs."""
-    rng, evidence, remainder = fit.random_stream(101), fit._evidence, fit._remainder
+    rng, evidence, remainder = fit.random_stream(Stream.SECOND_CHECK), fit._evidence, fit._remainder
     rows = rng.integers(len(remainder.so_far), size=int(np.clip(20_000 // len(evidence.inputs), 40, 400)))
     bugs, replicated = remainder.so_far[rows], []
     walk = remainder.access.walk(evidence.inputs / evidence.exposure, stretches(evidence))

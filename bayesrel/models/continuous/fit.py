@@ -18,10 +18,10 @@ from bayesrel.models.quadrature import pick
 from bayesrel.models.size_biased.fit import SizeBiasedFit
 from bayesrel.models.size_biased.log_fit import LogFit, Plan, thresholds_of
 from bayesrel.models.size_biased.sizes import hazard
+from bayesrel.models.streams import ContinuousStream
 
 COUNTED_TO = 100  # histories: where the total has no bound, the bugs left are those that so much testing would find
 _FARTHEST = 1e6  # histories
-_NOW, _FUTURE, _SIZES, _COUNT, _REPAIRS = 1, 2, 3, 4, 5  # random streams
 
 
 class ContinuousFit(LogFit):
@@ -111,7 +111,9 @@ class ContinuousFit(LogFit):
             chances.append(
                 self.reliability(epsilon, max_failure_probability=max_failure_probability, further_inputs=step)
             )
-        levels = (self.random_stream(_FUTURE).permutation(count := self.posterior["B"].size) + 0.5) / count
+        levels = (
+            self.random_stream(ContinuousStream.FUTURE).permutation(count := self.posterior["B"].size) + 0.5
+        ) / count
         reached = np.maximum.accumulate(chances)
         needed = np.interp(levels, reached, further, right=further[-1] if reached[-1] > 0.999 else np.inf)
         return as_draws(self._phases_for(needed, future_inputs), "stopping_phase")
@@ -169,11 +171,13 @@ class ContinuousFit(LogFit):
 
     def _drawn_now(self) -> list[np.ndarray]:
         """The unseen bugs of each draw, and those whose repair failed."""
-        rng = self.random_stream(_NOW)
+        rng = self.random_stream(ContinuousStream.NOW)
         return [draw_bugs(rng, self._remainder.present(0.0)), self._drawn_unrepaired()]
 
     def _drawn_unrepaired(self) -> np.ndarray:
-        return self._found.draw_still_there(self.random_stream(_REPAIRS), self._remainder.values["failed_repairs"])
+        return self._found.draw_still_there(
+            self.random_stream(ContinuousStream.REPAIRS), self._remainder.values["failed_repairs"]
+        )
 
     @cached_property
     def _still_there(self) -> np.ndarray:
@@ -182,7 +186,7 @@ class ContinuousFit(LogFit):
     def _totals(self) -> dict[str, np.ndarray]:
         """The posterior's N, r and B, and what of B is failed repairs."""
         unseen, unrepaired = map(self._sizes, self._drawn_now())
-        rng, known = self.random_stream(_COUNT), self.model.found_by_inspection
+        rng, known = self.random_stream(ContinuousStream.COUNT), self.model.found_by_inspection
         more = rng.poisson(self._remainder.new(np.array([COUNTED_TO]))[:, 0])
         totals = {"N": self.data.bugs_found + known + more, "r": np.full(len(more), self.diagnostics["r"])}
         if self._evidence.grouped:
@@ -201,7 +205,7 @@ class ContinuousFit(LogFit):
         def left(further: float) -> tuple[np.ndarray, np.ndarray]:
             return self._remainder.present(further), self._remainder.unrepaired(further)
 
-        rng, drawn, before = self.random_stream(_FUTURE), self._drawn_now(), left(0.0)
+        rng, drawn, before = self.random_stream(ContinuousStream.FUTURE), self._drawn_now(), left(0.0)
         for further in plan.cumsum() / self.data.exposure:
             after = left(further)
             steps = zip(drawn, after, before, strict=True)
@@ -212,6 +216,6 @@ class ContinuousFit(LogFit):
     def _found_sizes(self) -> np.ndarray:
         rates = self._found.rates
         rows = np.tile(np.arange(len(rates)), (self.posterior["B"].size, 1))
-        return RATES[pick(self.random_stream(_SIZES), np.log(rates + 1e-300), rows)] / (
+        return RATES[pick(self.random_stream(ContinuousStream.SIZES), np.log(rates + 1e-300), rows)] / (
             self.data.exposure * self._theta
         )

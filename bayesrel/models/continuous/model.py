@@ -26,6 +26,7 @@ from bayesrel.models.size_biased import SizeBiased
 from bayesrel.models.size_biased.evidence import Evidence
 from bayesrel.models.size_biased.predictive import observed
 from bayesrel.models.size_biased.simulate import phase_inputs
+from bayesrel.models.streams import ContinuousStream
 from bayesrel.models.traces import Trace
 
 Values = dict[str, np.ndarray]
@@ -33,7 +34,6 @@ Values = dict[str, np.ndarray]
 _POINTS = 1000
 _HIGHEST_SHAPE = 10.0
 _OF_SCENARIO = ("reach", "late", "opening", "unsteadiness")
-_PREDICTIVE = 5  # random stream
 
 
 class SizeBiasedContinuous(Model):
@@ -153,7 +153,7 @@ class SizeBiasedContinuous(Model):
         return observed(fit._evidence)
 
     def _predictive_groups(self, fit: ContinuousFit) -> dict[str, xr.Dataset]:
-        rng, evidence, drawn = fit.random_stream(_PREDICTIVE), fit._evidence, fit._values("working")
+        rng, evidence, drawn = fit.random_stream(ContinuousStream.PREDICTIVE), fit._evidence, fit._values("working")
         prior = self._belief(evidence).sample(rng, len(drawn["shape"]))
         predicted, log_likelihood = predictive.tables(rng, evidence, drawn)
         return {
@@ -167,7 +167,10 @@ class SizeBiasedContinuous(Model):
         """Add what follows from the parameters: the drift, the repairs, the unit of size and the totals."""
         fit.groups["points"] = _as_points(points)
         spread = lattice(len(points["shape"]), UNIFORMS + 2)[:, UNIFORMS:]
-        for values, uniforms in ((drawn, fit.random_stream(0).random((len(drawn["shape"]), 2))), (points, spread)):
+        for values, uniforms in (
+            (drawn, fit.random_stream(ContinuousStream.PAST).random((len(drawn["shape"]), 2))),
+            (points, spread),
+        ):
             values["drift"] = np.exp(self._drift(values["unsteadiness"]) * special.ndtri(uniforms[:, 0]))
             values["failed_repairs"] = fit._found.failing_share(uniforms[:, 1])
         fit.groups |= {"points": _as_points(points), "working": _as_posterior(drawn)}

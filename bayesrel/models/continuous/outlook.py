@@ -7,6 +7,7 @@ from scipy import special
 from bayesrel.models.continuous.rates import RATES
 from bayesrel.models.continuous.remainder import draw_bugs, thinned
 from bayesrel.models.size_biased.outlook import LogOutlook
+from bayesrel.models.streams import Stream
 
 _TRIED_TO = 9  # histories, on real campaigns
 
@@ -25,7 +26,7 @@ class ContinuousOutlook(LogOutlook):
         return max(float(special.pdtr(allowed, self._means([after, after + length])).mean()), 1e-300)
 
     def failing_inputs(self, length: float, after: float = 0.0) -> tuple[np.ndarray, np.ndarray | None]:
-        rng, remainder, tested = self._random(1), self.fit._remainder, self.data.exposure
+        rng, remainder, tested = self._random(Stream.COURSE), self.fit._remainder, self.data.exposure
         unfound, again = remainder.met(after / tested, length / tested)
         inputs = max(round(length), 1)
         on_new = rng.binomial(inputs, -np.expm1(-draw_bugs(rng, unfound) @ RATES / tested))

@@ -27,6 +27,7 @@ from bayesrel.models.growth.trend import laplace
 from bayesrel.models.outlook import Outlook, Silent
 from bayesrel.models.priors import Prior, Priors
 from bayesrel.models.storage import variable_name
+from bayesrel.models.streams import GrowthStream
 from bayesrel.models.traces import Trace
 
 STATUSES = {
@@ -38,7 +39,6 @@ STATUSES = {
     "failed": "The search found no optimum. There is no estimate.",
 }
 _BATCH_CELLS = 200_000
-_PREDICTIVE = 4  # random stream
 
 
 class GrowthModel(Model):
@@ -308,7 +308,7 @@ class GrowthModel(Model):
         return xr.Dataset({"failures": observations.observed(self._as_modelled(fit.data))})
 
     def _predictive_groups(self, fit: GrowthFit) -> dict[str, xr.Dataset]:
-        rng, p, data = fit.random_stream(_PREDICTIVE), fit.values, self._as_modelled(fit.data)
+        rng, p, data = fit.random_stream(GrowthStream.PREDICTIVE), fit.values, self._as_modelled(fit.data)
         prior = self._from_prior(rng, fit.data, next(iter(p.values())).shape)
         tables = {
             "log_likelihood": self._log_terms(NUMPY, p, data),

@@ -13,6 +13,7 @@ from scipy import special
 
 from bayesrel.models.growth.pooling import BINS
 from bayesrel.models.outlook import FARTHEST, Outlook
+from bayesrel.models.streams import Stream
 
 STEPS = np.r_[np.arange(3 * BINS) / BINS, np.geomspace(3, 2 * FARTHEST, 60)]  # edges, in histories
 
@@ -51,6 +52,6 @@ class Bursty(Outlook):
         smooth = self._so_far(STEPS * self.data.exposure)
         expected = np.maximum(np.diff(smooth), 0)
         shapes = np.clip(self._burst_shapes(expected), 1e-12, 1e12)
-        multipliers = self._random(1).gamma(shapes) / shapes
+        multipliers = self._random(Stream.COURSE).gamma(shapes) / shapes
         bursty = np.pad((multipliers * expected).cumsum(axis=1), ((0, 0), (1, 0)))
         return smooth, bursty, np.pad(multipliers, ((0, 0), (0, 1)), constant_values=1)

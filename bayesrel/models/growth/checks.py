@@ -12,6 +12,7 @@ from bayesrel.models.growth.fit import GrowthFit
 from bayesrel.models.growth.ops import Values
 from bayesrel.models.growth.pooling import pooled
 from bayesrel.models.growth.trend import is_falling, laplace, present_trend
+from bayesrel.models.streams import Stream
 
 _REFITS = 5
 _MOST_STEPS = 300
@@ -49,7 +50,7 @@ def prequential(fit: GrowthFit) -> np.ndarray:
 
     A right model gives uniform values. It is refitted a few times, not at every step.
     """
-    data, rng, positions = fit.data, fit.random_stream(100), []
+    data, rng, positions = fit.data, fit.random_stream(Stream.FIRST_CHECK), []
     rows = len(data.times if isinstance(data, FailureTimes) else data.counts)
     steps = np.arange(max(rows // 2, 2), rows, -(-rows // (2 * _MOST_STEPS)))
     for block in filter(len, np.array_split(steps, _REFITS)):

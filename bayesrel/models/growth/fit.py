@@ -18,11 +18,10 @@ from bayesrel.models.growth import search
 from bayesrel.models.growth.ops import Values
 from bayesrel.models.growth.search import invert
 from bayesrel.models.growth.trend import Trend, laplace
+from bayesrel.models.streams import GrowthStream
 
 Quantity = Callable[[Values], np.ndarray]
 Interval = dict[str, Any]
-
-_LEFT, _NEXT, _WINDOW = 1, 2, 3  # random streams
 
 
 class GrowthFit(Fit):
@@ -61,7 +60,7 @@ class GrowthFit(Fit):
         p = self._repeated
         with np.errstate(all="ignore"):
             times = self.model.next_failures(
-                self.random_stream(_NEXT), p, self.data, check_whole("count", count, 1, 1000)
+                self.random_stream(GrowthStream.NEXT_FAILURES), p, self.data, check_whole("count", count, 1, 1000)
             )
         rows = [interval(wait, level) | {"never": np.isinf(wait).mean()} for wait in times.T - self.data.exposure]
         return pd.DataFrame(rows, pd.RangeIndex(1, count + 1, name="failure"))[["lower", "median", "upper", "never"]]
@@ -115,7 +114,8 @@ class GrowthFit(Fit):
         )
         with np.errstate(all="ignore"):
             return as_draws(
-                self.model.draw_new(self.random_stream(_WINDOW), self._repeated, self.data, *window)[:, 0], "new_bugs"
+                self.model.draw_new(self.random_stream(GrowthStream.WINDOW), self._repeated, self.data, *window)[:, 0],
+                "new_bugs",
             )
 
     def interval(self, quantity: Quantity, level: float = 0.95) -> Interval:
@@ -166,7 +166,8 @@ class BayesFit(GrowthFit):
         """Draws of the number of bugs left; infinite for a curve without limit."""
         with np.errstate(all="ignore"):
             return as_draws(
-                self.model.draw_remaining(self.random_stream(_LEFT), self.values, self.data)[:, 0], "remaining_bugs"
+                self.model.draw_remaining(self.random_stream(GrowthStream.BUGS_LEFT), self.values, self.data)[:, 0],
+                "remaining_bugs",
             )
 
     def bugs_left(self, level: float = 0.95) -> Interval:

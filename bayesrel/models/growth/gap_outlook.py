@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from bayesrel.models.growth.fit import GrowthFit
 from bayesrel.models.outlook import Outlook
+from bayesrel.models.streams import Stream
 
 _ONE_BY_ONE = 1000  # failures
 _BLOCKS = 50  # each a quarter longer than all before it, and a Poisson process at the mean rate of some of its gaps
@@ -38,13 +39,15 @@ class GapOutlook(Outlook):
     @cached_property
     def _times(self) -> np.ndarray:
         with np.errstate(all="ignore"):
-            times = self.fit.model.next_failures(self._random(1), self.fit._repeated, self.data, _ONE_BY_ONE)
+            times = self.fit.model.next_failures(
+                self._random(Stream.COURSE), self.fit._repeated, self.data, _ONE_BY_ONE
+            )
         return np.nan_to_num(times, nan=np.inf, posinf=np.inf) - self.data.exposure
 
     @cached_property
     def _blocks(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """When each block starts, its rate, and its failures."""
-        rng, p, gaps = self._random(2), self.fit._repeated, []
+        rng, p, gaps = self._random(Stream.WANDERING), self.fit._repeated, []
         orders = (self.data.bugs_found + _ONE_BY_ONE) * 1.25 ** np.arange(_BLOCKS + 1)
         with np.errstate(all="ignore"):
             for first, last in pairwise(orders):

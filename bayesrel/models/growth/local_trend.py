@@ -20,8 +20,8 @@ from bayesrel.models.growth.pooling import pooled
 from bayesrel.models.growth.trend import is_falling
 from bayesrel.models.growth.trend_filter import Filter
 from bayesrel.models.mcmc import independent_diagnostics
+from bayesrel.models.streams import GrowthStream, Stream
 
-_PREDICTIVE = 4  # a random stream
 # A history of n bugs is a poor sample of what is to come: the log rate has a further doubt of this over √n.
 THIN_HISTORY = 2.0
 _FEWEST = 5  # bugs; no thinner history was tried
@@ -50,11 +50,11 @@ class TrendOutlook(Bursty):
         # The filter's rate is that in the middle of the last bin.
         moves = np.diff(middles, prepend=-pooled(self.data).lengths[-1] / self.data.exposure / 2)
         near = middles < _WANDERS
-        noise = self._random(2).normal(size=(len(p["drift"]), near.sum())) * np.sqrt(moves[near])
+        noise = self._random(Stream.WANDERING).normal(size=(len(p["drift"]), near.sum())) * np.sqrt(moves[near])
         # The drift fades, and wandering alone does not raise the mean rate.
         drift = p["drift"] * np.diff(np.log1p(moves[near].cumsum()), prepend=0) - p["volatility"] ** 2 / 2 * moves[near]
         steps = [drift + p["volatility"] * noise, np.minimum(p["drift"], _SLOWEST) * moves[~near]]
-        start = self._random(3).normal(p["log_rate"], self._doubt)
+        start = self._random(Stream.PRESENT_RATE).normal(p["log_rate"], self._doubt)
         return np.exp(np.minimum(start + np.hstack(steps).cumsum(axis=1), 25))
 
     @cached_property
@@ -83,7 +83,7 @@ class LocalTrend(Model):
 
     def _fit_bayes(self, data: Failures, engine: str, draws: int, seed: int) -> Fit:
         belief, notices = Filter(data), []
-        posterior = belief.sample(np.random.default_rng([seed, 200]), draws)
+        posterior = belief.sample(np.random.default_rng([seed, Stream.TREND_POSTERIOR]), draws)
         if data.bugs_found < 2:
             message = "With fewer than two failures, this rests mostly on the prior. Take only its upper end."
             notices.append(Notice("too-few-failures", message))
@@ -103,7 +103,7 @@ class LocalTrend(Model):
         return xr.Dataset({"failures": observations.observed(pooled(fit.data))})
 
     def _predictive_groups(self, fit: Fit) -> dict[str, xr.Dataset]:
-        rng, belief, bins = fit.random_stream(_PREDICTIVE), Filter(fit.data), pooled(fit.data)
+        rng, belief, bins = fit.random_stream(GrowthStream.PREDICTIVE), Filter(fit.data), pooled(fit.data)
 
         def law(drawn: xr.Dataset, path: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
             return np.exp(path) * belief.widths, flat(drawn["steadiness"])[:, None] * belief.widths

@@ -15,6 +15,7 @@ from bayesrel.models.size_biased.histories import HIT_CLASSES
 from bayesrel.models.size_biased.log_fit import LogFit
 from bayesrel.models.size_biased.simulate import as_log, draw_sizes, run_phases
 from bayesrel.models.size_biased.sizes import with_shape
+from bayesrel.models.streams import Stream
 
 # Set so that together they rarely raise a false alarm; docs/checks.md has the rate.
 _DOUBTFUL = (-4, 3)  # log Bayes factors
@@ -53,7 +54,7 @@ def hit_classes(hits: np.ndarray, occasion: np.ndarray, occasions: int) -> np.nd
 
 def predictive_checks(fit: SizeBiasedFit) -> list[Check]:
     """Sort the found bugs by occasion and hits, and compare the table with replicates from the posterior."""
-    rng, histories = fit.random_stream(100), fit.histories
+    rng, histories = fit.random_stream(Stream.FIRST_CHECK), fit.histories
     rows, occasion = histories.occasions
     replicates = int(np.clip(2_000_000 // len(rows.phase), 200, _REPLICATES))
     points = fit.points[rng.integers(len(fit.points), size=int(np.clip(4000 // len(rows.phase), 10, 200)))]
@@ -77,7 +78,7 @@ def _simulated_hits(fit: SizeBiasedFit, rng: np.random.Generator, logs: int) -> 
 
 def replicated_detections(fit: SizeBiasedFit) -> dict[str, Any]:
     """The hits on each phase's new bugs, beside those of simulated logs."""
-    rng, evidence = fit.random_stream(101), fit.histories.evidence
+    rng, evidence = fit.random_stream(Stream.SECOND_CHECK), fit.histories.evidence
     logs = int(np.clip(2e7 // (float(fit.posterior["N"].mean()) * len(evidence.inputs)), 20, 400))
     replicated = np.array([hits.sum(axis=0) for hits in _simulated_hits(fit, rng, logs)])
     return ranges(np.bincount(evidence.phase, evidence.hits, len(evidence.inputs)), replicated)
@@ -155,7 +156,7 @@ def hits_check(
 
 
 def _reach(fit: SizeBiasedFit) -> Check:
-    rng, most = fit.random_stream(102), fit.diagnostics["max_bugs"]
+    rng, most = fit.random_stream(Stream.THIRD_CHECK), fit.diagnostics["max_bugs"]
     evidence = fit.model.reach_evidence(rng, fit.data, most)
     passed, message = evidence <= 0, "The log is best explained with every bug within reach in every phase."
     if _DOUBTFUL[0] < evidence < _DOUBTFUL[1]:

@@ -21,9 +21,9 @@ from bayesrel.models.size_biased.population import Population
 from bayesrel.models.size_biased.reliability import reliability
 from bayesrel.models.size_biased.sampled import histories_of, points_of
 from bayesrel.models.size_biased.sizes import hazard, log_unseen
+from bayesrel.models.streams import SizeBiasedStream
 
 MOST_INPUTS = 10**13
-SIZES, FUTURE = 1, 2  # random streams
 
 
 class SizeBiasedFit(LogFit):
@@ -100,7 +100,7 @@ class SizeBiasedFit(LogFit):
             past, population, rng = self._past(replicate)
         else:  # the goal never held in the past, so the found bugs' sizes need not be drawn
             past = np.broadcast_to(np.inf, (self._draws, len(self._evidence.inputs)))
-            population, rng = self._unseen, self.random_stream(FUTURE)
+            population, rng = self._unseen, self.random_stream(SizeBiasedStream.FUTURE)
         met = past <= thresholds[:, None]
         first = np.where(met.any(axis=1), met.argmax(axis=1) + 1.0, np.inf)
         steps = self._steps(future_inputs)
@@ -159,7 +159,11 @@ class SizeBiasedFit(LogFit):
     def _found_sizes(self) -> np.ndarray:
         if "found" in self.groups:
             return flat(self.groups["found"]["size"])
-        rng, collapsed, pattern = self.random_stream(SIZES), self._collapsed, self._evidence.patterns[1]
+        rng, collapsed, pattern = (
+            self.random_stream(SizeBiasedStream.SIZES),
+            self._collapsed,
+            self._evidence.patterns[1],
+        )
         sizes = np.empty((self._draws, len(pattern)), np.int64)
         # Draws with nearly the same r share one table of size probabilities.
         cell = np.round(np.log(self._theta) / max(min(np.log(self._theta).std() / 16, 0.02), 1e-9))
@@ -205,7 +209,7 @@ class SizeBiasedFit(LogFit):
 
     def _past(self, replicate: bool) -> tuple[np.ndarray, Population, np.random.Generator]:
         """B_j for the observed phases, the bugs left after them, and the generator with which to go on."""
-        rng, evidence = self.random_stream(FUTURE), self._evidence
+        rng, evidence = self.random_stream(SizeBiasedStream.FUTURE), self._evidence
         held = self.data.hits.sum(axis=1) if evidence.grouped else 1
         if replicate:
             everything = self._unseen.joined(Population.of_sizes(self._found_sizes, held))

@@ -28,11 +28,11 @@ from bayesrel.models.size_biased.outlook import LogOutlook
 from bayesrel.models.size_biased.sampled import Sampled, mass_above
 from bayesrel.models.size_biased.sampled_fit import SampledFit
 from bayesrel.models.size_biased.sizes import hazard, with_shape
+from bayesrel.models.streams import SizeBiasedStream
 from bayesrel.models.traces import FROM_TRACE, Trace
 
 LARGEST_CAP = 10**7
 _INPUTS = 2000
-_PREDICTIVE = 3  # random stream
 _OF_CANDIDATES = f"{FROM_TRACE}-augmented"  # the engine of a fit from a user's draws of z and S
 _FLAT = Beta(1, 1)
 _LEARNED_SHAPE = Notice(
@@ -282,7 +282,11 @@ class SizeBiased(Model):
         return predictive.observed(fit._evidence)
 
     def _predictive_groups(self, fit: SizeBiasedFit) -> dict[str, xr.Dataset]:
-        rng, histories, inspected = fit.random_stream(_PREDICTIVE), fit.histories, self.found_by_inspection
+        rng, histories, inspected = (
+            fit.random_stream(SizeBiasedStream.PREDICTIVE),
+            fit.histories,
+            self.found_by_inspection,
+        )
         total = flat(fit.posterior["groups" if fit._evidence.grouped else "N"]) - inspected
         return {
             **predictive.prior_groups(rng, histories, self.priors, fit._collapsed.inclusion, len(total), inspected),

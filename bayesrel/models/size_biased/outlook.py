@@ -9,6 +9,7 @@ from bayesrel.data import DetectionLog
 from bayesrel.errors import InputError, check_probability, check_whole
 from bayesrel.models.draws import DRAWS
 from bayesrel.models.outlook import Outlook
+from bayesrel.models.streams import Stream
 
 
 class LogOutlook(Outlook):
@@ -24,7 +25,7 @@ class LogOutlook(Outlook):
         return self.fit._arrivals(self._random(), np.asarray(edges, float), self._each)
 
     def failing_inputs(self, length: float, after: float = 0.0) -> tuple[np.ndarray, np.ndarray | None] | None:
-        rng = self._random(1)
+        rng = self._random(Stream.COURSE)
         return rng.binomial(max(round(length), 1), -np.expm1(-self.fit._total_rates(rng, after, self._each))), None
 
     def expected(self, lengths: ArrayLike) -> np.ndarray:
@@ -51,7 +52,7 @@ class CleanLog(Outlook):
 
     def failing_inputs(self, length: float, after: float = 0.0) -> tuple[np.ndarray, np.ndarray | None] | None:
         """Under the confidence distribution. Further testing could only lower it."""
-        rng = np.random.default_rng(0) if self._trend is None else self._trend.fit.random_stream(301)
+        rng = np.random.default_rng(0) if self._trend is None else self._trend.fit.random_stream(Stream.COURSE)
         return rng.binomial(max(round(length), 1), rng.beta(1, self.data.exposure, DRAWS)), None
 
     def confidence(self, failure_probability: float) -> float:

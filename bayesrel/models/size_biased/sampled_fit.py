@@ -12,9 +12,10 @@ from bayesrel.data.base import frozen_array
 from bayesrel.errors import check_positive, check_probability
 from bayesrel.models.draws import flat
 from bayesrel.models.quadrature import pick
-from bayesrel.models.size_biased.fit import FUTURE, MOST_INPUTS, SIZES, SizeBiasedFit
+from bayesrel.models.size_biased.fit import MOST_INPUTS, SizeBiasedFit
 from bayesrel.models.size_biased.log_fit import Plan, thresholds_of
 from bayesrel.models.size_biased.population import Population
+from bayesrel.models.streams import SizeBiasedStream
 
 _DRAWN_PHASES = 50
 
@@ -27,7 +28,7 @@ class SampledFit(SizeBiasedFit):
     ) -> float:
         """P(B ≤ ε) now, or after `further_inputs` in phases of the mean length so far."""
         steps = self._steps_for(check_positive("further_inputs", further_inputs, or_zero=True))
-        left = self._left_after(self.random_stream(FUTURE), steps)
+        left = self._left_after(self.random_stream(SizeBiasedStream.FUTURE), steps)
         thresholds = thresholds_of(self._theta, epsilon, max_failure_probability)
         return float((left.total_size(self._draws) <= thresholds).mean())
 
@@ -72,7 +73,7 @@ class SampledFit(SizeBiasedFit):
     def _found_sizes(self) -> np.ndarray:
         if "found" in self.groups:
             return flat(self.groups["found"]["size"])
-        rng, histories, parts = self.random_stream(SIZES), self.histories, []
+        rng, histories, parts = self.random_stream(SizeBiasedStream.SIZES), self.histories, []
         for block in histories.blocks(self.points):
             terms = histories.log_terms(block)[:-1, :, 1:]
             rows = histories.pattern * len(block) + np.arange(len(block))[:, None]

@@ -9,14 +9,17 @@ from bayesrel.data import Dated
 from bayesrel.data.tickets import Tickets
 from bayesrel.errors import InputError
 from bayesrel.models.outlook import Outlook
+from bayesrel.models.streams import Stream
 
-AGES = np.array([0, 1, 7, 30, 90, 365, np.inf])  # days; the rate of fixing is steady between them
+AGE_BANDS = np.array([0, 1, 7, 30, 90, 365, np.inf])  # days; the rate of fixing is steady between them
 # Fixes a day for each open bug, from benchmarks/fit_trackers.py.
 USUAL_RATES = np.array([0.16, 0.038, 0.011, 0.0033, 0.00099, 0.00018])
-_RECENT = 180  # days; what was fixed earlier says little of today's team
-_WORTH = 5.0, 3.0  # in fixes at each age: other projects for this project, and this project for the chosen bugs
+_RECENT_DAYS = 180  # days; what was fixed earlier says little of today's team
+# What a prior is worth, in fixes at each age: other projects for this one, and this project for the chosen bugs.
+_WORTH_OF_OTHER_PROJECTS = 5.0
+_WORTH_OF_PROJECT = 3.0
 _PACE_SD = 0.4  # of the log of the coming pace of fixing, about the past one
-_GROUPS = 24
+_AGE_GROUPS = 24  # open bugs of like age are drawn together
 
 
 def has_backlog(data: object) -> bool:
@@ -25,7 +28,7 @@ def has_backlog(data: object) -> bool:
 
 def days_at_each_age(young: np.ndarray, old: np.ndarray) -> np.ndarray:
     """By bug and band of age, the days spent between two ages."""
-    return np.maximum(np.minimum(old[:, None], AGES[1:]) - np.maximum(young[:, None], AGES[:-1]), 0)
+    return np.maximum(np.minimum(old[:, None], AGE_BANDS[1:]) - np.maximum(young[:, None], AGE_BANDS[:-1]), 0)
 
 
 def fixes_and_days(tickets: Tickets, among: np.ndarray, rates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -35,9 +38,9 @@ def fixes_and_days(tickets: Tickets, among: np.ndarray, rates: np.ndarray) -> tu
     if tickets.has_closing_dates:
         opened, closed = opened[~np.isnan(closed)], closed[~np.isnan(closed)]
         ages = np.minimum(closed, tickets.end) - opened
-        fixed = ages[np.isfinite(closed) & (closed > tickets.end - _RECENT)]
-        days = days_at_each_age(np.maximum(tickets.end - _RECENT - opened, 0), ages)
-        return np.histogram(fixed, AGES)[0], days.sum(axis=0)
+        fixed = ages[np.isfinite(closed) & (closed > tickets.end - _RECENT_DAYS)]
+        days = days_at_each_age(np.maximum(tickets.end - _RECENT_DAYS - opened, 0), ages)
+        return np.histogram(fixed, AGE_BANDS)[0], days.sum(axis=0)
     spans = days_at_each_age(np.zeros(len(opened)), np.maximum(tickets.end - opened, 1e-3))
     hazards = spans[np.isnan(closed)] * rates
     ended = np.exp(hazards - hazards.cumsum(axis=1)) * -np.expm1(-hazards)
@@ -46,13 +49,15 @@ def fixes_and_days(tickets: Tickets, among: np.ndarray, rates: np.ndarray) -> tu
     return (ended / (1 - never)).sum(axis=0), days.sum(axis=0) + spans[np.isinf(closed)].sum(axis=0)
 
 
-def _learned(tickets: Tickets, among: np.ndarray, prior: np.ndarray, worth: float) -> tuple[np.ndarray, np.ndarray]:
+def _posterior_rates(
+    tickets: Tickets, among: np.ndarray, prior: np.ndarray, worth: float
+) -> tuple[np.ndarray, np.ndarray]:
     """The mean and gamma shape of each band's rate. Without dates that takes rounds of EM, and teaches less."""
     rates, dated = prior, tickets.has_closing_dates
     for _ in range(1 if dated else 40):
         fixes, days = fixes_and_days(tickets, among, rates)
         rates = (fixes + worth) / (days + worth / prior)
-    return rates, np.full(len(rates), worth) + dated * fixes
+    return rates, worth + fixes if dated else np.full(len(rates), worth)
 
 
 class Backlog:
@@ -63,25 +68,27 @@ class Backlog:
                 "with --column closed=NAME; or leave out --max-open."
             )
         tickets = outlook.data.tickets
-        self._outlook, self._unit, rng = outlook, tickets.unit_days, outlook._random(10)
-        project, _ = _learned(tickets, ~tickets.chosen, usual, _WORTH[0])
-        rates, shapes = _learned(tickets, tickets.chosen, project, _WORTH[bool((~tickets.chosen).any())])
-        futures = len(outlook.new_bugs(0.0))
-        self._rates = rng.gamma(shapes, rates / shapes, (futures, len(rates))) * rng.lognormal(
-            0, _PACE_SD, (futures, 1)
-        )
+        self._outlook, self._unit = outlook, tickets.unit_days
+        others = ~tickets.chosen
+        project, _ = _posterior_rates(tickets, others, usual, _WORTH_OF_OTHER_PROJECTS)
+        worth = _WORTH_OF_PROJECT if others.any() else _WORTH_OF_OTHER_PROJECTS
+        rates, shapes = _posterior_rates(tickets, tickets.chosen, project, worth)
+        rng, futures = outlook._random(Stream.FIX_RATES), len(outlook.new_bugs(0.0))
+        past_rates = rng.gamma(shapes, rates / shapes, (futures, len(rates)))
+        self._rates = past_rates * rng.lognormal(0, _PACE_SD, (futures, 1))
         ages = tickets.end - tickets.opened[tickets.chosen & np.isinf(tickets.closed)]
-        groups = [group for group in np.array_split(ages, _GROUPS) if len(group)]
-        self._ages, self._open = np.array([np.median(group) for group in groups]), np.array([*map(len, groups)], int)
+        groups = [group for group in np.array_split(ages, _AGE_GROUPS) if len(group)]
+        self._ages = np.array([np.median(group) for group in groups])
+        self._open = np.array([len(group) for group in groups], int)
 
     def futures(self, after: float, window: float = 0.0) -> tuple[np.ndarray, np.ndarray]:
         """Draws of the bugs open after so much more time, and in the same futures, of the new bugs in a window then."""
-        days, rng = after * self._unit, self._outlook._random(11)
+        days, rng = after * self._unit, self._outlook._random(Stream.FIXES)
         ages = np.unique(np.minimum(np.r_[0, 2.0 ** np.arange(-1, 11), days], days))[::-1]
         arrivals = self._outlook.arrivals(np.r_[(days - ages) / self._unit, after + window])
         middles = (ages[1:] + ages[:-1]) / 2
         old = rng.binomial(self._open, self._survival(self._ages, self._ages + days))
-        new = rng.binomial(arrivals[:, :-1], self._survival(0 * middles, middles))
+        new = rng.binomial(arrivals[:, :-1], self._survival(np.zeros_like(middles), middles))
         return old.sum(axis=1) + new.sum(axis=1), arrivals[:, -1]
 
     def _survival(self, young: np.ndarray, old: np.ndarray) -> np.ndarray:

@@ -19,34 +19,41 @@ from bayesrel.models.growth.combined import CombinedCurves
 from bayesrel.models.growth.default import CombinedFit
 from bayesrel.models.growth.fit import GrowthFit
 from bayesrel.models.outlook import Outlook
-from bayesrel.models.trackers.regression import Belief, gamma_shapes
-from bayesrel.models.trackers.versions import AGES, AHEAD, EDGES, FEWEST, Versions, remoteness
-
-# From benchmarks/fit_trackers.py, in the order of versions.TERMS.
-AMONG_OTHERS = Belief.across_projects(
-    (-2.28, -0.46, -0.24, 0.33, -0.16, 0.42, -0.18, -0.62, 0.12, -1.73, 0.19), (-0.3, -0.63)
+from bayesrel.models.streams import Stream
+from bayesrel.models.trackers.regression import Regression, gamma_shapes
+from bayesrel.models.trackers.versions import (
+    BIRTH_BUG,
+    TRAINING_AGES,
+    WINDOW_DISTANCES,
+    WINDOW_EDGES,
+    Versions,
+    log_distance,
 )
-ALONE = Belief.across_projects((-2.42, -0.4, -0.23, 0.48, -0.17, 0.26, -0.51, -0.48), (-0.45, -0.67))
 
-_STEPS = np.geomspace(14, EDGES[-1] + 14, 33) - 14  # edges, in days
-_MEMORY = 2.0  # the remoteness over which the multipliers' correlation falls by a factor of e
+# From benchmarks/fit_trackers.py, in the order of versions.FEATURES.
+PRIOR_AMONG_OTHERS = Regression.prior(
+    (-2.28, -0.46, -0.24, 0.33, -0.16, 0.42, -0.18, -0.62, 0.12, -1.73, 0.19), (-0.3, -0.63), level_sd=0.3
+)
+# With no other versions to explain it, a project's level is less certain.
+PRIOR_ALONE = Regression.prior((-2.42, -0.4, -0.23, 0.48, -0.17, 0.26, -0.51, -0.48), (-0.45, -0.67), level_sd=0.7)
+
+_STEPS = np.geomspace(14, WINDOW_EDGES[-1] + 14, 33) - 14  # edges, in days
+_CORRELATION_DISTANCE = 2.0  # the log_distance over which the multipliers' correlation falls by a factor of e
 _LAST_DECAY = 365.0  # days; the same for the rate itself, beyond the last window
 _SHORTEST_ALONE = 56  # days; a shorter campaign is unlike the releases behind the prior
-_TRIED, _TRIED_DAYS, _TRIED_LEVEL = 12, 91.0, 0.9
+_BACKTEST_VERSIONS = 12
+_BACKTEST_DAYS = 91.0
+_BACKTEST_LEVEL = 0.9
 
 
 class Course:
     """Futures of a rate in bugs a day: the regression's, times gamma multipliers that change slowly."""
 
     def __init__(self, log_rates: np.ndarray, steadiness: tuple[float, float], rng: np.random.Generator) -> None:
-        ahead = remoteness((_STEPS[1:] + _STEPS[:-1]) / 2)
-        normal = rng.normal(size=(len(log_rates), len(ahead)))
-        normal = normal @ np.linalg.cholesky(np.exp(-np.abs(ahead[:, None] - ahead) / _MEMORY)).T
-        nodes, shapes = np.linspace(-5, 5, 81), gamma_shapes(steadiness, np.clip(ahead, AHEAD[0], AHEAD[-1]))[:, None]
-        table = np.log(np.maximum(special.gammaincinv(shapes, special.ndtr(nodes)) / shapes, 1e-12))
-        multipliers = np.column_stack([np.interp(z, nodes, row) for z, row in zip(normal.T, table, strict=True)])
-        between = np.array([np.interp(ahead, AHEAD, window) for window in np.eye(len(AHEAD))])
-        self._rates = np.exp(np.minimum(log_rates @ between + multipliers, 20))
+        distances = log_distance((_STEPS[1:] + _STEPS[:-1]) / 2)
+        interpolation = np.array([np.interp(distances, WINDOW_DISTANCES, row) for row in np.eye(len(WINDOW_DISTANCES))])
+        log_multipliers = _log_multipliers(distances, steadiness, rng, len(log_rates))
+        self._rates = np.exp(np.minimum(log_rates @ interpolation + log_multipliers, 20))
         self._totals = np.pad((self._rates * np.diff(_STEPS)).cumsum(axis=1), ((0, 0), (1, 0)))
 
     def means(self, edges: np.ndarray) -> np.ndarray:
@@ -55,6 +62,18 @@ class Course:
         beyond = -_LAST_DECAY * np.expm1(-np.maximum(edges - _STEPS[-1], 0) / _LAST_DECAY)
         within = np.minimum(edges, _STEPS[-1]) - _STEPS[step] + beyond
         return np.maximum(np.diff(self._totals[:, step] + self._rates[:, step] * within), 0)
+
+
+def _log_multipliers(
+    distances: np.ndarray, steadiness: tuple[float, float], rng: np.random.Generator, draws: int
+) -> np.ndarray:
+    """Correlated normal draws, each turned into a gamma of mean 1 through a table of quantiles."""
+    correlation = np.exp(-np.abs(distances[:, None] - distances) / _CORRELATION_DISTANCE)
+    normal = rng.normal(size=(draws, len(distances))) @ np.linalg.cholesky(correlation).T
+    shapes = gamma_shapes(steadiness, np.clip(distances, WINDOW_DISTANCES[0], WINDOW_DISTANCES[-1]))[:, None]
+    nodes = np.linspace(-5, 5, 81)
+    quantiles = np.log(np.maximum(special.gammaincinv(shapes, special.ndtr(nodes)) / shapes, 1e-12))
+    return np.column_stack([np.interp(z, nodes, row) for z, row in zip(normal.T, quantiles, strict=True)])
 
 
 class ReleaseOutlook(Outlook):
@@ -67,7 +86,7 @@ class ReleaseOutlook(Outlook):
     @cached_property
     def _course(self) -> Course:
         log_rates = flat(self.fit.groups["release"]["log_rate"])
-        return Course(log_rates, self.fit.diagnostics["steadiness"], self._random(1))
+        return Course(log_rates, self.fit.diagnostics["steadiness"], self._random(Stream.COURSE))
 
     def means(self, edges: ArrayLike) -> np.ndarray:
         return self._course.means(np.asarray(edges, float) * self._tickets.unit_days)
@@ -88,7 +107,7 @@ class ReleaseOutlook(Outlook):
 
     @property
     def sight(self) -> float:
-        return EDGES[-1] / self._tickets.unit_days
+        return WINDOW_EDGES[-1] / self._tickets.unit_days
 
     @property
     def learned_from(self) -> list[str]:
@@ -106,7 +125,7 @@ class ReleaseFit(CombinedFit):
 
 
 class ReleaseHistory(CombinedCurves):
-    """For one version of a tracker's export. docs/trackers.md has the terms of its regression."""
+    """For one version of a tracker's export. docs/trackers.md has the features of its regression."""
 
     name = "release-history"
 
@@ -114,7 +133,7 @@ class ReleaseHistory(CombinedCurves):
     def _suits(tickets: Tickets) -> bool:
         if tickets.version is None:
             return False
-        is_long = tickets.end >= _SHORTEST_ALONE and tickets.whole.sum() >= FEWEST
+        is_long = tickets.end >= _SHORTEST_ALONE and tickets.whole.sum() >= BIRTH_BUG
         return is_long or bool(_learned_from(Versions.of(tickets)))
 
     def check_data(self, data: Data) -> None:
@@ -130,10 +149,10 @@ class ReleaseHistory(CombinedCurves):
 
     def _fit_bayes(self, data: Any, engine: str, draws: int, seed: int) -> GrowthFit:
         fit, versions = super()._fit_bayes(data, engine, draws, seed), Versions.of(data.tickets)
-        log_rates, belief = foresee(versions, np.random.default_rng([seed, 210]), draws)
-        fit.groups["release"] = xr.Dataset({"log_rate": as_draws(log_rates, window_end=EDGES[1:])})
+        log_rates, posterior = draw_log_rates(versions, np.random.default_rng([seed, Stream.RELEASE_POSTERIOR]), draws)
+        fit.groups["release"] = xr.Dataset({"log_rate": as_draws(log_rates, window_end=WINDOW_EDGES[1:])})
         del fit.diagnostics["weights"]
-        fit.diagnostics |= {"steadiness": list(belief.steadiness), "learned_from": _learned_from(versions)}
+        fit.diagnostics |= {"steadiness": list(posterior.steadiness), "learned_from": _learned_from(versions)}
         fit.warnings = []  # they were about the curves' forecasts
         return fit
 
@@ -141,40 +160,49 @@ class ReleaseHistory(CombinedCurves):
         return ReleaseOutlook(fit)
 
     def _checks(self, fit: GrowthFit) -> list[Check]:
-        return [trend_check(fit.data), *track_record(fit.data, fit.random_stream(100))]
+        return [trend_check(fit.data), *track_record(fit.data, fit.random_stream(Stream.FIRST_CHECK))]
 
 
-def foresee(
-    versions: Versions, rng: np.random.Generator, draws: int, priors: tuple[Belief, Belief] = (AMONG_OTHERS, ALONE)
-) -> tuple[np.ndarray, Belief]:
-    """For the first version: draws of the log rate in each window ahead, and the belief behind them."""
-    belief = priors[len(versions.names) == 1].after(versions.past(), versions.end)
-    return belief.log_rates(versions.cases(np.array([0]), np.array([versions.end])).terms[0], rng, draws), belief
+def draw_log_rates(
+    versions: Versions,
+    rng: np.random.Generator,
+    draws: int,
+    among_others: Regression = PRIOR_AMONG_OTHERS,
+    alone: Regression = PRIOR_ALONE,
+) -> tuple[np.ndarray, Regression]:
+    """For the first version: draws of the log rate in each window ahead, and the posterior behind them."""
+    prior = among_others if len(versions.names) > 1 else alone
+    posterior = prior.posterior(versions.past(), versions.end)
+    return posterior.log_rates(versions.present().features[0], rng, draws), posterior
 
 
 def _learned_from(versions: Versions) -> list[str]:
-    order = np.argsort(versions.born)
-    return [versions.names[at] for at in order if at and versions.born[at] + AGES[0] + EDGES[1] <= versions.end]
+    """The other versions that are old enough to have given a case."""
+    is_old_enough = versions.born + TRAINING_AGES[0] + WINDOW_EDGES[1] <= versions.end
+    return [versions.names[at] for at in np.argsort(versions.born) if at > 0 and is_old_enough[at]]
 
 
 def track_record(data: Dated, rng: np.random.Generator) -> list[Check]:
     """Forecasts for the latest other versions at this one's age, each from what the export held on that day."""
     versions = Versions.of(data.tickets)
-    days = versions.born + min(versions.end - versions.born[0], AGES[-1])
-    tried = np.array([at for at in np.argsort(days) if at and days[at] + _TRIED_DAYS <= versions.end][-_TRIED:], int)
+    days = versions.born + min(versions.end - versions.born[0], TRAINING_AGES[-1])
+    finished = [at for at in np.argsort(days) if at > 0 and days[at] + _BACKTEST_DAYS <= versions.end]
+    tried = np.array(finished[-_BACKTEST_VERSIONS:], int)
     if not len(tried):
         return []
     past, then, held = versions.past(), versions.cases(tried, days[tried]), 0
-    for day, terms, came in zip(then.day, then.terms, then.came, strict=True):
-        belief = AMONG_OTHERS.after(past, day)
-        course = Course(belief.log_rates(terms, rng, 1000), belief.steadiness, rng)
-        ends = interval(rng.poisson(course.means(np.array([0, _TRIED_DAYS]))), _TRIED_LEVEL)
-        held += int(ends["lower"] <= came[EDGES[1:] <= _TRIED_DAYS].sum() <= ends["upper"])
-    passed = bool(special.bdtr(held, len(tried), _TRIED_LEVEL) >= ALARM)
+    for day, features, observed_counts in zip(then.day, then.features, then.observed_counts, strict=True):
+        posterior = PRIOR_AMONG_OTHERS.posterior(past, day)
+        course = Course(posterior.log_rates(features, rng, 1000), posterior.steadiness, rng)
+        ends = interval(rng.poisson(course.means(np.array([0, _BACKTEST_DAYS]))), _BACKTEST_LEVEL)
+        held += int(ends["lower"] <= observed_counts[WINDOW_EDGES[1:] <= _BACKTEST_DAYS].sum() <= ends["upper"])
+    passed = bool(special.bdtr(held, len(tried), _BACKTEST_LEVEL) >= ALARM)
     kind = "earlier" if (versions.born[tried] < versions.born[0]).all() else "other"
     message = (
-        f"On {counted(len(tried), f'{kind} version')} in this file, at the same age, its {_TRIED_LEVEL:.0%} range for "
-        f"the next 13 weeks held {counted(held, 'time')}."
-    ) + " That is too seldom, so its ranges are too narrow here." * (not passed)
-    details = {"versions": [versions.names[at] for at in tried], "held": held, "level": _TRIED_LEVEL}
+        f"On {counted(len(tried), f'{kind} version')} in this file, at the same age, its {_BACKTEST_LEVEL:.0%} "
+        f"range for the next 13 weeks held {counted(held, 'time')}."
+    )
+    if not passed:
+        message += " That is too seldom, so its ranges are too narrow here."
+    details = {"versions": [versions.names[at] for at in tried], "held": held, "level": _BACKTEST_LEVEL}
     return [Check("track-record", passed, message, details, True)]

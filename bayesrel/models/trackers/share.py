@@ -19,21 +19,23 @@ from bayesrel.models.growth.combined import CombinedCurves
 from bayesrel.models.growth.default import Combined, CombinedFit
 from bayesrel.models.growth.fit import GrowthFit
 from bayesrel.models.outlook import Outlook
+from bayesrel.models.streams import GrowthStream, Stream
 from bayesrel.models.trackers.release import ReleaseHistory
 
 _WHOLES = {cls.name: cls for cls in (Combined, ReleaseHistory)}
-_SHARES = 220  # a random stream
-_HALVING = 40  # bugs; shares drift, so a bug counts half as much as one that came so many later
-_BORROWED = 10  # bugs; what the share in the rest of the export is worth
+_HALF_LIFE_IN_BUGS = 40  # bugs; shares drift, so a bug counts half as much as one that came so many later
+_WORTH_OF_OTHERS = 10  # bugs; what the share in the rest of the export is worth
 
 
 def draw_shares(tickets: Tickets, part: np.ndarray, rng: np.random.Generator, draws: int) -> np.ndarray:
     """Of the coming bugs of the whole, the share that falls in the mask `part`."""
-    others, own = part[~tickets.whole][-10 * _HALVING :], part[tickets.whole]
+    others, own = part[~tickets.whole][-10 * _HALF_LIFE_IN_BUGS :], part[tickets.whole]
     usual = (others.sum() + 0.5) / (len(others) + 1)
-    worth, weights = min(len(others) + 1, _BORROWED), 0.5 ** (np.arange(len(own))[::-1] / _HALVING)
+    worth = min(len(others) + 1, _WORTH_OF_OTHERS)
+    weights = 0.5 ** (np.arange(len(own))[::-1] / _HALF_LIFE_IN_BUGS)
     # No share is taken for 0 or 1 on the strength of a few hundred bugs.
-    inside, outside = weights @ own + worth * usual + 0.1, weights @ ~own + worth * (1 - usual) + 0.1
+    inside = weights @ own + worth * usual + 0.1
+    outside = weights @ ~own + worth * (1 - usual) + 0.1
     return np.maximum(rng.beta(inside, outside, draws), 1e-12)
 
 
@@ -47,7 +49,7 @@ class Share(Outlook):
 
     def arrivals(self, edges: ArrayLike) -> np.ndarray:
         bugs = self._whole.arrivals(edges)
-        return self._random(5).binomial(bugs, np.resize(self._shares, (len(bugs), 1)))
+        return self._random(Stream.THINNING).binomial(bugs, np.resize(self._shares, (len(bugs), 1)))
 
     def means(self, edges: ArrayLike) -> np.ndarray | None:
         means = self._whole.means(edges)
@@ -72,7 +74,7 @@ class Share(Outlook):
 def part_of(whole: Outlook, tickets: Tickets, part: np.ndarray) -> Share:
     """The outlook of the bugs in a mask, given that of the whole."""
     futures = len(whole.new_bugs(0))
-    return Share(whole.fit, whole, draw_shares(tickets, part, whole.fit.random_stream(_SHARES), futures))
+    return Share(whole.fit, whole, draw_shares(tickets, part, whole.fit.random_stream(Stream.SHARES), futures))
 
 
 class ShareFit(CombinedFit):
@@ -90,7 +92,9 @@ class ShareFit(CombinedFit):
 
     def remaining_bugs(self) -> xr.DataArray:
         left = np.minimum(flat(self._whole.remaining_bugs()), 1e15).astype(np.int64)
-        return as_draws(self.random_stream(1).binomial(left, flat(self.posterior["share"])), "remaining_bugs")
+        return as_draws(
+            self.random_stream(GrowthStream.BUGS_LEFT).binomial(left, flat(self.posterior["share"])), "remaining_bugs"
+        )
 
 
 class ShareOfWhole(CombinedCurves):
@@ -116,7 +120,8 @@ class ShareOfWhole(CombinedCurves):
 
     def _fit_bayes(self, data: Any, engine: str, draws: int, seed: int) -> GrowthFit:
         whole = _WHOLES[self.whole](**super().settings()).fit(_whole_of(data), draws=draws, seed=seed)
-        shares = as_draws(draw_shares(data.tickets, data.tickets.part, np.random.default_rng([seed, _SHARES]), draws))
+        rng = np.random.default_rng([seed, Stream.SHARES])
+        shares = as_draws(draw_shares(data.tickets, data.tickets.part, rng, draws))
         groups = _scaled(whole.groups, shares)
         groups["posterior"]["share"] = shares
         diagnostics = {key: whole.diagnostics[key] for key in ("ess_min", "rhat_max")} | {"whole": whole.diagnostics}

@@ -1,4 +1,4 @@
-"""What an export showed of a version on a given day, and the bugs that followed. Lengths are in days."""
+"""Features and targets for the regression, for a version as of a given day. Lengths are in days."""
 
 import re
 from dataclasses import dataclass
@@ -7,51 +7,72 @@ import numpy as np
 
 from bayesrel.data.tickets import Tickets
 
-FEWEST = 5  # a version's age counts from this bug, since the first few are often strays
-EDGES = 7.0 * np.array([0, 2, 5, 9, 13, 19, 26, 39, 52, 78, 104])  # of the windows ahead
-AGES = 7.0 * np.array([1, 4, 8, 12, 16, 21, 26, 34, 44, 56, 78, 104])  # at which earlier versions are looked at
-OWN_TERMS = ("level", "ahead", "ahead squared", "last 4 weeks", "last 4 weeks × ahead", "last 16 weeks", "age", "patch")
-TERMS = (*OWN_TERMS, "newer versions", "share lost to higher versions", "earlier versions at this age")
-_APPEARS = 3  # bugs, after which a newer version counts
-_MOST = 80  # other versions; older ones would have next to no weight
-_HALVING = 4  # an earlier version counts half as much as one that came so many later
+BIRTH_BUG = 5  # a version's age counts from this bug, since the first few are often strays
+WINDOW_EDGES = 7.0 * np.array([0, 2, 5, 9, 13, 19, 26, 39, 52, 78, 104])  # of the windows ahead
+TRAINING_AGES = 7.0 * np.array([1, 4, 8, 12, 16, 21, 26, 34, 44, 56, 78, 104])  # at which versions are looked at
+OWN_FEATURES = (
+    "level",
+    "ahead",
+    "ahead squared",
+    "last 4 weeks",
+    "last 4 weeks × ahead",
+    "last 16 weeks",
+    "age",
+    "patch",
+)
+FEATURES = (*OWN_FEATURES, "newer versions", "share lost to higher versions", "earlier versions at this age")
+_BUGS_TO_APPEAR = 3  # after which a newer version counts
+_MAX_VERSIONS = 80  # older ones would have next to no weight
+_HALF_LIFE_IN_VERSIONS = 4
 
 
-def remoteness(days: np.ndarray) -> np.ndarray:
+def log_distance(days: np.ndarray) -> np.ndarray:
     """A log scale of time, which is 0 at 13 weeks."""
     return np.log((days + 14) / 105)
 
 
-AHEAD = remoteness((EDGES[1:] + EDGES[:-1]) / 2)
+WINDOW_DISTANCES = log_distance((WINDOW_EDGES[1:] + WINDOW_EDGES[:-1]) / 2)
+
+
+def version_numbers(name: str) -> tuple[int, ...]:
+    """(3, 1, 2) for "v3.1.2"."""
+    return tuple(int(part[:18]) for part in re.findall(r"\d+", name))
+
+
+def is_patch(name: str) -> bool:
+    numbers = version_numbers(name)
+    return len(numbers) > 2 and numbers[2] > 0
 
 
 @dataclass(frozen=True)
 class Cases:
-    """One row for each look at a version, and one column a window ahead. `terms` has a third axis, by `TERMS`."""
+    """One row for each look at a version, and one column a window ahead. `features` has a third axis, by `FEATURES`."""
 
     version: np.ndarray
     day: np.ndarray
-    terms: np.ndarray
-    came: np.ndarray
+    features: np.ndarray
+    observed_counts: np.ndarray
 
     def over_by(self, day: float) -> np.ndarray:
-        return self.day[:, None] + EDGES[1:] <= day
+        """Which windows had ended by that day."""
+        return self.day[:, None] + WINDOW_EDGES[1:] <= day
 
 
 class Versions:
     """The days on which each version's bugs were opened."""
 
     def __init__(self, days: dict[str, np.ndarray], end: float) -> None:
-        self.names, self.days, self.end = list(days), list(days.values()), end
-        self.born, self._appeared = (
-            np.array([each[bug - 1] if len(each) >= bug else np.inf for each in self.days])
-            for bug in (FEWEST, _APPEARS)
-        )
+        self.names = list(days)
+        self.days = list(days.values())
+        self.end = end
+        self.born = self._day_of_bug(BIRTH_BUG)
         if len(self.days[0]):  # a version with fewer bugs than that is taken to be as old as its last
             self.born[0] = min(self.born[0], self.days[0][-1])
-        numbers = [tuple(int(part[:18]) for part in re.findall(r"\d+", name)) for name in self.names]
-        self._is_patch = np.array([len(number) > 2 and number[2] > 0 for number in numbers])
-        self._height = np.array([sorted(numbers).index(number) for number in numbers])
+        self._appeared = self._day_of_bug(_BUGS_TO_APPEAR)
+        self._is_patch = np.array([is_patch(name) for name in self.names])
+        numbers = [version_numbers(name) for name in self.names]
+        in_order = sorted(numbers)
+        self._rank = np.array([in_order.index(number) for number in numbers])
 
     @classmethod
     def of(cls, tickets: Tickets) -> "Versions":
@@ -61,50 +82,64 @@ class Versions:
         others = {
             name: tickets.opened[rows]
             for name, rows in groups.items()
-            if len(rows) >= _APPEARS and tickets.whole[rows].sum() < len(own)
+            if len(rows) >= _BUGS_TO_APPEAR and tickets.whole[rows].sum() < len(own)
         }
-        latest = sorted(others, key=lambda name: others[name][_APPEARS - 1])[-_MOST:]
+        latest = sorted(others, key=lambda name: others[name][_BUGS_TO_APPEAR - 1])[-_MAX_VERSIONS:]
         return cls({tickets.version or "": own} | {name: others[name] for name in latest}, tickets.end)
 
     def past(self) -> Cases:
-        """Every version at each of `AGES`, where at least the first window has passed since."""
-        days = self.born[:, None] + AGES
-        version, age = np.nonzero(days + EDGES[1] <= self.end)
+        """Every version at each of `TRAINING_AGES`, where at least the first window has passed since."""
+        days = self.born[:, None] + TRAINING_AGES
+        version, age = np.nonzero(days + WINDOW_EDGES[1] <= self.end)
         return self.cases(version, days[version, age])
 
+    def present(self) -> Cases:
+        """The version that was asked about, at the end of the data."""
+        return self.cases(np.array([0]), np.array([self.end]))
+
     def cases(self, version: np.ndarray, day: np.ndarray) -> Cases:
-        """The terms use nothing later than their own day."""
+        """The features use nothing later than their own day."""
         rows, born = np.arange(len(day)), self.born[version]
-        last = {weeks: self._counts(day[:, None] - [7 * weeks, 0])[:, :, 0] for weeks in (4, 8, 16)}
-        own = {weeks: np.log(counts[rows, version] + 0.5)[:, None] for weeks, counts in last.items()}
-        newer = (self._appeared > born[:, None]) & (self._appeared <= day[:, None])
-        lost = (last[4] * (newer & (self._height > self._height[version, None]))).sum(axis=1)
-        age = np.clip(day - born, 0, 2 * AGES[-1])
-        terms = (
-            *(AHEAD**power for power in range(3)),
-            own[4] - 1,
-            (own[4] - 1) * AHEAD,
-            own[16] - 2,
-            remoteness(age)[:, None],
-            self._is_patch[version, None],
-            np.log1p(newer.sum(axis=1))[:, None] - 1,
-            (lost / (lost + last[4][rows, version] + 1))[:, None] - 0.3,
-            self._lead_of_earlier(version, day, own[8]),
-        )
-        came = self._counts(day[:, None] + EDGES)[rows, version]
-        return Cases(version, day, np.stack(np.broadcast_arrays(*terms), axis=-1), came)
+        recent = {weeks: self._counts(day[:, None] - [7 * weeks, 0])[:, :, 0] for weeks in (4, 8, 16)}
+        log_recent = {weeks: np.log(counts[rows, version] + 0.5)[:, None] for weeks, counts in recent.items()}
+        is_newer = (self._appeared > born[:, None]) & (self._appeared <= day[:, None])
+        is_higher = self._rank > self._rank[version, None]
+        lost = (recent[4] * (is_newer & is_higher)).sum(axis=1)
+        age = np.clip(day - born, 0, 2 * TRAINING_AGES[-1])
+        # The constants centre each feature near its usual value.
+        by_name = {
+            "level": np.ones_like(WINDOW_DISTANCES),
+            "ahead": WINDOW_DISTANCES,
+            "ahead squared": WINDOW_DISTANCES**2,
+            "last 4 weeks": log_recent[4] - 1,
+            "last 4 weeks × ahead": (log_recent[4] - 1) * WINDOW_DISTANCES,
+            "last 16 weeks": log_recent[16] - 2,
+            "age": log_distance(age)[:, None],
+            "patch": self._is_patch[version, None],
+            "newer versions": np.log1p(is_newer.sum(axis=1))[:, None] - 1,
+            "share lost to higher versions": (lost / (lost + recent[4][rows, version] + 1))[:, None] - 0.3,
+            "earlier versions at this age": self._lead_of_earlier(version, day, log_recent[8]),
+        }
+        features = np.stack(np.broadcast_arrays(*(by_name[name] for name in FEATURES)), axis=-1)
+        return Cases(version, day, features, self._counts(day[:, None] + WINDOW_EDGES)[rows, version])
+
+    def _day_of_bug(self, number: int) -> np.ndarray:
+        """For each version; infinite where it has fewer bugs."""
+        return np.array([days[number - 1] if len(days) >= number else np.inf for days in self.days])
 
     def _counts(self, edges: np.ndarray) -> np.ndarray:
         """By case, version and interval. `edges` has one row a case, or one for each case and version."""
-        each = np.broadcast_to(
-            edges[:, None] if edges.ndim == 2 else edges, (len(edges), len(self.days), edges.shape[-1])
-        )
-        return np.diff(np.stack([np.searchsorted(days, each[:, at], "right") for at, days in enumerate(self.days)], 1))
+        if edges.ndim == 2:
+            edges = np.broadcast_to(edges[:, None], (len(edges), len(self.days), edges.shape[-1]))
+        so_far = [np.searchsorted(days, edges[:, version], "right") for version, days in enumerate(self.days)]
+        return np.diff(np.stack(so_far, axis=1))
 
-    def _lead_of_earlier(self, version: np.ndarray, day: np.ndarray, present: np.ndarray) -> np.ndarray:
+    def _lead_of_earlier(self, version: np.ndarray, day: np.ndarray, log_present: np.ndarray) -> np.ndarray:
         """How far earlier versions' log rates in each window, at the same age, lay above this one's present rate."""
-        edges = self.born[:, None] + (day - self.born[version])[:, None, None] + EDGES
+        edges = self.born[:, None] + (day - self.born[version])[:, None, None] + WINDOW_EDGES
         order = np.argsort(np.argsort(self.born))
-        weights = (edges[..., 1:] <= day[:, None, None]) * 0.5 ** ((order[version, None] - order) / _HALVING)[..., None]
-        lead = np.log(self._counts(edges) * 56 / np.diff(EDGES) + 0.5) - present[..., None]
+        recency = 0.5 ** ((order[version, None] - order) / _HALF_LIFE_IN_VERSIONS)
+        weights = (edges[..., 1:] <= day[:, None, None]) * recency[..., None]
+        in_eight_weeks = self._counts(edges) * 56 / np.diff(WINDOW_EDGES)
+        lead = np.log(in_eight_weeks + 0.5) - log_present[..., None]
         return (weights * lead).sum(axis=1) / (weights.sum(axis=1) + 1)
