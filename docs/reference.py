@@ -29,7 +29,7 @@ def main() -> None:
         f"\n\nThe modules {', '.join(f'`{name}`' for name in modules)} go by their last names, as in `bayesrel.plots`. "
         "The classes from `Answer` on are returned to you; they are not imported."
     )
-    pdoc.render.configure(show_source=False)
+    pdoc.render.configure(docformat="numpy", show_source=False)
     with warnings.catch_warnings():
         warnings.filterwarnings("error", module="pdoc")  # such as a name that does not resolve
         pdoc.pdoc("bayesrel", *modules, output_directory=FOLDER)

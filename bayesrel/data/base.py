@@ -67,6 +67,13 @@ class Data(ABC):
         return self.source.notes
 
     def to_csv(self, path: PathLike) -> None:
+        """Write a CSV file that `bayesrel.read` turns back into these data.
+
+        Parameters
+        ----------
+        path : str or Path
+            The file to write.
+        """
         write_text(path, self.csv_text())
 
     def csv_text(self) -> str:

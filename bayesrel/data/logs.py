@@ -37,8 +37,25 @@ def _phase_table(name: str, values: np.ndarray, phases: int) -> np.ndarray:
 class DetectionLog(Data):
     """Which bugs were hit in which phase.
 
-    inputs: the number of test inputs run in each phase.
-    hits: one row a bug and one column a phase: how many of the phase's inputs hit the bug.
+    Parameters
+    ----------
+    inputs : list of int
+        The number of test inputs run in each phase.
+    hits : table of int
+        One row a bug and one column a phase: how many of the phase's inputs hit the bug.
+    bugs : list of str, optional
+        The names of the bugs. By default they are B1, B2 and so on.
+    phases : list of str, optional
+        The names of the phases. By default they are numbered.
+    source : Source, optional
+        Where the data came from, and their unit. `bayesrel.read` fills it in.
+
+    Examples
+    --------
+    >>> import bayesrel as br
+    >>> log = br.DetectionLog(inputs=[100, 150], hits=[[7, 0], [1, 0], [0, 2]])
+    >>> log.bugs_found, log.exposure
+    (3, 250)
     """
 
     kind: ClassVar[str] = "detection-log"
@@ -71,7 +88,13 @@ class DetectionLog(Data):
         return np.bincount((self.hits > 0).argmax(axis=1), minlength=len(self.phases))
 
     def first(self, phases: int) -> "DetectionLog":
-        """The log as it stood after some phases."""
+        """The log as it stood after some phases.
+
+        Parameters
+        ----------
+        phases : int
+            How many phases to keep.
+        """
         found = np.flatnonzero(self.hits[:, :phases].sum(axis=1))
         bugs = tuple(self.bugs[row] for row in found)
         return DetectionLog(
@@ -102,9 +125,26 @@ class DetectionLog(Data):
 class GroupedLog(Data):
     """Groups of bugs that share one size, each with its own test inputs.
 
-    inputs: for each phase, the inputs that a group which was never found is taken to have faced.
-    hits: one row a found group and one column a phase: the bugs found.
-    group_inputs: the inputs that each found group faced, laid out like `hits`.
+    Parameters
+    ----------
+    inputs : list of int
+        For each phase, the inputs that a group which was never found is taken to have faced.
+    hits : table of int
+        One row a found group and one column a phase: the bugs found.
+    group_inputs : table of int
+        The inputs that each found group faced, laid out like `hits`.
+    groups : list of str, optional
+        The names of the groups. By default they are G1, G2 and so on.
+    phases : list of str, optional
+        The names of the phases. By default they are numbered.
+    source : Source, optional
+        Where the data came from, and their unit. `bayesrel.read` fills it in.
+
+    Examples
+    --------
+    >>> import bayesrel as br
+    >>> br.GroupedLog(inputs=[50, 50], hits=[[3, 0], [0, 1]], group_inputs=[[40, 40], [60, 80]]).bugs_found
+    4
     """
 
     kind: ClassVar[str] = "grouped-log"

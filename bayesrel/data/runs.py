@@ -13,9 +13,23 @@ from bayesrel.errors import InputError, check_whole
 
 @dataclass(frozen=True, eq=False, repr=False)
 class RunCounts(Data):
-    """runs: for each failure, the runs since the one before, counting the run that failed.
+    """The number of runs from each failure to the next.
 
-    clean_runs: those that passed after the last failure.
+    Parameters
+    ----------
+    runs : list of int
+        For each failure, the runs since the one before, counting the run that failed.
+    clean_runs : int, default 0
+        Those that passed after the last failure.
+    source : Source, optional
+        Where the data came from, and their unit. `bayesrel.read` fills it in.
+
+    Examples
+    --------
+    >>> import bayesrel as br
+    >>> runs = br.RunCounts([3, 8, 20], clean_runs=40)
+    >>> runs.bugs_found, runs.exposure
+    (3, 71)
     """
 
     kind: ClassVar[str] = "run-counts"
@@ -38,7 +52,13 @@ class RunCounts(Data):
         return int(self.runs.sum()) + self.clean_runs
 
     def first(self, failures: int) -> "RunCounts":
-        """The data as they stood at a failure."""
+        """The data as they stood at a failure.
+
+        Parameters
+        ----------
+        failures : int
+            How many failures to keep.
+        """
         return RunCounts(self.runs[:failures], source=self.source)
 
     def to_times(self) -> FailureTimes:

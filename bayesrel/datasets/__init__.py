@@ -16,22 +16,54 @@ PREFIX = "dataset:"
 
 
 def names() -> list[str]:
+    """The names of all data sets, shipped and public.
+
+    Examples
+    --------
+    >>> import bayesrel as br
+    >>> "simulated-log" in br.datasets.names()
+    True
+    """
     return list(DATASETS)
 
 
 def describe(name: str) -> Dataset:
-    """A data set's description, credit and licence."""
+    """A data set's description, credit and licence.
+
+    Parameters
+    ----------
+    name : str
+        One of `names()`.
+    """
     return DATASETS[check_choice("data set", name, DATASETS)]
 
 
 def available(name: str, folder: PathLike | None = None) -> bool:
-    """Whether `load` would work without a download. This never downloads."""
+    """Whether `load` would work without a download. This never downloads.
+
+    Parameters
+    ----------
+    name : str
+        One of `names()`.
+    folder : str or Path, optional
+        A folder that holds your copy of the public files. With it, a public set comes from there or not at all.
+    """
     dataset = describe(name)
     return dataset.shipped or bool(store.find(dataset.file, dataset.origin, folder)) or not _lacking(dataset, folder)
 
 
 def path(name: str, folder: PathLike | None = None, *, download: bool = True) -> Path:
-    """A data set's file, fetched if need be. With `folder`, a public set comes from there or not at all."""
+    """A data set's file, fetched if need be.
+
+    Parameters
+    ----------
+    name : str
+        One of `names()`.
+    folder : str or Path, optional
+        A folder that holds your copy of the public files. With it, a public set comes from there or not at all.
+    download : bool, default True
+        Whether a public set that is not on this machine may be fetched.
+    """
     dataset = describe(name)
     if dataset.shipped:
         installed = Path(__file__).with_name("shipped")
@@ -45,7 +77,25 @@ def path(name: str, folder: PathLike | None = None, *, download: bool = True) ->
 
 
 def load(name: str, folder: PathLike | None = None, *, download: bool = True, **options: Any) -> Any:
-    """A data set, read. The options are those of `bayesrel.read`."""
+    """A data set, read.
+
+    Parameters
+    ----------
+    name : str
+        One of `names()`.
+    folder : str or Path, optional
+        A folder that holds your copy of the public files. With it, a public set comes from there or not at all.
+    download : bool, default True
+        Whether a public set that is not on this machine may be fetched.
+    **options
+        Those of `bayesrel.read`.
+
+    Examples
+    --------
+    >>> import bayesrel as br
+    >>> br.datasets.load("simulated-log").kind
+    'detection-log'
+    """
     dataset, given = describe(name), {key: value for key, value in options.items() if value is not None}
     data = read(path(name, folder, download=download), **{**dataset.options, **given})
     return replace(
@@ -54,7 +104,15 @@ def load(name: str, folder: PathLike | None = None, *, download: bool = True, **
 
 
 def resolve(source: Any, **options: Any) -> Any:
-    """Read `dataset:NAME`, or anything that `bayesrel.read` takes."""
+    """Read `dataset:NAME`, or anything that `bayesrel.read` takes.
+
+    Parameters
+    ----------
+    source : str, Path or DataFrame
+        Such as "dataset:simulated-log" or "bugs.csv".
+    **options
+        Those of `bayesrel.read`.
+    """
     if isinstance(source, str) and source.startswith(PREFIX):
         return load(source.removeprefix(PREFIX), **options)
     return read(source, **options)

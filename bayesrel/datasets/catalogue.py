@@ -18,7 +18,21 @@ class Origin:
 
 @dataclass(frozen=True)
 class Dataset:
-    """file: its path in a folder of data. options: how to read it."""
+    """What `describe` says of a data set. It also has `credit`, `licence` and `shipped`.
+
+    Parameters
+    ----------
+    name : str
+        What `load` calls it.
+    description : str
+        What it holds.
+    file : str
+        Its path in a folder of data.
+    origin : Origin
+        Who made it, its licence, and where it is fetched from.
+    options : mapping, optional
+        How to read it, as options of `bayesrel.read`.
+    """
 
     name: str
     description: str

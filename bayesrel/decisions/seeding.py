@@ -7,7 +7,32 @@ from bayesrel.models.quadrature import first_whole_number
 
 
 def seeded_estimate(seeded: int, seeded_found: int, real_found: int, level: float = 0.95) -> dict[str, float | None]:
-    """The real faults in all, found or not. The interval inverts the hypergeometric test."""
+    """The real faults in all, found or not, from the share of planted faults that testing found.
+
+    Real faults are taken to be as easy to find as planted ones. The interval inverts the hypergeometric test.
+
+    Parameters
+    ----------
+    seeded : int
+        The faults that were planted.
+    seeded_found : int
+        How many of those were found.
+    real_found : int
+        The real faults found by the same testing.
+    level : float, default 0.95
+        The probability that an interval covers.
+
+    Returns
+    -------
+    dict
+        With `estimate`, `lower` and `upper`. The estimate is None if no planted fault was found.
+
+    Examples
+    --------
+    >>> import bayesrel as br
+    >>> br.seeded_estimate(seeded=20, seeded_found=10, real_found=35)["estimate"]
+    70.0
+    """
     from scipy import stats
 
     check_whole("seeded", seeded, 1)

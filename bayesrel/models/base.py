@@ -28,13 +28,13 @@ from bayesrel.models.traces import FROM_TRACE, Trace
 
 
 class Model(ABC):
-    """Holds priors and settings only. Fitting changes neither the model nor the data.
+    """The base of every model. It holds priors and settings only: fitting changes neither the model nor the data.
 
     To add one, subclass this with a `name`, the `data_types` that it takes, and two methods:
 
-    sample(data, draws, rng): posterior draws, as arrays by name with one row a draw.
-    arrivals(parameters, data, edges, rng): for each draw, the new bugs between each pair of edges, which count from
-        the end of the data.
+    * `sample(data, draws, rng)` gives posterior draws, as arrays by name with one row a draw.
+    * `arrivals(parameters, data, edges, rng)` gives, for each draw, the new bugs between each pair of edges, which
+      count from the end of the data.
 
     With `build(data)`, a `pm.Model`, it also has the engine "nuts" and `from_trace`, and needs no `sample`.
     Keep each argument of the constructor in an attribute of the same name, so that it is saved.
@@ -64,7 +64,33 @@ class Model(ABC):
         draws: int = DRAWS,
         seed: int | None = None,
     ) -> Any:
-        """Fit to `data`. `draws` is the total over four chains. Without a seed, one is chosen and recorded."""
+        """Fit the model to data.
+
+        Parameters
+        ----------
+        data : Data
+            From `bayesrel.read` or `bayesrel.datasets.load`, or made by hand, and of one of the model's `data_types`.
+        method : str, optional
+            "bayes", or "mle" for maximum likelihood. The default is the first of the model's `methods`.
+        engine : str, optional
+            How the posterior is drawn from. The default is the first of the model's `engines`; "nuts" uses PyMC.
+        draws : int, default 4000
+            The number of posterior draws, in total over four chains.
+        seed : int, optional
+            Makes the fit and its predictions repeatable. Without one, a seed is chosen and recorded as `fit.seed`.
+
+        Returns
+        -------
+        Fit
+            It has `summary()`, `warnings`, `save(path)` and the predictions of its family.
+
+        Examples
+        --------
+        >>> import bayesrel as br
+        >>> fit = br.GrowthCurve("weibull").fit(br.datasets.load("simulated-counts"), draws=400, seed=1)
+        >>> list(fit.summary().index)
+        ['a', 'location', 'scale']
+        """
         self.check_data(data)
         method = check_choice(f"method for {self.name}", method or self.methods[0], self.methods)
         draws = -(-check_whole("draws", draws, 100, MAX_DRAWS) // CHAINS) * CHAINS
@@ -81,7 +107,19 @@ class Model(ABC):
     def from_trace(self, data: Data, trace: Any, *, seed: int | None = None) -> Any:
         """A full fit from your own draws of `build(data)`, with any terms that you added to it.
 
-        `trace` is what `pm.sample` or nutpie returned. `seed` is for what is drawn afterwards, such as N.
+        Parameters
+        ----------
+        data : Data
+            The data that the PyMC model was built for.
+        trace : InferenceData or DataTree
+            What `pm.sample` or nutpie returned.
+        seed : int, optional
+            For what is drawn afterwards, such as N.
+
+        Returns
+        -------
+        Fit
+            The same kind of fit as `fit` gives.
         """
         self.check_data(data)
         started, drawn = time.perf_counter(), Trace.of(trace)
@@ -121,14 +159,32 @@ class Model(ABC):
             raise InputError(f"The model {self.name} needs {kinds} data, but these are {data.kind}. Choose another.")
 
     def with_priors(self, **priors: Any) -> Self:
-        """A copy with some priors replaced by name."""
+        """A copy with some priors replaced by name.
+
+        Parameters
+        ----------
+        **priors : Prior, str or a SciPy or PreliZ distribution
+            The new priors, under the names that `print(model.priors)` shows.
+
+        Examples
+        --------
+        >>> import bayesrel as br
+        >>> br.SizeBiased(max_bugs=400).with_priors(psi="Beta(2, 5)").priors["psi"]
+        Beta(alpha=2.0, beta=5.0)
+        """
         for name in priors:
             check_choice("prior", name, self.priors)
         settings = self.settings()
         return self.replace(priors=(settings.get("priors") or {}) | priors)
 
     def replace(self, **settings: Any) -> Self:
-        """A copy with some settings changed."""
+        """A copy with some settings changed.
+
+        Parameters
+        ----------
+        **settings
+            Arguments of the model's constructor, with their new values.
+        """
         return type(self)(**self.settings() | settings)
 
     def settings(self) -> dict[str, Any]:
@@ -137,11 +193,25 @@ class Model(ABC):
         return {name: value.to_dict() if isinstance(value, Priors) else value for name, value in kept.items()}
 
     def build(self, data: Any) -> Any:
-        """An ordinary `pm.Model`, to sample or extend."""
+        """An ordinary `pm.Model`, to sample or extend.
+
+        Parameters
+        ----------
+        data : Data
+            The data that it observes.
+        """
         raise self._lacks("build")
 
     def simulate(self, *, seed: int | None = None, **truth: Any) -> Any:
-        """Data made by this model from given parameters."""
+        """Data made by this model from given parameters.
+
+        Parameters
+        ----------
+        seed : int, optional
+            Makes the result repeatable.
+        **truth
+            The true value of each parameter, by name.
+        """
         raise self._lacks("simulate")
 
     def simulate_from_prior(self, rng: np.random.Generator, **design: Any) -> tuple[dict[str, float], Any]:
@@ -294,7 +364,13 @@ class Fit:
         return self.groups["posterior"]
 
     def parameters(self, level: float = 0.95) -> dict[str, dict[str, Any]]:
-        """An interval for each parameter. Vectors give one entry an element, such as `reach[2]`."""
+        """An interval for each parameter. Vectors give one entry an element, such as `reach[2]`.
+
+        Parameters
+        ----------
+        level : float, default 0.95
+            The probability that an interval covers.
+        """
         found = {}
         for name, draws in self.posterior.items():
             if draws.ndim == 2:
@@ -305,6 +381,13 @@ class Fit:
         return found
 
     def summary(self, level: float = 0.95) -> pd.DataFrame:
+        """The parameters as a table, with an estimate and an interval in each row.
+
+        Parameters
+        ----------
+        level : float, default 0.95
+            The probability that an interval covers.
+        """
         return pd.DataFrame.from_dict(self.parameters(level), orient="index").rename_axis("parameter")
 
     def to_arviz(self) -> Any:
@@ -326,7 +409,13 @@ class Fit:
         )
 
     def save(self, path: PathLike) -> None:
-        """Write one netCDF file, whole or not at all, that `bayesrel.load` opens."""
+        """Write one netCDF file, whole or not at all, that `bayesrel.load` opens.
+
+        Parameters
+        ----------
+        path : str or Path
+            The file to write, such as "fit.nc". One that is there already is replaced.
+        """
         record = {
             "model": self.model.name,
             "settings": self.model._saved_settings(),
@@ -336,7 +425,13 @@ class Fit:
         storage.write(path, record, self.data, self.groups)
 
     def random_stream(self, stream: int) -> np.random.Generator:
-        """Predictions draw from their own streams, so asking twice gives the same answer."""
+        """Predictions draw from their own streams, so asking twice gives the same answer.
+
+        Parameters
+        ----------
+        stream : int
+            The number of the stream. With the fit's seed, it decides the draws.
+        """
         return np.random.default_rng([self.seed or 0, stream])
 
     def _heading(self) -> str:
@@ -358,7 +453,22 @@ class OutlookFit(Fit):
     """A fit whose predictions are all its outlook's."""
 
     def reliability(self, mission: Length, further: Length = 0.0) -> float:
-        """The chance of no failure in a mission, now or after further testing."""
+        """The chance of no failure in a mission, now or after further testing.
+
+        Parameters
+        ----------
+        mission : float, str or Timedelta
+            The length of use that must pass without a failure, in the data's unit or such as "90d".
+        further : float, str or Timedelta, default 0.0
+            The testing still to be done first, in the data's unit or such as "90d".
+
+        Examples
+        --------
+        >>> import bayesrel as br
+        >>> fit = br.analyse("dataset:simulated-tracker", draws=400, seed=1).fit
+        >>> fit.reliability("2w") == fit.reliability(14)
+        True
+        """
         return self.outlook.chance(
             checked_length("mission", mission, self.data), checked_length("further", further, self.data, or_zero=True)
         )
@@ -366,17 +476,43 @@ class OutlookFit(Fit):
     def further_time(self, mission: Length, target: float = 0.95, *, poisson_form: bool = False) -> float:
         """The testing after which `reliability(mission)` reaches the target; infinite if none does.
 
-        poisson_form: take the failures in the mission as Poisson, with no bursts.
+        Parameters
+        ----------
+        mission : float, str or Timedelta
+            The length of use that must pass without a failure, in the data's unit or such as "90d".
+        target : float, default 0.95
+            The reliability to reach.
+        poisson_form : bool, default False
+            Take the failures in the mission as Poisson, with no bursts.
+
+        Returns
+        -------
+        float
+            In the data's unit.
         """
         goal = checked_length("mission", mission, self.data), check_probability("target", target)
         return self.outlook.poisson_time_until(*goal) if poisson_form else self.outlook.time_until(*goal)
 
     def expected_new_bugs(self, further: Lengths) -> np.ndarray:
-        """The expected new failures within each length of further testing."""
+        """The expected new failures within each length of further testing.
+
+        Parameters
+        ----------
+        further : float, str, Timedelta or a list of them
+            Lengths from the end of the data, in the data's unit or such as "90d".
+        """
         return self.outlook.expected(checked_lengths("further", further, self.data))
 
     def new_bugs(self, length: Length, further: Length = 0.0) -> xr.DataArray:
-        """Predictive draws of the failures in a window of this length that starts after further testing."""
+        """Predictive draws of the failures in a window of this length that starts after further testing.
+
+        Parameters
+        ----------
+        length : float, str or Timedelta
+            The length of the window, in the data's unit or such as "90d".
+        further : float, str or Timedelta, default 0.0
+            The testing still to be done first, in the data's unit or such as "90d".
+        """
         window = (
             checked_length("length", length, self.data),
             checked_length("further", further, self.data, or_zero=True),

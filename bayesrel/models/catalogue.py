@@ -16,7 +16,25 @@ __all__ = ["load", "make_model", "models", "settings_of"]
 
 
 def load(path: PathLike) -> Any:
-    """Open a fit written by `fit.save`. If its model or curve is your own, define that class first."""
+    """Open a fit written by `fit.save`. If its model or curve is your own, define that class first.
+
+    Parameters
+    ----------
+    path : str or Path
+        The saved fit.
+
+    Returns
+    -------
+    Fit
+        With the model, data, draws and seed that it was saved with, so it gives the same answers.
+
+    Examples
+    --------
+    >>> import bayesrel as br
+    >>> br.JelinskiMoranda().fit(br.datasets.load("simulated-counts"), seed=1).save("fit.nc")
+    >>> br.load("fit.nc").model.name
+    'jelinski-moranda'
+    """
     record, data, groups = storage.read(path)
     name, classes = record["model"], record.get("classes")
     model = make_model(name, **record["settings"]) if name in models() else None

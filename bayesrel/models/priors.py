@@ -23,7 +23,11 @@ _FAMILIES: dict[str, type["Prior"]] = {}
 
 
 class Prior(ABC):
-    """To write your own, subclass this, and keep each argument of the constructor in an attribute of the same name."""
+    """The base of every prior.
+
+    To write your own, subclass this with `logpdf` and `sample`, and with `support` unless it is the positive numbers.
+    Keep each argument of the constructor in an attribute of the same name.
+    """
 
     def __init_subclass__(cls) -> None:
         cls._register()
@@ -57,13 +61,36 @@ class Prior(ABC):
 
     @abstractmethod
     def logpdf(self, x: np.ndarray) -> np.ndarray:
-        """The log density at points inside the support."""
+        """The log density at points inside the support.
+
+        Parameters
+        ----------
+        x : ndarray
+            The points.
+        """
 
     @abstractmethod
-    def sample(self, rng: np.random.Generator, size: int | tuple[int, ...] | None = None) -> Any: ...
+    def sample(self, rng: np.random.Generator, size: int | tuple[int, ...] | None = None) -> Any:
+        """Random draws from the prior.
+
+        Parameters
+        ----------
+        rng : numpy.random.Generator
+            The source of randomness.
+        size : int or tuple of int, optional
+            The shape of the result. Without it, there is one number.
+        """
 
     def to_pymc(self, name: str, **options: Any) -> Any:
-        """Add this prior to the current PyMC model."""
+        """Add this prior to the current PyMC model.
+
+        Parameters
+        ----------
+        name : str
+            The name of the variable.
+        **options
+            For PyMC's distribution, such as `dims`.
+        """
         pm = compat.pymc()
         if registry.is_built_in(type(self)) and hasattr(pm, type(self).__name__):
             return getattr(pm, type(self).__name__)(name, *vars(self).values(), **options)
@@ -74,6 +101,16 @@ class Prior(ABC):
 
 @dataclass(frozen=True)
 class Uniform(Prior):
+    """Every value between the bounds is equally likely.
+
+    Parameters
+    ----------
+    lower : float, default 0.0
+        The smallest value.
+    upper : float, default 1.0
+        The largest value.
+    """
+
     lower: float = 0.0
     upper: float = 1.0
 
@@ -94,7 +131,15 @@ class Uniform(Prior):
 
 @dataclass(frozen=True)
 class LogitUniform(Uniform):
-    """A probability whose logit is uniform between the bounds."""
+    """A probability whose logit is uniform between the bounds.
+
+    Parameters
+    ----------
+    lower : float, default -20.0
+        The smallest logit.
+    upper : float, default 20.0
+        The largest logit.
+    """
 
     lower: float = -20.0
     upper: float = 20.0
@@ -117,7 +162,15 @@ class LogitUniform(Uniform):
 
 @dataclass(frozen=True)
 class LogUniform(Uniform):
-    """A positive number between the bounds whose logarithm is uniform."""
+    """A positive number between the bounds whose logarithm is uniform.
+
+    Parameters
+    ----------
+    lower : float, default 0.0
+        The smallest value itself, not its logarithm. It must be given, and be above 0.
+    upper : float, default 1.0
+        The largest value.
+    """
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -138,6 +191,16 @@ class LogUniform(Uniform):
 
 @dataclass(frozen=True)
 class Beta(Prior):
+    """A probability, with mean alpha / (alpha + beta).
+
+    Parameters
+    ----------
+    alpha : float
+        Above 0. It draws the prior towards 1.
+    beta : float
+        Above 0. It draws the prior towards 0.
+    """
+
     alpha: float
     beta: float
 
@@ -159,6 +222,23 @@ class Beta(Prior):
 
 @dataclass(frozen=True)
 class Gamma(Prior):
+    """A positive number, with mean shape / rate.
+
+    Parameters
+    ----------
+    shape : float
+        Above 0. The larger it is, the less the values vary about their mean.
+    rate : float
+        Above 0. It is one over SciPy's `scale`.
+
+    Examples
+    --------
+    >>> import bayesrel as br
+    >>> model = br.SizeBiased().with_priors(size=br.priors.Gamma(shape=1, rate=0.02))
+    >>> model.priors["size"].rate
+    0.02
+    """
+
     shape: float
     rate: float
 
@@ -176,6 +256,16 @@ class Gamma(Prior):
 
 @dataclass(frozen=True)
 class Normal(Prior):
+    """A number of either sign, with a bell-shaped density.
+
+    Parameters
+    ----------
+    mu : float
+        The mean.
+    sigma : float
+        The standard deviation.
+    """
+
     mu: float
     sigma: float
 
@@ -196,6 +286,16 @@ class Normal(Prior):
 
 @dataclass(frozen=True)
 class LogNormal(Normal):
+    """A positive number whose logarithm is normal.
+
+    Parameters
+    ----------
+    mu : float
+        The mean of the logarithm.
+    sigma : float
+        The standard deviation of the logarithm.
+    """
+
     @property
     def support(self) -> tuple[float, float]:
         return 0.0, np.inf
@@ -209,6 +309,14 @@ class LogNormal(Normal):
 
 @dataclass(frozen=True)
 class Poisson(Prior):
+    """A whole number, such as the number of bugs.
+
+    Parameters
+    ----------
+    mean : float
+        Its mean, which is also its variance.
+    """
+
     mean: float
 
     def __post_init__(self) -> None:

@@ -63,7 +63,28 @@ def calibrate(
     seed: int | None = None,
     **design: Any,
 ) -> Calibration:
-    """Check an engine against its own model. `design` goes to the simulator, such as `inputs=[500, 500]`."""
+    """Check an engine against its own model, by simulation-based calibration.
+
+    Parameters
+    ----------
+    model : Model
+        One that can simulate data from its priors.
+    simulations : int, default 200
+        How many data sets to simulate and fit; at least 10.
+    engine : str, optional
+        The engine to check; by default the model's first.
+    draws : int, default 400
+        The posterior draws of each fit.
+    seed : int, optional
+        Makes the result repeatable.
+    **design
+        For the simulator, such as `inputs=[500, 500]` for a log, or `end` and `intervals` for a curve.
+
+    Returns
+    -------
+    Calibration
+        With `ranks`, `summary()` and `passed`.
+    """
     seed = choose_seed(seed)
     rows, refusals = [], []
     for number in range(check_whole("simulations", simulations, 10)):

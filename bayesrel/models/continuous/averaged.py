@@ -27,9 +27,28 @@ _UNSTEADINESS = {0.1: 0.4, 0.3: 0.4, 0.6: 0.2}
 class SizeBiasedAveraged(SizeBiasedContinuous):
     """Continuous rates, with bugs that may be out of reach, new ground, bursts and drift. The log weighs them all.
 
-    uneven: the prior chance that some bugs are out of reach in each phase, or lie on ground that opens late.
-    drift: the least standard deviation of the log of the factor by which the future differs from the past.
-    priors: as for `SizeBiasedContinuous`. That on the shape is cut to −0.95 to 1, and a twentieth of it is flat.
+    This is the model that `analyse` uses for a test log.
+
+    Parameters
+    ----------
+    uneven : float, default 0.25
+        The prior chance that some bugs are out of reach in each phase, or lie on ground that opens late.
+    drift : float, default 0.25
+        The least standard deviation of the log of the factor by which the future differs from the past.
+    recurrence : str, default "first"
+        For a bug seen in several phases, "first" uses its first phase and its hits there; "last" moves all its hits to
+        its last phase, as Dey and Chakraborty did.
+    found_by_inspection : int, default 0
+        Bugs found without running tests. They add to the totals and not to the likelihood.
+    priors : mapping, optional
+        As for `SizeBiasedContinuous`. That on the shape is cut to −0.95 to 1, and a twentieth of it is flat.
+
+    Examples
+    --------
+    >>> import bayesrel as br
+    >>> fit = br.SizeBiasedAveraged().fit(br.datasets.load("simulated-log"), draws=400, seed=1)
+    >>> fit.new_bugs(further_inputs=10_000).dims
+    ('chain', 'draw')
     """
 
     name = "size-biased-averaged"

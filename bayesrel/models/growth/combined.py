@@ -98,7 +98,18 @@ class CombinedCurves(GrowthCurve):
     """Five curves, weighted by how well each predicted every stretch of the data from those before it.
 
     The data are pooled into at most 16 counts, each negative binomial with variance (1 + excess) × its mean.
-    priors: `excess`. The curves keep their default priors.
+
+    Parameters
+    ----------
+    priors : mapping, optional
+        A replacement for the prior `excess`. The curves keep their default priors.
+
+    Examples
+    --------
+    >>> import bayesrel as br
+    >>> fit = br.CombinedCurves().fit(br.datasets.load("simulated-counts"), draws=400, seed=1)
+    >>> list(fit.outlook.weights)
+    ['goel-okumoto', 'gamma', 'weibull', 'log-logistic', 'pareto']
     """
 
     name = "combined-curves"

@@ -51,7 +51,15 @@ def _per_unit_of_effort(name: str, value: Any, data: FailureCounts) -> Any:
 
 
 class CovariateGeometric(GrowthCurve):
-    """A bug is found in interval i with probability 1 − (1 − b)^exp(β · x_i). `covariates` names the columns x."""
+    """A bug is found in interval i with probability 1 − (1 − b)^exp(β · x_i), for counts with columns of effort.
+
+    Parameters
+    ----------
+    covariates : list of str, optional
+        The columns x, from the data's `covariate_names`.
+    priors : mapping, optional
+        Replacements by name. Each applies to a scaled value with no unit of time; see docs/growth.md.
+    """
 
     name = "covariate-geometric"
     data_types = (FailureCounts,)
@@ -76,7 +84,17 @@ class CovariateGeometric(GrowthCurve):
         return _Effort(data, self.covariates)
 
     def simulate(self, *, seed: int | None = None, effort: Any = None, **truth: Any) -> FailureCounts:
-        """Counts for `effort`, a table with one row an interval and one column a covariate."""
+        """Counts made by this model for a given effort.
+
+        Parameters
+        ----------
+        seed : int, optional
+            Makes the result repeatable.
+        effort : table of float, optional
+            One row an interval and one column a covariate.
+        **truth
+            The true value of every parameter, by name.
+        """
         if set(truth) != set(self.kinds) or np.ndim(effort) != 2:
             raise InputError(f"To simulate {self.name}, give the table effort and exactly: {', '.join(self.kinds)}.")
         check_positive("a", truth["a"])

@@ -15,10 +15,20 @@ CURVES: dict[str, type["Curve"]] = {}
 
 
 class Curve(ABC):
-    """Subclass this with a `name`, and the curve can be fitted, compared and saved like any other.
+    """The shape of a growth curve. Subclass this with a `name`, and it can be fitted, compared and saved like any
+    other.
 
-    parameters: the kind of each parameter but the scale `a`. The methods get them by name in `p`.
-    finite: whether shape(t) tends to 1, so that `a` is the expected number of bugs.
+    Write `shape` and `log_slope`. Each gets `xp`, which stands for NumPy or PyMC, the times `t`, and the parameters by
+    name in `p`. docs/growth.md has an example.
+
+    Attributes
+    ----------
+    name : str
+        What commands and saved fits call it.
+    parameters : dict
+        The kind of each parameter but the scale `a`, such as `growth.RATE`.
+    finite : bool
+        Whether shape(t) tends to 1, so that `a` is the expected number of bugs.
     """
 
     name: str

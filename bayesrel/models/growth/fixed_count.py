@@ -27,10 +27,17 @@ _EXPONENTIAL = ("goel-okumoto", "yamada-ohba-osaki")  # with these, the model is
 
 
 class FixedCount(GrowthModel):
-    """`law` is a curve with a limit, such as "weibull", or a `Curve` class. Its shape is the distribution function.
+    """A fixed number of bugs, each found after an independent time with the same law.
 
-    max_bugs: N is uniform up to this; by default ten times the failures found, and at least 1,000.
-    priors: the curve's; and `N`, whose default Uniform(0, 1) is for N / max_bugs, or a Poisson.
+    Parameters
+    ----------
+    law : str or Curve class
+        A curve with a limit, such as "weibull". Its shape is the distribution function of that time.
+    max_bugs : int, optional
+        The number of bugs, N, is uniform up to this; by default ten times the failures found, and at least 1,000.
+    priors : mapping, optional
+        Replacements for the curve's priors, and for `N`, whose default Uniform(0, 1) is for N / max_bugs. That of `N`
+        may also be a Poisson.
     """
 
     law: Any

@@ -110,7 +110,13 @@ class GapModel(GrowthModel):
 
 
 class SchickWolverton(GapModel):
-    """Gap i has hazard beta (N − i + 1) x. N is treated as continuous."""
+    """Gap i has hazard beta (N − i + 1) x. N is treated as continuous.
+
+    Parameters
+    ----------
+    priors : mapping, optional
+        Replacements by name. Each applies to a scaled value with no unit of time; see docs/growth.md.
+    """
 
     name = "schick-wolverton"
 
@@ -147,7 +153,13 @@ class SchickWolverton(GapModel):
 
 
 class MorandaGeometric(GapModel):
-    """Gap i is exponential with rate D k^(i − 1). The scaled k is the factor over all the failures found."""
+    """Gap i is exponential with rate D k^(i − 1). The scaled k is the factor over all the failures found.
+
+    Parameters
+    ----------
+    priors : mapping, optional
+        Replacements by name. Each applies to a scaled value with no unit of time; see docs/growth.md.
+    """
 
     name = "moranda-geometric"
     finite = False
@@ -171,7 +183,13 @@ class MorandaGeometric(GapModel):
 
 
 class LittlewoodVerrallLinear(GapModel):
-    """Gap i is Pareto with shape sigma and scale beta0 + beta1 i."""
+    """Gap i is Pareto with shape sigma and scale beta0 + beta1 i.
+
+    Parameters
+    ----------
+    priors : mapping, optional
+        Replacements by name. Each applies to a scaled value with no unit of time; see docs/growth.md.
+    """
 
     name = "littlewood-verrall-linear"
     finite = False
@@ -203,7 +221,13 @@ class LittlewoodVerrallLinear(GapModel):
 
 
 class LittlewoodVerrallQuadratic(LittlewoodVerrallLinear):
-    """The same with scale beta0 + beta1 i²."""
+    """Gap i is Pareto with shape sigma and scale beta0 + beta1 i².
+
+    Parameters
+    ----------
+    priors : mapping, optional
+        Replacements by name. Each applies to a scaled value with no unit of time; see docs/growth.md.
+    """
 
     name = "littlewood-verrall-quadratic"
     power = 2

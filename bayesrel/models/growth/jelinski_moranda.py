@@ -19,10 +19,23 @@ from bayesrel.models.quadrature import Grid
 
 
 class JelinskiMoranda(FixedCount):
-    """Each bug is found after an exponential time with rate beta.
+    """A fixed number of bugs, each found after an exponential time with rate beta.
 
-    max_bugs: N is uniform up to this; by default ten times the failures found, and at least 1,000.
-    priors: `beta`, for beta × the time tested; `N`, whose default Uniform(0, 1) is for N / max_bugs, or a Poisson.
+    Parameters
+    ----------
+    max_bugs : int, optional
+        The number of bugs, N, is uniform up to this; by default ten times the failures found, and at least 1,000.
+    priors : mapping, optional
+        Replacements for `beta`, whose prior is for beta × the time tested, and for `N`, whose default Uniform(0, 1) is
+        for N / max_bugs. That of `N` may also be a Poisson.
+
+    Examples
+    --------
+    >>> import bayesrel as br
+    >>> counts = br.FailureCounts([20, 14, 9, 7, 4, 3], ends=[1, 2, 3, 4, 5, 6])
+    >>> fit = br.JelinskiMoranda().fit(counts, seed=1)
+    >>> sorted(fit.parameters())
+    ['N', 'beta']
     """
 
     name = "jelinski-moranda"
@@ -42,7 +55,17 @@ class JelinskiMoranda(FixedCount):
         return self.law.log_survival(t, self._of_law(p))
 
     def given(self, bugs: int, rate: float, found: int = 0) -> KnownFit:
-        """Known parameters, with `found` bugs already removed, to question like a fit."""
+        """Known parameters, to question like a fit.
+
+        Parameters
+        ----------
+        bugs : int
+            The bugs in all, found or not.
+        rate : float
+            The rate at which each bug is found.
+        found : int, default 0
+            How many of them are already removed.
+        """
         known = {"N": check_whole("bugs", bugs, check_whole("found", found)), "beta": check_positive("rate", rate)}
         # The law has no memory, so the time already tested serves only as a scale for searches.
         return KnownFit(

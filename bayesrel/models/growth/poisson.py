@@ -34,7 +34,24 @@ def log_detections(xp: Ops, curve: Any, p: Values, data: Failures) -> Array:
 
 
 class GrowthCurve(GrowthModel):
-    """A Poisson process with mean a × shape(t). `curve` is a name, such as "goel-okumoto", or a `Curve` class."""
+    """A Poisson process of failures with mean a × shape(t), for failure times or counts.
+
+    Parameters
+    ----------
+    curve : str or Curve class, default "goel-okumoto"
+        A name, such as "weibull", "musa-okumoto" or "gompertz", or your own subclass of `growth.Curve`. `bayesrel list
+        models` shows the names.
+    priors : mapping, optional
+        Replacements by name. Each applies to a scaled value with no unit of time; see docs/growth.md.
+
+    Examples
+    --------
+    >>> import bayesrel as br
+    >>> counts = br.FailureCounts([20, 14, 9, 7, 4, 3], ends=[1, 2, 3, 4, 5, 6])
+    >>> fit = br.GrowthCurve("goel-okumoto").fit(counts, method="mle")
+    >>> round(fit.parameters()["a"]["estimate"])
+    63
+    """
 
     def __init__(self, curve: str | type[Curve] = "goel-okumoto", *, priors: Mapping[str, Any] | None = None) -> None:
         self.curve = curve_named(curve)

@@ -31,7 +31,24 @@ class Trend:
 
 
 def laplace(data: Failures) -> Trend:
-    """Laplace's test. Counts sit at the middles of their intervals, which may be unequal."""
+    """Laplace's test. Counts sit at the middles of their intervals, which may be unequal.
+
+    Parameters
+    ----------
+    data : FailureTimes or FailureCounts
+        The history.
+
+    Returns
+    -------
+    Trend
+        Its `statistic` is negative when reliability grows. It also has `p_value` and `shows_growth`.
+
+    Examples
+    --------
+    >>> import bayesrel as br
+    >>> br.growth.laplace(br.FailureCounts([20, 14, 9, 7, 4, 3], ends=[1, 2, 3, 4, 5, 6])).shows_growth
+    True
+    """
     if isinstance(data, FailureTimes):
         # When testing stopped at a failure, that failure's time says nothing.
         stopped = data.bugs_found > 0 and data.times[-1] == data.exposure
@@ -121,7 +138,13 @@ def _log_linear(bins: FailureCounts) -> tuple[float, np.ndarray, np.ndarray]:
 
 
 def running_mean(data: Failures) -> np.ndarray:
-    """The mean time between failures so far, at each failure or interval end. It rises when reliability grows."""
+    """The mean time between failures so far, at each failure or interval end. It rises when reliability grows.
+
+    Parameters
+    ----------
+    data : FailureTimes or FailureCounts
+        The history.
+    """
     times, found = data.cumulative()
     rows = slice(-1) if isinstance(data, FailureTimes) else slice(None)
     return np.divide(times, found, out=np.full(len(times), np.inf), where=found > 0)[rows]

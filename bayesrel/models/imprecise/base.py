@@ -60,6 +60,13 @@ class ImpreciseModel(Model):
         return [from_warnings(fit, "informative", ("vacuous",), fine)]
 
     def build(self, data: Any) -> Any:
+        """Refuses, since a model without a single prior has no PyMC model.
+
+        Parameters
+        ----------
+        data : Data
+            Not used.
+        """
         raise InputError(f"{self.name} has no single prior, so it has no PyMC model. Use its fit instead.")
 
     def simulate_from_prior(self, rng: np.random.Generator, **design: Any) -> tuple[dict[str, float], Any]:

@@ -153,18 +153,43 @@ class BoundsFit(PointFit):
     """Bounds on the next run length, or on the failures in the next `horizon` (the length of the last period)."""
 
     def cdf(self, values: ArrayLike, horizon: Length | None = None) -> pd.DataFrame:
-        """The lower and upper chance that the next observation is at most each value."""
+        """The lower and upper chance that the next observation is at most each value.
+
+        Parameters
+        ----------
+        values : int or list of int
+            Numbers of runs, or of failures.
+        horizon : float, str or Timedelta, optional
+            For counts: the length of the next period. By default it is that of the last.
+        """
         k = np.floor(frozen_array("values", np.atleast_1d(values), whole=False))
         lower, upper = self._cdf(k, horizon)
         return pd.DataFrame({"lower": lower, "upper": upper}, pd.Index(k.astype(np.int64), name="value"))
 
     def mean(self, horizon: Length | None = None) -> Bounds:
+        """The lower and upper mean of the next observation.
+
+        Parameters
+        ----------
+        horizon : float, str or Timedelta, optional
+            For counts: the length of the next period. By default it is that of the last.
+        """
         if self.vacuous:
             return Bounds(self.model.least, np.inf)
         with np.errstate(all="ignore"):
             return Bounds(*(float(law.mean[-1]) for law in self._laws(horizon)[::-1]))
 
     def quantile(self, probability: float, horizon: Length | None = None) -> Bounds:
+        """The lower and upper quantile of the next observation.
+
+        Parameters
+        ----------
+        probability : float
+            Which quantile, such as 0.5 for the median.
+        horizon : float, str or Timedelta, optional
+            For counts: the length of the next period. By default it is that of the last.
+        """
+
         def first(side: int) -> float:
             found = first_whole_number(lambda k: self._cdf(np.array([k]), horizon)[side][0] >= probability, 8, 10**15)
             return np.inf if found is None else found
@@ -173,7 +198,13 @@ class BoundsFit(PointFit):
         return Bounds(first(1), first(0))
 
     def reliability(self, mission: Length) -> Bounds:
-        """The lower and upper chance of no failure in a mission of so many runs, or so much time."""
+        """The lower and upper chance of no failure in a mission of so many runs, or so much time.
+
+        Parameters
+        ----------
+        mission : float, str or Timedelta
+            The length of use that must pass without a failure, in the data's unit or such as "90d".
+        """
         return self.model.survival(self, checked_length("mission", mission, self.data))
 
     def surprises(self) -> np.ndarray:

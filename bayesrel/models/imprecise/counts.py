@@ -42,11 +42,31 @@ class _NegativeBinomial(Law):
 
 
 class ImpreciseCurve(BoundsModel):
-    """`curve` is a name, such as "goel-okumoto", or a `Curve` class, whose shape is τ.
+    """Bounds on the next count of failures, over every prior Gamma(α, β) with α ≤ s1 and β ≤ s2.
 
-    s1, s2: the caution, as hidden failures and as hidden exposure. The priors are Gamma(α, β) with α ≤ s1 and β ≤ s2.
-    unscaled: use τ as it is. By default it is 1 at the end of the first period, which s2 is then measured in;
-        unscaled, the likelihood runs to b = 0, where the bounds are vacuous.
+    Parameters
+    ----------
+    curve : str or Curve class, default "goel-okumoto"
+        A name, such as "musa-okumoto", or a subclass of `growth.Curve`. Its shape is τ.
+    s1 : float, default 1.0
+        The caution, as hidden failures.
+    s2 : float, default 1.0
+        The caution, as hidden exposure.
+    unscaled : bool, default False
+        Use τ as it is. By default it is 1 at the end of the first period, which s2 is then measured in. Unscaled, the
+        likelihood runs to b = 0, where the bounds are vacuous.
+    likelihood : str, default "product"
+        "product" takes the observations as independent; "minimum" assumes nothing about that.
+    fixed : mapping, optional
+        A value for every parameter, which is then not estimated.
+
+    Examples
+    --------
+    >>> import bayesrel as br
+    >>> fit = br.ImpreciseCurve().fit(br.FailureCounts([20, 14, 9, 7, 4, 3], ends=[1, 2, 3, 4, 5, 6]))
+    >>> lower, upper = fit.mean()
+    >>> 0 < lower < upper
+    True
     """
 
     data_types = (FailureCounts,)
@@ -102,7 +122,19 @@ class ImpreciseCurve(BoundsModel):
             return float(self.precise.expected_new(optimum, data, np.array([horizon]))[0, 0])
 
     def simulate(self, *, end: float = 1.0, intervals: int = 10, seed: int | None = None, **truth: Any) -> Any:
-        """Counts from the precise curve. Give `a` and the other parameters by name."""
+        """Counts from the precise curve.
+
+        Parameters
+        ----------
+        end : float, default 1.0
+            When testing ends.
+        intervals : int, default 10
+            The number of equal intervals.
+        seed : int, optional
+            Makes the result repeatable.
+        **truth
+            The true value of `a` and of the curve's other parameters, by name.
+        """
         return self.precise.simulate(end=end, intervals=intervals, seed=seed, **truth)
 
 

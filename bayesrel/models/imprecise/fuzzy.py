@@ -17,7 +17,12 @@ _LOG_RATIO, _ALPHA = 6.0, 8.0
 class CaiFuzzy(ImpreciseModel):
     """Gap i has membership exp(−((x − a_i) / width)²), with a_i = (A + B i)^(−alpha) + C.
 
-    The fit makes the smallest membership as large as it can be. width: by default the gaps' standard deviation.
+    The fit makes the smallest membership as large as it can be. It gives possibilities, not probabilities.
+
+    Parameters
+    ----------
+    width : float, optional
+        How vague each gap is, in the data's unit. By default it is the gaps' standard deviation.
     """
 
     name = "cai-fuzzy"
@@ -33,6 +38,15 @@ class CaiFuzzy(ImpreciseModel):
         return FuzzyFit
 
     def simulate(self, *, seed: int | None = None, **truth: Any) -> Any:
+        """Refuses, since a fuzzy model has no probabilities to draw from.
+
+        Parameters
+        ----------
+        seed : int, optional
+            Not used.
+        **truth
+            Not used.
+        """
         raise InputError(f"{self.name} has no probabilities, so it cannot be simulated from. Choose another model.")
 
     def reported(self, p: dict[str, float]) -> dict[str, float]:
@@ -97,14 +111,32 @@ class FuzzyFit(PointFit):
         return None if self.vacuous else self.values["next"]
 
     def membership(self, lengths: Lengths) -> np.ndarray:
-        """How possible each length of the next gap is."""
+        """How possible each length of the next gap is.
+
+        Parameters
+        ----------
+        lengths : float, str, Timedelta or a list of them
+            Lengths of the gap, in the data's unit or such as "90d".
+        """
         x, p = checked_lengths("lengths", lengths, self.data), self.values
         return np.ones(len(x)) if self.vacuous else np.exp(-(np.minimum(np.abs(x - p["next"]) / p["width"], 30) ** 2))
 
     def possibility(self, time: Length) -> float:
-        """Possibilistic reliability: the largest membership of a gap of at least `time`."""
+        """Possibilistic reliability: the largest membership of a gap of at least `time`.
+
+        Parameters
+        ----------
+        time : float, str or Timedelta
+            The time without a failure since the last, in the data's unit or such as "90d".
+        """
         return float(self.membership(max(checked_length("time", time, self.data, or_zero=True), self.next_gap or 0))[0])
 
     def necessity(self, time: Length) -> float:
-        """One minus the possibility of a shorter gap."""
+        """One minus the possibility of a shorter gap.
+
+        Parameters
+        ----------
+        time : float, str or Timedelta
+            The time without a failure since the last, in the data's unit or such as "90d".
+        """
         return 1 - float(self.membership(min(checked_length("time", time, self.data), self.next_gap or 0))[0])

@@ -35,7 +35,25 @@ class _BetaGeometric(Law):
 
 
 class ImpreciseGeometric(BoundsModel):
-    """Bounds over every prior Beta(s γ, s (1 − γ)). s, the caution, is the number of runs that a prior is worth."""
+    """Bounds on the runs until the next failure, over every prior Beta(s γ, s (1 − γ)).
+
+    Parameters
+    ----------
+    s : float, default 1.0
+        The caution: the number of runs that a prior is worth. A larger one gives wider bounds.
+    likelihood : str, default "product"
+        "product" takes the observations as independent; "minimum" assumes nothing about that.
+    fixed : mapping, optional
+        A value for every parameter, which is then not estimated.
+
+    Examples
+    --------
+    >>> import bayesrel as br
+    >>> fit = br.ImpreciseGeometric().fit(br.RunCounts([3, 8, 6, 20, 31, 45]))
+    >>> lower, upper = fit.reliability(10)
+    >>> 0 < lower < upper < 1
+    True
+    """
 
     name = "imprecise-geometric"
     data_types = (RunCounts,)
@@ -72,7 +90,17 @@ class ImpreciseGeometric(BoundsModel):
         return BetaGeometric(self.s, likelihood=self.likelihood, fixed=self.fixed).fit(data).mean().upper
 
     def simulate(self, *, phi: float = 5.0, failures: int = 10, seed: int | None = None) -> RunCounts:  # type: ignore[override]
-        """Runs by the middle prior of the set."""
+        """Runs by the middle prior of the set.
+
+        Parameters
+        ----------
+        phi : float, default 5.0
+            The growth of reliability with each repair.
+        failures : int, default 10
+            How many failures to simulate.
+        seed : int, optional
+            Makes the result repeatable.
+        """
         rng, runs, share = np.random.default_rng(choose_seed(seed)), list[int](), np.mean(self._shares)
         passed = self.s * (1 - share)
         for failed in range(check_whole("failures", failures, 1, 10**5)):
@@ -83,7 +111,19 @@ class ImpreciseGeometric(BoundsModel):
 
 
 class BetaGeometric(ImpreciseGeometric):
-    """The precise model, with the one prior Beta(s gamma, s (1 − gamma)). Its bounds coincide."""
+    """The precise model, with the one prior Beta(s gamma, s (1 − gamma)). Its bounds coincide.
+
+    Parameters
+    ----------
+    s : float, default 1.0
+        The number of runs that the prior is worth.
+    gamma : float, default 0.5
+        The prior mean of the chance that a run fails.
+    likelihood : str, default "product"
+        "product" takes the observations as independent; "minimum" assumes nothing about that.
+    fixed : mapping, optional
+        A value for every parameter, which is then not estimated.
+    """
 
     name = "beta-geometric"
 

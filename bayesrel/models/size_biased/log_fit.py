@@ -22,15 +22,7 @@ EPSILON = 100.0
 
 
 class LogFit(Fit, ABC):
-    """B is the total size of the bugs that are left.
-
-    Arguments that its methods share:
-
-    future_inputs: inputs in each future phase (by default the mean so far), or a list with one number a phase.
-    epsilon: the remaining size that is acceptable (100); or instead
-    max_failure_probability: the acceptable chance that one input fails.
-    replicate: simulate the observed phases afresh, as the authors did, rather than condition on what they found.
-    """
+    """A fit to a test log. B is the total size of the bugs that are left, and B_j is that after phase j."""
 
     _theta: Any  # −log(1 − r), by draw or as one number
     _found_sizes: Any  # by draw and bug
@@ -72,18 +64,43 @@ class LogFit(Fit, ABC):
     ) -> xr.DataArray: ...
 
     def bugs_left(self, level: float = 0.95) -> dict[str, float]:
-        """The interval of `remaining_bugs`."""
+        """The interval of `remaining_bugs`.
+
+        Parameters
+        ----------
+        level : float, default 0.95
+            The probability that an interval covers.
+        """
         return interval(self.remaining_bugs(), level)
 
     def found_size(
         self, future_inputs: Plan = None, *, future_phases: int | None = None, replicate: bool = False
     ) -> xr.DataArray:
-        """A_j, the total size of the bugs found by each phase, over the same axes as `remaining_size`."""
+        """A_j, the total size of the bugs found by each phase, over the same axes as `remaining_size`.
+
+        Parameters
+        ----------
+        future_inputs : int or list of int, optional
+            The inputs in each future phase (by default the mean so far), or a list with one number a phase.
+        future_phases : int, optional
+            How many future phases there are, where `future_inputs` is one number. By default there are 50.
+        replicate : bool, default False
+            Simulate the observed phases afresh, as Dey and Chakraborty did, rather than condition on what they found.
+            Only the paper's models can.
+        """
         left = self.remaining_size(future_inputs, future_phases=future_phases, replicate=replicate)
         return (as_draws(self._size_found) + self.posterior["B"] - left).rename("found_size")
 
     def reliability_by_threshold(self, epsilons: ArrayLike, further_inputs: ArrayLike) -> xr.DataArray:
-        """P(B ≤ ε) over each ε and each number of further inputs."""
+        """P(B ≤ ε) over each ε and each number of further inputs.
+
+        Parameters
+        ----------
+        epsilons : list of float
+            The acceptable remaining sizes.
+        further_inputs : list of int
+            The numbers of inputs still to be run.
+        """
         sizes = frozen_array("epsilons", np.atleast_1d(epsilons), whole=False)
         further = frozen_array("further_inputs", np.atleast_1d(further_inputs), whole=True)
         chances = [[self.reliability(size, further_inputs=count) for count in further] for size in sizes]
@@ -98,7 +115,22 @@ class LogFit(Fit, ABC):
         future_phases: int | None = None,
         replicate: bool = False,
     ) -> xr.DataArray:
-        """P(B_j ≤ ε) for the observed phases and the plan."""
+        """P(B_j ≤ ε) for the observed phases and the plan.
+
+        Parameters
+        ----------
+        epsilon : float, optional
+            The remaining size that is acceptable; 100 if no goal is given.
+        future_inputs : int or list of int, optional
+            The inputs in each future phase (by default the mean so far), or a list with one number a phase.
+        max_failure_probability : float, optional
+            Instead of `epsilon`: the acceptable chance that one input fails.
+        future_phases : int, optional
+            How many future phases there are, where `future_inputs` is one number. By default there are 50.
+        replicate : bool, default False
+            Simulate the observed phases afresh, as Dey and Chakraborty did, rather than condition on what they found.
+            Only the paper's models can.
+        """
         plan = self._plan(future_inputs, future_phases)
         thresholds = thresholds_of(np.atleast_1d(self._theta), epsilon, max_failure_probability)[:, None]
         computed = self._computed and not replicate
@@ -114,7 +146,15 @@ class LogFit(Fit, ABC):
         return xr.DataArray(values, {"phase": np.arange(1, len(values) + 1)}, name="reliability")
 
     def inputs_until(self, phase: int, future_inputs: Plan = None) -> int:
-        """The further inputs that a plan runs by the end of a phase, counted from the first observed."""
+        """The further inputs that a plan runs by the end of a phase, counted from the first observed.
+
+        Parameters
+        ----------
+        phase : int
+            The last phase to run.
+        future_inputs : int or list of int, optional
+            The inputs in each future phase (by default the mean so far), or a list with one number a phase.
+        """
         plan, phases = self._plan(future_inputs, None), max(phase - len(self._evidence.inputs), 0)
         return int(plan[:phases].sum()) if np.ndim(future_inputs) else int(plan[0]) * phases  # type: ignore[arg-type]
 
@@ -129,7 +169,31 @@ class LogFit(Fit, ABC):
     ) -> int | None:
         """The first phase, counted from the first observed, whose reliability reaches the target.
 
-        None if the plan ends before that.
+        Parameters
+        ----------
+        epsilon : float, optional
+            The remaining size that is acceptable; 100 if no goal is given.
+        future_inputs : int or list of int, optional
+            The inputs in each future phase (by default the mean so far), or a list with one number a phase.
+        max_failure_probability : float, optional
+            Instead of `epsilon`: the acceptable chance that one input fails.
+        target : float, default 0.95
+            The reliability to reach.
+        replicate : bool, default False
+            Simulate the observed phases afresh, as Dey and Chakraborty did, rather than condition on what they found.
+            Only the paper's models can.
+
+        Returns
+        -------
+        int or None
+            None if the plan ends before that.
+
+        Examples
+        --------
+        >>> import bayesrel as br
+        >>> fit = br.SizeBiased(max_bugs=400).fit(br.datasets.load("simulated-log"), seed=1)
+        >>> fit.stopping_phase(epsilon=100, future_inputs=6000) < fit.stopping_phase(epsilon=100, future_inputs=2000)
+        True
         """
         check_probability("target", target)
         if replicate or not self._computed:
@@ -145,7 +209,15 @@ class LogFit(Fit, ABC):
         return int(phase) if np.isfinite(phase) else None
 
     def new_bugs(self, further_inputs: float, future_inputs: int | None = None) -> xr.DataArray:
-        """Predictive draws of the bugs found within further inputs, run in phases of `future_inputs`."""
+        """Predictive draws of the bugs found within further inputs, run in phases of `future_inputs`.
+
+        Parameters
+        ----------
+        further_inputs : int
+            The inputs to be run.
+        future_inputs : int, optional
+            The inputs in each future phase; by default the mean so far.
+        """
         further = check_positive("further_inputs", further_inputs)
         return as_draws(self.outlook.at_pace(future_inputs).new_bugs(further), "new_bugs")
 

@@ -7,7 +7,15 @@ from bayesrel.presentation.plots.style import GREEN, INK, RED, Axes, Figures
 
 
 def sequential_test(answer: Figures, *, ax: Axes = None) -> Axes:
-    """Failures against testing, between the lines that accept and reject, from `bayesrel.demonstrate`."""
+    """Failures against testing, between the lines that accept and reject, from `bayesrel.demonstrate`.
+
+    Parameters
+    ----------
+    answer : Answer
+        From `bayesrel.demonstrate` with `sequential`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default a new figure. The axes are returned.
+    """
     style.require("sequential" in getattr(answer, "facts", {}), "sequential_test", "a demonstration with sequential=")
     test, unit = answer.facts["sequential"], style.label(answer.facts["unit"], 30)
     lines, path, ax = test["lines"], test["path"], style.axes(ax, "Wald's sequential test", unit, "failures")

@@ -39,7 +39,23 @@ def _fan(ax: Axes, data: Any, further: Sequence[float], ends: np.ndarray, level:
 
 
 def growth_curve(fit: GrowthFit, horizon: float | None = None, *, ax: Axes = None) -> Axes:
-    """The failures so far, the fitted mean, and a forecast over `horizon` (a fifth of the time tested)."""
+    """The failures so far, the fitted mean, and a forecast.
+
+    Parameters
+    ----------
+    fit : Fit
+        A fit to failure times or counts.
+    horizon : float, str or Timedelta, optional
+        How far ahead to draw, in the data's unit or such as "90d"; by default a fifth of the time tested.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default a new figure. The axes are returned.
+
+    Examples
+    --------
+    >>> import bayesrel as br
+    >>> fit = br.GrowthCurve().fit(br.datasets.load("simulated-counts"), draws=400, seed=1)
+    >>> br.plots.growth_curve(fit).figure.savefig("growth.png")
+    """
     style.require(hasattr(fit, "mean_curve"), "growth_curve", "a fit to failure times or counts")
     data, horizon = fit.data, check_positive("horizon", fit.data.exposure / 5 if horizon is None else horizon)
     ax, times = _history(ax, data, f"Bugs found: {fit.model.name}"), np.linspace(0, data.exposure, 81)[1:]
@@ -57,7 +73,15 @@ def growth_curve(fit: GrowthFit, horizon: float | None = None, *, ax: Axes = Non
 
 
 def forecast(answer: Figures, *, ax: Axes = None) -> Axes:
-    """The bugs so far, and the band of `bayesrel.forecast`."""
+    """The bugs so far, and the band of `bayesrel.forecast`.
+
+    Parameters
+    ----------
+    answer : Answer
+        From `bayesrel.forecast`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default a new figure. The axes are returned.
+    """
     style.require("path" in getattr(answer, "facts", {}), "forecast", "the answer of bayesrel.forecast")
     ax, path = _history(ax, answer.tested, f"Forecast: {answer.facts['model']}"), answer.facts["path"]
     ends = np.array([[row["new_bugs"][end] for row in path] for end in ("lower", "median", "upper")])
@@ -69,7 +93,15 @@ def forecast(answer: Figures, *, ax: Axes = None) -> Axes:
 
 
 def trend(data: Failures, *, ax: Axes = None) -> Axes:
-    """Laplace's statistic as it stood at each moment. Below the band, the failure rate is falling."""
+    """Laplace's statistic as it stood at each moment. Below the band, the failure rate is falling.
+
+    Parameters
+    ----------
+    data : FailureTimes or FailureCounts
+        The history.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default a new figure. The axes are returned.
+    """
     style.require(isinstance(data, Failures), "trend", "failure times or counts")
     ax = style.axes(ax, "Has the failure rate fallen since the start?", style.label(data.unit, 40), "Laplace statistic")
     limit = -special.ndtri(0.05)
@@ -83,7 +115,19 @@ def trend(data: Failures, *, ax: Axes = None) -> Axes:
 
 
 def u_plot(fit: GrowthFit, u: np.ndarray | None = None, *, name: str | None = None, ax: Axes = None) -> Axes:
-    """Whether one-step forecasts came true as often as they said. `u` and `name` are those of a check."""
+    """Whether one-step forecasts came true as often as they said.
+
+    Parameters
+    ----------
+    fit : Fit
+        A fit to failure times or counts.
+    u : ndarray, optional
+        Each forecast's chance of at most what came, as a check has them. By default they are worked out.
+    name : str, optional
+        The name of the check that they come from.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default a new figure. The axes are returned.
+    """
     style.require(hasattr(fit, "mean_curve"), "u_plot", "a fit to failure times or counts")
     u = np.sort(prequential(fit) if u is None else u)
     style.require(len(u), "u_plot", "more data")
@@ -101,7 +145,15 @@ def u_plot(fit: GrowthFit, u: np.ndarray | None = None, *, name: str | None = No
 
 
 def backtest(answer: Figures, *, ax: Axes = None) -> Axes:
-    """Each forecaster's ranges at each cut of `bayesrel.backtest`, and what came."""
+    """Each forecaster's ranges at each cut of `bayesrel.backtest`, and what came.
+
+    Parameters
+    ----------
+    answer : Answer
+        From `bayesrel.backtest`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default a new figure. The axes are returned.
+    """
     style.require("forecasters" in getattr(answer, "facts", {}), "backtest", "the answer of bayesrel.backtest")
     rows = [row for row in answer.facts["forecasters"] if row["forecasts"]]
     ax = style.axes(ax, f"Did {stated(answer.facts['level'])} ranges hold?", "forecast made at", "new bugs")

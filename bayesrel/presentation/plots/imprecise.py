@@ -10,7 +10,17 @@ from bayesrel.presentation.plots.style import BLUE, INK, RED, SKY, Axes, Figures
 
 
 def bounds(fit: Any, horizon: float | None = None, *, ax: Axes = None) -> Axes:
-    """The next observation's lower and upper distribution functions; or a fuzzy fit's necessity and possibility."""
+    """The next observation's lower and upper distribution functions; or a fuzzy fit's necessity and possibility.
+
+    Parameters
+    ----------
+    fit : Fit
+        Of an imprecise or fuzzy model.
+    horizon : float, str or Timedelta, optional
+        For counts: the length of the next period. By default it is that of the last.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default a new figure. The axes are returned.
+    """
     style.require(hasattr(fit, "vacuous"), "bounds", "an imprecise or fuzzy fit")
     title = f"{'Vacuous bounds' if fit.vacuous else 'Bounds'}: {fit.model.name}"
     if hasattr(fit, "possibility"):
@@ -33,7 +43,17 @@ def bounds(fit: Any, horizon: float | None = None, *, ax: Axes = None) -> Axes:
 
 
 def one_step(answer: Figures, index: int = 0, *, ax: Axes = None) -> Axes:
-    """The bounds on each next mean and what came, for one model of an imprecise `bayesrel.backtest`."""
+    """The bounds on each next mean and what came, for one model of an imprecise `bayesrel.backtest`.
+
+    Parameters
+    ----------
+    answer : Answer
+        From `bayesrel.backtest` with imprecise models.
+    index : int, default 0
+        Which of its models, counted from 0.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default a new figure. The axes are returned.
+    """
     style.require("validation" in getattr(answer, "facts", {}), "one_step", "a backtest of an imprecise model")
     row = answer.facts["validation"][index]
     ax = style.axes(ax, f"One step ahead: {row['model']}", "step", "next observation")

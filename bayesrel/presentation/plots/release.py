@@ -11,7 +11,15 @@ from bayesrel.presentation.plots.style import BLUE, GREY, Axes, Figures
 
 
 def cost_curve(*answers: Figures, ax: Axes = None) -> Axes:
-    """Expected cost against the time of release, with the cheapest marked, for each answer of `bayesrel.release`."""
+    """Expected cost against the time of release, with the cheapest marked.
+
+    Parameters
+    ----------
+    *answers : Answer
+        From `bayesrel.release` with costs. Each gets a line.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default a new figure. The axes are returned.
+    """
     style.require(
         all("cost_curve" in getattr(item, "facts", {}) for item in answers), "cost_curve", "releases with costs"
     )
@@ -26,7 +34,15 @@ def cost_curve(*answers: Figures, ax: Axes = None) -> Axes:
 
 
 def optimal_time(sweep: xr.Dataset, *, ax: Axes = None) -> Axes:
-    """The cheapest time to release against the repair probability, from `ImperfectRepair.sweep`."""
+    """The cheapest time to release against the repair probability.
+
+    Parameters
+    ----------
+    sweep : xarray.Dataset
+        From `ImperfectRepair.sweep`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default a new figure. The axes are returned.
+    """
     style.require(isinstance(sweep, xr.Dataset) and "release_time" in sweep, "optimal_time", "an ImperfectRepair.sweep")
     ax = style.axes(ax, "The cheapest time to release", "chance that a repair works, p", "testing before release")
     for mission, look in zip(sweep["mission"].to_numpy(), style.lines(), strict=False):
@@ -36,7 +52,15 @@ def optimal_time(sweep: xr.Dataset, *, ax: Axes = None) -> Axes:
 
 
 def limiting_resource(answer: Figures, *, ax: Axes = None) -> Axes:
-    """Which resource sets the pace over the further testing of `bayesrel.release` with `resources`."""
+    """Which resource sets the pace over the further testing.
+
+    Parameters
+    ----------
+    answer : Answer
+        From `bayesrel.release` with `resources`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default a new figure. The axes are returned.
+    """
     style.require(
         getattr(answer, "facts", {}).get("limits"), "limiting_resource", "a release with resources and testing to do"
     )
@@ -50,9 +74,16 @@ def limiting_resource(answer: Figures, *, ax: Axes = None) -> Axes:
 
 
 def calendar_by_resource(answer: Figures, pace: bool = False, *, ax: Axes = None) -> Axes:
-    """The working hours that each resource needs, against testing time, from `bayesrel.release` with `resources`.
+    """The working hours that each resource needs, against testing time.
 
-    pace: instead, the hours for one more unit of testing. The highest curve is then the resource that sets the pace.
+    Parameters
+    ----------
+    answer : Answer
+        From `bayesrel.release` with `resources`.
+    pace : bool, default False
+        Draw instead the hours for one more unit of testing. The highest curve is then the resource that sets the pace.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default a new figure. The axes are returned.
     """
     style.require(
         getattr(answer, "facts", {}).get("limits"), "calendar_by_resource", "a release with resources and testing to do"
