@@ -2,11 +2,13 @@
 
 import json
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property
 from html import escape
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from bayesrel.files import PathLike, printable, strict, write_text
 from bayesrel.models.checks import Check
@@ -21,8 +23,30 @@ SCHEMA = 1
 WIDTH = 100
 
 
-class Answer:
-    """Prints as text and shows itself in a notebook. JSON keys can be read as `answer["key"]` or `answer.key`."""
+class Answer(Mapping[str, Any]):
+    """What a command found. It prints as text, and shows itself in a notebook.
+
+    It is a read-only mapping of the command's JSON keys: `answer["reliability"]`, or `answer.reliability`.
+
+    Attributes
+    ----------
+    frames : dict of DataFrame
+        The tables as unrounded numbers and dates, under fixed names such as "plans".
+    tables : dict of DataFrame
+        The tables as they are printed, under their titles.
+    sentences : list of str
+        The answer in words, the decision first.
+    warnings : list
+        Doubts that could change the answer, each with a `code` and a `message`.
+    fit : Fit or None
+        The fit behind the answer. Any command takes it in place of data.
+    draws : ndarray or None
+        For a forecast, draws of the new bugs within the horizon.
+    """
+
+    # A Mapping compares by contents and has no hash. An answer also holds a fit, so it is equal only to itself.
+    __eq__ = object.__eq__
+    __hash__ = object.__hash__
 
     def __init__(
         self, sections: Iterable[Section], fit: Any = None, tested: Any = None, draws: np.ndarray | None = None
@@ -37,11 +61,28 @@ class Answer:
         self.draws = draws  # of a forecast
         self.call: str | None = None  # what to type to get this answer again
 
+    @cached_property
+    def frames(self) -> dict[str, pd.DataFrame]:
+        """The tables as unrounded numbers and dates, under the fixed names that docs/api.md lists.
+
+        An interval is spread over columns such as `new_bugs_lower` and `new_bugs_median`. What is unknown is NaN or
+        NaT, and what is unbounded is infinite. A table that would have no rows is left out.
+        """
+        frames: dict[str, pd.DataFrame] = {}
+        for section in self._sections:
+            frames |= {name: frame for name, frame in section.frames().items() if not frame.empty}
+        return frames
+
+    @property
+    def _contents(self) -> dict[str, Any]:
+        return {"schema": SCHEMA, **self.facts, "summary": self.sentences, "warnings": self.warnings}
+
     def to_dict(self) -> dict[str, Any]:
         """Strict JSON values: what is infinite or unknown is None."""
-        return strict({"schema": SCHEMA, **self.facts, "summary": self.sentences, "warnings": self.warnings})
+        return strict(self._contents)
 
     def to_json(self) -> str:
+        """What the command prints with --json."""
         return json.dumps(self.to_dict(), indent=2, allow_nan=False)
 
     def to_markdown(self) -> str:
@@ -49,14 +90,25 @@ class Answer:
         return summary(Outline.of(self))
 
     def __getitem__(self, key: str) -> Any:
-        return self.to_dict()[key]
+        return strict(self._contents[key])
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._contents)
+
+    def __len__(self) -> int:
+        return len(self._contents)
+
+    def _ipython_key_completions_(self) -> list[str]:
+        return list(self)
 
     def __getattr__(self, key: str) -> Any:
+        # Through vars, since an answer that is being copied has no facts yet, and asking for them would recurse.
         if key not in vars(self).get("facts", {}):
             raise AttributeError(f"This answer has no {key!r}.")
         return self[key]
 
     def text(self) -> str:
+        """What the command prints: its sentences, tables and checks."""
         blocks = ["\n".join(wrap(sentence) for sentence in self.sentences)]
         blocks += [text_table(title, table) for title, table in self.tables.items()]
         for model, checks in by_model(self._checks).items():
@@ -79,6 +131,7 @@ class Answer:
         return [check for section in self._sections for check in section.checks()]
 
     def warning_text(self) -> str:
+        """The warnings, as the command prints them."""
         return "\n".join(wrap(f"Warning: {notice.message}", "  ") for notice in self.warnings)
 
     def __repr__(self) -> str:

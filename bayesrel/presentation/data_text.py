@@ -7,40 +7,63 @@ from bayesrel.errors import Notice, counted
 from bayesrel.presentation.figures import amount
 from bayesrel.presentation.when import day
 
+_MAX_ROWS = 30
+
 
 def data_sentence(data: Data) -> str:
-    found, simulated = counted(data.bugs_found, "bug"), " (simulated data)" if data.source.simulated else ""
+    simulated = " (simulated data)" if data.source.simulated else ""
+    return f"Testing found {counted(data.bugs_found, 'bug')} {_extent(data)}{simulated}."
+
+
+def _extent(data: Data) -> str:
+    """How much testing there was."""
     if isinstance(data, GroupedLog):
-        return f"Testing found {found} in {counted(len(data.groups), 'group')} over {_phases(data)}{simulated}."
+        return f"in {counted(len(data.groups), 'group')} over {_phases(data)}"
+    if isinstance(data, DetectionLog):
+        return f"with {counted(data.exposure, 'input')} over {_phases(data)}"
     if isinstance(data, Dated):
         tickets = data.tickets
-        period = f"from {day(tickets.start.date())} to {day(tickets.day(tickets.end))}"
         length = amount(round(data.exposure) if data.exposure > 10 else data.exposure, data.unit)
-        return f"Testing found {found} in {length}, {period}{simulated}."
-    if not isinstance(data, DetectionLog):
-        return f"Testing found {found} in {amount(data.exposure, data.unit)}{simulated}."
-    return f"Testing found {found} with {counted(data.exposure, 'input')} over {_phases(data)}{simulated}."
+        return f"in {length}, from {day(tickets.start.date())} to {day(tickets.day(tickets.end))}"
+    return f"in {amount(data.exposure, data.unit)}"
 
 
 def _phases(log: DetectionLog | GroupedLog) -> str:
     return counted(len(log.phases), "phase")
 
 
-def data_tables(data: Data) -> dict[str, pd.DataFrame]:
-    tables = {}
+def data_frames(data: Data) -> dict[str, pd.DataFrame]:
+    """The columns that were read, a log's phases, and a tracker's bugs by version, severity and component."""
+    frames = {}
     if data.source.columns:
-        tables["Columns used"] = pd.DataFrame(data.source.columns, columns=["role", "column"])
+        frames["columns"] = pd.DataFrame(data.source.columns, columns=["role", "column"])
     if isinstance(data, DetectionLog | GroupedLog):
         phases = pd.DataFrame({"phase": data.phases, "inputs": data.inputs, "detections": data.hits.sum(axis=0)})
         if isinstance(data, DetectionLog):
-            phases["new bugs"] = data.new_bugs
-        tables["Phases" if len(phases) <= 30 else "The last 30 phases"] = phases.tail(30)
+            phases["new_bugs"] = data.new_bugs
+        frames["phases"] = phases
     described = data.describe()
-    for key in ("versions", "severities", "components"):
-        if rows := described.get(key):
-            shown = rows[-30:] if key == "versions" else rows[:30]
-            title = f"The {'last' if key == 'versions' else 'largest'} 30 of {len(rows):,} {key}"
-            tables[key.capitalize() if len(rows) <= 30 else title] = pd.DataFrame(shown)
+    for name in ("versions", "severities", "components"):
+        if described.get(name):
+            frames[name] = pd.DataFrame(described[name])
+    return frames
+
+
+def data_tables(data: Data) -> dict[str, pd.DataFrame]:
+    """The same under titles, with long ones cut short."""
+    tables = {}
+    for name, frame in data_frames(data).items():
+        table = frame.rename(columns={"new_bugs": "new bugs"})
+        if name == "columns":
+            tables["Columns used"] = table
+        elif len(table) <= _MAX_ROWS:
+            tables[name.capitalize()] = table
+        elif name == "phases":
+            tables[f"The last {_MAX_ROWS} phases"] = table.tail(_MAX_ROWS)
+        elif name == "versions":
+            tables[f"The last {_MAX_ROWS} of {len(table):,} versions"] = table.tail(_MAX_ROWS).reset_index(drop=True)
+        else:
+            tables[f"The largest {_MAX_ROWS} of {len(table):,} {name}"] = table.head(_MAX_ROWS)
     return tables
 
 

@@ -21,10 +21,13 @@ def number(value: float | None) -> str:
 
 def amount(value: float, unit: str) -> str:
     """`unit` is a plural, such as "days" or "units of time"."""
-    return f"{number(value)} {re.sub(r's( |$)', lambda end: end[1], unit, count=1) if value == 1 else unit}"
+    if value == 1:
+        unit = re.sub(r"s(?= |$)", "", unit, count=1)  # the first plural word: "unit of time"
+    return f"{number(value)} {unit}"
 
 
 def cell(value: Any) -> str:
+    """Any value, as a table shows it."""
     if isinstance(value, bool):
         return "yes" if value else "no"
     return number(value) if value is None or isinstance(value, Real) else str(value)  # type: ignore[arg-type]
@@ -34,7 +37,9 @@ def percent(probability: float) -> str:
     """Never rounds to certainty."""
     if probability > 0.999:
         return "over 99.9%"
-    return "under 0.1%" if probability < 0.001 else f"{probability:.1%}".replace(".0%", "%")
+    if probability < 0.001:
+        return "under 0.1%"
+    return f"{probability:.1%}".replace(".0%", "%")
 
 
 def stated(probability: float) -> str:
@@ -43,6 +48,7 @@ def stated(probability: float) -> str:
 
 
 def span(interval: Mapping[str, float]) -> str:
+    """An interval or an estimate, such as "12 (5 to 30)"."""
     centre = interval["median"] if "median" in interval else interval["estimate"]
     return f"{number(centre)} ({number(interval['lower'])} to {number(interval['upper'])})"
 
@@ -57,10 +63,21 @@ def between(lower: str, upper: str) -> str:
 
 
 def left_phrase(left: Mapping[str, float] | None) -> str:
-    return "-" if left is None else "no finite number" if math.isinf(left["lower"]) else span(left)
+    """The interval of the bugs left, which a model may not have or may not bound."""
+    if left is None:
+        return "-"
+    return "no finite number" if math.isinf(left["lower"]) else span(left)
 
 
 def one_in(probability: float) -> str:
+    """To stand before a plural: "25% of" or "1 in 3,400"."""
     if probability >= 0.1:
         return f"{percent(probability)} of"
-    return f"1 in {float(f'{1 / probability:.2g}'):,.0f}" if probability else "none of the"
+    if probability == 0:
+        return "none of the"
+    return f"1 in {two_figures(1 / probability):,.0f}"
+
+
+def two_figures(value: float) -> float:
+    """Rounded to two significant figures."""
+    return float(f"{value:.2g}")

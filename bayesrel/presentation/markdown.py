@@ -11,11 +11,14 @@ from bayesrel.presentation.tables import cells, text_columns
 _MARKUP = re.compile(r"[\\`*_\[\]<>|~$&#]|^[-+=]|(?<=^\d)[.)](?= )|(?<=^\d\d)[.)](?= )")
 # Escaping does not stop a host from making a mention, a link or an emoji of these. A word joiner inside them does.
 _LINKED = re.compile(r"[@#](?=\w)|:(?=\S)|www(?=\.)")
+_WORD_JOINER = "&#8288;"
 
 
 def _text(text: str) -> str:
-    parts = _LINKED.sub(lambda found: f"{found[0]}\0", printable(text).strip())
-    return _MARKUP.sub(lambda found: f"\\{found[0]}", parts).replace("\0", "&#8288;")
+    # A NUL, which printable text cannot hold, keeps each joiner's place, or its own & and # would be escaped.
+    marked = _LINKED.sub(lambda found: f"{found[0]}\0", printable(text).strip())
+    escaped = _MARKUP.sub(lambda found: f"\\{found[0]}", marked)
+    return escaped.replace("\0", _WORD_JOINER)
 
 
 def _table(title: str, table: pd.DataFrame) -> str:

@@ -32,8 +32,7 @@ class Outline:
     @classmethod
     def of(cls, answer: Any) -> "Outline":
         sections: list[Section] = answer._sections
-        data = answer.fit.data if answer.fit is not None and answer.fit.method != "known" else answer.tested
-        data = data if isinstance(data, Data) else None
+        data = _data_behind(answer)
         checks = [check for section in sections for check in section.checks()]
         trust = [line for section in sections if section.is_on_trust for line in section.sentences()]
         trust += [line for section in sections for line in section.cautions()]
@@ -53,8 +52,19 @@ class Outline:
 
     @property
     def byline(self) -> str:
-        parts = [self.data.source.name, "simulated data" * self.data.source.simulated] if self.data else []
-        return " · ".join(filter(None, [*parts, f"written on {when.day(date.today())}"]))
+        parts = []
+        if self.data and self.data.source.name:
+            parts.append(self.data.source.name)
+        if self.data and self.data.source.simulated:
+            parts.append("simulated data")
+        return " · ".join([*parts, f"written on {when.day(date.today())}"])
+
+
+def _data_behind(answer: Any) -> Data | None:
+    """None for a study, and where the parameters were given."""
+    is_fitted = answer.fit is not None and answer.fit.method != "known"
+    data = answer.fit.data if is_fitted else answer.tested
+    return data if isinstance(data, Data) else None
 
 
 def _title(data: Data | None) -> str:
@@ -65,10 +75,12 @@ def _title(data: Data | None) -> str:
     name = (data.source.name or "The testing").removeprefix("dataset:")
     if isinstance(data, Dated):
         tickets = data.tickets
-        return f"{f'Version {tickets.version}' if tickets.version else name} on {when.day(tickets.day(tickets.end))}"
+        subject = f"Version {tickets.version}" if tickets.version else name
+        return f"{subject} on {when.day(tickets.day(tickets.end))}"
     if isinstance(data, Log):
         last = str(data.phases[-1])
-        return f"{name} after {'phase ' * last.isdecimal()}{last}, {today}"
+        phase = f"phase {last}" if last.isdecimal() else last
+        return f"{name} after {phase}, {today}"
     return f"{name}, {today}"
 
 
@@ -76,7 +88,9 @@ def _tone(facts: dict[str, Any], checks: list[Check]) -> str:
     met = facts.get("target_met") if facts.get("goal", {}).get("given", True) else None
     if met is False:
         return "unmet"
-    return "doubt" if not all(check.passed for check in checks) else "met" if met else "plain"
+    if not all(check.passed for check in checks):
+        return "doubt"
+    return "met" if met else "plain"
 
 
 def _tables(sections: Iterable[Section]) -> Tables:

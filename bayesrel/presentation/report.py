@@ -21,7 +21,7 @@ from bayesrel.presentation.sections.checks import by_model
 from bayesrel.presentation.tables import html_table
 
 _SIZE = (5.2, 3.2)  # inches; two abreast are still legible in print
-_MOST_IN_FRONT = 4  # with more, it would not print on two pages
+_MAX_IN_FRONT = 4  # with more, it would not print on two pages
 
 
 class Image(NamedTuple):
@@ -43,32 +43,37 @@ def image(picture: Picture) -> Image:
 
 def in_front(outline: Outline) -> list[Picture]:
     """The pictures that are not folded away."""
-    return [picture for picture in outline.pictures if picture.rank < Rank.DIAGNOSTIC][:_MOST_IN_FRONT]
+    return [picture for picture in outline.pictures if picture.rank < Rank.DIAGNOSTIC][:_MAX_IN_FRONT]
 
 
-def _shown(value: Any) -> Any:
+def _printable_unless_markup(value: Any) -> Any:
     return value if hasattr(value, "__html__") else printable(str(value))
 
 
 def _settings(answer: Any) -> dict[str, str]:
     """The goal is in the decision's own words, and the default priors are in the manual."""
-    found, fit = {key: answer.facts.get(key) for key in ("model", "method", "engine", "seed")}, answer.fit
+    settings = {key: answer.facts.get(key) for key in ("model", "method", "engine", "seed")}
+    fit = answer.fit
     if fit is not None:
-        found |= {name: value for name, value in fit.model.settings().items() if name != "priors"}
-        if isinstance(priors := fit.model.priors, Priors):  # a user's model may keep anything there
-            found |= {f"your prior for {name}": str(prior) for name, prior in priors._unusual().items()}
-        found["draws"] = fit.posterior.sizes["chain"] * fit.posterior.sizes["draw"] if fit.method == "bayes" else None
+        settings |= {name: value for name, value in fit.model.settings().items() if name != "priors"}
+        priors = fit.model.priors
+        if isinstance(priors, Priors):  # a user's model may keep anything there
+            settings |= {f"your prior for {name}": str(prior) for name, prior in priors._unusual().items()}
+        is_bayesian = fit.method == "bayes"
+        settings["draws"] = fit.posterior.sizes["chain"] * fit.posterior.sizes["draw"] if is_bayesian else None
+    settings["bayesrel"] = __version__
     return {
-        name.replace("_", " "): str(value) if name == "seed" else cell(value)
-        for name, value in (found | {"bayesrel": __version__}).items()
+        name.replace("_", " "): str(value) if name == "seed" else cell(value)  # a seed must not be rounded
+        for name, value in settings.items()
         if value is not None and value is not False
     }
 
 
 def render(answer: Any) -> str:
-    template = Environment(autoescape=True, undefined=StrictUndefined, finalize=_shown, trim_blocks=True).from_string(
-        files(__package__).joinpath("report.html.jinja").read_text(encoding="utf-8")
+    environment = Environment(
+        autoescape=True, undefined=StrictUndefined, finalize=_printable_unless_markup, trim_blocks=True
     )
+    template = environment.from_string(files(__package__).joinpath("report.html.jinja").read_text(encoding="utf-8"))
     outline = Outline.of(answer)
     front = len(in_front(outline))
     images = [image(picture) for picture in outline.pictures]

@@ -9,11 +9,14 @@ from bayesrel.presentation.figures import cell
 
 
 def cells(table: pd.DataFrame) -> list[list[str]]:
-    body = [[cell(value) for value in row] for row in table.astype(object).itertuples(index=False)]
-    return [[printable(text) for text in row] for row in [[str(name) for name in table.columns], *body]]
+    """The header and then each row, as text."""
+    header = [printable(str(name)) for name in table.columns]
+    body = [[printable(cell(value)) for value in row] for row in table.astype(object).itertuples(index=False)]
+    return [header, *body]
 
 
 def text_columns(table: pd.DataFrame) -> list[bool]:
+    """Whether each column holds only text, and so is aligned to the left."""
     return [all(isinstance(value, str) for value in table.iloc[:, at]) for at in range(table.shape[1])]
 
 

@@ -8,7 +8,7 @@ from bayesrel.data import Data, Dated
 from bayesrel.decisions.plans import date_after
 from bayesrel.decisions.stopping import MissionGoal
 from bayesrel.errors import counted
-from bayesrel.presentation.figures import amount, number
+from bayesrel.presentation.figures import amount, number, two_figures
 
 MONTHS = [
     "January",
@@ -35,7 +35,7 @@ def short_day(when: date) -> str:
 
 
 def rough(value: float) -> str:
-    return number(float(f"{value:.2g}"))
+    return number(two_figures(value))
 
 
 def rough_span(interval: Mapping[str, float], noun: str = "") -> str:
@@ -50,22 +50,27 @@ def length(data: Data, value: float) -> str:
 
 def moment(data: Data, further: float) -> str:
     """To follow a verb: "now", "on 9 May 2026" or "after 40 more hours"."""
-    if (when := date_after(data, further)) is not None and further:
-        return f"on {day(when)}"
-    return f"after {rough(further)} more {data.unit}" if further else "now"
+    if not further:
+        return "now"
+    reached = date_after(data, further)
+    if reached is None:
+        return f"after {rough(further)} more {data.unit}"
+    return f"on {day(reached)}"
 
 
 def per(data: Data) -> tuple[float, str]:
     """The length that rates are stated for, and its words: a week, or a power of ten that holds about one bug."""
     if not isinstance(data, Dated):
-        units = 10.0 ** max(round(math.log10(data.exposure / max(data.bugs_found, 1) or 1)), 0)
+        mean_gap = data.exposure / max(data.bugs_found, 1)
+        units = 10.0 ** round(math.log10(max(mean_gap, 1)))
         return units, f"in {amount(units, data.unit)}"
     return 7 / data.tickets.unit_days, "a week"
 
 
 def goal_phrase(goal: MissionGoal, data: Data) -> str:
     """To follow "the chance of"."""
-    parts, (units, each) = [], per(data)
+    units, each = per(data)
+    parts = []
     if goal.allowed_bugs == 0:
         parts.append(f"no failure in a mission of {length(data, goal.mission)}")
     elif goal.allowed_bugs is not None:

@@ -13,7 +13,8 @@ from bayesrel.models.checks import Check
 from bayesrel.presentation.plots.style import Picture
 
 Facts = dict[str, Any]
-Tables = dict[str, pd.DataFrame]
+Tables = dict[str, pd.DataFrame]  # for reading: by title, and rounded
+Frames = dict[str, pd.DataFrame]  # for computing: by fixed name, and unrounded
 
 
 class Section:
@@ -30,6 +31,10 @@ class Section:
         return []
 
     def tables(self) -> Tables:
+        return {}
+
+    def frames(self) -> Frames:
+        """Its tables as numbers and dates. Their names and columns are promises, as JSON keys are."""
         return {}
 
     def pictures(self) -> list[Picture]:
@@ -66,7 +71,8 @@ class Question:
 
     def sections(self, *kinds: type["Finding"]) -> list[Section]:
         """Those of these kinds that have something to say."""
-        return [section for kind in kinds if (section := kind(self)).applies()]
+        sections = [kind(self) for kind in kinds]
+        return [section for section in sections if section.applies()]
 
 
 class Finding(Section):

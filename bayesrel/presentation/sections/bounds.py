@@ -1,5 +1,6 @@
 """Bounds and possibilities."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
@@ -12,14 +13,17 @@ from bayesrel.errors import counted
 from bayesrel.models.draws import only_ends
 from bayesrel.presentation import plots
 from bayesrel.presentation.figures import amount, between, number, percent, stated
+from bayesrel.presentation.frames import rows_frame
 from bayesrel.presentation.plots.style import Picture, Shown
-from bayesrel.presentation.sections.base import Facts, Finding, Question, Section, Tables
+from bayesrel.presentation.sections.base import Facts, Finding, Frames, Question, Section, Tables
 
-_ERRORS = {"R1": "the lower mean", "R2": "the upper mean", "R3": "their mix", "R4": "the precise model"}
+_MAX_CDF_ROWS = 9
+# By the name of each one's mean absolute error.
+_PREDICTORS = {"R1": "the lower mean", "R2": "the upper mean", "R3": "their mix", "R4": "the precise model"}
 
 
 class _OneStep(Finding):
-    """horizon: how far ahead, where there is no mission."""
+    """A model that looks only one step ahead. horizon: how far that is, where there is no mission."""
 
     has_technical_tables = True
 
@@ -39,11 +43,12 @@ class _OneStep(Finding):
 
     def sentences(self) -> list[str]:
         if self.fit.vacuous:
-            said = f"These data cannot tell you what comes next: the fit of {self.fit.model.name} is vacuous."
-            return [] if self.question.verdict else [said]
-        return self._said(f"the next {amount(self.length, self.data.unit)}")
+            if self.question.verdict:  # whose section says so
+                return []
+            return [f"These data cannot tell you what comes next: the fit of {self.fit.model.name} is vacuous."]
+        return self._prediction(f"the next {amount(self.length, self.data.unit)}")
 
-    def _said(self, ahead: str) -> list[str]:
+    def _prediction(self, ahead: str) -> list[str]:
         raise NotImplementedError
 
     def tables(self) -> Tables:
@@ -67,20 +72,22 @@ class Bounds(_OneStep):
 
     @property
     def length(self) -> float:
-        return super().length if self._counts else float(np.ceil(super().length))
+        return super().length if self._is_of_counts else float(np.ceil(super().length))
 
     @property
-    def _counts(self) -> bool:
+    def _is_of_counts(self) -> bool:
         return isinstance(self.data, FailureCounts)
 
     @property
     def _period(self) -> float | None:
-        return self.length if self._counts else None
+        return self.length if self._is_of_counts else None
 
     @cached_property
     def _ends(self) -> tuple[float, float]:
-        lowest, highest = (self.fit.quantile((1 + side * self.level) / 2, self._period) for side in (-1, 1))
-        return lowest.lower, highest.upper
+        """The widest interval for the next observation that any prior of the set gives."""
+        lower = self.fit.quantile((1 - self.level) / 2, self._period).lower
+        upper = self.fit.quantile((1 + self.level) / 2, self._period).upper
+        return lower, upper
 
     @cached_property
     def _cdf(self) -> pd.DataFrame:
@@ -90,33 +97,42 @@ class Bounds(_OneStep):
 
     def facts(self) -> Facts:
         passing = self.fit.reliability(self.length)
-        return (
-            super().facts()
-            | ({} if self.question.verdict else {"reliability": passing.lower})
-            | {
-                "new_bugs" if self._counts else "next_run_length": only_ends(*self._ends),
-                "mean_bounds": self.fit.mean(self._period)._asdict(),
-                "reliability_bounds": passing._asdict(),
-                "cdf": self._cdf.to_dict("records"),
-            }
-        )
+        facts = super().facts()
+        if not self.question.verdict:
+            facts["reliability"] = passing.lower
+        next_observation = "new_bugs" if self._is_of_counts else "next_run_length"
+        return facts | {
+            next_observation: only_ends(*self._ends),
+            "mean_bounds": self.fit.mean(self._period)._asdict(),
+            "reliability_bounds": passing._asdict(),
+            "cdf": self._cdf.to_dict("records"),
+        }
 
-    def _said(self, ahead: str) -> list[str]:
-        passing = between(*map(percent, self.fit.reliability(self.length)))
-        opening = "By the imprecise bounds, the" if self.outlook.has_futures else "The"
-        already_said = self.question.verdict is not None and not self.outlook.has_futures
-        what, (lower, upper) = "failures then" if self._counts else "runs to the next failure", self._ends
+    def _prediction(self, ahead: str) -> list[str]:
+        sentences = []
+        verdict_gives_the_bounds = self.question.verdict is not None and not self.outlook.has_futures
+        if not verdict_gives_the_bounds:
+            opening = "By the imprecise bounds, the" if self.outlook.has_futures else "The"
+            passing = between(*map(percent, self.fit.reliability(self.length)))
+            sentences.append(f"{opening} chance of no failure in {ahead} is {passing}.")
+        what = "failures then" if self._is_of_counts else "runs to the next failure"
+        lower, upper = self._ends
+        assumption = "the estimated growth as known" if self.fit.parameters() else "the failure rate as steady"
         return [
-            *[f"{opening} chance of no failure in {ahead} is {passing}."] * (not already_said),
+            *sentences,
             f"The expected number of {what} is {between(*map(number, self.fit.mean(self._period)))}; with at least "
             f"{stated(self.level)} probability it will be {number(lower)} to {number(upper)}.",
-            "The bounds allow for doubt about the prior, but take "
-            + ("the estimated growth as known." if self.fit.parameters() else "the failure rate as steady."),
+            f"The bounds allow for doubt about the prior, but take {assumption}.",
         ]
 
     def tables(self) -> Tables:
-        rows = self._cdf[:: -(-len(self._cdf) // 9)]
-        return {} if self.fit.vacuous else super().tables() | {"The chance of at most each value": rows}
+        if self.fit.vacuous:
+            return {}
+        stride = math.ceil(len(self._cdf) / _MAX_CDF_ROWS)
+        return super().tables() | {"The chance of at most each value": self._cdf[::stride]}
+
+    def frames(self) -> Frames:
+        return {"cdf": self._cdf.copy()}
 
 
 class Possibilities(_OneStep):
@@ -132,7 +148,7 @@ class Possibilities(_OneStep):
         degrees = {"possibility": self.fit.possibility(self._gap), "necessity": self.fit.necessity(self._gap)}
         return super().facts() | {"next_gap": self.fit.next_gap} | degrees
 
-    def _said(self, ahead: str) -> list[str]:
+    def _prediction(self, ahead: str) -> list[str]:
         return [
             f"Getting through {ahead} without a failure has a possibility of {self.fit.possibility(self._gap):.3g} and "
             f"a necessity of {self.fit.necessity(self._gap):.3g}. The most possible next gap is "
@@ -151,21 +167,27 @@ class Validation(Section):
         return {"validation": self.rows}
 
     def sentences(self) -> list[str]:
-        return [
-            f"For {row['model']}, {_ERRORS[min(_ERRORS, key=row.__getitem__)]} erred least over "
-            f"{counted(len(row['steps']), 'step')}."
-            if row["steps"]
-            else f"The bounds of {row['model']} were vacuous at every step."
-            for row in self.rows
-        ]
+        sentences = []
+        for row in self.rows:
+            if row["steps"]:
+                best = _PREDICTORS[min(_PREDICTORS, key=lambda error: row[error])]
+                sentences.append(f"For {row['model']}, {best} erred least over {counted(len(row['steps']), 'step')}.")
+            else:
+                sentences.append(f"The bounds of {row['model']} were vacuous at every step.")
+        return sentences
 
     def tables(self) -> Tables:
         rows = [
             {"model": row["model"], "steps": len(row["steps"]), "vacuous": row["vacuous_steps"]}
-            | {key: row[key] for key in _ERRORS}
+            | {key: row[key] for key in _PREDICTORS}
             for row in self.rows
         ]
         return {"Mean absolute one-step errors: R1 lower mean, R2 upper, R3 their mix, R4 precise": pd.DataFrame(rows)}
+
+    def frames(self) -> Frames:
+        errors = [row | {"steps": len(row["steps"])} for row in self.rows]
+        steps = [{"model": row["model"], **step} for row in self.rows for step in row["steps"]]
+        return {"validation": rows_frame(errors), "steps": rows_frame(steps)}
 
     def pictures(self) -> list[Picture]:
         caption = "The band bounds the mean of each next observation. The dots should scatter about it."

@@ -5,7 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from bayesrel.presentation.sections.base import Facts, Section, Tables
+from bayesrel.presentation.frames import rows_frame
+from bayesrel.presentation.sections.base import Facts, Frames, Section, Tables
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,9 @@ class DataSets(Section):
         rows = [(row["name"], row["shipped"], row["description"]) for row in self.rows]
         return {"Data sets": pd.DataFrame(rows, columns=["name", "shipped", "what it is"])}
 
+    def frames(self) -> Frames:
+        return {"datasets": rows_frame(self.rows)}
+
 
 @dataclass(frozen=True)
 class Models(Section):
@@ -36,3 +40,6 @@ class Models(Section):
     def tables(self) -> Tables:
         rows = [(row["name"], ", ".join(row["data"]), row["default_for"] or "") for row in self.rows]
         return {"Models": pd.DataFrame(rows, columns=["name", "takes", "the default for"])}
+
+    def frames(self) -> Frames:
+        return {"models": rows_frame(row | {"data": ", ".join(row["data"])} for row in self.rows)}

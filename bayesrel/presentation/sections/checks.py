@@ -4,7 +4,8 @@ from collections.abc import Iterable
 
 from bayesrel.errors import Notice
 from bayesrel.models.checks import Check
-from bayesrel.presentation.sections.base import Facts, Finding, Question
+from bayesrel.presentation.frames import rows_frame
+from bayesrel.presentation.sections.base import Facts, Finding, Frames, Question
 
 
 def by_model(checks: Iterable[Check]) -> dict[str, list[Check]]:
@@ -45,17 +46,31 @@ class Checks(Finding):
         return {"checks": self.checks(), "fits": self.assessment.fits}
 
     def sentences(self) -> list[str]:
-        turning = [check.message for check in self.checks() if check.details.get("decision_changes")]
-        names = [check.name for check in self.checks() if not check.passed and not check.of_fit]
-        return turning + [f"Mind the failed check{'s' * (len(names) > 1)} below: {', '.join(names)}."] * bool(names)
+        sentences = [check.message for check in self.checks() if check.details.get("decision_changes")]
+        # A failed check of the fit already opens the answer, as a Misfit.
+        failed = [check.name for check in self.checks() if not check.passed and not check.of_fit]
+        if failed:
+            noun = "check" if len(failed) == 1 else "checks"
+            sentences.append(f"Mind the failed {noun} below: {', '.join(failed)}.")
+        return sentences
+
+    def frames(self) -> Frames:
+        columns = ("name", "passed", "message", "model")
+        return {"checks": rows_frame({name: getattr(check, name) for name in columns} for check in self.checks())}
 
     def cautions(self) -> list[str]:
-        if not (checks := self.checks()):
+        checks = self.checks()
+        if not checks:
             return []
         failed = [check.message for check in checks if not check.passed]
         models = ", ".join(dict.fromkeys(check.model for check in checks if check.model))
-        passed = f"Every check of the model passed{f' ({models})' * bool(models)}."
+        if failed:
+            tally = f"{len(failed)} of {len(checks)} checks failed."
+        elif models:
+            tally = f"Every check of the model passed ({models})."
+        else:
+            tally = "Every check of the model passed."
         unseen = (
             "No check can see bugs that these tests cannot reach. The answer holds for use that is like the testing."
         )
-        return [f"{len(failed)} of {len(checks)} checks failed." if failed else passed, *failed, unseen]
+        return [tally, *failed, unseen]

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from bayesrel.data import Data
 from bayesrel.errors import Notice
-from bayesrel.presentation.data_text import data_sentence, data_tables, reading_notices
-from bayesrel.presentation.sections.base import Facts, Finding, Section, Tables
+from bayesrel.presentation.data_text import data_frames, data_sentence, data_tables, reading_notices
+from bayesrel.presentation.sections.base import Facts, Finding, Frames, Section, Tables
 
 
 @dataclass(frozen=True)
@@ -59,6 +59,9 @@ class Reading(Section):
     def tables(self) -> Tables:
         return data_tables(self.data)
 
+    def frames(self) -> Frames:
+        return data_frames(self.data)
+
 
 @dataclass(frozen=True)
 class Simulated(Section):
@@ -69,8 +72,19 @@ class Simulated(Section):
     file: str | None
 
     def facts(self) -> Facts:
-        made = {"model": self.model, "truth": self.truth, "seed": self.seed, "file": self.file}
-        return {"data": self.data.describe(), **made} | ({} if self.file else {"csv": self.data.csv_text()})
+        facts = {
+            "data": self.data.describe(),
+            "model": self.model,
+            "truth": self.truth,
+            "seed": self.seed,
+            "file": self.file,
+        }
+        if not self.file:
+            facts["csv"] = self.data.csv_text()
+        return facts
 
     def sentences(self) -> list[str]:
-        return [data_sentence(self.data), *[f"Written to {self.file}, with seed {self.seed}."] * bool(self.file)]
+        sentences = [data_sentence(self.data)]
+        if self.file:
+            sentences.append(f"Written to {self.file}, with seed {self.seed}.")
+        return sentences

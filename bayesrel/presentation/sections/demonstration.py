@@ -1,5 +1,6 @@
 """What testing at a steady rate shows. The classical answer decides, and the Bayesian one stands beside it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -10,18 +11,23 @@ from bayesrel.decisions.demonstration import Record, Sequential, Trials
 from bayesrel.errors import Notice, counted
 from bayesrel.presentation import plots
 from bayesrel.presentation.figures import amount, number, percent, stated
+from bayesrel.presentation.frames import rows_frame
 from bayesrel.presentation.plots.style import Picture, Shown
-from bayesrel.presentation.sections.base import Facts, Section, Tables
+from bayesrel.presentation.sections.base import Facts, Frames, Section, Tables
 
-_PLANS = 6  # numbers of failures in a table
+_TABLE_ROWS = 6  # one for each number of failures
 _WITHHELD = "The totals would pass, but the failure rate is rising, so they do not show the present one."
 
 
 def _claim(rate: float, in_runs: bool, unit: str) -> str:
+    """A failure rate, as the reliability of a run or as a mean time between failures."""
     if in_runs:
-        return f"a reliability of at least {1 - rate:.{max(2 - int(np.log10(rate)), 1) + 1}f}".rstrip("0").rstrip(".")
-    between = f"{1 / rate:,.2f}".removesuffix(".00") if 1 <= 1 / rate < 1e5 else number(1 / rate)
-    return f"a mean time between failures of at least {between} {unit}"
+        decimals = 3 - int(np.log10(rate))  # enough to show what follows the nines
+        reliability = f"{1 - rate:.{max(decimals, 2)}f}".rstrip("0").rstrip(".")
+        return f"a reliability of at least {reliability}"
+    mtbf = 1 / rate
+    shown = f"{mtbf:,.2f}".removesuffix(".00") if 1 <= mtbf < 1e5 else number(mtbf)
+    return f"a mean time between failures of at least {shown} {unit}"
 
 
 def _as_bounds(rate: float | None, in_runs: bool) -> Facts:
@@ -42,31 +48,42 @@ class Demonstration(Section):
     unit: str
 
     def _needed(self, failures: int) -> tuple[float, float]:
+        """The testing that shows the goal despite so many failures: classical, and Bayesian."""
         asked = (self.rate or 0.0, self.target, failures)
         return self.trials.needed(*asked), self.trials.believed_needed(*asked)
 
+    def _figures(self, bound: Callable[..., float], chance: Callable[..., float], needed: float | None) -> Facts:
+        """The classical or the Bayesian answer, from that school's bound on the rate and chance of the goal."""
+        figures: Facts = {
+            "shown": _as_bounds(None, self.trials.in_runs),
+            "chance": None,
+            "needed": needed,
+            "further": None,
+        }
+        if self.record is None:
+            return figures
+        tested, failures = self.record.totals
+        figures["shown"] = _as_bounds(bound(self.target, tested, failures), self.trials.in_runs)
+        if needed is not None:
+            figures["chance"] = chance(self.rate, tested, failures)
+            figures["further"] = max(needed - tested, 0)
+        return figures
+
     @cached_property
     def _facts(self) -> Facts:
-        trials, rate, totals = self.trials, self.rate, self.record.totals if self.record else None
-        needed = self._needed(self.failures) if rate else (None, None)
-        ways = ((trials.bound, trials.confidence), (trials.believed_bound, trials.belief))
-        both: list[Facts] = [
-            {
-                "shown": _as_bounds(bound(self.target, *totals) if totals else None, trials.in_runs),
-                "chance": chance(rate, *totals) if rate and totals else None,
-                "needed": need,
-                "further": max(need - totals[0], 0) if totals and need is not None else None,
-            }
-            for (bound, chance), need in zip(ways, needed, strict=True)
-        ]
-        classical, bayesian = both
-        met = None if classical["chance"] is None else classical["chance"] >= self.target
+        trials, record = self.trials, self.record
+        classical_need, bayesian_need = self._needed(self.failures) if self.rate else (None, None)
+        classical = self._figures(trials.bound, trials.confidence, classical_need)
+        bayesian = self._figures(trials.believed_bound, trials.belief, bayesian_need)
+        met = None
+        if record is not None and self.rate:
+            met = classical["chance"] >= self.target and not record.is_rising
         return {
-            "goal": _as_bounds(rate, trials.in_runs) | {"target": self.target},
+            "goal": _as_bounds(self.rate, trials.in_runs) | {"target": self.target},
             "unit": self.unit,
-            "tested": totals[0] if totals else None,
+            "tested": record.totals[0] if record else None,
             "failures": self.failures,
-            "target_met": met and not (self.record and self.record.is_rising),
+            "target_met": met,
             "classical": classical,
             "bayesian": bayesian | {"prior": trials.prior},
         }
@@ -74,37 +91,51 @@ class Demonstration(Section):
     def facts(self) -> Facts:
         return self._facts
 
+    def _claim(self, rate: float) -> str:
+        return _claim(rate, self.trials.in_runs, self.unit)
+
     def sentences(self) -> list[str]:
-        facts, in_runs, sure = self._facts, self.trials.in_runs, stated(self.target)
-        classical, bayesian = facts["classical"], facts["bayesian"]
-        failed = counted(self.failures, "failure") if self.failures else "no failures"
-        beside, said = f"Bayesian, with the prior {self.trials.prior}:", []
+        classical, bayesian = self._facts["classical"], self._facts["bayesian"]
+        target = stated(self.target)
+        failures = counted(self.failures, "failure") if self.failures else "no failures"
+        with_prior = f"Bayesian, with the prior {self.trials.prior}:"
         if self.rate and not self.record:
             return [
-                f"With {failed}, it takes {amount(classical['needed'], self.unit)} to show "
-                f"{_claim(self.rate, in_runs, self.unit)} at {sure} confidence.",
-                f"{beside} after {amount(bayesian['needed'], self.unit)} it holds with {sure} probability.",
+                f"With {failures}, it takes {amount(classical['needed'], self.unit)} to show "
+                f"{self._claim(self.rate)} at {target} confidence.",
+                f"{with_prior} after {amount(bayesian['needed'], self.unit)} it holds with {target} probability.",
             ]
-        if self.rate:
-            goal = f"{_claim(self.rate, in_runs, self.unit)}, at {sure} confidence"
-            said = [f"Shown: {goal}." if facts["target_met"] else f"Not shown: {goal}."]
-            if classical["further"]:
-                said.append(f"That takes {amount(classical['further'], self.unit)} more, if none of it fails.")
-            elif not facts["target_met"]:
-                said.append(_WITHHELD)
-        shown, believed = (_claim(way["shown"]["rate"], in_runs, self.unit) for way in (classical, bayesian))
         chance = f" The goal holds with probability {percent(bayesian['chance'])}." if self.rate else ""
         return [
-            *said,
-            f"With {failed} in {amount(facts['tested'], self.unit)}, the testing shows {shown} at {sure} confidence.",
-            f"{beside} {believed}, with {sure} probability.{chance}",
+            *self._decision(),
+            f"With {failures} in {amount(self._facts['tested'], self.unit)}, the testing shows "
+            f"{self._claim(classical['shown']['rate'])} at {target} confidence.",
+            f"{with_prior} {self._claim(bayesian['shown']['rate'])}, with {target} probability.{chance}",
         ]
+
+    def _decision(self) -> list[str]:
+        if not self.rate:
+            return []
+        met, further = self._facts["target_met"], self._facts["classical"]["further"]
+        goal = f"{self._claim(self.rate)}, at {stated(self.target)} confidence"
+        sentences = [f"Shown: {goal}." if met else f"Not shown: {goal}."]
+        if further:
+            sentences.append(f"That takes {amount(further, self.unit)} more, if none of it fails.")
+        elif not met:
+            sentences.append(_WITHHELD)
+        return sentences
+
+    def _needed_by_failures(self) -> pd.DataFrame:
+        rows = [(failures, *self._needed(failures)) for failures in range(self.failures, self.failures + _TABLE_ROWS)]
+        return pd.DataFrame(rows, columns=["failures", "classical", "bayesian"])
 
     def tables(self) -> Tables:
         if self.rate is None:
             return {}
-        rows = [(failures, *self._needed(failures)) for failures in range(self.failures, self.failures + _PLANS)]
-        return {f"The {self.unit} needed in all": pd.DataFrame(rows, columns=["failures", "classical", "Bayesian"])}
+        return {f"The {self.unit} needed in all": self._needed_by_failures().rename(columns={"bayesian": "Bayesian"})}
+
+    def frames(self) -> Frames:
+        return {} if self.rate is None else {"needed": self._needed_by_failures()}
 
 
 @dataclass(frozen=True)
@@ -125,23 +156,32 @@ class SequentialTest(Section):
     def _facts(self) -> Facts:
         test, record = self.test, self.record
         decision, tested, failures = test.decide(record) if record else (None, None, 0)
+        first_row = max(failures - 2, 0)
         steps = [
             {"failures": count, "accept_from": test.accepts_at(count), "reject_until": test.rejects_until(count)}
             | self._beliefs(test.accepts_at(count), count)
-            for count in range(max(failures - 2, 0), max(failures - 2, 0) + _PLANS)
+            for count in range(first_row, first_row + _TABLE_ROWS)
         ]
+        # Without any testing, the beliefs are those at the first moment when the test could accept.
+        totals = record.totals if record else (test.accepts_at(0), 0)
         return {
             "sequential": {
-                key: getattr(test, key) for key in ("good", "bad", "producer_risk", "consumer_risk", "lines")
-            }
-            | {"first_acceptance": test.accepts_at(0), "steps": steps, "decision": decision, "decided_at": tested}
-            | {"path": {"tested": record.tested, "failures": record.failures} if record else None},
+                "good": test.good,
+                "bad": test.bad,
+                "producer_risk": test.producer_risk,
+                "consumer_risk": test.consumer_risk,
+                "lines": test.lines,
+                "first_acceptance": test.accepts_at(0),
+                "steps": steps,
+                "decision": decision,
+                "decided_at": tested,
+                "path": {"tested": record.tested, "failures": record.failures} if record else None,
+            },
             "unit": self.unit,
             "tested": record.totals[0] if record else None,
             "failures": record.totals[1] if record else None,
-            "target_met": decision == "accept" and not self._worsened if record else None,
-            "bayesian": self._beliefs(*(record.totals if record else (test.accepts_at(0), 0)))
-            | {"prior": test.trials.prior},
+            "target_met": (decision == "accept" and not self._worsened) if record else None,
+            "bayesian": self._beliefs(*totals) | {"prior": test.trials.prior},
         }
 
     def facts(self) -> Facts:
@@ -176,6 +216,9 @@ class SequentialTest(Section):
     def tables(self) -> Tables:
         names = ["failures", "accept from", "reject until", "then, chance of good", "chance of bad"]
         return {f"Decisions, in {self.unit}": pd.DataFrame(self._facts["sequential"]["steps"]).set_axis(names, axis=1)}
+
+    def frames(self) -> Frames:
+        return {"sequential": rows_frame(self._facts["sequential"]["steps"])}
 
     def pictures(self) -> list[Picture]:
         caption = "Test on while the failures stay between the lines. Accept below the lower; reject above the upper."

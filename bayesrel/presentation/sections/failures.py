@@ -15,8 +15,15 @@ from bayesrel.models.growth import laplace, running_mean
 from bayesrel.models.growth.trend import present_trend
 from bayesrel.presentation import plots, when
 from bayesrel.presentation.figures import amount, interval_table, left_phrase, number, percent, span, stated
+from bayesrel.presentation.frames import intervals_frame, rows_frame
 from bayesrel.presentation.plots.style import Picture, Rank
-from bayesrel.presentation.sections.base import Facts, Finding, Section, Tables
+from bayesrel.presentation.sections.base import Facts, Finding, Frames, Section, Tables
+
+_LABELS = {
+    "remaining_bugs": "bugs left",
+    "intensity": "failure rate now",
+    "mean_time_to_failure": "mean time to the next failure",
+}
 
 
 @dataclass(frozen=True)
@@ -30,8 +37,10 @@ class Trend(Section):
         return {"trend": figures | {"running_mean_rising": rising, "now": present_trend(self.data)}}
 
     def pictures(self) -> list[Picture]:
+        if self.data.bugs_found < 2:
+            return []
         caption = "Below the grey band, the rate has clearly fallen since testing began. Above it, it has risen."
-        return [Picture(partial(plots.trend, self.data), caption, Rank.DIAGNOSTIC)] * (self.data.bugs_found > 1)
+        return [Picture(partial(plots.trend, self.data), caption, Rank.DIAGNOSTIC)]
 
 
 class Course(Finding):
@@ -47,16 +56,17 @@ class Course(Finding):
     def pictures(self) -> list[Picture]:
         if self._is_given:
             return []
-        fit, found = self.assessment.growth, []
+        fit = self.assessment.growth
+        pictures = []
         # A version's forecast does not rest on the curves, so they are not shown.
         if fit is not None and self.outlook.learned_from is None:
             caption = "The fitted curve should follow the bugs found. If it flattens, they are running out."
-            found.append(Picture(partial(plots.growth_curve, fit), caption, Rank.DIAGNOSTIC))
-        found += Trend(self.outlook.data).pictures()
+            pictures.append(Picture(partial(plots.growth_curve, fit), caption, Rank.DIAGNOSTIC))
+        pictures += Trend(self.outlook.data).pictures()
         if fit and fit.method == "bayes" and fit.model.finite and fit.bounds_the_bugs and fit.bugs_left()["upper"]:
             caption = "How many bugs may be left. A long tail to the right means that the data do not rule out many."
-            found.append(Picture(partial(plots.posterior, fit, "remaining_bugs"), caption, Rank.DIAGNOSTIC))
-        return found
+            pictures.append(Picture(partial(plots.posterior, fit, "remaining_bugs"), caption, Rank.DIAGNOSTIC))
+        return pictures
 
     @property
     def _is_given(self) -> bool:
@@ -65,7 +75,8 @@ class Course(Finding):
 
 class OneStepPicture(Finding):
     def pictures(self) -> list[Picture]:
-        if (fit := self.assessment.growth) is None:
+        fit = self.assessment.growth
+        if fit is None:
             return []
         checks = (check for check in self.question.checks if check.name == "u-plot")
         caption = "If the model's past forecasts were honest, the steps stay inside the grey band."
@@ -85,12 +96,14 @@ class WhatIsLeft(Finding):
 
     @cached_property
     def _figures(self) -> Facts:
-        found: Facts = dict.fromkeys(("remaining_bugs", "intensity", "mean_time_to_failure"))
-        if self._is_thin:
+        unknown: Facts = dict.fromkeys(_LABELS)
+        if self._has_too_few_failures:
+            # The classical upper bound on a steady Poisson rate.
             bound = special.gammaincinv(self.data.bugs_found + 1, self.level) / np.float64(self.data.exposure)
-            return found | {"intensity": only_ends(0.0, bound)}
-        if (fit := self.assessment.growth) is None or not fit.has_estimate:
-            return found
+            return unknown | {"intensity": only_ends(0.0, bound)}
+        fit = self.assessment.growth
+        if fit is None or not fit.has_estimate:
+            return unknown
         return {
             "remaining_bugs": fit.bugs_left(self.level) if fit.bounds_the_bugs else None,
             "intensity": fit.intensity(level=self.level),
@@ -107,7 +120,8 @@ class WhatIsLeft(Finding):
     @cached_property
     def _curves(self) -> list[dict[str, Any]]:
         """What each curve of a mixture says alone, without bursts."""
-        if (fit := self.assessment.growth) is None or "weights" not in fit.diagnostics:
+        fit = self.assessment.growth
+        if fit is None or "weights" not in fit.diagnostics:
             return []
         rows = [
             {
@@ -126,10 +140,12 @@ class WhatIsLeft(Finding):
         if self.outlook.learned_from is not None:
             return "Not yet found, and to be reported against this version"
         subject = "Not yet found" if isinstance(self.data, Dated) else "Bugs left"
-        return subject + ", if the rate follows a smooth curve" * bool(self._curves or not self.assessment.named)
+        if self._curves or not self.assessment.named:
+            subject += ", if the rate follows a smooth curve"
+        return subject
 
     @property
-    def _is_thin(self) -> bool:
+    def _has_too_few_failures(self) -> bool:
         return (
             self.data.bugs_found < 2
             and self.assessment.growth is None
@@ -140,47 +156,55 @@ class WhatIsLeft(Finding):
         return self._figures | {"forecast": self._forecast, "alternatives": self._curves}
 
     def sentences(self) -> list[str]:
-        left, found = self._figures["remaining_bugs"], []
-        if self._forecast and self.outlook.second_opinion:
-            mission = when.length(self.data, self.verdict.goal.mission)
-            found.append(
-                f"If the rate may also wander, {mission} would bring {span(self._forecast['new_bugs'])} new bugs."
-            )
-        if self._is_thin:
+        left, rate = self._figures["remaining_bugs"], self._figures["intensity"]
+        if self._has_too_few_failures:
             return [
-                *found,
+                *self._second_opinion(),
                 "With fewer than two failures, these data cannot tell you how many bugs are left. If the failure rate "
-                f"is steady, it is below {number(self._figures['intensity']['upper'])} in {amount(1, self.data.unit)} "
+                f"is steady, it is below {number(rate['upper'])} in {amount(1, self.data.unit)} "
                 f"({stated(self.level)} confidence).",
             ]
         if left is not None:
-            return [
-                f"{self._subject}: {left_phrase(left)}.",
-                *found,
-            ]
-        if self._figures["intensity"] is not None:
+            return [f"{self._subject}: {left_phrase(left)}.", *self._second_opinion()]
+        sentences = self._second_opinion()
+        if rate is not None:
             unknown = "not yet found" if isinstance(self.data, Dated) else "left"
-            found.append(f"These data cannot tell you how many bugs are {unknown}: they do not bound them.")
-        return found
+            sentences.append(f"These data cannot tell you how many bugs are {unknown}: they do not bound them.")
+        return sentences
+
+    def _second_opinion(self) -> list[str]:
+        if not (self._forecast and self.outlook.second_opinion):
+            return []
+        mission = when.length(self.data, self.verdict.goal.mission)
+        return [f"If the rate may also wander, {mission} would bring {span(self._forecast['new_bugs'])} new bugs."]
 
     def tables(self) -> Tables:
-        # The sentences say all this of a tracker, in dates and weeks.
-        if self._figures["mean_time_to_failure"] is None or (
-            isinstance(self.data, Dated) and not self.assessment.named
-        ):
+        if self._figures["mean_time_to_failure"] is None:
             return {}
-        names = ("bugs left", "failure rate now", "mean time to the next failure")
-        shown = dict(zip(names, self._figures.values(), strict=True))
+        if isinstance(self.data, Dated) and not self.assessment.named:
+            return {}  # the sentences say all this of a tracker, in dates and weeks
+        shown = {label: self._figures[key] for key, label in _LABELS.items()}
         title = f"Model {self.fit.model.name}, with {stated(self.level)} intervals"
         if not self._curves and self.assessment.named:
             return {title: interval_table(self.fit.parameters(self.level) | shown)}
+        # A mixture's figures have such long tails that their means and deviations say nothing.
+        tables = {title: interval_table(shown).drop(columns=["mean", "sd"])}
+        if self._curves:
+            tables["By each smooth curve"] = self._curves_table()
+        return tables
+
+    def _curves_table(self) -> pd.DataFrame:
         rows = [
             (row["model"], f"{row['weight']:.0%}", left_phrase(row["remaining_bugs"]), percent(row["reliability"]))
             for row in self._curves
         ]
-        # A mixture's figures have such long tails that their means and deviations say nothing.
-        tables = {title: interval_table(shown).drop(columns=["mean", "sd"])}
-        curves = pd.DataFrame(rows, columns=["curve", "weight", "bugs left", "mission passes"])
+        table = pd.DataFrame(rows, columns=["curve", "weight", "bugs left", "mission passes"])
         if not (self.question.wants_verdict and self.verdict.goal.is_no_failure):
-            del curves["mission passes"]
-        return tables | ({"By each smooth curve": curves} if rows else {})
+            del table["mission passes"]
+        return table
+
+    def frames(self) -> Frames:
+        return {
+            "remaining": intervals_frame(self._figures),
+            "alternatives": rows_frame(self._curves, intervals=["remaining_bugs"]),
+        }

@@ -3,26 +3,42 @@
 from functools import cached_property
 
 from bayesrel.presentation.figures import interval_table, stated
-from bayesrel.presentation.sections.base import Facts, Finding, Tables
+from bayesrel.presentation.frames import intervals_frame
+from bayesrel.presentation.sections.base import Facts, Finding, Frames, Tables
 
 
 class Method(Finding):
     def facts(self) -> Facts:
         if self.fit is None:
             return dict.fromkeys(("model", "method", "engine")) | {"level": self.level}
-        named = {key: getattr(self.fit, key) for key in ("method", "engine", "seed")}
-        return {"model": self.fit.model.name, **named, "level": self.level}
+        fit = self.fit
+        return {
+            "model": fit.model.name,
+            "method": fit.method,
+            "engine": fit.engine,
+            "seed": fit.seed,
+            "level": self.level,
+        }
 
 
 class Estimates(Finding):
-    """Only JSON: each family has its own table."""
+    """The parameters as JSON and as a frame. Each family prints its own table."""
 
     def facts(self) -> Facts:
-        if (fit := self.fit) is None:
+        fit = self.fit
+        if fit is None:
             return {"parameters": {}, "diagnostics": {}}
-        found = {"settings": fit.model.settings(), "parameters": fit.parameters(self.level)}
-        scores = {key: getattr(fit, key) for key in ("loglik", "aic", "bic", "status") if fit.method == "mle"}
-        return found | {"diagnostics": fit.diagnostics} | scores
+        facts = {
+            "settings": fit.model.settings(),
+            "parameters": fit.parameters(self.level),
+            "diagnostics": fit.diagnostics,
+        }
+        if fit.method == "mle":
+            facts |= {"loglik": fit.loglik, "aic": fit.aic, "bic": fit.bic, "status": fit.status}
+        return facts
+
+    def frames(self) -> Frames:
+        return {"parameters": intervals_frame(self.facts()["parameters"])}
 
 
 class Parameters(Finding):
@@ -34,8 +50,8 @@ class Parameters(Finding):
     def sentences(self) -> list[str]:
         fit, name = self.fit, self.fit.model.name
         if fit.method == "mle":
-            height = "" if fit.loglik is None else f", log-likelihood {fit.loglik:.3f}, AIC {fit.aic:.2f}"
-            return [f"Model {name} by maximum likelihood: {fit.status}{height}."]
+            scores = "" if fit.loglik is None else f", log-likelihood {fit.loglik:.3f}, AIC {fit.aic:.2f}"
+            return [f"Model {name} by maximum likelihood: {fit.status}{scores}."]
         priors = [f"Prior: {line}" for line in repr(fit.model.priors).splitlines()]
         return [f"Model {name}, engine {fit.engine}, seed {fit.seed}.", *priors]
 
@@ -62,7 +78,9 @@ class Baseline(Finding):
 
     @cached_property
     def _figures(self) -> Facts | None:
-        if (fit := self.assessment.growth) is None or (mle := fit.baseline) is None:
+        fit = self.assessment.growth
+        mle = None if fit is None else fit.baseline
+        if mle is None:
             return None
         return {"status": mle.status, "loglik": mle.loglik, "aic": mle.aic, "parameters": mle.parameters(self.level)}
 
@@ -70,6 +88,10 @@ class Baseline(Finding):
         return {"baseline": self._figures}
 
     def tables(self) -> Tables:
-        if (figures := self._figures) is None:
+        figures = self._figures
+        if figures is None:
             return {}
         return {f"By maximum likelihood ({figures['status']})": interval_table(figures["parameters"])}
+
+    def frames(self) -> Frames:
+        return {} if self._figures is None else {"baseline": intervals_frame(self._figures["parameters"])}

@@ -8,17 +8,19 @@ import numpy as np
 import pandas as pd
 
 from bayesrel.decisions.effort import Effort
+from bayesrel.decisions.plans import date_after
 from bayesrel.decisions.stopping import MissionGoal
 from bayesrel.errors import Notice, counted
 from bayesrel.models.draws import interval
 from bayesrel.models.outlook import Outlook
 from bayesrel.presentation import plots, when
 from bayesrel.presentation.figures import amount, percent, span, stated
+from bayesrel.presentation.frames import rows_frame
 from bayesrel.presentation.plots.style import Picture, Shown
-from bayesrel.presentation.sections.base import Facts, Section, Tables
+from bayesrel.presentation.sections.base import Facts, Frames, Section, Tables
 from bayesrel.presentation.sections.shipped import Shipped
 
-_STEPS = 8
+_STEPS = 8  # along the horizon; the printed table has every second one
 
 
 class Forecast(Section):
@@ -33,9 +35,14 @@ class Forecast(Section):
         self.chance_of_none = outlook.chance(horizon, after)
         self.shipped = Shipped.of(outlook, horizon, after, level, self.new_bugs)
 
-    def facts(self) -> Facts:
+    def _path(self) -> list[Facts]:
+        """The new bugs from the start of the horizon to each step."""
         steps = zip(self.lengths[1:], self.paths.T, strict=True)
-        return (self.shipped.facts() if self.shipped else {}) | {
+        return [{"further": length, "new_bugs": interval(draws, self.level)} for length, draws in steps]
+
+    def facts(self) -> Facts:
+        shipped = self.shipped.facts() if self.shipped else {}
+        return shipped | {
             "model": self.model,
             "seed": self.seed,
             "level": self.level,
@@ -45,11 +52,12 @@ class Forecast(Section):
             "new_bugs": self.new_bugs,
             "chance_of_none": self.chance_of_none,
             "weights": self.outlook.weights,
-            "path": [{"further": length, "new_bugs": interval(draws, self.level)} for length, draws in steps],
+            "path": self._path(),
         }
 
     def sentences(self) -> list[str]:
-        unit, weights = self.outlook.data.unit, sorted(self.outlook.weights.items(), key=lambda item: -item[1])
+        unit = self.outlook.data.unit
+        weights = sorted(self.outlook.weights.items(), key=lambda item: -item[1])
         period = f"the next {amount(self.horizon, unit)}"
         if self.after:
             period = f"the {amount(self.horizon, unit)} after {amount(self.after, unit)} more of testing"
@@ -64,25 +72,35 @@ class Forecast(Section):
         ]
 
     def tables(self) -> Tables:
-        ends = [interval(draws, self.level) for draws in self.paths.T[1::2]]
-        table = pd.DataFrame(ends)[["lower", "median", "upper"]]
-        table.insert(0, "within", [amount(length, self.outlook.data.unit) for length in self.lengths[2::2]])
+        steps = self._path()[1::2]
+        table = pd.DataFrame([step["new_bugs"] for step in steps])[["lower", "median", "upper"]]
+        table.insert(0, "within", [amount(step["further"], self.outlook.data.unit) for step in steps])
         return {f"New bugs along the way (seed {self.seed})": table}
+
+    def frames(self) -> Frames:
+        rows = [
+            {"further": step["further"], "date": date_after(self.outlook.data, self.after + step["further"])} | step
+            for step in self._path()
+        ]
+        return {"path": rows_frame(rows, intervals=["new_bugs"])}
 
     def pictures(self) -> list[Picture]:
         caption = "All bugs found, and the total to expect. The wider the band, the less these data can tell."
         return [Picture(partial(plots.forecast, Shown(self.facts(), self.outlook.data)), caption)]
 
     def warnings(self) -> list[Notice]:
+        if self.after + self.horizon <= self.outlook.trusted_to:
+            return []
         message = "The horizon ends further ahead than these data speak, so the priors say more than the data do."
-        return [Notice("far-horizon", message)] * (self.after + self.horizon > self.outlook.trusted_to)
+        return [Notice("far-horizon", message)]
 
 
 class Chance(Section):
     """That a goal holds for a release at the start of a forecast's horizon."""
 
     def __init__(self, outlook: Outlook, goal: MissionGoal, after: float) -> None:
-        self.data, self.goal, self.after, self.chance = outlook.data, goal, after, goal.chances(outlook)(after)
+        self.data, self.goal, self.after = outlook.data, goal, after
+        self.chance = goal.chances(outlook)(after)
 
     def facts(self) -> Facts:
         return {"chance": self.chance}
@@ -106,11 +124,13 @@ class PlannedEffort(Section):
         ]
 
     def warnings(self) -> list[Notice]:
+        if self.effort.explains:
+            return []
         message = (
             f"So far the counts have followed time more closely than {self.effort.column!r}, so a change of effort may "
             "matter less than this says. Compare the forecast with --horizon instead."
         )
-        return [Notice("effort-explains-little", message)] * (not self.effort.explains)
+        return [Notice("effort-explains-little", message)]
 
 
 @dataclass(frozen=True)
@@ -126,7 +146,8 @@ class Backtest(Section):
 
     def sentences(self) -> list[str]:
         best = self.rows[0]
-        if not (made := len(best["forecasts"])):
+        made = len(best["forecasts"])
+        if not made:
             return [f"No forecast could be made from these data. {best['message']}"]
         opening = f"{best['model']} has the best interval score. Its" if len(self.rows) > 1 else f"{best['model']}'s"
         return [
@@ -142,12 +163,18 @@ class Backtest(Section):
             for row in self.rows
         ]
         tables = {"Scores on log(1 + count); lower is better": pd.DataFrame(scores)}
-        if made := (best := self.rows[0])["forecasts"]:
-            rows = [(row["cut"], row["horizon"], span(row["new_bugs"]), row["actual"]) for row in made]
+        best = self.rows[0]
+        if best["forecasts"]:
+            rows = [(row["cut"], row["horizon"], span(row["new_bugs"]), row["actual"]) for row in best["forecasts"]]
             tables[f"The forecasts of {best['model']}"] = pd.DataFrame(
                 rows, columns=["at", "horizon", "forecast", "came"]
             )
         return tables
+
+    def frames(self) -> Frames:
+        scores = [row | {"forecasts": len(row["forecasts"])} for row in self.rows]
+        forecasts = [{"model": row["model"]} | forecast for row in self.rows for forecast in row["forecasts"]]
+        return {"forecasters": rows_frame(scores), "forecasts": rows_frame(forecasts, intervals=["new_bugs"])}
 
     def pictures(self) -> list[Picture]:
         caption = "Each bar is a past forecast, and the black line is what came. Good bars are short and cross it."

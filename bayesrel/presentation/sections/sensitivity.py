@@ -10,9 +10,10 @@ import pandas as pd
 from bayesrel.decisions.sensitivity import credible
 from bayesrel.presentation import plots
 from bayesrel.presentation.figures import number, span, stated
+from bayesrel.presentation.frames import rows_frame
 from bayesrel.presentation.plots.logs import SENSITIVE
 from bayesrel.presentation.plots.style import Picture, Shown
-from bayesrel.presentation.sections.base import Facts, Section, Tables
+from bayesrel.presentation.sections.base import Facts, Frames, Section, Tables
 
 
 @dataclass(frozen=True)
@@ -23,12 +24,12 @@ class Sensitivity(Section):
     level: float
 
     @property
-    def _changes(self) -> bool:
+    def _decision_changes(self) -> bool:
         return len({row["target_met"] for row in credible(self.rows)}) > 1
 
     def facts(self) -> Facts:
         about = {"model": self.model, "seed": self.seed, "level": self.level}
-        return about | {"priors": self.rows, "decision_changes": self._changes}
+        return about | {"priors": self.rows, "decision_changes": self._decision_changes}
 
     def sentences(self) -> list[str]:
         rows = credible(self.rows)
@@ -39,7 +40,7 @@ class Sensitivity(Section):
         def ends(values: list[float]) -> str:
             return f"from {number(min(values))} to {number(max(values))}"
 
-        if self._changes:
+        if self._decision_changes:
             verdict = (
                 f"The decision changes with the size prior: the target is met with the shapes {shapes(True)}, and not "
                 f"with {shapes(False)}."
@@ -66,6 +67,9 @@ class Sensitivity(Section):
             for row in self.rows
         ]
         return {f"Model {self.model}, at one mean size, with {stated(self.level)} intervals": pd.DataFrame(rows)}
+
+    def frames(self) -> Frames:
+        return {"priors": rows_frame(self.rows, intervals=["N", "remaining_bugs", "failure_probability"])}
 
     def pictures(self) -> list[Picture]:
         caption = "The more the blue marks differ, the more this figure follows the prior rather than the log."

@@ -23,11 +23,14 @@ class Shipped(Section):
     def of(
         cls, outlook: Outlook, horizon: float, after: float, level: float, new_bugs: Facts | None = None
     ) -> "Shipped | None":
-        if (failing := outlook.failing_inputs(horizon, after)) is None:
+        """None unless the model knows which inputs fail. `new_bugs` saves drawing them again."""
+        failing = outlook.failing_inputs(horizon, after)
+        if failing is None:
             return None
+        on_new_bugs, with_failed_repairs = failing
         new_bugs = new_bugs or interval(outlook.new_bugs(horizon, after), level)
-        in_all = None if failing[1] is None else interval(failing[1], level)
-        return cls(horizon, after, new_bugs, interval(failing[0], level), in_all)
+        in_all = None if with_failed_repairs is None else interval(with_failed_repairs, level)
+        return cls(horizon, after, new_bugs, interval(on_new_bugs, level), in_all)
 
     def facts(self) -> Facts:
         return {
@@ -39,11 +42,11 @@ class Shipped(Section):
 
     def sentences(self) -> list[str]:
         when = f"after {counted(self.after, 'more input')}" if self.after else "now"
-        repairs = (
-            self.with_failed_repairs and f" With repairs that failed, {span(self.with_failed_repairs)} would fail."
-        )
+        repairs = ""
+        if self.with_failed_repairs:
+            repairs = f" With repairs that failed, {span(self.with_failed_repairs)} would fail."
         inputs = counted(max(round(self.horizon), 1), "input")
         return [
             f"If it shipped {when}, {span(self.failing_inputs)} of the next {inputs} would "
-            f"fail, on {span(self.new_bugs)} new bugs.{repairs or ''}"
+            f"fail, on {span(self.new_bugs)} new bugs.{repairs}"
         ]

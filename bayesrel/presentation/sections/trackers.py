@@ -13,9 +13,10 @@ from bayesrel.models.outlook import Outlook
 from bayesrel.models.trackers.backlog import Backlog, has_backlog
 from bayesrel.presentation import when
 from bayesrel.presentation.figures import stated
-from bayesrel.presentation.sections.base import Facts, Finding, Section, Tables
+from bayesrel.presentation.frames import rows_frame
+from bayesrel.presentation.sections.base import Facts, Finding, Frames, Section, Tables
 
-_MOST_ROWS = 30
+_MAX_ROWS = 30
 
 
 class Learned(Finding):
@@ -30,7 +31,8 @@ class Learned(Finding):
         return {"learned_from": self.outlook.learned_from}
 
     def sentences(self) -> list[str]:
-        if not (names := self.outlook.learned_from):
+        names = self.outlook.learned_from
+        if not names:
             return [
                 "With no other version to learn from, this rests on how versions rose and fell in four open-source "
                 "projects. An export with the other versions too gives a better forecast."
@@ -54,8 +56,9 @@ class DatedForecast(Section):
     """The dates of a forecast's horizon, and the bugs open at its end."""
 
     def __init__(self, outlook: Outlook, horizon: float, after: float, level: float) -> None:
-        self.first, self.last = (date_after(outlook.data, further) for further in (after, after + horizon))
         self.data = outlook.data
+        self.first = date_after(self.data, after)
+        self.last = date_after(self.data, after + horizon)
         self.open = interval(Backlog(outlook).futures(after + horizon)[0], level) if has_backlog(self.data) else None
 
     def facts(self) -> Facts:
@@ -86,11 +89,18 @@ class Groups(Section):
     def sentences(self) -> list[str]:
         tickets = self.data.tickets
         unnamed = int((tickets.chosen & ~tickets.mask(tickets.labels[self.role].rows)).sum())
-        return [f"The table by {self.role} leaves out {counted(unnamed, 'bug')} with none."] * bool(unnamed)
+        if not unnamed:
+            return []
+        return [f"The table by {self.role} leaves out {counted(unnamed, 'bug')} with none."]
 
     def tables(self) -> Tables:
-        rows = [(row.name, row.bugs, row.open_bugs, when.rough_span(row.new_bugs)) for row in self.rows[:_MOST_ROWS]]
+        rows = [(row.name, row.bugs, row.open_bugs, when.rough_span(row.new_bugs)) for row in self.rows[:_MAX_ROWS]]
         coming = f"new bugs in the next {when.length(self.data, self.window)}"
         table = pd.DataFrame(rows, columns=[self.role, "found", "open", coming]).dropna(axis="columns")
-        rest = f"; the first {_MOST_ROWS} of {len(self.rows):,}, and --json has all" * (len(self.rows) > _MOST_ROWS)
-        return {f"By {self.role}, with {stated(self.level)} ranges{rest}": table}
+        title = f"By {self.role}, with {stated(self.level)} ranges"
+        if len(self.rows) > _MAX_ROWS:
+            title += f"; the first {_MAX_ROWS} of {len(self.rows):,}, and --json has all"
+        return {title: table}
+
+    def frames(self) -> Frames:
+        return {"groups": rows_frame(map(asdict, self.rows), intervals=["new_bugs"])}
