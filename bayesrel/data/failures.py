@@ -8,6 +8,7 @@ import pandas as pd
 
 from bayesrel.data.base import Data, frozen_array, labels
 from bayesrel.errors import InputError, check_positive
+from bayesrel.options import spelled
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -41,7 +42,9 @@ class FailureTimes(Data):
         last = float(times.max(initial=0))
         end = check_positive("The end of testing", last if self.end is None else self.end)
         if end < last:
-            raise InputError(f"Testing ends at {end:g}, before the last failure at {last:g}. Give a later --end.")
+            raise InputError(
+                f"Testing ends at {end:g}, before the last failure at {last:g}. Give a later {spelled('end')}."
+            )
         self._set(times=times, end=end)
 
     @property

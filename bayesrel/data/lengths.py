@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from bayesrel.data.base import Data, frozen_array
 from bayesrel.errors import InputError, check_positive
+from bayesrel.options import OPTIONS, spelled
 
 Length = float | str | timedelta | np.timedelta64
 Lengths = ArrayLike | Length | list[Length]
@@ -65,7 +66,7 @@ def _from_timedelta(name: str, value: timedelta | np.timedelta64, data: Data) ->
     try:
         seconds = value.total_seconds() if isinstance(value, timedelta) else pd.Timedelta(value).total_seconds()
     except ValueError as error:  # NumPy's months and years have no fixed length
-        raise InputError(f"{_flag(name)} is {value}. Give it in days or weeks.") from error
+        raise InputError(f"{_named(name)} is {value}. Give it in days or weeks.") from error
     return seconds / _SECONDS[_own_unit(data)]
 
 
@@ -76,7 +77,7 @@ def _parsed(name: str, text: str, data: Data, between: str, examples: str) -> tu
     if match and match[2] == own:
         return float(match[1]), 1.0
     if not match or match[2] not in _DAYS:
-        raise InputError(f"{_flag(name)} is {text[:40]!r}. Give a number, or for dated data the like of {examples}.")
+        raise InputError(f"{_named(name)} is {text[:40]!r}. Give a number, or for dated data the like of {examples}.")
     if own not in _DAYS:
         raise _not_time(name, repr(text[:40]), data)
     return float(match[1]), _DAYS[match[2]] / _DAYS[own]
@@ -84,10 +85,11 @@ def _parsed(name: str, text: str, data: Data, between: str, examples: str) -> tu
 
 def _not_time(name: str, shown: str, data: Data) -> InputError:
     return InputError(
-        f"{_flag(name)} is {shown}, but these data count {data.unit}, not days. Give a plain number, or if they do "
-        f"count days or weeks, say so with {_flag('unit')}."
+        f"{_named(name)} is {shown}, but these data count {data.unit}, not days. Give a plain number, or if they do "
+        f"count days or weeks, say so with {spelled('unit')}."
     )
 
 
-def _flag(name: str) -> str:
-    return f"--{name.replace('_', '-')}"
+def _named(name: str) -> str:
+    """Some arguments of a fit's methods, such as `further`, are no options."""
+    return spelled(name) if any(option.name == name for option in OPTIONS) else f"`{name}`"

@@ -9,6 +9,7 @@ from scipy import special
 from bayesrel.errors import InputError, Notice
 from bayesrel.models.mcmc import MIN_ESS
 from bayesrel.models.quadrature import log_sum
+from bayesrel.options import spelled
 
 _FREEDOM = 4  # of the Student t proposals
 _SLICES = 5
@@ -106,7 +107,9 @@ def resample(
     ess, k = 1 / (1 / _ess(log_weights) + 1 / draws), pareto_k(log_weights)
     faults = [f"it rests on only {ess:.0f} effective draws"] * (ess < MIN_ESS)
     faults += [f"its weights have a heavy tail (Pareto k {k:.2f}, limit {MAX_PARETO_K})"] * (not k <= MAX_PARETO_K)
-    message = f"Do not trust this fit: {' and '.join(faults)}. Raise --draws, or try another --engine."
+    message = (
+        f"Do not trust this fit: {' and '.join(faults)}. Raise {spelled('draws')}, or try another {spelled('engine')}."
+    )
     diagnostics = {"ess_min": ess, "rhat_max": None, "divergences": 0, "independent_draws": False, "pareto_k": k}
     chosen = rng.choice(len(log_weights), draws, p=special.softmax(log_weights))
     return chosen, diagnostics, [Notice("not-converged", message)] if faults else []

@@ -11,6 +11,7 @@ import xarray as xr
 
 from bayesrel.errors import Notice
 from bayesrel.models import compat
+from bayesrel.options import spelled
 
 MAX_RHAT = 1.01
 MIN_ESS = 400
@@ -78,6 +79,8 @@ def judge_chains(ess_min: float, rhat_max: float, divergences: int) -> tuple[dic
         faults.append(f"there are only {ess_min:.0f} effective draws ({MIN_ESS} are needed)")
     if divergences:
         faults.append(f"{divergences} steps diverged")
-    message = f"Do not trust this fit: {' and '.join(faults)}. Raise --draws, or try another --engine."
+    message = (
+        f"Do not trust this fit: {' and '.join(faults)}. Raise {spelled('draws')}, or try another {spelled('engine')}."
+    )
     diagnostics = {"ess_min": ess_min, "rhat_max": rhat_max, "divergences": divergences, "independent_draws": False}
     return diagnostics, [Notice("not-converged", message)] if faults else []

@@ -57,21 +57,55 @@ class Outlook(ABC):
 
     @abstractmethod
     def arrivals(self, edges: ArrayLike) -> np.ndarray:
-        """New bugs between rising edges. A row is one coherent future, and asking twice gives the same rows."""
+        """New bugs between rising edges. A row is one coherent future, and asking twice gives the same rows.
+
+        Parameters
+        ----------
+        edges : list of float, str or Timedelta
+            The bounds of the windows, counted from the end of the data. The result has a column for each window.
+        """
 
     @_converting_lengths
     def new_bugs(self, length: float, after: float = 0.0) -> np.ndarray:
-        """Draws of the new bugs in a window that starts after further testing."""
+        """Draws of the new bugs in a window that starts after further testing.
+
+        Parameters
+        ----------
+        length : float, str or Timedelta
+            The length of the window, in the data's unit or such as "90d".
+        after : float, str or Timedelta, default 0.0
+            The further testing before the window starts.
+        """
         return self.arrivals([after, after + length])[:, 0]
 
     @_converting_lengths
     def chance(self, length: float, after: float = 0.0, allowed: int = 0) -> float:
-        """Of at most `allowed` new bugs in that window."""
+        """The chance of at most `allowed` new bugs in a window that starts after further testing.
+
+        Parameters
+        ----------
+        length : float, str or Timedelta
+            The length of the window, in the data's unit or such as "90d".
+        after : float, str or Timedelta, default 0.0
+            The further testing before the window starts.
+        allowed : int, default 0
+            The most new bugs that the window may hold.
+        """
         return float((self.new_bugs(length, after) <= allowed).mean())
 
     @_converting_lengths
     def time_until(self, length: float, target: float, allowed: int = 0) -> float:
-        """The testing after which `chance` reaches the target; infinite if that is out of sight."""
+        """The testing after which `chance` reaches the target; infinite if that is out of sight.
+
+        Parameters
+        ----------
+        length : float, str or Timedelta
+            The length of the window, in the data's unit or such as "90d".
+        target : float
+            The chance to reach.
+        allowed : int, default 0
+            The most new bugs that the window may hold.
+        """
         return self.first_time(lambda after: self.chance(length, after, allowed) >= target)
 
     def poisson_time_until(self, length: float, target: float) -> float:
@@ -80,7 +114,13 @@ class Outlook(ABC):
 
     @_converting_lengths
     def expected(self, lengths: ArrayLike) -> np.ndarray:
-        """The mean number of new bugs within each length."""
+        """The mean number of new bugs within each length.
+
+        Parameters
+        ----------
+        lengths : list of float, str or Timedelta
+            Each counts from the end of the data.
+        """
         grid, means = self._mean_curve
         beyond = np.maximum(np.asarray(lengths, float) - grid[-1], 0)
         return np.interp(np.asarray(lengths, float), grid, means) + beyond * np.diff(means)[-1] / np.diff(grid)[-1]

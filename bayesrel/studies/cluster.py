@@ -8,6 +8,7 @@ from typing import Any
 
 from bayesrel import __version__
 from bayesrel.errors import InputError
+from bayesrel.options import spelled
 from bayesrel.studies.replicate import Record, Replicate, run_replicate
 from bayesrel.studies.shipping import define_classes, packed_classes
 
@@ -24,7 +25,8 @@ def require_dask() -> Any:
         import distributed
     except ImportError as error:
         raise InputError(
-            "--workers and --scheduler need Dask. Run pip install '.[dask]' in a clone, or leave them out."
+            f"{spelled('workers')} and {spelled('scheduler')} need Dask. Run pip install '.[dask]' in a clone, or "
+            "leave them out."
         ) from error
     return distributed
 
@@ -60,7 +62,9 @@ def run_on_dask(
         try:
             client = stack.enter_context(distributed.Client(address, timeout=10, set_as_default=False))
         except (OSError, ValueError) as error:
-            raise InputError(f"Cannot reach a Dask scheduler at {address}. Check it, or use --workers N.") from error
+            raise InputError(
+                f"Cannot reach a Dask scheduler at {address}. Check it, or use {spelled('workers', 'N')}."
+            ) from error
         if not client.nthreads():
             logging.getLogger(__name__).warning("The scheduler has no workers yet. Waiting for some to join.")
         waiting, running, finished = iter(replicates), {}, distributed.as_completed(loop=client.loop)

@@ -13,6 +13,7 @@ from bayesrel import __version__
 from bayesrel.errors import InputError, listing
 from bayesrel.files import PathLike, write_text
 from bayesrel.models.draws import choose_seed
+from bayesrel.options import spelled
 from bayesrel.studies.replicate import Record, Replicate
 from bayesrel.studies.spec import Scenario
 
@@ -69,9 +70,11 @@ def claimed(out: PathLike, scenarios: list[Scenario], seed: int | None) -> Itera
         path.mkdir(parents=True, exist_ok=True)
         others = sorted(item.name for item in path.iterdir() if not _SCRATCH.fullmatch(item.name))
     except OSError as error:
-        raise InputError(f"Cannot use {out} as a folder: {error.strerror}. Choose another --out.") from error
+        raise InputError(f"Cannot use {out} as a folder: {error.strerror}. Choose another {spelled('out')}.") from error
     if others and MANIFEST not in others:
-        raise InputError(f"{out} holds other things ({listing(others, 3)}). Give --out a new or empty folder.")
+        raise InputError(
+            f"{out} holds other things ({listing(others, 3)}). Give {spelled('out')} a new or empty folder."
+        )
     with _locked(path):
         if not (path / MANIFEST).exists():
             manifest = {"format": _FORMAT, "format_version": FORMAT_VERSION, "bayesrel": __version__}
@@ -79,7 +82,9 @@ def claimed(out: PathLike, scenarios: list[Scenario], seed: int | None) -> Itera
             write_text(path / MANIFEST, json.dumps(manifest | study, indent=2) + "\n")
         folder = Folder(path)
         if change := _change(folder, scenarios, seed):
-            raise InputError(f"{out} holds a different study: {change}. Undo the change, or give a new --out folder.")
+            raise InputError(
+                f"{out} holds a different study: {change}. Undo the change, or give a new {spelled('out')} folder."
+            )
         # If this fails so does the first write, which says why.
         with suppress(OSError):
             (path / "replicates").mkdir(exist_ok=True)

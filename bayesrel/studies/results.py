@@ -94,6 +94,17 @@ class StudyResults:
 
 
 def load_study(path: PathLike) -> StudyResults:
-    """Open a study folder, finished or not, without changing it."""
+    """Open a study folder, finished or not, without changing it.
+
+    Parameters
+    ----------
+    path : str or Path
+        The folder that `study` wrote.
+
+    Returns
+    -------
+    StudyResults
+        With `table`, `summary()` and `to_xarray()`.
+    """
     folder = Folder(path)
     return StudyResults(folder, [record for replicate in folder.replicates() if (record := folder.read(replicate))])

@@ -6,6 +6,7 @@ from typing import Any
 
 from bayesrel.errors import InputError
 from bayesrel.models import registry
+from bayesrel.options import spelled
 from bayesrel.studies.spec import Scenario
 
 
@@ -25,7 +26,7 @@ def packed_classes(scenarios: Iterable[Scenario]) -> bytes:
     except Exception as error:  # pickling fails in many ways
         raise InputError(
             f"{', '.join(cls.__name__ for cls in own)} cannot be sent to the workers: {error}. Keep open files and "
-            "locks out of the class, or leave out --workers and --scheduler."
+            f"locks out of the class, or leave out {spelled('workers')} and {spelled('scheduler')}."
         ) from error
     finally:
         for module in modules:

@@ -19,6 +19,7 @@ from bayesrel.models.size_biased.fit import SizeBiasedFit
 from bayesrel.models.size_biased.log_fit import LogFit, Plan, thresholds_of
 from bayesrel.models.size_biased.sizes import hazard
 from bayesrel.models.streams import ContinuousStream
+from bayesrel.options import spelled
 
 COUNTED_TO = 100  # histories: where the total has no bound, the bugs left are those that so much testing would find
 _FARTHEST = 1e6  # histories
@@ -32,7 +33,13 @@ class ContinuousFit(LogFit):
     """
 
     def remaining_bugs(self, *, size_above_0: bool = False) -> xr.DataArray:
-        """The bugs that a hundred times the testing so far would find. Every one has a size above 0."""
+        """Draws of the bugs that a hundred times the testing so far would find.
+
+        Parameters
+        ----------
+        size_above_0 : bool, default False
+            Makes no difference here, since every bug has a size above 0.
+        """
         return (self.posterior["N"] - self.data.bugs_found - self.model.found_by_inspection).rename("remaining_bugs")
 
     def failure_probability(self) -> xr.DataArray:
@@ -42,7 +49,17 @@ class ContinuousFit(LogFit):
     def remaining_size(
         self, future_inputs: Plan = None, *, future_phases: int | None = None, replicate: bool = False
     ) -> xr.DataArray:
-        """B_j over chain, draw and phase: the observed phases, then the plan (50 phases, if one number is given)."""
+        """B_j over chain, draw and phase: the observed phases, then the plan.
+
+        Parameters
+        ----------
+        future_inputs : int or list of int, optional
+            The inputs in each future phase (by default the mean so far), or a list with one number a phase.
+        future_phases : int, optional
+            How many future phases there are, where `future_inputs` is one number. By default there are 50.
+        replicate : bool, default False
+            Must be False: only the paper's models can simulate the observed phases afresh.
+        """
         self._refuse(replicate)
         removed = np.zeros((len(self._evidence.inputs), len(self._found_sizes)))
         np.add.at(removed, self._evidence.phase, self._found_sizes.T)
@@ -54,7 +71,17 @@ class ContinuousFit(LogFit):
     def reliability(
         self, epsilon: float | None = None, *, max_failure_probability: float | None = None, further_inputs: int = 0
     ) -> float:
-        """P(B ≤ ε) now, or after `further_inputs`. It is computed, not sampled, so no seed changes it."""
+        """P(B ≤ ε) now, or after `further_inputs`. It is computed, not sampled, so no seed changes it.
+
+        Parameters
+        ----------
+        epsilon : float, optional
+            The remaining size that is acceptable; 100 if no goal is given.
+        max_failure_probability : float, optional
+            Instead of `epsilon`: the acceptable chance that one input fails.
+        further_inputs : int, default 0
+            The inputs still to be run first.
+        """
         further = check_positive("further_inputs", further_inputs, or_zero=True) / self.data.exposure
         size = thresholds_of(np.array([self._theta]), epsilon, max_failure_probability)[0]
         if (key := (size, further)) not in self._known:
@@ -75,6 +102,17 @@ class ContinuousFit(LogFit):
         """The further inputs, to three figures, after which reliability reaches the target; None if out of sight.
 
         It is None too for a goal in sizes, where the paper's model leaves their unit to a cap.
+
+        Parameters
+        ----------
+        epsilon : float, optional
+            The remaining size that is acceptable; 100 if no goal is given.
+        max_failure_probability : float, optional
+            Instead of `epsilon`: the acceptable chance that one input fails.
+        target : float, default 0.95
+            The reliability to reach.
+        future_inputs : int or list of int, optional
+            Makes no difference here: only the total of the inputs counts.
         """
         goal = {"epsilon": epsilon, "max_failure_probability": max_failure_probability}
 
@@ -101,7 +139,19 @@ class ContinuousFit(LogFit):
         max_failure_probability: float | None = None,
         replicate: bool = False,
     ) -> xr.DataArray:
-        """Quantiles, in random order, of the first phase from now with B_j ≤ ε; infinite where the plan ends first."""
+        """Quantiles, in random order, of the first phase from now with B_j ≤ ε; infinite where the plan ends first.
+
+        Parameters
+        ----------
+        epsilon : float, optional
+            The remaining size that is acceptable; 100 if no goal is given.
+        future_inputs : int or list of int, optional
+            The inputs in each future phase (by default the mean so far), or a list with one number a phase.
+        max_failure_probability : float, optional
+            Instead of `epsilon`: the acceptable chance that one input fails.
+        replicate : bool, default False
+            Must be False: only the paper's models can simulate the observed phases afresh.
+        """
         self._refuse(replicate)
         further, chances = [0.0], [self.reliability(epsilon, max_failure_probability=max_failure_probability)]
         for step in self.data.exposure * 2.0 ** np.arange(-3, np.log2(_FARTHEST)):
@@ -119,7 +169,15 @@ class ContinuousFit(LogFit):
         return as_draws(self._phases_for(needed, future_inputs), "stopping_phase")
 
     def expected_new_bugs(self, further_inputs: ArrayLike, future_inputs: int | None = None) -> np.ndarray:
-        """The expected number of new bugs, or groups, found within each number of further inputs."""
+        """The expected number of new bugs, or groups, found within each number of further inputs.
+
+        Parameters
+        ----------
+        further_inputs : int or list of int
+            The numbers of inputs to be run.
+        future_inputs : int, optional
+            Makes no difference here: only the total of the inputs counts.
+        """
         further = frozen_array("further_inputs", np.atleast_1d(further_inputs), whole=False)
         return self._remainder.new(further / self.data.exposure).mean(axis=0)
 
@@ -143,7 +201,9 @@ class ContinuousFit(LogFit):
 
     def _refuse(self, replicate: bool) -> None:
         if replicate:
-            raise InputError("--replicate is the paper's way with its own model. Add --model size-biased.")
+            raise InputError(
+                f"{spelled('replicate')} is the paper's way with its own model. Add {spelled('model', 'size-biased')}."
+            )
 
     def _values(self, group: str) -> dict[str, np.ndarray]:
         return {str(name): values.to_numpy().ravel() for name, values in self.groups[group].items()}

@@ -42,8 +42,15 @@ class SizeBiasedContinuous(Model):
     Above a shape of 0 this is the paper's model without whole sizes. Below it there are ever more, ever rarer bugs,
     with a finite total rate: the generalised gamma process. `found` is the expected number of bugs found so far.
 
-    recurrence, found_by_inspection: as for `SizeBiased`.
-    priors: replacements, by name, for `shape` (above −0.95), `cutoff` (within 1e-6 to 100) and `found`.
+    Parameters
+    ----------
+    recurrence : str, default "first"
+        For a bug seen in several phases, "first" uses its first phase and its hits there; "last" moves all its hits to
+        its last phase, as Dey and Chakraborty did.
+    found_by_inspection : int, default 0
+        Bugs found without running tests. They add to the totals and not to the likelihood.
+    priors : mapping, optional
+        Replacements, by name, for `shape` (above −0.95), `cutoff` (within 1e-6 to 100) and `found`.
     """
 
     name = "size-biased-continuous"
@@ -78,7 +85,13 @@ class SizeBiasedContinuous(Model):
         return ContinuousFit
 
     def build(self, data: Log) -> Any:
-        """A `pm.Model` of the shape, the cutoff and `found`, with each bug's rate summed out."""
+        """A `pm.Model` of the shape, the cutoff and `found`, with each bug's rate summed out.
+
+        Parameters
+        ----------
+        data : DetectionLog or GroupedLog
+            The log that it observes.
+        """
         self.check_data(data)
         compat.pymc()
         from bayesrel.models.continuous.marginal import marginal_model
@@ -95,7 +108,23 @@ class SizeBiasedContinuous(Model):
         phases: int | None = None,
         seed: int | None = None,
     ) -> Log:
-        """A log that should find `found` bugs. `inputs` is a list, or a number for 5 phases."""
+        """A log made by this model from given parameters.
+
+        Parameters
+        ----------
+        shape : float, default -0.35
+            Above −1. The lower it is, the more of the bugs are rare.
+        cutoff : float, default 0.01
+            Rates far above 1 / cutoff hits per history hardly occur.
+        found : float, default 100
+            The number of bugs that the log is expected to find.
+        inputs : int or list of int, default 2000
+            The inputs in each phase: one number for all, or one a phase.
+        phases : int, optional
+            The number of phases, where `inputs` is one number. By default there are 5.
+        seed : int, optional
+            Makes the result repeatable.
+        """
         check_positive("1 + shape", 1 + shape)
         check_whole("found", np.ceil(check_positive("found", found)), 1, 10**5)
         rng = np.random.default_rng(choose_seed(seed))

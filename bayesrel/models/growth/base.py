@@ -176,7 +176,26 @@ class GrowthModel(Model):
             raise InputError(f"{self.name} has more parameters than there are intervals. Choose a simpler model.")
 
     def simulate(self, *, end: float = 1.0, intervals: Any = None, seed: int | None = None, **truth: Any) -> Failures:
-        """Failure times up to `end`, or counts in that many equal `intervals`. Give every parameter by name."""
+        """Failure times or counts made by this model from given parameters.
+
+        Parameters
+        ----------
+        end : float, default 1.0
+            When testing ends.
+        intervals : int, optional
+            Gives counts in so many equal intervals. Without it, the result is failure times.
+        seed : int, optional
+            Makes the result repeatable.
+        **truth
+            The true value of every parameter, by name.
+
+        Examples
+        --------
+        >>> import bayesrel as br
+        >>> counts = br.GrowthCurve("goel-okumoto").simulate(a=100, b=0.05, end=40, intervals=8, seed=1)
+        >>> len(counts.counts), counts.source.simulated
+        (8, True)
+        """
         rng = np.random.default_rng(choose_seed(seed))
         names = self._simulated_parameters()
         if set(truth) != set(names):
@@ -232,7 +251,13 @@ class GrowthModel(Model):
         return self.fit_type("mle")(self, data, groups, "mle", diagnostics=diagnostics, warnings=notices)
 
     def build(self, data: Failures) -> Any:
-        """A `pm.Model` of the observed `failures`. Each parameter follows from `NAME_scaled`, which has the prior."""
+        """A `pm.Model` of the observed `failures`. Each parameter follows from `NAME_scaled`, which has the prior.
+
+        Parameters
+        ----------
+        data : FailureTimes or FailureCounts
+            The data that it observes.
+        """
         self.check_data(data)
         pm = compat.pymc()
         with pm.Model(coords={dim: at.to_numpy() for dim, at in observations.observed(data).coords.items()}) as model:

@@ -18,6 +18,7 @@ from bayesrel.models.growth.fit import MleFit
 from bayesrel.models.growth.poisson import GrowthCurve
 from bayesrel.models.growth.trend import laplace
 from bayesrel.models.outlook import Outlook
+from bayesrel.options import spelled
 
 _OVERCONFIDENT = Notice(
     "overconfident", "One curve with Poisson noise gives ranges that are far too narrow on real data."
@@ -80,7 +81,7 @@ class BestCurve(Model):
         models = [GrowthCurve(name) for name in CURVES]
         fits = [model.fit(data, method="mle") for model in models if len(model.kinds) <= len(data.cumulative()[0])]
         if not (fits := [fit for fit in fits if fit.aic is not None]):
-            raise InputError("No curve could be fitted to these data. Leave out --model.")
+            raise InputError(f"No curve could be fitted to these data. Leave out {spelled('model')}.")
         # Rounding keeps curves that tie, as limits of one another do, in one order whatever the unit of time.
         best = min(fits, key=lambda fit: round(fit.aic - fits[0].aic, 4))
         diagnostics = best.diagnostics | {"curve": best.model.name}

@@ -13,6 +13,7 @@ from bayesrel.models.growth.ops import Values
 from bayesrel.models.growth.pooling import pooled
 from bayesrel.models.growth.trend import is_falling, laplace, present_trend
 from bayesrel.models.streams import Stream
+from bayesrel.options import spelled
 
 _REFITS = 5
 _MOST_STEPS = 300
@@ -96,7 +97,7 @@ def _bursts(fit: GrowthFit) -> list[Check]:
     if p_value < ALARM:
         message = (
             f"Failures scatter about the curve {dispersion:.1f} times as much as the model allows, so its ranges are "
-            "too narrow. Leave out --model to allow for bursts."
+            f"too narrow. Leave out {spelled('model')} to allow for bursts."
         )
     return [Check("bursts", p_value >= ALARM, message, {"p_value": p_value, "dispersion": dispersion}, True)]
 

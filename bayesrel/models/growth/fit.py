@@ -37,26 +37,63 @@ class GrowthFit(Fit):
         """One interval for each column of a quantity."""
 
     def mean_curve(self, times: Lengths, level: float = 0.95) -> pd.DataFrame:
-        """Expected failures from the start of testing to each time."""
+        """Expected failures from the start of testing to each time.
+
+        Parameters
+        ----------
+        times : float, str, Timedelta or a list of them
+            Counted from the start of testing, in the data's unit or such as "90d".
+        level : float, default 0.95
+            The probability that an interval covers.
+        """
         at = checked_lengths("times", times, self.data)
         return pd.DataFrame(
             self._intervals(lambda p: self.model.mean(p, self.data, at), level), pd.Index(at, name="time")
         )
 
     def intensity(self, further: Length = 0.0, level: float = 0.95) -> Interval:
-        """The failure rate now, or after further testing."""
+        """The failure rate now, or after further testing.
+
+        Parameters
+        ----------
+        further : float, str or Timedelta, default 0.0
+            The testing still to be done first, in the data's unit or such as "90d".
+        level : float, default 0.95
+            The probability that an interval covers.
+        """
         after = checked_length("further", further, self.data, or_zero=True)
         return self._intervals(lambda p: self.model.intensity(p, self.data, after), level)[0]
 
     def mean_time_to_failure(self, level: float = 0.95) -> Interval:
-        """The mean wait for the next failure; for curves, at the present failure rate."""
+        """The mean wait for the next failure; for curves, at the present failure rate.
+
+        Parameters
+        ----------
+        level : float, default 0.95
+            The probability that an interval covers.
+        """
         return self._intervals(lambda p: self.model.mean_gap(p, self.data), level)[0]
 
     def bugs_left(self, level: float = 0.95) -> Interval:
+        """The expected number of bugs not yet found, with its interval; infinite for a curve without limit.
+
+        Parameters
+        ----------
+        level : float, default 0.95
+            The probability that an interval covers.
+        """
         return self._intervals(lambda p: self.model.remaining(p, self.data), level)[0]
 
     def next_failures(self, count: int = 1, level: float = 0.95) -> pd.DataFrame:
-        """The wait from the end of the data until each of the next failures, and the chance that it never comes."""
+        """The wait from the end of the data until each of the next failures, and the chance that it never comes.
+
+        Parameters
+        ----------
+        count : int, default 1
+            How many failures to look ahead, at most 1,000.
+        level : float, default 0.95
+            The probability that an interval covers.
+        """
         p = self._repeated
         with np.errstate(all="ignore"):
             times = self.model.next_failures(
@@ -66,7 +103,22 @@ class GrowthFit(Fit):
         return pd.DataFrame(rows, pd.RangeIndex(1, count + 1, name="failure"))[["lower", "median", "upper", "never"]]
 
     def reliability(self, mission: Length, further: Length = 0.0) -> float:
-        """The chance of no failure in a mission, now or after further testing, averaged over the posterior."""
+        """The chance of no failure in a mission, now or after further testing, averaged over the posterior.
+
+        Parameters
+        ----------
+        mission : float, str or Timedelta
+            The length of use that must pass without a failure, in the data's unit or such as "90d".
+        further : float, str or Timedelta, default 0.0
+            The testing still to be done first, in the data's unit or such as "90d".
+
+        Examples
+        --------
+        >>> import bayesrel as br
+        >>> known = br.JelinskiMoranda().given(bugs=10, rate=0.01)
+        >>> round(known.reliability(mission=5), 3)  # exp(−10 × 0.01 × 5)
+        0.607
+        """
         span = (
             checked_length("further", further, self.data, or_zero=True),
             checked_length("mission", mission, self.data),
@@ -77,7 +129,26 @@ class GrowthFit(Fit):
     def further_time(self, mission: Length, target: float = 0.95, *, poisson_form: bool = False) -> float:
         """The testing after which `reliability(mission)` reaches the target; infinite if none does.
 
-        poisson_form: approximate the failures in the mission as Poisson, as they already are for curves.
+        Parameters
+        ----------
+        mission : float, str or Timedelta
+            The length of use that must pass without a failure, in the data's unit or such as "90d".
+        target : float, default 0.95
+            The reliability to reach.
+        poisson_form : bool, default False
+            Approximate the failures in the mission as Poisson, as they already are for curves.
+
+        Returns
+        -------
+        float
+            In the data's unit.
+
+        Examples
+        --------
+        >>> import bayesrel as br
+        >>> known = br.JelinskiMoranda().given(bugs=10, rate=0.01)
+        >>> round(known.further_time(mission=5, target=0.95))
+        225
         """
 
         def reliability(further: float) -> float:
@@ -92,7 +163,15 @@ class GrowthFit(Fit):
             return float(invert(np.vectorize(reliability), np.array([target]), self.data.exposure, 20)[0])
 
     def mle_plan(self, mission: Length, target: float = 0.95) -> dict[str, float] | None:
-        """For a Bayesian fit: the further time by maximum likelihood, and the reliability that it really gives."""
+        """For a Bayesian fit: the further time by maximum likelihood, and the reliability that it really gives.
+
+        Parameters
+        ----------
+        mission : float, str or Timedelta
+            The length of use that must pass without a failure, in the data's unit or such as "90d".
+        target : float, default 0.95
+            The reliability to reach.
+        """
         if (mle := self.baseline) is None or not mle.has_estimate:
             return None
         further = mle.further_time(mission, target)
@@ -101,13 +180,27 @@ class GrowthFit(Fit):
         )
 
     def expected_new_bugs(self, further: Lengths) -> np.ndarray:
-        """The expected new failures within each length of further testing."""
+        """The expected new failures within each length of further testing.
+
+        Parameters
+        ----------
+        further : float, str, Timedelta or a list of them
+            Lengths from the end of the data, in the data's unit or such as "90d".
+        """
         lengths = checked_lengths("further", further, self.data)
         with np.errstate(all="ignore"):
             return self.model.expected_new(self.values, self.data, lengths).mean(axis=0)
 
     def new_bugs(self, length: Length, further: Length = 0.0) -> xr.DataArray:
-        """Predictive draws of the failures in a window of this length that starts after further testing."""
+        """Predictive draws of the failures in a window of this length that starts after further testing.
+
+        Parameters
+        ----------
+        length : float, str or Timedelta
+            The length of the window, in the data's unit or such as "90d".
+        further : float, str or Timedelta, default 0.0
+            The testing still to be done first, in the data's unit or such as "90d".
+        """
         window = (
             checked_length("further", further, self.data, or_zero=True),
             checked_length("length", length, self.data),
@@ -119,7 +212,15 @@ class GrowthFit(Fit):
             )
 
     def interval(self, quantity: Quantity, level: float = 0.95) -> Interval:
-        """For any function of the parameters, which it gets by name as columns."""
+        """The interval of any function of the parameters.
+
+        Parameters
+        ----------
+        quantity : callable
+            It gets a dictionary of the parameters, each a column, and returns a column.
+        level : float, default 0.95
+            The probability that an interval covers.
+        """
         return self._intervals(quantity, level)[0]
 
     @property
@@ -171,7 +272,13 @@ class BayesFit(GrowthFit):
             )
 
     def bugs_left(self, level: float = 0.95) -> Interval:
-        """Of the number itself, not of its expectation."""
+        """The interval of the number of bugs left itself, not of its expectation.
+
+        Parameters
+        ----------
+        level : float, default 0.95
+            The probability that an interval covers.
+        """
         return interval(self.remaining_bugs(), level)
 
 

@@ -22,6 +22,7 @@ from bayesrel.models.growth.parameters import TOTAL, Kind
 from bayesrel.models.growth.poisson import MOST_SIMULATED, log_detections
 from bayesrel.models.growth.search import invert
 from bayesrel.models.priors import Poisson, Prior, Uniform
+from bayesrel.options import spelled
 
 _EXPONENTIAL = ("goel-okumoto", "yamada-ohba-osaki")  # with these, the model is Jelinski and Moranda's
 
@@ -84,7 +85,9 @@ class FixedCount(GrowthModel):
     def check_data(self, data: Any) -> None:
         super().check_data(data)
         if self.max_bugs is not None and self.max_bugs < data.bugs_found:
-            raise InputError(f"max_bugs is {self.max_bugs:,}, but {data.bugs_found:,} were found. Raise --max-bugs.")
+            raise InputError(
+                f"max_bugs is {self.max_bugs:,}, but {data.bugs_found:,} were found. Raise {spelled('max_bugs')}."
+            )
 
     def _of_law(self, p: Values) -> Values:
         return p

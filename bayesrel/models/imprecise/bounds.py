@@ -21,6 +21,7 @@ from bayesrel.models.imprecise.base import Bounds, ImpreciseModel, PointFit
 from bayesrel.models.imprecise.outlook import LowerBound
 from bayesrel.models.outlook import Outlook
 from bayesrel.models.quadrature import first_whole_number
+from bayesrel.options import spelled
 
 Tails = tuple[np.ndarray, np.ndarray]  # P(X ≤ k) and P(X > k), each precise where it is small
 
@@ -68,7 +69,7 @@ class BoundsModel(ImpreciseModel):
             return super()._checks(fit)
         outside = fit.surprises()
         passed = bool(special.bdtrc(outside.sum() - 1, len(outside), 0.05) >= ALARM)
-        remedy = "" if passed else " Caution about the prior does not allow for bursts; leave out --model."
+        remedy = "" if passed else f" Caution about the prior does not allow for bursts; leave out {spelled('model')}."
         message = f"{outside.sum():,} of {len(outside):,} observations fell outside their one-step 95% bounds.{remedy}"
         return [*super()._checks(fit), Check("one-step", passed, message, of_fit=True)]
 

@@ -4,12 +4,15 @@ from typing import Any
 
 from bayesrel.data import FailureCounts
 from bayesrel.models.outlook import Silent
+from bayesrel.options import spelled
 
 
 class OneStep(Silent):
     def __init__(self, fit: Any) -> None:
         name = fit.model.name
-        super().__init__(fit.data, f"{name} looks only one step ahead, so it cannot say this. Leave out --model.")
+        super().__init__(
+            fit.data, f"{name} looks only one step ahead, so it cannot say this. Leave out {spelled('model')}."
+        )
         self.fit = fit
 
     @property

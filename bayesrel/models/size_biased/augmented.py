@@ -15,6 +15,7 @@ from bayesrel.models import compat, mcmc
 from bayesrel.models.draws import CHAINS
 from bayesrel.models.quadrature import pick
 from bayesrel.models.size_biased.exact import Collapsed
+from bayesrel.options import spelled
 
 _WARM_UP = 50  # the step has nothing to tune, and forgets its start within a few sweeps
 _MOST_STORED = 50_000_000
@@ -102,7 +103,8 @@ def sample_augmented(collapsed: Collapsed, draws: int, seed: int) -> tuple[xr.Da
     if draws * collapsed.inclusion.max_bugs > _MOST_STORED:
         raise InputError(
             f"The augmented engine would keep {draws:,} draws of {collapsed.inclusion.max_bugs:,} candidates, and its "
-            f"limit on the product is {_MOST_STORED:,}. Lower --max-bugs or --draws, or use --engine exact."
+            f"limit on the product is {_MOST_STORED:,}. Lower {spelled('max_bugs')} or {spelled('draws')}, or use "
+            f"{spelled('engine', 'exact')}."
         )
     with mcmc.quiet_sampler(), augmented_model(collapsed, default_transform=None) as model:
         step = CollapsedGibbs(model.value_vars, collapsed)

@@ -16,6 +16,7 @@ from bayesrel.models.size_biased.log_fit import LogFit
 from bayesrel.models.size_biased.simulate import as_log, draw_sizes, run_phases
 from bayesrel.models.size_biased.sizes import with_shape
 from bayesrel.models.streams import Stream
+from bayesrel.options import spelled
 
 # Set so that together they rarely raise a false alarm; docs/checks.md has the rate.
 _DOUBTFUL = (-4, 3)  # log Bayes factors
@@ -90,8 +91,8 @@ def _has_reach(fit: SizeBiasedFit) -> bool:
 
 def _remedy(fit: SizeBiasedFit) -> str:
     reach_can_help = isinstance(fit.data, DetectionLog) and 1 < len(fit.data.phases) <= _MOST_FOR_EVIDENCE
-    other = ", or --model size-biased-reach" * (reach_can_help and not _has_reach(fit))
-    return f"Use --model size-biased-averaged, which is the default{other}."
+    other = f", or {spelled('model', 'size-biased-reach')}" if reach_can_help and not _has_reach(fit) else ""
+    return f"Use {spelled('model', 'size-biased-averaged')}, which is the default{other}."
 
 
 def _p_value(observed: np.ndarray, replicated: np.ndarray, expected: np.ndarray) -> float:

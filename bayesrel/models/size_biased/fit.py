@@ -30,7 +30,13 @@ class SizeBiasedFit(LogFit):
     """The posterior holds N, r, psi and B, the total size of the bugs not yet found; for groups also `groups`."""
 
     def remaining_bugs(self, *, size_above_0: bool = False) -> xr.DataArray:
-        """Bugs not yet found. N counts bugs of size 0, which no input can hit; `size_above_0` leaves them out."""
+        """Draws of the number of bugs not yet found.
+
+        Parameters
+        ----------
+        size_above_0 : bool, default False
+            Leave out bugs of size 0, which N counts though no input can hit them.
+        """
         if size_above_0:
             return as_draws(self._unseen.total_bugs(self._draws), "remaining_bugs")
         return (self.posterior["N"] - self.data.bugs_found - self.model.found_by_inspection).rename("remaining_bugs")
@@ -38,7 +44,18 @@ class SizeBiasedFit(LogFit):
     def remaining_size(
         self, future_inputs: Plan = None, *, future_phases: int | None = None, replicate: bool = False
     ) -> xr.DataArray:
-        """B_j over chain, draw and phase: the observed phases, then the plan (50 phases, if one number is given)."""
+        """B_j over chain, draw and phase: the observed phases, then the plan.
+
+        Parameters
+        ----------
+        future_inputs : int or list of int, optional
+            The inputs in each future phase (by default the mean so far), or a list with one number a phase.
+        future_phases : int, optional
+            How many future phases there are, where `future_inputs` is one number. By default there are 50.
+        replicate : bool, default False
+            Simulate the observed phases afresh, as Dey and Chakraborty did, rather than condition on what they found.
+            Only the paper's models can.
+        """
         plan = self._plan(future_inputs, future_phases)
         past, population, rng = self._past(replicate)
         future = [left.total_size(self._draws) for left in self._walk(rng, population, ((count, 1) for count in plan))]
@@ -52,7 +69,17 @@ class SizeBiasedFit(LogFit):
     def reliability(
         self, epsilon: float | None = None, *, max_failure_probability: float | None = None, further_inputs: int = 0
     ) -> float:
-        """P(B ≤ ε) now, or after `further_inputs`. It is computed, not sampled, so no seed changes it."""
+        """P(B ≤ ε) now, or after `further_inputs`. It is computed, not sampled, so no seed changes it.
+
+        Parameters
+        ----------
+        epsilon : float, optional
+            The remaining size that is acceptable; 100 if no goal is given.
+        max_failure_probability : float, optional
+            Instead of `epsilon`: the acceptable chance that one input fails.
+        further_inputs : int, default 0
+            The inputs still to be run first.
+        """
         further = check_positive("further_inputs", further_inputs, or_zero=True)
         thresholds = thresholds_of(self._collapsed.nodes.theta, epsilon, max_failure_probability)
         return reliability(self._collapsed, further, thresholds)
@@ -68,6 +95,17 @@ class SizeBiasedFit(LogFit):
         """The fewest further inputs after which reliability reaches the target; None if no amount does.
 
         In the plain model it makes no difference how they are cut into phases.
+
+        Parameters
+        ----------
+        epsilon : float, optional
+            The remaining size that is acceptable; 100 if no goal is given.
+        max_failure_probability : float, optional
+            Instead of `epsilon`: the acceptable chance that one input fails.
+        target : float, default 0.95
+            The reliability to reach.
+        future_inputs : int or list of int, optional
+            The inputs in each future phase (by default the mean so far), or a list with one number a phase.
         """
         check_probability("target", target)
         key = (epsilon, max_failure_probability, target)
@@ -88,7 +126,20 @@ class SizeBiasedFit(LogFit):
         max_failure_probability: float | None = None,
         replicate: bool = False,
     ) -> xr.DataArray:
-        """The posterior of the first phase with B_j ≤ ε; infinite where the plan ends first."""
+        """The posterior of the first phase with B_j ≤ ε; infinite where the plan ends first.
+
+        Parameters
+        ----------
+        epsilon : float, optional
+            The remaining size that is acceptable; 100 if no goal is given.
+        future_inputs : int or list of int, optional
+            The inputs in each future phase (by default the mean so far), or a list with one number a phase.
+        max_failure_probability : float, optional
+            Instead of `epsilon`: the acceptable chance that one input fails.
+        replicate : bool, default False
+            Simulate the observed phases afresh, as Dey and Chakraborty did, rather than condition on what they found.
+            Only the paper's models can.
+        """
         key = (epsilon, max_failure_probability, repr(np.asarray(future_inputs).tolist()), replicate)
         if key not in self._known:
             thresholds = thresholds_of(self._theta, epsilon, max_failure_probability)
@@ -112,7 +163,15 @@ class SizeBiasedFit(LogFit):
         return first
 
     def expected_new_bugs(self, further_inputs: ArrayLike, future_inputs: int | None = None) -> np.ndarray:
-        """The expected number of new bugs, or groups, found within each number of further inputs."""
+        """The expected number of new bugs, or groups, found within each number of further inputs.
+
+        Parameters
+        ----------
+        further_inputs : int or list of int
+            The numbers of inputs to be run.
+        future_inputs : int, optional
+            The inputs in each future phase, which matters only to the reach model.
+        """
         further = frozen_array("further_inputs", np.atleast_1d(further_inputs), whole=False)
         collapsed, theta = self._collapsed, self._collapsed.nodes.theta[:, None]
         unseen = collapsed.inclusion.spare * np.bincount(

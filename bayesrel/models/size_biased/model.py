@@ -30,6 +30,7 @@ from bayesrel.models.size_biased.sampled_fit import SampledFit
 from bayesrel.models.size_biased.sizes import hazard, with_shape
 from bayesrel.models.streams import SizeBiasedStream
 from bayesrel.models.traces import FROM_TRACE, Trace
+from bayesrel.options import spelled
 
 LARGEST_CAP = 10**7
 _INPUTS = 2000
@@ -53,13 +54,31 @@ class SizeBiased(Model):
     Each of `max_bugs` candidates is a real bug with probability ψ, and S ~ Poisson(λ) with λ ~ Gamma.
     Source: Dey and Chakraborty, "Estimating Software Reliability Using Size-biased Concepts".
 
-    max_bugs: the most bugs (or groups) that there could be. Left out, it is raised until it no longer matters.
-    size_shape, size_rate: shorthand for the prior `size`, Gamma(0.5, 0.01).
-    recurrence: for a bug seen in several phases, "first" uses its first phase and its hits there;
-        "last" moves all its hits to its last phase, as the authors did.
-    found_by_inspection: bugs found without running tests. They add to the totals and not to the likelihood.
-    learn_shape: learn the size prior's shape, under the prior `shape`, and keep only its mean.
-    priors: replacements, by name, for `size` (a Gamma), `r` (any prior within 0 to 1) and `psi` (a Beta).
+    Parameters
+    ----------
+    max_bugs : int, optional
+        The most bugs that there could be. Left out, it is raised until it no longer matters.
+    size_shape : float, optional
+        Shorthand for the shape of the prior `size`, which is Gamma(0.5, 0.01).
+    size_rate : float, optional
+        Shorthand for its rate.
+    recurrence : str, default "first"
+        For a bug seen in several phases, "first" uses its first phase and its hits there; "last" moves all its hits to
+        its last phase, as Dey and Chakraborty did.
+    found_by_inspection : int, default 0
+        Bugs found without running tests. They add to the totals and not to the likelihood.
+    learn_shape : bool, default False
+        Learn the size prior's shape, under the prior `shape`, and keep only its mean.
+    priors : mapping, optional
+        Replacements, by name, for `size` (a Gamma), `r` (any prior within 0 to 1) and `psi` (a Beta).
+
+    Examples
+    --------
+    >>> import bayesrel as br
+    >>> log = br.datasets.load("simulated-log")
+    >>> fit = br.SizeBiased(max_bugs=400).fit(log, seed=1)
+    >>> fit.reliability(epsilon=100) < fit.reliability(epsilon=100, further_inputs=50_000)
+    True
     """
 
     name = "size-biased"
@@ -147,6 +166,13 @@ class SizeBiased(Model):
         """A `pm.Model`: of r and ψ with z and S summed out, or for "augmented" with z, λ and S as published.
 
         ψ is the expected share of `max_bugs`, so give that if a term of yours is about the number of bugs.
+
+        Parameters
+        ----------
+        data : DetectionLog or GroupedLog
+            The log that it observes.
+        engine : str, default "nuts"
+            "nuts" or "augmented": the engine whose model is wanted.
         """
         self.check_data(data)
         check_choice("engine with a PyMC model", engine, self.engines[1:])
@@ -166,7 +192,28 @@ class SizeBiased(Model):
         phases: int | None = None,
         seed: int | None = None,
     ) -> Log:
-        """A log of `N` bugs (or groups) with sizes from the prior. `inputs` is a list, or a number for 5 phases."""
+        """A log of bugs, or groups, with sizes from the prior.
+
+        Parameters
+        ----------
+        N : int, default 200
+            The true number of bugs, or of groups.
+        r : float, default 1.5e-05
+            The chance that one input hits a bug of size 1.
+        inputs : int or list of int, default 2000
+            The inputs in each phase: one number for all, or one a phase.
+        phases : int, optional
+            The number of phases, where `inputs` is one number. By default there are 5.
+        seed : int, optional
+            Makes the result repeatable.
+
+        Examples
+        --------
+        >>> import bayesrel as br
+        >>> log = br.SizeBiased().simulate(N=100, inputs=1000, phases=3, seed=1)
+        >>> log.exposure
+        3000
+        """
         return self._simulated(np.random.default_rng(choose_seed(seed)), N, _plan(inputs, phases), {"r": r})[0]
 
     def simulate_from_prior(self, rng: np.random.Generator, **design: Any) -> tuple[dict[str, float], Log]:
@@ -196,14 +243,14 @@ class SizeBiased(Model):
         if log.bugs_found == 0:
             raise InputError(
                 f"The log has no detections, so the bugs left cannot be estimated. Its {log.exposure:,} inputs show "
-                f"only that one input fails with probability below {failure_bound(log.exposure):.2g} (95% confidence). "
-                "If bugs were found, name their column with --column defect=NAME."
+                f"only that one input fails with probability below {failure_bound(log.exposure):.2g} (95% "
+                f"confidence). If bugs were found, name their column with {spelled('columns', 'defect=NAME')}."
             )
         evidence = Evidence.of(log, self.recurrence)
         if self.max_bugs is not None and self.max_bugs < evidence.found:
             raise InputError(
                 f"max_bugs is {self.max_bugs:,}, but {evidence.found:,} {'groups' if evidence.grouped else 'bugs'} "
-                "were already found. Raise --max-bugs, or leave it out to have it chosen."
+                f"were already found. Raise {spelled('max_bugs')}, or leave it out to have it chosen."
             )
         return evidence
 
@@ -331,9 +378,27 @@ class SizeBiased(Model):
 
 
 class GroupedSizeBiased(SizeBiased):
-    """The size-biased model for groups of bugs that share a size; `max_bugs` counts groups.
+    """The size-biased model for groups of bugs that share a size.
 
     `SizeBiased` fits a grouped log in the same way. This class also simulates one.
+
+    Parameters
+    ----------
+    max_bugs : int, optional
+        The most groups that there could be. Left out, it is raised until it no longer matters.
+    size_shape : float, optional
+        Shorthand for the shape of the prior `size`, which is Gamma(0.5, 0.01).
+    size_rate : float, optional
+        Shorthand for its rate.
+    recurrence : str, default "first"
+        For a bug seen in several phases, "first" uses its first phase and its hits there; "last" moves all its hits to
+        its last phase, as Dey and Chakraborty did.
+    found_by_inspection : int, default 0
+        Bugs found without running tests. They add to the totals and not to the likelihood.
+    learn_shape : bool, default False
+        Learn the size prior's shape, under the prior `shape`, and keep only its mean.
+    priors : mapping, optional
+        Replacements, by name, for `size` (a Gamma), `r` (any prior within 0 to 1) and `psi` (a Beta).
     """
 
     name = "size-biased-grouped"
@@ -345,6 +410,24 @@ class SizeBiasedReach(SizeBiased):
     """The size-biased model in which a live bug is within reach in phase j only with probability c_j.
 
     Other bugs may block it, or its code may not be in the build. The prior `reach`, Uniform(0, 1), holds for each c_j.
+
+    Parameters
+    ----------
+    max_bugs : int, optional
+        The most bugs that there could be. Left out, it is raised until it no longer matters.
+    size_shape : float, optional
+        Shorthand for the shape of the prior `size`, which is Gamma(0.5, 0.01).
+    size_rate : float, optional
+        Shorthand for its rate.
+    recurrence : str, default "first"
+        For a bug seen in several phases, "first" uses its first phase and its hits there; "last" moves all its hits to
+        its last phase, as Dey and Chakraborty did.
+    found_by_inspection : int, default 0
+        Bugs found without running tests. They add to the totals and not to the likelihood.
+    learn_shape : bool, default False
+        Learn the size prior's shape, under the prior `shape`, and keep only its mean.
+    priors : mapping, optional
+        Replacements, by name, for `reach`, and for `size`, `r` and `psi` as in `SizeBiased`.
     """
 
     name = "size-biased-reach"
@@ -357,8 +440,8 @@ class SizeBiasedReach(SizeBiased):
         super().check_data(data)
         if len(data.phases) > self.MOST_PHASES:
             raise InputError(
-                f"The reach model takes at most {self.MOST_PHASES} phases, and there are {len(data.phases):,}. "
-                "Name a coarser phase with --column phase=NAME."
+                f"The reach model takes at most {self.MOST_PHASES} phases, and there are {len(data.phases):,}. Name a "
+                f"coarser phase with {spelled('columns', 'phase=NAME')}."
             )
 
     def simulate(  # type: ignore[override]
@@ -371,7 +454,23 @@ class SizeBiasedReach(SizeBiased):
         phases: int | None = None,
         seed: int | None = None,
     ) -> Log:
-        """As for the plain model. `reach` is one number, or one a phase; left out, it is drawn from its prior."""
+        """A log of bugs with sizes from the prior, each of which may be out of reach in a phase.
+
+        Parameters
+        ----------
+        N : int, default 200
+            The true number of bugs, or of groups.
+        r : float, default 1.5e-05
+            The chance that one input hits a bug of size 1.
+        reach : float or list of float, optional
+            The chance of being within reach: one number, or one a phase. Left out, it is drawn from its prior.
+        inputs : int or list of int, default 2000
+            The inputs in each phase: one number for all, or one a phase.
+        phases : int, optional
+            The number of phases, where `inputs` is one number. By default there are 5.
+        seed : int, optional
+            Makes the result repeatable.
+        """
         if phases is None and np.ndim(inputs) == 0 and np.ndim(reach) == 1:  # type: ignore[arg-type]
             phases = np.size(reach)  # type: ignore[arg-type]
         rng, plan = np.random.default_rng(choose_seed(seed)), _plan(inputs, phases)

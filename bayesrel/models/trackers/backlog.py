@@ -10,6 +10,7 @@ from bayesrel.data.tickets import Tickets
 from bayesrel.errors import InputError
 from bayesrel.models.outlook import Outlook
 from bayesrel.models.streams import Stream
+from bayesrel.options import spelled
 
 AGE_BANDS = np.array([0, 1, 7, 30, 90, 365, np.inf])  # days; the rate of fixing is steady between them
 # Fixes a day for each open bug, from benchmarks/fit_trackers.py.
@@ -65,7 +66,7 @@ class Backlog:
         if not has_backlog(outlook.data):
             raise InputError(
                 "These data do not say which bugs are open. Export the dates of closing too, or name their column "
-                "with --column closed=NAME; or leave out --max-open."
+                f"with {spelled('columns', 'closed=NAME')}; or leave out {spelled('max_open')}."
             )
         tickets = outlook.data.tickets
         self._outlook, self._unit = outlook, tickets.unit_days

@@ -29,6 +29,7 @@ from bayesrel.models.trackers.versions import (
     Versions,
     log_distance,
 )
+from bayesrel.options import spelled
 
 # From benchmarks/fit_trackers.py, in the order of versions.FEATURES.
 PRIOR_AMONG_OTHERS = Regression.prior(
@@ -139,8 +140,9 @@ class ReleaseHistory(CombinedCurves):
     def check_data(self, data: Data) -> None:
         if not isinstance(data, Dated) or data.tickets.version is None or data.tickets.narrowed:
             raise InputError(
-                f"{self.name} needs all the bugs of one version in a tracker's export. Give --affects-version "
-                "without --severity or --component, or leave out --model."
+                f"{self.name} needs all the bugs of one version in a tracker's export. Give "
+                f"{spelled('affects_version')} without {spelled('severity')} or {spelled('component')}, or leave out "
+                f"{spelled('model')}."
             )
         super().check_data(data)
 

@@ -21,6 +21,7 @@ from bayesrel.models.growth.fit import GrowthFit
 from bayesrel.models.outlook import Outlook
 from bayesrel.models.streams import GrowthStream, Stream
 from bayesrel.models.trackers.release import ReleaseHistory
+from bayesrel.options import spelled
 
 _WHOLES = {cls.name: cls for cls in (Combined, ReleaseHistory)}
 _HALF_LIFE_IN_BUGS = 40  # bugs; shares drift, so a bug counts half as much as one that came so many later
@@ -113,7 +114,10 @@ class ShareOfWhole(CombinedCurves):
     def check_data(self, data: Data) -> None:
         Model.check_data(self, data)
         if not isinstance(data, Dated):
-            raise InputError(f"{self.name} needs a tracker's export, with --severity or --component. Choose another.")
+            raise InputError(
+                f"{self.name} needs a tracker's export, with {spelled('severity')} or {spelled('component')}. Choose "
+                "another."
+            )
 
     def fit_type(self, method: str) -> type[GrowthFit]:
         return ShareFit

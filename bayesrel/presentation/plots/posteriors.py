@@ -13,7 +13,20 @@ _DERIVED = ("remaining_bugs", "failure_probability")
 
 
 def posterior(fit: Fit, name: str | None = None, level: float = 0.95, *, ax: Axes = None) -> Axes:
-    """One parameter (the first), `remaining_bugs`, or for logs `failure_probability`. `reach` is shown by phase."""
+    """The posterior of one quantity.
+
+    Parameters
+    ----------
+    fit : Fit
+        A Bayesian fit.
+    name : str, optional
+        A parameter (by default the first), "remaining_bugs", or for logs "failure_probability". "reach" is shown by
+        phase.
+    level : float, default 0.95
+        The probability that an interval covers.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default a new figure. The axes are returned.
+    """
     style.require(getattr(fit, "method", None) == "bayes", "posterior", "a Bayesian fit")
     names = [*map(str, fit.posterior), *(each for each in _DERIVED if hasattr(fit, each))]
     name = check_choice("quantity", name or names[0], names)

@@ -6,6 +6,7 @@ import itertools
 import re
 
 from bayesrel.errors import InputError
+from bayesrel.options import spelled
 from bayesrel.readers.notes import Notes
 
 _MARKS = (
@@ -28,15 +29,19 @@ def decode(content: bytes, encoding: str | None, notes: Notes, *, markup: bool =
     try:
         text = content.decode(named or "utf-8")
     except LookupError as error:
-        raise InputError(f"{encoding!r} is not an encoding. Give --encoding a name such as cp1252.") from error
+        raise InputError(
+            f"{encoding!r} is not an encoding. Give {spelled('encoding')} a name such as cp1252."
+        ) from error
     except UnicodeError as error:
         if named:
-            raise InputError(f"it is not {named} text. Name its encoding with --encoding.") from error
+            raise InputError(f"it is not {named} text. Name its encoding with {spelled('encoding')}.") from error
         guess = _legacy_encoding(content)
-        notes.add(f"The file is not UTF-8; it was read as {guess}. If names look wrong, give --encoding.")
+        notes.add(f"The file is not UTF-8; it was read as {guess}. If names look wrong, give {spelled('encoding')}.")
         text = content.decode(guess, errors="backslashreplace")
     if not markup and ("\0" in text or len(_CONTROL.findall(text[:2000])) > max(len(text[:2000]) / 20, 1)):
-        raise InputError("it holds binary data, so it is not a text table. Save it as CSV, or give --encoding.")
+        raise InputError(
+            f"it holds binary data, so it is not a text table. Save it as CSV, or give {spelled('encoding')}."
+        )
     return text.lstrip("\ufeff").rstrip("\x1a")
 
 

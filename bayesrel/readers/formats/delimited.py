@@ -10,6 +10,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from bayesrel.errors import InputError
+from bayesrel.options import spelled
 from bayesrel.readers import limits
 from bayesrel.readers.formats.file import File
 from bayesrel.readers.options import ReadOptions
@@ -42,7 +43,7 @@ def parse(file: File) -> list[Grid]:
         sample = _QUOTED.sub(lambda cell: "x" if len(cell[0]) > 200 or "\n" in cell[0] else cell[0], text[:_SAMPLE])
         separator = max(",;\t|", key=lambda candidate: _suitability(sample, candidate, options))
     if len(separator) != 1 or separator in '"\r\n' or not separator.isascii():
-        raise InputError(f"{separator!r} cannot be a separator. Give --separator one character, or 'tab'.")
+        raise InputError(f"{separator!r} cannot be a separator. Give {spelled('separator')} one character, or 'tab'.")
     columns, rows = _columns(_rows(text, separator))
     if not columns:
         raise InputError("it is empty. Export it again, with a header row.")

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any
 
 from bayesrel.errors import InputError
+from bayesrel.options import spelled
 from bayesrel.readers.formats import markup
 from bayesrel.readers.formats.decoding import decode
 from bayesrel.readers.formats.documents import is_json, parse_documents
@@ -49,4 +50,4 @@ class File:
 
     def refuse_sheet(self) -> None:
         if self.options.sheet is not None:
-            raise InputError("it is not a workbook, so it has no sheets. Leave out --sheet.")
+            raise InputError(f"it is not a workbook, so it has no sheets. Leave out {spelled('sheet')}.")

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from bayesrel.errors import InputError, listing
+from bayesrel.options import spelled
 from bayesrel.readers import limits
 from bayesrel.readers.formats import replies
 from bayesrel.readers.formats.file import File
@@ -93,8 +94,8 @@ def _by_column(document: Any) -> pd.DataFrame | None:
         return None
     if len({len(part) for part in columns.values()}) > 1 or len(columns) < len(document):
         raise InputError(
-            f"its fields ({listing(document)}) are not all lists of one length, so they make no table. "
-            "Keep only the columns, and give an end of testing with --end."
+            f"its fields ({listing(document)}) are not all lists of one length, so they make no table. Keep only the "
+            f"columns, and give an end of testing with {spelled('end')}."
         )
     return pd.DataFrame(columns, dtype=object)
 
@@ -127,7 +128,7 @@ def _rows(pages: list[Any], options: ReadOptions, notes: Notes, alone: bool) -> 
     if pages and (all(map(_is_wrapper, pages)) or (alone and (options.sheet or _holds_a_table(pages[0])))):
         rows, paging = _unwrapped(pages, options, notes)
     elif options.sheet is not None:
-        raise InputError("it holds one table, so there is nothing to choose. Leave out --sheet.")
+        raise InputError(f"it holds one table, so there is nothing to choose. Leave out {spelled('sheet')}.")
     elif all(isinstance(page, list) for page in pages) and not all(map(_is_flat, pages)):
         rows = [row for page in pages for row in page]
     else:
@@ -151,7 +152,7 @@ def _unwrapped(pages: list[dict[str, Any]], options: ReadOptions, notes: Notes) 
         chosen = [path for path in paths if plain(_dotted(path)) == plain(str(options.sheet))]
     if len(chosen) != 1:
         names = listing(map(_dotted, paths)) or "none"
-        raise InputError(f"its lists of records are {names}. Name the one to read with --sheet.")
+        raise InputError(f"its lists of records are {names}. Name the one to read with {spelled('sheet')}.")
     path = chosen[0]
     others = [key for key in pages[0] if key != path[0]]
     notes.add(f"The rows are those under {_dotted(path)!r}." + (f" Not read: {listing(others)}." if others else ""))

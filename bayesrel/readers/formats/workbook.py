@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from bayesrel.errors import InputError, counted, listing
+from bayesrel.options import spelled
 from bayesrel.readers import limits
 from bayesrel.readers.formats.file import File
 from bayesrel.readers.table.grid import Grid
@@ -25,7 +26,9 @@ def chosen_grids(sheets: list[Sheet], file: File) -> list[Grid]:
     else:
         chosen = [sheet for sheet in sheets if not sheet.hidden]
         if hidden := [sheet.name for sheet in sheets if sheet.hidden]:
-            file.notes.add(f"Skipped {counted(len(hidden), 'hidden sheet')}: {listing(hidden)}. --sheet reads one.")
+            file.notes.add(
+                f"Skipped {counted(len(hidden), 'hidden sheet')}: {listing(hidden)}. {spelled('sheet')} reads one."
+            )
     if not chosen:
         raise InputError("it has no visible sheet. Save it again with its data.")
     grids, cells = [], 0
@@ -45,4 +48,4 @@ def _named(sheets: list[Sheet], wanted: str | int) -> list[Sheet]:
     if str(wanted).isdecimal() and 1 <= int(str(wanted)[:9]) <= len(sheets):
         return [sheets[int(wanted) - 1]]
     names = listing((sheet.name for sheet in sheets), 30)
-    raise InputError(f"it has no sheet {wanted!r}. Give --sheet a number from 1, or one of {names}.")
+    raise InputError(f"it has no sheet {wanted!r}. Give {spelled('sheet')} a number from 1, or one of {names}.")

@@ -7,6 +7,7 @@ import pandas as pd
 
 from bayesrel.data import FailureCounts
 from bayesrel.errors import InputError, listing
+from bayesrel.options import spelled
 from bayesrel.readers.layouts.detect import is_bare
 from bayesrel.readers.layouts.series import refuse_timestamps, running_total, values
 from bayesrel.readers.table.dates import dates, looks_like_dates
@@ -115,7 +116,7 @@ def _periods(table: Table, cells: pd.Series) -> np.ndarray:
             cells,
             np.r_[False, uneven],
             "comes after a longer step than others. Add the missing rows with 0 failures, or name a column of "
-            "cumulative test time with --column end_time=NAME.",
+            f"cumulative test time with {spelled('columns', 'end_time=NAME')}.",
         )
     if table.options.unit is None:
         table.unit = _calendar_unit(cells, steps)
@@ -150,7 +151,9 @@ def _covariates(table: Table) -> dict[str, np.ndarray]:
             if is_numeric(table.cells[at]):
                 table.notes.warn(f"Not a covariate: {error}")
     if found and not named:
-        table.notes.add(f"Read as covariates: {listing(found)}. --column covariate=A,B chooses among them.")
+        table.notes.add(
+            f"Read as covariates: {listing(found)}. {spelled('columns', 'covariate=A,B')} chooses among them."
+        )
     if unused := [table.headers[at] for at in spare if table.headers[at] not in found]:
         table.notes.add(f"Columns not used: {listing(unused)}.")
     return found

@@ -7,6 +7,7 @@ import pandas as pd
 
 from bayesrel.data import DetectionLog
 from bayesrel.errors import InputError, counted, listing
+from bayesrel.options import spelled
 from bayesrel.readers.layouts.advice import lacking
 from bayesrel.readers.layouts.detect import description_columns, has_verdicts
 from bayesrel.readers.layouts.ids import identify, split_ids, tally
@@ -42,8 +43,8 @@ def read_executions(table: Table) -> DetectionLog:
     inputs = np.bincount(phase[~pd.Series(execution).duplicated().to_numpy()], minlength=len(phases))
     if "result" not in table.used and inputs.sum() > 2 and len(np.unique(execution[rows])) == inputs.sum():
         table.notes.warn(
-            "Every row names a defect, but a log must list the tests that passed too. If this is a list of bugs, name "
-            "the dates on which they were found with --column opened=NAME."
+            "Every row names a defect, but a log must list the tests that passed too. If this is a list of bugs, "
+            f"name the dates on which they were found with {spelled('columns', 'opened=NAME')}."
         )
     return DetectionLog(inputs, hits, bugs, phases, source=table.source("one row a test execution"))
 
@@ -136,7 +137,7 @@ def _defect_columns(table: Table) -> list[int]:
             raise cell_error(
                 cells,
                 cells != "",
-                "is a yes or no, not a defect id. Name the column of ids with --column defect=NAME.",
+                f"is a yes or no, not a defect id. Name the column of ids with {spelled('columns', 'defect=NAME')}.",
             )
     if chosen:
         table.used["defect"] = ", ".join(table.headers[position] for position in chosen)
@@ -177,11 +178,12 @@ def _unnamed_failures(table: Table, unnamed: np.ndarray, any_named: bool) -> pd.
     if choice is None and not any_named:
         raise InputError(
             f"{failures} failed, but none names a defect. Count one bug per failing test with "
-            "--unnamed-failures per-test, or name the column of ids with --column defect=NAME."
+            f"{spelled('unnamed_failures', 'per-test')}, or name the column of ids with "
+            f"{spelled('columns', 'defect=NAME')}."
         )
     table.notes.add(
         f"{failures} failed without a defect id (first: row {table.cells.index[unnamed][0]}): inputs, but not "
-        "detections. --unnamed-failures per-test counts one bug per failing test.",
+        f"detections. {spelled('unnamed_failures', 'per-test')} counts one bug per failing test.",
         warn=choice is None,
     )
     return nothing

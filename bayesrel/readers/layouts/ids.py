@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from bayesrel.errors import InputError, listing
+from bayesrel.options import spelled
 from bayesrel.readers import limits
 from bayesrel.readers.notes import Notes
 from bayesrel.readers.words.roles import spelling
@@ -34,7 +35,7 @@ def identify(names: pd.Series, ids: str, notes: Notes) -> tuple[np.ndarray, tupl
     if repeat.any():
         notes.add(
             f"Merged ids that differ from another only in case or spaces: {listing(written[repeat])}. "
-            "--ids verbatim keeps them apart."
+            f"{spelled('ids', 'verbatim')} keeps them apart."
         )
     return merged[codes], tuple(written[~repeat])
 
@@ -43,7 +44,7 @@ def tally(rows: np.ndarray, phases: np.ndarray, shape: tuple[int, int], counts: 
     if shape[0] * shape[1] > limits.LOG_CELLS:
         raise InputError(
             f"it has {shape[0]:,} bugs in {shape[1]:,} phases; the limit on their product is {limits.LOG_CELLS:,}. "
-            "Name a coarser phase with --column phase=NAME."
+            f"Name a coarser phase with {spelled('columns', 'phase=NAME')}."
         )
     table = np.zeros(shape, np.int64)
     np.add.at(table, (rows, phases), counts)

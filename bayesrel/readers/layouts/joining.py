@@ -10,7 +10,7 @@ import pandas as pd
 from bayesrel.errors import InputError, listing
 from bayesrel.readers import limits
 from bayesrel.readers.layouts.detect import description_columns, opening_column
-from bayesrel.readers.layouts.phases import SHARED_NO_TEST, are_one_run, fill_phases, share_tests
+from bayesrel.readers.layouts.phases import are_one_run, fill_phases, share_tests, shared_no_test_warning
 from bayesrel.readers.notes import Notes
 from bayesrel.readers.table.table import Table
 from bayesrel.readers.words.vocabulary import plain
@@ -71,7 +71,7 @@ def _phases(table: Table, parts: list[Part], origin: np.ndarray, labels: np.ndar
     if are_one_run(runs, table.notes):
         return one_run
     if len(runs) > 1 and not share_tests(runs.values()):
-        table.notes.warn(SHARED_NO_TEST)
+        table.notes.warn(shared_no_test_warning())
     return phases
 
 

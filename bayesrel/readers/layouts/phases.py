@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bayesrel.errors import InputError, listing
+from bayesrel.options import spelled
 from bayesrel.readers.notes import Notes
 from bayesrel.readers.table.cells import as_written, each
 from bayesrel.readers.table.dates import dates, looks_like_dates
@@ -18,9 +19,13 @@ from bayesrel.readers.words.roles import spelling
 _MISSING = re.compile(r"|nan|n/a|null|-?inf(inity)?|[-?]+|#(n/a|name\?|[a-z/0]+!)", re.IGNORECASE)
 _SHARD = re.compile(r"shard|chunk|worker|node|part|split|partition|gw|module|suite")
 _RUN_WORD = re.compile(r"cycle|round|phase|run|build|sprint|iteration|release|week|day")
-SHARED_NO_TEST = (
-    "Each file, subfolder or sheet is a phase, but they share no test. If they are one run: --single-phase."
-)
+
+
+def shared_no_test_warning() -> str:
+    return (
+        "Each file, subfolder or sheet is a phase, but they share no test. "
+        f"If they are one run: {spelled('single_phase')}."
+    )
 
 
 def share_tests(runs: Collection[Set[Hashable]]) -> bool:

@@ -10,9 +10,10 @@ import pandas as pd
 
 from bayesrel.data import DetectionLog, Source
 from bayesrel.errors import InputError, counted, listing
+from bayesrel.options import spelled
 from bayesrel.readers.formats.report import Attempt, Report
 from bayesrel.readers.layouts.ids import identify, tally
-from bayesrel.readers.layouts.phases import SHARED_NO_TEST, are_one_run, natural_key, read_phases, share_tests
+from bayesrel.readers.layouts.phases import are_one_run, natural_key, read_phases, share_tests, shared_no_test_warning
 from bayesrel.readers.layouts.retries import final_attempts, started
 from bayesrel.readers.notes import Notes
 from bayesrel.readers.options import DATED, ReadOptions
@@ -35,7 +36,7 @@ Phases = dict[str, list[Report]]
 def read_reports(name: str, phases: Phases, options: ReadOptions, notes: Notes) -> DetectionLog:
     options.refuse([*DATED, "columns", "sheet", "end", "separator", "decimal"], "tables, and these are test reports")
     if options.kind not in (None, DetectionLog.kind):
-        raise InputError("test reports can only be read as a detection log. Leave out --kind.")
+        raise InputError(f"test reports can only be read as a detection log. Leave out {spelled('kind')}.")
     reports = [report for run in phases.values() for report in run]
     if options.single_phase or _are_one_run(phases, notes):
         phases = {name: reports}
@@ -115,7 +116,7 @@ def _note_names(tests: dict[str, list[Attempt]], files_joined: bool, notes: Note
             warn=files_joined and len(repeated) > sum(map(len, listed)) / 2,
         )
     if len(tests) > 1 and not share_tests([run.keys() for run in listed]):
-        notes.warn(SHARED_NO_TEST)
+        notes.warn(shared_no_test_warning())
 
 
 def _order(phases: Phases, options: ReadOptions, notes: Notes) -> tuple[np.ndarray, tuple[str, ...]]:
@@ -129,15 +130,15 @@ def _bug_names(failures: list[Attempt], options: ReadOptions, notes: Notes) -> l
     if not failures:
         return []
     if options.unnamed_failures == "ignore":
-        notes.add(f"Left out {counted(len(failures), 'failure')}, as --unnamed-failures says.")
+        notes.add(f"Left out {counted(len(failures), 'failure')}, as {spelled('unnamed_failures')} says.")
         return []
     if options.unnamed_failures == "per-test":
         notes.add("Each failing test counts as one bug.")
         return [f"test {failure.test}" for failure in failures]
     notes.warn(
         "Reports name no bugs, so this is a guess: failures with the same type and message, apart from numbers, "
-        "addresses, paths and the test's name, are one bug. --unnamed-failures per-test counts one bug per failing "
-        "test."
+        f"addresses, paths and the test's name, are one bug. {spelled('unnamed_failures', 'per-test')} counts one bug "
+        "per failing test."
     )
     # A test called "basket" meets "basket is undefined" as other tests do, and there the word is not its name.
     common = {failure.signature.nameless for failure in failures}

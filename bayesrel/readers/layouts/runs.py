@@ -4,6 +4,7 @@ import numpy as np
 
 from bayesrel.data import RunCounts
 from bayesrel.errors import InputError, check_whole
+from bayesrel.options import spelled
 from bayesrel.readers.layouts.detect import is_bare
 from bayesrel.readers.layouts.series import check_numbering, failing_rows, note_unused, running_total, values
 from bayesrel.readers.table.numbers import numbers
@@ -38,5 +39,5 @@ def read_runs(table: Table) -> RunCounts:
     if not failed.any():
         raise InputError(f"no run failed. For a bound on the failure rate, give {column_flag('gap', cells.name)}.")
     last = int(totals[failed][-1])
-    clean = check_whole("--end", table.options.end or int(totals[-1]), last) - last
+    clean = check_whole(spelled("end"), table.options.end or int(totals[-1]), last) - last
     return RunCounts(np.diff(totals[failed], prepend=0), clean, source=table.source("one row a failure"))

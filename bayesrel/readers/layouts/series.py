@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from bayesrel.errors import InputError, listing
+from bayesrel.options import spelled
 from bayesrel.readers.layouts.detect import end_row
 from bayesrel.readers.table.cells import each
 from bayesrel.readers.table.numbers import is_numeric, numbers
@@ -95,6 +96,7 @@ def note_unused(table: Table) -> None:
 def refuse_timestamps(table: Table, moments: np.ndarray) -> None:
     if len(moments) and moments[0] > 9e8 and moments[-1] < 2 * moments[0] and table.options.kind is None:
         raise InputError(
-            "the times look like Unix timestamps. If each is the moment of one failure, give --column opened=NAME; "
-            "if they already count from the start of testing, give --kind."
+            "the times look like Unix timestamps. If each is the moment of one failure, give "
+            f"{spelled('columns', 'opened=NAME')}; if they already count from the start of testing, give "
+            f"{spelled('kind')}."
         )

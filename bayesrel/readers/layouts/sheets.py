@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from bayesrel.data import Data
 from bayesrel.errors import InputError, listing
+from bayesrel.options import spelled
 from bayesrel.readers.layouts.detect import Layout, detect, is_bare, opening_column
 from bayesrel.readers.layouts.joining import Part, join_bug_lists, join_runs
 from bayesrel.readers.layouts.tables import read_table
@@ -53,7 +54,7 @@ def read_grids(name: str, grids: list[Found], options: ReadOptions, notes: Notes
     rivals = [one.found.label for one in unread if one.promise >= _LIKELY or _shares_headers(best, one)]
     if folder and rivals and best.layout not in _JOINS:
         raise InputError(f"it holds separate data sets: {listing([best.found.label, *rivals])}. Give one file.")
-    remedy = "Give one file to read it." if folder else "--sheet chooses another."
+    remedy = "Give one file to read it." if folder else f"{spelled('sheet')} chooses another."
     if unread:
         labels = rivals + [one.found.label for one in unread if one.found.label not in rivals]
         read = listing(one.found.label for one in joined)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from bayesrel.data import Data
 from bayesrel.errors import InputError, counted
+from bayesrel.options import spelled
 from bayesrel.readers.layouts.advice import unknown_layout
 from bayesrel.readers.layouts.counts import read_counts
 from bayesrel.readers.layouts.detect import Layout, detect
@@ -41,11 +42,15 @@ def _refuse_idle_options(table: Table, layout: Layout) -> None:
     options.refuse(["single_phase"], "a folder or workbook of several runs")
     if layout is Layout.BUG_LIST:
         return
-    options.refuse(DATED, "tracker exports and lists of dates (--column opened=NAME names their dates)")
+    options.refuse(DATED, f"tracker exports and lists of dates ({spelled('columns', 'opened=NAME')} names their dates)")
     if options.end is not None and layout not in (Layout.TIMES, Layout.RUNS):
-        raise InputError("--end is only for failure times and run counts, which these are not. Leave it out.")
+        raise InputError(
+            f"{spelled('end')} is only for failure times and run counts, which these are not. Leave it out."
+        )
     if layout is Layout.COUNTS and table.has("opened") and not table.positions("count", "cumulative_count"):
-        raise InputError("no column gives the number of failures. To count a list of bugs, give --group-by week.")
+        raise InputError(
+            f"no column gives the number of failures. To count a list of bugs, give {spelled('group_by', 'week')}."
+        )
 
 
 def _note_cut_off(table: Table) -> None:

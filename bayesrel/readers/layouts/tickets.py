@@ -10,6 +10,7 @@ import pandas as pd
 
 from bayesrel.data.tickets import ROLES, Labels
 from bayesrel.errors import InputError, listing
+from bayesrel.options import spelled
 from bayesrel.readers.layouts.advice import lacking
 from bayesrel.readers.layouts.detect import description_columns, has_verdicts
 from bayesrel.readers.notes import Notes
@@ -39,13 +40,13 @@ def keep_bugs(table: Table, opened: pd.Series, *, expect_tickets: bool) -> None:
 
 
 def keep_labelled(table: Table) -> None:
-    _narrow(table, "label", "--label", table.options.label)
+    _narrow(table, "label", "label", table.options.label)
 
 
 def keep_versions(table: Table) -> str | None:
     """The version's name in the file, if just one was asked for or every bug has the same."""
     wanted = set(map(_version, table.options.affects_version))
-    _narrow(table, "version", "--affects-version", table.options.affects_version)
+    _narrow(table, "version", "affects_version", table.options.affects_version)
     names = _best(table, "version")
     names = _where(names, lambda name: _version(name) in wanted) if wanted else names
     is_one = len(set(map(_version, names.unique()))) == 1 and _rows(table, names).all()
@@ -56,8 +57,8 @@ def keep_part(table: Table, export: Table) -> np.ndarray:
     """Also says which bugs of the whole export have those severities and components."""
     alike = replace(export, notes=Notes())
     for each_table in (table, alike):
-        _narrow(each_table, "severity", "--severity", table.options.severity, export)
-        _narrow(each_table, "component", "--component", table.options.component, export)
+        _narrow(each_table, "severity", "severity", table.options.severity, export)
+        _narrow(each_table, "component", "component", table.options.component, export)
     return export.cells.index.isin(alike.cells.index)
 
 
@@ -155,7 +156,7 @@ def _drop_pull_requests(table: Table) -> None:
 def _keep_types(table: Table) -> None:
     wanted = {bare_label(name) for name in table.options.type}
     if wanted == {"all"}:
-        table.notes.add("Tickets of every type count as bugs, as --type says.")
+        table.notes.add(f"Tickets of every type count as bugs, as {spelled('type')} says.")
         return
     is_bug = (lambda name: bare_label(name) in wanted) if wanted else means_bug
     types = _best(table, "type") if table.has("type") else _names(table, "type", _unnamed_types(table))
@@ -167,7 +168,12 @@ def _keep_types(table: Table) -> None:
         _keep_marked(table, types, labels, is_bug)
     if not wanted:
         wishes = _where(_best(table, "severity"), lambda name: WISHED_SEVERITIES.fullmatch(plain(name)))
-        _drop(table, _rows(table, wishes), f"of the severity {_common(wishes)}", "Keep them with --type all.")
+        _drop(
+            table,
+            _rows(table, wishes),
+            f"of the severity {_common(wishes)}",
+            f"Keep them with {spelled('type', 'all')}.",
+        )
 
 
 def _is_category(name: str) -> bool:
@@ -187,11 +193,16 @@ def _are_categories(table: Table, types: pd.Series) -> bool:
 
 def _keep_categories(table: Table, types: pd.Series) -> None:
     wishes = _where(types, lambda name: WISHES.fullmatch(bare_label(name)))
-    _drop(table, _rows(table, wishes), f"not marked as bugs ({_common(wishes)})", "Keep them with --type all.")
+    _drop(
+        table,
+        _rows(table, wishes),
+        f"not marked as bugs ({_common(wishes)})",
+        f"Keep them with {spelled('type', 'all')}.",
+    )
     kept = types[~types.index.isin(wishes.index)]
     table.notes.add(
-        f"{table.used['type']!r} holds categories of bug ({_common(kept)}), so all of them count. "
-        "--type chooses among them.",
+        f"{table.used['type']!r} holds categories of bug ({_common(kept)}), so all of them count. {spelled('type')} "
+        "chooses among them.",
         warn=any(map(is_plain_bug, kept.unique())),
     )
 
@@ -205,14 +216,16 @@ def _keep_marked(table: Table, types: pd.Series, labels: pd.Series, is_bug: Call
         if overruled.any():
             table.notes.add(
                 f"Row {by_label.index[overruled][0]} has the label {by_label[overruled].iloc[0][:40]!r} but another "
-                "type, and the type decides. --type NAME counts both types and labels."
+                f"type, and the type decides. {spelled('type', 'NAME')} counts both types and labels."
             )
         by_label = by_label[~overruled]
     bugs = pd.concat([by_type, by_label])
     if len(bugs):
         if unseen := [name for name in table.options.type if bare_label(name) not in set(bugs.map(bare_label))]:
             table.notes.warn(f"No ticket has the type or label {listing(unseen)}.")
-        table.notes.add(f"Bugs are the tickets marked {_common(bugs)}. --type chooses other types or labels.")
+        table.notes.add(
+            f"Bugs are the tickets marked {_common(bugs)}. {spelled('type')} chooses other types or labels."
+        )
         marks = types if len(by_type) else labels
         if not table.has("label") and (untyped := ~_rows(table, types)).any():
             table.notes.warn(f"Row {untyped.idxmax()} has no type, so it is not counted. Fill it in if it is a bug.")
@@ -221,13 +234,13 @@ def _keep_marked(table: Table, types: pd.Series, labels: pd.Series, is_bug: Call
     elif wanted or len(types) or len(_where(labels, lambda name: OTHER_WORK.fullmatch(bare_label(name)))):
         raise InputError(
             f"no ticket is marked {listing(table.options.type) or 'as a bug'}; the types and labels are "
-            f"{_common(pd.concat([types, labels])) or 'missing'}. Name those that are bugs with --type NAME "
-            "(--type all keeps every ticket)."
+            f"{_common(pd.concat([types, labels])) or 'missing'}. Name those that are bugs with "
+            f"{spelled('type', 'NAME')} ({spelled('type', 'all')} keeps every ticket)."
         )
     else:
         table.notes.add(
-            "No type or label tells bugs from other tickets, so every row counts as a bug. "
-            "If a column does, give --column type=NAME.",
+            "No type or label tells bugs from other tickets, so every row counts as a bug. If a column does, give "
+            f"{spelled('columns', 'type=NAME')}.",
             warn=not (table.has("defect") or table.has("severity") or has_verdicts(table)),
         )
 
@@ -249,7 +262,7 @@ def _drop_dismissed(table: Table) -> None:
     resolutions, statuses = (_names(table, role, _positions(table, role)) for role in ("resolution", "status"))
     labels = _names(table, "label", _positions(table, "label"))
     dismissed = _where(pd.concat([resolutions, statuses, labels]), dismisses)
-    remedy = "--drop-resolutions names those to drop, or none."
+    remedy = f"{spelled('drop_resolutions')} names those to drop, or none."
     _drop(table, _rows(table, dismissed), f"resolved as {_common(dismissed)}", remedy)
     kept = _where(resolutions[~resolutions.index.isin(dismissed.index)], plain)
     if len(kept):
@@ -260,7 +273,7 @@ def _drop_dismissed(table: Table) -> None:
         table.notes.add("No column gives the resolution, so duplicates and invalid reports may count as bugs.")
 
 
-def _narrow(table: Table, role: str, flag: str, wanted: tuple[str, ...], export: Table | None = None) -> None:
+def _narrow(table: Table, role: str, option: str, wanted: tuple[str, ...], export: Table | None = None) -> None:
     """Given the whole `export`, no bug need be left, so long as the export knows the name."""
     if not wanted:
         return
@@ -274,7 +287,10 @@ def _narrow(table: Table, role: str, flag: str, wanted: tuple[str, ...], export:
     unseen = [name for name in wanted if reduce(name) not in set(map(reduce, known.unique()))]
     reason = f"without the {role} {listing(wanted)}"
     if len(unseen) == len(wanted):
-        remedy = f"The bugs have {_common(known)}; give {flag} one of them." if len(known) else f"Leave out {flag}."
+        if len(known):
+            remedy = f"The bugs have {_common(known)}; give {spelled(option)} one of them."
+        else:
+            remedy = f"Leave out {spelled(option)}."
         raise InputError(f"no bug is left after dropping the rows {reason}. {remedy}")
     table.drop(unwanted, reason)
     if unseen:

@@ -9,6 +9,7 @@ from bayesrel.data import Failures
 from bayesrel.data.tickets import Tickets
 from bayesrel.data.trackers import from_tickets
 from bayesrel.errors import InputError, counted
+from bayesrel.options import spelled
 from bayesrel.readers.layouts.closings import closings
 from bayesrel.readers.layouts.tickets import keep_labelled, keep_part, keep_versions, labels_of
 from bayesrel.readers.table.table import Table, cell_error
@@ -36,13 +37,18 @@ def on_timeline(table: Table, opened: pd.Series, layout: str) -> Failures:
     # Starting at the first bug itself would give it a waiting time of 0, which several models cannot explain.
     start = pd.Timestamp(options.since or opened[whole].min().normalize())
     days, unit = ((opened - start) / _DAY).to_numpy(float, copy=True), options.group_by or "day"
-    origin = f"{start:%Y-%m-%d %H:%M}" + ("" if options.since else ", the day of the first bug (--since sets another)")
+    origin = f"{start:%Y-%m-%d %H:%M}" + (
+        "" if options.since else f", the day of the first bug ({spelled('since')} sets another)"
+    )
     notes.add(f"Time is in {unit}s from {origin}. Calendar time stands in for test effort, as if that were steady.")
     _note_strays(table, days[whole], version is not None)
     if whole_days:
         days[whole], days[~whole] = _spread(days[whole]), _spread(days[~whole])
         if not options.group_by:
-            notes.add("The dates have no time of day, so each day's bugs are spread evenly over it. See --group-by.")
+            notes.add(
+                "The dates have no time of day, so each day's bugs are spread evenly over it. See "
+                f"{spelled('group_by')}."
+            )
     end = _end(table, days[whole], start, last, whole_days)
     closed = _closed(export, opened, start, days, end)
     narrowed = bool(options.severity or options.component)
@@ -65,11 +71,11 @@ def _keep_period(table: Table, opened: pd.Series) -> None:
     late = pd.Series(False, opened.index) if until is None else opened >= pd.Timestamp(until)
     if (early | late).all() and not (since and until):
         raise InputError(
-            f"no bug is left: they were opened from {opened.min():%Y-%m-%d} to {opened.max():%Y-%m-%d}. "
-            "Change --since or --until, or give both for a period without bugs."
+            f"no bug is left: they were opened from {opened.min():%Y-%m-%d} to {opened.max():%Y-%m-%d}. Change "
+            f"{spelled('since')} or {spelled('until')}, or give both for a period without bugs."
         )
-    table.drop(early, "opened before --since")
-    table.drop(late[~early], "opened after --until")
+    table.drop(early, f"opened before {spelled('since')}")
+    table.drop(late[~early], f"opened after {spelled('until')}")
 
 
 def _note_strays(table: Table, days: np.ndarray, is_version: bool) -> None:
@@ -81,8 +87,8 @@ def _note_strays(table: Table, days: np.ndarray, is_version: bool) -> None:
     if len(gaps) > 3 and gaps.max() > max(300, gaps.sum() / 2):
         before = counted(int(gaps.argmax()) + 1, "bug")
         table.notes.add(
-            f"After the first {before} there is none for {gaps.max():,.0f} days. If a date is wrong or testing "
-            "stood still, give --since or --until.",
+            f"After the first {before} there is none for {gaps.max():,.0f} days. If a date is wrong or testing stood "
+            f"still, give {spelled('since')} or {spelled('until')}.",
             warn=not (is_version and gaps.argmax() < 4),
         )
 
@@ -93,7 +99,7 @@ def _note_silence(table: Table, tickets: Tickets) -> None:
     if len(days) > 3 and (quiet := tickets.end - days[-1]) > max(28, 10 * np.diff(days).mean()):
         table.notes.warn(
             f"No bug was opened in the last {quiet:,.0f} days, since {tickets.day(days[-1])}. That counts as testing "
-            "that found nothing. If testing had stopped, give its last day with --until."
+            f"that found nothing. If testing had stopped, give its last day with {spelled('until')}."
         )
 
 
@@ -112,16 +118,16 @@ def _end(table: Table, days: np.ndarray, start: pd.Timestamp, last: pd.Timestamp
         latest = np.floor(days[-1]) if whole_days and options.group_by else days[-1]
         if not latest <= options.end * length <= 200_000:
             raise InputError(
-                f"--end counts {options.group_by or 'day'}s from the start, and the last bug came at "
-                f"{latest / length:,.2f}. Give a later end within 500 years, or a date with --until."
+                f"{spelled('end')} counts {options.group_by or 'day'}s from the start, and the last bug came at "
+                f"{latest / length:,.2f}. Give a later end within 500 years, or a date with {spelled('until')}."
             )
         return options.end * length
     latest = (last - start) / _DAY
     by_day = whole_days or options.group_by or latest == 0
     bug = "the export's last bug" if latest > days[-1] else "the last bug"
     table.notes.warn(
-        f"Time is calendar time, and testing is taken to end {'with the day of' if by_day else 'at'} {bug}. "
-        "If it went on, give --until DATE."
+        f"Time is calendar time, and testing is taken to end {'with the day of' if by_day else 'at'} {bug}. If it "
+        f"went on, give {spelled('until', 'DATE')}."
     )
     return float(np.floor(latest) + 1 if by_day else latest)
 

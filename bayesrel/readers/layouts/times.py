@@ -4,6 +4,7 @@ import numpy as np
 
 from bayesrel.data import FailureTimes
 from bayesrel.errors import InputError
+from bayesrel.options import spelled
 from bayesrel.readers.layouts.advice import lacking
 from bayesrel.readers.layouts.detect import is_bare
 from bayesrel.readers.layouts.series import (
@@ -26,10 +27,12 @@ def read_times(table: Table) -> FailureTimes:
     end = table.options.end
     if not failed[-1]:
         if end is not None and end != moments[-1]:
-            table.notes.add(f"Testing ends at {end:,.10g}, as --end says, not at the file's {moments[-1]:,.10g}.")
+            table.notes.add(
+                f"Testing ends at {end:,.10g}, as {spelled('end')} says, not at the file's {moments[-1]:,.10g}."
+            )
         end = float(moments[-1]) if end is None else end
     elif end is None:
-        table.notes.warn("Testing is taken to end at the last failure. If it went on, give --end.")
+        table.notes.warn(f"Testing is taken to end at the last failure. If it went on, give {spelled('end')}.")
     note_unused(table)
     return FailureTimes(moments[failed], end, source=table.source("one row a failure"))
 
@@ -74,6 +77,8 @@ def _failed(table: Table) -> np.ndarray:
         and table.filled("count")
         and (other := failed & (table.column("count") != "1")).any()
     ):
-        complaint = "is not one failure. For counts in intervals, give --column end_time=NAME for their ends."
+        complaint = (
+            f"is not one failure. For counts in intervals, give {spelled('columns', 'end_time=NAME')} for their ends."
+        )
         raise cell_error(table.column("count"), other, complaint)
     return failed

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from bayesrel.errors import InputError, counted, listing
+from bayesrel.options import spelled
 from bayesrel.readers.options import ReadOptions
 from bayesrel.readers.table.asides import drop_headings, drop_hints
 from bayesrel.readers.table.cells import as_text
@@ -127,6 +128,6 @@ def _refuse_overflow(table: Table) -> None:
     spilled = (table.cells.iloc[:, _width(table) :] != "").any(axis=1)
     if spilled.any():
         raise InputError(
-            f"row {spilled.idxmax()} has more cells than the header has names. Put quotes around cells that hold "
-            "the separator, name the extra column, or give --separator."
+            f"row {spilled.idxmax()} has more cells than the header has names. Put quotes around cells that hold the "
+            f"separator, name the extra column, or give {spelled('separator')}."
         )

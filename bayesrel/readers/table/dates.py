@@ -7,6 +7,7 @@ from datetime import datetime, timedelta
 import pandas as pd
 
 from bayesrel.errors import listing
+from bayesrel.options import spelled
 from bayesrel.readers.table.cells import each
 from bayesrel.readers.table.table import Table, cell_error
 from bayesrel.readers.words.moments import ORDERS, is_written_date, readings, unclear_zone
@@ -44,19 +45,24 @@ def dates(table: Table, cells: pd.Series) -> pd.Series:
     if not possible:
         usual = max(wanted, key=lambda order: sum(order in option for option in distinct))
         bad = [usual not in option for option in options]
-        raise cell_error(cells, pd.Series(bad), f"does not follow the order {usual}. Correct it, or give --date-order.")
+        raise cell_error(
+            cells, pd.Series(bad), f"does not follow the order {usual}. Correct it, or give {spelled('date_order')}."
+        )
     if not table.options.date_order:
         _refuse_half_converted(cells, options)
     # A two-digit year in front is rare, so it is considered only when nothing else fits, or the rest fit badly.
     if "ymd" in possible[1:] and _span(distinct, possible[0]) > 3 * _span(distinct, "ymd") + timedelta(days=365):
-        complaint = f"may begin with the year. Say so with --date-order ymd, or give --date-order {possible[0]}."
+        complaint = (
+            f"may begin with the year. Say so with {spelled('date_order', 'ymd')}, or give "
+            f"{spelled('date_order', possible[0])}."
+        )
         raise cell_error(cells, cells != "", complaint)
     if possible[:2] == ["dmy", "mdy"] and (differs := [o["dmy"] != o["mdy"] for o in options]) and any(differs):
         raise cell_error(
             cells,
             pd.Series(differs),
-            "is ambiguous: day and month cannot be told apart anywhere in this column. "
-            "Say which comes first with --date-order dmy or --date-order mdy.",
+            "is ambiguous: day and month cannot be told apart anywhere in this column. Say which comes first with "
+            f"{spelled('date_order', 'dmy')} or {spelled('date_order', 'mdy')}.",
         )
     return pd.to_datetime(pd.Series([option[possible[0]] for option in options], cells.index))
 
@@ -89,5 +95,5 @@ def _refuse_half_converted(cells: pd.Series, options: pd.Series) -> None:
             cells,
             converted,
             "may have its day and month swapped: a spreadsheet converted only the dates up to the 12th. Use the "
-            "original export, or give --date-order for the other dates to accept these as they stand.",
+            f"original export, or give {spelled('date_order')} for the other dates to accept these as they stand.",
         )

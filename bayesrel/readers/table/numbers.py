@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from bayesrel.errors import InputError
+from bayesrel.options import spelled
 from bayesrel.readers.table.cells import each
 from bayesrel.readers.table.table import Table, cell_error
 
@@ -63,4 +64,6 @@ def _decimal_mark(table: Table, texts: pd.Series, whole: bool) -> str:
     if table.separator != ";" and mark == ".":
         return "."
     error = cell_error(texts, texts == marked[0], "could have a decimal mark or a thousands separator.")
-    raise InputError(f"{error} Say which mark is the decimal one with --decimal . or --decimal ,")
+    raise InputError(
+        f"{error} Say which mark is the decimal one with {spelled('decimal', '.')} or {spelled('decimal', ',')}"
+    )

@@ -10,6 +10,7 @@ import pandas as pd
 
 from bayesrel.data import Source
 from bayesrel.errors import InputError, counted, listing
+from bayesrel.options import spelled
 from bayesrel.readers.notes import Notes
 from bayesrel.readers.options import ReadOptions
 from bayesrel.readers.table.grid import Paging
@@ -59,7 +60,9 @@ class Table:
                 return found
         if "," in name:
             return [position for part in name.split(",") for position in self._named(part.strip())]
-        raise InputError(f"--column names {name!r}, but the columns are {listing(self.headers, 30)}. Use one of them.")
+        raise InputError(
+            f"{spelled('columns')} names {name!r}, but the columns are {listing(self.headers, 30)}. Use one of them."
+        )
 
     def has(self, *wanted: str) -> bool:
         return all(self.candidates(role) for role in wanted)
@@ -109,7 +112,7 @@ class Table:
 
 
 def missing_column(headers: list[str], role: str, likeliest: str | None = None) -> InputError:
-    remedy = f"Name the right one with --column {role}=NAME."
+    remedy = f"Name the right one with {spelled('columns', f'{role}=NAME')}."
     if likeliest is not None:
         remedy = f"If {likeliest[:60]!r} does, give {column_flag(role, likeliest[:200])}."
     return InputError(
@@ -119,7 +122,7 @@ def missing_column(headers: list[str], role: str, likeliest: str | None = None) 
 
 def column_flag(role: str, name: object) -> str:
     """A remedy that can be pasted into a shell, whatever the header holds."""
-    return f"--column {role}={shlex.quote(str(name))}"
+    return spelled("columns", f"{role}={shlex.quote(str(name))}")
 
 
 def cell_error(cells: pd.Series, bad: pd.Series | np.ndarray, complaint: str) -> InputError:
