@@ -2,7 +2,8 @@
 
 import bayesrel.datasets as datasets
 from bayesrel.data import DetectionLog, FailureCounts, FailureTimes, GroupedLog, RunCounts, TrackerExport
-from bayesrel.decisions.repair import Costs, ImperfectRepair, repair_probability
+from bayesrel.decisions.costs import Costs
+from bayesrel.decisions.repair import ImperfectRepair, repair_probability
 from bayesrel.decisions.seeding import seeded_estimate
 from bayesrel.errors import InputError
 from bayesrel.jobs.analyse import analyse

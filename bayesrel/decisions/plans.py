@@ -1,4 +1,4 @@
-"""Plans to set beside a verdict: several release dates, when a goal will hold, the usual plan, and the cheapest."""
+"""Plans to set beside a verdict: several release dates, when a goal will hold, and what other methods would do."""
 
 from collections.abc import Sized
 from dataclasses import dataclass, replace
@@ -9,8 +9,9 @@ import numpy as np
 from bayesrel.data import Data, Dated
 from bayesrel.data.tickets import Tickets
 from bayesrel.decisions.assessment import Assessment
-from bayesrel.decisions.repair import Costs, Cumulative
-from bayesrel.decisions.stopping import LogGoal, MissionGoal, Verdict
+from bayesrel.decisions.criteria import NewBugs
+from bayesrel.decisions.goals import LogGoal, MissionGoal
+from bayesrel.decisions.stopping import Verdict
 from bayesrel.errors import InputError
 from bayesrel.models.draws import interval
 from bayesrel.models.growth import JelinskiMoranda
@@ -18,7 +19,12 @@ from bayesrel.models.outlook import Outlook
 from bayesrel.models.quadrature import first_whole_number
 from bayesrel.models.size_biased.log_fit import LogFit
 
-_MOST_DAYS = 500 * 365
+_MAX_DAYS_AHEAD = 500 * 365
+_WINDOW_DAYS = (1, 7, 14, 30, 90)
+_STEP_DAYS = (1, 2, 7, 14, 28)
+_PLAN_STEPS = (0, 1, 2, 3, 6)  # for dated data
+_PLAN_SHARES = (0, 0.1, 0.25, 0.5, 0.9)  # of the testing so far, for other data
+_READY_CHANCES = (0.5, 0.8)
 
 
 @dataclass(frozen=True)
@@ -40,97 +46,97 @@ class Ready:
     date: date | None
 
 
+@dataclass(frozen=True)
+class MlePlan:
+    """The further testing by maximum likelihood, and the chance that the outlook gives the goal after it."""
+
+    further_time: float
+    reliability: float
+
+
 def date_after(data: Data, further: float | None) -> date | None:
     """None unless the data are dated."""
-    if not isinstance(data, Dated) or further is None or further * data.tickets.unit_days > _MOST_DAYS:
+    if not isinstance(data, Dated) or further is None:
         return None
-    tickets = data.tickets
-    return tickets.day(tickets.end + further * tickets.unit_days)
+    days = further * data.tickets.unit_days
+    return None if days > _MAX_DAYS_AHEAD else data.tickets.day(data.tickets.end + days)
 
 
 def window_of(outlook: Outlook, goal: MissionGoal) -> float:
     """The length after a release over which to count bugs: the user's mission, or else a round number of days."""
-    chosen = goal.given and (goal.allowed_bugs is not None or goal.mission != outlook.usual_mission)
-    if chosen or not isinstance(outlook.data, Dated):
+    counts_new_bugs = goal.limit(NewBugs) is not None
+    mission_was_chosen = goal.given and (counts_new_bugs or goal.mission != outlook.usual_mission)
+    if mission_was_chosen or not isinstance(outlook.data, Dated):
         return goal.mission
-    return _round_days((1, 7, 14, 30, 90), outlook.trusted_to / 2, outlook.data.tickets)
+    return _round_length(_WINDOW_DAYS, outlook.trusted_to / 2, outlook.data.tickets)
 
 
 def plans(outlook: Outlook, goal: MissionGoal, level: float) -> list[Plan]:
     """Now, and at four later times within what the data speak to."""
-    if not isinstance(outlook.data, Dated):
-        times = [float(f"{share * outlook.data.exposure:.2g}") for share in (0, 0.1, 0.25, 0.5, 0.9)]
-    else:
-        step = _round_days((1, 2, 7, 14, 28), outlook.trusted_to / 6, outlook.data.tickets)
-        times = [steps * step for steps in (0, 1, 2, 3, 6)]
-    window, chance = window_of(outlook, goal), goal.chances(outlook)
+    window = window_of(outlook, goal)
+    chance_after = goal.chance_curve(outlook)
     return [
-        Plan(time, date_after(outlook.data, time), interval(outlook.new_bugs(window, time), level), chance(time))
-        for time in times
+        Plan(time, date_after(outlook.data, time), interval(outlook.new_bugs(window, time), level), chance_after(time))
+        for time in _plan_times(outlook)
     ]
 
 
-def ready(outlook: Outlook, verdict: Verdict) -> list[Ready]:
-    """At 50%, 80% and the target. Where the verdict holds back a "stop", no chance is vouched for."""
-    goal, found = verdict.goal, []
-    for chance in sorted({0.5, 0.8, goal.target}):
-        further = verdict.further if chance <= goal.target else None
-        if chance != goal.target and verdict.objection is None and outlook.sight:
-            further = replace(goal, target=chance).further(outlook)
-        further = None if further is None or further > outlook.sight or np.isinf(further) else further
-        found.append(Ready(chance, further, date_after(outlook.data, further)))
-    return found
+def _plan_times(outlook: Outlook) -> list[float]:
+    if not isinstance(outlook.data, Dated):
+        return [float(f"{share * outlook.data.exposure:.2g}") for share in _PLAN_SHARES]
+    step = _round_length(_STEP_DAYS, outlook.trusted_to / _PLAN_STEPS[-1], outlook.data.tickets)
+    return [steps * step for steps in _PLAN_STEPS]
 
 
-def _round_days(choices: tuple[int, ...], most: float, tickets: Tickets) -> float:
-    return max(days for days in choices if days <= max(most * tickets.unit_days, 1)) / tickets.unit_days
+def _round_length(choices_in_days: tuple[int, ...], at_most: float, tickets: Tickets) -> float:
+    """The longest of the choices that is within a length, but at least a day; in the data's unit."""
+    max_days = max(at_most * tickets.unit_days, 1)
+    return max(days for days in choices_in_days if days <= max_days) / tickets.unit_days
 
 
-def mle_plan(assessment: Assessment, goal: MissionGoal) -> dict[str, float] | None:
-    """The further time by maximum likelihood, and the chance that the outlook gives it.
+def ready(outlook: Outlook, verdict: Verdict[MissionGoal]) -> list[Ready]:
+    """When the goal holds with a chance of 50%, 80% and the target."""
+    rows = []
+    for chance in sorted({*_READY_CHANCES, verdict.goal.target}):
+        further = _time_until_chance(chance, outlook, verdict)
+        if further is not None and (further > outlook.sight or np.isinf(further)):
+            further = None
+        rows.append(Ready(chance, further, date_after(outlook.data, further)))
+    return rows
 
-    The model is the fit's own, or Jelinski-Moranda where that has no such method.
-    """
+
+def _time_until_chance(chance: float, outlook: Outlook, verdict: Verdict[MissionGoal]) -> float | None:
+    target = verdict.goal.target
+    if chance != target and verdict.objection is None and outlook.sight:
+        return replace(verdict.goal, target=chance).further(outlook)
+    # Where the verdict holds back a "stop" or nothing is in sight, vouch for no more than it does.
+    return verdict.further if chance <= target else None
+
+
+def mle_plan(assessment: Assessment, goal: MissionGoal) -> MlePlan | None:
+    """By the fit's own model, or by Jelinski-Moranda where that has no maximum likelihood."""
     fit, outlook = assessment.growth, assessment.outlook
     if fit is None or fit.method != "bayes" or not outlook.can_plan or not goal.is_no_failure:
         return None
     try:
-        further = (fit.baseline or JelinskiMoranda().fit(fit.data, method="mle")).further_time(
-            goal.mission, goal.target
-        )
+        estimate = fit.baseline or JelinskiMoranda().fit(fit.data, method="mle")
+        further = estimate.further_time(goal.mission, goal.target)
     except InputError:  # there is no estimate
         return None
-    return {"further_time": further, "reliability": outlook.chance(goal.mission, further)} if further < np.inf else None
+    return MlePlan(further, outlook.chance(goal.mission, further)) if further < np.inf else None
 
 
-def whole_phases(fit: LogFit, goal: LogGoal, within: float) -> int | None:
-    """The phase, from now on, after which a target is reached, if that is `within` so many inputs or the plan."""
-    done = len(fit.data.phases)
+def next_stopping_phase(fit: LogFit, goal: LogGoal, max_inputs: float) -> int | None:
+    """The first phase, from now on, that reaches the target: within a listed plan, or else about `max_inputs`."""
+    if fit.is_unbounded:
+        return None
+    phases_done = len(fit.data.phases)
 
-    def enough(more: int) -> bool:
-        further = fit.inputs_until(done + more, goal.future_inputs)
+    def is_enough(more_phases: int) -> bool:
+        further = fit.inputs_until(phases_done + more_phases, goal.future_inputs)
         return fit.reliability(**goal.threshold, further_inputs=further) >= goal.target
 
     pace = fit.mean_inputs if goal.future_inputs is None else goal.future_inputs
-    most = len(pace) if isinstance(pace, Sized) else int(within // pace) + 1
-    more = None if fit.is_unbounded else first_whole_number(enough, done, most)
-    return None if more is None else done + more
-
-
-@dataclass(frozen=True)
-class Cheapest:
-    """The fields are the JSON keys."""
-
-    release_time: float
-    expected_cost: float
-    cost_of_releasing_now: float
-    repair_probability: float
-    cost_curve: dict[str, np.ndarray]
-
-    @classmethod
-    def of(cls, costs: Costs, failures: Cumulative, repair_probability: float, whole: bool = False) -> "Cheapest":
-        time, cost = costs.cheapest(failures, whole=whole)
-        times = np.linspace(0, min(3 * time if 0 < time < np.inf else costs.horizon, costs.life_cycle or np.inf), 61)
-        times = np.unique(np.round(times)) if whole else times
-        curve = {"time": times, "cost": costs.expected(failures, times)}
-        return cls(time, cost, float(curve["cost"][0]), repair_probability, curve)
+    max_phases = len(pace) if isinstance(pace, Sized) else int(max_inputs // pace) + 1
+    more_phases = first_whole_number(is_enough, phases_done, max_phases)
+    return None if more_phases is None else phases_done + more_phases

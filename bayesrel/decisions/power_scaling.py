@@ -11,7 +11,8 @@ import numpy as np
 import xarray as xr
 from scipy import special
 
-from bayesrel.decisions.stopping import Goal, decide
+from bayesrel.decisions.goals import Goal
+from bayesrel.decisions.stopping import decide
 from bayesrel.errors import InputError
 from bayesrel.models.base import Fit
 from bayesrel.models.draws import flat, interval

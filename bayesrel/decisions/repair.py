@@ -1,4 +1,4 @@
-"""Imperfect repair, and the cheapest time to release. Source: Boland and Ní Chuív (2007)."""
+"""Repairs that may fail. Source: Boland and Ní Chuív (2007)."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -11,11 +11,10 @@ import xarray as xr
 from scipy import special
 
 from bayesrel.data import DetectionLog
+from bayesrel.decisions.costs import Costs, Cumulative
 from bayesrel.decisions.detection import RemovalTime, integrated, rate_at
 from bayesrel.errors import InputError, check_choice, check_positive, check_probability, check_whole
 from bayesrel.models.draws import choose_seed
-
-Cumulative = Callable[[np.ndarray], np.ndarray]
 
 _SHAPES: dict[str, Cumulative] = {
     "constant": lambda x: x,
@@ -28,56 +27,6 @@ def check_repair_probability(p: float) -> float:
     if not 0 < p <= 1:
         raise InputError(f"The repair probability is {p}; give a number above 0 and at most 1.")
     return p
-
-
-@dataclass(frozen=True)
-class Costs:
-    """Of a failure in test, of one in the field, and of a unit of testing. Give a life cycle or a mission.
-
-    life_cycle: the product is retired at this time, however late it ships. mission: it is used this long once shipped.
-    """
-
-    test_failure: float
-    field_failure: float
-    testing: float
-    life_cycle: float | None = None
-    mission: float | None = None
-
-    def __post_init__(self) -> None:
-        for name in ("test_failure", "field_failure", "testing"):
-            check_positive(f"The cost of {name.replace('_', ' ')}", getattr(self, name), or_zero=True)
-        if (self.life_cycle is None) == (self.mission is None):
-            raise InputError("The cost needs one horizon. Give either --life-cycle or --mission.")
-        check_positive("The life cycle or mission", self.horizon)
-
-    @property
-    def horizon(self) -> float:
-        return self.life_cycle or self.mission or 0.0
-
-    def expected(self, failures: Cumulative, release: np.ndarray) -> np.ndarray:
-        """`failures(t)` is the expected number from now until t."""
-        in_test, in_all = failures(release), failures(self.horizon + release * (self.mission is not None))
-        return self.test_failure * in_test + self.field_failure * (in_all - in_test) + self.testing * release
-
-    def cheapest(self, failures: Cumulative, *, whole: bool = False) -> tuple[float, float]:
-        """The global optimum and its cost. The time is infinite if free testing never stops paying."""
-        at_once = float(self.expected(failures, np.zeros(1))[0])
-        # Testing for longer than this costs more than releasing at once.
-        latest = self.life_cycle or (at_once / self.testing if self.testing else 1e9 * self.horizon)
-        times = latest * np.unique(np.r_[np.linspace(0, 1, 200), np.geomspace(1e-12, 1, 300)])
-        for _ in range(6):
-            times = np.unique(np.floor(times)) if whole else times
-            costs = self.expected(failures, times)
-            best = int(np.argmin(costs))
-            time, cost = float(times[best]), float(costs[best])
-            times = np.r_[time, np.linspace(times[max(best - 1, 0)], times[min(best + 1, len(times) - 1)], 41)]
-            times.sort()
-        if at_once <= cost * (1 + 1e-12):
-            return 0.0, at_once
-        endless = (
-            self.mission and not self.testing and self.expected(failures, np.array([latest]))[0] <= cost * (1 + 1e-12)
-        )
-        return (np.inf if endless else time), cost
 
 
 @dataclass(frozen=True)

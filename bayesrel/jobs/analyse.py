@@ -64,11 +64,12 @@ def analyse(source: Any, model: str | Model | None = None, **given: Any) -> Answ
     assessment = options.assess(source, model)
     goal = options.goal(assessment)
     options.finish(assessment)
-    question = Question(assessment, options.level, assessment.verdict(goal), options.gated)
+    verdict = assessment.verdict(goal)
+    question = Question(assessment, options.level, verdict, options.gated)
     sections = question.sections(*SECTIONS)
     if by is not None:
         sections.append(_by(by, question, options, model))
-    return Answer(sections, assessment.fit, assessment.data)
+    return Answer(sections, assessment.fit_with_goal(verdict), assessment.data)
 
 
 def _by(role: str, question: Question, options: Options, model: str | Model | None) -> trackers.Groups:

@@ -9,8 +9,9 @@ import numpy as np
 from bayesrel.data import Data, DetectionLog, Failures, GroupedLog, RunCounts
 from bayesrel.data.conversion import as_failures
 from bayesrel.data.lengths import length
-from bayesrel.decisions.assessment import USUAL, Assessment, assess, suited
+from bayesrel.decisions.assessment import Assessment, assess
 from bayesrel.decisions.backtest import CUTS, run_trials, trials
+from bayesrel.decisions.model_choice import USUAL, suited
 from bayesrel.decisions.validation import looks_one_step, validate
 from bayesrel.errors import InputError, check_positive
 from bayesrel.jobs.options import Options, repeatable

@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from bayesrel.decisions.assessment import Assessment, suited
+from bayesrel.decisions.assessment import Assessment
+from bayesrel.decisions.model_choice import suited
 from bayesrel.jobs.options import Options
 from bayesrel.models.base import Model
 from bayesrel.presentation.answer import Answer

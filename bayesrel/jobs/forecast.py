@@ -3,8 +3,9 @@
 from typing import Any
 
 from bayesrel.data import Dated
+from bayesrel.decisions.criteria import MISSION_CRITERIA
 from bayesrel.decisions.effort import Effort
-from bayesrel.decisions.stopping import MissionGoal
+from bayesrel.decisions.goals import MissionGoal, in_units_of
 from bayesrel.errors import InputError, check_positive
 from bayesrel.jobs.lengths import length
 from bayesrel.jobs.options import Options, repeatable
@@ -19,8 +20,6 @@ from bayesrel.presentation.sections.fit import Estimates, Method
 from bayesrel.presentation.sections.forecast import Chance, Forecast, PlannedEffort
 from bayesrel.presentation.sections.plans import Pictures
 from bayesrel.presentation.sections.trackers import DatedForecast, Learned
-
-_LIMITS = ("allowed_bugs", "max_rate", "max_open")
 
 
 @repeatable
@@ -47,7 +46,8 @@ def forecast(
         source, horizon, options.fit = planned.data, planned.planned, None
     assessment = options.assess(source, model)
     after = check_positive("after", length("after", after, assessment.data), or_zero=True)
-    asked, limits = length("horizon", horizon, assessment.data), options.take(_LIMITS)
+    asked = length("horizon", horizon, assessment.data)
+    limits = in_units_of(assessment.data, options.take(kind.option for kind in MISSION_CRITERIA))
     outlook, question = options.outlook(assessment), Question(assessment, options.level)
     options.finish(assessment)
     horizon = check_positive("horizon", outlook.usual_horizon if asked is None else asked)
@@ -66,7 +66,7 @@ def forecast(
         ahead += [pictures] if (pictures := Pictures(question, after + horizon)).applies() else []
         ahead += [DatedForecast(outlook, horizon, after, options.level)] if isinstance(assessment.data, Dated) else []
     if limits:
-        ahead.append(Chance(outlook, MissionGoal.after({}, limits, horizon), after))
+        ahead.append(Chance(outlook, MissionGoal.from_options(limits, horizon), after))
     ahead += [PlannedEffort(planned)] if planned else []
     sections = [*question.sections(Misfit), *ahead, *question.sections(Learned, Evidence, Checks)]
     return Answer(sections, assessment.fit, assessment.data, draws)

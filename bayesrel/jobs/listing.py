@@ -1,7 +1,7 @@
 """The command `list`."""
 
 from bayesrel import datasets
-from bayesrel.decisions.assessment import DEFAULT_FOR
+from bayesrel.decisions.model_choice import DEFAULT_FOR
 from bayesrel.errors import check_choice
 from bayesrel.models.catalogue import make_model, models
 from bayesrel.presentation.answer import Answer

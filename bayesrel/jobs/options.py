@@ -3,17 +3,16 @@
 import inspect
 import os
 from collections.abc import Callable, Collection, Iterable
-from dataclasses import fields
 from functools import wraps
 from typing import Any, ParamSpec
 
 import pandas as pd
 
 from bayesrel.data import Data
-from bayesrel.data.lengths import length, rate
 from bayesrel.datasets import resolve
-from bayesrel.decisions.assessment import USUAL, Assessment, as_fit, assess, check_model, settled_by_data, usual_model
-from bayesrel.decisions.stopping import Goal, LogGoal, MissionGoal
+from bayesrel.decisions.assessment import Assessment, as_fit, assess
+from bayesrel.decisions.goals import Goal, LogGoal, MissionGoal
+from bayesrel.decisions.model_choice import USUAL, check_model, settled_by_data, usual_model
 from bayesrel.errors import InputError, check_probability
 from bayesrel.models.base import Fit, Model
 from bayesrel.models.catalogue import make_model, settings_of
@@ -51,9 +50,6 @@ class Options:
             self.fit, data = fit, fit.data
         else:
             data = source if isinstance(source, Data) else resolve(source, **self.take(READ_OPTIONS))
-        for name, convert in (("mission", length), ("life_cycle", length), ("max_rate", rate)):
-            if name in self.given:
-                self.given[name] = convert(name, self.given[name], data)
         return data
 
     def assess(self, source: Any, model: str | Model | None) -> Assessment:
@@ -74,7 +70,7 @@ class Options:
         return self.model(name, data), named
 
     def goal(self, assessment: Assessment) -> Goal:
-        return assessment.goal(self.take(_options_of(assessment.goal_type)))
+        return assessment.goal(self.take(assessment.goal_type.option_names()))
 
     def outlook(self, assessment: Assessment) -> Outlook:
         """At the pace of testing that was asked for, where that matters."""
@@ -97,7 +93,7 @@ class Options:
 
     def _refuse_strangers(self, context: str) -> None:
         """Before a fit, which may take long: options that no question could take."""
-        of_goals = _options_of(LogGoal) | _options_of(MissionGoal)
+        of_goals = {*LogGoal.option_names(), *MissionGoal.option_names()}
         self._refuse([name for name in self._left if name not in of_goals], context)
 
     @staticmethod
@@ -105,10 +101,6 @@ class Options:
         if left:
             names = ", ".join(f"--{name.replace('_', '-')}" for name in left)
             raise InputError(f"{names} cannot be used with {context}. Leave it out.")
-
-
-def _options_of(goal: type[Goal]) -> set[str]:
-    return {item.name for item in fields(goal)} - {"given"}
 
 
 def repeatable(job: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:

@@ -4,13 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from bayesrel.data import DetectionLog
+from bayesrel.data import Data, DetectionLog
+from bayesrel.data.lengths import length
 from bayesrel.decisions.assessment import Assessment
 from bayesrel.decisions.calendar import Resources, calendar_time
-from bayesrel.decisions.plans import Cheapest
-from bayesrel.decisions.repair import Costs, ImperfectRepair, check_repair_probability, repair_probability
+from bayesrel.decisions.costs import Cheapest, Costs
+from bayesrel.decisions.goals import LogGoal
+from bayesrel.decisions.repair import ImperfectRepair, check_repair_probability, repair_probability
 from bayesrel.decisions.seeding import seeded_estimate
-from bayesrel.decisions.stopping import LogGoal, Verdict
+from bayesrel.decisions.stopping import Verdict
 from bayesrel.errors import InputError, check_whole
 from bayesrel.jobs.options import Options, repeatable
 from bayesrel.models.base import Model
@@ -52,13 +54,13 @@ def release(source: Any = None, model: str | Model | None = None, **given: Any) 
     if source is None:
         return _from_parameters(options, _costs(options), p, resources)
     assessment = options.assess(source, model)
-    costs = _costs(options)  # only now, since its lengths may be in days or weeks
+    costs = _costs(options, assessment.data)
     verdict = _verdict(options, assessment, costs)
     cost = _cost(options, assessment, costs, asked.get("repair_probability")) if costs else None
     options.finish(assessment)
     question = Question(assessment, options.level, verdict, options.gated)
     sections = [*question.sections(Misfit), *_plan(question, cost, resources)]
-    return Answer(sections + question.sections(*_BASIS), assessment.fit, assessment.data)
+    return Answer(sections + question.sections(*_BASIS), assessment.fit_with_goal(verdict), assessment.data)
 
 
 def _three(name: str, values: Any) -> tuple[Any, Any, Any]:
@@ -67,12 +69,14 @@ def _three(name: str, values: Any) -> tuple[Any, Any, Any]:
     return values[0], values[1], values[2]
 
 
-def _costs(options: Options) -> Costs | None:
+def _costs(options: Options, data: Data | None = None) -> Costs | None:
+    """With data, the life cycle or mission may be a length such as "90d"."""
     if "costs" not in options.given:
         return None
-    return Costs(
-        *_three("costs", options.given["costs"]), options.given.get("life_cycle"), options.given.get("mission")
-    )
+    life_cycle, mission = options.given.get("life_cycle"), options.given.get("mission")
+    if data is not None:
+        life_cycle, mission = length("life_cycle", life_cycle, data), length("mission", mission, data)
+    return Costs(*_three("costs", options.given["costs"]), life_cycle, mission)
 
 
 def _wants_verdict(options: Options, costs: Costs | None) -> bool:

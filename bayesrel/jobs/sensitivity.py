@@ -1,7 +1,6 @@
 """The command `sensitivity`."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -45,7 +44,7 @@ def sensitivity(
         )
     else:
         fit = assessment.growth or assessment.fit
-        section = PowerScaling(scaled_rows(fit, goal, options.level), fit, asdict(goal), options.level)
+        section = PowerScaling(scaled_rows(fit, goal, options.level), fit, goal.record(), options.level)
     return Answer([section, Tested(assessment.data)], tested=assessment.data)
 
 

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from bayesrel.decisions.stopping import LogGoal
+from bayesrel.decisions.goals import LogGoal
 from bayesrel.errors import InputError, check_choice
 from bayesrel.files import PathLike
 from bayesrel.models.base import Model
@@ -40,9 +40,7 @@ class Goal(Spec):
     replicate: bool = False
 
     def make(self) -> LogGoal:
-        if self.epsilon is not None and self.max_failure_probability is not None:
-            raise InputError("epsilon and max_failure_probability are two ways to state one goal. Give only one.")
-        return LogGoal(**self.model_dump())
+        return LogGoal.from_options(self.model_dump())
 
 
 class Tables(Spec):

@@ -1,15 +1,18 @@
 """The futures of a fit to a log."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from bayesrel.data import DetectionLog
-from bayesrel.errors import InputError, check_probability, check_whole
+from bayesrel.errors import InputError, check_whole
 from bayesrel.models.draws import DRAWS
 from bayesrel.models.outlook import Outlook
 from bayesrel.models.streams import Stream
+
+Threshold = Mapping[str, float]  # a limit under the key "epsilon" or "max_failure_probability"
 
 
 class LogOutlook(Outlook):
@@ -20,6 +23,11 @@ class LogOutlook(Outlook):
         self._each = check_whole("future_inputs", fit.mean_inputs if future_inputs is None else future_inputs, 1)
         self._grouped = not isinstance(self.data, DetectionLog)
         self.can_stop = self.can_plan = not fit.is_unbounded
+
+    @staticmethod
+    def of(outlook: Outlook) -> "LogOutlook":
+        """A user's subclass with its own `arrivals` has another outlook, but leaves the same bugs."""
+        return outlook if isinstance(outlook, LogOutlook) else LogOutlook(outlook.fit)
 
     def arrivals(self, edges: ArrayLike) -> np.ndarray:
         return self.fit._arrivals(self._random(), np.asarray(edges, float), self._each)
@@ -35,6 +43,29 @@ class LogOutlook(Outlook):
 
     def at_pace(self, future_inputs: int | None) -> Outlook:
         return type(self)(self.fit, future_inputs)
+
+    def chance_within(self, threshold: Threshold, *, replicate: bool = False) -> float:
+        """That the bugs left now are within the threshold."""
+        if replicate:
+            return float(self.fit.reliability_by_phase(**threshold, future_inputs=[], replicate=True)[-1])
+        return self.fit.reliability(**threshold)
+
+    def inputs_until_within(
+        self, threshold: Threshold, target: float, future_inputs: int | Sequence[int] | None, replicate: bool
+    ) -> int | None:
+        """The further inputs after which that chance reaches the target."""
+        if not replicate:
+            return self.fit.further_inputs(**threshold, target=target, future_inputs=future_inputs)
+        phase = self.stopping_phase(threshold, target, future_inputs, replicate)
+        return None if phase is None else self.fit.inputs_until(phase, future_inputs)
+
+    def stopping_phase(
+        self, threshold: Threshold, target: float, future_inputs: int | Sequence[int] | None, replicate: bool
+    ) -> int | None:
+        """The phase in which it does. Where an arbitrary cap sets the number of bugs, it would set this too."""
+        if self.fit.is_unbounded:
+            return None
+        return self.fit.stopping_phase(**threshold, future_inputs=future_inputs, target=target, replicate=replicate)
 
 
 class CleanLog(Outlook):
@@ -55,10 +86,11 @@ class CleanLog(Outlook):
         rng = np.random.default_rng(0) if self._trend is None else self._trend.fit.random_stream(Stream.COURSE)
         return rng.binomial(max(round(length), 1), rng.beta(1, self.data.exposure, DRAWS)), None
 
-    def confidence(self, failure_probability: float) -> float:
-        """That one input fails with no more than this probability."""
-        check_probability("max_failure_probability", failure_probability)
-        return float(-np.expm1(self.data.exposure * np.log1p(-failure_probability)))
+    def chance_within(self, threshold: Threshold) -> float | None:
+        """The confidence in a limit on the failure probability. Sizes have no scale until a bug is found."""
+        if "max_failure_probability" not in threshold:
+            return None
+        return float(-np.expm1(self.data.exposure * np.log1p(-threshold["max_failure_probability"])))
 
     @property
     def weights(self) -> dict[str, float]:

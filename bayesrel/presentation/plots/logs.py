@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from bayesrel.data import DetectionLog
-from bayesrel.decisions.stopping import LogGoal
+from bayesrel.decisions.criteria import RemainingSize
+from bayesrel.decisions.goals import LogGoal
 from bayesrel.errors import check_choice
 from bayesrel.models.draws import flat
 from bayesrel.models.size_biased.log_fit import LogFit
@@ -66,7 +67,7 @@ def hits_per_bug(fit: LogFit, *, ax: Axes = None) -> Axes:
 def _plans(fit: LogFit, plans: Plans, given: dict[str, Any]) -> tuple[LogGoal, list[tuple[Any, Any, Any, str]]]:
     """The goal, and for each plan its inputs by step, the phases drawn, its stopping phase and its label."""
     style.require(hasattr(fit, "remaining_size"), "of further testing", "a size-biased fit")
-    goal, done = LogGoal.after(fit.goal, given), len(fit.data.phases)
+    goal, done = LogGoal.from_options(given, earlier=fit.goal), len(fit.data.phases)
     paces: list[Any] = (
         [fit.mean_inputs if goal.future_inputs is None else goal.future_inputs]
         if plans is None
@@ -104,8 +105,9 @@ def remaining_size(fit: LogFit, plans: Plans = None, *, ax: Axes = None, **goal:
         ax.plot(phases, median, label=name, **look)
         if stop and stop <= phases[-1]:
             ax.plot(stop, np.interp(stop, phases, median), "o", color=look["color"])
-    if wanted.epsilon is not None:
-        ax.axhline(wanted.epsilon, color=GREY, lw=1, label=f"acceptable: {number(wanted.epsilon)}")
+    epsilon = wanted.limit(RemainingSize)
+    if epsilon is not None:
+        ax.axhline(epsilon, color=GREY, lw=1, label=f"acceptable: {number(epsilon)}")
     ax.set_yscale("symlog", linthresh=10, linscale=0.5)
     ax.yaxis.set_major_formatter(lambda value, _: number(value))
     ax.set_ylim(0, 3 * max(ax.dataLim.y1, 10))

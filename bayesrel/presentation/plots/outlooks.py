@@ -7,7 +7,7 @@ import numpy as np
 
 from bayesrel.data import Data, Dated, FailureCounts, GroupedLog
 from bayesrel.data.conversion import as_failures
-from bayesrel.decisions.stopping import MissionGoal
+from bayesrel.decisions.goals import MissionGoal
 from bayesrel.errors import check_positive, check_probability
 from bayesrel.models.base import Fit
 from bayesrel.models.trackers.backlog import Backlog, has_backlog
@@ -100,12 +100,12 @@ def arrivals(fit: Fit, horizon: float | None = None, level: float = 0.95, *, ax:
 def goal_chance(answer: Figures, *, ax: Axes = None) -> Axes:
     """The chance that the goal holds, by the date of release, from `bayesrel.analyse` or `bayesrel.release`."""
     style.require("plans" in getattr(answer, "facts", {}), "goal_chance", "an analysis of failure times or counts")
-    facts, data, goal = answer.facts, answer.tested, MissionGoal(**answer.facts["goal"])
+    facts, data, goal = answer.facts, answer.tested, MissionGoal.from_record(answer.facts["goal"])
     reached = [each for each in facts["ready"] if each["further_time"]]
     last = max([facts["plans"][-1]["further_time"], *(1.35 * each["further_time"] for each in reached)])
     times = np.unique(np.r_[np.linspace(0, last, 25), [each["further_time"] for each in reached]])
     ax = style.axes(ax, "When will the goal be met?", "", "chance that the goal holds")
-    ax.plot(_on_axis(data, times), list(map(goal.chances(answer.fit.outlook), times)), color=BLUE)
+    ax.plot(_on_axis(data, times), list(map(goal.chance_curve(answer.fit.outlook), times)), color=BLUE)
     ax.axhline(goal.target, color=GREY, lw=1, ls="--", label=f"target: {stated(goal.target)}")
     for each in reached:
         place = float(_on_axis(data, each["further_time"])), each["chance"]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from bayesrel.data import DetectionLog
-from bayesrel.decisions.plans import whole_phases
+from bayesrel.decisions.plans import next_stopping_phase
 from bayesrel.errors import counted
 from bayesrel.models.continuous.fit import COUNTED_TO
 from bayesrel.models.draws import interval
@@ -15,18 +15,22 @@ from bayesrel.presentation.figures import interval_table, number, span, stated
 from bayesrel.presentation.plots.style import Picture, Rank
 from bayesrel.presentation.sections.base import Facts, Finding, Tables
 
-_LABELS = {
+_FIGURE_LABELS = {
     "remaining_bugs": "bugs left",
     "remaining_size": "remaining size, B",
     "failure_probability": "failure probability of one input",
 }
-_PARAMETERS = {"groups": "groups in all", "shape": "shape of the rates", "failed_repairs": "share of repairs that fail"}
-_SPREADS = ("remaining_bugs", "failure_probability")
-_SPREAD = "The values that the log leaves possible. The longer the tail to the right, the less it rules out."
-_AGAINST = "The bars are the log. If the model suits it, nearly all of them end within the black lines."
+_PAPERS_PARAMETER_LABELS = {"N": "bugs in all, N", "r": "hit rate per unit of size, r"}
+_PARAMETER_LABELS = {
+    "groups": "groups in all",
+    "shape": "shape of the rates",
+    "failed_repairs": "share of repairs that fail",
+}
+_SPREAD_CAPTION = "The values that the log leaves possible. The longer the tail to the right, the less it rules out."
+_BARS_CAPTION = "The bars are the log. If the model suits it, nearly all of them end within the black lines."
 
 
-def _left(fit: Any, level: float) -> Facts:
+def _what_is_left(fit: Any, level: float) -> Facts:
     return {
         "remaining_bugs": fit.bugs_left(level),
         "remaining_bugs_with_size_above_0": interval(fit.remaining_bugs(size_above_0=True), level),
@@ -51,6 +55,8 @@ def _chance_phrase(fit: Any, chance: Facts) -> str:
 
 
 class LeftInLog(Finding):
+    """The bugs left, their total size, and the chance that one more input fails."""
+
     has_technical_tables = True
 
     def applies(self) -> bool:
@@ -59,17 +65,17 @@ class LeftInLog(Finding):
     @cached_property
     def _figures(self) -> Facts:
         fit, goal, level = self.fit, self.verdict.goal, self.level
-        found = _left(fit, level)
+        figures = _what_is_left(fit, level) | {"stopping_phase_distribution": None, "failed_repairs": None}
         if goal.replicate:
             size = fit.remaining_size([], replicate=True)[..., -1]
-            failing = 1 - (1 - fit.posterior["r"]) ** size
-            found |= {"remaining_size": interval(size, level), "failure_probability": interval(failing, level)}
-        first_met = None if fit.is_unbounded else fit.stopping_phase_draws(**goal.threshold, **goal.plan)
-        repairs = interval(fit.posterior["failed_repairs"], level) if "failed_repairs" in fit.posterior else None
-        return found | {
-            "stopping_phase_distribution": None if first_met is None else interval(first_met, level),
-            "failed_repairs": repairs,
-        }
+            figures["remaining_size"] = interval(size, level)
+            figures["failure_probability"] = interval(1 - (1 - fit.posterior["r"]) ** size, level)
+        if not fit.is_unbounded:
+            stopping_phases = fit.stopping_phase_draws(**goal.threshold, **goal.plan)
+            figures["stopping_phase_distribution"] = interval(stopping_phases, level)
+        if "failed_repairs" in fit.posterior:
+            figures["failed_repairs"] = interval(fit.posterior["failed_repairs"], level)
+        return figures
 
     @property
     def _is_the_papers(self) -> bool:
@@ -79,63 +85,96 @@ class LeftInLog(Finding):
         return self._figures
 
     def sentences(self) -> list[str]:
-        left, repairs = span(self._figures["remaining_bugs"]), self._figures["failed_repairs"]
-        failure = (
-            f"The chance that one more input fails is {_chance_phrase(self.fit, self._figures['failure_probability'])}"
-        )
-        if not self._is_the_papers:
-            failure += ", counting bugs that the tests may not have reached"
-            if repairs:
-                shares = (f"{repairs[end]:.0%}" for end in ("median", "lower", "upper"))
-                failure += " and the {} ({} to {}) of repairs that fail".format(*shares)
-            unlimited = (
-                f"Rarer ones may have no limit, so this counts those that {COUNTED_TO} times the testing would find"
-            )
-            return [f"{failure}.", f"Bugs left: {left}. {unlimited}."]
-        hittable = span(self._figures["remaining_bugs_with_size_above_0"])
-        count = "" if self.fit.is_unbounded else f"Bugs left: {left}, of which {hittable} can be hit by an input. "
+        return self._by_whole_sizes() if self._is_the_papers else self._by_continuous_rates()
+
+    @property
+    def _failure_chance(self) -> str:
+        chance = _chance_phrase(self.fit, self._figures["failure_probability"])
+        return f"The chance that one more input fails is {chance}"
+
+    def _by_continuous_rates(self) -> list[str]:
+        failure = f"{self._failure_chance}, counting bugs that the tests may not have reached"
+        repairs = self._figures["failed_repairs"]
+        if repairs:
+            share = f"{repairs['median']:.0%} ({repairs['lower']:.0%} to {repairs['upper']:.0%})"
+            failure += f" and the {share} of repairs that fail"
         return [
-            f"{count}{failure}.",
+            f"{failure}.",
+            f"Bugs left: {span(self._figures['remaining_bugs'])}. Rarer ones may have no limit, so this counts those "
+            f"that {COUNTED_TO} times the testing would find.",
+        ]
+
+    def _by_whole_sizes(self) -> list[str]:
+        sentence = f"{self._failure_chance}."
+        if not self.fit.is_unbounded:
+            left = span(self._figures["remaining_bugs"])
+            hittable = span(self._figures["remaining_bugs_with_size_above_0"])
+            sentence = f"Bugs left: {left}, of which {hittable} can be hit by an input. {sentence}"
+        return [
+            sentence,
             "On real campaigns the paper's sizes understated what came later. The default, size-biased-averaged, "
             "allows for rarer bugs.",
         ]
 
     def tables(self) -> Tables:
-        names = {"N": "bugs in all, N", "r": "hit rate per unit of size, r"} if self._is_the_papers else {}
-        parameters = self.fit.parameters(self.level)
-        rows = {label: parameters.get(name) for name, label in (names | _PARAMETERS).items()}
-        rows |= {label: self._figures[key] for key, label in _LABELS.items()}
-        if self.fit.is_unbounded:  # the rest follow the cap
-            rows = {label: rows[label] for label in (_LABELS["failure_probability"],)}
-        elif self._figures["failure_probability"]["lower"] < _least_chance(self.fit) / 2:  # the sentence says it better
-            del rows[_LABELS["failure_probability"]], rows[_LABELS["remaining_size"]]
+        rows = {}
+        if self.fit.is_unbounded:  # the other figures follow the cap
+            shown = ["failure_probability"]
+        else:
+            labels = _PAPERS_PARAMETER_LABELS | _PARAMETER_LABELS if self._is_the_papers else _PARAMETER_LABELS
+            parameters = self.fit.parameters(self.level)
+            rows = {label: parameters.get(name) for name, label in labels.items()}
+            # Of so small a chance, the sentence says it better.
+            is_too_small = self._figures["failure_probability"]["lower"] < _least_chance(self.fit) / 2
+            shown = ["remaining_bugs"] if is_too_small else list(_FIGURE_LABELS)
+        rows |= {_FIGURE_LABELS[key]: self._figures[key] for key in shown}
         title = f"Model {self.fit.model.name}, with {stated(self.level)} intervals (seed {self.fit.seed})"
         return {title: interval_table(rows)}
 
     def cautions(self) -> list[str]:
-        rare = "The number of bugs left follows an assumption about rare bugs; the failure probability is steadier."
-        tried = (
-            "On real campaigns, none of them manual testing, the default's advice to stop with 95% certainty held "
-            "about nine times in ten."
-        )
-        return [rare, *[tried] * (not self.assessment.named and not self._is_the_papers)]
+        cautions = [
+            "The number of bugs left follows an assumption about rare bugs; the failure probability is steadier."
+        ]
+        if not self.assessment.named and not self._is_the_papers:
+            cautions.append(
+                "On real campaigns, none of them manual testing, the default's advice to stop with 95% certainty held "
+                "about nine times in ten."
+            )
+        return cautions
 
     def pictures(self) -> list[Picture]:
-        fit, pace = self.fit, self.verdict.goal.future_inputs
-        front, folded = [], []
-        if not fit.is_unbounded:
-            plans = None if np.ndim(pace) else [pace or fit.mean_inputs, 2 * (pace or fit.mean_inputs)]
-            caption = "The chance that the goal holds after each phase. Testing can stop where it reaches the target."
-            front.append(Picture(partial(plots.reliability, fit, plans), caption, Rank.CHANCE))
-            folded.append((partial(plots.remaining_size, fit), "What is left shrinks as testing goes on."))
-            if fit.bugs_left()["upper"]:  # a histogram of nothing but zeros shows nothing
-                folded += [(partial(plots.posterior, fit, name), _SPREAD) for name in _SPREADS]
-        if isinstance(fit.data, DetectionLog):
-            folded += [(partial(plot, fit), _AGAINST) for plot in (plots.bugs_by_phase, plots.detections_by_phase)]
-        folded.append((partial(plots.hits_per_bug, fit), _AGAINST))
-        if fit.posterior.get("reach", fit.posterior["r"]).ndim > 2:
-            folded.append((partial(plots.posterior, fit, "reach"), "A low phase could reach few of the bugs."))
-        return front + [Picture(draw, caption, Rank.DIAGNOSTIC) for draw, caption in folded]
+        # The pictures of further testing draw the goal that their fit remembers.
+        fit = self.assessment.fit_with_goal(self.verdict)
+        if fit.is_unbounded:
+            return _pictures_of_the_fit(fit)
+        return _pictures_of_what_is_left(fit, self.verdict.goal.future_inputs) + _pictures_of_the_fit(fit)
+
+
+def _pictures_of_what_is_left(fit: Any, future_inputs: Any) -> list[Picture]:
+    paces = None  # a listed plan is drawn as it is; a steady pace is set beside twice that pace
+    if np.ndim(future_inputs) == 0:
+        pace = future_inputs or fit.mean_inputs
+        paces = [pace, 2 * pace]
+    caption = "The chance that the goal holds after each phase. Testing can stop where it reaches the target."
+    pictures = [
+        Picture(partial(plots.reliability, fit, paces), caption, Rank.CHANCE),
+        Picture(partial(plots.remaining_size, fit), "What is left shrinks as testing goes on.", Rank.DIAGNOSTIC),
+    ]
+    if fit.bugs_left()["upper"]:  # a histogram of nothing but zeros shows nothing
+        for name in ("remaining_bugs", "failure_probability"):
+            pictures.append(Picture(partial(plots.posterior, fit, name), _SPREAD_CAPTION, Rank.DIAGNOSTIC))
+    return pictures
+
+
+def _pictures_of_the_fit(fit: Any) -> list[Picture]:
+    bar_plots = [plots.hits_per_bug]
+    if isinstance(fit.data, DetectionLog):
+        bar_plots = [plots.bugs_by_phase, plots.detections_by_phase, plots.hits_per_bug]
+    pictures = [Picture(partial(plot, fit), _BARS_CAPTION, Rank.DIAGNOSTIC) for plot in bar_plots]
+    if "reach" in fit.posterior and fit.posterior["reach"].ndim > 2:  # it varies by phase
+        caption = "A low phase could reach few of the bugs."
+        pictures.append(Picture(partial(plots.posterior, fit, "reach"), caption, Rank.DIAGNOSTIC))
+    return pictures
 
 
 class PapersFigure(Finding):
@@ -148,17 +187,19 @@ class PapersFigure(Finding):
 
     @cached_property
     def _row(self) -> Facts | None:
-        if (paper := self.assessment.paper) is None or paper is self.fit:
+        paper = self.assessment.paper
+        if paper is None or paper is self.fit:
             return None
         goal = self.verdict.goal
-        chance, phase = goal.chance(paper.outlook), whole_phases(paper, goal, self.outlook.trusted_to)
-        return _left(paper, self.level) | {
+        chance = goal.chance(paper.outlook)
+        phase = next_stopping_phase(paper, goal, self.outlook.trusted_to)
+        return _what_is_left(paper, self.level) | {
             "model": paper.model.name,
             "parameters": paper.parameters(self.level),
             "reliability": chance,
             "target_met": not paper.is_unbounded and chance >= goal.target,
             "stopping_phase": phase,
-            "further_inputs": phase and paper.inputs_until(phase, goal.future_inputs),
+            "further_inputs": None if phase is None else paper.inputs_until(phase, goal.future_inputs),
             "fits": None,  # it decides nothing here, so it is not checked
             "checks": [],
         }
@@ -167,14 +208,16 @@ class PapersFigure(Finding):
         return {"alternatives": [self._row] if self._row else []}
 
     def sentences(self) -> list[str]:
-        if (row := self._row) is None or (paper := self.assessment.paper) is None:
+        row, paper = self._row, self.assessment.paper
+        if row is None or paper is None:
             return []
         said = f"a failure chance of {_chance_phrase(paper, row['failure_probability'])}"
         if not paper.is_unbounded:
             said += f" and {span(row['remaining_bugs'])} bugs left"
-        if row["stopping_phase"]:
-            more = row["stopping_phase"] - len(self.data.phases)
-            said += f", and would stop {'after ' + counted(more, 'more phase') if more else 'now'}"
+        if row["stopping_phase"] is not None:
+            more_phases = row["stopping_phase"] - len(self.data.phases)
+            moment = f"after {counted(more_phases, 'more phase')}" if more_phases else "now"
+            said += f", and would stop {moment}"
         return [
             f"The paper's model, size-biased, gives {said}. It allows for fewer rare bugs, for none out of reach and "
             "for no failed repair, and on real campaigns it stopped too early."

@@ -1,4 +1,4 @@
-"""The verdict on a mission."""
+"""The verdict on a goal for failure times or counts."""
 
 from dataclasses import asdict
 from functools import cached_property
@@ -6,135 +6,161 @@ from functools import cached_property
 import numpy as np
 
 from bayesrel.data import Dated
-from bayesrel.decisions.plans import Ready, date_after, mle_plan, ready
-from bayesrel.decisions.stopping import MissionGoal, Objection
+from bayesrel.decisions.criteria import OpenBugs
+from bayesrel.decisions.goals import MissionGoal
+from bayesrel.decisions.plans import MlePlan, Ready, date_after, mle_plan, ready
+from bayesrel.decisions.stopping import Objection, Ruling
 from bayesrel.presentation import when
 from bayesrel.presentation.figures import between, number, percent, stated
+from bayesrel.presentation.goal_words import goal_phrase
 from bayesrel.presentation.sections.base import Facts, Finding
 from bayesrel.presentation.sections.checks import met_phrase
 
 
-class MissionAdvice(Finding):
+class MissionFinding(Finding):
+    """A section that applies where such a goal was judged."""
+
     def applies(self) -> bool:
         return self.question.verdict is not None and isinstance(self.verdict.goal, MissionGoal)
 
+    @property
+    def goal(self) -> MissionGoal:
+        return self.verdict.goal
+
+
+class MissionAdvice(MissionFinding):
+    """Whether to stop, and if not, when."""
+
     @cached_property
-    def _usual(self) -> dict[str, float] | None:
-        return mle_plan(self.assessment, self.verdict.goal)
+    def _mle_plan(self) -> MlePlan | None:
+        return mle_plan(self.assessment, self.goal)
 
     @cached_property
     def _ready(self) -> list[Ready]:
         return ready(self.outlook, self.verdict)
 
+    def ruling(self) -> Ruling:
+        return self.verdict
+
     def facts(self) -> Facts:
         return {
             "ready": [asdict(each) for each in self._ready],
-            "goal": asdict(self.verdict.goal),
+            "goal": self.goal.record(),
             "reliability": self.verdict.chance,
             "target_met": self.verdict.met,
             "further_time": self.verdict.further,
             "trusted_to": self.outlook.trusted_to,
-            "mle_plan": self._usual,
+            "mle_plan": None if self._mle_plan is None else asdict(self._mle_plan),
         }
 
     def sentences(self) -> list[str]:
         if not self.question.wants_verdict and self.verdict.chance is not None:
-            return [] if self.outlook.has_futures else [f"{self._now()}."]
-        found = [self._advice(), *self._dates()]
-        if self._usual and not isinstance(self.data, Dated) and self._usual["reliability"] < self.verdict.goal.target:
-            found.append(
-                f"Maximum likelihood would stop after {number(self._usual['further_time'])}, but that ignores doubt "
-                f"about the model and delivers only {percent(self._usual['reliability'])}."
-            )
-        return found
+            # Where there are futures, the table of plans says what to expect.
+            return [] if self.outlook.has_futures else [f"{self._chance_now()}."]
+        return [self._advice(), *self._dates(), *self._against_maximum_likelihood()]
 
     def _advice(self) -> str:
-        verdict, target = self.verdict, stated(self.verdict.goal.target)
+        verdict, target = self.verdict, stated(self.goal.target)
         if not self.outlook.has_futures and getattr(self.fit, "vacuous", False):
             return f"These data cannot tell you when to stop: the fit of {self.fit.model.name} is vacuous."
         if verdict.chance is None:
-            return f"These data cannot tell you when to stop: {self._silence()}."
-        now = self._now()
-        if not verdict.met and (self._upper_chance or 0) >= verdict.goal.target:
-            return f"These data cannot tell you whether to stop. {now}, against a target of {target}."
+            return f"These data cannot tell you when to stop: {self._why_no_chance()}."
+        now = self._chance_now()
         if verdict.met:
             return f"{met_phrase(self.question)} {now}, against a target of {target}."
+        if self._upper_chance is not None and self._upper_chance >= self.goal.target:
+            return f"These data cannot tell you whether to stop. {now}, against a target of {target}."
         if verdict.objection:
             return f"These data cannot tell you whether to stop. {now}, {self._objection()}; the target is {target}."
-        opening = "Keep testing" if verdict.goal.max_open is None else "Not ready"  # it may be fixing that is short
-        return f"{opening}. {now}, short of the {target} target.{self._plan()}"
+        # With a limit on open bugs, it may be fixing that is short.
+        opening = "Keep testing" if self.goal.limit(OpenBugs) is None else "Not ready"
+        return " ".join([f"{opening}. {now}, short of the {target} target.", *self._what_it_takes()])
 
     @property
     def _upper_chance(self) -> float | None:
-        """Where a model gives only bounds."""
-        bounds = None if self.outlook.has_futures else self.assessment.bounds
-        return bounds.reliability(self.verdict.goal.mission).upper if bounds else None
+        """Where a model gives only bounds. The verdict has the lower one."""
+        bounds = self.assessment.bounds
+        if self.outlook.has_futures or bounds is None:
+            return None
+        return bounds.reliability(self.goal.mission).upper
 
-    def _now(self) -> str:
+    def _chance_now(self) -> str:
         lower = self.verdict.chance or 0
         chance = between(percent(lower), percent(self._upper_chance or lower))
-        return f"The chance of {when.goal_phrase(self.verdict.goal, self.data)} is {chance}"
+        return f"The chance of {goal_phrase(self.goal, self.data)} is {chance}"
 
-    def _silence(self) -> str:
+    def _why_no_chance(self) -> str:
         if self.fit is None:
             return "there are fewer than two failures"
-        return "a possibility is not a probability" if self.assessment.fuzzy else "this model has no estimate"
+        if self.assessment.fuzzy:
+            return "a possibility is not a probability"
+        return "this model has no estimate"
 
     def _objection(self) -> str:
-        if self.verdict.objection is Objection.SECOND_OPINION and (other := self.outlook.second_opinion):
-            return f"but {percent(self.verdict.goal.chance(other))} if the rate may wander"
+        second_opinion = self.outlook.second_opinion
+        if self.verdict.objection is Objection.SECOND_OPINION and second_opinion is not None:
+            return f"but {percent(self.goal.chance(second_opinion) or 0)} if the rate may wander"
         if self.verdict.objection is Objection.MISFIT:
             return "but only by a model that does not fit"
         return "but the data do not bound the bugs left, so that rests on the prior"
 
-    def _plan(self) -> str:
-        further, sight = self.verdict.further, self.outlook.sight
+    def _what_it_takes(self) -> list[str]:
+        further, sight, unit = self.verdict.further, self.outlook.sight, self.data.unit
         if further is not None and further <= sight and further < np.inf:
-            until = f", until {when.day(day)}" if (day := date_after(self.data, further)) else ""
-            return f" Reaching it takes about {when.rough(further)} more {self.data.unit}{until}."
-        if not sight:
-            return " These data cannot tell you how much more it takes." * self.outlook.has_futures
+            day = date_after(self.data, further)
+            until = "" if day is None else f", until {when.day(day)}"
+            return [f"Reaching it takes about {when.rough(further)} more {unit}{until}."]
+        if sight == 0:
+            return ["These data cannot tell you how much more it takes."] if self.outlook.has_futures else []
         if np.isinf(sight):
-            return " By this model no amount of testing within sight reaches it."
-        return (
-            f" The target is not reached within {number(sight)} more {self.data.unit}, and these data see no further."
-        )
+            return ["By this model no amount of testing within sight reaches it."]
+        return [f"The target is not reached within {number(sight)} more {unit}, and these data see no further."]
 
     def _dates(self) -> list[str]:
-        seen = [each for each in self._ready if each.further_time is not None]
-        if self.verdict.met or not seen:
+        times = {each.chance: each.further_time for each in self._ready if each.further_time is not None}
+        if self.verdict.met or not times:
             return []
-        steps = [f"{stated(each.chance)} {when.moment(self.data, each.further_time or 0)}" for each in seen]
-        found = [f"The chance reaches {', '.join(steps[:-1])}{' and ' * (len(steps) > 1)}{steps[-1]}."]
-        if (seen[-1].further_time or 0) > self.outlook.trusted_to:
-            found.append(
+        *earlier, last = [f"{stated(chance)} {when.moment(self.data, time)}" for chance, time in times.items()]
+        steps = f"{', '.join(earlier)} and {last}" if earlier else last
+        sentences = [f"The chance reaches {steps}."]
+        if times[max(times)] > self.outlook.trusted_to:
+            sentences.append(
                 f"Beyond {number(self.outlook.trusted_to)} more {self.data.unit}, that rests mostly on the model's "
                 "assumptions, so ask again on the way."
             )
-        return found
+        return sentences
+
+    def _against_maximum_likelihood(self) -> list[str]:
+        plan = self._mle_plan
+        if plan is None or isinstance(self.data, Dated) or plan.reliability >= self.goal.target:
+            return []
+        return [
+            f"Maximum likelihood would stop after {number(plan.further_time)}, but that ignores doubt about the model "
+            f"and delivers only {percent(plan.reliability)}."
+        ]
 
 
-class NoGoal(Finding):
+class NoGoal(MissionFinding):
+    """How to ask for a verdict."""
+
     def applies(self) -> bool:
-        return MissionAdvice(self.question).applies() and not self.question.wants_verdict
+        return super().applies() and not self.question.wants_verdict
 
     def sentences(self) -> list[str]:
         if isinstance(self.data, Dated):
             example = "--max-rate 2/week, or --mission 90d --allowed-bugs 5"
         else:
-            mission = when.rough(self.verdict.goal.mission).replace(",", "")
-            example = f"--mission {mission}{' --allowed-bugs 2' * self.outlook.has_futures}"
+            example = f"--mission {when.rough(self.goal.mission).replace(',', '')}"
+            if self.outlook.has_futures:
+                example += " --allowed-bugs 2"
         return [f"No goal was given. For a verdict, add one, such as {example}."]
 
 
-class PoissonForm(Finding):
+class PoissonForm(MissionFinding):
     """The further testing as Eshel, Giang and Toon also give it."""
 
-    def applies(self) -> bool:
-        return MissionAdvice(self.question).applies()
-
     def facts(self) -> Facts:
-        goal = self.verdict.goal
-        applies = self.outlook.can_plan and goal.is_no_failure
-        further = self.outlook.poisson_time_until(goal.mission, goal.target) if applies else None
+        further = None
+        if self.outlook.can_plan and self.goal.is_no_failure:
+            further = self.outlook.poisson_time_until(self.goal.mission, self.goal.target)
         return {"further_time_poisson_form": further}

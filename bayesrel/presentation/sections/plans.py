@@ -7,16 +7,16 @@ import pandas as pd
 
 from bayesrel.data import Dated, Failures, GroupedLog
 from bayesrel.decisions import groups, plans
-from bayesrel.decisions.stopping import MissionGoal
 from bayesrel.errors import counted
 from bayesrel.models.draws import interval
 from bayesrel.models.growth.trend import peak, present_trend
 from bayesrel.models.trackers.backlog import Backlog, has_backlog
 from bayesrel.presentation import plots, when
 from bayesrel.presentation.figures import percent, stated
+from bayesrel.presentation.goal_words import goal_phrase
 from bayesrel.presentation.plots.style import Picture, Rank, Shown
 from bayesrel.presentation.sections.base import Facts, Finding, Question, Tables
-from bayesrel.presentation.sections.mission import MissionAdvice
+from bayesrel.presentation.sections.mission import MissionAdvice, MissionFinding
 
 _COURSES = {
     "rising": "are rising",
@@ -24,57 +24,70 @@ _COURSES = {
     "level": "come at a level rate",
     "unclear": "show no clear rise or fall",
 }
+_MIN_DAYS_FOR_A_PEAK = 90
+_MIN_SHARE_BEFORE_A_PEAK = 1 / 8  # an earlier one is only the start
 
 
-class Prospect(Finding):
+class Prospect(MissionFinding):
     """A section on the futures of failure times or counts."""
 
     def applies(self) -> bool:
-        asked = self.question.verdict is not None and isinstance(self.verdict.goal, MissionGoal)
-        return asked and self.outlook.has_futures and self.fit.method != "known"
+        return super().applies() and self.outlook.has_futures and self.fit.method != "known"
 
     @cached_property
     def window(self) -> float:
-        return plans.window_of(self.outlook, self.verdict.goal)
+        return plans.window_of(self.outlook, self.goal)
 
 
 class Present(Prospect):
-    @cached_property
-    def _rate(self) -> dict[str, float]:
-        return interval(self.outlook.rates() * when.per(self.data)[0], self.level)
+    """The trend and the rate of new bugs now."""
 
     def applies(self) -> bool:
         return super().applies() and isinstance(self.outlook.data, Failures) and self.data.bugs_found > 1
 
     def sentences(self) -> list[str]:
-        data, now = self.outlook.data, present_trend(self.outlook.data)
-        opening, course = "New bugs", _COURSES[now]
-        if isinstance(data, Dated):
-            tickets = data.tickets
-            subject = f"Version {tickets.version}, on" if tickets.version else "On"
-            opening = f"{subject} {when.day(tickets.day(tickets.end))}: new bugs"
-            if now == "falling" and tickets.end > 90 and (top := peak(self.outlook.data)) > data.exposure / 8:
-                busiest = tickets.day(top * tickets.unit_days)
-                course = f"peaked in {when.MONTHS[busiest.month - 1]} {busiest.year} and {course}"
-        each = f" {when.per(self.data)[1]}"
-        rate = (
-            when.rough_span(self._rate, each)
-            if self.outlook.fit.method == "bayes"
-            else when.rough(self._rate["mean"]) + each
-        )
-        return [f"{opening} {course}, now about {rate}."]
+        return [f"{self._subject()} {self._course()}, now about {self._rate_phrase()}."]
+
+    def _subject(self) -> str:
+        if not isinstance(self.outlook.data, Dated):
+            return "New bugs"
+        tickets = self.outlook.data.tickets
+        opening = f"Version {tickets.version}, on" if tickets.version else "On"
+        return f"{opening} {when.day(tickets.day(tickets.end))}: new bugs"
+
+    def _course(self) -> str:
+        data = self.outlook.data
+        trend = present_trend(data)
+        if trend != "falling" or not isinstance(data, Dated) or data.tickets.end <= _MIN_DAYS_FOR_A_PEAK:
+            return _COURSES[trend]
+        peak_time = peak(self.outlook.data)
+        if peak_time <= _MIN_SHARE_BEFORE_A_PEAK * data.exposure:
+            return _COURSES[trend]
+        busiest = data.tickets.day(peak_time * data.tickets.unit_days)
+        return f"peaked in {when.MONTHS[busiest.month - 1]} {busiest.year} and {_COURSES[trend]}"
+
+    def _rate_phrase(self) -> str:
+        length, length_phrase = when.per(self.data)
+        rate = interval(self.outlook.rates() * length, self.level)
+        if self.outlook.fit.method == "bayes":
+            return when.rough_span(rate, f" {length_phrase}")
+        return f"{when.rough(rate['mean'])} {length_phrase}"
 
 
 class Plans(Prospect):
+    """The new bugs that would follow a release now, and at four later times."""
+
     @cached_property
     def _plans(self) -> list[plans.Plan]:
-        return plans.plans(self.outlook, self.verdict.goal, self.level)
+        return plans.plans(self.outlook, self.goal, self.level)
 
     @cached_property
     def _severe(self) -> Facts | None:
-        if (found := groups.severe(self.outlook)) is None:
+        severe = groups.severe(self.outlook)
+        if severe is None:
             return None
-        return {"severities": found[0], "new_bugs": interval(found[1].new_bugs(self.window), self.level)}
+        names, outlook = severe
+        return {"severities": names, "new_bugs": interval(outlook.new_bugs(self.window), self.level)}
 
     def facts(self) -> Facts:
         return {"window": self.window, "plans": [asdict(plan) for plan in self._plans], "severe": self._severe}
@@ -87,21 +100,17 @@ class Plans(Prospect):
         return [f"If you release now, expect {more}."]
 
     def tables(self) -> Tables:
-        dated = self._plans[0].date is not None
-        table = pd.DataFrame(
-            {
-                "release on" if dated else "release": [
-                    when.day(plan.date) if plan.date else when.moment(self.data, plan.further_time)
-                    for plan in self._plans
-                ],
-                f"new bugs in the next {when.length(self.data, self.window)}": [
-                    when.rough_span(plan.new_bugs) for plan in self._plans
-                ],
-            }
-        )
+        table = pd.DataFrame()
+        heading = "release" if self._plans[0].date is None else "release on"
+        table[heading] = [self._moment(plan) for plan in self._plans]
+        window = when.length(self.data, self.window)
+        table[f"new bugs in the next {window}"] = [when.rough_span(plan.new_bugs) for plan in self._plans]
         if self.question.wants_verdict:
             table["chance of the goal"] = [percent(plan.chance) for plan in self._plans]
         return {f"What to expect, with {stated(self.level)} ranges": table}
+
+    def _moment(self, plan: plans.Plan) -> str:
+        return when.day(plan.date) if plan.date else when.moment(self.data, plan.further_time)
 
     def pictures(self) -> list[Picture]:
         facts = self.facts() | {"level": self.level}
@@ -110,28 +119,30 @@ class Plans(Prospect):
             return [Picture(partial(plots.plans, Shown(facts, self.data)), caption, Rank.CHANCE)]
         shown = Shown(facts | MissionAdvice(self.question).facts(), self.data, self.fit)
         caption = (
-            f"The chance of {when.goal_phrase(self.verdict.goal, self.data)}, for a release at each moment. It is "
+            f"The chance of {goal_phrase(self.goal, self.data)}, for a release at each moment. It is "
             "ready where the curve is above the dashed line."
         )
         return [Picture(partial(plots.goal_chance, shown), caption, Rank.CHANCE)]
 
 
 class OpenBugs(Prospect):
+    """The bugs that are open now, and at the end of the window."""
+
     def applies(self) -> bool:
         return super().applies() and has_backlog(self.data)
 
     @cached_property
-    def _later(self) -> dict[str, float]:
+    def _open_after_window(self) -> dict[str, float]:
         return interval(Backlog(self.outlook).futures(self.window)[0], self.level)
 
     def facts(self) -> Facts:
-        return {"backlog": {"open_now": self.data.tickets.open_bugs, "open_after_window": self._later}}
+        return {"backlog": {"open_now": self.data.tickets.open_bugs, "open_after_window": self._open_after_window}}
 
     def sentences(self) -> list[str]:
         now = self.data.tickets.open_bugs
         return [
             f"Of the {counted(self.data.bugs_found, 'bug')} found, {now:,} {'is' if now == 1 else 'are'} open; in "
-            f"{when.length(self.data, self.window)}, expect {when.rough_span(self._later, ' open')}."
+            f"{when.length(self.data, self.window)}, expect {when.rough_span(self._open_after_window, ' open')}."
         ]
 
 
@@ -147,11 +158,14 @@ class Pictures(Finding):
         return can_forecast and not isinstance(self.data, GroupedLog)
 
     def pictures(self) -> list[Picture]:
-        asked, odds = (self.fit, self._horizon, self.level), stated(self.level)
-        bugs = (
+        # The picture of open bugs marks the limit that its fit remembers.
+        fit = self.assessment.fit_with_goal(self.question.verdict)
+        caption = (
             "Blue is what testing found. The red line is what to expect if it goes on as before, and the orange band "
-            f"is each period's {odds} range."
+            f"is each period's {stated(self.level)} range."
         )
-        backlog = "New bugs add to the open ones and fixes take from them, at the pace of fixing so far."
-        found = [Picture(partial(plots.arrivals, *asked), bugs, Rank.BUGS)]
-        return found + [Picture(partial(plots.open_bugs, *asked), backlog, Rank.BACKLOG)] * has_backlog(self.data)
+        pictures = [Picture(partial(plots.arrivals, fit, self._horizon, self.level), caption, Rank.BUGS)]
+        if has_backlog(self.data):
+            caption = "New bugs add to the open ones and fixes take from them, at the pace of fixing so far."
+            pictures.append(Picture(partial(plots.open_bugs, fit, self._horizon, self.level), caption, Rank.BACKLOG))
+        return pictures

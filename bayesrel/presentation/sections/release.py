@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayesrel.decisions.plans import Cheapest
+from bayesrel.decisions.costs import Cheapest
 from bayesrel.errors import Notice
 from bayesrel.presentation import plots
 from bayesrel.presentation.figures import number, span, stated

@@ -1,0 +1,182 @@
+"""The criteria that a goal is made of.
+
+To add one, write a class like `Rate` and list it in `MISSION_CRITERIA`. Goals then read, save, judge and describe it.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, ClassVar, Protocol
+
+import numpy as np
+
+from bayesrel.errors import check_positive, check_probability, check_whole, counted
+from bayesrel.models.outlook import Outlook
+from bayesrel.models.trackers.backlog import Backlog, has_backlog
+
+
+class Words(Protocol):
+    """How the presentation writes a criterion's figures, in the units of the data."""
+
+    def mission(self) -> str: ...
+
+    def rate(self, value: float) -> str: ...
+
+    def number(self, value: float) -> str: ...
+
+
+@dataclass(frozen=True)
+class Criterion(ABC):
+    """An upper limit on one quantity."""
+
+    option: ClassVar[str]  # the option that sets the limit, and its key in the JSON and in a saved fit
+    limit: float
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "limit", self.checked_limit())
+
+    @abstractmethod
+    def checked_limit(self) -> float:
+        """The limit as a plain number. It raises InputError for one that makes no sense."""
+
+    @abstractmethod
+    def describe(self, words: Words) -> str:
+        """To follow "the chance of", or for a log "the chance that"."""
+
+
+class Futures:
+    """An outlook's draws for a release after further testing. Equal positions in the arrays are one future."""
+
+    def __init__(self, outlook: Outlook, mission: float) -> None:
+        self.outlook = outlook
+        self.mission = mission
+        self._open_and_new_by_time: dict[float, tuple[np.ndarray, np.ndarray]] = {}
+
+    def new_bugs(self, after: float) -> np.ndarray:
+        """In the mission that follows the release."""
+        if has_backlog(self.outlook.data):
+            return self._open_and_new(after)[1]
+        return self.outlook.new_bugs(self.mission, after)
+
+    def open_bugs(self, after: float) -> np.ndarray:
+        return self._open_and_new(after)[0]
+
+    def rates(self, after: float) -> np.ndarray:
+        return self.outlook.rates(after)
+
+    @cached_property
+    def _backlog(self) -> Backlog:
+        return Backlog(self.outlook)
+
+    def _open_and_new(self, after: float) -> tuple[np.ndarray, np.ndarray]:
+        """Drawn together, since a future with many new bugs also has many open."""
+        if after not in self._open_and_new_by_time:
+            self._open_and_new_by_time[after] = self._backlog.futures(after, self.mission)
+        return self._open_and_new_by_time[after]
+
+
+class MissionCriterion(Criterion):
+    """One for failure times or counts. All follows from `holds`; the rest is overridden where there is a formula."""
+
+    @abstractmethod
+    def holds(self, futures: Futures, after: float) -> np.ndarray:
+        """Whether it holds in each future, for a release after so much more testing."""
+
+    def chance(self, futures: Futures, after: float) -> float:
+        return float(self.holds(futures, after).mean())
+
+    def time_until(self, futures: Futures, target: float) -> float:
+        """The testing after which the chance reaches the target; infinite if that is out of sight."""
+        return futures.outlook.first_time(lambda after: self.chance(futures, after) >= target)
+
+
+class NewBugs(MissionCriterion):
+    """At most so many new bugs in the mission."""
+
+    option = "allowed_bugs"
+    limit: int
+
+    def checked_limit(self) -> int:
+        return check_whole(self.option, self.limit)
+
+    def holds(self, futures: Futures, after: float) -> np.ndarray:
+        return futures.new_bugs(after) <= self.limit
+
+    def chance(self, futures: Futures, after: float) -> float:
+        return futures.outlook.chance(futures.mission, after, self.limit)
+
+    def time_until(self, futures: Futures, target: float) -> float:
+        return futures.outlook.time_until(futures.mission, target, self.limit)
+
+    def describe(self, words: Words) -> str:
+        if self.limit == 0:
+            return f"no failure in a mission of {words.mission()}"
+        return f"at most {counted(self.limit, 'new bug')} in {words.mission()}"
+
+
+class Rate(MissionCriterion):
+    """At most so many new bugs in one unit of testing, at the moment of release."""
+
+    option = "max_rate"
+
+    def checked_limit(self) -> float:
+        return check_positive(self.option, self.limit)
+
+    def holds(self, futures: Futures, after: float) -> np.ndarray:
+        return futures.rates(after) <= self.limit
+
+    def describe(self, words: Words) -> str:
+        return f"a rate of at most {words.rate(self.limit)}"
+
+
+class OpenBugs(MissionCriterion):
+    """At most so many bugs open at the moment of release."""
+
+    option = "max_open"
+    limit: int
+
+    def checked_limit(self) -> int:
+        return check_whole(self.option, self.limit)
+
+    def holds(self, futures: Futures, after: float) -> np.ndarray:
+        return futures.open_bugs(after) <= self.limit
+
+    def describe(self, words: Words) -> str:
+        return f"at most {counted(self.limit, 'open bug')}"
+
+
+class LogCriterion(Criterion):
+    """One on the bugs that a log leaves. The outlook of a log has formulas for these."""
+
+    @property
+    def threshold(self) -> dict[str, Any]:
+        """The limit, under the keyword by which the outlook and the fit know it."""
+        return {self.option: self.limit}
+
+
+class RemainingSize(LogCriterion):
+    """The bugs left have at most this total size."""
+
+    option = "epsilon"
+
+    def checked_limit(self) -> float:
+        return check_positive(self.option, self.limit, or_zero=True)
+
+    def describe(self, words: Words) -> str:
+        return f"the bugs left have a total size of at most {words.number(self.limit)}"
+
+
+class FailureProbability(LogCriterion):
+    """One input fails with at most this probability."""
+
+    option = "max_failure_probability"
+
+    def checked_limit(self) -> float:
+        return check_probability(self.option, self.limit)
+
+    def describe(self, words: Words) -> str:
+        return f"one input fails with probability at most {self.limit:g}"
+
+
+MISSION_CRITERIA: tuple[type[MissionCriterion], ...] = (NewBugs, Rate, OpenBugs)
+LOG_CRITERIA: tuple[type[LogCriterion], ...] = (RemainingSize, FailureProbability)

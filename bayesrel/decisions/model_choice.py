@@ -1,0 +1,87 @@
+"""Which model to use where the user names none."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from bayesrel.data import Data, Dated, FailureCounts, FailureTimes, Log, RunCounts
+from bayesrel.data.conversion import as_failures
+from bayesrel.data.tickets import Tickets
+from bayesrel.decisions.comparison import choose_covariates
+from bayesrel.errors import InputError
+from bayesrel.models.base import Model
+from bayesrel.models.continuous import SizeBiasedAveraged
+from bayesrel.models.growth import CovariateGeometric, JelinskiMoranda
+from bayesrel.models.growth.default import Combined
+from bayesrel.models.imprecise import ImpreciseGeometric
+from bayesrel.models.imprecise.default import CombinedRuns
+from bayesrel.models.size_biased import SizeBiased
+from bayesrel.models.trackers import ReleaseHistory, ShareOfWhole
+
+USUAL = Combined.name  # as a model's name, it means the default for any kind of data
+DEFAULT_FOR = {  # in words, what `usual_model` does
+    SizeBiasedAveraged.name: "test logs",
+    ReleaseHistory.name: "one version in a tracker",
+    ShareOfWhole.name: "some severities or components",
+    Combined.name: "other times and counts",
+    CombinedRuns.name: "runs between failures",
+}
+
+# Options that a default has no use for, so that giving one means another model.
+_SIZE_BIASED_OPTIONS = {"max_bugs", "size_shape", "size_rate", "learn_shape", "priors", "replicate"}
+_SINGLE_MODEL_OPTIONS = {"engine", "max_bugs", "priors"}
+_IMPRECISE_OPTIONS = {"s", "likelihood", "fixed"}
+
+
+class Choice(NamedTuple):
+    """A model's name, and whether the user's options amount to naming it."""
+
+    name: str
+    named: bool
+
+
+def usual_model(data: Data, options: Mapping[str, Any]) -> Choice:
+    """The model to use where none is named."""
+    if isinstance(data, Log):
+        if _SIZE_BIASED_OPTIONS & set(options) or options.get("engine", "exact") != "exact":
+            return Choice(SizeBiased.name, named=False)  # it must still fit the log before it may say "stop"
+        return Choice(SizeBiasedAveraged.name, named=False)
+    if _SINGLE_MODEL_OPTIONS & set(options) or options.get("method") == "mle":
+        return Choice(JelinskiMoranda.name, named=True)
+    if isinstance(data, Dated):
+        if data.tickets.narrowed and data.tickets.whole.sum() > 1:
+            return Choice(ShareOfWhole.name, named=False)
+        return Choice(_model_of_whole(data.tickets), named=False)
+    if isinstance(data, RunCounts):
+        if _IMPRECISE_OPTIONS & set(options):
+            return Choice(ImpreciseGeometric.name, named=True)
+        return Choice(CombinedRuns.name, named=False)
+    return Choice(Combined.name, named=False)
+
+
+def _model_of_whole(tickets: Tickets) -> str:
+    """For a tracker's bugs of every severity and component."""
+    return ReleaseHistory.name if ReleaseHistory._suits(tickets) else Combined.name
+
+
+def check_model(model: Any) -> Model:
+    if not isinstance(model, Model):
+        raise InputError(f"The model is {model!r}. Give a name, or an instance such as bayesrel.JelinskiMoranda().")
+    return model
+
+
+def settled_by_data(name: str, settings: dict[str, Any], data: Data | None) -> dict[str, Any]:
+    """A model's settings, with those that are left to the data."""
+    if name == CovariateGeometric.name and "covariates" not in settings and isinstance(data, FailureCounts):
+        return settings | {"covariates": choose_covariates(data)[0]["covariates"]}
+    if name == ShareOfWhole.name and isinstance(data, Dated):
+        return {"whole": _model_of_whole(data.tickets)} | settings
+    return settings
+
+
+def suited(data: Data, model: Model) -> Any:
+    """The data as this model takes them: a log can become counts, and runs can become times."""
+    data_types = getattr(model, "data_types", ())
+    takes_failures = FailureTimes in data_types or FailureCounts in data_types
+    if takes_failures and not isinstance(data, data_types):
+        return as_failures(data)
+    return data

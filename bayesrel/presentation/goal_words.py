@@ -1,0 +1,31 @@
+"""A goal in words. Each criterion has its own phrase; the figures in it are written here."""
+
+from dataclasses import dataclass
+
+from bayesrel.data import Data
+from bayesrel.decisions.goals import Goal, MissionGoal
+from bayesrel.presentation import when
+from bayesrel.presentation.figures import number
+
+
+def goal_phrase(goal: Goal, data: Data) -> str:
+    """To follow "the chance of", or for a log "the chance that"."""
+    return goal.describe(_Words(goal, data))
+
+
+@dataclass(frozen=True)
+class _Words:
+    goal: Goal
+    data: Data
+
+    def mission(self) -> str:
+        assert isinstance(self.goal, MissionGoal)
+        return when.length(self.data, self.goal.mission)
+
+    def rate(self, value: float) -> str:
+        length, length_phrase = when.per(self.data)
+        # Rounded, so that 2 a week is still 2 after being turned into days and back.
+        return f"{number(round(value * length, 12))} {length_phrase}"
+
+    def number(self, value: float) -> str:
+        return number(value)
