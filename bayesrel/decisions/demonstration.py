@@ -171,6 +171,19 @@ class Record:
 
 
 @dataclass(frozen=True)
+class Proof:
+    """The verdict of a demonstration: whether the testing shows the goal."""
+
+    met: bool
+    goal_was_given: bool = True
+
+    @classmethod
+    def of_rate(cls, trials: Trials, rate: float, target: float, record: Record) -> "Proof":
+        """The confidence assumes a steady rate, so a rising one shows nothing."""
+        return cls(trials.confidence(rate, *record.totals) >= target and not record.is_rising)
+
+
+@dataclass(frozen=True)
 class Sequential:
     """Wald's test of a `good` rate against a `bad` one, with the risks of rejecting the good and accepting the bad."""
 
@@ -208,6 +221,14 @@ class Sequential:
 
     def rejects(self, tested: float, failures: int) -> bool:
         return (latest := self.rejects_until(failures)) is not None and tested <= latest
+
+    def has_worsened(self, record: Record) -> bool:
+        """Whether the testing as a whole speaks against an earlier acceptance."""
+        return record.is_rising or self.rejects(*record.totals)
+
+    def proof(self, record: Record) -> Proof:
+        decision, _, _ = self.decide(record)
+        return Proof(decision == "accept" and not self.has_worsened(record))
 
     def decide(self, record: Record) -> tuple[str, float, int]:
         """The first decision, or "continue", with the testing and the failures by then."""

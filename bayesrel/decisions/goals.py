@@ -140,20 +140,6 @@ class MissionGoal(Goal):
         futures = Futures(outlook, self.mission)
         return lambda after: self._chances(futures, after).of_all or 0.0
 
-    chances = chance_curve
-
-    @property
-    def allowed_bugs(self) -> Any:
-        return self.record()["allowed_bugs"]
-
-    @property
-    def max_rate(self) -> Any:
-        return self.record()["max_rate"]
-
-    @property
-    def max_open(self) -> Any:
-        return self.record()["max_open"]
-
     def further(self, outlook: Outlook) -> float:
         if len(self.criteria) == 1:
             return self.criteria[0].time_until(Futures(outlook, self.mission), self.target)

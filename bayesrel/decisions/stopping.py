@@ -7,7 +7,6 @@ from typing import Generic, Protocol, TypeVar
 
 from bayesrel.decisions.criteria import Criterion
 from bayesrel.decisions.goals import Goal
-from bayesrel.decisions.goals import MissionGoal as MissionGoal
 from bayesrel.models.outlook import Outlook
 
 AnyGoal = TypeVar("AnyGoal", bound=Goal)
@@ -26,6 +25,9 @@ class Ruling(Protocol):
 
     @property
     def met(self) -> bool: ...
+
+    @property
+    def goal_was_given(self) -> bool: ...
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,10 @@ class Verdict(Generic[AnyGoal]):
     met: bool
     further: float | None
     objection: Objection | None = None
+
+    @property
+    def goal_was_given(self) -> bool:
+        return self.goal.given
 
 
 def decide(goal: AnyGoal, outlook: Outlook, trusted: Callable[[], bool] = lambda: True) -> Verdict[AnyGoal]:

@@ -22,7 +22,8 @@ def run(command: str, options: dict[str, Any], typed: Sequence[str] = ()) -> tup
     inputs = [options[name] for name in ("source", "spec", "resources") if name in options]
     _check_outputs([path for path in (save, report, markdown) if path is not None], inputs)
     answer = _job(command)(**options)
-    if options.get("require_target") and "target_met" not in answer.facts:
+    ruling = answer._ruling if options.get("require_target") else None
+    if options.get("require_target") and ruling is None:
         raise InputError("--require-target needs a reliability target. Give --mission and --target.")
     if save is not None:
         if answer.fit is None:
@@ -37,7 +38,7 @@ def run(command: str, options: dict[str, Any], typed: Sequence[str] = ()) -> tup
             shown.report(report)
         if markdown is not None:
             write_text(markdown, shown.to_markdown())
-    return answer, not options.get("require_target") or answer.facts["target_met"]
+    return answer, ruling is None or ruling.met
 
 
 def _job(command: str) -> Any:

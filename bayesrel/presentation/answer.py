@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bayesrel.decisions.stopping import Ruling
 from bayesrel.files import PathLike, printable, strict, write_text
 from bayesrel.models.checks import Check
 from bayesrel.presentation.markdown import summary
@@ -125,6 +126,15 @@ class Answer(Mapping[str, Any]):
         from bayesrel.presentation.report import render  # Jinja and Matplotlib are slow to import
 
         write_text(path, render(self))
+
+    @property
+    def _ruling(self) -> Ruling | None:
+        """None where no goal was judged."""
+        for section in self._sections:
+            ruling = section.ruling()
+            if ruling is not None:
+                return ruling
+        return None
 
     @property
     def _checks(self) -> list[Check]:

@@ -6,6 +6,7 @@ from datetime import date
 from typing import Any
 
 from bayesrel.data import Data, Dated, Log
+from bayesrel.decisions.stopping import Ruling
 from bayesrel.models.checks import Check
 from bayesrel.presentation import when
 from bayesrel.presentation.plots.style import Picture
@@ -40,7 +41,7 @@ class Outline:
         pictures = [picture for section in sections for picture in section.pictures()]
         return cls(
             title=_title(data),
-            tone=_tone(answer.facts, checks),
+            tone=_tone(answer._ruling, checks),
             sentences=[line for section in sections if not section.is_on_trust for line in section.sentences()],
             tables=_tables(section for section in sections if not section.has_technical_tables),
             pictures=sorted(pictures, key=lambda picture: picture.rank),
@@ -84,8 +85,8 @@ def _title(data: Data | None) -> str:
     return f"{name}, {today}"
 
 
-def _tone(facts: dict[str, Any], checks: list[Check]) -> str:
-    met = facts.get("target_met") if facts.get("goal", {}).get("given", True) else None
+def _tone(ruling: Ruling | None, checks: list[Check]) -> str:
+    met = ruling.met if ruling is not None and ruling.goal_was_given else None
     if met is False:
         return "unmet"
     if not all(check.passed for check in checks):

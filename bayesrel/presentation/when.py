@@ -6,8 +6,6 @@ from datetime import date
 
 from bayesrel.data import Data, Dated
 from bayesrel.decisions.plans import date_after
-from bayesrel.decisions.stopping import MissionGoal
-from bayesrel.errors import counted
 from bayesrel.presentation.figures import amount, number, two_figures
 
 MONTHS = [
@@ -65,18 +63,3 @@ def per(data: Data) -> tuple[float, str]:
         units = 10.0 ** round(math.log10(max(mean_gap, 1)))
         return units, f"in {amount(units, data.unit)}"
     return 7 / data.tickets.unit_days, "a week"
-
-
-def goal_phrase(goal: MissionGoal, data: Data) -> str:
-    """To follow "the chance of"."""
-    units, each = per(data)
-    parts = []
-    if goal.allowed_bugs == 0:
-        parts.append(f"no failure in a mission of {length(data, goal.mission)}")
-    elif goal.allowed_bugs is not None:
-        parts.append(f"at most {counted(goal.allowed_bugs, 'new bug')} in {length(data, goal.mission)}")
-    if goal.max_rate is not None:
-        parts.append(f"a rate of at most {number(round(goal.max_rate * units, 12))} {each}")
-    if goal.max_open is not None:
-        parts.append(f"at most {counted(goal.max_open, 'open bug')}")
-    return " and ".join(parts)

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from bayesrel.decisions.assessment import Assessment
-from bayesrel.decisions.stopping import Verdict
+from bayesrel.decisions.stopping import Ruling, Verdict
 from bayesrel.errors import Notice
 from bayesrel.models.checks import Check
 from bayesrel.presentation.plots.style import Picture
@@ -26,6 +26,10 @@ class Section:
     def facts(self) -> Facts:
         """Its JSON keys."""
         return {}
+
+    def ruling(self) -> Ruling | None:
+        """Its verdict, if it gives one. The exit status follows that."""
+        return None
 
     def sentences(self) -> list[str]:
         return []
@@ -63,7 +67,7 @@ class Question:
     @property
     def wants_verdict(self) -> bool:
         """The words pass no verdict on a mission that nobody chose."""
-        return self.verdict is not None and (self.gated or getattr(self.verdict.goal, "given", True))
+        return self.verdict is not None and (self.gated or self.verdict.goal_was_given)
 
     @cached_property
     def checks(self) -> list[Check]:

@@ -7,7 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 import pandas as pd
 
-from bayesrel.decisions.demonstration import Record, Sequential, Trials
+from bayesrel.decisions.demonstration import Proof, Record, Sequential, Trials
 from bayesrel.errors import Notice, counted
 from bayesrel.presentation import plots
 from bayesrel.presentation.figures import amount, number, percent, stated
@@ -75,15 +75,13 @@ class Demonstration(Section):
         classical_need, bayesian_need = self._needed(self.failures) if self.rate else (None, None)
         classical = self._figures(trials.bound, trials.confidence, classical_need)
         bayesian = self._figures(trials.believed_bound, trials.belief, bayesian_need)
-        met = None
-        if record is not None and self.rate:
-            met = classical["chance"] >= self.target and not record.is_rising
+        proof = self.ruling()
         return {
             "goal": _as_bounds(self.rate, trials.in_runs) | {"target": self.target},
             "unit": self.unit,
             "tested": record.totals[0] if record else None,
             "failures": self.failures,
-            "target_met": met,
+            "target_met": None if proof is None else proof.met,
             "classical": classical,
             "bayesian": bayesian | {"prior": trials.prior},
         }
@@ -112,6 +110,11 @@ class Demonstration(Section):
             f"{self._claim(classical['shown']['rate'])} at {target} confidence.",
             f"{with_prior} {self._claim(bayesian['shown']['rate'])}, with {target} probability.{chance}",
         ]
+
+    def ruling(self) -> Proof | None:
+        if self.record is None or not self.rate:
+            return None
+        return Proof.of_rate(self.trials, self.rate, self.target, self.record)
 
     def _decision(self) -> list[str]:
         if not self.rate:
@@ -144,9 +147,12 @@ class SequentialTest(Section):
     record: Record | None
     unit: str
 
+    def ruling(self) -> Proof | None:
+        return None if self.record is None else self.test.proof(self.record)
+
     @property
     def _worsened(self) -> bool:
-        return self.record is not None and (self.record.is_rising or self.test.rejects(*self.record.totals))
+        return self.record is not None and (self.test.has_worsened(self.record))
 
     def _beliefs(self, tested: float, failures: int) -> Facts:
         good, bad = (self.test.trials.belief(rate, tested, failures) for rate in (self.test.good, self.test.bad))
@@ -180,7 +186,7 @@ class SequentialTest(Section):
             "unit": self.unit,
             "tested": record.totals[0] if record else None,
             "failures": record.totals[1] if record else None,
-            "target_met": (decision == "accept" and not self._worsened) if record else None,
+            "target_met": test.proof(record).met if record else None,
             "bayesian": self._beliefs(*totals) | {"prior": test.trials.prior},
         }
 

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import special
 
 from bayesrel.data import Dated, Failures
-from bayesrel.decisions.stopping import MissionGoal
+from bayesrel.decisions.goals import MissionGoal
 from bayesrel.models.draws import interval, only_ends
 from bayesrel.models.growth import laplace, running_mean
 from bayesrel.models.growth.trend import present_trend

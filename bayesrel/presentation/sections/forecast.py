@@ -8,14 +8,15 @@ import numpy as np
 import pandas as pd
 
 from bayesrel.decisions.effort import Effort
+from bayesrel.decisions.goals import MissionGoal
 from bayesrel.decisions.plans import date_after
-from bayesrel.decisions.stopping import MissionGoal
 from bayesrel.errors import Notice, counted
 from bayesrel.models.draws import interval
 from bayesrel.models.outlook import Outlook
 from bayesrel.presentation import plots, when
 from bayesrel.presentation.figures import amount, percent, span, stated
 from bayesrel.presentation.frames import rows_frame
+from bayesrel.presentation.goal_words import goal_phrase
 from bayesrel.presentation.plots.style import Picture, Shown
 from bayesrel.presentation.sections.base import Facts, Frames, Section, Tables
 from bayesrel.presentation.sections.shipped import Shipped
@@ -100,13 +101,13 @@ class Chance(Section):
 
     def __init__(self, outlook: Outlook, goal: MissionGoal, after: float) -> None:
         self.data, self.goal, self.after = outlook.data, goal, after
-        self.chance = goal.chances(outlook)(after)
+        self.chance = goal.chance_curve(outlook)(after)
 
     def facts(self) -> Facts:
         return {"chance": self.chance}
 
     def sentences(self) -> list[str]:
-        goal, start = when.goal_phrase(self.goal, self.data), when.moment(self.data, self.after)
+        goal, start = goal_phrase(self.goal, self.data), when.moment(self.data, self.after)
         return [f"For a release {start}, the chance of {goal} is {percent(self.chance)}."]
 
 
