@@ -32,13 +32,12 @@ def trend_check(data: Failures) -> Check:
 
 
 def failure_checks(fit: GrowthFit, *own: Check) -> list[Check]:
-    """`own` are the model's further checks. One on bursts replaces the usual one."""
+    """`own` are the model's further checks."""
     if fit.method == "known":
         return []
     if not fit.has_estimate:
         return [trend_check(fit.data), convergence(fit)]
-    bursts = [] if any(check.name == "bursts" for check in own) else _bursts(fit)
-    found = [trend_check(fit.data), *step_by_step(fit), *bursts, *own]
+    found = [trend_check(fit.data), *step_by_step(fit), *_bursts(fit), *own]
     return [*found, *([prior_check(fit)] if fit.method == "bayes" and fit.model.finite else []), convergence(fit)]
 
 

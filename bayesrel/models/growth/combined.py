@@ -12,10 +12,11 @@ from bayesrel.data import FailureCounts
 from bayesrel.errors import InputError
 from bayesrel.models import importance
 from bayesrel.models.base import Fit
-from bayesrel.models.checks import Check
+from bayesrel.models.checks import Check, convergence
 from bayesrel.models.growth.base import GrowthModel
+from bayesrel.models.growth.burst_check import brief_bursts
 from bayesrel.models.growth.bursts import Bursty
-from bayesrel.models.growth.checks import failure_checks
+from bayesrel.models.growth.checks import prior_check, step_by_step, trend_check
 from bayesrel.models.growth.curves import Curve, GammaCurve, GoelOkumoto, LogLogistic, Pareto, Weibull
 from bayesrel.models.growth.fit import BayesFit, GrowthFit
 from bayesrel.models.growth.local_trend import LocalTrend
@@ -88,12 +89,6 @@ def curves_share(curves: Fit, trend: Fit) -> float:
     return float(special.expit(special.logit(_CURVES_SHARE) + evidence))
 
 
-def bursts_allowed(fit: Fit) -> Check:
-    dispersion = float(fit.posterior["dispersion"].median())
-    message = f"Bursts are allowed for: counts vary about {dispersion:.2g} times as much as steady ones would."
-    return Check("bursts", True, message, {"dispersion": dispersion}, True)
-
-
 class CombinedCurves(GrowthCurve):
     """Five curves, weighted by how well each predicted every stretch of the data from those before it.
 
@@ -122,7 +117,7 @@ class CombinedCurves(GrowthCurve):
         GrowthModel.__init__(self, priors=priors)
 
     def _checks(self, fit: GrowthFit) -> list[Check]:
-        return failure_checks(fit, bursts_allowed(fit))
+        return [trend_check(fit.data), *step_by_step(fit), *brief_bursts(fit), prior_check(fit), convergence(fit)]
 
     def _refuse(self, *args: Any, **kwargs: Any) -> NoReturn:
         names = ", ".join(curve.name for curve in MEMBERS)

@@ -9,8 +9,9 @@ from bayesrel.data.lengths import Length, checked_length
 from bayesrel.models.base import OutlookFit
 from bayesrel.models.checks import Check, convergence, one_step
 from bayesrel.models.draws import interval
+from bayesrel.models.growth.burst_check import brief_bursts
 from bayesrel.models.growth.checks import prior_check, step_by_step, trend_check
-from bayesrel.models.growth.combined import CombinedCurves, CurvesOutlook, bursts_allowed, curves_share
+from bayesrel.models.growth.combined import CombinedCurves, CurvesOutlook, curves_share
 from bayesrel.models.growth.fit import BayesFit, GrowthFit, Interval
 from bayesrel.models.growth.local_trend import LocalTrend, TrendOutlook
 from bayesrel.models.growth.trend import is_falling
@@ -58,5 +59,7 @@ class Combined(CombinedCurves):
         curves = fit.diagnostics["curves_share"] > 0.5
         part = replace(fit, model=CombinedCurves(**self.settings()) if curves else LocalTrend())
         steps = [replace(check, model=part.model.name) for check in (step_by_step if curves else one_step)(part)]
-        of_curves = [replace(check, model=CombinedCurves.name) for check in (bursts_allowed(fit), prior_check(fit))]
+        # The local trend can follow a long burst, so one is a misfit only where the curves carry the forecast.
+        bursts = [replace(check, of_fit=curves) for check in brief_bursts(fit)]
+        of_curves = [replace(check, model=CombinedCurves.name) for check in (*bursts, prior_check(fit))]
         return [trend_check(fit.data), *steps, *of_curves, convergence(fit)]
