@@ -9,6 +9,7 @@ import pandas as pd
 
 from bayesrel.errors import InputError, listing
 from bayesrel.options import spelled
+from bayesrel.readers.layouts.float_versions import check_phases
 from bayesrel.readers.notes import Notes
 from bayesrel.readers.table.cells import as_written, each
 from bayesrel.readers.table.dates import dates, looks_like_dates
@@ -60,6 +61,7 @@ def read_phases(table: Table, owners: pd.Series | None = None) -> tuple[np.ndarr
     owners: the bug or group of each row, or "". One owner's rows are taken to be in the order of the phases.
     """
     fill_phases(table)
+    check_phases(table, table.column("phase").unique())
     cells = each(table.column("phase"), as_written)
     if (missing := each(cells, _MISSING.fullmatch).astype(bool)).any():
         raise cell_error(cells, missing, "gives no phase. Fill it in, or remove the row.")

@@ -13,6 +13,7 @@ from bayesrel.errors import InputError, listing
 from bayesrel.options import spelled
 from bayesrel.readers.layouts.advice import lacking
 from bayesrel.readers.layouts.detect import description_columns, has_verdicts
+from bayesrel.readers.layouts.float_versions import check_versions
 from bayesrel.readers.notes import Notes
 from bayesrel.readers.table.cells import as_written, each
 from bayesrel.readers.table.table import Table
@@ -45,8 +46,10 @@ def keep_labelled(table: Table) -> None:
 
 def keep_versions(table: Table) -> str | None:
     """The version's name in the file, if just one was asked for or every bug has the same."""
-    wanted = set(map(_version, table.options.affects_version))
-    _narrow(table, "version", "affects_version", table.options.affects_version)
+    check_versions(table, _best(table, "version").unique())
+    asked = tuple(map(as_written, table.options.affects_version))
+    wanted = set(map(_version, asked))
+    _narrow(table, "version", "affects_version", asked)
     names = _best(table, "version")
     names = _where(names, lambda name: _version(name) in wanted) if wanted else names
     is_one = len(set(map(_version, names.unique()))) == 1 and _rows(table, names).all()

@@ -10,7 +10,7 @@ import pandas as pd
 
 from bayesrel.files import unguard_cell
 
-_TRUE_NUMBER = re.compile(r"\d\.\d+e[-+]\d\d")
+_TRUE_NUMBER = re.compile(r"\d\.\d*e[-+]\d\d")
 
 
 def each(cells: pd.Series, convert: Callable[[Any], Any]) -> pd.Series:
@@ -47,9 +47,14 @@ def name_of(value: dict[Any, Any]) -> str | None:
     return next((cell_text(value[key]) for key in keys if value.get(key) is not None), None)
 
 
+def was_number(cell: str) -> bool:
+    """Whether `cell_text` made this of a number with decimals."""
+    return bool(_TRUE_NUMBER.fullmatch(cell))
+
+
 def as_written(cell: str) -> str:
     """A name such as version 1.2, which a workbook or DataFrame held as a number."""
-    return repr(float(cell)) if _TRUE_NUMBER.fullmatch(cell) else cell
+    return repr(float(cell)) if was_number(cell) else cell
 
 
 def as_text(grid: pd.DataFrame) -> pd.DataFrame:

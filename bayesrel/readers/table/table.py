@@ -17,6 +17,7 @@ from bayesrel.readers.table.grid import Paging
 from bayesrel.readers.words import roles
 from bayesrel.readers.words.vocabulary import plain
 
+FRAME_NAME = "DataFrame"
 _MEANINGS = {
     "count": "number of failures",
     "opened": "date on which a bug was opened",
@@ -41,6 +42,11 @@ class Table:
     unit: str = ""
     flaw: InputError | None = None  # why it must not be read, though its layout can be told
     used: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def is_frame(self) -> bool:
+        """Whether the user gave a DataFrame, and not a file."""
+        return self.name == FRAME_NAME
 
     def candidates(self, role: str) -> list[list[int]]:
         """Positions of the columns that could fill a role, in groups from best to worst."""
