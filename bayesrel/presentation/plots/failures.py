@@ -17,6 +17,8 @@ from bayesrel.presentation.figures import number, stated
 from bayesrel.presentation.plots import style
 from bayesrel.presentation.plots.style import BLUE, GREY, INK, ORANGE, RED, SKY, Axes, Figures
 
+_MARKERS = ("o", "s", "^", "D", "v", "<")
+
 
 def _history(ax: Axes, data: Any, title: str) -> Axes:
     since = f" from {when.day(data.tickets.start.date())}" if isinstance(data, Dated) else ""
@@ -26,7 +28,10 @@ def _history(ax: Axes, data: Any, title: str) -> Axes:
         return ax
     series = as_failures(data)
     times, found = series.cumulative()
-    look = {"drawstyle": "steps-post"} if isinstance(series, FailureTimes) else {"marker": "." * (len(times) < 60)}
+    if isinstance(series, FailureTimes):
+        look = {"drawstyle": "steps-post"}
+    else:
+        look = {"marker": "." if len(times) < 60 else ""}
     ax.plot(np.r_[0, times], np.r_[0, found], color=INK, lw=1.2, label="found", zorder=3, **look)
     return ax
 
@@ -57,14 +62,16 @@ def growth_curve(fit: GrowthFit, horizon: float | None = None, *, ax: Axes = Non
     >>> br.plots.growth_curve(fit).figure.savefig("growth.png")
     """
     style.require(hasattr(fit, "mean_curve"), "growth_curve", "a fit to failure times or counts")
-    data, horizon = fit.data, check_positive("horizon", fit.data.exposure / 5 if horizon is None else horizon)
-    ax, times = _history(ax, data, f"Bugs found: {fit.model.name}"), np.linspace(0, data.exposure, 81)[1:]
+    data = fit.data
+    horizon = check_positive("horizon", data.exposure / 5 if horizon is None else horizon)
+    ax = _history(ax, data, f"Bugs found: {fit.model.name}")
+    times = np.linspace(0, data.exposure, 81)[1:]
     if fit.has_estimate:
         with np.errstate(all="ignore"):
             lower, median, upper = np.quantile(
                 fit.model.mean(fit.some_values, data, times), [0.025, 0.5, 0.975], axis=0
             )
-        ax.plot(times, median, color=BLUE, label="fitted mean" + ", 95% range" * (fit.method == "bayes"))
+        ax.plot(times, median, color=BLUE, label="fitted mean, 95% range" if fit.method == "bayes" else "fitted mean")
         ax.fill_between(times, lower, upper, color=SKY, alpha=0.3, lw=0)
         edges = np.linspace(0, horizon, 9)
         ends = np.quantile(fit.outlook.arrivals(edges).cumsum(axis=1), [0.025, 0.5, 0.975], axis=0)
@@ -83,7 +90,8 @@ def forecast(answer: Figures, *, ax: Axes = None) -> Axes:
         Where to draw; by default a new figure. The axes are returned.
     """
     style.require("path" in getattr(answer, "facts", {}), "forecast", "the answer of bayesrel.forecast")
-    ax, path = _history(ax, answer.tested, f"Forecast: {answer.facts['model']}"), answer.facts["path"]
+    ax = _history(ax, answer.tested, f"Forecast: {answer.facts['model']}")
+    path = answer.facts["path"]
     ends = np.array([[row["new_bugs"][end] for row in path] for end in ("lower", "median", "upper")])
     after = answer.facts["after"]
     _fan(ax, answer.tested, [row["further"] for row in path], ends, answer.facts["level"], after)
@@ -137,9 +145,8 @@ def u_plot(fit: GrowthFit, u: np.ndarray | None = None, *, name: str | None = No
     grid, slack = np.linspace(0, 1, 101), special.smirnovi(len(u), 0.005)
     ax.fill_between(grid, np.maximum(grid - slack, 0), np.minimum(grid + slack, 1), color="#ececec", label="99% band")
     ax.plot(grid, grid, color=GREY, lw=1, ls="--", label="perfect")
-    ax.step(
-        np.r_[0, u, 1], np.r_[0 : len(u) + 1, len(u)] / len(u), where="post", color=BLUE, label=name or fit.model.name
-    )
+    shares = np.arange(1, len(u) + 1) / len(u)
+    ax.step([0, *u, 1], [0, *shares, 1], where="post", color=BLUE, label=name or fit.model.name)
     style.percent_ticks(ax)
     return style.finished(ax)
 
@@ -159,17 +166,15 @@ def backtest(answer: Figures, *, ax: Axes = None) -> Axes:
     ax = style.axes(ax, f"Did {stated(answer.facts['level'])} ranges hold?", "forecast made at", "new bugs")
     came = dict(sorted({trial["cut"]: trial["actual"] for row in rows for trial in row["forecasts"]}.items()))
     for at, (row, look) in enumerate(zip(rows, style.lines(), strict=False)):
-        x = (
-            np.searchsorted(list(came), [trial["cut"] for trial in row["forecasts"]])
-            + 0.65
-            + 0.7 * (at + 0.5) / len(rows)
-        )
+        # The cuts stand at 1, 2, 3 and so on, and the forecasters share a width of 0.7 around each.
+        cuts_before = np.searchsorted(list(came), [trial["cut"] for trial in row["forecasts"]])
+        x = cuts_before + 0.65 + 0.7 * (at + 0.5) / len(rows)
         lower, median, upper = (
             [trial["new_bugs"][end] for trial in row["forecasts"]] for end in ("lower", "median", "upper")
         )
         ax.vlines(x, lower, upper, color=look["color"], lw=2.5)
         name = f"{row['model']}: {row['coverage']:.0%}"
-        ax.plot(x, median, "os^Dv<"[at % 6], color=look["color"], mfc="white", ms=5, label=name)
+        ax.plot(x, median, _MARKERS[at % len(_MARKERS)], color=look["color"], mfc="white", ms=5, label=name)
     if came:
         places = np.arange(1, len(came) + 1)
         ax.hlines(list(came.values()), places - 0.42, places + 0.42, color=INK, zorder=3, label="what came")

@@ -30,10 +30,12 @@ def bounds(fit: Any, horizon: float | None = None, *, ax: Axes = None) -> Axes:
         names, steps = ("necessity", "possibility"), None
     else:
         what = "runs to the next failure" if isinstance(fit.data, RunCounts) else "failures in the next period"
-        ax, last = style.axes(ax, title, what, "chance of at most so many"), fit.quantile(0.98, horizon).upper
+        ax = style.axes(ax, title, what, "chance of at most so many")
         first = max(fit.quantile(0.002, horizon).lower - 1, 0)
+        last = fit.quantile(0.98, horizon).upper
         x = np.unique(np.round(np.linspace(first, last + 1 if last < np.inf else first + 20, 200)))
-        (lower, upper), names, steps = fit.cdf(x, horizon).T.to_numpy(), ("lower", "upper"), "post"
+        lower, upper = fit.cdf(x, horizon).T.to_numpy()
+        names, steps = ("lower", "upper"), "post"
         style.percent_ticks(ax)
         style.whole_ticks(ax.xaxis)
     ax.fill_between(x, lower, upper, step=steps, color=SKY, alpha=0.3, lw=0)

@@ -1,5 +1,6 @@
 """Plots for the size-biased models."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -19,7 +20,8 @@ from bayesrel.presentation.plots.style import BLUE, GREY, INK, RED, SKY, Axes, F
 Plans = int | Sequence[int] | None
 
 SENSITIVE = ("N", "remaining_bugs", "failure_probability", "stopping_phase")  # what `sensitivity` can show
-_MOST_PHASES, _MOST_STEPS = 400, 60
+_MAX_PHASES = 400  # drawn ahead, one by one
+_MAX_STEPS = 60  # drawn ahead, where phases can be joined
 
 
 def _against_model(ax: Axes, names: Sequence[object], figures: dict[str, Any]) -> Axes:
@@ -56,10 +58,8 @@ def detections_by_phase(fit: LogFit, *, ax: Axes = None) -> Axes:
 def hits_per_bug(fit: LogFit, *, ax: Axes = None) -> Axes:
     """How many bugs were hit once, twice and so on, against what the model expects."""
     style.require(hasattr(fit, "remaining_size"), "hits_per_bug", "a size-biased fit")
-    figures, noun = (
-        fit.model._against_the_log(fit)[-1].details,
-        "bugs" if isinstance(fit.data, DetectionLog) else "groups",
-    )
+    figures = fit.model._against_the_log(fit)[-1].details
+    noun = "bugs" if isinstance(fit.data, DetectionLog) else "groups"
     ax = style.axes(ax, f"Hits per bug: {fit.model.name}", "hits in the phase that found it", noun)
     return _against_model(ax, figures["hits"], figures)
 
@@ -74,15 +74,22 @@ def _plans(fit: LogFit, plans: Plans, given: dict[str, Any]) -> tuple[LogGoal, l
         else np.ravel(plans).tolist()
     )
     stops = [replace(goal, future_inputs=pace).stopping_phase(fit) for pace in paces]
-    ahead = int(max(1.2 * (max(stop or done + 30 for stop in stops) - done) + 2, 4))
+    # The plot goes a little beyond the latest stop. A plan that never stops is given 30 phases.
+    last_stop = max(stop or done + 30 for stop in stops)
+    ahead = int(max(1.2 * (last_stop - done) + 2, 4))
     # Where phases can be joined without changing the answer, a long plan is drawn in strides.
-    stride = -(-ahead // _MOST_STEPS) if fit._computed else 1
+    stride = math.ceil(ahead / _MAX_STEPS) if fit._computed else 1
     rows = []
     for pace, stop in zip(paces, stops, strict=True):
-        name = "your plan" if np.ndim(pace) else f"{number(pace)} inputs a phase"
-        inputs = pace if np.ndim(pace) else [pace * stride] * min(-(-ahead // stride), _MOST_PHASES)
-        phases = np.r_[1 : done + 1, done + (1 if np.ndim(pace) else stride) * np.arange(1, len(inputs) + 1)]
-        rows.append((inputs, phases, stop, name + (f": stop after {stop:,}" if stop else "")))
+        if np.ndim(pace):  # the inputs of each phase
+            name, inputs, phases_a_step = "your plan", pace, 1
+        else:
+            steps = min(math.ceil(ahead / stride), _MAX_PHASES)
+            name, inputs, phases_a_step = f"{number(pace)} inputs a phase", [pace * stride] * steps, stride
+        if stop:
+            name += f": stop after {stop:,}"
+        phases = np.r_[1 : done + 1, done + phases_a_step * np.arange(1, len(inputs) + 1)]
+        rows.append((inputs, phases, stop, name))
     return goal, rows
 
 
@@ -136,7 +143,8 @@ def reliability_by_threshold(
     from matplotlib import colormaps
 
     further = np.atleast_1d(further_inputs).tolist()
-    table, width = fit.reliability_by_threshold(epsilons, [0, *further]).to_numpy(), 0.8 / max(len(further), 1)
+    table = fit.reliability_by_threshold(epsilons, [0, *further]).to_numpy()
+    width = 0.8 / max(len(further), 1)
     at = np.arange(1, len(table) + 1)
     ax = style.axes(ax, "Reliability by threshold", "acceptable remaining size", "chance that the goal holds")
     for step, count in enumerate(further, 1):
@@ -158,9 +166,9 @@ def sensitivity(answer: Figures, quantity: str = "remaining_bugs", *, ax: Axes =
     for fits, look in ((True, {"color": BLUE, "marker": "o"}), (False, {"color": RED, "marker": "x"})):
         shown = {at: row[quantity] for at, row in enumerate(rows, 1) if row["fits_the_log"] == fits and row[quantity]}
         if shown and quantity != "stopping_phase":
-            ax.vlines(
-                list(shown), *([value[end] for value in shown.values()] for end in ("lower", "upper")), look["color"]
-            )
+            lower = [value["lower"] for value in shown.values()]
+            upper = [value["upper"] for value in shown.values()]
+            ax.vlines(list(shown), lower, upper, look["color"])
             shown = {at: value["median"] for at, value in shown.items()}
         if shown:
             ax.scatter(

@@ -1,5 +1,6 @@
 """Plots of what a release can expect. Dated data are drawn on the calendar."""
 
+import math
 from datetime import timedelta
 from typing import Any
 
@@ -18,7 +19,7 @@ from bayesrel.presentation.plots.style import BLUE, GREY, INK, ORANGE, RED, SKY,
 
 _WEEKS_SHOWN = 104
 _PERIODS = 24  # for undated data
-_MOST_STEPS = 60  # ahead
+_MAX_STEPS = 60  # drawn ahead
 
 
 def _on_axis(data: Data, further: Any) -> np.ndarray:
@@ -38,7 +39,8 @@ def _finished(ax: Axes, data: Data, **legend: Any) -> Axes:
     if not isinstance(data, Dated):
         ax.set_xlabel(f"{style.label(data.unit, 40)} since testing began")
     else:
-        ax.xaxis.set_major_locator(locator := dates.AutoDateLocator(minticks=4, maxticks=8))
+        locator = dates.AutoDateLocator(minticks=4, maxticks=8)
+        ax.xaxis.set_major_locator(locator)
         ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
     return ax
 
@@ -53,8 +55,11 @@ def _past(data: Data) -> tuple[np.ndarray, np.ndarray, float]:
         return edges / tickets.unit_days, bugs, days / tickets.unit_days
     series = as_failures(data)
     if isinstance(series, FailureCounts):
-        rows = np.arange(len(series.ends))[:: -int(np.ceil(len(series.ends) / (2 * _PERIODS)))][::-1]
-        edges, bugs = np.r_[0, series.ends[rows]], np.diff(series.counts.cumsum()[rows], prepend=0)
+        # A long series is joined into fewer periods, counting back from its last row.
+        stride = math.ceil(len(series.ends) / (2 * _PERIODS))
+        rows = np.arange(len(series.ends) - 1, -1, -stride)[::-1]
+        edges = np.r_[0, series.ends[rows]]
+        bugs = np.diff(series.counts.cumsum()[rows], prepend=0)
         period = float(f"{np.median(np.diff(edges)):.2g}")
         return edges - data.exposure, bugs * period / np.diff(edges), period
     period = float(f"{data.exposure / _PERIODS:.1g}")
@@ -63,14 +68,14 @@ def _past(data: Data) -> tuple[np.ndarray, np.ndarray, float]:
     return edges, np.histogram(series.times - data.exposure, edges)[0] * period / np.diff(edges), period
 
 
-def _ahead(fit: Fit, horizon: float | None) -> float:
+def _horizon_or_usual(fit: Fit, horizon: float | None) -> float:
     usual = fit.outlook.trusted_to / 2 if fit.outlook.learned_from is not None else fit.data.exposure / 2
     if isinstance(fit.data, Dated):
         usual = min(usual, 182 / fit.data.tickets.unit_days)
     return check_positive("horizon", usual if horizon is None else horizon)
 
 
-def _ends(draws: np.ndarray, level: float) -> np.ndarray:
+def _lower_median_upper(draws: np.ndarray, level: float) -> np.ndarray:
     tail = (1 - check_probability("level", level)) / 2
     return np.quantile(draws, [tail, 0.5, 1 - tail], axis=0)
 
@@ -79,13 +84,15 @@ def arrivals(fit: Fit, horizon: float | None = None, level: float = 0.95, *, ax:
     """New bugs in each week, or other period, and the forecast for the periods within `horizon`."""
     suits = hasattr(fit, "outlook") and fit.outlook.has_futures and not isinstance(fit.data, GroupedLog)
     style.require(suits, "arrivals", "a fit that can forecast, to anything but a grouped log")
-    data, (past, bugs, period) = fit.data, _past(fit.data)
-    steps = max(int(np.ceil(_ahead(fit, horizon) / period)), 2)
+    data = fit.data
+    past, bugs, period = _past(data)
+    steps = max(int(np.ceil(_horizon_or_usual(fit, horizon) / period)), 2)
     # A long horizon is drawn through some of its periods.
-    starts = period * np.arange(0, steps, -(-steps // _MOST_STEPS))
+    starts = period * np.arange(0, steps, math.ceil(steps / _MAX_STEPS))
     edges = np.unique(np.r_[starts, starts + period].round(9 - int(np.log10(period))))
-    coming = fit.outlook.arrivals(edges)[:, np.abs(edges[:-1, None] - starts).argmin(axis=0)]
-    (lower, median, upper), ahead = _ends(coming, level), _on_axis(data, np.r_[starts, steps * period])
+    drawn_periods = np.abs(edges[:-1, None] - starts).argmin(axis=0)
+    lower, median, upper = _lower_median_upper(fit.outlook.arrivals(edges)[:, drawn_periods], level)
+    ahead = _on_axis(data, np.r_[starts, steps * period])
     is_week = isinstance(data, Dated) and period * data.tickets.unit_days == 7
     each = "a week" if is_week else f"in {style.label(amount(period, data.unit), 30)}"
     ax = style.axes(ax, "New bugs, and those to come", "", f"bugs {each}")
@@ -120,8 +127,8 @@ def open_bugs(fit: Fit, horizon: float | None = None, level: float = 0.95, *, ax
     """A tracker's open bugs by date, and their forecast. It shows the `max_open` of the fit's goal."""
     style.require(has_backlog(getattr(fit, "data", None)), "open_bugs", "a fit to an export that says what is open")
     data, tickets, backlog = fit.data, fit.data.tickets, Backlog(fit.outlook)
-    times = np.linspace(0, _ahead(fit, horizon), 14)
-    lower, median, upper = _ends(np.column_stack([backlog.futures(time)[0] for time in times]), level)
+    times = np.linspace(0, _horizon_or_usual(fit, horizon), 14)
+    lower, median, upper = _lower_median_upper(np.column_stack([backlog.futures(time)[0] for time in times]), level)
     ax = style.axes(ax, "Open bugs", "", "bugs open")
     if tickets.has_closing_dates:
         days = np.linspace(max(tickets.end - 7 * _WEEKS_SHOWN, 0), tickets.end, 200)
@@ -130,9 +137,10 @@ def open_bugs(fit: Fit, horizon: float | None = None, level: float = 0.95, *, ax
     ax.plot(_on_axis(data, 0), tickets.open_bugs, "o", color=INK, ms=4, label="now")
     ax.fill_between(_on_axis(data, times), lower, upper, color=ORANGE, alpha=0.3, lw=0, label=f"{stated(level)} range")
     ax.plot(_on_axis(data, times), median, color=RED, label="forecast")
-    if (most := fit.goal.get("max_open")) is not None:
-        ax.axhline(most, color=GREY, lw=1, ls="--", label="goal")
-    ax.set_ylim(0, 1.22 * max(ax.dataLim.y1, most or 1))
+    max_open = fit.goal.get("max_open")
+    if max_open is not None:
+        ax.axhline(max_open, color=GREY, lw=1, ls="--", label="goal")
+    ax.set_ylim(0, 1.22 * max(ax.dataLim.y1, max_open or 1))
     style.whole_ticks(ax.yaxis)
     return _finished(ax, data, ncols=4, loc="upper right", columnspacing=1)
 
@@ -143,7 +151,8 @@ def plans(answer: Figures, *, ax: Axes = None) -> Axes:
     rows, data = answer.facts["plans"], answer.tested
     window = style.label(when.length(data, answer.facts["window"]), 30)
     across = "release on" if rows[0]["date"] else f"release after so many more {style.label(data.unit, 40)}"
-    ax, places = style.axes(ax, "What would waiting bring?", across, f"new bugs in {window}"), 1 + np.arange(len(rows))
+    ax = style.axes(ax, "What would waiting bring?", across, f"new bugs in {window}")
+    places = 1 + np.arange(len(rows))
     lower, median, upper = ([row["new_bugs"][end] for row in rows] for end in ("lower", "median", "upper"))
     ax.vlines(places, lower, upper, color=SKY, lw=8, label=f"{stated(answer.facts['level'])} range")
     ax.plot(places, median, "o", color=BLUE, label="median")

@@ -35,7 +35,8 @@ def posterior(fit: Fit, name: str | None = None, level: float = 0.95, *, ax: Axe
         return _reach_by_phase(fit, draws, level, ax)
     shown = style.label(name.replace("_", " "), 30)
     style.require(np.isfinite(draws).all(), "posterior", f"a model with a finite {shown}")
-    ends, ax = interval(draws, level), style.axes(ax, f"Posterior of {shown}", shown, "share of draws")
+    ends = interval(draws, level)
+    ax = style.axes(ax, f"Posterior of {shown}", shown, "share of draws")
     low, high = np.quantile(draws, [0.001, max(0.985, (1 + level) / 2)], method="inverted_cdf")
     edges = np.linspace(low, high if high > low else low + 1, 41)
     if (draws == np.round(draws)).all():  # bins of whole numbers must hold equally many of them

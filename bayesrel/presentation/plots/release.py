@@ -64,7 +64,8 @@ def limiting_resource(answer: Figures, *, ax: Axes = None) -> Axes:
     style.require(
         getattr(answer, "facts", {}).get("limits"), "limiting_resource", "a release with resources and testing to do"
     )
-    facts, ax = answer.facts, style.axes(ax, "What sets the pace", "further testing time", "")
+    facts = answer.facts
+    ax = style.axes(ax, "What sets the pace", "further testing time", "")
     names, starts = list(facts["hours_saved_by_one_more"]), [row["from"] for row in facts["limits"]]
     lengths = np.diff(starts, append=facts["planned_time"])
     ax.barh([names.index(row["resource"]) for row in facts["limits"]], lengths, 0.55, starts, color=BLUE)
@@ -88,13 +89,17 @@ def calendar_by_resource(answer: Figures, pace: bool = False, *, ax: Axes = None
     style.require(
         getattr(answer, "facts", {}).get("limits"), "calendar_by_resource", "a release with resources and testing to do"
     )
-    curves, what = answer.facts["calendar_curves"], "working hours" + " a unit of testing" * pace
-    ax, times = style.axes(ax, "Calendar time by resource", "further testing time", what), np.array(curves["time"])
+    curves = answer.facts["calendar_curves"]
+    times = np.array(curves["time"])
+    what = "working hours a unit of testing" if pace else "working hours"
+    ax = style.axes(ax, "Calendar time by resource", "further testing time", what)
 
     def draw(hours: np.ndarray, **look: Any) -> None:
-        ax.plot(
-            *((times[1:] - np.diff(times) / 2, np.diff(hours) / np.diff(times)) if pace else (times, hours)), **look
-        )
+        if pace:
+            middles = times[1:] - np.diff(times) / 2
+            ax.plot(middles, np.diff(hours) / np.diff(times), **look)
+        else:
+            ax.plot(times, hours, **look)
 
     draw(curves["hours"], color=GREY, lw=5, alpha=0.35, label="the plan")
     for (name, hours), look in zip(curves["by_resource"].items(), style.lines(), strict=False):

@@ -1,5 +1,6 @@
 """The look that all plots share. Matplotlib is imported only when one is drawn."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from enum import IntEnum
 from itertools import cycle
@@ -17,6 +18,7 @@ Axes = Any
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
 INK, GREY = "#222222", "#777777"
 SIZE = (6.0, 3.7)
+_MAX_NAMED_TICKS = 12
 
 
 class Rank(IntEnum):
@@ -71,11 +73,14 @@ def axes(ax: Axes, title: str, xlabel: str, ylabel: str) -> Axes:
 
 
 def lines() -> Iterator[dict[str, Any]]:
+    """The colour and dashes of one line after another, without end."""
+    colours = (BLUE, RED, GREEN, PURPLE, ORANGE, SKY)
     dashes = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))
-    return ({"color": c, "ls": d} for c, d in cycle(zip((BLUE, RED, GREEN, PURPLE, ORANGE, SKY), dashes, strict=True)))
+    return ({"color": colour, "ls": dash} for colour, dash in cycle(zip(colours, dashes, strict=True)))
 
 
 def finished(ax: Axes, **legend: Any) -> Axes:
+    """Write large ticks with commas, and add a legend if anything has a label."""
     for axis, (low, high) in ((ax.xaxis, ax.get_xlim()), (ax.yaxis, ax.get_ylim())):
         if axis.get_scale() == "linear" and 10_000 <= max(abs(low), abs(high)) < 1e9:
             axis.set_major_formatter(lambda value, _: number(value))
@@ -93,7 +98,7 @@ def label(text: object, most: int = 16) -> str:
 
 def name_ticks(ax: Axes, names: Sequence[object], most: int = 16) -> None:
     """Names at 1, 2, 3 and so on; every few, where there are many."""
-    at = np.arange(0, len(names), -(-len(names) // 12))
+    at = np.arange(0, len(names), math.ceil(len(names) / _MAX_NAMED_TICKS))
     shown = [label(names[each], most) for each in at.tolist()]
     slanted = {"rotation": 30, "ha": "right"} if len(shown) * max(map(len, shown)) > 55 else {}
     ax.set_xticks(at + 1, shown, **slanted)
@@ -109,6 +114,7 @@ def percent_ticks(ax: Axes) -> None:
 
 
 def require(holds: object, plot: str, needs: str) -> None:
+    """Refuse what a plot cannot draw, saying what it needs."""
     if not holds:
         raise InputError(f"The plot {plot} needs {needs}. Give it that, or let answer.plot() choose.")
 
@@ -117,7 +123,8 @@ def sheet(pictures: Sequence[Picture]) -> Any:
     """Several pictures in one Matplotlib figure."""
     from matplotlib import pyplot
 
-    columns, rows = (2, -(-len(pictures) // 2)) if len(pictures) > 1 else (1, 1)
+    columns = 2 if len(pictures) > 1 else 1
+    rows = max(math.ceil(len(pictures) / columns), 1)
     figure = pyplot.figure(figsize=(columns * SIZE[0], rows * SIZE[1]), layout="constrained")
     for place, picture in enumerate(pictures, 1):
         picture.draw(ax=figure.add_subplot(rows, columns, place))
