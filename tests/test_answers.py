@@ -8,6 +8,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 import pytest
+from conftest import ROOT
 from IPython.core.formatters import DisplayFormatter
 
 import bayesrel as br
@@ -78,8 +79,9 @@ def assert_holds_the_rows(frame, rows):
 
 
 def test_a_trackers_frames_hold_its_json(answer):
-    for name in ("groups",):
+    for name in ("plans", "ready", "groups"):
         assert_holds_the_rows(answer.frames[name], answer[name])
+    assert answer.frames["plans"]["date"].iloc[0] == pd.Timestamp("2026-05-16")  # the export's last day
     assert answer.frames["parameters"].to_dict("index") == answer["parameters"]
     assert answer.frames["remaining"].loc["intensity"].to_dict() == answer["intensity"]
     assert answer.frames["checks"]["passed"].tolist() == [check["passed"] for check in answer["checks"]]
@@ -103,6 +105,15 @@ CALLS = [
     ("inspect", {"source": TRACKER}, "versions severities components", "columns"),
     ("list", {}, "datasets models", ""),
     ("fit", {"source": SYS1, "model": "jelinski-moranda", **QUICK}, "", "parameters baseline"),
+    ("analyse", {"source": LOG, **QUICK}, "", "remaining alternatives parameters checks"),
+    ("analyse", {"source": SYS1, **QUICK}, "plans ready alternatives", "remaining parameters checks"),
+    ("release", {"bugs": 100, "rate": 0.1, "costs": [1, 5, 100], "life_cycle": 100}, "", "cost_curve"),
+    (
+        "release",
+        {"bugs": 142, "found": 136, "rate": 3.5e-5, "mission": 14400, "resources": ROOT / "models/resources.toml"},
+        "ready limits",
+        "savings",
+    ),
     ("compare", {"source": COUNTS, "method": "mle"}, "models", ""),
     ("forecast", {"source": COUNTS, "model": "goel-okumoto", **QUICK}, "path", "checks"),
     ("forecast", {"source": COUNTS, "model": "imprecise-goel-okumoto"}, "cdf", "parameters checks"),
@@ -124,3 +135,14 @@ def test_every_command_has_its_tables_as_numbers(command, options, of_json, othe
     for name, frame in answer.frames.items():
         figures = frame.select_dtypes(["number", "bool", "datetime"])
         assert set(frame) - set(figures) <= TEXT_COLUMNS, name
+        assert command in ("inspect", "list") or f"`{name}`" in (ROOT / "docs/api.md").read_text(encoding="utf-8")
+
+
+def test_a_study_has_its_scenarios_and_estimates(tmp_path):
+    study = br.study(ROOT / "tests/saved/study-format-1/spec.toml", tmp_path / "study", progress=False)
+    small = study["scenarios"][0]
+    scenarios, estimates = study.frames["scenarios"], study.frames["estimates"]
+    assert scenarios[["name", "replicates"]].to_numpy().tolist() == [["small", 2], ["empty", 1]]
+    assert scenarios["stopping_phase_median"][0] == small["stopping_phase"]["median"]
+    bugs = estimates.set_index(["scenario", "parameter"]).loc[("small", "N")]
+    assert (bugs["truth"], bugs["relative_bias"]) == (40, small["parameters"]["N"]["relative_bias"])

@@ -12,8 +12,9 @@ from bayesrel.models.continuous.fit import COUNTED_TO
 from bayesrel.models.draws import interval
 from bayesrel.presentation import plots
 from bayesrel.presentation.figures import interval_table, number, span, stated
+from bayesrel.presentation.frames import intervals_frame, rows_frame
 from bayesrel.presentation.plots.style import Picture, Rank
-from bayesrel.presentation.sections.base import Facts, Finding, Tables
+from bayesrel.presentation.sections.base import Facts, Finding, Frames, Tables
 
 _FIGURE_LABELS = {
     "remaining_bugs": "bugs left",
@@ -83,6 +84,9 @@ class LeftInLog(Finding):
 
     def facts(self) -> Facts:
         return self._figures
+
+    def frames(self) -> Frames:
+        return {"remaining": intervals_frame({name: self._figures[name] for name in _FIGURE_LABELS})}
 
     def sentences(self) -> list[str]:
         return self._by_whole_sizes() if self._is_the_papers else self._by_continuous_rates()
@@ -206,6 +210,11 @@ class PapersFigure(Finding):
 
     def facts(self) -> Facts:
         return {"alternatives": [self._row] if self._row else []}
+
+    def frames(self) -> Frames:
+        if self._row is None:
+            return {}
+        return {"alternatives": rows_frame([{"model": self._row["model"]} | self._row], intervals=_FIGURE_LABELS)}
 
     def sentences(self) -> list[str]:
         row, paper = self._row, self.assessment.paper

@@ -12,8 +12,9 @@ from bayesrel.decisions.plans import MlePlan, Ready, date_after, mle_plan, ready
 from bayesrel.decisions.stopping import Objection, Ruling
 from bayesrel.presentation import when
 from bayesrel.presentation.figures import between, number, percent, stated
+from bayesrel.presentation.frames import rows_frame
 from bayesrel.presentation.goal_words import goal_phrase
-from bayesrel.presentation.sections.base import Facts, Finding
+from bayesrel.presentation.sections.base import Facts, Finding, Frames
 from bayesrel.presentation.sections.checks import met_phrase
 
 
@@ -52,6 +53,9 @@ class MissionAdvice(MissionFinding):
             "trusted_to": self.outlook.trusted_to,
             "mle_plan": None if self._mle_plan is None else asdict(self._mle_plan),
         }
+
+    def frames(self) -> Frames:
+        return {"ready": rows_frame(map(asdict, self._ready))}
 
     def sentences(self) -> list[str]:
         if not self.question.wants_verdict and self.verdict.chance is not None:

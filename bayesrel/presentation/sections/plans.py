@@ -13,9 +13,10 @@ from bayesrel.models.growth.trend import peak, present_trend
 from bayesrel.models.trackers.backlog import Backlog, has_backlog
 from bayesrel.presentation import plots, when
 from bayesrel.presentation.figures import percent, stated
+from bayesrel.presentation.frames import rows_frame
 from bayesrel.presentation.goal_words import goal_phrase
 from bayesrel.presentation.plots.style import Picture, Rank, Shown
-from bayesrel.presentation.sections.base import Facts, Finding, Question, Tables
+from bayesrel.presentation.sections.base import Facts, Finding, Frames, Question, Tables
 from bayesrel.presentation.sections.mission import MissionAdvice, MissionFinding
 
 _COURSES = {
@@ -91,6 +92,9 @@ class Plans(Prospect):
 
     def facts(self) -> Facts:
         return {"window": self.window, "plans": [asdict(plan) for plan in self._plans], "severe": self._severe}
+
+    def frames(self) -> Frames:
+        return {"plans": rows_frame(map(asdict, self._plans), intervals=["new_bugs"])}
 
     def sentences(self) -> list[str]:
         more = when.rough_span(self._plans[0].new_bugs, f" more in the next {when.length(self.data, self.window)}")

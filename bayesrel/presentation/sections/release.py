@@ -12,7 +12,7 @@ from bayesrel.errors import Notice
 from bayesrel.presentation import plots
 from bayesrel.presentation.figures import number, span, stated
 from bayesrel.presentation.plots.style import Picture, Rank, Shown
-from bayesrel.presentation.sections.base import Facts, Section, Tables
+from bayesrel.presentation.sections.base import Facts, Frames, Section, Tables
 
 
 class Unasked(Section):
@@ -54,6 +54,9 @@ class Cost(Section):
             f"{number(self.cheapest.cost_of_releasing_now)} for releasing now.{far}"
         ]
 
+    def frames(self) -> Frames:
+        return {"cost_curve": pd.DataFrame(self.cheapest.cost_curve)}
+
     def pictures(self) -> list[Picture]:
         caption = "The dot is the cheapest release. Where the curve is flat around it, the exact time matters little."
         return [Picture(partial(plots.cost_curve, Shown(self.facts())), caption)]
@@ -92,13 +95,20 @@ class Calendar(Section):
             "leaves out the doubt about how much testing is needed."
         ]
 
+    def frames(self) -> Frames:
+        savings = self.figures["hours_saved_by_one_more"].items()
+        return {
+            "limits": pd.DataFrame(self.figures["limits"]),
+            "savings": pd.DataFrame(savings, columns=["resource", "hours"]),
+        }
+
     def tables(self) -> Tables:
         if not self.figures["limits"]:
             return {}
-        savings = self.figures["hours_saved_by_one_more"].items()
+        frames = self.frames()
         return {
-            "What limits progress, by testing time from now": pd.DataFrame(self.figures["limits"]),
-            "What one more of each would save": pd.DataFrame(savings, columns=["resource", "hours"]),
+            "What limits progress, by testing time from now": frames["limits"],
+            "What one more of each would save": frames["savings"],
         }
 
     def pictures(self) -> list[Picture]:

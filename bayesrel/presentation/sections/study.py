@@ -10,9 +10,10 @@ from bayesrel import __version__
 from bayesrel.errors import Notice, counted
 from bayesrel.presentation import plots
 from bayesrel.presentation.figures import span
+from bayesrel.presentation.frames import rows_frame
 from bayesrel.presentation.plots.studies import COUNTS, reliability_curves
 from bayesrel.presentation.plots.style import Picture
-from bayesrel.presentation.sections.base import Facts, Section, Tables
+from bayesrel.presentation.sections.base import Facts, Frames, Section, Tables
 
 
 class Study(Section):
@@ -101,3 +102,12 @@ class Study(Section):
         ]
         tables = {"Scenarios (means; the median stopping phase, with its spread)": data, "Estimates (means)": estimates}
         return {title: pd.DataFrame(rows) for title, rows in tables.items() if rows}
+
+    def frames(self) -> Frames:
+        scenarios = rows_frame(self.summary, intervals=["stopping_phase"])
+        estimates = [
+            {"scenario": row["name"], "parameter": name, **figures}
+            for row in self.summary
+            for name, figures in row["parameters"].items()
+        ]
+        return {"scenarios": scenarios, "estimates": rows_frame(estimates)}
