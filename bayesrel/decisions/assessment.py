@@ -37,7 +37,11 @@ def as_fit(source: Any) -> Fit | None:
 
 @dataclass(eq=False)
 class Assessment:
-    """fit: None where too few bugs were found for one."""
+    """The data, their fit and its outlook.
+
+    fit: None where too few bugs were found for one.
+    named: whether the user chose the model.
+    """
 
     data: Any
     fit: Any
@@ -56,6 +60,7 @@ class Assessment:
 
     @property
     def fits(self) -> bool:
+        """Whether the model passes its checks against the data."""
         return all(check.passed for check in self.checks if check.of_fit)
 
     @property
@@ -86,18 +91,23 @@ class Assessment:
         # A refit would lack any terms that were added to a trace.
         if verdict is None or not isinstance(self.fit, SizeBiasedFit) or is_from_trace(self.fit):
             return self.checks
-        return [
-            replace(prior_check(self.fit, verdict, self.fits), model=check.model)
-            if check.name == "prior" and check.passed
-            else check
-            for check in self.checks
-        ]
+        checks = []
+        for check in self.checks:
+            if check.name == "prior" and check.passed:
+                checks.append(replace(prior_check(self.fit, verdict, self.fits), model=check.model))
+            else:
+                checks.append(check)
+        return checks
 
     # What more a family can say. Sections ask for these, and so need to know no model.
 
     @property
     def growth(self) -> GrowthFit | None:
-        return next((fit for fit in (self.fit, self.outlook.fit) if isinstance(fit, GrowthFit)), None)
+        """A fit of a growth model: this one, or the one behind its outlook."""
+        for fit in (self.fit, self.outlook.fit):
+            if isinstance(fit, GrowthFit):
+                return fit
+        return None
 
     @property
     def log(self) -> LogFit | None:
@@ -119,6 +129,7 @@ class Assessment:
 
 
 def assess(data: Data, model: Model, named: bool, **fitting: Any) -> Assessment:
+    """Fit the model, or where too few bugs were found for that, say what can still be said."""
     data = suited(data, model)
     if data.bugs_found >= model._fewest_bugs:
         return _assessed(model.fit(data, **fitting), named)

@@ -19,29 +19,30 @@ Row = dict[str, Any]
 TRAINING_SHARE = 0.8
 # The first is Goel-Okumoto again, and the second needs its covariates chosen.
 _NOT_RANKED = ("yamada-ohba-osaki", CovariateGeometric.name)
-_MOST_COVARIATES = 8
+_MAX_COVARIATES = 8
+_DRAWS_A_BLOCK = 100  # to bound memory
 
 
 def choose_covariates(data: FailureCounts) -> list[Row]:
     """Every subset of the covariates, from the best AIC to the worst."""
     names = data.covariate_names
-    if len(names) > _MOST_COVARIATES:
-        raise InputError(f"There are over {_MOST_COVARIATES} covariates to choose from. Name some with --covariates.")
+    if len(names) > _MAX_COVARIATES:
+        raise InputError(f"There are over {_MAX_COVARIATES} covariates to choose from. Name some with --covariates.")
     subsets = [subset for size in range(len(names) + 1) for subset in itertools.combinations(names, size)]
-    rows = [_attempt(partial(_criteria, data=data), CovariateGeometric(s)) | {"covariates": list(s)} for s in subsets]
+    rows = [_attempt(partial(_likelihood_figures, data=data), CovariateGeometric(subset)) for subset in subsets]
     return ranked(rows, "aic")
 
 
 def suitable_models(data: Failures) -> list[GrowthModel]:
     models = [make() for name, make in growth_models().items() if name not in _NOT_RANKED]
-    if isinstance(data, FailureCounts) and 0 < len(data.covariate_names) <= _MOST_COVARIATES:
+    if isinstance(data, FailureCounts) and 0 < len(data.covariate_names) <= _MAX_COVARIATES:
         models.append(CovariateGeometric(choose_covariates(data)[0]["covariates"]))
     return [model for model in models if isinstance(data, model.data_types) and "mle" in model.methods]
 
 
 def compare_mle(models: Iterable[GrowthModel], data: Failures, by: str = "aic") -> list[Row]:
     def row(model: GrowthModel) -> Row:
-        return _criteria(model, data) | {"held_out_error": _held_out_error(model, data)}
+        return _likelihood_figures(model, data) | {"held_out_error": _held_out_error(model, data)}
 
     blank = dict.fromkeys(("loglik", "aic", "bic", "held_out_error"))
     return ranked([blank | _attempt(row, model) for model in models], by)
@@ -57,20 +58,29 @@ def compare_bayes(models: Iterable[GrowthModel], data: Failures, level: float, *
         }
 
     rows = [dict.fromkeys(("predictive_score", "remaining_bugs")) | _attempt(row, model) for model in models]
-    return ranked(rows, "predictive_score", sign=-1)
+    return ranked(rows, "predictive_score", higher_is_better=True)
 
 
-def ranked(rows: list[Row], key: str, sign: int = 1) -> list[Row]:
-    # Rounding keeps models that tie, as limits of one another do, in one order whatever the unit of time.
-    first = next((row[key] for row in rows if row.get(key) is not None and np.isfinite(row[key])), 0)
-    return sorted(rows, key=lambda row: np.inf if row.get(key) is None else np.round(sign * (row[key] - first), 4))
+def ranked(rows: list[Row], key: str, higher_is_better: bool = False) -> list[Row]:
+    """The best first, and those without the figure last."""
+    finite = [row[key] for row in rows if row.get(key) is not None and np.isfinite(row[key])]
+    reference = finite[0] if finite else 0
+
+    def badness(row: Row) -> float:
+        if row.get(key) is None:
+            return np.inf
+        # Rounding keeps models that tie, as limits of one another do, in one order whatever the unit of time.
+        difference = np.round(row[key] - reference, 4)
+        return -difference if higher_is_better else difference
+
+    return sorted(rows, key=badness)
 
 
 def _attempt(row: Callable[[GrowthModel], Row], model: GrowthModel) -> Row:
     """One model's failure must not stop the rest."""
-    named: Row = {"model": model.name} | (
-        {"covariates": list(model.covariates)} if hasattr(model, "covariates") else {}
-    )
+    named: Row = {"model": model.name}
+    if hasattr(model, "covariates"):
+        named["covariates"] = list(model.covariates)
     try:
         return named | row(model)
     except InputError as error:
@@ -79,7 +89,7 @@ def _attempt(row: Callable[[GrowthModel], Row], model: GrowthModel) -> Row:
         return named | {"status": "failed", "message": f"The fit failed: {error}"}
 
 
-def _criteria(model: GrowthModel, data: Failures) -> Row:
+def _likelihood_figures(model: GrowthModel, data: Failures) -> Row:
     fit = model.fit(data, method="mle")
     message = fit.warnings[0].message if fit.warnings else ""
     return {"loglik": fit.loglik, "aic": fit.aic, "bic": fit.bic, "status": fit.status, "message": message}
@@ -107,10 +117,11 @@ def _predictive_score(model: GrowthModel, data: Failures, fitting: dict[str, Any
         draws = model.fit(early, **fitting).values
     except InputError:
         return None
+    draw_count = len(next(iter(draws.values())))
     scores = []
     with np.errstate(all="ignore"):
-        for start in range(0, len(next(iter(draws.values()))), 100):  # in blocks, to bound memory
-            p = {name: column[start : start + 100] for name, column in draws.items()}
-            scores.append(model.loglik(NUMPY, p, data) - model.loglik(NUMPY, p, early))
+        for start in range(0, draw_count, _DRAWS_A_BLOCK):
+            block = {name: column[start : start + _DRAWS_A_BLOCK] for name, column in draws.items()}
+            scores.append(model.loglik(NUMPY, block, data) - model.loglik(NUMPY, block, early))
     later = np.nan_to_num(np.concatenate(scores), nan=-np.inf, neginf=-np.inf)
     return float(special.logsumexp(later) - np.log(len(later)))

@@ -1,20 +1,22 @@
 """Showing that a steady failure rate is low enough: with a fixed amount of testing, or by Wald's sequential test."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
 from scipy import special
 
-from bayesrel.data import Data, DetectionLog, FailureCounts, FailureTimes, RunCounts
+from bayesrel.data import Data, DetectionLog, FailureCounts, Failures, FailureTimes, RunCounts
 from bayesrel.errors import InputError, check_positive, check_probability, check_whole
 from bayesrel.models.growth.trend import laplace
 from bayesrel.models.priors import Beta, Gamma, Uniform, as_prior
 from bayesrel.models.quadrature import first_whole_number
 
-_MOST_RUNS = 10**15
-_RISING = 0.95  # Laplace's p-value from which the rate counts as rising
+_MAX_RUNS = 10**15
+_RISING_P_VALUE = 0.95  # of Laplace's test, from which the rate counts as rising
+_ROUNDING = 1e-9  # a line that passes this near to a whole number of runs passes through it
 
 
 class Trials(ABC):
@@ -24,7 +26,8 @@ class Trials(ABC):
     prior: str
 
     @abstractmethod
-    def check_rate(self, name: str, rate: float) -> float: ...
+    def check_rate(self, name: str, rate: float) -> float:
+        """The rate, if such trials can have it."""
 
     @abstractmethod
     def confidence(self, rate: float, tested: float, failures: int) -> float:
@@ -43,10 +46,12 @@ class Trials(ABC):
         """The posterior chance that the rate is at most this."""
 
     @abstractmethod
-    def believed_bound(self, target: float, tested: float, failures: int) -> float: ...
+    def believed_bound(self, target: float, tested: float, failures: int) -> float:
+        """The rate at which `belief` is the target."""
 
     @abstractmethod
-    def believed_needed(self, rate: float, target: float, failures: int) -> float: ...
+    def believed_needed(self, rate: float, target: float, failures: int) -> float:
+        """The least testing with which `belief` reaches the target."""
 
     @abstractmethod
     def evidence(self, good: float, bad: float) -> tuple[float, float]:
@@ -59,10 +64,13 @@ class Runs(Trials):
     in_runs = True
 
     def __init__(self, prior: Any = None) -> None:
-        chosen = Beta(0.5, 0.5) if prior is None else Beta(1, 1) if as_prior(prior) == Uniform() else as_prior(prior)
+        chosen = Beta(0.5, 0.5) if prior is None else as_prior(prior)
+        if chosen == Uniform():
+            chosen = Beta(1, 1)
         if not isinstance(chosen, Beta):
             raise InputError("For runs, the prior is on the chance that one fails. Give a Beta, such as 'Beta(1, 99)'.")
-        self._failed, self._passed, self.prior = chosen.alpha, chosen.beta, f"Beta({chosen.alpha:g}, {chosen.beta:g})"
+        self._prior_failures, self._prior_passes = chosen.alpha, chosen.beta
+        self.prior = f"Beta({chosen.alpha:g}, {chosen.beta:g})"
 
     def check_rate(self, name: str, rate: float) -> float:
         return check_probability(name, rate)
@@ -74,24 +82,30 @@ class Runs(Trials):
         return float(special.betaincinv(failures + 1, tested - failures, target)) if tested > failures else 1.0
 
     def needed(self, rate: float, target: float, failures: int) -> float:
-        return self._fewest(self.confidence, rate, target, failures)
+        return self._fewest_runs(self.confidence, rate, target, failures)
 
     def belief(self, rate: float, tested: float, failures: int) -> float:
-        return float(special.betainc(self._failed + failures, self._passed + tested - failures, rate))
+        return float(special.betainc(*self._posterior(tested, failures), rate))
 
     def believed_bound(self, target: float, tested: float, failures: int) -> float:
-        return float(special.betaincinv(self._failed + failures, self._passed + tested - failures, target))
+        return float(
+            special.betaincinv(*self._posterior(tested, failures), target)
+        )
 
     def believed_needed(self, rate: float, target: float, failures: int) -> float:
-        return self._fewest(self.belief, rate, target, failures)
+        return self._fewest_runs(self.belief, rate, target, failures)
 
     def evidence(self, good: float, bad: float) -> tuple[float, float]:
-        passing = float(np.log1p(-good) - np.log1p(-bad))
-        return float(np.log(bad / good)) + passing, passing
+        per_pass = float(np.log1p(-good) - np.log1p(-bad))
+        return float(np.log(bad / good)) + per_pass, per_pass
+
+    def _posterior(self, tested: float, failures: int) -> tuple[float, float]:
+        """The two parameters of its Beta."""
+        return self._prior_failures + failures, self._prior_passes + tested - failures
 
     @staticmethod
-    def _fewest(chance: Any, rate: float, target: float, failures: int) -> float:
-        passes = first_whole_number(lambda n: chance(rate, failures + n, failures) >= target, 1000, _MOST_RUNS)
+    def _fewest_runs(chance: Callable[[float, float, int], float], rate: float, target: float, failures: int) -> float:
+        passes = first_whole_number(lambda n: chance(rate, failures + n, failures) >= target, 1000, _MAX_RUNS)
         return np.inf if passes is None else failures + passes
 
 
@@ -101,10 +115,13 @@ class Time(Trials):
     in_runs = False
 
     def __init__(self, prior: Any = None) -> None:
-        if prior is not None and not isinstance(prior := as_prior(prior), Gamma):
-            raise InputError("For time, the prior is on the failure rate. Give a Gamma, such as 'Gamma(1, 500)'.")
-        self._failed, self._tested = (prior.shape, prior.rate) if prior else (0.5, 0.0)
-        self.prior = f"Gamma({self._failed:g}, {self._tested:g})"
+        self._prior_failures, self._prior_time = 0.5, 0.0
+        if prior is not None:
+            chosen = as_prior(prior)
+            if not isinstance(chosen, Gamma):
+                raise InputError("For time, the prior is on the failure rate. Give a Gamma, such as 'Gamma(1, 500)'.")
+            self._prior_failures, self._prior_time = chosen.shape, chosen.rate
+        self.prior = f"Gamma({self._prior_failures:g}, {self._prior_time:g})"
 
     def check_rate(self, name: str, rate: float) -> float:
         return check_positive(name, rate)
@@ -116,16 +133,16 @@ class Time(Trials):
         return float(special.gammaincinv(failures + 1, target)) / tested
 
     def needed(self, rate: float, target: float, failures: int) -> float:
-        return self.bound(target, rate, failures)
+        return float(special.gammaincinv(failures + 1, target)) / rate
 
     def belief(self, rate: float, tested: float, failures: int) -> float:
-        return float(special.gammainc(self._failed + failures, rate * (self._tested + tested)))
+        return float(special.gammainc(self._prior_failures + failures, rate * (self._prior_time + tested)))
 
     def believed_bound(self, target: float, tested: float, failures: int) -> float:
-        return float(special.gammaincinv(self._failed + failures, target)) / (self._tested + tested)
+        return float(special.gammaincinv(self._prior_failures + failures, target)) / (self._prior_time + tested)
 
     def believed_needed(self, rate: float, target: float, failures: int) -> float:
-        return max(float(special.gammaincinv(self._failed + failures, target)) / rate - self._tested, 0.0)
+        return max(float(special.gammaincinv(self._prior_failures + failures, target)) / rate - self._prior_time, 0.0)
 
     def evidence(self, good: float, bad: float) -> tuple[float, float]:
         return float(np.log(bad / good)), bad - good
@@ -150,24 +167,33 @@ class Record:
 
     @classmethod
     def of(cls, data: Data) -> "Record":
-        if isinstance(data, DetectionLog):  # an input that hits two bugs counts twice, which errs on the safe side
-            tested = data.inputs > 0
-            failing = np.minimum(data.hits.sum(axis=0), data.inputs)
-            series: Any = FailureCounts(failing[tested], data.inputs[tested].cumsum())
-        elif isinstance(data, RunCounts | FailureTimes | FailureCounts):
-            series = data.to_times() if isinstance(data, RunCounts) else data
-        else:
-            raise InputError("A grouped log has no common measure of testing. Give --runs and --failures instead.")
-        (moments, failures), in_runs = series.cumulative(), isinstance(data, DetectionLog | RunCounts)
+        series = _as_series(data)
+        in_runs = isinstance(data, DetectionLog | RunCounts)
+        tested, failures = series.cumulative()
         if isinstance(series, FailureTimes):  # the moment before each failure is known too
-            moments = np.r_[np.column_stack([series.times - in_runs, series.times]).ravel(), series.exposure]
-            failures = (np.arange(len(moments)) + 1) // 2
+            just_before = series.times - 1 if in_runs else series.times
+            tested = np.r_[np.column_stack([just_before, series.times]).ravel(), series.exposure]
+            failures = (np.arange(len(tested)) + 1) // 2  # 0, 1, 1, 2, 2 and so on
         trend = laplace(series)
-        return cls(moments, failures, in_runs, bool(trend.p_value > _RISING), trend.shows_growth)
+        is_rising = bool(trend.p_value > _RISING_P_VALUE)
+        return cls(tested, failures, in_runs, is_rising, is_falling=trend.shows_growth)
 
     @property
     def totals(self) -> tuple[float, int]:
         return self.tested[-1].item(), int(self.failures[-1])
+
+
+def _as_series(data: Data) -> Failures:
+    if isinstance(data, DetectionLog):
+        was_tested = data.inputs > 0
+        # An input that hits two bugs counts twice, which errs on the safe side.
+        failing = np.minimum(data.hits.sum(axis=0), data.inputs)
+        return FailureCounts(failing[was_tested], data.inputs[was_tested].cumsum())
+    if isinstance(data, RunCounts):
+        return data.to_times()
+    if isinstance(data, FailureTimes | FailureCounts):
+        return data
+    raise InputError("A grouped log has no common measure of testing. Give --runs and --failures instead.")
 
 
 @dataclass(frozen=True)
@@ -210,17 +236,19 @@ class Sequential:
     def accepts_at(self, failures: int) -> float:
         """The testing that accepts with so many failures."""
         tested = (failures - self.lines["accept"]) / self.lines["slope"]
-        return int(np.ceil(tested - 1e-9)) if self.trials.in_runs else tested
+        return int(np.ceil(tested - _ROUNDING)) if self.trials.in_runs else tested
 
     def rejects_until(self, failures: int) -> float | None:
         """The most testing within which so many failures reject; None if they never do."""
         tested = (failures - self.lines["reject"]) / self.lines["slope"]
         if self.trials.in_runs:
-            return whole if (whole := int(np.floor(tested + 1e-9))) >= max(failures, 1) else None
+            runs = int(np.floor(tested + _ROUNDING))
+            return runs if runs >= max(failures, 1) else None
         return tested if tested >= 0 else None
 
     def rejects(self, tested: float, failures: int) -> bool:
-        return (latest := self.rejects_until(failures)) is not None and tested <= latest
+        latest = self.rejects_until(failures)
+        return latest is not None and tested <= latest
 
     def has_worsened(self, record: Record) -> bool:
         """Whether the testing as a whole speaks against an earlier acceptance."""
@@ -232,11 +260,13 @@ class Sequential:
 
     def decide(self, record: Record) -> tuple[str, float, int]:
         """The first decision, or "continue", with the testing and the failures by then."""
-        before = 0
+        failures_before = 0
         for tested, failures in zip(record.tested.tolist(), record.failures.tolist(), strict=True):
-            if tested >= (line := self.accepts_at(failures)):
-                return "accept", line if failures == before else tested, failures
+            line = self.accepts_at(failures)
+            if tested >= line:
+                # Without a new failure in this stretch, the line was crossed before its end.
+                return "accept", line if failures == failures_before else tested, failures
             if self.rejects(tested, failures):
                 return "reject", tested, failures
-            before = failures
+            failures_before = failures
         return "continue", *record.totals

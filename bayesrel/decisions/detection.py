@@ -46,9 +46,11 @@ class RemovalTime:
         return special.betainc(self.order, self.bugs - self.order + 1, -np.expm1(-self._exposure(t)))
 
     def pdf(self, t: Any) -> np.ndarray:
-        exposure, rest = self._exposure(t), self.bugs - self.order + 1
-        earlier = special.xlogy(self.order - 1, -np.expm1(-exposure))
-        return self._rate(t) * np.exp(earlier - rest * exposure - special.betaln(self.order, rest))
+        """The density of that time: the earlier removals have come, and one of the faults still there goes."""
+        exposure = self._exposure(t)
+        faults_left = self.bugs - self.order + 1
+        log_earlier = special.xlogy(self.order - 1, -np.expm1(-exposure))
+        return self._rate(t) * np.exp(log_earlier - faults_left * exposure - special.betaln(self.order, faults_left))
 
     def quantile(self, probability: float) -> float:
         """The time by which it has come with this probability; infinite if there is none."""

@@ -1,6 +1,6 @@
 """Forecasts under planned effort: the effort spent takes the place of time."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,7 +13,11 @@ from bayesrel.models.growth.trend import scatter
 
 @dataclass(frozen=True)
 class Effort:
-    """data: the counts against the effort spent. explains: whether they follow it more closely than they do time."""
+    """The effort that is planned, in one of the data's columns of effort.
+
+    data: the counts against the effort spent.
+    explains: whether they follow it more closely than they do time.
+    """
 
     column: str
     planned: float
@@ -28,19 +32,25 @@ class Effort:
             raise InputError(
                 "--effort needs counts with a column of test effort. Name it with --column covariate=NAME."
             )
-        names = list(plan if isinstance(plan, Mapping) else data.covariate_names)
-        if len(names) != 1:
-            raise InputError(
-                f"The columns of effort are {listing(data.covariate_names)}. Choose one, as in --effort NAME=AMOUNT."
-            )
-        column = check_choice("column of effort", names[0], data.covariate_names)
-        amounts = np.ravel(np.array(plan[column] if isinstance(plan, Mapping) else plan, object))
-        planned = check_positive("effort", sum(check_positive("effort", each, or_zero=True) for each in amounts))
+        column, planned = _read_plan(plan, data.covariate_names)
         spent = data.covariates[:, data.covariate_names.index(column)].cumsum()
-        if len(rows := np.flatnonzero(np.diff(spent, prepend=0))) < 2:
+        rows = np.flatnonzero(np.diff(spent, prepend=0))  # those with some effort
+        if len(rows) < 2:
             raise InputError(f"The column {column!r} shows effort in under two intervals. Leave out --effort.")
         rows[-1] = len(spent) - 1  # an interval without effort joins the next, or at the end the one before
         counts = np.diff(data.counts.cumsum()[rows], prepend=0)
-        clocked = FailureCounts(counts, spent[rows], source=replace(data.source, unit=f"units of {column}"))
-        explains = scatter(clocked) <= scatter(FailureCounts(counts, data.ends[rows]))
-        return cls(column, planned, float(spent[-1] / len(spent)), clocked, explains)
+        by_effort = FailureCounts(counts, spent[rows], source=replace(data.source, unit=f"units of {column}"))
+        by_time = FailureCounts(counts, data.ends[rows])
+        usual = float(spent[-1] / len(spent))
+        return cls(column, planned, usual, by_effort, explains=scatter(by_effort) <= scatter(by_time))
+
+
+def _read_plan(plan: Any, columns: Sequence[str]) -> tuple[str, float]:
+    """The column that it is about, and the total amount."""
+    by_column = plan if isinstance(plan, Mapping) else dict.fromkeys(columns, plan)
+    if len(by_column) != 1:
+        raise InputError(f"The columns of effort are {listing(columns)}. Choose one, as in --effort NAME=AMOUNT.")
+    column = check_choice("column of effort", next(iter(by_column)), columns)
+    amounts = np.ravel(np.array(by_column[column], object))
+    total = sum(check_positive("effort", amount, or_zero=True) for amount in amounts)
+    return column, check_positive("effort", total)

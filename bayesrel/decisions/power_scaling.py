@@ -18,28 +18,33 @@ from bayesrel.models.base import Fit
 from bayesrel.models.draws import flat, interval
 
 POWERS = (0.5, 2.0)  # for a normal prior: twice the variance, and half
-_FEWEST_DRAWS = 100  # effective ones
+_MIN_EFFECTIVE_DRAWS = 100
 
 
 def scaled_rows(fit: Fit, goal: Goal, level: float) -> list[dict[str, Any]]:
     """The answer as it is, then under each power of each prior that is not flat."""
     with np.errstate(all="ignore"):
         log_priors = fit.model._log_prior(fit) if fit.method == "bayes" else {}
-    if not (log_priors := {name: values for name, values in log_priors.items() if np.ptp(values) > 0}):
+    log_priors = {name: values for name, values in log_priors.items() if np.ptp(values) > 0}
+    if not log_priors:
         raise InputError(f"This fit of {fit.model.name} has no priors to vary. Use a Bayesian fit that has some.")
     rows = [{"prior": None, "power": 1.0, "reliable": True} | _answer(fit, goal, level)]
     for name, log_prior in log_priors.items():
+        by_draw = log_prior.reshape(len(log_prior), -1).sum(axis=1)
         for power in POWERS:
-            weights = special.softmax((power - 1) * log_prior.reshape(len(log_prior), -1).sum(axis=1))
-            about = {"prior": name, "power": power, "reliable": bool(1 / (weights**2).sum() >= _FEWEST_DRAWS)}
+            weights = special.softmax((power - 1) * by_draw)
+            effective_draws = 1 / (weights**2).sum()
+            about = {"prior": name, "power": power, "reliable": bool(effective_draws >= _MIN_EFFECTIVE_DRAWS)}
             rows.append(about | _answer(_reweighted(fit, weights), goal, level))
     return rows
 
 
 def _reweighted(fit: Fit, weights: np.ndarray) -> Fit:
     """Systematic resampling, with each kept draw in its old place, adds the least noise."""
-    ladder = np.round(weights.cumsum() * len(weights)).astype(int)
-    copies, rows = np.diff(ladder, prepend=0), np.arange(len(weights))
+    copies_so_far = np.round(weights.cumsum() * len(weights)).astype(int)
+    copies = np.diff(copies_so_far, prepend=0)
+    rows = np.arange(len(weights))
+    # The places of the dropped draws go to the extra copies of the others.
     rows[copies == 0] = np.repeat(rows, np.maximum(copies - 1, 0))
 
     def resampled(draws: xr.DataArray) -> xr.DataArray:

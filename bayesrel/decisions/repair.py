@@ -53,6 +53,7 @@ class ImperfectRepair:
             check_choice("rate shape", self.rate_shape, _SHAPES)
 
     def _exposure(self, t: Any) -> np.ndarray:
+        """Λ(t): how often one fault would be met by each time, were it never removed."""
         if not np.all(np.asarray(t) >= 0):
             raise InputError("Times must be 0 or more.")
         if callable(self.rate):
@@ -63,6 +64,7 @@ class ImperfectRepair:
     def _rate(self, t: Any) -> np.ndarray:
         if callable(self.rate):
             return np.vectorize(partial(rate_at, self.rate))(t)
+        # A shape gives only the integral of the rate, so take its slope.
         step = 1e-6 * np.maximum(t, 1e-3 / self.rate)
         before = np.maximum(t - step, 0)
         return (self._exposure(t + step) - self._exposure(before)) / (t + step - before)
@@ -91,16 +93,23 @@ class ImperfectRepair:
         """P(0), P(1), ... for the number of failed repairs by time t, from its generating function."""
         p, exposure = self.repair_probability, float(self._exposure(t))
         # One fault's failed repairs are at most geometric, which bounds the variance.
-        size = int(self.expected_failed_repairs(t) + (12 * np.sqrt(self.bugs) + 40) * min(1 / p, exposure + 1))
-        ending = 1 - (1 - p) * np.exp(-2j * np.pi * np.arange(size) / size)
-        one_fault = np.exp(-exposure * ending) - p * np.expm1(-exposure * ending) / ending
+        spread = (12 * np.sqrt(self.bugs) + 40) * min(1 / p, exposure + 1)
+        size = int(self.expected_failed_repairs(t) + spread)
+        # The inverse Fourier transform of a generating function at the roots of unity gives its coefficients.
+        roots = np.exp(-2j * np.pi * np.arange(size) / size)
+        decay = 1 - (1 - p) * roots
+        one_fault = np.exp(-exposure * decay) - p * np.expm1(-exposure * decay) / decay
         return np.maximum(np.fft.ifft(one_fault**self.bugs).real, 0)
 
     def simulate(self, t: float, runs: int = 1000, *, seed: int | None = None) -> pd.DataFrame:
         """Simulated removals and failed repairs by time t, one row a run."""
-        rng, shape = np.random.default_rng(choose_seed(seed)), (check_whole("runs", runs, 1), self.bugs)
-        met, needed = rng.poisson(self._exposure(t), shape), rng.geometric(self.repair_probability, shape)
-        return pd.DataFrame({"removals": (met >= needed).sum(1), "failed_repairs": np.minimum(met, needed - 1).sum(1)})
+        rng = np.random.default_rng(choose_seed(seed))
+        shape = (check_whole("runs", runs, 1), self.bugs)
+        times_met = rng.poisson(self._exposure(t), shape)
+        repairs_needed = rng.geometric(self.repair_probability, shape)
+        removals = (times_met >= repairs_needed).sum(axis=1)
+        failed_repairs = np.minimum(times_met, repairs_needed - 1).sum(axis=1)
+        return pd.DataFrame({"removals": removals, "failed_repairs": failed_repairs})
 
     def expected_cost(self, costs: Costs, release: Any) -> np.ndarray:
         return costs.expected(self.expected_failures, np.asarray(release, float))
@@ -110,15 +119,12 @@ class ImperfectRepair:
 
     def sweep(self, costs: Costs, repair_probabilities: list[float], missions: list[float]) -> xr.Dataset:
         """The release time and its cost for each repair probability and mission."""
-        rows = [
-            (
-                p,
-                mission,
-                *replace(self, repair_probability=p).optimal_release(replace(costs, life_cycle=None, mission=mission)),
-            )
-            for p in repair_probabilities
-            for mission in missions
-        ]
+        rows = []
+        for p in repair_probabilities:
+            repair = replace(self, repair_probability=p)
+            for mission in missions:
+                time, cost = repair.optimal_release(replace(costs, life_cycle=None, mission=mission))
+                rows.append((p, mission, time, cost))
         table = pd.DataFrame(rows, columns=["repair_probability", "mission", "release_time", "expected_cost"])
         return table.set_index(["repair_probability", "mission"]).to_xarray()
 
@@ -128,10 +134,16 @@ def repair_probability(log: DetectionLog, level: float = 0.95) -> dict[str, floa
 
     A failed repair shows only if the bug is hit again, so this errs on the high side.
     """
-    seen = log.hits[:, : np.flatnonzero(log.inputs)[-1] + 1] > 0
-    repairs, failed = int(seen[:, :-1].sum()), int(seen.sum() - len(seen))
+    last_tested = np.flatnonzero(log.inputs)[-1]
+    seen = log.hits[:, : last_tested + 1] > 0  # by bug and phase
+    repairs = int(seen[:, :-1].sum())  # those after the last phase were never tested
+    failed = int(seen.sum() - len(seen))  # every sighting but a bug's first
     if repairs == 0:
         raise InputError("No bug was found before the last phase, so no repair was tested. Give the probability.")
     tail = (1 - check_probability("level", level)) / 2
     lower, upper = special.betaincinv(repairs - failed + 0.5, failed + 0.5, [tail, 1 - tail])
-    return {"estimate": 1 - failed / repairs, "lower": lower * (failed < repairs), "upper": upper if failed else 1.0}
+    if failed == repairs:
+        lower = 0.0
+    if failed == 0:
+        upper = 1.0
+    return {"estimate": 1 - failed / repairs, "lower": lower, "upper": upper}

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from bayesrel.decisions.goals import LogGoal
 from bayesrel.decisions.stopping import Verdict, decide
 from bayesrel.models.checks import Check
 from bayesrel.models.draws import interval
@@ -15,6 +16,7 @@ _QUICK_DRAWS = 400
 
 
 def refit(fit: SizeBiasedFit, shape: float, draws: int) -> SizeBiasedFit:
+    """The same model and data, with the prior on sizes held at this shape."""
     priors = {name: prior for name, prior in fit.model.priors.items() if name != "shape"}
     priors["size"] = with_shape(priors["size"], shape)
     return fit.model.replace(priors=priors, learn_shape=False).fit(fit.data, draws=draws, seed=fit.seed)
@@ -24,7 +26,7 @@ def _fits_the_log(fit: SizeBiasedFit) -> bool:
     return all(check.passed for check in predictive_checks(fit))
 
 
-def sensitivity_row(fit: SizeBiasedFit, goal: Any, level: float) -> dict[str, Any]:
+def sensitivity_row(fit: SizeBiasedFit, goal: LogGoal, level: float) -> dict[str, Any]:
     size, verdict = fit.model.priors["size"], decide(goal, fit.outlook)
     return {
         "size_shape": size.shape,
@@ -44,21 +46,26 @@ def credible(rows: Sequence[dict[str, Any]]) -> Sequence[dict[str, Any]]:
     return [row for row in rows if row["fits_the_log"]] or rows
 
 
-def prior_check(fit: SizeBiasedFit, verdict: Verdict, fits: bool) -> Check:
+def prior_check(fit: SizeBiasedFit, verdict: Verdict[LogGoal], fits: bool) -> Check:
     """Whether either end of the usual range of shapes changes the decision. Only a doubtful "stop" fails it."""
-    goal, target_met = verdict.goal, verdict.met or verdict.objection is not None
+    reaches_target = verdict.met or verdict.objection is not None
     # A larger shape leaves fewer bugs, so only that can turn "keep testing" round. A "stop" is tried at both ends.
-    for shape in (SHAPES[0], SHAPES[-1]) if target_met else SHAPES[-1:]:
+    shapes = (SHAPES[0], SHAPES[-1]) if reaches_target else (SHAPES[-1],)
+    for shape in shapes:
         other = refit(fit, shape, _QUICK_DRAWS)
+        chance = other.reliability(**verdict.goal.threshold)
+        other_reaches_target = chance >= verdict.goal.target and not other.is_unbounded
+        if other_reaches_target == reaches_target:
+            continue
+        if fits and not _fits_the_log(other):
+            continue  # the log rules this prior out, and not the one in use
         size = other.model.priors["size"]
-        met = other.reliability(**goal.threshold) >= goal.target and not other.is_unbounded
-        if met != target_met and (not fits or _fits_the_log(other)):
-            message = (
-                f"The decision follows the size prior: with --size-shape {size.shape:g} --size-rate {size.rate:.3g}, "
-                f"{'which suits the log too, ' * fits}the target {'is' if met else 'is not'} met. "
-                "See 'bayesrel sensitivity'."
-            )
-            return Check("prior", not target_met, message, {"decision_changes": True})
+        suits = "which suits the log too, " if fits else ""
+        message = (
+            f"The decision follows the size prior: with --size-shape {size.shape:g} --size-rate {size.rate:.3g}, "
+            f"{suits}the target {'is' if other_reaches_target else 'is not'} met. See 'bayesrel sensitivity'."
+        )
+        return Check("prior", not reaches_target, message, {"decision_changes": True})
     message = (
         "Whether to stop now does not follow the size prior. The number of bugs and the stopping phase do; see "
         "'bayesrel sensitivity'."

@@ -11,8 +11,8 @@ from bayesrel.models.imprecise.base import ImpreciseModel
 from bayesrel.models.imprecise.bounds import BoundsModel
 from bayesrel.models.imprecise.default import CombinedRuns
 
-_FIRST = 3
-_MIX = 0.5
+_FIRST_ROWS = 3  # these are only learned from
+_WEIGHT_OF_LOWER = 0.5  # in the mix of the two bounds
 
 
 def looks_one_step(model: Model) -> bool:
@@ -30,13 +30,19 @@ def validate(model: Model, data: Any) -> dict[str, Any]:
             f"{model.name} gives no bounds on a mean, so it has no R1 to R4. Leave it out, or try it alone."
         )
     model.check_data(data)
-    observed, steps = model.observed(data), []
-    if len(observed) <= _FIRST:
-        raise InputError(
-            f"One-step validation needs at least {_FIRST + 1} rows; there are {len(observed)}. Test further."
-        )
-    for done in range(_FIRST, len(observed)):
-        early, horizon = data.first(done), data.lengths[done] if isinstance(data, FailureCounts) else None
+    rows = len(model.observed(data))
+    if rows <= _FIRST_ROWS:
+        raise InputError(f"One-step validation needs at least {_FIRST_ROWS + 1} rows; there are {rows}. Test further.")
+    steps = _one_step_forecasts(model, data)
+    return {"model": model.name, **_errors(steps), "vacuous_steps": rows - _FIRST_ROWS - len(steps), "steps": steps}
+
+
+def _one_step_forecasts(model: BoundsModel, data: Any) -> list[dict[str, Any]]:
+    observed = model.observed(data)
+    steps = []
+    for done in range(_FIRST_ROWS, len(observed)):
+        early = data.first(done)
+        horizon = data.lengths[done] if isinstance(data, FailureCounts) else None
         lower, upper = model.fit(early).mean(horizon)
         try:
             precise = model.precise_mean(early, horizon)
@@ -46,9 +52,15 @@ def validate(model: Model, data: Any) -> dict[str, Any]:
             steps.append(
                 {"step": done + 1, "actual": observed[done], "lower": lower, "upper": upper, "precise": precise}
             )
-    errors = dict.fromkeys(("R1", "R2", "R3", "R4"))
-    if steps:
-        actual, lower, upper, precise = np.array([list(step.values())[1:] for step in steps]).T
-        means = lower, upper, _MIX * lower + (1 - _MIX) * upper, precise
-        errors = {name: np.abs(mean - actual).mean() for name, mean in zip(errors, means, strict=True)}
-    return {"model": model.name, **errors, "vacuous_steps": len(observed) - _FIRST - len(steps), "steps": steps}
+    return steps
+
+
+def _errors(steps: list[dict[str, Any]]) -> dict[str, float | None]:
+    if not steps:
+        return dict.fromkeys(("R1", "R2", "R3", "R4"))
+    actual, lower, upper, precise = (
+        np.array([step[key] for step in steps], float) for key in ("actual", "lower", "upper", "precise")
+    )
+    mixed = _WEIGHT_OF_LOWER * lower + (1 - _WEIGHT_OF_LOWER) * upper
+    forecasts = {"R1": lower, "R2": upper, "R3": mixed, "R4": precise}
+    return {name: np.abs(forecast - actual).mean() for name, forecast in forecasts.items()}
