@@ -11,6 +11,14 @@ import bayesrel as br
 ROOT = Path(__file__).parent.parent
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """`make test` must pass with Python alone, so whatever uses the browser is slow."""
+    for item in items:
+        if "browser" in item.fixturenames:
+            item.add_marker(pytest.mark.slow)
+
+
 @pytest.fixture(scope="session", autouse=True)
 def ctrl_c_as_in_a_terminal():
     """A shell starts background jobs with Ctrl-C ignored, and the tests that press it would then fail."""
@@ -43,6 +51,15 @@ def example_path():
 @pytest.fixture(scope="session")
 def example_fit(example_path):
     return br.SizeBiased(max_bugs=400).fit(br.read(example_path), seed=1)
+
+
+@pytest.fixture
+def no_compiler():
+    """PyTensor runs its graphs in Python. For a few evaluations that is far quicker than compiling them."""
+    import pytensor
+
+    with pytensor.config.change_flags(cxx="", mode="FAST_COMPILE"):
+        yield
 
 
 @pytest.fixture(scope="module")

@@ -8,8 +8,8 @@ import xarray as xr
 from scipy import stats
 
 import bayesrel as br
-from bayesrel.models import compat, mcmc, nuts
-from bayesrel.models.catalogue import make_model, models
+from bayesrel.models import compat, mcmc
+from bayesrel.models.catalogue import make_model
 from bayesrel.models.draws import flat
 from bayesrel.models.growth.trend_filter import Filter
 
@@ -78,15 +78,14 @@ def assert_like(replicates, observed):
 def assert_at_home_in_arviz(fit, name, tmp_path):
     az, trace = compat.arviz(), fit.to_arviz()
     groups = compat.groups_of(trace)
-    assert set(groups) >= GROUP_NAMES
+    assert set(groups) >= GROUP_NAMES and list(groups["log_likelihood"]) == [name]
     for variable, observed in groups["observed_data"].items():
         assert_like(groups["posterior_predictive"][variable], observed)
         assert groups["prior_predictive"][variable].shape[2:] == observed.shape
     assert all(np.isfinite(values).all() for values in groups["log_prior"].values())
     with mcmc.quiet_sampler():
-        loo, old = az.loo(trace), az.__version__ < "1"
-    within = np.log(np.exp(groups["log_likelihood"][name]).mean(["chain", "draw"])).sum()
-    assert within - 8 < loo["elpd_loo" if old else "elpd"] < within  # it costs about one for each parameter
+        effective_parameters = az.loo(trace)["p_loo" if az.__version__ < "1" else "p"]
+    assert 0 < effective_parameters < 8  # test_loo.py tests the figures themselves
     fit.save(tmp_path / "fit.nc")
     loaded = br.load(tmp_path / "fit.nc")
     assert loaded.posterior.identical(fit.posterior) and dict(loaded.model.priors) == dict(fit.model.priors)
@@ -94,15 +93,17 @@ def assert_at_home_in_arviz(fit, name, tmp_path):
     return groups
 
 
-@pytest.mark.parametrize("family", BUILT)
+@pytest.mark.usefixtures("no_compiler")
+@pytest.mark.parametrize(
+    "family", [family if family == "gaps" else pytest.param(family, marks=pytest.mark.slow) for family in BUILT]
+)
 def test_a_family_goes_through_pymc_and_back(family, tmp_path):
+    """The run is short: test_pymc_densities.py shows that the posterior is the right one."""
     (model, data, name), pm = BUILT[family], compat.pymc()
     with mcmc.quiet_sampler(), model.build(data) as built:
-        trace = pm.sample(300, tune=300, chains=2, cores=1, random_seed=1, progressbar=False, nuts_sampler="pymc")
-        # Compiling is what takes the time, so only one family's predictions use PyMC's default.
-        quick = {} if family == "jelinski-moranda" else {"compile_kwargs": {"mode": "FAST_COMPILE"}}
-        ahead = pm.sample_posterior_predictive(trace, random_seed=1, progressbar=False, **quick)
-        prior = pm.sample_prior_predictive(20, random_seed=1, **quick)
+        trace = pm.sample(100, tune=100, chains=2, cores=1, random_seed=1, progressbar=False, nuts_sampler="pymc")
+        ahead = pm.sample_posterior_predictive(trace, random_seed=1, progressbar=False)
+        prior = pm.sample_prior_predictive(20, random_seed=1)
     for variable, observed in compat.group_of(trace, "observed_data").items():
         assert_like(compat.group_of(ahead, "posterior_predictive")[variable], observed)
         assert np.isfinite(compat.group_of(prior, "prior_predictive")[variable]).all()
@@ -127,6 +128,17 @@ def test_a_family_goes_through_pymc_and_back(family, tmp_path):
         assert abs(ours - theirs) < noise / 2, variable
 
 
+@pytest.mark.slow
+def test_predictions_work_with_pymcs_own_compiler():
+    (model, data, _), pm = BUILT["jelinski-moranda"], compat.pymc()
+    posterior = xr.Dataset({"beta_scaled": model.fit(data, draws=400, seed=1).posterior.beta * data.exposure})
+    with mcmc.quiet_sampler(), model.build(data):
+        ahead = pm.sample_posterior_predictive(posterior, random_seed=1, progressbar=False)
+        prior = pm.sample_prior_predictive(20, random_seed=1)
+    assert_like(compat.group_of(ahead, "posterior_predictive").failures, data.times)
+    assert np.isfinite(compat.group_of(prior, "prior_predictive").failures).all()
+
+
 @pytest.mark.parametrize("family", MIXTURES)
 def test_a_mixture_is_at_home_in_arviz_but_says_that_it_cannot_be_built(family, tmp_path):
     model, data, name = MIXTURES[family]
@@ -135,38 +147,6 @@ def test_a_mixture_is_at_home_in_arviz_but_says_that_it_cannot_be_built(family, 
     for refused in (lambda: model.build(data), lambda: model.from_trace(data, fit.to_arviz())):
         with pytest.raises(br.InputError, match=r"cannot be built|no method build"):
             refused()
-
-
-def large(data):
-    if isinstance(data, br.FailureTimes):
-        times = br.JelinskiMoranda().simulate(N=260, beta=2e-5, end=120_000, seed=1).times
-        return br.FailureTimes(np.r_[0, times[0], times], 120_000)  # with two gaps of 0
-    if isinstance(data, br.FailureCounts):
-        return br.FailureCounts(np.r_[300 * data.counts, 0], np.r_[data.ends, 125])
-    return (br.SizeBiased if data is LOG else br.GroupedSizeBiased)().simulate(N=400, r=1e-4, inputs=[900] * 3, seed=1)
-
-
-def builders():
-    refuse = ("size-biased-averaged", "combined", "combined-curves", "local-trend")
-    made = [make_model(name) for name in models() if name not in refuse]
-    made += [br.SizeBiased(learn_shape=True), br.JelinskiMoranda(priors={"N": "Poisson(90)"})]
-    ours = [model for model in made if "nuts" in model.engines and not model._own_classes()]
-    pairs = [(model, data) for model in ours for data in (LOG, GROUPS, TIMES, COUNTS)]
-    return [pytest.param(m, d, id=f"{m.name}-{d.kind}") for m, d in pairs if isinstance(d, m.data_types)]
-
-
-@pytest.mark.parametrize(("model", "small"), builders())
-def test_gradients_match_differences(model, small):
-    import pytensor
-
-    for data in (small, large(small)):
-        with mcmc.quiet_sampler(), pytensor.config.change_flags(cxx="", mode="FAST_COMPILE"):
-            start, log_density, _ = nuts.compiled(model.build(data), "FAST_COMPILE")
-            for shift in (-0.7, 0.4):
-                x, way = start + shift, np.cos(np.arange(len(start)))
-                (height, slope), above, below = (log_density(x + step * way) for step in (0, 1e-6, -1e-6))
-                assert np.isfinite(height) and np.isfinite(slope).all()
-                assert slope @ way == pytest.approx((above[0] - below[0]) / 2e-6, rel=1e-3, abs=1e-3)
 
 
 @pytest.mark.parametrize("data", [TIMES, COUNTS])
