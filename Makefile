@@ -1,8 +1,9 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+PYTEST := OMP_NUM_THREADS=1 $(BIN)/python -m pytest -q -n 2 --dist worksteal
 
-.PHONY: serve demo test lint docs notebooks lowest
+.PHONY: serve demo test test-slow test-all lint docs notebooks lowest
 
 demo: $(VENV)/installed
 	$(BIN)/bayesrel analyse dataset:simulated-log --seed 1 --report report.html
@@ -11,7 +12,13 @@ serve: $(VENV)/installed
 	$(BIN)/bayesrel serve $(ARGS)
 
 test: $(VENV)/installed-test
-	OMP_NUM_THREADS=1 $(BIN)/python -m pytest -q -n 2 $(ARGS)
+	$(PYTEST) -m "not slow" $(ARGS)
+
+test-slow: $(VENV)/installed-test
+	$(PYTEST) -m slow $(ARGS)
+
+test-all: $(VENV)/installed-test
+	$(PYTEST) $(ARGS)
 
 lint: $(VENV)/installed-lint
 	$(BIN)/ruff check .
