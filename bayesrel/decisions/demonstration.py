@@ -88,9 +88,7 @@ class Runs(Trials):
         return float(special.betainc(*self._posterior(tested, failures), rate))
 
     def believed_bound(self, target: float, tested: float, failures: int) -> float:
-        return float(
-            special.betaincinv(*self._posterior(tested, failures), target)
-        )
+        return float(special.betaincinv(*self._posterior(tested, failures), target))
 
     def believed_needed(self, rate: float, target: float, failures: int) -> float:
         return self._fewest_runs(self.belief, rate, target, failures)

@@ -88,8 +88,11 @@ def check_numbering(table: Table) -> None:
             )
 
 
-def note_unused(table: Table) -> None:
-    if unused := [header for header in table.headers if header and header not in table.used.values()]:
+def note_unused(table: Table, read_later: tuple[str, ...] = ()) -> None:
+    """read_later: the roles whose columns are yet to be read."""
+    used = {*table.used.values(), *(table.headers[at] for at in table.positions(*read_later))}
+    unused = [header for header in table.headers if header and header not in used]
+    if unused:
         table.notes.add(f"Columns not used: {listing(unused)}.")
 
 

@@ -49,7 +49,7 @@ def read_bug_list(table: Table) -> Failures:
     if not (cells := cells[table.cells.index]).any():
         raise cell_error(cells, cells == "", "gives no date for a bug. Fill it in, or remove the row.")
     if not tickets:
-        note_unused(table)
+        note_unused(table, read_later=("version", "priority", "component", "closed"))
     opened = opened[opened.index.isin(table.cells.index)]
     return on_timeline(table, opened, f"{tracker} export" if tickets else "one timestamp a failure")
 
