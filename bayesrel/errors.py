@@ -43,13 +43,14 @@ def check_probability(name: str, value: float) -> float:
     return float(value)
 
 
-def _near_matches(value: str, choices: list[str]) -> list[str]:
-    """The choices that differ from it only in case and punctuation; else that it begins or is like."""
+def near_matches(value: str, choices: list[str]) -> list[str]:
+    """The choice that differs from `value` only in case and punctuation; else those that it begins, or is like."""
 
     def bare(name: object) -> str:
         return "".join(filter(str.isalnum, str(name).lower()))
 
-    by_bare, typed = {bare(choice): choice for choice in choices}, bare(value)
+    by_bare = {bare(choice): choice for choice in choices}
+    typed = bare(value)
     if typed in by_bare:
         return [by_bare[typed]]
     begun = sorted((name for name in by_bare if len(typed) >= 3 and name.startswith(typed)), key=len)
@@ -60,7 +61,7 @@ def _near_matches(value: str, choices: list[str]) -> list[str]:
 def check_choice(name: str, value: str, choices: Iterable[str]) -> str:
     choices = list(choices)
     if value not in choices:
-        close = _near_matches(str(value), choices)
+        close = near_matches(str(value), choices)
         hint = f" Did you mean {' or '.join(map(repr, close))}?" if close else ""
         raise InputError(f"Unknown {name} {value!r}.{hint} Choose from: {', '.join(choices)}.")
     return value
@@ -73,4 +74,7 @@ def listing(items: Iterable[object], most: int = 8) -> str:
 
 
 def counted(number: float, noun: str, plural: str | None = None) -> str:
-    return f"{number:,.0f} {noun if number == 1 else plural or noun + 's'}"
+    """A number with its noun, as in "1 bug" and "1,200 bugs"."""
+    if number != 1:
+        noun = plural or f"{noun}s"
+    return f"{number:,.0f} {noun}"

@@ -47,8 +47,10 @@ def same_as_command(page, tmp_path, monkeypatch, capsys):
         expect(page.locator("#progress")).to_be_hidden()
         assert main([*shlex.split(page.inner_text("#command"))[1:], "--json"]) == 0
         answer, shown = json.loads(capsys.readouterr().out), page.inner_text("#answer")
-        assert page.inner_text(".verdict") == answer["summary"][0]
-        assert all(sentence in shown for sentence in answer["summary"])
+        # Where the command names a flag the page names a field, so those sentences agree up to there.
+        openings = [sentence.split("--")[0].strip() for sentence in answer["summary"]]
+        assert page.inner_text(".verdict").startswith(openings[0])
+        assert all(opening in shown for opening in openings)
         return answer
 
     return compare
@@ -102,7 +104,7 @@ def test_a_folder_of_reports(page, same_as_command, tmp_path):
 def test_a_refusal_is_mended_with_a_menu(page, same_as_command, server, tmp_path):
     choose(page, shutil.copy(ROOT / "tests/forms/ambiguous_dates.csv", tmp_path))
     order = page.get_by_label("Order of dates")
-    expect(order).to_have_accessible_description(re.compile("--date-order"))
+    expect(order).to_have_accessible_description(re.compile("“Order of dates”"))
     expect(page.locator("#answered")).to_be_hidden()
     order.select_option("dmy")
     same_as_command("--date-order dmy")

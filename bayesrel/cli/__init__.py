@@ -3,7 +3,7 @@
 import os
 import sys
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager, nullcontext, redirect_stdout
 
 from bayesrel.cli.commands import make_parser
 from bayesrel.errors import InputError
@@ -15,8 +15,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
+    # Only a process of our own can go without Dask, and only if it runs no study.
+    hide_dask = argv is None and sys.argv[1:2] != ["study"] and "dask" not in sys.modules
     try:
-        with _without_dask(argv is None and sys.argv[1:2] != ["study"]), spelling_for(FrontEnd.COMMAND_LINE):
+        with _without_dask() if hide_dask else nullcontext(), spelling_for(FrontEnd.COMMAND_LINE):
             return _run(list(sys.argv[1:] if argv is None else argv))
     except InputError as error:
         print(f"bayesrel: {printable(str(error))}", file=sys.stderr)
@@ -30,15 +32,13 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 @contextmanager
-def _without_dask(hidden: bool) -> Iterator[None]:
+def _without_dask() -> Iterator[None]:
     """xarray imports Dask wherever it is installed, which costs half a second. Only studies use it."""
-    if hidden := hidden and "dask" not in sys.modules:
-        sys.modules["dask"] = None  # type: ignore[assignment]
+    sys.modules["dask"] = None  # type: ignore[assignment]
     try:
         yield
     finally:
-        if hidden:
-            del sys.modules["dask"]
+        del sys.modules["dask"]
 
 
 def _run(argv: list[str]) -> int:
@@ -66,8 +66,10 @@ def _run(argv: list[str]) -> int:
         answer, passed = run(command, options, typed)
     if as_json:
         print(answer.to_json())
+    elif "csv" in answer.facts:
+        print(answer.facts["csv"].rstrip("\n"), flush=True)
     else:
-        print(answer.facts["csv"].rstrip("\n") if "csv" in answer.facts else answer.text(), flush=True)
+        print(answer.text(), flush=True)
     if answer.warnings:
         print(f"\n{answer.warning_text()}", file=sys.stderr)
     return 0 if passed else 3

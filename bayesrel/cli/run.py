@@ -7,7 +7,10 @@ from typing import Any, Literal
 
 from bayesrel.cli.commands import COMMANDS
 from bayesrel.errors import InputError, check_choice
+from bayesrel.options import Option, options_of
 from bayesrel.specs import Spec, read_spec
+
+_COMMANDS = sorted({*COMMANDS, "analyze"} - {"list", "run", "serve", "study"})
 
 
 class RunSpec(Spec):
@@ -18,32 +21,43 @@ class RunSpec(Spec):
 
 
 def spec_arguments(path: str, file: str | None) -> list[str]:
+    """The command line that the spec at `path` stands for. `file` replaces the spec's own."""
     spec = read_spec(path, RunSpec)
-    arguments: list[str] = [
-        check_choice(
-            "command for a spec", spec.command, sorted({*COMMANDS, "analyze"} - {"list", "run", "serve", "study"})
-        )
-    ]
-    if file is None and spec.file is not None and spec.file.startswith("dataset:"):
-        file = spec.file
-    elif file is None and spec.file is not None:
-        expanded = os.path.expandvars(spec.file)
-        if unset := re.search(r"\$\{(\w+)\}", expanded):
-            raise InputError(f"{path} reads {spec.file}, but {unset[1]} is not set. Set it, or give --file PATH.")
-        file = str(Path(path).absolute().parent / Path(expanded).expanduser())
+    arguments = [check_choice("command for a spec", spec.command, _COMMANDS)]
     if file is not None:
         arguments.append(file)
-    for name, value in spec.options.items():
-        flag = f"--{name.replace('_', '-')}"
-        if name == "resources":  # read, like the file, from beside the spec
+    elif spec.file is not None:
+        arguments.append(_located(spec.file, path))
+    keys = spec_keys("analyse" if spec.command == "analyze" else spec.command)
+    for key, value in spec.options.items():
+        option = keys[check_choice(f"option of {spec.command}", key.replace("-", "_"), keys)]
+        if option.name == "resources":  # read, like the file, from beside the spec
             value = Path(path).absolute().parent / str(value)
-        if isinstance(value, bool):
-            arguments += [flag] * value
-        elif isinstance(value, dict):
-            arguments += [f"{flag}={key}={_text(item)}" for key, item in value.items()]
-        else:
-            arguments.append(f"{flag}={_text(value)}")
+        arguments += _typed(option.flag, value)
     return arguments
+
+
+def spec_keys(command: str) -> dict[str, Option]:
+    """A spec may call an option by its keyword, or by its flag with underscores."""
+    return {key: option for option in options_of(command) if not option.positional for key in option.all_names}
+
+
+def _located(file: str, spec_path: str) -> str:
+    if file.startswith("dataset:"):
+        return file
+    expanded = os.path.expandvars(file)
+    unset = re.search(r"\$\{(\w+)\}", expanded)
+    if unset:
+        raise InputError(f"{spec_path} reads {file}, but {unset[1]} is not set. Set it, or give --file PATH.")
+    return str(Path(spec_path).absolute().parent / Path(expanded).expanduser())
+
+
+def _typed(flag: str, value: Any) -> list[str]:
+    if isinstance(value, bool):
+        return [flag] if value else []
+    if isinstance(value, dict):
+        return [f"{flag}={key}={_text(item)}" for key, item in value.items()]
+    return [f"{flag}={_text(value)}"]
 
 
 def _text(value: Any) -> str:

@@ -5,7 +5,8 @@ from typing import Any
 from bayesrel.data.conversion import as_failures
 from bayesrel.decisions.comparison import compare_bayes, compare_mle, suitable_models
 from bayesrel.errors import check_choice
-from bayesrel.jobs.options import Options, repeatable
+from bayesrel.jobs.decorator import job
+from bayesrel.jobs.options import Options
 from bayesrel.models.growth import JelinskiMoranda
 from bayesrel.presentation.answer import Answer
 from bayesrel.presentation.sections.data import Tested
@@ -15,9 +16,23 @@ from bayesrel.presentation.sections.ranking import Ranking
 _RANKINGS = {"aic": "aic", "bic": "bic", "held-out": "held_out_error"}
 
 
-@repeatable
+@job
 def compare(source: Any, method: str = "bayes", **given: Any) -> Answer:
-    """Every growth model that suits the data, ranked. A detection log is taken as counts by phase."""
+    """Every growth model that suits the data, ranked. A detection log is taken as counts by phase.
+
+    Returns
+    -------
+    Answer
+        Its `models` has a row for each model, the best first.
+
+    Examples
+    --------
+    >>> import bayesrel as br
+    >>> answer = br.compare("dataset:simulated-counts", method="mle")
+    >>> best, second = answer["models"][:2]
+    >>> best["aic"] <= second["aic"]
+    True
+    """
     options = Options(given)
     data = as_failures(options.data(source))
     JelinskiMoranda().check_data(data)

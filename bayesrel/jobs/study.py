@@ -2,12 +2,13 @@
 
 from bayesrel.errors import InputError, check_whole
 from bayesrel.files import PathLike
-from bayesrel.jobs.options import repeatable
+from bayesrel.jobs.decorator import job
+from bayesrel.options import spelled
 from bayesrel.presentation.answer import Answer
 from bayesrel.presentation.sections.study import Study
 
 
-@repeatable
+@job
 def study(
     spec: PathLike,
     out: PathLike,
@@ -21,7 +22,16 @@ def study(
     """Run or resume the simulation study in `spec`, keeping its results in the folder `out`.
 
     It runs in this process, on a local Dask cluster of `workers`, or on the cluster at `scheduler`.
-    With `retry_failed`, replicates that failed before are run again.
+
+    Parameters
+    ----------
+    progress : bool, default True
+        Show a progress bar.
+
+    Returns
+    -------
+    Answer
+        Its `scenarios` has the results. `bayesrel.load_study(out)` opens them later.
     """
     # Imported here, so that other commands do not wait for pydantic and Rich.
     from bayesrel.studies.cluster import require_dask
@@ -31,12 +41,12 @@ def study(
     from bayesrel.studies.spec import read_study
 
     if workers is not None and scheduler is not None:
-        raise InputError("--workers starts a cluster and --scheduler joins one. Give only one.")
-    workers = None if workers is None else check_whole("workers", workers, 1, 1024)
+        raise InputError(f"{spelled('workers')} starts a cluster and {spelled('scheduler')} joins one. Give only one.")
+    workers = None if workers is None else check_whole(spelled("workers"), workers, 1, 1024)
     if workers or scheduler:
         require_dask()
     scenarios, spec_seed = read_study(spec)
-    with claimed(out, scenarios, spec_seed if seed is None else check_whole("seed", seed)) as folder:
+    with claimed(out, scenarios, spec_seed if seed is None else check_whole(spelled("seed"), seed)) as folder:
         ran = run_missing(folder, workers, scheduler, progress, retry_failed)
         results = load_study(out)
         results.write()

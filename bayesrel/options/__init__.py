@@ -1,7 +1,20 @@
 """The one table of options, and how each front end spells them. It imports nothing slow, so `--help` is quick."""
 
+from bayesrel.options.keywords import check_keywords
 from bayesrel.options.option import Option
+from bayesrel.options.signatures import show_options
 from bayesrel.options.spelling import FrontEnd, spelled, spelling_for
 from bayesrel.options.table import OPTIONS, keywords_of, named, options_of
 
-__all__ = ["OPTIONS", "FrontEnd", "Option", "keywords_of", "named", "options_of", "spelled", "spelling_for"]
+__all__ = [
+    "OPTIONS",
+    "FrontEnd",
+    "Option",
+    "check_keywords",
+    "keywords_of",
+    "named",
+    "options_of",
+    "show_options",
+    "spelled",
+    "spelling_for",
+]

@@ -32,12 +32,22 @@ class Option:
     flags: tuple[str, ...] = ()  # only where the flag is not the name with dashes
     positional: bool = False
     required: bool = False
-    in_python: bool = True  # False for what Python does another way, as with `answer.report(path)`
+    instead: str = ""  # for an option that is no keyword in Python: what does its job there
     page: Field | None = None
+
+    @property
+    def in_python(self) -> bool:
+        return not self.instead
 
     @property
     def flag(self) -> str:
         return self.flags[0] if self.flags else f"--{self.name.replace('_', '-')}"
+
+    @property
+    def all_names(self) -> list[str]:
+        """The keyword, and the flags that differ from it, written with underscores."""
+        of_flags = [flag.removeprefix("--").replace("-", "_") for flag in self.flags]
+        return list(dict.fromkeys([self.name, *of_flags]))
 
     @property
     def shown_default(self) -> str | None:

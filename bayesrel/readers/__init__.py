@@ -1,14 +1,18 @@
 """Files and DataFrames to data types: first to a table, then by the layout that its columns show."""
 
 import os
-from dataclasses import fields, replace
+from dataclasses import replace
+from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from bayesrel.data import Data, Dated, Log
-from bayesrel.errors import InputError, check_choice
+from bayesrel.data.lengths import length
+from bayesrel.errors import InputError
+from bayesrel.options import check_keywords, keywords_of, show_options, spelled
 from bayesrel.readers import limits
 from bayesrel.readers.folders import read_folder
 from bayesrel.readers.formats import format_of
@@ -17,21 +21,46 @@ from bayesrel.readers.formats.report import Report
 from bayesrel.readers.layouts.reports import read_reports
 from bayesrel.readers.layouts.sheets import Found, read_grids
 from bayesrel.readers.layouts.tables import read_table
-from bayesrel.readers.options import ReadOptions
+from bayesrel.readers.options import ReadOptions, is_date
 from bayesrel.readers.table.building import build_table
 from bayesrel.readers.table.grid import Grid
 
-READ_OPTIONS = tuple(item.name for item in fields(ReadOptions))
+READ_OPTIONS = keywords_of("read")
 
 
+@show_options("read")
 def read(source: str | os.PathLike[str] | pd.DataFrame, **options: Any) -> Any:
-    """Read a file, a folder of them or a DataFrame. What was dropped, merged or guessed is in `notes`.
+    """Read a file, a folder of them or a DataFrame.
 
-    The options are those of the command line, with underscores; see docs/inputs.md.
+    The format and the meaning of the columns are worked out, so the options are for choosing bugs and for
+    correcting a guess. docs/inputs.md has the layouts.
+
+    Parameters
+    ----------
+    source : path or DataFrame
+        A test log or report, a tracker's export, a workbook, times or counts; or a folder of them.
+
+    Returns
+    -------
+    DetectionLog, GroupedLog, FailureTimes, FailureCounts or RunCounts
+        Whichever the columns show. What was dropped, merged or guessed is in its `notes`.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import bayesrel as br
+    >>> weeks = pd.DataFrame({"week": [1, 2, 3, 4], "seen": [9, 6, 4, 1]})
+    >>> data = br.read(weeks, columns={"count": "seen"})
+    >>> data.kind, data.bugs_found
+    ('failure-counts', 20)
     """
-    for name in options:
-        check_choice("reading option", name, READ_OPTIONS)
-    settled = ReadOptions(**{name: value for name, value in options.items() if value is not None})
+    check_keywords("read", options)
+    given = {name: value for name, value in options.items() if value is not None}
+    end = given.get("end")
+    if isinstance(end, str | timedelta | np.timedelta64) and not is_date(end):
+        # A length such as 90d needs the data's unit, which only reading them shows.
+        given["end"] = length("end", end, read(source, **given | {"end": None}))
+    settled = ReadOptions(**given)
     if not isinstance(source, pd.DataFrame | str | os.PathLike):
         raise InputError(f"Cannot read a {type(source).__name__}. Give a path or a pandas DataFrame.")
     name = "The DataFrame" if isinstance(source, pd.DataFrame) else str(source)
@@ -47,9 +76,12 @@ def _in_unit(data: Data, unit: str | None) -> Data:
     if unit is None:
         return data
     if isinstance(data, Log | Dated):
-        raise InputError(f"--unit is for data that do not show their own, and these count {data.unit}. Leave it out.")
-    if not 0 < len(unit := unit.strip()) <= 40:
-        raise InputError("--unit takes a short name in the plural, such as hours.")
+        raise InputError(
+            f"{spelled('unit')} is for data that do not show their own, and these count {data.unit}. Leave it out."
+        )
+    unit = unit.strip()
+    if not 0 < len(unit) <= 40:
+        raise InputError(f"{spelled('unit')} takes a short name in the plural, such as hours.")
     return replace(data, source=replace(data.source, unit=unit))
 
 
@@ -64,5 +96,5 @@ def _read_path(path: Path, options: ReadOptions) -> Data:
         return read_grids(path.name, [Found(grid.sheet, grid.sheet, grid) for grid in content], options, file.notes)
     except InputError as error:
         # A guess at the encoding may be the real cause.
-        guesses = [note for note in file.notes.all if "--encoding" in note]
+        guesses = [note for note in file.notes.all if spelled("encoding") in note]
         raise InputError(" ".join([str(error), *guesses])) from error.__cause__

@@ -1,86 +1,82 @@
 """The options that settle how a file is read."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import field, make_dataclass
 from datetime import date, datetime, timedelta
 from typing import Any
 
-from bayesrel.data import KINDS
 from bayesrel.errors import InputError, check_choice, check_positive
-from bayesrel.readers.words.moments import ORDERS, is_written_date, readings
+from bayesrel.options import Option, kinds, spelled, table
+from bayesrel.readers.words.moments import is_written_date, readings
 from bayesrel.readers.words.roles import ROLES
 
-_CHOICES = {
-    "kind": tuple(KINDS),
-    "ids": ("merged", "verbatim"),
-    "decimal": (".", ","),
-    "date_order": ORDERS,
-    "unnamed_failures": ("per-test", "ignore"),
-    "group_by": ("day", "week"),
-}
-_LISTS = ("type", "label", "affects_version", "severity", "component", "drop_resolutions")
-DATED = (*_LISTS, "since", "until", "group_by", "no_history")
+DATED = tuple(option.name for option in table.READ_OPTIONS if option.group == table.DATED)
 
 
-@dataclass(frozen=True)
-class ReadOptions:
-    """Each is described in docs/inputs.md."""
+def _field(option: Option) -> tuple[str, Any, Any]:
+    """An option as a dataclass's field, with what it holds when it is not given."""
+    if option.kind.pairs:
+        return option.name, Mapping, field(default_factory=dict)
+    if option.kind is kinds.FILTER:
+        return option.name, tuple, ()
+    if option.kind is kinds.SWITCH:
+        return option.name, bool, False
+    return option.name, Any, option.default
 
-    kind: str | None = None
-    columns: Mapping[str, str] = field(default_factory=dict)
-    encoding: str | None = None
-    separator: str | None = None
-    decimal: str | None = None
-    date_order: str | None = None
-    ids: str = "merged"
-    unnamed_failures: str | None = None
-    sheet: str | int | None = None
-    end: float | None = None
-    type: tuple[str, ...] = ()
-    label: tuple[str, ...] = ()
-    affects_version: tuple[str, ...] = ()
-    drop_resolutions: tuple[str, ...] = ()
-    since: datetime | None = None
-    until: datetime | None = None  # the first moment that is left out
-    group_by: str | None = None
-    single_phase: bool = False
-    severity: tuple[str, ...] = ()
-    component: tuple[str, ...] = ()
-    no_history: bool = False
-    unit: str | None = None
 
-    def __post_init__(self) -> None:
-        for name, choices in _CHOICES.items():
-            if getattr(self, name) is not None:
-                check_choice(name, getattr(self, name), choices)
-        if not isinstance(self.columns, Mapping) or not all(isinstance(name, str) for name in self.columns.values()):
-            raise InputError("columns must map roles to column names, as in columns={'phase': 'Build'}.")
-        for name in ("encoding", "separator", "unit"):
-            if not isinstance(getattr(self, name), str | None):
-                raise InputError(f"{name} is {getattr(self, name)!r}; give it as text.")
-        if isinstance(self.sheet, bool) or not isinstance(self.sheet, str | int | None):
-            raise InputError(f"sheet is {self.sheet!r}; give a name, or a number from 1.")
-        for name in _LISTS:
-            self._set(name, _names(name, getattr(self, name)))
+_Fields: Any = make_dataclass("_Fields", map(_field, table.READ_OPTIONS), frozen=True)
+
+
+class ReadOptions(_Fields):
+    """A field for each of the table's options of reading, checked and settled.
+
+    Filters such as `severity` become tuples of names. `since` and `until` become datetimes, and `until` is then the
+    first moment that is left out.
+    """
+
+    def __init__(self, **given: Any) -> None:
+        super().__init__(**given)
+        for option in table.READ_OPTIONS:
+            self._settle(option, getattr(self, option.name))
+        self._check_columns()
         self._settle_period()
+
+    def _settle(self, option: Option, value: Any) -> None:
+        if value is None:
+            return
+        if option.choices:
+            check_choice(option.name, value, option.choices)
+        elif option.kind is kinds.FILTER:
+            self._set(option.name, _names(option.name, value))
+        elif option.kind is kinds.TEXT and not isinstance(value, str):
+            raise InputError(f"{spelled(option.name)} is {value!r}; give it as text.")
+        elif option.kind is kinds.SHEET and (isinstance(value, bool) or not isinstance(value, str | int)):
+            raise InputError(f"{spelled(option.name)} is {value!r}; give a name, or a number from 1.")
+
+    def _check_columns(self) -> None:
+        if not isinstance(self.columns, Mapping) or not all(isinstance(name, str) for name in self.columns.values()):
+            raise InputError(
+                f"{spelled('columns')} must map roles to column names, as in {spelled('columns', 'phase=Build')}."
+            )
         for role in self.columns:
             check_choice("column role", role, ROLES)
 
     def _settle_period(self) -> None:
         if self.end is not None and self.until is not None:
-            raise InputError("--end and --until both say when testing ended. Give one of them.")
-        if isinstance(self.end, date) or (isinstance(self.end, str) and is_written_date(self.end)):
+            raise InputError(f"{spelled('end')} and {spelled('until')} both say when testing ended. Give one of them.")
+        if is_date(self.end):
             self._set("until", self.end)
             self._set("end", None)
         if self.end is not None:
-            self._set("end", check_positive("end", self.end))
+            self._set("end", check_positive(spelled("end"), self.end))
         if self.since is not None:
             self._set("since", self._moment("since"))
         if self.until is not None:
-            moment, timed = self._moment("until"), ":" in str(self.until)
-            self._set("until", moment + (timedelta(microseconds=1) if timed else timedelta(days=1)))
+            has_time_of_day = ":" in str(self.until)
+            step = timedelta(microseconds=1) if has_time_of_day else timedelta(days=1)
+            self._set("until", self._moment("until") + step)
         if self.since and self.until and self.since >= self.until:
-            raise InputError("--since is later than --until. Swap them.")
+            raise InputError(f"{spelled('since')} is later than {spelled('until')}. Swap them.")
 
     def _moment(self, name: str) -> datetime:
         text = str(getattr(self, name))
@@ -88,7 +84,7 @@ class ReadOptions:
         # A date that begins with its year reads the same in every order.
         moments = {found[order] for order in ([self.date_order] if self.date_order else found) if order in found}
         if len(moments) != 1:
-            raise InputError(f"--{name} is {text[:60]!r}; give a date like 2026-01-31.")
+            raise InputError(f"{spelled(name)} is {text[:60]!r}; give a date like 2026-01-31.")
         return moments.pop()
 
     def _set(self, name: str, value: Any) -> None:
@@ -98,8 +94,12 @@ class ReadOptions:
         """An option that does not apply is an error: ignoring a filter would be a silent misread."""
         for name in names:
             if getattr(self, name):
-                flag = {"columns": "column", "until": "until, or a date as --end,"}.get(name, name.replace("_", "-"))
-                raise InputError(f"--{flag} is only for {use}. Leave it out.")
+                shown = f"{spelled('until')}, or a date as {spelled('end')}," if name == "until" else spelled(name)
+                raise InputError(f"{shown} is only for {use}. Leave it out.")
+
+
+def is_date(value: Any) -> bool:
+    return isinstance(value, date) or (isinstance(value, str) and is_written_date(value))
 
 
 def _names(option: str, given: Any) -> tuple[str, ...]:
@@ -107,5 +107,5 @@ def _names(option: str, given: Any) -> tuple[str, ...]:
     items = given if isinstance(given, list | tuple | set) else [given]
     names = tuple(name.strip() for item in items for name in str(item).split(",") if name.strip())
     if items and not names:
-        raise InputError(f"--{option.replace('_', '-')} names nothing. Give a name, or leave it out.")
+        raise InputError(f"{spelled(option)} names nothing. Give a name, or leave it out.")
     return names

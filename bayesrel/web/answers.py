@@ -22,11 +22,17 @@ def _inspected(query: Query) -> Answer:
 @lru_cache(4)
 def analysed(query: Query) -> Answer:
     """One fit serves every goal. It is kept on disk, where any worker finds it and a cancelled one cannot lose it."""
-    upload = query.upload
-    kept = upload.folder / f"{hashlib.sha256(ascii(query.reading).encode()).hexdigest()}.nc"
-    fitted = upload.source if is_saved_fit(upload.source) else kept if kept.exists() else None
-    answer, _ = run("analyse", {"source": fitted or inspected(query).tested, "seed": SEED, **dict(query.goal)})
-    if fitted is None and answer.fit is not None:
-        replace(answer.fit, goal={}).save(kept)  # or the next goal would be added to this one
+    # A fit holds notes and warnings, which name options in one front end's way.
+    key = hashlib.sha256(ascii((query.reading, query.front_end)).encode()).hexdigest()
+    kept = query.upload.folder / f"{key}.nc"
+    asked = {"seed": SEED, **dict(query.goal)}
+    if is_saved_fit(query.upload.source):
+        answer, _ = run("analyse", {"source": query.upload.source, **asked})
+    elif kept.exists():
+        answer, _ = run("analyse", {"source": kept, **asked})
+    else:
+        answer, _ = run("analyse", {"source": inspected(query).tested, **asked})
+        if answer.fit is not None:
+            replace(answer.fit, goal={}).save(kept)  # or the next goal would be added to this one
     answer.call = query.command
     return answer

@@ -1,7 +1,6 @@
 """The page's fields as a job's options, and as the command that repeats it. None of them names a path or an address."""
 
 import math
-import re
 import shlex
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -9,11 +8,13 @@ from typing import Any
 
 from bayesrel.errors import InputError, check_choice
 from bayesrel.files import printable
+from bayesrel.options import FrontEnd, kinds, named, options_of
+from bayesrel.options.spelling import column_label, quoted_label
+from bayesrel.options.table import READ_OPTIONS
 from bayesrel.readers.words.roles import ROLES
 from bayesrel.web.uploads import Upload
 
 SEED = 1  # fixed, so that the same file gives the same answer tomorrow
-FLAG = re.compile(r"(?<![\w'-])--(?:column (?P<role>\w+)=|(?P<name>[a-z]+(?:-[a-z]+)*))")
 _COLUMN = "column."
 
 Pairs = tuple[tuple[str, Any], ...]
@@ -46,27 +47,37 @@ def _whole(text: str, least: int = 0) -> float:
     return _number(text, wanted, lambda value: value >= least and value.is_integer())
 
 
-# A field, the option that it sets, and how.
+# By a field's name: the option that it sets, and how its text becomes that option's value.
 _Fields = dict[str, tuple[str, Callable[[str], Any]]]
-FILTERS = ("affects_version", "severity", "component", "since", "until")
-_TEXTS = ("sheet", "kind", "type", "date_order", "decimal", "separator", "encoding", "unit", "unnamed_failures")
-_READING: _Fields = {
-    **{name: (name, str) for name in (*FILTERS, *_TEXTS, *(_COLUMN + role for role in ROLES))},
-    "end": ("end", _positive),
-    "single_phase": ("single_phase", bool),
+
+# No kind that names a path or an address may be added here.
+_CONVERTERS: dict[kinds.Kind, Callable[[str], Any]] = {
+    **dict.fromkeys((kinds.TEXT, kinds.DATE, kinds.SHEET, kinds.FILTER), str),
+    **dict.fromkeys((kinds.FLOAT, kinds.LENGTH, kinds.END, kinds.RATE), _positive),
+    kinds.COUNT: _whole,
+    kinds.NUMBERS: lambda text: _whole(text, 1),
+    kinds.SWITCH: bool,
 }
-_GOAL: _Fields = {
-    "max_rate": ("max_rate", _positive),
+# Fields that ask for an option in other terms than its own.
+_REWORDED: _Fields = {
     "weekly_rate": ("max_rate", lambda text: f"{_positive(text)}/week"),
-    "allowed_bugs": ("allowed_bugs", _whole),
-    "mission": ("mission", _positive),
     "mission_days": ("mission", lambda text: f"{_positive(text)}d"),
-    "max_open": ("max_open", _whole),
     "one_failure_in": ("max_failure_probability", lambda text: 1 / _whole(text, 2)),
-    "future_inputs": ("future_inputs", lambda text: _whole(text, 1)),
-    "target": ("target", _positive),
 }
+
+# `columns` is not one field, but one for each role.
+ON_PAGE = {option.name: option for option in options_of("analyse") if option.page and option.name != "columns"}
+_PLAIN: _Fields = {name: (name, _CONVERTERS[option.kind]) for name, option in ON_PAGE.items()}
+_COLUMNS: _Fields = {_COLUMN + role: (_COLUMN + role, str) for role in ROLES}
+_READING = {option.name: _PLAIN[option.name] for option in READ_OPTIONS if option.name in _PLAIN} | _COLUMNS
+_GOAL = {name: field for name, field in _PLAIN.items() if name not in _READING} | _REWORDED
 OPTION_OF = {name: option for name, (option, _) in (_READING | _GOAL).items()}
+
+# What `spelled` gives on the page for each option that has a field.
+OPTION_LABELLED = {
+    **{quoted_label(option.page.label): name for name, option in ON_PAGE.items() if option.page},
+    **{quoted_label(column_label(role)): _COLUMN + role for role in ROLES},
+}
 
 
 @dataclass(frozen=True)
@@ -76,6 +87,7 @@ class Query:
     upload: Upload
     reading: Pairs = ()
     goal: Pairs = ()
+    front_end: FrontEnd = FrontEnd.PAGE  # how its answer spells options
 
     @classmethod
     def of_form(cls, upload: Upload, form: Iterable[tuple[str, str]]) -> "Query":
@@ -84,9 +96,13 @@ class Query:
 
     @property
     def read_options(self) -> dict[str, Any]:
-        columns = {name.removeprefix(_COLUMN): value for name, value in self.reading if name.startswith(_COLUMN)}
-        others = {name: value for name, value in self.reading if not name.startswith(_COLUMN)}
-        return others | ({"columns": columns} if columns else {})
+        options: dict[str, Any] = {}
+        for name, value in self.reading:
+            if name.startswith(_COLUMN):
+                options.setdefault("columns", {})[name.removeprefix(_COLUMN)] = value
+            else:
+                options[name] = value
+        return options
 
     @property
     def command(self) -> str:
@@ -105,22 +121,18 @@ def _converted(fields: _Fields, filled: dict[str, str]) -> Iterator[tuple[str, A
 
 def _typed(option: str, value: Any) -> list[str]:
     if option.startswith(_COLUMN):
-        return ["--column", f"{option.removeprefix(_COLUMN)}={value}"]
-    flag = f"--{option.replace('_', '-')}"
+        return [named("columns").flag, f"{option.removeprefix(_COLUMN)}={value}"]
+    flag = named(option).flag
     if value is True:
         return [flag]
     # By itself, a word that begins with - is an option, and zsh expands one that begins with =.
     return [f"{flag}={value}"] if str(value).startswith(("-", "=")) else [flag, str(value)]
 
 
-def option_named(flag: re.Match[str]) -> str | None:
-    """The option behind a flag in a message, if the page has a field for it."""
-    option = _COLUMN + flag["role"] if flag["role"] else flag["name"].replace("-", "_")
-    return option if option in OPTION_OF.values() else None
-
-
 def options_blamed(error: InputError) -> list[str]:
     """The options whose fields could mend an error."""
     if isinstance(error, FieldError):
         return [error.option]
-    return [option for flag in FLAG.finditer(str(error)) if (option := option_named(flag))]
+    message = str(error)
+    labels = sorted((label for label in OPTION_LABELLED if label in message), key=message.index)
+    return [OPTION_LABELLED[label] for label in labels]

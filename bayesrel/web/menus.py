@@ -14,17 +14,19 @@ from bayesrel.readers.options import ReadOptions
 from bayesrel.readers.table.building import build_table
 from bayesrel.readers.table.grid import Grid
 from bayesrel.web.answers import inspected
-from bayesrel.web.fields import FILTERS, Query
+from bayesrel.web.fields import Query
 
 Menus = dict[str, list[tuple[str, str]]]  # by name: each choice's value and label
 _FILES_SAMPLED = 20
+_FILTERS = ("affects_version", "severity", "component", "since", "until")
 
 
 def groups(query: Query) -> Menus:
     """Of the whole export, so that choosing one version does not hide the others."""
     facts = inspected(query).facts
+    unfiltered = tuple((name, value) for name, value in query.reading if name not in _FILTERS)
     with suppress(InputError):  # the filter may be what leaves a bad row out
-        facts = inspected(replace(query, reading=tuple(pair for pair in query.reading if pair[0] not in FILTERS))).facts
+        facts = inspected(replace(query, reading=unfiltered)).facts
     keys = {"affects_version": "versions", "severity": "severities", "component": "components"}
     return {
         name: [(group["name"], f"{printable(group['name'])} ({group['bugs']:,})") for group in facts.get(key) or []]
@@ -52,8 +54,10 @@ def sheets_and_columns(query: Query) -> Menus:
 def _grids(path: Path, options: ReadOptions) -> list[Grid]:
     with suppress(InputError):
         file = File(path.name, limits.read_bytes(path), options)
-        if (form := format_of(file)) not in REPORTS and isinstance(grids := form.parse(file), list):
-            return grids
+        form = format_of(file)
+        if form not in REPORTS:
+            content = form.parse(file)
+            return content if isinstance(content, list) else []
     return []
 
 

@@ -13,6 +13,7 @@ from pathlib import Path
 import uvicorn
 
 from bayesrel.errors import InputError, check_whole
+from bayesrel.options import spelled
 from bayesrel.web.app import make_app
 
 _LOOPBACK = "127.0.0.1"
@@ -41,12 +42,14 @@ def serve(port: int = 8765, no_browser: bool = False) -> None:
 
 
 def _listen(port: int) -> socket.socket:
-    check_whole("--port", port, maximum=65535)
+    check_whole(spelled("port"), port, maximum=65535)
     try:
         return socket.create_server((_LOOPBACK, port))
     except OSError as error:
         cause = "it is in use, perhaps by this page" if error.errno == errno.EADDRINUSE else error.strerror
-        raise InputError(f"Cannot listen on port {port}: {cause}. Give another --port, or 0 for any.") from error
+        raise InputError(
+            f"Cannot listen on port {port}: {cause}. Give another {spelled('port')}, or 0 for any."
+        ) from error
 
 
 def _has_desktop() -> bool:

@@ -3,6 +3,7 @@
 import os
 import tempfile
 from collections.abc import Callable
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
@@ -17,6 +18,7 @@ from bayesrel.web.answers import analysed, inspected
 from bayesrel.web.fields import Query
 from bayesrel.web.views import render
 
+_DOWNLOADS = ("report.html", "answer.json", "fit.nc")
 _SLOW_IMPORTS = ("bayesrel.jobs.analyse", "bayesrel.presentation.report", "h5netcdf", "openpyxl")
 
 
@@ -27,8 +29,10 @@ def warm_up() -> None:
 
 
 def take(step: str, query: Query) -> Response:
+    if step in _DOWNLOADS:  # they are read away from the page, and are what its command gives
+        query = replace(query, front_end=FrontEnd.COMMAND_LINE)
     try:
-        with spelling_for(FrontEnd.COMMAND_LINE):
+        with spelling_for(query.front_end):
             return STEPS[step](query)
     except InputError as error:
         # Users know their file by its name, and not by where its copy is.
@@ -70,14 +74,16 @@ def _pictures(query: Query) -> Response:
 
 
 def _fit(query: Query) -> Response:
-    if (fit := analysed(query).fit) is None:
+    fit = analysed(query).fit
+    if fit is None:
         raise InputError("Too few bugs were found for a fit. Download the report or the JSON instead.")
     return Response(_written(fit.save, query), media_type="application/x-netcdf")
 
 
 def _written(write: Callable[[Path], None], query: Query) -> bytes:
     with tempfile.TemporaryDirectory(dir=query.upload.folder) as folder:
-        write(path := Path(folder, "download"))
+        path = Path(folder, "download")
+        write(path)
         return path.read_bytes()
 
 

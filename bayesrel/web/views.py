@@ -3,29 +3,35 @@
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from bayesrel.files import printable
+from bayesrel.options import kinds, named
+from bayesrel.options.spelling import column_label
 from bayesrel.presentation.tables import html_table
-from bayesrel.web.fields import FLAG, OPTION_OF, option_named
+from bayesrel.web.fields import ON_PAGE, OPTION_LABELLED, OPTION_OF
 
 
 def with_links(text: str) -> Markup:
-    """Messages name flags. Here, each that has a field leads to it."""
-    text, parts, done = printable(text), [], 0
-    for flag in FLAG.finditer(text):
-        if option := option_named(flag):
-            link = Markup('<a href="#" data-leads-to="{}">{}</a>').format(option, flag[0])
-            parts += [text[done : flag.start()], link]
-            done = flag.end()
-    return Markup().join([*parts, text[done:]])
+    """The text as HTML, in which the label of a field leads to that field."""
+    html = escape(printable(text))
+    for label, option in OPTION_LABELLED.items():
+        html = html.replace(label, Markup('<a href="#" data-leads-to="{}">{}</a>').format(option, label))
+    return html
 
 
 _TEMPLATES = Environment(
     loader=PackageLoader("bayesrel.web"), autoescape=True, undefined=StrictUndefined, trim_blocks=True
 )
 _TEMPLATES.filters["with_links"] = with_links
-_TEMPLATES.globals |= {"html_table": html_table, "option_of": OPTION_OF}
+_TEMPLATES.globals |= {
+    "html_table": html_table,
+    "option_of": OPTION_OF,
+    "on_page": ON_PAGE.values(),
+    "kinds": kinds,
+    "named": named,
+    "column_label": column_label,
+}
 
 
 def render(template: str, **values: Any) -> str:
