@@ -18,7 +18,7 @@ from bayesrel.data.tickets import Tickets
 from bayesrel.data.trackers import from_tickets
 from bayesrel.models.base import Fit
 from bayesrel.models.draws import as_draws
-from bayesrel.models.growth.bursts import log_negative_binomial
+from bayesrel.models.growth.observations import log_negative_binomial
 from bayesrel.models.trackers.backlog import AGE_BANDS, Backlog, days_at_each_age
 from bayesrel.models.trackers.regression import LOG_LENGTHS, Regression, gamma_shapes
 from bayesrel.models.trackers.release import ReleaseOutlook, draw_log_rates

@@ -77,19 +77,31 @@ def test_the_same_bugs_are_forecast_by_their_projects_past():
     assert alone["new_bugs"] == coming(300, no_history=True)["new_bugs"]
 
 
-def test_ranges_hold_on_simulated_versions():
-    held = []
+def faults_of(quantiles, observed):
+    """Of forecasts given by their 5, 50 and 95% quantiles, on log(1 + count)."""
+    (low, median, high), observed = np.log1p(quantiles).T, np.log1p(observed)
+    errors = median - observed
+    holds = {
+        "coverage": np.mean((low <= observed) & (observed <= high)) >= 0.85,
+        "width": np.mean(high - low) < 3,
+        "error": np.abs(errors).mean() < 0.6,
+        "bias": abs(errors.mean()) < 0.25,  # two standard errors
+    }
+    return [name for name in holds if not holds[name]]
+
+
+def test_forecasts_of_simulated_versions_hold_and_scaled_ones_do_not():
+    quantiles, observed = [], []
     for version in ("2.0", "2.1", "2.2", "2.3", "3.0", "3.1", "3.2"):
         data = br.datasets.load("simulated-tracker", affects_version=version)
         for day in (40, 80, 130):
             early = data.head(day / data.exposure)
             draws = Options({"seed": 1, "draws": 400}).assess(early, None).outlook.new_bugs(70)
-            low, high = np.quantile(draws, [0.05, 0.95])
-            held.append(
-                (low <= ((data.times > day) & (data.times <= day + 70)).sum() <= high, np.log1p(high) - np.log1p(low))
-            )
-    coverage, width = np.mean(held, axis=0)
-    assert coverage >= 0.85 and width < 3
+            quantiles.append(np.quantile(draws, [0.05, 0.5, 0.95]))
+            observed.append(((data.times > day) & (data.times <= day + 70)).sum())
+    assert faults_of(quantiles, observed) == []
+    for factor in (0.5, 0.7, 1.5, 2.5):
+        assert "bias" in faults_of(factor * np.array(quantiles), observed)
 
 
 def test_a_bad_record_on_the_projects_past_fails_its_check_and_vetoes_a_stop():
