@@ -25,7 +25,7 @@ def test_a_named_model_is_kept_and_its_failure_comes_first():
     log = br.SizeBiasedReach().simulate(N=300, reach=[0.3, 0.9, 0.3], seed=1)
     answer = br.analyse(log, "size-biased", epsilon=1e6, seed=1)
     assert answer.sentences[0].startswith("The model size-biased does not fit")
-    assert "testing can stop" not in answer.text() and "--model size-biased-reach" in answer.text()
+    assert "testing can stop" not in answer.text() and "`model='size-biased-reach'`" in answer.text()
 
 
 def test_a_log_that_nothing_fits_says_so_first():

@@ -58,18 +58,18 @@ def test_layouts(read, text, expected):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("FT/1/5/4", "row 4.*--column gap=FT"),
+        ("FT/1/5/4", "row 4.*'gap': 'FT'"),
         ("time/1/2/3/9/5/6/7", "unclear"),
         ("week,failures/1,5/2,3/4,1", "missing rows"),
         ("week,failures/3,5/2,3/1,1", "oldest first"),
-        ("week,snags/1,5/2,3", "no column gives the number of failures.*--column count=snags"),
-        ("week,failures/1,/2,", "'failures' holds no numbers.*--column count=NAME"),
+        ("week,snags/1,5/2,3", "no column gives the number of failures.*'count': 'snags'"),
+        ("week,failures/1,/2,", "'failures' holds no numbers.*'count': NAME"),
         ("week,failures/1,many/2,few", "'failures' holds no numbers"),
         ("Date,Anzahl/2026-01-05,5/2026-01-12,3", "no column gives the number of failures"),
         ("Week,Opened,Closed/1,5,2/2,3,4", "no column gives the number of failures"),
-        ("time/1767225600/1767325600", "timestamps.*--column opened=NAME"),
+        ("time/1767225600/1767325600", "timestamps.*'opened': NAME"),
         ("runs/3/0", "row 3.*Count the run that failed"),
-        ("runs,indicator/9000,0", "no run failed.*--column gap=runs"),
+        ("runs,indicator/9000,0", "no run failed.*'gap': 'runs'"),
         ("unit,hours,event/1,3,Fail/1,9,END/2,12,Fail/2,20,END", "row 3.*before the last row"),
     ],
 )
@@ -81,7 +81,7 @@ def test_refusals(read, text, message):
 def test_the_end_of_run_counts(read):
     data = read("runs/3/5", end=98)
     assert data == RunCounts([3, 5], 90) and data.to_times() == FailureTimes([3, 8], 98)
-    with pytest.raises(InputError, match=r"--end is 7.*8 or more"):
+    with pytest.raises(InputError, match=r"`end` is 7.*8 or more"):
         read("runs/3/5", end=7)
 
 
@@ -140,7 +140,7 @@ def test_sheets(tmp_path, monkeypatch):
         for row in rows:
             page.append(row)
     book.save(path)
-    assert br.read(path) == FailureTimes([1.234, 4]) and "--sheet" in br.read(path).notes[0]
+    assert br.read(path) == FailureTimes([1.234, 4]) and "`sheet`" in br.read(path).notes[0]
     assert br.read(path, sheet="b") == br.read(path, sheet=2) == FailureCounts([3])
     with pytest.raises(InputError, match="no sheet 3"):
         br.read(path, sheet=3)

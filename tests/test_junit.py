@@ -98,7 +98,7 @@ def test_unnumbered_phases_follow_their_timestamps(write, tmp_path):
     write("alpha.xml", suite(PASS, attributes='timestamp="2026-02-02T10:00:00"'))
     write("omega.xml", suite(failing("a"), attributes='timestamp="2026-02-01T10:00:00"'))
     log = br.read(tmp_path)
-    assert (log.phases, log.hits.tolist(), noted(log, "--single-phase")) == (("omega", "alpha"), [[1, 0]], True)
+    assert (log.phases, log.hits.tolist(), noted(log, "`single_phase=True`")) == (("omega", "alpha"), [[1, 0]], True)
     assert br.read(tmp_path, single_phase=True).inputs.tolist() == [2]
 
 
@@ -111,7 +111,7 @@ def test_unnumbered_phases_follow_their_timestamps(write, tmp_path):
         ("<testsuite>" * 101, {}, "nested deeper"),
         (suite(), {}, "no test ran"),
         (suite(PASS), {"label": "ui"}, "--label is only"),
-        (suite(PASS), {"kind": "failure-times"}, "Leave out --kind"),
+        (suite(PASS), {"kind": "failure-times"}, "Leave out `kind`"),
     ],
     ids=lambda value: value[:25] if isinstance(value, str) else "",
 )

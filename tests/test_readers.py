@@ -42,7 +42,7 @@ def test_samples(name, bugs, exposure, phases):
 
 def test_failures_without_ids():
     path = FORMS / "failures_without_ids.csv"
-    with pytest.raises(br.InputError, match=r"3 executions failed.*--unnamed-failures per-test"):
+    with pytest.raises(br.InputError, match=r"3 executions failed.*`unnamed_failures='per-test'`"):
         br.read(path)
     assert hits(br.read(path, unnamed_failures="per-test")) == {"test T0": [1, 0], "test T2": [1, 0], "test T1": [0, 1]}
     ignored = br.read(path, unnamed_failures="ignore")
@@ -71,18 +71,18 @@ def test_isro_groups(reference_data):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("test,when,defect\nT1,1,A\n", "--column phase=NAME"),
+        ("test,when,defect\nT1,1,A\n", "'phase': NAME"),
         (
             "test,tester,wave,result\nT1,Al,a,Pass\nT2,Al,a,Pass\nT1,Bo,b,Pass\nT2,Bo,b,Fail\n",
-            "--column phase=wave\\.$",
+            "'phase': 'wave'}`\\.$",
         ),
-        ("test,cycle,snag\nT1,1,AB-1\nT2,1,\n", "--column defect=snag\\.$"),
-        ("test,cycle,Ausgang\nT1,1,Pass\nT2,1,Fail\n", "--column result=Ausgang\\.$"),
-        ("row,clock\n1,3.5\n2,9\n3,20\n", "--column failure_time=clock\\.$"),
+        ("test,cycle,snag\nT1,1,AB-1\nT2,1,\n", "'defect': 'snag'}`\\.$"),
+        ("test,cycle,Ausgang\nT1,1,Pass\nT2,1,Fail\n", "'result': 'Ausgang'}`\\.$"),
+        ("row,clock\n1,3.5\n2,9\n3,20\n", "'failure_time': 'clock'}`\\.$"),
         ("Defect ID,Title,Status\nD1,A,Failed\nD2,B,Passed\nD3,C,Passed\n", "date on which a bug was opened"),
-        ("test,cycle,remark\nT1,1,A\n", "--column defect=NAME"),
-        ("bug,phase,detections\nA,1,2\n", "--column inputs=NAME"),
-        ("bug,phase,inputs\nA,1,2\n", "--column detections=NAME"),
+        ("test,cycle,remark\nT1,1,A\n", "'defect': NAME"),
+        ("bug,phase,detections\nA,1,2\n", "'inputs': NAME"),
+        ("bug,phase,inputs\nA,1,2\n", "'detections': NAME"),
         (TALLY + "C,2,21,20\n", "row 5.*more hits than the row's 20 inputs"),
         (TALLY + "C,2,1,30\n", "row 5.*differs from the inputs"),
         (TALLY + "A,2,1,20\n", "row 5.*listed twice"),
@@ -149,7 +149,7 @@ def test_phase_order(written, ordered):
 
 def test_phases_ordered_by_date(read):
     text = "phase,date,defect\nBeta,01/02/2026,A\nAlpha,02/01/2026,\n"
-    with pytest.raises(br.InputError, match="--date-order"):
+    with pytest.raises(br.InputError, match="`date_order='dmy'`"):
         read(text)
     assert read(text, date_order="dmy").phases == ("Alpha", "Beta")
     assert read(text, date_order="mdy").phases == ("Beta", "Alpha")

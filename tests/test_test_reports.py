@@ -182,7 +182,7 @@ def test_a_folder_of_every_format(read):
 )
 def test_files_that_share_no_test_are_one_run_unless_numbered_as_runs(read, names, phases):
     log = read({name: writers.junit([case]) for name, case in zip(names, RUN, strict=False)})
-    assert (len(log.phases), warned(log, "--single-phase")) == (phases, phases > 1)
+    assert (len(log.phases), warned(log, "`single_phase=True`")) == (phases, phases > 1)
 
 
 @pytest.mark.parametrize(

@@ -81,7 +81,7 @@ def tickets(*rows):
 def test_a_clean_export_gets_one_warning(read, name):
     data = read(EXPORTS[name])
     assert data == TWO_BUGS
-    assert len(data.source.warnings) == 1 and warned(data, "--until")
+    assert len(data.source.warnings) == 1 and warned(data, "`until")
 
 
 def test_lists_in_xml_can_be_filtered_on(read):
