@@ -14,6 +14,7 @@ SETTINGS = {"max_bugs": 60, "priors": {"r": "LogUniform(1e-5, 1e-3)", "psi": "Be
 DESIGN = {"inputs": [100, 400, 200], "seed": 1}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", [br.SizeBiased(**SETTINGS), br.GroupedSizeBiased(**SETTINGS), br.SizeBiased(30)])
 def test_the_exact_engine_is_calibrated(model):
     result = br.calibrate(model, 200, **DESIGN)
@@ -21,6 +22,7 @@ def test_the_exact_engine_is_calibrated(model):
     assert len(result.ranks) + result.skipped == 200
 
 
+@pytest.mark.slow
 @pytest.mark.stack
 def test_the_augmented_step_is_calibrated(monkeypatch):
     def step_alone(collapsed, priors, rng, draws, seed):

@@ -10,6 +10,7 @@ from bayesrel.models.growth import curves
 SYS1 = br.FailureTimes(pd.read_csv(Path(__file__).parent.parent / "data/sys1.csv")["failure_time"], 91208)
 
 
+@pytest.mark.slow
 def test_every_sfrat_sheet_goes_through(reference_data):
     path = reference_data / "data/sfrat/model_data.xlsx"
     for sheet in pd.ExcelFile(path).sheet_names:

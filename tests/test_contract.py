@@ -5,6 +5,7 @@ from functools import cache
 
 import numpy as np
 import pytest
+from families import by_family
 
 import bayesrel as br
 from bayesrel.cli import main
@@ -25,7 +26,6 @@ class Steady(br.Model):
 
 EXAMPLES = ("simulated-log", "simulated-groups", "simulated-counts", "sys1", "simulated-runs")
 DRAWS = 2000
-every_model = pytest.mark.parametrize("name", list(models()))
 
 
 def examples():
@@ -52,7 +52,7 @@ def run(capsys, *arguments):
     return status, json.loads(capsys.readouterr().out or "{}")
 
 
-@every_model
+@pytest.mark.parametrize("name", list(models()))
 def test_futures_never_fall_and_agree_with_the_formulas(name):
     outlook, tested = fitted(name).outlook, fitted(name).data.exposure
     edges = tested * np.array([0, 0.01, 0.05, 0.3, 0.32, 1])
@@ -74,7 +74,7 @@ def test_futures_never_fall_and_agree_with_the_formulas(name):
     assert (np.abs(outlook.expected(edges[1:]) - so_far.mean(0)) <= 6 * so_far.std(0) / np.sqrt(len(so_far))).all()
 
 
-@every_model
+@pytest.mark.parametrize("name", by_family(models()))
 def test_the_commands_agree_and_the_verdict_survives_saving(name, tmp_path, capsys):
     fit, saved = fitted(name), tmp_path / "fit.nc"
     is_log = isinstance(fit.data, br.DetectionLog | br.GroupedLog)

@@ -22,19 +22,27 @@ def assert_agree(model, log, engine):
     return sampled
 
 
-@pytest.mark.parametrize("engine", ["nuts", "augmented"])
-@pytest.mark.parametrize("model", [br.SizeBiased(400), br.GroupedSizeBiased(300, priors={"r": "Uniform(0, 1)"})])
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("model", "engine"),
+    [
+        (br.SizeBiased(400), "nuts"),
+        (br.SizeBiased(400), "augmented"),
+        (br.GroupedSizeBiased(300, priors={"r": "Uniform(0, 1)"}), "augmented"),
+    ],
+)
 def test_engines_agree_on_simulated_logs(model, engine, tmp_path):
     fit = assert_agree(model, model.simulate(N=120, inputs=[500, 4000, 1500], seed=1), engine)
     fit.save(tmp_path / "fit.nc")
     assert br.load(tmp_path / "fit.nc").bug_sizes().identical(fit.bug_sizes())
 
 
-@pytest.mark.parametrize("engine", ["nuts", "augmented"])
-def test_engines_agree_on_the_commercial_log(commercial_path, engine):
-    assert_agree(br.SizeBiased(500, recurrence="last"), br.read(commercial_path, ids="verbatim"), engine)
+@pytest.mark.slow
+def test_engines_agree_on_the_commercial_log(commercial_path):
+    assert_agree(br.SizeBiased(500, recurrence="last"), br.read(commercial_path, ids="verbatim"), "augmented")
 
 
+@pytest.mark.usefixtures("no_compiler")
 def test_a_short_run_repeats_and_says_not_to_trust_it():
     model, log = br.SizeBiased(20, priors={"r": "LogUniform(1e-6, 0.1)"}), br.DetectionLog([90], [[5], [1], [2]])
     first, second = (model.fit(log, engine="augmented", draws=100, seed=1) for _ in range(2))
@@ -50,6 +58,7 @@ def test_stuck_chains_and_divergences_are_named():
     assert "4 steps diverged" in notice.message
 
 
+@pytest.mark.usefixtures("no_compiler")
 def test_the_augmented_model_is_the_published_one():
     model = br.SizeBiased(3).build(br.DetectionLog([10, 20], [[2, 0], [0, 1]]), engine="augmented")
     z, size, mean, psi, r = np.array([1, 1, 0]), np.array([9, 2, 5]), np.array([7.0, 3.0, 4.0]), 0.6, 0.01

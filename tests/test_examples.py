@@ -66,6 +66,7 @@ def test_the_readme_shows_what_the_demo_prints(capsys):
         assert capsys.readouterr().out.startswith(shown)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "(?:python|sh)")], ids=lambda page: page.name)
 def test_the_examples_run(page, workplace):
     commands = [line for block in blocks(page, "sh") for line in block.splitlines() if line.startswith("bayesrel ")]
@@ -91,6 +92,7 @@ def test_the_notebooks_are_stored_with_their_output(path):
     assert "available(" not in text and not re.search(r"site-packages|[\s'\"]/(home|root|tmp|Users|work)/", text)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_the_notebooks_run(path, monkeypatch, tmp_path, request):
     if "downloads" in path.read_text(encoding="utf-8"):
@@ -125,6 +127,7 @@ def test_help_has_an_example_and_imports_nothing_heavy():
     assert re.findall(r"Example:\n  bayesrel (\w+)", shown) == list(COMMANDS)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("origin", ["wheel", "git"])
 def test_it_works_when_installed_outside_the_checkout(origin, tmp_path):
     def run(*arguments, **options):

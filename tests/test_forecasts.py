@@ -43,12 +43,14 @@ def test_a_curves_evidence_matches_plain_simulation():
     assert ours == pytest.approx(np.log(7 * chance.prod(axis=1).mean()), abs=0.06)
 
 
+@pytest.mark.slow
 def test_the_musa_protocol(reference_data):
     result = scores([br.read(path) for path in sorted((reference_data / "data/musa").glob("*g.csv"))])
     assert len(result["forecasts"]) == 48
     assert 0.85 <= result["coverage"] <= 0.96 and result["interval_score"] < 2.5 and result["error"] < 0.52
 
 
+@pytest.mark.slow
 def test_intervals_hold_on_bursty_wandering_series_where_one_curve_fails():
     rng = np.random.default_rng(1)
     rates = np.exp(2.5 + rng.normal(-0.02, 0.15, (10, 30)).cumsum(axis=1)) * rng.gamma(2, 0.5, (10, 30))

@@ -26,6 +26,7 @@ def as_trace(chains=2, **draws):
     return xr.Dataset({name: (("chain", "draw"), values.reshape(chains, -1)) for name, values in draws.items()})
 
 
+@pytest.mark.slow
 def test_the_papers_figures_come_from_a_trace_and_an_added_term_moves_them(commercial_path, values, tmp_path):
     pm, published = compat.pymc(), values["commercial_log"]["published"]
     model, log = br.SizeBiased(500, recurrence="last"), br.read(commercial_path, ids="verbatim")
@@ -49,6 +50,7 @@ def test_the_papers_figures_come_from_a_trace_and_an_added_term_moves_them(comme
     assert br.load(tmp_path / "fit.nc").stopping_phase(100, 3000) == moved.stopping_phase(100, 3000)
 
 
+@pytest.mark.slow
 def test_a_subclass_is_sampled_as_it_builds():
     class Audited(br.SizeBiased):
         name = "audited"
@@ -68,6 +70,7 @@ def test_a_subclass_is_sampled_as_it_builds():
     assert chances[0] == pytest.approx(chances[1], abs=0.01) and chances[0] < chances[2] - 0.2
 
 
+@pytest.mark.slow
 def test_jelinski_moranda_by_nuts_on_many_failures():
     data = br.JelinskiMoranda().simulate(N=260, beta=2e-5, end=120_000, seed=1)
     exact, sampled = (br.JelinskiMoranda().fit(data, engine=engine, seed=1) for engine in ("exact", "nuts"))
@@ -141,6 +144,7 @@ def test_ctrl_c_stops_nutpie(monkeypatch, tmp_path, capsys):
     assert not capsys.readouterr().out and not list(tmp_path.iterdir()) and len(calls) < 500_000
 
 
+@pytest.mark.usefixtures("no_compiler")
 def test_ctrl_c_stops_pymc_and_a_study_resumes_without_a_failure(monkeypatch, tmp_path):
     from bayesrel.models.size_biased.augmented import CollapsedGibbs
 

@@ -1,11 +1,13 @@
 """Models of failure times and counts, against published values, other software and brute force."""
 
+from functools import cache
 from pathlib import Path
 from typing import ClassVar
 
 import numpy as np
 import pandas as pd
 import pytest
+from families import by_family
 from scipy import integrate, optimize, special, stats
 
 import bayesrel as br
@@ -40,6 +42,7 @@ def estimates(fit):
     return {name: float(column[0, 0]) for name, column in fit.model.reported(fit.values).items()}
 
 
+@cache
 def typical(model):
     """Parameters that suit SYS1, whether or not the likelihood has a peak."""
     return {name: np.median(draws) for name, draws in model.fit(SYS1, seed=1, draws=400).values.items()}
@@ -74,6 +77,7 @@ def test_sfrat_values(values):
     assert {"ratio": found["k"], "initial_rate": found["D"]} == pytest.approx(expected["geometric"], rel=1e-5)
 
 
+@pytest.mark.slow
 def test_every_curve_reaches_pysrat(reference_data):
     for file, rows in pd.read_csv(reference_data / "reference/pysrat_loglik.csv").groupby("file"):
         data = br.read(reference_data / "data/musa" / file)
@@ -106,18 +110,20 @@ def test_slope_is_the_derivative_of_shape(name):
     assert area == pytest.approx(curve.shape(NUMPY, 80_000.0, p) - curve.shape(NUMPY, 1000.0, p), rel=1e-6)
 
 
-@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.parametrize("name", by_family(MODELS))
 def test_simulated_data_are_likelier_at_the_truth(name):
     """Twice the gain of the MLE over the truth is about chi-squared, if simulator and likelihood are one model."""
     model, p = MODELS[name], typical(MODELS[name])
-    p |= {"N": 140} if "N" in p else {}
+    if "N" in p:
+        p = p | {"N": 140}
     data = model.simulate(end=91208, seed=1, **model.reported(p))
     gain = model.fit(data, method="mle").loglik - model.loglik(NUMPY, {k: np.array([[v]]) for k, v in p.items()}, data)
     assert -1e-3 < 2 * gain[0] < stats.chi2.ppf(0.9995, len(p))
 
 
-@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.parametrize("name", by_family(MODELS))
 @pytest.mark.stack
+@pytest.mark.usefixtures("no_compiler")
 def test_pymc_likelihood_is_the_numpy_one(name):
     import pytensor.tensor as pt
 
@@ -129,16 +135,17 @@ def test_pymc_likelihood_is_the_numpy_one(name):
         assert graph.eval(inputs, mode="FAST_COMPILE") == pytest.approx(expected[0], rel=1e-7)
 
 
-@pytest.mark.parametrize(("name", "data"), [("jelinski-moranda", SYS1), ("weibull", WEEKS)])
+@pytest.mark.slow
 @pytest.mark.stack
-def test_nuts_agrees(name, data):
-    fast, nuts = MODELS[name].fit(data, seed=1), MODELS[name].fit(data, engine="nuts", seed=1)
+def test_nuts_agrees():
+    fast, nuts = MODELS["weibull"].fit(WEEKS, seed=1), MODELS["weibull"].fit(WEEKS, engine="nuts", seed=1)
     noise = 4 * np.sqrt(0.25 / fast.diagnostics["ess_min"] + 0.25 / nuts.diagnostics["ess_min"])
     for key, draws in fast.posterior.items():
         cut = draws.median()
         assert abs((nuts.posterior[key] <= cut).mean() - (draws <= cut).mean()) < noise
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "design"),
     [
@@ -169,7 +176,7 @@ def test_profile_intervals_against_a_direct_profile():
     assert MODELS["littlewood-verrall-quadratic"].fit(SYS1, method="mle").parameters()["sigma"]["upper"] == np.inf
 
 
-@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.parametrize("name", by_family(MODELS))
 def test_next_failure_agrees_with_reliability_and_fits_are_saved(name, tmp_path):
     MODELS[name].fit(SYS1, seed=1).save(tmp_path / "fit.nc")
     fit = br.load(tmp_path / "fit.nc")

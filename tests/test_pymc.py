@@ -8,7 +8,7 @@ import xarray as xr
 from scipy import stats
 
 import bayesrel as br
-from bayesrel.models import compat, mcmc
+from bayesrel.models import compat, mcmc, nuts
 from bayesrel.models.catalogue import make_model
 from bayesrel.models.draws import flat
 from bayesrel.models.growth.trend_filter import Filter
@@ -126,6 +126,14 @@ def test_a_family_goes_through_pymc_and_back(family, tmp_path):
         middle = exact[variable].median([dim for dim in ("chain", "draw") if dim in exact.dims])
         ours, theirs = ((draws[variable] <= middle).mean() for draws in (fit.posterior, exact))
         assert abs(ours - theirs) < noise / 2, variable
+
+
+def test_the_nuts_engine_finds_the_exact_posterior(monkeypatch):
+    """With the density left uncompiled. The slow tests run each family through Numba."""
+    monkeypatch.setattr(nuts, "compiled", partial(nuts.compiled, mode="FAST_COMPILE"))
+    fit = Level({"rate": "Gamma(2, 1)"}).fit(COUNTS, engine="nuts", draws=1000, seed=1)
+    exact = stats.gamma(2 + COUNTS.bugs_found, scale=1 / (1 + COUNTS.exposure))
+    assert not fit.warnings and stats.kstest(flat(fit.posterior.rate), exact.cdf).pvalue > 0.001
 
 
 @pytest.mark.slow

@@ -22,6 +22,7 @@ def test_read_fit_save_and_report(tmp_path):
     assert br.read(book) == counts
 
 
+@pytest.mark.slow
 def test_nuts_and_arviz():
     data, model = br.datasets.load("sys1"), br.JelinskiMoranda()
     exact, sampled = (model.fit(data, engine=engine, draws=1000, seed=1) for engine in model.engines)
@@ -29,6 +30,7 @@ def test_nuts_and_arviz():
     assert float(means[1]) == pytest.approx(float(means[0]), abs=1)
 
 
+@pytest.mark.slow
 def test_a_study_on_a_worker(tmp_path):
     (spec := tmp_path / "spec.toml").write_text("replicates = 2\nfit.draws = 200\nscenarios = [{}]")
     assert br.study(spec, tmp_path / "out", seed=1, workers=1, progress=False)["failed"] == 0

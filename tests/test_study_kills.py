@@ -33,6 +33,7 @@ def wait_for_a_replicate(out):
         time.sleep(0.01)
 
 
+@pytest.mark.slow
 def test_a_killed_study_resumes(undisturbed, tmp_path):
     spec, expected = undisturbed
     with subprocess.Popen([sys.executable, "-m", "bayesrel", "study", spec, "--out", tmp_path]) as process:
@@ -47,6 +48,7 @@ def test_a_killed_study_resumes(undisturbed, tmp_path):
     assert (tmp_path / "results.csv").read_text() == expected
 
 
+@pytest.mark.slow
 def test_a_killed_worker_changes_nothing(undisturbed, tmp_path):
     spec, expected = undisturbed
     with ThreadPoolExecutor(1) as pool, local_cluster(2) as cluster:
