@@ -172,7 +172,7 @@ def test_bugs_hit_only_once_get_a_forecast_but_no_plan_in_sizes():
     assert (
         answer["failure_probability"]["lower"] < 20 / 2000 < answer["failure_probability"]["upper"]
     )  # Good and Turing
-    assert answer["further_inputs"] is None and "Use --max-failure-probability" in " ".join(answer.sentences)
+    assert answer["further_inputs"] is None and "Use `max_failure_probability`" in " ".join(answer.sentences)
     assert br.analyse(log, max_failure_probability=0.005, seed=1)["further_inputs"] > 0
 
 

@@ -6,6 +6,7 @@ from datetime import timedelta
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 
 import bayesrel as br
 from bayesrel.models.catalogue import make_model
@@ -49,6 +50,13 @@ def test_bounds_and_fuzzy_fits_convert_too():
     fuzzy = br.CaiFuzzy().fit(gaps)
     for ask in (fuzzy.possibility, fuzzy.necessity, fuzzy.membership):
         assert_same(ask, 14)
+
+
+@pytest.mark.parametrize("plot", [br.plots.growth_curve, br.plots.arrivals])
+def test_plots_convert_their_horizon(plot):
+    fit = br.GrowthCurve().fit(counted_in("weeks"), draws=200, seed=1)
+    text, number, shorter = (plot(fit, horizon, ax=Figure().subplots()).get_xlim() for horizon in ("70d", 10, 5))
+    assert text == number != shorter
 
 
 def test_a_timedelta_suits_data_that_count_hours():

@@ -69,13 +69,25 @@ class FailureTimes(Data):
         return np.r_[self.times, self.exposure], np.r_[1 : len(self.times) + 1, len(self.times)]
 
     def head(self, share: float) -> "FailureTimes":
-        """The data as they stood after a share of the time."""
+        """The data as they stood after a share of the time.
+
+        Parameters
+        ----------
+        share : float
+            From 0 to 1.
+        """
         end = share * self.exposure
         times = self.times[self.times <= end]
         return type(self)(times, end, **self._kept_by_cut(end, len(times)))
 
     def first(self, failures: int) -> "FailureTimes":
-        """The data as they stood at a failure."""
+        """The data as they stood at a failure.
+
+        Parameters
+        ----------
+        failures : int
+            How many failures to keep.
+        """
         times = self.times[:failures]
         return type(self)(times, **self._kept_by_cut(float(times.max(initial=0)), len(times)))
 
@@ -143,10 +155,23 @@ class FailureCounts(Data):
         return self.ends, self.counts.cumsum()
 
     def head(self, share: float) -> "FailureCounts":
-        """The data as they stood after a share of the intervals."""
+        """The data as they stood after a share of the intervals.
+
+        Parameters
+        ----------
+        share : float
+            From 0 to 1.
+        """
         return self.first(max(int(share * len(self.counts)), 1))
 
     def first(self, intervals: int) -> "FailureCounts":
+        """The data as they stood after some intervals.
+
+        Parameters
+        ----------
+        intervals : int
+            How many intervals to keep.
+        """
         rows = slice(intervals)
         kept = self.counts[rows], self.ends[rows], self.covariates[rows]
         earlier = self._kept_by_cut(float(kept[1].max(initial=0)), int(kept[0].sum()))

@@ -26,6 +26,7 @@ from bayesrel.models.size_biased.log_fit import LogFit
 from bayesrel.models.size_biased.outlook import CleanLog
 from bayesrel.models.storage import is_saved_fit
 from bayesrel.models.traces import is_from_trace
+from bayesrel.options import spelled
 
 
 def as_fit(source: Any) -> Fit | None:
@@ -142,7 +143,9 @@ def assess(data: Data, model: Model, named: bool, **fitting: Any) -> Assessment:
         return _assessed(LocalTrend().fit(data, **sampling), named)
     if not isinstance(data, model.data_types):
         model.check_data(data)
-    reason = f"{model.name} needs at least {model._fewest_bugs} failures. Test further, or leave out --model."
+    reason = (
+        f"{model.name} needs at least {model._fewest_bugs} failures. Test further, or leave out {spelled('model')}."
+    )
     return Assessment(data, None, Silent(data, reason), named)
 
 

@@ -13,6 +13,7 @@ from bayesrel.errors import InputError
 from bayesrel.models.growth import CovariateGeometric, growth_models
 from bayesrel.models.growth.base import GrowthModel
 from bayesrel.models.growth.ops import NUMPY
+from bayesrel.options import spelled
 
 Row = dict[str, Any]
 
@@ -27,7 +28,9 @@ def choose_covariates(data: FailureCounts) -> list[Row]:
     """Every subset of the covariates, from the best AIC to the worst."""
     names = data.covariate_names
     if len(names) > _MAX_COVARIATES:
-        raise InputError(f"There are over {_MAX_COVARIATES} covariates to choose from. Name some with --covariates.")
+        raise InputError(
+            f"There are over {_MAX_COVARIATES} covariates to choose from. Name some with {spelled('covariates')}."
+        )
     subsets = [subset for size in range(len(names) + 1) for subset in itertools.combinations(names, size)]
     rows = [_attempt(partial(_likelihood_figures, data=data), CovariateGeometric(subset)) for subset in subsets]
     return ranked(rows, "aic")

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bayesrel.errors import InputError, check_positive
+from bayesrel.options import spelled
 
 Cumulative = Callable[[np.ndarray], np.ndarray]
 
@@ -16,9 +17,22 @@ _CURVE_POINTS = 61
 
 @dataclass(frozen=True)
 class Costs:
-    """Of a failure in test, of one in the field, and of a unit of testing. Give a life cycle or a mission.
+    """What failures and testing cost, in any one currency. Give either a life cycle or a mission.
 
-    life_cycle: the product is retired at this time, however late it ships. mission: it is used this long once shipped.
+    Times are plain numbers, in the unit of the model that the costs are used with.
+
+    Parameters
+    ----------
+    test_failure : float
+        The cost of a failure in test.
+    field_failure : float
+        The cost of a failure in the field.
+    testing : float
+        The cost of a unit of testing time.
+    life_cycle : float, optional
+        The product is retired at this time, however late it ships.
+    mission : float, optional
+        The product is used this long once shipped.
     """
 
     test_failure: float
@@ -31,7 +45,9 @@ class Costs:
         for name in ("test_failure", "field_failure", "testing"):
             check_positive(f"The cost of {name.replace('_', ' ')}", getattr(self, name), or_zero=True)
         if (self.life_cycle is None) == (self.mission is None):
-            raise InputError("The cost needs one horizon. Give either --life-cycle or --mission.")
+            raise InputError(
+                f"The cost needs one horizon. Give either {spelled('life_cycle')} or {spelled('mission')}."
+            )
         check_positive("The life cycle or mission", self.horizon)
 
     @property
@@ -39,14 +55,30 @@ class Costs:
         return self.life_cycle or self.mission or 0.0
 
     def expected(self, failures: Cumulative, release: np.ndarray) -> np.ndarray:
-        """The expected cost of each release time. `failures(t)` is the expected number from now until t."""
+        """The expected cost of releasing at each time.
+
+        Parameters
+        ----------
+        failures : callable
+            `failures(t)` is the expected number from now until t.
+        release : ndarray
+            The times of release, counted from now.
+        """
         retirement = np.full(np.shape(release), self.horizon) if self.mission is None else release + self.mission
         in_test = failures(release)
         in_field = failures(retirement) - in_test
         return self.test_failure * in_test + self.field_failure * in_field + self.testing * release
 
     def cheapest(self, failures: Cumulative, *, whole: bool = False) -> tuple[float, float]:
-        """The global optimum and its cost. The time is infinite if free testing never stops paying."""
+        """The global optimum and its cost. The time is infinite if free testing never stops paying.
+
+        Parameters
+        ----------
+        failures : callable
+            `failures(t)` is the expected number from now until t.
+        whole : bool, default False
+            Allow only whole numbers as times.
+        """
         cost_now = self._cost_at(0.0, failures)
         latest = self._latest_release(cost_now)
         time, cost = self._search(failures, latest, whole)

@@ -13,6 +13,7 @@ from bayesrel.errors import InputError, check_positive, check_probability, check
 from bayesrel.models.growth.trend import laplace
 from bayesrel.models.priors import Beta, Gamma, Uniform, as_prior
 from bayesrel.models.quadrature import first_whole_number
+from bayesrel.options import spelled
 
 _MAX_RUNS = 10**15
 _RISING_P_VALUE = 0.95  # of Laplace's test, from which the rate counts as rising
@@ -160,7 +161,10 @@ class Record:
     def of_totals(cls, tested: float, failures: int, in_runs: bool) -> "Record":
         tested = check_whole("runs", tested, 1) if in_runs else check_positive("time", tested)
         if in_runs and failures > tested:
-            raise InputError(f"{failures:,} failures cannot come from {tested:,} runs. Check --failures and --runs.")
+            raise InputError(
+                f"{failures:,} failures cannot come from {tested:,} runs. Check {spelled('failures')} and "
+                f"{spelled('runs')}."
+            )
         return cls(np.array([tested]), np.array([failures]), in_runs)
 
     @classmethod
@@ -191,7 +195,9 @@ def _as_series(data: Data) -> Failures:
         return data.to_times()
     if isinstance(data, FailureTimes | FailureCounts):
         return data
-    raise InputError("A grouped log has no common measure of testing. Give --runs and --failures instead.")
+    raise InputError(
+        f"A grouped log has no common measure of testing. Give {spelled('runs')} and {spelled('failures')} instead."
+    )
 
 
 @dataclass(frozen=True)
@@ -219,7 +225,9 @@ class Sequential:
 
     def __post_init__(self) -> None:
         if self.trials.check_rate("The good rate", self.good) >= self.trials.check_rate("The bad rate", self.bad):
-            raise InputError("--sequential takes the good failure rate first, then a higher bad one, such as 0.01,0.1.")
+            raise InputError(
+                f"{spelled('sequential')} takes the good failure rate first, then a higher bad one, such as 0.01,0.1."
+            )
         if sum(check_probability("A risk", risk) for risk in (self.producer_risk, self.consumer_risk)) >= 1:
             raise InputError("The two risks must add up to less than 1. Give ones such as 0.05,0.1.")
 

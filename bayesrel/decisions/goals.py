@@ -23,6 +23,7 @@ from bayesrel.errors import InputError, check_choice, check_positive, check_prob
 from bayesrel.models.outlook import Outlook
 from bayesrel.models.size_biased.log_fit import EPSILON, LogFit
 from bayesrel.models.size_biased.outlook import CleanLog, LogOutlook
+from bayesrel.options import spelled
 
 USUAL_TARGET = 0.95
 
@@ -97,7 +98,9 @@ class MissionGoal(Goal):
     ) -> Self:
         """What is asked, on top of the record of an earlier goal. With neither, it is no failure in the mission."""
         if "max_rate" in asked and "allowed_bugs" in asked:
-            raise InputError("--max-rate and --allowed-bugs are two ways to limit new bugs. Give one of them.")
+            raise InputError(
+                f"{spelled('max_rate')} and {spelled('allowed_bugs')} are two ways to limit new bugs. Give one of them."
+            )
         earlier = earlier or {}
         was_given = earlier.get("given", bool(earlier))  # the oldest saved fits lack the key
         parts: dict[str, Any] = {"mission": usual_mission, "target": USUAL_TARGET, "allowed_bugs": 0, **earlier}

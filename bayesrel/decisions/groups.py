@@ -12,6 +12,7 @@ from bayesrel.errors import InputError, check_choice
 from bayesrel.models.draws import interval
 from bayesrel.models.outlook import Outlook
 from bayesrel.models.trackers.share import part_of
+from bayesrel.options import spelled
 
 _SEVERE = re.compile(r"(\d\W+)?(blocker|critical|highest|urgent|immediate|showstopper|fatal)|(p|s|sev ?)[01]")
 _MAX_VERSIONS = 500
@@ -28,15 +29,18 @@ class Group:
 
 
 def check_grouping(data: Data, role: str) -> None:
-    check_choice("grouping for --by", role, ROLES)
+    check_choice(f"grouping for {spelled('by')}", role, ROLES)
     if not isinstance(data, Dated):
-        raise InputError("--by is only for tracker exports. Leave it out.")
+        raise InputError(f"{spelled('by')} is only for tracker exports. Leave it out.")
     tickets = data.tickets
     count = len(tickets.groups(role))
     if count == 0:
-        raise InputError(f"No bug has a {role}. Name its column with --column {role}=NAME, or leave out --by.")
+        raise InputError(
+            f"No bug has a {role}. Name its column with {spelled('columns', f'{role}=NAME')}, or leave out "
+            f"{spelled('by')}."
+        )
     if role == "version" and count > _MAX_VERSIONS:
-        raise InputError(f"There are {count:,} versions, and each takes a fit. Choose some with --since.")
+        raise InputError(f"There are {count:,} versions, and each takes a fit. Choose some with {spelled('since')}.")
 
 
 def groups(

@@ -31,10 +31,27 @@ def check_repair_probability(p: float) -> float:
 
 @dataclass(frozen=True)
 class ImperfectRepair:
-    """Each of `bugs` faults is met at rate b, b e^(−bt) or b / (1 + bt), and a repair works with probability p.
+    """Known faults, each met at rate b, b e^(−bt) or b / (1 + bt), whose repairs may fail.
 
-    rate: b; or any rate λ(t), as a function of one time.
-    rate_shape: "constant", "exponential", "hyperbolic", or your own function Λ(bt), the integral of the rate.
+    Parameters
+    ----------
+    bugs : int
+        The number of faults at the start.
+    rate : float or callable
+        b; or any rate λ(t), as a function of one time.
+    repair_probability : float, default 1.0
+        The chance p that a repair works.
+    rate_shape : str or callable, default "constant"
+        "constant", "exponential", "hyperbolic", or your own function Λ(bt), the integral of the rate.
+
+    Examples
+    --------
+    >>> import bayesrel as br
+    >>> repair = br.ImperfectRepair(bugs=100, rate=0.1, repair_probability=0.8)
+    >>> costs = br.Costs(test_failure=1, field_failure=20, testing=5, life_cycle=200)
+    >>> time, cost = repair.optimal_release(costs)
+    >>> round(time, 1)  # ln(100 × 0.1 × (20 − 1) / 5) / (0.8 × 0.1)
+    45.5
     """
 
     bugs: int
@@ -73,24 +90,56 @@ class ImperfectRepair:
         return -np.expm1(-self.repair_probability * self._exposure(t))
 
     def expected_failures(self, t: Any) -> np.ndarray:
+        """The expected number of failures by each time.
+
+        Parameters
+        ----------
+        t : float or ndarray
+            Times since testing began.
+        """
         return self.bugs * self._removed_share(t) / self.repair_probability
 
     def expected_failed_repairs(self, t: Any) -> np.ndarray:
+        """The expected number of repairs that have failed by each time.
+
+        Parameters
+        ----------
+        t : float or ndarray
+            Times since testing began.
+        """
         return (1 - self.repair_probability) * self.expected_failures(t)
 
     def removals(self, t: float) -> Any:
-        """The distribution of faults removed by time t, as a SciPy binomial."""
+        """The distribution of faults removed by time t, as a SciPy binomial.
+
+        Parameters
+        ----------
+        t : float
+            The time since testing began.
+        """
         from scipy import stats
 
         return stats.binom(self.bugs, self._removed_share(t))
 
     def removal_time(self, order: int) -> RemovalTime:
-        """The distribution of the time of the first, second or any later removal: `cdf`, `pdf` and `quantile`."""
+        """The distribution of the time of the first, second or any later removal: `cdf`, `pdf` and `quantile`.
+
+        Parameters
+        ----------
+        order : int
+            Which removal: 1 for the first, up to `bugs`.
+        """
         p, order = self.repair_probability, check_whole("order", order, 1, self.bugs)
         return RemovalTime(order, self.bugs, lambda t: p * self._exposure(t), lambda t: p * self._rate(t))
 
     def failed_repairs(self, t: float) -> np.ndarray:
-        """P(0), P(1), ... for the number of failed repairs by time t, from its generating function."""
+        """P(0), P(1), ... for the number of failed repairs by time t, from its generating function.
+
+        Parameters
+        ----------
+        t : float
+            The time since testing began.
+        """
         p, exposure = self.repair_probability, float(self._exposure(t))
         # One fault's failed repairs are at most geometric, which bounds the variance.
         spread = (12 * np.sqrt(self.bugs) + 40) * min(1 / p, exposure + 1)
@@ -102,7 +151,17 @@ class ImperfectRepair:
         return np.maximum(np.fft.ifft(one_fault**self.bugs).real, 0)
 
     def simulate(self, t: float, runs: int = 1000, *, seed: int | None = None) -> pd.DataFrame:
-        """Simulated removals and failed repairs by time t, one row a run."""
+        """Simulated removals and failed repairs by time t, one row a run.
+
+        Parameters
+        ----------
+        t : float
+            The time since testing began.
+        runs : int, default 1000
+            How many histories to simulate.
+        seed : int, optional
+            Makes the result repeatable.
+        """
         rng = np.random.default_rng(choose_seed(seed))
         shape = (check_whole("runs", runs, 1), self.bugs)
         times_met = rng.poisson(self._exposure(t), shape)
@@ -112,13 +171,39 @@ class ImperfectRepair:
         return pd.DataFrame({"removals": removals, "failed_repairs": failed_repairs})
 
     def expected_cost(self, costs: Costs, release: Any) -> np.ndarray:
+        """The expected cost of releasing at each time.
+
+        Parameters
+        ----------
+        costs : Costs
+            What failures and testing cost.
+        release : float or ndarray
+            The times of release.
+        """
         return costs.expected(self.expected_failures, np.asarray(release, float))
 
     def optimal_release(self, costs: Costs) -> tuple[float, float]:
+        """The cheapest time to release, and its expected cost.
+
+        Parameters
+        ----------
+        costs : Costs
+            What failures and testing cost.
+        """
         return costs.cheapest(self.expected_failures)
 
     def sweep(self, costs: Costs, repair_probabilities: list[float], missions: list[float]) -> xr.Dataset:
-        """The release time and its cost for each repair probability and mission."""
+        """The release time and its cost for each repair probability and mission.
+
+        Parameters
+        ----------
+        costs : Costs
+            What failures and testing cost.
+        repair_probabilities : list of float
+            The chances that a repair works.
+        missions : list of float
+            The lengths of use after release.
+        """
         rows = []
         for p in repair_probabilities:
             repair = replace(self, repair_probability=p)
@@ -133,6 +218,25 @@ def repair_probability(log: DetectionLog, level: float = 0.95) -> dict[str, floa
     """The share of repairs after which the bug was not seen again, with a Jeffreys interval.
 
     A failed repair shows only if the bug is hit again, so this errs on the high side.
+
+    Parameters
+    ----------
+    log : DetectionLog
+        A log in which each bug was repaired after every phase that showed it.
+    level : float, default 0.95
+        The probability that an interval covers.
+
+    Returns
+    -------
+    dict
+        With `estimate`, `lower` and `upper`.
+
+    Examples
+    --------
+    >>> import bayesrel as br
+    >>> log = br.DetectionLog(inputs=[100, 100], hits=[[4, 0], [2, 1], [1, 0], [3, 0]])
+    >>> br.repair_probability(log)["estimate"]
+    0.75
     """
     last_tested = np.flatnonzero(log.inputs)[-1]
     seen = log.hits[:, : last_tested + 1] > 0  # by bug and phase

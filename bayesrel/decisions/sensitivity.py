@@ -10,6 +10,7 @@ from bayesrel.models.draws import interval
 from bayesrel.models.size_biased import SizeBiasedFit
 from bayesrel.models.size_biased.checks import predictive_checks
 from bayesrel.models.size_biased.sizes import with_shape
+from bayesrel.options import spelled
 
 SHAPES = (0.1, 0.25, 0.5, 1.0, 2.0, 4.0)
 _QUICK_DRAWS = 400
@@ -62,8 +63,9 @@ def prior_check(fit: SizeBiasedFit, verdict: Verdict[LogGoal], fits: bool) -> Ch
         size = other.model.priors["size"]
         suits = "which suits the log too, " if fits else ""
         message = (
-            f"The decision follows the size prior: with --size-shape {size.shape:g} --size-rate {size.rate:.3g}, "
-            f"{suits}the target {'is' if other_reaches_target else 'is not'} met. See 'bayesrel sensitivity'."
+            f"The decision follows the size prior: with {spelled('size_shape', f'{size.shape:g}')} "
+            f"{spelled('size_rate', f'{size.rate:.3g}')}, {suits}the target "
+            f"{'is' if other_reaches_target else 'is not'} met. See 'bayesrel sensitivity'."
         )
         return Check("prior", not reaches_target, message, {"decision_changes": True})
     message = (

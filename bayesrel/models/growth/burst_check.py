@@ -10,6 +10,7 @@ from bayesrel.models.checks import ALARM, Check, odds_phrase
 from bayesrel.models.growth.fit import GrowthFit
 from bayesrel.models.growth.pooling import pooled
 from bayesrel.models.streams import Stream
+from bayesrel.options import spelled
 
 _FEWEST_COUNTS = 8  # with fewer there are too few neighbours to compare
 _CURVE_PARAMETERS = 3  # a total, a scale and a shape
@@ -38,8 +39,8 @@ def brief_bursts(fit: GrowthFit) -> list[Check]:
     else:
         message = (
             f"Failures stay above or below the curves for longer than their bursts allow ({odds}), so the curves' "
-            "ranges, such as that of the bugs left, may be too narrow. Go by the near future, with "
-            "'bayesrel forecast' and no --model."
+            "ranges, such as that of the bugs left, may be too narrow. Go by the near future, with 'bayesrel "
+            f"forecast' and no {spelled('model')}."
         )
     return [Check("bursts", p_value >= ALARM, message, {"p_value": p_value, "dispersion": dispersion}, of_fit=True)]
 

@@ -28,7 +28,14 @@ class LogFit(Fit, ABC):
     _found_sizes: Any  # by draw and bug
 
     @abstractmethod
-    def remaining_bugs(self, *, size_above_0: bool = False) -> xr.DataArray: ...
+    def remaining_bugs(self, *, size_above_0: bool = False) -> xr.DataArray:
+        """Draws of the number of bugs not yet found.
+
+        Parameters
+        ----------
+        size_above_0 : bool, default False
+            Leave out bugs of size 0, which no input can hit.
+        """
 
     @abstractmethod
     def failure_probability(self) -> xr.DataArray: ...
@@ -36,12 +43,35 @@ class LogFit(Fit, ABC):
     @abstractmethod
     def remaining_size(
         self, future_inputs: Plan = None, *, future_phases: int | None = None, replicate: bool = False
-    ) -> xr.DataArray: ...
+    ) -> xr.DataArray:
+        """B_j over chain, draw and phase: the observed phases, then the plan.
+
+        Parameters
+        ----------
+        future_inputs : int or list of int, optional
+            The inputs in each future phase (by default the mean so far), or a list with one number a phase.
+        future_phases : int, optional
+            How many future phases there are, where `future_inputs` is one number. By default there are 50.
+        replicate : bool, default False
+            Simulate the observed phases afresh, as Dey and Chakraborty did, rather than condition on what they found.
+            Only the paper's models can.
+        """
 
     @abstractmethod
     def reliability(
         self, epsilon: float | None = None, *, max_failure_probability: float | None = None, further_inputs: int = 0
-    ) -> float: ...
+    ) -> float:
+        """P(B ≤ ε) now, or after further inputs.
+
+        Parameters
+        ----------
+        epsilon : float, optional
+            The remaining size that is acceptable; 100 if no goal is given.
+        max_failure_probability : float, optional
+            Instead of `epsilon`: the acceptable chance that one input fails.
+        further_inputs : int, default 0
+            The inputs still to be run first.
+        """
 
     @abstractmethod
     def further_inputs(
@@ -51,7 +81,20 @@ class LogFit(Fit, ABC):
         max_failure_probability: float | None = None,
         target: float = 0.95,
         future_inputs: Plan = None,
-    ) -> int | None: ...
+    ) -> int | None:
+        """The further inputs after which reliability reaches the target; None if that is out of reach.
+
+        Parameters
+        ----------
+        epsilon : float, optional
+            The remaining size that is acceptable; 100 if no goal is given.
+        max_failure_probability : float, optional
+            Instead of `epsilon`: the acceptable chance that one input fails.
+        target : float, default 0.95
+            The reliability to reach.
+        future_inputs : int or list of int, optional
+            The inputs in each future phase (by default the mean so far), or a list with one number a phase.
+        """
 
     @abstractmethod
     def stopping_phase_draws(
@@ -61,7 +104,21 @@ class LogFit(Fit, ABC):
         *,
         max_failure_probability: float | None = None,
         replicate: bool = False,
-    ) -> xr.DataArray: ...
+    ) -> xr.DataArray:
+        """Draws of the first phase with B_j ≤ ε; infinite where the plan ends first.
+
+        Parameters
+        ----------
+        epsilon : float, optional
+            The remaining size that is acceptable; 100 if no goal is given.
+        future_inputs : int or list of int, optional
+            The inputs in each future phase (by default the mean so far), or a list with one number a phase.
+        max_failure_probability : float, optional
+            Instead of `epsilon`: the acceptable chance that one input fails.
+        replicate : bool, default False
+            Simulate the observed phases afresh, as Dey and Chakraborty did, rather than condition on what they found.
+            Only the paper's models can.
+        """
 
     def bugs_left(self, level: float = 0.95) -> dict[str, float]:
         """The interval of `remaining_bugs`.

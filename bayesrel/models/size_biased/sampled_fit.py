@@ -26,7 +26,17 @@ class SampledFit(SizeBiasedFit):
     def reliability(
         self, epsilon: float | None = None, *, max_failure_probability: float | None = None, further_inputs: int = 0
     ) -> float:
-        """P(B ≤ ε) now, or after `further_inputs` in phases of the mean length so far."""
+        """P(B ≤ ε) now, or after `further_inputs` in phases of the mean length so far.
+
+        Parameters
+        ----------
+        epsilon : float, optional
+            The remaining size that is acceptable; 100 if no goal is given.
+        max_failure_probability : float, optional
+            Instead of `epsilon`: the acceptable chance that one input fails.
+        further_inputs : int, default 0
+            The inputs still to be run first.
+        """
         steps = self._steps_for(check_positive("further_inputs", further_inputs, or_zero=True))
         left = self._left_after(self.random_stream(SizeBiasedStream.FUTURE), steps)
         thresholds = thresholds_of(self._theta, epsilon, max_failure_probability)
@@ -40,7 +50,19 @@ class SampledFit(SizeBiasedFit):
         target: float = 0.95,
         future_inputs: Plan = None,
     ) -> int | None:
-        """The inputs in the fewest whole phases that reach the target; None if the plan does not."""
+        """The inputs in the fewest whole phases that reach the target; None if the plan does not.
+
+        Parameters
+        ----------
+        epsilon : float, optional
+            The remaining size that is acceptable; 100 if no goal is given.
+        max_failure_probability : float, optional
+            Instead of `epsilon`: the acceptable chance that one input fails.
+        target : float, default 0.95
+            The reliability to reach.
+        future_inputs : int or list of int, optional
+            The inputs in each future phase (by default the mean so far), or a list with one number a phase.
+        """
         check_probability("target", target)
         phase = self.stopping_phase(
             epsilon, future_inputs, max_failure_probability=max_failure_probability, target=target
@@ -48,7 +70,15 @@ class SampledFit(SizeBiasedFit):
         return None if phase is None else self.inputs_until(phase, future_inputs)
 
     def expected_new_bugs(self, further_inputs: ArrayLike, future_inputs: int | None = None) -> np.ndarray:
-        """The expected new bugs, or groups, within each number of further inputs, in phases of `future_inputs`."""
+        """The expected new bugs, or groups, within each number of further inputs, in phases of `future_inputs`.
+
+        Parameters
+        ----------
+        further_inputs : int or list of int
+            The numbers of inputs to be run.
+        future_inputs : int, optional
+            The inputs in each future phase; by default the mean so far.
+        """
         further = frozen_array("further_inputs", np.atleast_1d(further_inputs), whole=False)
         left, each = self._unseen, future_inputs or self.mean_inputs
         one_input, reach = self._theta[left.draw] * left.size, self._usable_reach.mean(axis=1)[left.draw]

@@ -8,7 +8,7 @@ from scipy import special
 
 from bayesrel.data import Dated, Failures, FailureTimes, GroupedLog
 from bayesrel.data.conversion import as_failures
-from bayesrel.errors import check_positive
+from bayesrel.data.lengths import Length, checked_length
 from bayesrel.models.growth import laplace
 from bayesrel.models.growth.checks import prequential
 from bayesrel.models.growth.fit import GrowthFit
@@ -43,7 +43,7 @@ def _fan(ax: Axes, data: Any, further: Sequence[float], ends: np.ndarray, level:
     ax.plot(times, median, color=RED, ls="--", label="median forecast")
 
 
-def growth_curve(fit: GrowthFit, horizon: float | None = None, *, ax: Axes = None) -> Axes:
+def growth_curve(fit: GrowthFit, horizon: Length | None = None, *, ax: Axes = None) -> Axes:
     """The failures so far, the fitted mean, and a forecast.
 
     Parameters
@@ -63,7 +63,7 @@ def growth_curve(fit: GrowthFit, horizon: float | None = None, *, ax: Axes = Non
     """
     style.require(hasattr(fit, "mean_curve"), "growth_curve", "a fit to failure times or counts")
     data = fit.data
-    horizon = check_positive("horizon", data.exposure / 5 if horizon is None else horizon)
+    horizon = checked_length("horizon", data.exposure / 5 if horizon is None else horizon, data)
     ax = _history(ax, data, f"Bugs found: {fit.model.name}")
     times = np.linspace(0, data.exposure, 81)[1:]
     if fit.has_estimate:

@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 
 from bayesrel.data import RunCounts
+from bayesrel.data.lengths import Length
 from bayesrel.presentation.plots import style
 from bayesrel.presentation.plots.style import BLUE, INK, RED, SKY, Axes, Figures
 
 
-def bounds(fit: Any, horizon: float | None = None, *, ax: Axes = None) -> Axes:
+def bounds(fit: Any, horizon: Length | None = None, *, ax: Axes = None) -> Axes:
     """The next observation's lower and upper distribution functions; or a fuzzy fit's necessity and possibility.
 
     Parameters

@@ -42,21 +42,45 @@ def _require_phases(fit: Any, plot: str) -> None:
 
 
 def bugs_by_phase(fit: LogFit, *, ax: Axes = None) -> Axes:
-    """New bugs in each phase, against what the model expects."""
+    """New bugs in each phase, against what the model expects.
+
+    Parameters
+    ----------
+    fit : Fit
+        A fit to a test log.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default a new figure. The axes are returned.
+    """
     _require_phases(fit, "bugs_by_phase")
     ax = style.axes(ax, f"New bugs by phase: {fit.model.name}", "phase", "new bugs")
     return _against_model(ax, fit.data.phases, fit.model._against_the_log(fit)[0].details)
 
 
 def detections_by_phase(fit: LogFit, *, ax: Axes = None) -> Axes:
-    """Hits on the bugs that each phase found, against what the model expects."""
+    """Hits on the bugs that each phase found, against what the model expects.
+
+    Parameters
+    ----------
+    fit : Fit
+        A fit to a test log.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default a new figure. The axes are returned.
+    """
     _require_phases(fit, "detections_by_phase")
     ax = style.axes(ax, f"Detections by phase: {fit.model.name}", "phase", "hits on new bugs")
     return _against_model(ax, fit.data.phases, fit.model._detections(fit))
 
 
 def hits_per_bug(fit: LogFit, *, ax: Axes = None) -> Axes:
-    """How many bugs were hit once, twice and so on, against what the model expects."""
+    """How many bugs were hit once, twice and so on, against what the model expects.
+
+    Parameters
+    ----------
+    fit : Fit
+        A fit to a test log.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default a new figure. The axes are returned.
+    """
     style.require(hasattr(fit, "remaining_size"), "hits_per_bug", "a size-biased fit")
     figures = fit.model._against_the_log(fit)[-1].details
     noun = "bugs" if isinstance(fit.data, DetectionLog) else "groups"
@@ -101,7 +125,20 @@ def _now(ax: Axes, fit: LogFit) -> Axes:
 
 
 def remaining_size(fit: LogFit, plans: Plans = None, *, ax: Axes = None, **goal: Any) -> Axes:
-    """B_j, with a 95% band, for each number of inputs a phase in `plans`. `goal` is as for `analyse`."""
+    """The total size of the bugs left after each phase, with a 95% band.
+
+    Parameters
+    ----------
+    fit : Fit
+        A fit to a test log.
+    plans : int or list of int, optional
+        The inputs a phase, with one line for each number. By default it is the pace of the fit's goal, or the mean so
+        far.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default a new figure. The axes are returned.
+    **goal
+        As for `analyse`, such as `epsilon` and `target`.
+    """
     wanted, rows = _plans(fit, plans, goal)
     ax = style.axes(ax, "Total size of the bugs left", "phase", "remaining size (median, 95% range)")
     for (inputs, phases, stop, name), look in zip(rows, style.lines(), strict=False):
@@ -122,7 +159,26 @@ def remaining_size(fit: LogFit, plans: Plans = None, *, ax: Axes = None, **goal:
 
 
 def reliability(fit: LogFit, plans: Plans = None, *, ax: Axes = None, **goal: Any) -> Axes:
-    """The chance that the goal holds after each phase, for each number of inputs a phase in `plans`."""
+    """The chance that the goal holds after each phase.
+
+    Parameters
+    ----------
+    fit : Fit
+        A fit to a test log.
+    plans : int or list of int, optional
+        The inputs a phase, with one line for each number. By default it is the pace of the fit's goal, or the mean so
+        far.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default a new figure. The axes are returned.
+    **goal
+        As for `analyse`, such as `epsilon` and `target`.
+
+    Examples
+    --------
+    >>> import bayesrel as br
+    >>> fit = br.SizeBiased(max_bugs=400).fit(br.datasets.load("simulated-log"), draws=400, seed=1)
+    >>> br.plots.reliability(fit, [2000, 4000], epsilon=100).figure.savefig("stopping.png")
+    """
     wanted, rows = _plans(fit, plans, goal)
     ax = style.axes(ax, "When testing can stop", "phase", "chance that the goal holds")
     for (inputs, phases, stop, name), look in zip(rows, style.lines(), strict=False):
@@ -138,7 +194,19 @@ def reliability(fit: LogFit, plans: Plans = None, *, ax: Axes = None, **goal: An
 def reliability_by_threshold(
     fit: LogFit, epsilons: Sequence[float], further_inputs: Sequence[int], *, ax: Axes = None
 ) -> Axes:
-    """The chance that the remaining size is at most each ε: now, as a line, and after each number of further inputs."""
+    """The chance that the remaining size is at most each ε: now, as a line, and after each number of further inputs.
+
+    Parameters
+    ----------
+    fit : Fit
+        A fit to a test log.
+    epsilons : list of float
+        The acceptable remaining sizes.
+    further_inputs : list of int
+        The numbers of inputs still to be run, with a bar for each.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default a new figure. The axes are returned.
+    """
     style.require(hasattr(fit, "remaining_size"), "reliability_by_threshold", "a size-biased fit")
     from matplotlib import colormaps
 
@@ -157,7 +225,17 @@ def reliability_by_threshold(
 
 
 def sensitivity(answer: Figures, quantity: str = "remaining_bugs", *, ax: Axes = None) -> Axes:
-    """N, remaining_bugs, failure_probability or stopping_phase under each size prior of `bayesrel.sensitivity`."""
+    """One quantity under each size prior.
+
+    Parameters
+    ----------
+    answer : Answer
+        From `bayesrel.sensitivity` for a log.
+    quantity : str, default "remaining_bugs"
+        "N", "remaining_bugs", "failure_probability" or "stopping_phase".
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default a new figure. The axes are returned.
+    """
     rows = getattr(answer, "facts", {}).get("priors", [])
     style.require(rows and "size_shape" in rows[0], "sensitivity", "the answer of bayesrel.sensitivity for a log")
     check_choice("quantity", quantity, SENSITIVE)

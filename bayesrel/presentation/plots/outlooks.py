@@ -8,8 +8,9 @@ import numpy as np
 
 from bayesrel.data import Data, Dated, FailureCounts, GroupedLog
 from bayesrel.data.conversion import as_failures
+from bayesrel.data.lengths import Length, checked_length
 from bayesrel.decisions.goals import MissionGoal
-from bayesrel.errors import check_positive, check_probability
+from bayesrel.errors import check_probability
 from bayesrel.models.base import Fit
 from bayesrel.models.trackers.backlog import Backlog, has_backlog
 from bayesrel.presentation import when
@@ -68,11 +69,11 @@ def _past(data: Data) -> tuple[np.ndarray, np.ndarray, float]:
     return edges, np.histogram(series.times - data.exposure, edges)[0] * period / np.diff(edges), period
 
 
-def _horizon_or_usual(fit: Fit, horizon: float | None) -> float:
+def _horizon_or_usual(fit: Fit, horizon: Length | None) -> float:
     usual = fit.outlook.trusted_to / 2 if fit.outlook.learned_from is not None else fit.data.exposure / 2
     if isinstance(fit.data, Dated):
         usual = min(usual, 182 / fit.data.tickets.unit_days)
-    return check_positive("horizon", usual if horizon is None else horizon)
+    return checked_length("horizon", usual if horizon is None else horizon, fit.data)
 
 
 def _lower_median_upper(draws: np.ndarray, level: float) -> np.ndarray:
@@ -80,8 +81,20 @@ def _lower_median_upper(draws: np.ndarray, level: float) -> np.ndarray:
     return np.quantile(draws, [tail, 0.5, 1 - tail], axis=0)
 
 
-def arrivals(fit: Fit, horizon: float | None = None, level: float = 0.95, *, ax: Axes = None) -> Axes:
-    """New bugs in each week, or other period, and the forecast for the periods within `horizon`."""
+def arrivals(fit: Fit, horizon: Length | None = None, level: float = 0.95, *, ax: Axes = None) -> Axes:
+    """New bugs in each week, or other period, and the forecast for the periods within `horizon`.
+
+    Parameters
+    ----------
+    fit : Fit
+        One that can forecast, to anything but a grouped log.
+    horizon : float, str or Timedelta, optional
+        How far ahead to draw, in the data's unit or such as "90d". By default it follows the length of the history.
+    level : float, default 0.95
+        The probability that an interval covers.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default a new figure. The axes are returned.
+    """
     suits = hasattr(fit, "outlook") and fit.outlook.has_futures and not isinstance(fit.data, GroupedLog)
     style.require(suits, "arrivals", "a fit that can forecast, to anything but a grouped log")
     data = fit.data
@@ -105,7 +118,15 @@ def arrivals(fit: Fit, horizon: float | None = None, level: float = 0.95, *, ax:
 
 
 def goal_chance(answer: Figures, *, ax: Axes = None) -> Axes:
-    """The chance that the goal holds, by the date of release, from `bayesrel.analyse` or `bayesrel.release`."""
+    """The chance that the goal holds, by the date of release.
+
+    Parameters
+    ----------
+    answer : Answer
+        From `bayesrel.analyse` or `bayesrel.release`, for failure times or counts.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default a new figure. The axes are returned.
+    """
     style.require("plans" in getattr(answer, "facts", {}), "goal_chance", "an analysis of failure times or counts")
     facts, data, goal = answer.facts, answer.tested, MissionGoal.from_record(answer.facts["goal"])
     reached = [each for each in facts["ready"] if each["further_time"]]
@@ -123,8 +144,20 @@ def goal_chance(answer: Figures, *, ax: Axes = None) -> Axes:
     return _finished(ax, data, loc="lower right" if reached or facts["reliability"] > 0.3 else "center right")
 
 
-def open_bugs(fit: Fit, horizon: float | None = None, level: float = 0.95, *, ax: Axes = None) -> Axes:
-    """A tracker's open bugs by date, and their forecast. It shows the `max_open` of the fit's goal."""
+def open_bugs(fit: Fit, horizon: Length | None = None, level: float = 0.95, *, ax: Axes = None) -> Axes:
+    """A tracker's open bugs by date, and their forecast. It shows the `max_open` of the fit's goal.
+
+    Parameters
+    ----------
+    fit : Fit
+        A fit to a tracker's export that says which bugs are open.
+    horizon : float, str or Timedelta, optional
+        How far ahead to draw, in the data's unit or such as "90d". By default it follows the length of the history.
+    level : float, default 0.95
+        The probability that an interval covers.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default a new figure. The axes are returned.
+    """
     style.require(has_backlog(getattr(fit, "data", None)), "open_bugs", "a fit to an export that says what is open")
     data, tickets, backlog = fit.data, fit.data.tickets, Backlog(fit.outlook)
     times = np.linspace(0, _horizon_or_usual(fit, horizon), 14)
@@ -146,7 +179,15 @@ def open_bugs(fit: Fit, horizon: float | None = None, level: float = 0.95, *, ax
 
 
 def plans(answer: Figures, *, ax: Axes = None) -> Axes:
-    """The new bugs that follow a release now or later, from `bayesrel.analyse` or `bayesrel.release`."""
+    """The new bugs that follow a release now or later.
+
+    Parameters
+    ----------
+    answer : Answer
+        From `bayesrel.analyse` or `bayesrel.release`, for failure times or counts.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default a new figure. The axes are returned.
+    """
     style.require("plans" in getattr(answer, "facts", {}), "plans", "an analysis of failure times or counts")
     rows, data = answer.facts["plans"], answer.tested
     window = style.label(when.length(data, answer.facts["window"]), 30)

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from bayesrel.options import spelled
 from bayesrel.presentation.frames import rows_frame
 from bayesrel.presentation.sections.base import Facts, Frames, Section, Tables
 
@@ -35,7 +36,7 @@ class Models(Section):
         return {"models": self.rows}
 
     def sentences(self) -> list[str]:
-        return ["Give a model with --model NAME, or leave that out for the default."]
+        return [f"Give a model with {spelled('model', 'NAME')}, or leave that out for the default."]
 
     def tables(self) -> Tables:
         rows = [(row["name"], ", ".join(row["data"]), row["default_for"] or "") for row in self.rows]

@@ -13,6 +13,7 @@ from bayesrel.decisions.plans import date_after
 from bayesrel.errors import Notice, counted
 from bayesrel.models.draws import interval
 from bayesrel.models.outlook import Outlook
+from bayesrel.options import spelled
 from bayesrel.presentation import plots, when
 from bayesrel.presentation.figures import amount, percent, span, stated
 from bayesrel.presentation.frames import rows_frame
@@ -128,8 +129,8 @@ class PlannedEffort(Section):
         if self.effort.explains:
             return []
         message = (
-            f"So far the counts have followed time more closely than {self.effort.column!r}, so a change of effort may "
-            "matter less than this says. Compare the forecast with --horizon instead."
+            f"So far the counts have followed time more closely than {self.effort.column!r}, so a change of effort "
+            f"may matter less than this says. Compare the forecast with {spelled('horizon')} instead."
         )
         return [Notice("effort-explains-little", message)]
 

@@ -11,6 +11,7 @@ from bayesrel.decisions.stopping import Objection, Ruling
 from bayesrel.errors import Notice, counted
 from bayesrel.models.draws import only_ends
 from bayesrel.models.size_biased.model import failure_bound
+from bayesrel.options import spelled
 from bayesrel.presentation.figures import number, one_in, percent, stated
 from bayesrel.presentation.goal_words import goal_phrase
 from bayesrel.presentation.sections.base import Facts, Finding
@@ -93,7 +94,7 @@ class LogAdvice(Finding):
             return []
         message = (
             f"The goal is met, but it is lax: it lets {one_in(failure_probability)} inputs fail. State your own with "
-            "--max-failure-probability."
+            f"{spelled('max_failure_probability')}."
         )
         return [Notice("lax-goal", message)]
 
@@ -130,11 +131,13 @@ class LogAdvice(Finding):
             return []
         meaning = "A bug's size is how easily an input hits it"
         if not self.fit.diagnostics.get("r_is_learned", True):
-            return [f"{meaning}, but too few bugs were hit twice to fix its unit. Use --max-failure-probability."]
+            return [
+                f"{meaning}, but too few bugs were hit twice to fix its unit. Use {spelled('max_failure_probability')}."
+            ]
         return [
             f"{meaning}: here, a total of {number(epsilon)} fails about "
-            f"{one_in(self._failure_probability_of(epsilon))} inputs. --max-failure-probability states a goal in "
-            "those terms."
+            f"{one_in(self._failure_probability_of(epsilon))} inputs. {spelled('max_failure_probability')} states a "
+            "goal in those terms."
         ]
 
     def _failure_probability_of(self, size: float) -> float:
@@ -160,4 +163,9 @@ class NothingFound(Finding):
         ]
 
     def warnings(self) -> list[Notice]:
-        return [Notice("no-detections", "If bugs were found, name the column of their ids with --column defect=NAME.")]
+        return [
+            Notice(
+                "no-detections",
+                f"If bugs were found, name the column of their ids with {spelled('columns', 'defect=NAME')}.",
+            )
+        ]

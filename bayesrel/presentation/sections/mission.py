@@ -10,6 +10,7 @@ from bayesrel.decisions.criteria import OpenBugs
 from bayesrel.decisions.goals import MissionGoal
 from bayesrel.decisions.plans import MlePlan, Ready, date_after, mle_plan, ready
 from bayesrel.decisions.stopping import Objection, Ruling
+from bayesrel.options import spelled
 from bayesrel.presentation import when
 from bayesrel.presentation.figures import between, number, percent, stated
 from bayesrel.presentation.frames import rows_frame
@@ -152,11 +153,11 @@ class NoGoal(MissionFinding):
 
     def sentences(self) -> list[str]:
         if isinstance(self.data, Dated):
-            example = "--max-rate 2/week, or --mission 90d --allowed-bugs 5"
+            example = f"{spelled('max_rate', '2/week')}, or {spelled('mission', '90d')} {spelled('allowed_bugs', '5')}"
         else:
-            example = f"--mission {when.rough(self.goal.mission).replace(',', '')}"
+            example = spelled("mission", when.rough(self.goal.mission).replace(",", ""))
             if self.outlook.has_futures:
-                example += " --allowed-bugs 2"
+                example += f" {spelled('allowed_bugs', '2')}"
         return [f"No goal was given. For a verdict, add one, such as {example}."]
 
 

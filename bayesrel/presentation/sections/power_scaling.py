@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from bayesrel.errors import Notice, listing
+from bayesrel.options import spelled
 from bayesrel.presentation.figures import amount, left_phrase, number, percent, span, stated
 from bayesrel.presentation.frames import rows_frame
 from bayesrel.presentation.sections.base import Facts, Frames, Section, Tables
@@ -78,6 +79,6 @@ class PowerScaling(Section):
             return self.fit.warnings
         message = (
             f"Few draws suit {listing(shaky)}, so the answer moves further than shown. That prior and the data "
-            "disagree: fit again with another --prior."
+            f"disagree: fit again with another {spelled('priors')}."
         )
         return [*self.fit.warnings, Notice("few-draws", message)]

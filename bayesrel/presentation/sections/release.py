@@ -9,6 +9,7 @@ import pandas as pd
 
 from bayesrel.decisions.costs import Cheapest
 from bayesrel.errors import Notice
+from bayesrel.options import spelled
 from bayesrel.presentation import plots
 from bayesrel.presentation.figures import number, span, stated
 from bayesrel.presentation.plots.style import Picture, Rank, Shown
@@ -71,7 +72,7 @@ class Cost(Section):
             return []
         message = (
             f"From the bugs that came back, repairs are taken to work with probability {span(self.repairs)}. A failed "
-            "repair shows only if its bug is hit again; --repair-probability sets another."
+            f"repair shows only if its bug is hit again; {spelled('repair_probability')} sets another."
         )
         return [Notice("repair-probability", message)]
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from bayesrel import __version__
 from bayesrel.errors import Notice, counted
+from bayesrel.options import spelled
 from bayesrel.presentation import plots
 from bayesrel.presentation.figures import span
 from bayesrel.presentation.frames import rows_frame
@@ -70,7 +71,7 @@ class Study(Section):
             message = (
                 f"{errors.total():,} of {counted(total, 'replicate')} failed. They are left out of bias, CV, coverage "
                 f"and stopping phases, which may flatter them. The commonest cause: {errors.most_common(1)[0][0]} "
-                "Once that is put right, --retry-failed runs them again."
+                f"Once that is put right, {spelled('retry_failed')} runs them again."
             )
             notices.append(Notice("replicates-failed", message))
         if codes := sum((Counter(scenario["fit_warnings"]) for scenario in summary), Counter()):

@@ -11,6 +11,7 @@ from bayesrel.errors import counted
 from bayesrel.models.draws import interval
 from bayesrel.models.outlook import Outlook
 from bayesrel.models.trackers.backlog import Backlog, has_backlog
+from bayesrel.options import spelled
 from bayesrel.presentation import when
 from bayesrel.presentation.figures import stated
 from bayesrel.presentation.frames import rows_frame
@@ -99,7 +100,7 @@ class Groups(Section):
         table = pd.DataFrame(rows, columns=[self.role, "found", "open", coming]).dropna(axis="columns")
         title = f"By {self.role}, with {stated(self.level)} ranges"
         if len(self.rows) > _MAX_ROWS:
-            title += f"; the first {_MAX_ROWS} of {len(self.rows):,}, and --json has all"
+            title += f"; the first {_MAX_ROWS} of {len(self.rows):,}, and {spelled('json')} has all"
         return {title: table}
 
     def frames(self) -> Frames:
