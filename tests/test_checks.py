@@ -34,6 +34,7 @@ def test_a_log_that_nothing_fits_says_so_first():
     assert answer.sentences[0].startswith("No model fits") and answer["reliability"] > 0.99 and not answer["target_met"]
 
 
+@pytest.mark.slow
 def test_false_alarms_are_rare_and_real_ones_are_not():
     def alarms(logs):
         return sum(not Assessment.of(br.SizeBiased(1000).fit(log, draws=400, seed=1)).fits for log in logs)

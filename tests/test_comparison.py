@@ -20,6 +20,7 @@ def test_every_sfrat_sheet_goes_through(reference_data):
         assert rows[0]["aic"] == pytest.approx(min(row["aic"] for row in rows), abs=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("factor", [1e6, 1e-6])
 def test_the_unit_of_time_changes_no_conclusion(factor):
     scaled = br.FailureTimes(SYS1.times * factor, SYS1.end * factor)

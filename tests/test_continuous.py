@@ -65,11 +65,13 @@ def test_reach_and_new_ground_match_bugs_followed_one_by_one():
         assert left == pytest.approx(unseen.sum() / bugs - new, abs=0.004)
 
 
+@pytest.mark.slow
 def test_the_exact_engine_is_calibrated():
     result = br.calibrate(PLAIN.with_priors(found="LogUniform(10, 200)"), 150, inputs=[100, 400, 200], seed=1)
     assert result.passed and set(result.ranks) == {"shape", "cutoff", "found", "N"}, result
 
 
+@pytest.mark.slow
 @pytest.mark.stack
 def test_nuts_agrees_with_the_exact_engine():
     log = PLAIN.simulate(found=80, seed=1)
@@ -146,6 +148,7 @@ def test_phases_that_show_no_new_ground_sharpen_the_answer():
     assert spread(steady) < spread(br.DetectionLog([4000], steady.hits.sum(axis=1, keepdims=True))) / 1.5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("reach", [1, None])
 def test_the_range_holds_on_the_papers_logs(reach):
     priors = {"psi": "Beta(50, 50)", "r": "Uniform(1.4e-5, 1.6e-5)", "reach": f"Uniform({0.999 if reach else 0.3}, 1)"}

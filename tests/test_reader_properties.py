@@ -194,6 +194,7 @@ ALTERED = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ALTERED)
 def test_an_altered_file_reads_or_is_refused(path, kind):
     assert share_read(path, ALTERED[kind]) >= LEAST_SHARE
@@ -237,6 +238,7 @@ def test_every_format_gives_a_run_back(tmp_path_factory, cases):
         assert dict(zip(log.bugs, log.hits[:, 0], strict=True)) == failures
 
 
+@pytest.mark.slow
 @settings(seeded, max_examples=25)
 @given(TICKETS)
 def test_every_container_gives_the_bugs_back(path, tickets):

@@ -115,6 +115,7 @@ def test_the_summary_says_what_the_answer_does_and_keeps_names_as_text(tmp_path)
     assert not re.search(r"@team|#12|www\.", page.text)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "data", "method"),
     [

@@ -140,6 +140,7 @@ def test_only_the_latest_uploads_are_kept(tmp_path):
     assert not first.folder.exists() and all(uploads.get(upload.key).folder.exists() for upload in rest)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM])
 def test_uploads_are_removed_at_exit(ending, tmp_path):
     with serving(tmp_path) as server:

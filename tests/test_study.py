@@ -34,6 +34,7 @@ def contents(folder):
     return {file: file.read_bytes() for file in folder.rglob("*") if file.is_file()}
 
 
+@pytest.mark.slow
 def test_the_study_matches_tables_1_to_3(values, tmp_path):
     answer = study(ROOT / "models/size_biased_study.toml", tmp_path, workers=2)
     table = load_study(tmp_path).table
@@ -152,6 +153,7 @@ def test_a_newer_format_is_refused(tmp_path):
         load_study(tmp_path)
 
 
+@pytest.mark.slow
 def test_failed_replicates_can_be_run_again_and_a_users_model_reaches_the_workers(tmp_path, monkeypatch):
     monkeypatch.setattr(registry, "CLASSES", dict(registry.CLASSES))
 
