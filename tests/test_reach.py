@@ -106,6 +106,36 @@ def test_nuts_agrees_with_the_fast_engine(log):
             assert (abs(below[0] - below[1]) < noise * np.sqrt(share * (1 - share))).all(), name
 
 
+def test_the_fast_engine_is_calibrated():
+    model = br.SizeBiasedReach(80, priors={"r": "LogUniform(3e-5, 1e-3)"})
+    result = br.calibrate(model, 60, inputs=[100, 400, 200], draws=200, seed=1)
+    assert result.passed and {"N", "B", "reach[3]"} <= set(result.ranks)
+
+
+def test_full_reach_gives_the_exact_engines_answers(example_fit):
+    fit = br.SizeBiasedReach(400, priors={"reach": "Uniform(0.9999, 1)"}).fit(example_fit.data, seed=1)
+    assert fit.reliability(further_inputs=7000) == pytest.approx(example_fit.reliability(further_inputs=7000), abs=0.03)
+    assert fit.expected_new_bugs([500, 9000]) == pytest.approx(example_fit.expected_new_bugs([500, 9000]), rel=0.03)
+    assert abs(fit.stopping_phase(future_inputs=3000) - example_fit.stopping_phase(future_inputs=3000)) <= 1
+    assert fit.bug_sizes().values.mean() == pytest.approx(example_fit.bug_sizes().values.mean(), rel=0.03)
+
+
+def test_the_future_takes_its_reach_from_the_past(fit):
+    unseen, theta = fit.groups["unseen"], -np.log1p(-fit.posterior["r"].values.ravel())
+    reach = fit.posterior["reach"].values.reshape(len(theta), -1).mean(axis=1)[unseen["draw"]]
+    found = unseen["count"] * reach * -np.expm1(-theta[unseen["draw"]] * unseen["size"] * 2000)
+    assert float(fit.new_bugs(2000).mean()) == pytest.approx(float(found.sum()) / len(theta), rel=0.03)
+    assert fit.expected_new_bugs(7000)[0] == pytest.approx(float(fit.new_bugs(7000).mean()), rel=0.03)
+
+
+def test_the_stopping_phase_is_where_reliability_reaches_the_target(fit):
+    phase, by_phase = fit.stopping_phase(), fit.reliability_by_phase(future_phases=60)
+    assert by_phase.sel(phase=phase - 1) < 0.95 <= by_phase.sel(phase=phase)
+    assert fit.further_inputs() == (phase - 4) * 2000
+    assert fit.reliability(further_inputs=fit.further_inputs()) == by_phase.sel(phase=phase)
+    assert fit.further_inputs(future_inputs=[10, 10]) is None
+
+
 @pytest.mark.stack
 def test_a_saved_fit_gives_the_same_answers(fit, tmp_path):
     fit.save(tmp_path / "fit.nc")
