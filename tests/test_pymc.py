@@ -141,7 +141,9 @@ def test_predictions_work_with_pymcs_own_compiler():
     (model, data, _), pm = BUILT["jelinski-moranda"], compat.pymc()
     posterior = xr.Dataset({"beta_scaled": model.fit(data, draws=400, seed=1).posterior.beta * data.exposure})
     with mcmc.quiet_sampler(), model.build(data):
-        ahead = pm.sample_posterior_predictive(posterior, random_seed=1, progressbar=False)
+        ahead = pm.sample_posterior_predictive(
+            compat.to_arviz({"posterior": posterior}), random_seed=1, progressbar=False
+        )
         prior = pm.sample_prior_predictive(20, random_seed=1)
     assert_like(compat.group_of(ahead, "posterior_predictive").failures, data.times)
     assert np.isfinite(compat.group_of(prior, "prior_predictive").failures).all()

@@ -106,6 +106,7 @@ def test_nuts_agrees_with_the_fast_engine(log):
             assert (abs(below[0] - below[1]) < noise * np.sqrt(share * (1 - share))).all(), name
 
 
+@pytest.mark.slow
 def test_the_fast_engine_is_calibrated():
     model = br.SizeBiasedReach(80, priors={"r": "LogUniform(3e-5, 1e-3)"})
     result = br.calibrate(model, 60, inputs=[100, 400, 200], draws=200, seed=1)

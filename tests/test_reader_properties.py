@@ -89,6 +89,7 @@ def delimited(rows, separator):
     return text.getvalue()
 
 
+@pytest.mark.slow
 @settings(seeded, max_examples=300)
 @given(tables(), SEPARATORS, st.sampled_from(OPTIONS))
 def test_noise_in_a_table_raises_nothing_else(path, rows, separator, options):
