@@ -6,7 +6,8 @@ from scipy import stats
 
 import bayesrel as br
 from bayesrel.cli import main
-from bayesrel.decisions.demonstration import Record, Runs, Sequential, Time
+from bayesrel.decisions.demonstration import Record, Sequential
+from bayesrel.decisions.trials import Runs, Time
 
 
 def run(capsys, line):

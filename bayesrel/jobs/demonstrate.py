@@ -3,7 +3,8 @@
 from typing import Any
 
 from bayesrel.data import lengths
-from bayesrel.decisions.demonstration import Record, Runs, Sequential, Time
+from bayesrel.decisions.demonstration import Record, Sequential
+from bayesrel.decisions.trials import Runs, Time
 from bayesrel.errors import InputError, check_positive, check_probability, check_whole
 from bayesrel.jobs.decorator import job
 from bayesrel.jobs.options import Options

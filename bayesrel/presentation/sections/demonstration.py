@@ -7,7 +7,8 @@ from functools import cached_property, partial
 import numpy as np
 import pandas as pd
 
-from bayesrel.decisions.demonstration import Proof, Record, Sequential, Trials
+from bayesrel.decisions.demonstration import Proof, Record, Sequential
+from bayesrel.decisions.trials import Trials
 from bayesrel.errors import Notice, counted
 from bayesrel.presentation import plots
 from bayesrel.presentation.figures import amount, number, percent, stated

@@ -24,23 +24,38 @@ class Unasked(Section):
 
 
 class NoCheapest(Section):
+    """Costs were given, but the data do not say what more testing would bring."""
+
     def sentences(self) -> list[str]:
         return ["These data cannot tell you when it is cheapest to release: they do not bound the bugs left."]
 
 
 @dataclass(frozen=True)
 class Cost(Section):
-    """each: for a log, the inputs in a phase, which is then the unit. repairs: their chance, if it was estimated."""
+    """The cheapest time to release.
+
+    phase_inputs: for a log, the inputs in a phase, which is then the unit of time.
+    repairs: the chance that one works, if that was estimated.
+    """
 
     cheapest: Cheapest
     unit: str
     trusted_to: float = np.inf
-    each: int | None = None
+    phase_inputs: int | None = None
     repairs: dict[str, float] | None = None
 
     def facts(self) -> Facts:
-        found = asdict(self.cheapest) | ({"repair_probability_interval": self.repairs} if self.repairs else {})
-        return found | ({"further_inputs": self.cheapest.release_time * self.each} if self.each else {})
+        facts = asdict(self.cheapest)
+        if self.repairs is not None:
+            facts["repair_probability_interval"] = self.repairs
+        if self.phase_inputs is not None:
+            facts["further_inputs"] = self._further_testing
+        return facts
+
+    @property
+    def _further_testing(self) -> float:
+        """In the data's own unit."""
+        return self.cheapest.release_time * (self.phase_inputs or 1)
 
     def sentences(self) -> list[str]:
         time, cost = self.cheapest.release_time, number(self.cheapest.expected_cost)
@@ -48,12 +63,14 @@ class Cost(Section):
             return [f"It is cheapest to release now, at an expected cost of {cost}."]
         if np.isinf(time):
             return [f"With free testing it never pays to stop; the expected cost falls towards {cost}."]
-        unit = f"phases of {self.each:,} inputs" if self.each else self.unit
-        far = " That is further ahead than these data speak." * (time * (self.each or 1) > self.trusted_to)
-        return [
+        unit = f"phases of {self.phase_inputs:,} inputs" if self.phase_inputs else self.unit
+        sentence = (
             f"It is cheapest to release after {number(time)} more {unit}, at an expected cost of {cost}, against "
-            f"{number(self.cheapest.cost_of_releasing_now)} for releasing now.{far}"
-        ]
+            f"{number(self.cheapest.cost_of_releasing_now)} for releasing now."
+        )
+        if self._further_testing > self.trusted_to:
+            sentence += " That is further ahead than these data speak."
+        return [sentence]
 
     def frames(self) -> Frames:
         return {"cost_curve": pd.DataFrame(self.cheapest.cost_curve)}
@@ -79,7 +96,7 @@ class Cost(Section):
 
 @dataclass(frozen=True)
 class Calendar(Section):
-    """figures: from `calendar_time`, for the `planned` testing."""
+    """The working hours and the date of the `planned` testing. `figures` are from `calendar_time`."""
 
     figures: dict[str, Any]
     planned: float
@@ -113,17 +130,21 @@ class Calendar(Section):
         }
 
     def pictures(self) -> list[Picture]:
-        shown, pace = Shown(self.facts()), "The resource that holds testing back at each moment. Only more of it helps."
-        hours = "The hours that each resource needs. The plan follows whichever is rising fastest."
-        found = [
-            Picture(partial(plots.limiting_resource, shown), pace),
-            Picture(partial(plots.calendar_by_resource, shown), hours, Rank.DIAGNOSTIC),
+        if not self.figures["limits"]:
+            return []
+        shown = Shown(self.facts())
+        limits_caption = "The resource that holds testing back at each moment. Only more of it helps."
+        hours_caption = "The hours that each resource needs. The plan follows whichever is rising fastest."
+        return [
+            Picture(partial(plots.limiting_resource, shown), limits_caption),
+            Picture(partial(plots.calendar_by_resource, shown), hours_caption, Rank.DIAGNOSTIC),
         ]
-        return found * bool(self.figures["limits"])
 
 
 @dataclass(frozen=True)
 class Seeding(Section):
+    """The real faults, from how many of the seeded ones were found."""
+
     faults: dict[str, Any]
     level: float
 
@@ -140,5 +161,7 @@ class Seeding(Section):
 
 
 class Given(Section):
+    """The plan rests on given parameters, and on no data."""
+
     def cautions(self) -> list[str]:
         return ["The bugs and their rate were given, and are taken as certain. Nothing here checks them against data."]
