@@ -2,8 +2,9 @@
 
 import re
 import tomllib
+from collections.abc import Callable
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
@@ -33,9 +34,9 @@ def _text(path: PathLike) -> str:
     return text
 
 
-def read_spec(path: PathLike, schema: type[Checked]) -> Checked:
+def read_spec(path: PathLike, schema: type[Checked], parse_float: Callable[[str], Any] = float) -> Checked:
     try:
-        content = tomllib.loads(_text(path))
+        content = tomllib.loads(_text(path), parse_float=parse_float)
     except OSError as error:
         raise InputError(f"Cannot open the spec {path}: {error.strerror}. Check the path.") from error
     except (tomllib.TOMLDecodeError, UnicodeError, RecursionError) as error:

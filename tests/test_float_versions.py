@@ -1,12 +1,14 @@
 """Versions that pandas, Python or a spreadsheet took for numbers, so that 3.10 became 3.1."""
 
 import io
+import json
 
 import pandas as pd
 import pytest
 from conftest import ROOT
 
 import bayesrel as br
+from bayesrel.cli import main
 
 VERSION = "Affects Version/s"
 
@@ -71,6 +73,25 @@ def test_a_workbook_has_lost_the_zero_and_gets_a_warning(as_floats, tmp_path):
     as_floats.tail(400).to_excel(tmp_path / "bugs.xlsx", index=False)
     (warning,) = doubts(br.read(tmp_path / "bugs.xlsx", affects_version="3.1"))
     assert "format the column as text" in warning
+
+
+def test_a_float_that_could_name_two_versions_is_refused(as_text):
+    with pytest.raises(br.InputError, match=r'as text, such as "3\.10"'):
+        br.analyse(as_text, affects_version=3.10)
+
+
+def test_a_float_that_names_one_version_is_taken_with_a_warning(as_text):
+    data = br.read(as_text, affects_version=3.2)
+    assert data.bugs_found == 92
+    assert 'the version "3.2", not "3.20"' in doubts(data)[0]
+
+
+def test_a_spec_keeps_a_version_as_it_was_typed(export, tmp_path, capsys):
+    (tmp_path / "bugs.csv").write_text(export)
+    spec = tmp_path / "spec.toml"
+    spec.write_text('command = "inspect"\nfile = "bugs.csv"\n[options]\naffects_version = 3.10\njson = true\n')
+    assert main(["run", str(spec)]) == 0
+    assert json.loads(capsys.readouterr().out)["bugs"] == 94
 
 
 def log_of(versions):

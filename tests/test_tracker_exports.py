@@ -2,6 +2,7 @@
 
 import json
 
+import pandas as pd
 import pytest
 
 import bayesrel as br
@@ -189,3 +190,10 @@ def test_a_ticket_with_no_type_among_typed_ones_is_a_warning(read):
 
 def test_a_last_row_can_end_a_list_of_dates(read):
     assert read(f"date,event\n{FIRST},Fail\n{SECOND},Fail\n2026-02-20,END") == FailureTimes([0.25, 2.5], 8)
+
+
+def test_only_columns_that_are_not_read_are_noted_as_unused():
+    days = ["2026-01-05", "2026-01-09", "2026-01-20"]
+    frame = pd.DataFrame({"seen": days, "done": days, "train": "1.0", "team": "Web", "mood": "calm"})
+    data = br.read(frame, columns={"opened": "seen", "closed": "done", "version": "train", "component": "team"})
+    assert "Columns not used: 'mood'." in data.notes

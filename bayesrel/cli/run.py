@@ -22,7 +22,7 @@ class RunSpec(Spec):
 
 def spec_arguments(path: str, file: str | None) -> list[str]:
     """The command line that the spec at `path` stands for. `file` replaces the spec's own."""
-    spec = read_spec(path, RunSpec)
+    spec = read_spec(path, RunSpec, parse_float=_as_typed)
     arguments = [check_choice("command for a spec", spec.command, _COMMANDS)]
     if file is not None:
         arguments.append(file)
@@ -40,6 +40,11 @@ def spec_arguments(path: str, file: str | None) -> list[str]:
 def spec_keys(command: str) -> dict[str, Option]:
     """A spec may call an option by its keyword, or by its flag with underscores."""
     return {key: option for option in options_of(command) if not option.positional for key in option.all_names}
+
+
+def _as_typed(number: str) -> str | float:
+    """A plain decimal goes to the command line as it stands, or the version 3.10 would become 3.1."""
+    return number if re.fullmatch(r"\d+\.\d+", number) else float(number)
 
 
 def _located(file: str, spec_path: str) -> str:

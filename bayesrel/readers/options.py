@@ -7,6 +7,7 @@ from typing import Any
 
 from bayesrel.errors import InputError, check_choice, check_positive
 from bayesrel.options import Option, kinds, spelled, table
+from bayesrel.readers.words.floats import float_text
 from bayesrel.readers.words.moments import is_written_date, readings
 from bayesrel.readers.words.roles import ROLES
 
@@ -46,6 +47,8 @@ class ReadOptions(_Fields):
             return
         if option.choices:
             check_choice(option.name, value, option.choices)
+        elif option.name == "affects_version":
+            self._set(option.name, _names(option.name, _numbers_marked(value)))
         elif option.kind is kinds.FILTER:
             self._set(option.name, _names(option.name, value))
         elif option.kind is kinds.TEXT and not isinstance(value, str):
@@ -109,3 +112,9 @@ def _names(option: str, given: Any) -> tuple[str, ...]:
     if items and not names:
         raise InputError(f"{spelled(option)} names nothing. Give a name, or leave it out.")
     return names
+
+
+def _numbers_marked(versions: Any) -> list[Any]:
+    """A float is written as a cell that holds one is, so that the reader can tell that 3.1 may have been 3.10."""
+    items = versions if isinstance(versions, list | tuple | set) else [versions]
+    return [float_text(item) if isinstance(item, float) else item for item in items]

@@ -9,8 +9,9 @@ import re
 from collections.abc import Iterable
 
 from bayesrel.errors import InputError, listing
-from bayesrel.readers.table.cells import as_written, was_number
+from bayesrel.options import spelled
 from bayesrel.readers.table.table import Table
+from bayesrel.readers.words.floats import as_written, was_number
 
 _DECIMAL = re.compile(r"\d+\.\d+")
 _READ_AS_TEXT = "Read the file with pandas.read_csv(..., dtype=str), or give bayesrel its path."
@@ -53,17 +54,18 @@ def check_phases(table: Table, names: Iterable[str]) -> None:
 
 
 def _check_number_asked_for(table: Table, asked: str, names: list[str]) -> None:
-    """Python and TOML make 3.1 of 3.10 before bayesrel sees it."""
+    """Python makes 3.1 of 3.10 before bayesrel sees it."""
     written = {name.casefold().removeprefix("v") for name in names}
+    option = spelled("affects_version")
     longer = sorted(name for name in written if name != asked and _without_zeros(name) == asked)
     if longer:
         raise InputError(
-            f"affects_version is the number {asked}, which could mean {listing([asked, *longer])}. Give it as text, "
+            f"{option} is the number {asked}, which could mean {listing([asked, *longer])}. Give it as text, "
             f'such as "{longer[0]}".'
         )
     if _has_one_decimal(asked):
         table.notes.warn(
-            f'affects_version is a number, and is taken for the version "{asked}", not "{asked}0". Give it as text.'
+            f'{option} is a number, and is taken for the version "{asked}", not "{asked}0". Give it as text.'
         )
 
 

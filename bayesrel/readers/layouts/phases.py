@@ -11,10 +11,11 @@ from bayesrel.errors import InputError, listing
 from bayesrel.options import spelled
 from bayesrel.readers.layouts.float_versions import check_phases
 from bayesrel.readers.notes import Notes
-from bayesrel.readers.table.cells import as_written, each
+from bayesrel.readers.table.cells import each
 from bayesrel.readers.table.dates import dates, looks_like_dates
 from bayesrel.readers.table.numbers import numbers
 from bayesrel.readers.table.table import Table, cell_error
+from bayesrel.readers.words.floats import as_written
 from bayesrel.readers.words.roles import spelling
 
 _MISSING = re.compile(r"|nan|n/a|null|-?inf(inity)?|[-?]+|#(n/a|name\?|[a-z/0]+!)", re.IGNORECASE)

@@ -15,8 +15,9 @@ from bayesrel.readers.layouts.advice import lacking
 from bayesrel.readers.layouts.detect import description_columns, has_verdicts
 from bayesrel.readers.layouts.float_versions import check_versions
 from bayesrel.readers.notes import Notes
-from bayesrel.readers.table.cells import as_written, each
+from bayesrel.readers.table.cells import each
 from bayesrel.readers.table.table import Table
+from bayesrel.readers.words.floats import as_written
 from bayesrel.readers.words.vocabulary import (
     CATEGORIES,
     OTHER_WORK,

@@ -1,6 +1,5 @@
 """Cells of any type as text."""
 
-import re
 from collections.abc import Callable
 from datetime import timedelta
 from typing import Any
@@ -9,8 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bayesrel.files import unguard_cell
-
-_TRUE_NUMBER = re.compile(r"\d\.\d*e[-+]\d\d")
+from bayesrel.readers.words.floats import float_text
 
 
 def each(cells: pd.Series, convert: Callable[[Any], Any]) -> pd.Series:
@@ -36,8 +34,7 @@ def cell_text(value: Any) -> str:
         minutes, seconds = divmod(round(value.total_seconds(), 6), 60)
         return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}".removesuffix(".000000")
     if isinstance(value, float | np.floating):
-        # The exponent marks a true number, whose point can never be a thousands separator.
-        return str(int(value)) if float(value).is_integer() else np.format_float_scientific(value)
+        return float_text(value)
     return str(value)
 
 
@@ -45,16 +42,6 @@ def name_of(value: dict[Any, Any]) -> str | None:
     """What a nested object stands for: a label's name, a defect's key, or the items of a GraphQL connection."""
     keys = ("key", "name", "displayName", "title", "login", "value", "nodes", "edges", "node", "id")
     return next((cell_text(value[key]) for key in keys if value.get(key) is not None), None)
-
-
-def was_number(cell: str) -> bool:
-    """Whether `cell_text` made this of a number with decimals."""
-    return bool(_TRUE_NUMBER.fullmatch(cell))
-
-
-def as_written(cell: str) -> str:
-    """A name such as version 1.2, which a workbook or DataFrame held as a number."""
-    return repr(float(cell)) if was_number(cell) else cell
 
 
 def as_text(grid: pd.DataFrame) -> pd.DataFrame:
