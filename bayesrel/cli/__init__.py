@@ -15,8 +15,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    # Only a process of our own can go without Dask, and only if it runs no study.
-    hide_dask = argv is None and sys.argv[1:2] != ["study"] and "dask" not in sys.modules
+    # Only a process of our own can go without Dask, and only if it runs no study. Once xarray is imported it is
+    # too late: it remembers that Dask is there, and would fail without it.
+    hide_dask = argv is None and sys.argv[1:2] != ["study"] and sys.modules.keys().isdisjoint({"dask", "xarray"})
     try:
         with _without_dask() if hide_dask else nullcontext(), spelling_for(FrontEnd.COMMAND_LINE):
             return _run(list(sys.argv[1:] if argv is None else argv))
