@@ -1,6 +1,7 @@
 """The criteria that a goal is made of.
 
-To add one, write a class like `Rate` and list it in `MISSION_CRITERIA`. Goals then read, save, judge and describe it.
+To add one, write a class like `OpenBugs`, list it in `MISSION_CRITERIA`, and give its option a row in the table of
+options. Goals then read, save, judge and describe it.
 """
 
 from abc import ABC, abstractmethod
@@ -10,6 +11,7 @@ from typing import Any, ClassVar, Protocol
 
 import numpy as np
 
+from bayesrel.data import Data, lengths
 from bayesrel.errors import check_positive, check_probability, check_whole, counted
 from bayesrel.models.outlook import Outlook
 from bayesrel.models.trackers.backlog import Backlog, has_backlog
@@ -78,6 +80,11 @@ class Futures:
 class MissionCriterion(Criterion):
     """One for failure times or counts. All follows from `holds`; the rest is overridden where there is a formula."""
 
+    @classmethod
+    def in_units_of(cls, data: Data, limit: Any) -> Any:
+        """The limit in the data's own unit, where a user may give it in another."""
+        return limit
+
     @abstractmethod
     def holds(self, futures: Futures, after: float) -> np.ndarray:
         """Whether it holds in each future, for a release after so much more testing."""
@@ -118,6 +125,10 @@ class Rate(MissionCriterion):
     """At most so many new bugs in one unit of testing, at the moment of release."""
 
     option = "max_rate"
+
+    @classmethod
+    def in_units_of(cls, data: Data, limit: Any) -> Any:
+        return lengths.rate(cls.option, limit, data)
 
     def checked_limit(self) -> float:
         return check_positive(self.option, self.limit)

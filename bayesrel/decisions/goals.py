@@ -30,8 +30,13 @@ USUAL_TARGET = 0.95
 
 def in_units_of(data: Data, asked: Mapping[str, Any]) -> dict[str, Any]:
     """A goal's options, with lengths such as "90d" and rates such as "2/week" as numbers in the data's unit."""
-    converters = {"mission": lengths.length, "max_rate": lengths.rate}
-    return {name: converters[name](name, value, data) if name in converters else value for name, value in asked.items()}
+    converted = dict(asked)
+    if "mission" in asked:
+        converted["mission"] = lengths.length("mission", asked["mission"], data)
+    for kind in MISSION_CRITERIA:
+        if kind.option in asked:
+            converted[kind.option] = kind.in_units_of(data, asked[kind.option])
+    return converted
 
 
 @dataclass(frozen=True)
