@@ -5,7 +5,8 @@ from typing import Any
 from bayesrel.data import Failures
 from bayesrel.decisions.assessment import as_fit, assess
 from bayesrel.decisions.groups import check_grouping, groups
-from bayesrel.jobs.options import Options, repeatable
+from bayesrel.jobs.decorator import job
+from bayesrel.jobs.options import Options
 from bayesrel.models.base import Model
 from bayesrel.models.catalogue import load
 from bayesrel.models.outlook import Outlook
@@ -24,7 +25,7 @@ from bayesrel.presentation.sections import (
 )
 from bayesrel.presentation.sections.base import Question
 
-_DRAWS_A_VERSION = 1000
+_DRAWS_PER_VERSION = 1000
 SECTIONS = (
     checks.Misfit,
     mission.MissionAdvice,
@@ -52,12 +53,24 @@ SECTIONS = (
 )
 
 
-@repeatable
+@job
 def analyse(source: Any, model: str | Model | None = None, **given: Any) -> Answer:
-    """Read a path, DataFrame or data object, fit it, check it, and say what is left and when to stop.
+    """Read a record of testing, fit it, check the fit, and say what is left and when to stop.
 
-    The options are those of `bayesrel analyse`, with underscores: `max_bugs=500`, `future_inputs=3000`, `seed=1`.
-    Given a fit instead, or a saved one, it uses that.
+    With no `model` it chooses one, and says why. Given a fit instead of data, or a saved one, it uses that.
+    An option that does not apply to the data is refused, never ignored.
+
+    Returns
+    -------
+    Answer
+        It prints as sentences and tables, shows itself in a notebook, and has the keys of `bayesrel analyse --json`.
+
+    Examples
+    --------
+    >>> import bayesrel as br
+    >>> answer = br.analyse("dataset:simulated-tracker", affects_version="3.3", mission="90d", allowed_bugs=5, seed=1)
+    >>> answer["goal"]["mission"], answer["target_met"]
+    (90.0, False)
     """
     options = Options(given)
     by = options.take(["by"]).get("by")
@@ -68,15 +81,16 @@ def analyse(source: Any, model: str | Model | None = None, **given: Any) -> Answ
     question = Question(assessment, options.level, verdict, options.gated)
     sections = question.sections(*SECTIONS)
     if by is not None:
-        sections.append(_by(by, question, options, model))
+        sections.append(_groups(by, question, options, model))
     return Answer(sections, assessment.fit_with_goal(verdict), assessment.data)
 
 
-def _by(role: str, question: Question, options: Options, model: str | Model | None) -> trackers.Groups:
+def _groups(role: str, question: Question, options: Options, model: str | Model | None) -> trackers.Groups:
+    """A forecast for each version, severity or component."""
     assessment = question.assessment
     check_grouping(assessment.data, role)
     window = plans.Plans(question).window
-    fitting: dict[str, Any] = {"draws": _DRAWS_A_VERSION, **options.fitting()}
+    fitting: dict[str, Any] = {"draws": _DRAWS_PER_VERSION, **options.fitting()}
 
     def outlook_of(version: Failures) -> Outlook:
         return assess(version, *options.choose(version, model), **fitting).outlook

@@ -8,14 +8,16 @@ import numpy as np
 
 from bayesrel.data import Data, DetectionLog, Failures, GroupedLog, RunCounts
 from bayesrel.data.conversion import as_failures
-from bayesrel.data.lengths import length
+from bayesrel.data.lengths import Length, length
 from bayesrel.decisions.assessment import Assessment, assess
 from bayesrel.decisions.backtest import CUTS, run_trials, trials
 from bayesrel.decisions.model_choice import USUAL, suited
 from bayesrel.decisions.validation import looks_one_step, validate
 from bayesrel.errors import InputError, check_positive
-from bayesrel.jobs.options import Options, repeatable
+from bayesrel.jobs.decorator import job
+from bayesrel.jobs.options import Options
 from bayesrel.models.base import Model
+from bayesrel.options import spelled
 from bayesrel.presentation.answer import Answer
 from bayesrel.presentation.sections.base import Question, Section
 from bayesrel.presentation.sections.bounds import Validation
@@ -39,45 +41,68 @@ class _Entrant:
         return assess(data, self.model, self.named, **self.fitting)
 
 
-@repeatable
+@job
 def backtest(
     source: Any,
     model: str | Model | Sequence[str | Model] | None = None,
-    horizon: Any = None,
+    horizon: Length | None = None,
     cuts: float | Sequence[float] | None = None,
     **given: Any,
 ) -> Answer:
     """How each forecaster would have done, had it been asked at several points of this history.
 
     Given a fit to a model that you named, it tries that model. The checks are those of the first, on all the data.
+
+    Returns
+    -------
+    Answer
+        Its `forecasters` has each one's scores and forecasts, the best first.
+
+    Examples
+    --------
+    >>> import bayesrel as br
+    >>> answer = br.backtest("dataset:simulated-counts", "local-trend", cuts=[0.6, 0.8], seed=1)
+    >>> [len(row["forecasts"]) for row in answer["forecasters"]]
+    [2]
     """
     options = Options(given)
     data = options.data(source)
-    horizon = length("horizon", horizon, data)
+    window = length("horizon", horizon, data)
     if isinstance(data, GroupedLog):
         raise InputError("A grouped log has no common measure of time, so it cannot be cut. Use 'bayesrel analyse'.")
     history = data if isinstance(data, DetectionLog) else as_failures(data)
-    listed = list(model) if isinstance(model, list | tuple) else [model] * (model is not None)
-    entrants = _entrants(options, data, history, listed, by_cuts=horizon is not None or cuts is not None)
-    first = entrants[0]
+    listed = _as_list(model)
+    by_cuts = horizon is not None or cuts is not None
+    entrants = _entrants(options, data, history, listed, by_cuts)
     if any(looks_one_step(each.model) for each in entrants):
-        if horizon is not None or cuts is not None:
-            raise InputError("Imprecise models are tried one step ahead, at every row. Leave out --horizon and --cuts.")
+        if by_cuts:
+            raise InputError(
+                "Imprecise models are tried one step ahead, at every row. "
+                f"Leave out {spelled('horizon')} and {spelled('cuts')}."
+            )
         options.finish("one-step validation")
         found: list[Section] = [Validation([validate(each.model, suited(data, each.model)) for each in entrants])]
     else:
-        pace = options.take(["future_inputs"] if isinstance(data, DetectionLog) else []).get("future_inputs")
+        pace = options.take(["future_inputs"]).get("future_inputs") if isinstance(data, DetectionLog) else None
         options.finish("backtest")
-        found = [_by_cuts(entrants, history, horizon, cuts, pace, options)]
-        found += [Trend(data)] if isinstance(data, Failures) else []
+        found = [_by_cuts(entrants, history, window, cuts, pace, options)]
+        if isinstance(data, Failures):
+            found.append(Trend(data))
     try:
-        whole = Assessment.of(options.fit) if options.fit and not listed else first.assess(data)
+        whole = Assessment.of(options.fit) if options.fit and not listed else entrants[0].assess(data)
     except InputError:  # its row says why
         return Answer([*found, Tested(data)], tested=data)
     return Answer([*found, Tested(data), Checks(Question(whole, options.level))], tested=data)
 
 
+def _as_list(model: Any) -> list[Any]:
+    if model is None:
+        return []
+    return list(model) if isinstance(model, list | tuple) else [model]
+
+
 def _entrants(options: Options, data: Data, history: Data, listed: list[Any], by_cuts: bool) -> list[_Entrant]:
+    """The forecasters to try: those listed, or else that of a given fit, or else the usual ones."""
     fitting, fit = options.fitting(), options.fit
     if not listed and fit is not None and fit.named:
         return [_Entrant(fit.model.name, fit.model, True, {"method": fit.method} | fitting)]
@@ -95,9 +120,13 @@ def _entrants(options: Options, data: Data, history: Data, listed: list[Any], by
 def _by_cuts(
     entrants: list[_Entrant], history: Data, horizon: float | None, cuts: Any, pace: int | None, options: Options
 ) -> Backtest:
-    window = None if horizon is None else check_positive("horizon", horizon)
-    if not (cases := trials(history, np.ravel(CUTS if cuts is None else cuts).tolist(), window)):
-        raise InputError("No cut leaves a whole horizon of data after it. Give more rows, or a shorter --horizon.")
+    window = None if horizon is None else check_positive(spelled("horizon"), horizon)
+    shares = np.ravel(CUTS if cuts is None else cuts).tolist()
+    cases = trials(history, shares, window)
+    if not cases:
+        raise InputError(
+            f"No cut leaves a whole horizon of data after it. Give more rows, or a shorter {spelled('horizon')}."
+        )
 
     def row(entrant: _Entrant) -> dict[str, Any]:
         scores = run_trials(lambda early: entrant.assess(early).outlook.at_pace(pace), cases, options.level)

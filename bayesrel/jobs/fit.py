@@ -17,7 +17,8 @@ def fit(source: Any, model: str | Model, **given: Any) -> Answer:
     """One model's parameters."""
     options = Options(given)
     data = options.data(source)
-    (chosen, named), fitting = options.choose(data, model), options.fitting()
+    chosen, named = options.choose(data, model)
+    fitting = options.fitting()
     options.finish(f"the model {chosen.name}")
     fitted = chosen.fit(suited(data, chosen), **fitting)
     fitted.named = named

@@ -2,15 +2,19 @@
 
 from typing import Any
 
+import numpy as np
+
 from bayesrel.data import Dated
+from bayesrel.data.lengths import Length, length
 from bayesrel.decisions.criteria import MISSION_CRITERIA
 from bayesrel.decisions.effort import Effort
 from bayesrel.decisions.goals import MissionGoal, in_units_of
 from bayesrel.errors import InputError, check_positive
-from bayesrel.jobs.lengths import length
-from bayesrel.jobs.options import Options, repeatable
+from bayesrel.jobs.decorator import job
+from bayesrel.jobs.options import Options
 from bayesrel.models.base import Model
-from bayesrel.models.outlook import FARTHEST
+from bayesrel.models.outlook import FARTHEST, Outlook
+from bayesrel.options import spelled
 from bayesrel.presentation.answer import Answer
 from bayesrel.presentation.sections.base import Question, Section
 from bayesrel.presentation.sections.bounds import Bounds, Possibilities
@@ -22,51 +26,83 @@ from bayesrel.presentation.sections.plans import Pictures
 from bayesrel.presentation.sections.trackers import DatedForecast, Learned
 
 
-@repeatable
+@job
 def forecast(
     source: Any,
-    horizon: float | str | None = None,
+    horizon: Length | None = None,
     model: str | Model | None = None,
     *,
-    after: float | str = 0.0,
+    after: Length = 0.0,
     effort: Any = None,
     **given: Any,
 ) -> Answer:
-    """The new bugs in the next `horizon`, in the data's unit of exposure; by default a fifth of the testing so far.
+    """Forecast the new bugs in further testing.
 
-    after: the horizon begins after so much more testing.
-    effort: instead of a horizon, the test effort that is planned: an amount, or `{column: amount}`.
-    `answer.draws` holds the whole predictive distribution. Given a fit instead of data, it uses that.
+    Given a fit instead of data, or a saved one, it uses that.
+
+    Returns
+    -------
+    Answer
+        Its `new_bugs` is an interval, and `answer.draws` holds the whole predictive distribution.
+
+    Examples
+    --------
+    >>> import bayesrel as br
+    >>> answer = br.forecast("dataset:simulated-tracker", horizon="4w", affects_version="3.3", seed=1)
+    >>> answer["horizon"], sorted(answer["new_bugs"])
+    (28.0, ['lower', 'mean', 'median', 'sd', 'upper'])
     """
-    options, planned = Options(given), None
+    options = Options(given)
+    planned = None
     if effort is not None:
         if horizon is not None:
-            raise InputError("--effort and --horizon both say how far to look. Give one of them.")
+            raise InputError(
+                f"{spelled('effort')} and {spelled('horizon')} both say how far to look. Give one of them."
+            )
+        # The counts are fitted again with effort in the place of time, so a given fit is of no use.
         planned = Effort.of(options.data(source), effort)
-        source, horizon, options.fit = planned.data, planned.planned, None
+        source, horizon = planned.data, planned.planned
+        options.fit = None
     assessment = options.assess(source, model)
-    after = check_positive("after", length("after", after, assessment.data), or_zero=True)
-    asked = length("horizon", horizon, assessment.data)
-    limits = in_units_of(assessment.data, options.take(kind.option for kind in MISSION_CRITERIA))
-    outlook, question = options.outlook(assessment), Question(assessment, options.level)
+    data = assessment.data
+    start = check_positive(spelled("after"), length("after", after, data), or_zero=True)
+    asked = length("horizon", horizon, data)
+    limits = in_units_of(data, options.take(kind.option for kind in MISSION_CRITERIA))
+    outlook = options.outlook(assessment)
     options.finish(assessment)
-    horizon = check_positive("horizon", outlook.usual_horizon if asked is None else asked)
-    if after + horizon > FARTHEST * assessment.data.exposure:
+    window = check_positive(spelled("horizon"), outlook.usual_horizon if asked is None else asked)
+    if start + window > FARTHEST * data.exposure:
         raise InputError(
             f"The horizon ends over {FARTHEST:,} times the testing so far. Give it in the file's own unit."
         )
-    ahead: list[Section] = [each for kind in (Bounds, Possibilities) if (each := kind(question, horizon)).applies()]
-    if ahead and not after and not outlook.has_futures:
-        ahead, draws = ahead + question.sections(Method, Estimates), None
-    else:
-        fit = assessment.fit
-        name, seed = (fit.model.name, fit.seed) if fit else ("local-trend", None)
-        made = Forecast(outlook, horizon, after, options.level, name, options.seed if seed is None else seed)
-        ahead, draws = [made], made.paths[:, -1]
-        ahead += [pictures] if (pictures := Pictures(question, after + horizon)).applies() else []
-        ahead += [DatedForecast(outlook, horizon, after, options.level)] if isinstance(assessment.data, Dated) else []
+
+    question = Question(assessment, options.level)
+    ahead, draws = _ahead(question, outlook, window, start, options.seed)
     if limits:
-        ahead.append(Chance(outlook, MissionGoal.from_options(limits, horizon), after))
-    ahead += [PlannedEffort(planned)] if planned else []
+        ahead.append(Chance(outlook, MissionGoal.from_options(limits, window), start))
+    if planned:
+        ahead.append(PlannedEffort(planned))
     sections = [*question.sections(Misfit), *ahead, *question.sections(Learned, Evidence, Checks)]
-    return Answer(sections, assessment.fit, assessment.data, draws)
+    return Answer(sections, assessment.fit, data, draws)
+
+
+def _ahead(
+    question: Question, outlook: Outlook, horizon: float, after: float, seed: int
+) -> tuple[list[Section], np.ndarray | None]:
+    """The sections of the forecast itself, and its draws. Imprecise and fuzzy models have bounds instead of draws."""
+    candidates: list[Bounds | Possibilities] = [Bounds(question, horizon), Possibilities(question, horizon)]
+    bounds = [section for section in candidates if section.applies()]
+    if bounds and not after and not outlook.has_futures:
+        return [*bounds, *question.sections(Method, Estimates)], None
+
+    fit = question.assessment.fit
+    if fit and fit.seed is not None:
+        seed = fit.seed
+    made = Forecast(outlook, horizon, after, question.level, fit.model.name if fit else "local-trend", seed)
+    sections: list[Section] = [made]
+    pictures = Pictures(question, after + horizon)
+    if pictures.applies():
+        sections.append(pictures)
+    if isinstance(question.assessment.data, Dated):
+        sections.append(DatedForecast(outlook, horizon, after, question.level))
+    return sections, made.paths[:, -1]

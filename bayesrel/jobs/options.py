@@ -1,12 +1,8 @@
 """Sorting a job's keyword options among the reader, the model, the fit and the question."""
 
 import inspect
-import os
 from collections.abc import Callable, Collection, Iterable
-from functools import wraps
-from typing import Any, ParamSpec
-
-import pandas as pd
+from typing import Any
 
 from bayesrel.data import Data
 from bayesrel.datasets import resolve
@@ -14,25 +10,25 @@ from bayesrel.decisions.assessment import Assessment, as_fit, assess
 from bayesrel.decisions.goals import Goal, LogGoal, MissionGoal
 from bayesrel.decisions.model_choice import USUAL, check_model, settled_by_data, usual_model
 from bayesrel.errors import InputError, check_probability
-from bayesrel.models.base import Fit, Model
+from bayesrel.models.base import Model
 from bayesrel.models.catalogue import make_model, settings_of
 from bayesrel.models.draws import choose_seed
 from bayesrel.models.outlook import Outlook
-from bayesrel.presentation.answer import Answer
-from bayesrel.readers import READ_OPTIONS
+from bayesrel.options import OPTIONS, keywords_of, named, spelled
 
-Arguments = ParamSpec("Arguments")
+_OF_FITTING = ("method", "engine", "draws")
 
 
 class Options:
     """Each part of a job takes its own options. Any that is left over is an error, never ignored."""
 
     def __init__(self, given: dict[str, Any]) -> None:
-        self._left = {name: value for name, value in given.items() if value is not None}
-        self.level = check_probability("level", self._left.pop("level", 0.95))
+        given = {name: value for name, value in given.items() if value is not None}
+        self._left = dict(given)
+        self.level = check_probability(spelled("level"), self._left.pop("level", named("level").default))
         self.gated = bool(self._left.pop("require_target", False))  # a verdict is needed, whatever else is asked
         self.seed = choose_seed(self._left.pop("seed", None))
-        self.given = {name: value for name, value in given.items() if value is not None} | {"seed": self.seed}
+        self.given = given | {"seed": self.seed}
         self.fit: Any = None  # one that was given in place of data
 
     def take(self, names: Iterable[str]) -> dict[str, Any]:
@@ -46,28 +42,32 @@ class Options:
 
     def data(self, source: Any) -> Data:
         """From data, a file or a fit, which may be a saved one. The fit is then kept."""
-        if (fit := as_fit(source)) is not None:
-            self.fit, data = fit, fit.data
-        else:
-            data = source if isinstance(source, Data) else resolve(source, **self.take(READ_OPTIONS))
-        return data
+        if isinstance(source, Data):
+            return source
+        fit = as_fit(source)
+        if fit is None:
+            return resolve(source, **self.take(keywords_of("read")))
+        self.fit = fit
+        return fit.data
 
     def assess(self, source: Any, model: str | Model | None) -> Assessment:
         """A fit is used as it is, unless a model is named; that is then fitted to its data."""
         data = self.data(source)
         if self.fit is None or model is not None:
-            chosen, named = self.choose(data, model)
+            chosen, is_named = self.choose(data, model)
             fitting = self.fitting()
-            self._refuse_strangers(f"the model {chosen.name}")
-            return assess(data, chosen, named, **fitting)
-        if self.take(["method", "engine", "draws"]):
-            raise InputError("A fit has its draws already. Leave those options out, or add --model to fit again.")
+            self._check_only_goals_left(f"the model {chosen.name}")
+            return assess(data, chosen, is_named, **fitting)
+        if self.take(_OF_FITTING):
+            raise InputError(
+                f"A fit has its draws already. Leave those options out, or add {spelled('model')} to fit again."
+            )
         return Assessment.of(self.fit)
 
     def choose(self, data: Data, model: str | Model | None) -> tuple[Model, bool]:
         """The model, and whether the user named it."""
-        name, named = usual_model(data, self.given) if model in (None, USUAL) else (model, True)
-        return self.model(name, data), named
+        name, is_named = usual_model(data, self.given) if model in (None, USUAL) else (model, True)
+        return self.model(name, data), is_named
 
     def goal(self, assessment: Assessment) -> Goal:
         return assessment.goal(self.take(assessment.goal_type.option_names()))
@@ -84,40 +84,22 @@ class Options:
         return make_model(chosen, **settled_by_data(chosen, self.take(settings_of(chosen)), data))
 
     def fitting(self) -> dict[str, Any]:
-        return self.take(["method", "engine", "draws"]) | {"seed": self.seed}
+        return self.take(_OF_FITTING) | {"seed": self.seed}
 
     def finish(self, context: str | Assessment) -> None:
+        """Refuse whatever no part of the job took. `context` ends the sentence "it cannot be used with"."""
         if isinstance(context, Assessment):
             context = f"the model {context.fit.model.name}" if context.fit else "these data"
-        self._refuse(self._left, context)
+        _check_none(self._left, context)
 
-    def _refuse_strangers(self, context: str) -> None:
-        """Before a fit, which may take long: options that no question could take."""
+    def _check_only_goals_left(self, context: str) -> None:
+        """Before a fit, which may take long: refuse the options that no question could take."""
         of_goals = {*LogGoal.option_names(), *MissionGoal.option_names()}
-        self._refuse([name for name in self._left if name not in of_goals], context)
-
-    @staticmethod
-    def _refuse(left: Collection[str], context: str) -> None:
-        if left:
-            names = ", ".join(f"--{name.replace('_', '-')}" for name in left)
-            raise InputError(f"{names} cannot be used with {context}. Leave it out.")
+        _check_none([name for name in self._left if name not in of_goals], context)
 
 
-def repeatable(job: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:
-    """Record the call on the job's answer, with the seed that it used."""
-
-    def shown(value: Any) -> str:
-        if isinstance(value, os.PathLike):
-            return repr(os.fspath(value))
-        kinds = [cls.__name__.lower() for cls in (Fit, Model, Data, pd.DataFrame) if isinstance(value, cls)]
-        return kinds[0] if kinds else repr(value)
-
-    @wraps(job)
-    def recorded(*ordered: Arguments.args, **named: Arguments.kwargs) -> Answer:
-        answer = job(*ordered, **named)
-        given = named | ({"seed": answer.facts["seed"]} if answer.facts.get("seed") is not None else {})
-        parts = [*map(shown, ordered), *(f"{name}={shown(value)}" for name, value in given.items())]
-        answer.call = f"bayesrel.{job.__name__}({', '.join(parts)})"
-        return answer
-
-    return recorded
+def _check_none(unused: Collection[str], context: str) -> None:
+    if unused:
+        in_table = {option.name for option in OPTIONS}  # a model may have settings that are not
+        names = ", ".join(spelled(name) if name in in_table else f"`{name}`" for name in unused)
+        raise InputError(f"{names} cannot be used with {context}. Leave it out.")

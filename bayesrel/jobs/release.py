@@ -14,10 +14,14 @@ from bayesrel.decisions.repair import ImperfectRepair, check_repair_probability,
 from bayesrel.decisions.seeding import seeded_estimate
 from bayesrel.decisions.stopping import Verdict
 from bayesrel.errors import InputError, check_whole
-from bayesrel.jobs.options import Options, repeatable
+from bayesrel.jobs.decorator import job
+from bayesrel.jobs.options import Options
+from bayesrel.jobs.values import check_plain_numbers, several_numbers
 from bayesrel.models.base import Model
 from bayesrel.models.draws import interval
 from bayesrel.models.growth import JelinskiMoranda
+from bayesrel.models.outlook import Outlook
+from bayesrel.options import spelled
 from bayesrel.presentation.answer import Answer
 from bayesrel.presentation.sections.base import Question, Section
 from bayesrel.presentation.sections.checks import Checks, Misfit
@@ -35,38 +39,54 @@ _OF_A_GOAL = {"target", "epsilon", "max_failure_probability", "allowed_bugs", "m
 _BASIS = (Pictures, Learned, Evidence, NoGoal, Course, Method, Checks)
 
 
-@repeatable
+@job
 def release(source: Any = None, model: str | Model | None = None, **given: Any) -> Answer:
-    """Plan a release from a file, data or a fit, or from given `bugs` and `rate`.
+    """Plan a release: the further testing that a goal needs, its date, and the cheapest time to ship.
 
-    The options are those of `bayesrel release`, with underscores.
+    It takes a file, data or a fit; or, with no `source`, given `bugs` and `rate`.
+
+    Returns
+    -------
+    Answer
+        With a goal it has `further_time`; with `costs`, `release_time` and `expected_cost`; and with `resources`,
+        `calendar_hours` and `release_date`.
+
+    Examples
+    --------
+    >>> import bayesrel as br
+    >>> answer = br.release(bugs=1348, rate=0.124, costs=[1, 5, 100], life_cycle=100)
+    >>> round(answer["release_time"], 1)
+    15.3
     """
     options = Options(given)
-    if seeding := options.take(["seeding"]):
-        options.finish("--seeding")
-        faults = seeded_estimate(*_three("seeding", seeding["seeding"]), level=options.level)
-        return Answer([Unasked(), Seeding(faults, options.level)])
+    if "seeding" in options.given:
+        return _by_seeding(options)
     asked = options.take(["life_cycle", "costs", "resources", "repair_probability"])
-    if "costs" not in asked and {"life_cycle", "repair_probability"} & set(asked):
-        raise InputError("--life-cycle and --repair-probability are for costs. Give --costs C1,C2,C3 with them.")
-    p = check_repair_probability(asked.get("repair_probability", 1.0))
+    if "costs" not in asked and ("life_cycle" in asked or "repair_probability" in asked):
+        raise InputError(
+            f"{spelled('life_cycle')} and {spelled('repair_probability')} are for costs. "
+            f"Give {spelled('costs', 'C1,C2,C3')} with them."
+        )
+    repair_chance = check_repair_probability(asked.get("repair_probability", 1.0))
     resources = read_spec(asked["resources"], Resources) if "resources" in asked else None
     if source is None:
-        return _from_parameters(options, _costs(options), p, resources)
+        return _from_parameters(options, repair_chance, resources)
     assessment = options.assess(source, model)
     costs = _costs(options, assessment.data)
     verdict = _verdict(options, assessment, costs)
-    cost = _cost(options, assessment, costs, asked.get("repair_probability")) if costs else None
+    cost = _cost(options, assessment, costs) if costs else None
     options.finish(assessment)
     question = Question(assessment, options.level, verdict, options.gated)
-    sections = [*question.sections(Misfit), *_plan(question, cost, resources)]
-    return Answer(sections + question.sections(*_BASIS), assessment.fit_with_goal(verdict), assessment.data)
+    sections = [*question.sections(Misfit), *_plan(question, cost, resources), *question.sections(*_BASIS)]
+    return Answer(sections, assessment.fit_with_goal(verdict), assessment.data)
 
 
-def _three(name: str, values: Any) -> tuple[Any, Any, Any]:
-    if np.shape(values) != (3,):
-        raise InputError(f"--{name} takes three numbers with commas between. See 'bayesrel release --help'.")
-    return values[0], values[1], values[2]
+def _by_seeding(options: Options) -> Answer:
+    counts = options.take(["seeding"])["seeding"]
+    options.finish(spelled("seeding"))
+    planted, planted_found, real_found = several_numbers("seeding", counts, 3)
+    faults = seeded_estimate(planted, planted_found, real_found, level=options.level)
+    return Answer([Unasked(), Seeding(faults, options.level)])
 
 
 def _costs(options: Options, data: Data | None = None) -> Costs | None:
@@ -76,10 +96,12 @@ def _costs(options: Options, data: Data | None = None) -> Costs | None:
     life_cycle, mission = options.given.get("life_cycle"), options.given.get("mission")
     if data is not None:
         life_cycle, mission = length("life_cycle", life_cycle, data), length("mission", mission, data)
-    return Costs(*_three("costs", options.given["costs"]), life_cycle, mission)
+    in_test, in_field, of_testing = several_numbers("costs", options.given["costs"], 3)
+    return Costs(in_test, in_field, of_testing, life_cycle, mission)
 
 
 def _wants_verdict(options: Options, costs: Costs | None) -> bool:
+    """Costs alone ask for the cheapest time, and for no verdict."""
     return costs is None or bool(_OF_A_GOAL & set(options.given))
 
 
@@ -90,68 +112,98 @@ def _verdict(options: Options, assessment: Assessment, costs: Costs | None) -> V
         return None
     if assessment.goal_type is LogGoal and costs is None and "mission" in options.given:
         raise InputError(
-            "For a log, --mission goes with --costs. State a goal with --max-failure-probability or --epsilon."
+            f"For a log, {spelled('mission')} goes with {spelled('costs')}. "
+            f"State a goal with {spelled('max_failure_probability')} or {spelled('epsilon')}."
         )
     return assessment.verdict(options.goal(assessment))
 
 
-def _cost(options: Options, assessment: Assessment, costs: Costs, p: float | None) -> Section:
-    outlook, log, each, repairs = options.outlook(assessment), assessment.log, None, None
+def _cost(options: Options, assessment: Assessment, costs: Costs) -> Section:
+    outlook, log = options.outlook(assessment), assessment.log
     if not outlook.can_plan:
         if not outlook.has_futures and (assessment.bounds or assessment.fuzzy):
-            outlook.expected([costs.horizon])  # which says why it cannot
+            _check_sees_as_far(outlook, costs.horizon)
         return NoCheapest()
+
+    repair_chance = options.given.get("repair_probability", 1.0)
+    inputs_a_phase, estimated = None, None
     if log is not None:
         if not isinstance(log.data, DetectionLog):
-            raise InputError("A grouped log has no common measure of testing, so it has no cost. Leave out --costs.")
-        each = check_whole("future_inputs", options.given.get("future_inputs", log.mean_inputs), 1)
-        if p is None and "failed_repairs" in log.posterior:  # the share that `analyse` gives
-            failed = interval(log.posterior["failed_repairs"], options.level)
-            repairs = {"estimate": 1 - failed["median"], "lower": 1 - failed["upper"], "upper": 1 - failed["lower"]}
-        elif p is None and ((log.data.hits > 0).sum(axis=1) > 1).any():
-            repairs = repair_probability(log.data, options.level)
-    works = check_repair_probability(repairs["estimate"] if repairs else p or 1.0)
-    # First detections identify only p × b, and each is followed by 1 / p failures on average.
-    cheapest = Cheapest.of(costs, lambda t: outlook.expected(t * (each or 1)) / works, works, whole=bool(each))
-    return Cost(cheapest, assessment.data.unit, outlook.trusted_to, each, repairs)
+            raise InputError(
+                f"A grouped log has no common measure of testing, so it has no cost. Leave out {spelled('costs')}."
+            )
+        inputs = options.given.get("future_inputs", log.mean_inputs)
+        inputs_a_phase = check_whole(spelled("future_inputs"), inputs, 1)
+        if "repair_probability" not in options.given:
+            estimated = _estimated_repairs(log, options.level)
+    repair_chance = check_repair_probability(estimated["estimate"] if estimated else repair_chance)
+
+    def expected_failures(time: Any) -> Any:
+        # First detections identify only p × b, and each is followed by 1 / p failures on average.
+        return outlook.expected(time * (inputs_a_phase or 1)) / repair_chance
+
+    cheapest = Cheapest.of(costs, expected_failures, repair_chance, whole=inputs_a_phase is not None)
+    return Cost(cheapest, assessment.data.unit, outlook.trusted_to, inputs_a_phase, estimated)
+
+
+def _check_sees_as_far(outlook: Outlook, horizon: float) -> None:
+    """A model that looks only one step ahead refuses the question, in its own words."""
+    outlook.expected([horizon])
+
+
+def _estimated_repairs(log: Any, level: float) -> dict[str, Any] | None:
+    """The chance that a repair works, from a log's fit. It is unknown where no bug came back."""
+    if "failed_repairs" in log.posterior:  # the share that `analyse` gives
+        failed = interval(log.posterior["failed_repairs"], level)
+        return {"estimate": 1 - failed["median"], "lower": 1 - failed["upper"], "upper": 1 - failed["lower"]}
+    phases_seen_in = (log.data.hits > 0).sum(axis=1)
+    return repair_probability(log.data, level) if (phases_seen_in > 1).any() else None
 
 
 def _plan(question: Question, cost: Section | None, resources: Resources | None) -> list[Section]:
     """The calendar is that of the testing until the target, if one is meant, or else of the cheapest release."""
-    sections = [Unasked(), *question.sections(MissionAdvice, LogAdvice, PoissonForm), *([cost] if cost else [])]
+    sections = [Unasked(), *question.sections(MissionAdvice, LogAdvice, PoissonForm)]
+    if cost:
+        sections.append(cost)
     sections += question.sections(Present, Plans, OpenBugs)
     if resources is None:
         return sections
     if question.assessment.goal_type is LogGoal:
-        raise InputError("--resources needs testing that is measured in time, and a log counts inputs. Leave it out.")
+        raise InputError(
+            f"{spelled('resources')} needs testing that is measured in time, and a log counts inputs. Leave it out."
+        )
     cheapest = cost.cheapest.release_time if isinstance(cost, Cost) else None
     planned = question.verdict.further if question.verdict else cheapest
-    if planned is None or np.isinf(planned):
-        return sections
-    return [
-        *sections,
-        Calendar(calendar_time(question.assessment.outlook, planned, resources, question.level), planned),
-    ]
+    if planned is not None and not np.isinf(planned):
+        calendar = calendar_time(question.assessment.outlook, planned, resources, question.level)
+        sections.append(Calendar(calendar, planned))
+    return sections
 
 
-def _from_parameters(options: Options, costs: Costs | None, p: float, resources: Resources | None) -> Answer:
-    known, goal = (
-        options.take(["bugs", "rate", "rate_shape", "found"]),
-        options.take(["mission", "target", "allowed_bugs"]),
-    )
+def _from_parameters(options: Options, repair_chance: float, resources: Resources | None) -> Answer:
+    known = options.take(["bugs", "rate", "rate_shape", "found"])
+    goal = options.take(["mission", "target", "allowed_bugs"])
     options.finish("given parameters")
-    if not {"bugs", "rate"} <= set(known):
-        raise InputError("Give a file, or both --bugs and --rate.")
-    found = check_whole("found", known.pop("found", 0), 0, check_whole("bugs", known["bugs"]))
-    repair = ImperfectRepair(**known | {"bugs": known["bugs"] - found}, repair_probability=p)
-    cost = Cost(Cheapest.of(costs, repair.expected_failures, p), "units of time") if costs else None
+    if "bugs" not in known or "rate" not in known:
+        raise InputError(f"Give a file, or both {spelled('bugs')} and {spelled('rate')}.")
+    check_plain_numbers(options.take(["mission", "life_cycle"]))
+    costs = _costs(options)
+    bugs = check_whole(spelled("bugs"), known["bugs"])
+    found = check_whole(spelled("found"), known.pop("found", 0), 0, bugs)
+    repair = ImperfectRepair(**known | {"bugs": known["bugs"] - found}, repair_probability=repair_chance)
+    cost = Cost(Cheapest.of(costs, repair.expected_failures, repair_chance), "units of time") if costs else None
     if cost and not _wants_verdict(options, costs) and resources is None:
         return Answer([Unasked(), cost, Given()])
-    if repair.rate_shape != "constant" or p != 1:
+
+    if repair.rate_shape != "constant" or repair_chance != 1:
         raise InputError("A reliability target needs a constant rate and repairs that work. Leave those options out.")
-    assessment, verdict = Assessment.of(JelinskiMoranda().given(known["bugs"], known["rate"], found)), None
+    assessment = Assessment.of(JelinskiMoranda().given(known["bugs"], known["rate"], found))
+    verdict = None
     if _wants_verdict(options, costs):
         if "mission" not in goal:
-            raise InputError("Give --mission for the testing needed, or --costs C1,C2,C3 with --life-cycle.")
+            raise InputError(
+                f"Give {spelled('mission')} for the testing needed, "
+                f"or {spelled('costs', 'C1,C2,C3')} with {spelled('life_cycle')}."
+            )
         verdict = assessment.verdict(assessment.goal(goal))
     return Answer([*_plan(Question(assessment, options.level, verdict), cost, resources), Given()])

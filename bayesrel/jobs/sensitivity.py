@@ -8,9 +8,11 @@ import numpy as np
 from bayesrel.decisions import sensitivity as priors
 from bayesrel.decisions.power_scaling import scaled_rows
 from bayesrel.errors import InputError
-from bayesrel.jobs.options import Options, repeatable
+from bayesrel.jobs.decorator import job
+from bayesrel.jobs.options import Options
 from bayesrel.models.base import Model
 from bayesrel.models.traces import is_from_trace
+from bayesrel.options import spelled
 from bayesrel.presentation.answer import Answer
 from bayesrel.presentation.sections.base import Section
 from bayesrel.presentation.sections.data import Tested
@@ -18,7 +20,7 @@ from bayesrel.presentation.sections.power_scaling import PowerScaling
 from bayesrel.presentation.sections.sensitivity import Sensitivity
 
 
-@repeatable
+@job
 def sensitivity(
     source: Any, model: str | Model | None = None, shapes: float | Sequence[float] = priors.SHAPES, **given: Any
 ) -> Answer:
@@ -26,6 +28,11 @@ def sensitivity(
 
     For a log, the paper's model is refitted with each of the size prior's `shapes`.
     For times and counts, each prior is made looser and tighter.
+
+    Returns
+    -------
+    Answer
+        Its `priors` has a row for each prior tried, and `decision_changes` says whether they disagree.
     """
     options = Options(given)
     assessment = options.assess(source, model)
@@ -33,14 +40,15 @@ def sensitivity(
         raise InputError("Too few bugs were found for a fit, so there is no prior to vary. Test further.")
     goal = options.goal(assessment)
     options.finish("sensitivity")
-    if (paper := assessment.paper) is not None:
-        section: Section = _by_shape(paper, shapes, goal, options.level, is_from_trace(assessment.fit))
+    if assessment.paper is not None:
+        section: Section = _by_shape(assessment.paper, shapes, goal, options.level, is_from_trace(assessment.fit))
     elif shapes is not priors.SHAPES:
-        raise InputError("--shapes is for the prior on bug sizes, and this model has none. Leave it out.")
+        raise InputError(f"{spelled('shapes')} is for the prior on bug sizes, and this model has none. Leave it out.")
     elif assessment.outlook.learned_from is not None:
         raise InputError(
             "A version's prior is fitted to real projects, and has no looser or tighter form. To see what the other "
-            "versions add, run 'bayesrel analyse' with and without --no-history; or give --model combined."
+            f"versions add, analyse it with and without {spelled('no_history')}; "
+            f"or give {spelled('model', 'combined')}."
         )
     else:
         fit = assessment.growth or assessment.fit
@@ -52,9 +60,10 @@ def _by_shape(fit: Any, shapes: Any, goal: Any, level: float, has_own_terms: boo
     if has_own_terms:
         raise InputError(
             "A fit from a trace cannot be refitted with the terms that were added to it. Put them in a subclass's "
-            "build, or name a --model to go without them."
+            f"build, or name a {spelled('model')} to go without them."
         )
-    if not (listed := np.ravel(shapes).tolist()):
-        raise InputError("--shapes is empty. Give shapes such as 0.1,0.5,4.")
+    listed = np.ravel(shapes).tolist()
+    if not listed:
+        raise InputError(f"No shape is listed. Give some, as in {spelled('shapes', '0.1,0.5,4')}.")
     rows = [priors.sensitivity_row(priors.refit(fit, shape, fit.posterior["r"].size), goal, level) for shape in listed]
     return Sensitivity(rows, fit.model.name, fit.seed, level)

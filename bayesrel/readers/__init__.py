@@ -12,7 +12,7 @@ import pandas as pd
 from bayesrel.data import Data, Dated, Log
 from bayesrel.data.lengths import length
 from bayesrel.errors import InputError
-from bayesrel.options import check_keywords, keywords_of, show_options, spelled
+from bayesrel.options import check_keywords, show_options, spelled
 from bayesrel.readers import limits
 from bayesrel.readers.folders import read_folder
 from bayesrel.readers.formats import format_of
@@ -24,8 +24,6 @@ from bayesrel.readers.layouts.tables import read_table
 from bayesrel.readers.options import ReadOptions, is_date
 from bayesrel.readers.table.building import build_table
 from bayesrel.readers.table.grid import Grid
-
-READ_OPTIONS = keywords_of("read")
 
 
 @show_options("read")

@@ -16,7 +16,7 @@ def with_links(text: str) -> Markup:
     """The text as HTML, in which the label of a field leads to that field."""
     html = escape(printable(text))
     for label, option in OPTION_LABELLED.items():
-        html = html.replace(label, Markup('<a href="#" data-leads-to="{}">{}</a>').format(option, label))
+        html = html.replace(escape(label), Markup('<a href="#" data-leads-to="{}">{}</a>').format(option, label))
     return html
 
 
