@@ -11,6 +11,7 @@ import bayesrel as br
 from bayesrel.cli import main
 from bayesrel.models import registry
 from bayesrel.models.catalogue import make_model, models
+from bayesrel.options import FrontEnd, spelling_for
 
 
 class Steady(br.Model):
@@ -80,7 +81,8 @@ def test_the_commands_agree_and_the_verdict_survives_saving(name, tmp_path, caps
     is_log = isinstance(fit.data, br.DetectionLog | br.GroupedLog)
     mission = np.ceil(fit.data.exposure / 20)
     goal = {"max_failure_probability": 0.001} if is_log else {"mission": mission}
-    analysed = br.analyse(fit, target=0.8, **goal)
+    with spelling_for(FrontEnd.COMMAND_LINE):  # the messages are compared with those that a command prints
+        analysed = br.analyse(fit, target=0.8, **goal)
     analysed.fit.save(saved)
     assert type(br.load(saved).model) is type(fit.model)
     keys = ("target_met", "reliability", "further_inputs" if is_log else "further_time", "model")
