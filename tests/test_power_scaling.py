@@ -35,5 +35,5 @@ def test_what_cannot_be_varied_is_refused(given, message):
 
 
 def test_a_version_is_not_called_insensitive_to_priors_that_it_does_not_use():
-    with pytest.raises(br.InputError, match="--no-history"):
+    with pytest.raises(br.InputError, match="`no_history=True`"):
         br.sensitivity("dataset:simulated-tracker", affects_version="3.3", draws=400)
