@@ -15,6 +15,7 @@ from bayesrel.models.base import Fit, Model
 from bayesrel.models.catalogue import load
 from bayesrel.models.checks import Check
 from bayesrel.models.continuous.fit import ContinuousFit
+from bayesrel.models.growth import JelinskiMoranda
 from bayesrel.models.growth.checks import trend_check
 from bayesrel.models.growth.fit import GrowthFit
 from bayesrel.models.growth.local_trend import LocalTrend
@@ -52,6 +53,11 @@ class Assessment:
     @classmethod
     def of(cls, fit: Fit) -> "Assessment":
         return cls(fit.data, fit, fit.outlook, fit.named)
+
+    @classmethod
+    def of_parameters(cls, bugs: int, rate: float, found: int) -> "Assessment":
+        """With no data: so many bugs in all, of which some were found, each failing at a steady rate."""
+        return cls.of(JelinskiMoranda().given(bugs, rate, found))
 
     @cached_property
     def checks(self) -> list[Check]:

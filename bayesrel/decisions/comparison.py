@@ -10,7 +10,7 @@ from scipy import special
 
 from bayesrel.data import FailureCounts, Failures
 from bayesrel.errors import InputError
-from bayesrel.models.growth import CovariateGeometric, growth_models
+from bayesrel.models.growth import CovariateGeometric, JelinskiMoranda, growth_models
 from bayesrel.models.growth.base import GrowthModel
 from bayesrel.models.growth.ops import NUMPY
 from bayesrel.options import spelled
@@ -22,6 +22,11 @@ TRAINING_SHARE = 0.8
 _NOT_RANKED = ("yamada-ohba-osaki", CovariateGeometric.name)
 _MAX_COVARIATES = 8
 _DRAWS_A_BLOCK = 100  # to bound memory
+
+
+def check_comparable(data: Failures) -> None:
+    """Data that the simplest growth model refuses would be refused by them all."""
+    JelinskiMoranda().check_data(data)
 
 
 def choose_covariates(data: FailureCounts) -> list[Row]:

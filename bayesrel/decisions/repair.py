@@ -14,7 +14,8 @@ from bayesrel.data import DetectionLog
 from bayesrel.decisions.costs import Costs, Cumulative
 from bayesrel.decisions.detection import RemovalTime, integrated, rate_at
 from bayesrel.errors import InputError, check_choice, check_positive, check_probability, check_whole
-from bayesrel.models.draws import choose_seed
+from bayesrel.models.draws import choose_seed, interval
+from bayesrel.models.size_biased.log_fit import LogFit
 
 _SHAPES: dict[str, Cumulative] = {
     "constant": lambda x: x,
@@ -251,3 +252,12 @@ def repair_probability(log: DetectionLog, level: float = 0.95) -> dict[str, floa
     if failed == 0:
         upper = 1.0
     return {"estimate": 1 - failed / repairs, "lower": lower, "upper": upper}
+
+
+def estimated_repairs(fit: LogFit, level: float) -> dict[str, float] | None:
+    """The chance that a repair works, from a fit to a detection log. It is unknown where no bug came back."""
+    if "failed_repairs" in fit.posterior:  # the share that `analyse` gives
+        failed = interval(fit.posterior["failed_repairs"], level)
+        return {"estimate": 1 - failed["median"], "lower": 1 - failed["upper"], "upper": 1 - failed["lower"]}
+    phases_seen_in = (fit.data.hits > 0).sum(axis=1)
+    return repair_probability(fit.data, level) if (phases_seen_in > 1).any() else None

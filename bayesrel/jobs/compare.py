@@ -3,11 +3,10 @@
 from typing import Any
 
 from bayesrel.data.conversion import as_failures
-from bayesrel.decisions.comparison import compare_bayes, compare_mle, suitable_models
+from bayesrel.decisions.comparison import check_comparable, compare_bayes, compare_mle, suitable_models
 from bayesrel.errors import check_choice
 from bayesrel.jobs.decorator import job
 from bayesrel.jobs.options import Options
-from bayesrel.models.growth import JelinskiMoranda
 from bayesrel.presentation.answer import Answer
 from bayesrel.presentation.sections.data import Tested
 from bayesrel.presentation.sections.failures import Trend
@@ -35,7 +34,7 @@ def compare(source: Any, method: str = "bayes", **given: Any) -> Answer:
     """
     options = Options(given)
     data = as_failures(options.data(source))
-    JelinskiMoranda().check_data(data)
+    check_comparable(data)
     by_likelihood = check_choice("method", method, ("bayes", "mle")) == "mle"
     chosen = options.take(["rank_by"] if by_likelihood else ["draws"])
     options.finish(f"compare and the method {method}")

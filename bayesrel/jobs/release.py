@@ -9,8 +9,9 @@ from bayesrel.data.lengths import length
 from bayesrel.decisions.assessment import Assessment
 from bayesrel.decisions.calendar import Resources, calendar_time
 from bayesrel.decisions.costs import Cheapest, Costs
+from bayesrel.decisions.criteria import LOG_CRITERIA, MISSION_CRITERIA
 from bayesrel.decisions.goals import LogGoal
-from bayesrel.decisions.repair import ImperfectRepair, check_repair_probability, repair_probability
+from bayesrel.decisions.repair import ImperfectRepair, check_repair_probability, estimated_repairs
 from bayesrel.decisions.seeding import seeded_estimate
 from bayesrel.decisions.stopping import Verdict
 from bayesrel.errors import InputError, check_whole
@@ -18,8 +19,6 @@ from bayesrel.jobs.decorator import job
 from bayesrel.jobs.options import Options
 from bayesrel.jobs.values import check_plain_numbers, several_numbers
 from bayesrel.models.base import Model
-from bayesrel.models.draws import interval
-from bayesrel.models.growth import JelinskiMoranda
 from bayesrel.models.outlook import Outlook
 from bayesrel.options import spelled
 from bayesrel.presentation.answer import Answer
@@ -35,7 +34,7 @@ from bayesrel.presentation.sections.release import Calendar, Cost, Given, NoChea
 from bayesrel.presentation.sections.trackers import Learned
 from bayesrel.specs import read_spec
 
-_OF_A_GOAL = {"target", "epsilon", "max_failure_probability", "allowed_bugs", "max_rate", "max_open"}
+_OF_A_GOAL = {"target", *(kind.option for kind in (*MISSION_CRITERIA, *LOG_CRITERIA))}
 _BASIS = (Pictures, Learned, Evidence, NoGoal, Course, Method, Checks)
 
 
@@ -135,7 +134,7 @@ def _cost(options: Options, assessment: Assessment, costs: Costs) -> Section:
         inputs = options.given.get("future_inputs", log.mean_inputs)
         inputs_a_phase = check_whole(spelled("future_inputs"), inputs, 1)
         if "repair_probability" not in options.given:
-            estimated = _estimated_repairs(log, options.level)
+            estimated = estimated_repairs(log, options.level)
     repair_chance = check_repair_probability(estimated["estimate"] if estimated else repair_chance)
 
     def expected_failures(time: Any) -> Any:
@@ -149,15 +148,6 @@ def _cost(options: Options, assessment: Assessment, costs: Costs) -> Section:
 def _check_sees_as_far(outlook: Outlook, horizon: float) -> None:
     """A model that looks only one step ahead refuses the question, in its own words."""
     outlook.expected([horizon])
-
-
-def _estimated_repairs(log: Any, level: float) -> dict[str, Any] | None:
-    """The chance that a repair works, from a log's fit. It is unknown where no bug came back."""
-    if "failed_repairs" in log.posterior:  # the share that `analyse` gives
-        failed = interval(log.posterior["failed_repairs"], level)
-        return {"estimate": 1 - failed["median"], "lower": 1 - failed["upper"], "upper": 1 - failed["lower"]}
-    phases_seen_in = (log.data.hits > 0).sum(axis=1)
-    return repair_probability(log.data, level) if (phases_seen_in > 1).any() else None
 
 
 def _plan(question: Question, cost: Section | None, resources: Resources | None) -> list[Section]:
@@ -197,7 +187,7 @@ def _from_parameters(options: Options, repair_chance: float, resources: Resource
 
     if repair.rate_shape != "constant" or repair_chance != 1:
         raise InputError("A reliability target needs a constant rate and repairs that work. Leave those options out.")
-    assessment = Assessment.of(JelinskiMoranda().given(known["bugs"], known["rate"], found))
+    assessment = Assessment.of_parameters(known["bugs"], known["rate"], found)
     verdict = None
     if _wants_verdict(options, costs):
         if "mission" not in goal:
