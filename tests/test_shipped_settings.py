@@ -1,0 +1,67 @@
+"""The shipped priors and settings are those that the scripts in benchmarks/ fit to the real histories.
+
+The trackers' are fitted again here. The searches for counts and logs take minutes, so their scripts record every
+candidate's scores in benchmarks/fitted/. The best there must be shipped, and a part of its row is computed again.
+If one of those tests fails, run the script and ship what it chooses.
+"""
+
+import importlib
+
+import pandas as pd
+import pytest
+from conftest import ROOT
+
+from bayesrel.models.growth.local_trend import THIN_HISTORY
+from bayesrel.models.growth.trend_filter import BURSTY, MOVING
+from bayesrel.models.trackers.backlog import USUAL_RATES
+from bayesrel.models.trackers.release import PRIOR_ALONE, PRIOR_AMONG_OTHERS
+
+
+@pytest.fixture
+def script(reference_data, monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "benchmarks")
+    return importlib.import_module
+
+
+def recorded(name):
+    """By candidate, which is four settings, and source."""
+    return pd.read_csv(ROOT / f"benchmarks/fitted/{name}.csv", index_col=[0, 1, 2, 3])
+
+
+def best(scores):
+    return scores.mean(axis=1).idxmin()
+
+
+def test_the_local_trend_has_the_best_recorded_settings():
+    assert best(recorded("counts")) == (MOVING.weight, BURSTY.drift[0], MOVING.drift[0], THIN_HISTORY)
+    assert BURSTY.weight + MOVING.weight == pytest.approx(1)
+
+
+@pytest.mark.slow
+def test_the_record_for_counts_is_what_its_script_gives(script):
+    fit_counts, scores = script("fit_counts"), recorded("counts")
+    assert list(scores.index) == sorted(
+        (*candidate, thin) for candidate in fit_counts.CANDIDATES for thin in fit_counts.THIN_HISTORIES
+    )
+    chosen = best(scores)
+    cuts = [(source, data, cut) for source, data, cut in fit_counts.cuts() if source == "tsp"]
+    rows = pd.DataFrame(row for cut in cuts for row in fit_counts.trials(*cut, candidates=[chosen[:3]]))
+    assert rows["score"][rows["candidate"] == chosen].mean() == pytest.approx(scores.loc[chosen, "tsp"], rel=0.01)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("shipped", [PRIOR_AMONG_OTHERS, PRIOR_ALONE], ids=["among others", "alone"])
+def test_the_priors_of_a_version_are_what_their_script_fits(script, shipped):
+    fit_trackers = script("fit_trackers")
+    fitted = fit_trackers.fit_prior(list(fit_trackers.projects().values()), len(shipped.coefficients))
+    # They are shipped to two decimals.
+    assert shipped.coefficients == pytest.approx(fitted.coefficients, abs=0.006)
+    assert shipped.steadiness == pytest.approx(fitted.steadiness, abs=0.006)
+    assert shipped.precision == pytest.approx(fitted.precision)
+
+
+@pytest.mark.slow
+def test_the_usual_fix_rates_are_what_their_script_fits(script):
+    fit_trackers = script("fit_trackers")
+    fitted = fit_trackers.fit_rates(list(fit_trackers.projects().values()))
+    assert USUAL_RATES.tolist() == [float(f"{rate:.2g}") for rate in fitted]
