@@ -69,7 +69,7 @@ def test_a_status_says_nothing_of_an_earlier_day():
 def test_an_unknown_name_is_refused_with_the_known_ones():
     with pytest.raises(br.InputError, match="'Web', 'Core'; give `component`"):
         br.read(EXPORT, component="Wbe")
-    with pytest.raises(br.InputError, match="--severity is only for tracker"):
+    with pytest.raises(br.InputError, match="`severity` is only for tracker"):
         br.read(pd.DataFrame({"T": [1, 2], "FC": [3, 1]}), severity="Major")
 
 
