@@ -79,11 +79,12 @@ def size_biased_likelihood(model, data):
 
 
 def continuous_likelihood(model, data):
-    tables = Tables.of(model._paper()._evidence(data), Access.of(EVEN))
+    evidence = model._paper()._evidence(data)
+    tables = Tables.of(evidence, Access.of(EVEN))
 
     def log_likelihood(values):
         given_the_total = tables.given_the_total(density(values["shape"], values["cutoff"]))[0]
-        return given_the_total + stats.poisson.logpmf(data.bugs_found, values["found"])
+        return given_the_total + stats.poisson.logpmf(evidence.found, values["found"])
 
     return log_likelihood
 
@@ -106,6 +107,15 @@ def numpy_side(model, data):
     return {name: f"{name}_scaled" for name in model._sampled}, growth_likelihood(model, data)
 
 
+def shifts(model, data):
+    """From PyMC's starting point. They avoid chances under about exp(-700), which NumPy cuts off or approximates."""
+    if isinstance(data, br.DetectionLog | br.GroupedLog) and not isinstance(model, br.SizeBiasedContinuous):
+        return -1.2, -0.7, -0.4  # the start is r = 0.5
+    if isinstance(model, br.JelinskiMoranda):
+        return 0, 0.2, 0.4  # the start is a rate that finds 1% of the bugs
+    return -0.7, 0, 0.4
+
+
 @pytest.mark.parametrize(("model", "data"), list(cases()))
 def test_the_log_density_and_its_gradient_are_numpys(model, data):
     with mcmc.quiet_sampler():
@@ -125,15 +135,13 @@ def test_the_log_density_and_its_gradient_are_numpys(model, data):
         log_jacobian = sum(np.log(np.abs(above[name] - below[name])).sum() for name in names)
         return log_prior + log_jacobian + log_likelihood(values).item()
 
-    # For a log, PyMC starts at r = 0.5. Above that NumPy cuts off chances under exp(-700), so the points lie below.
-    shifts = (-1.2, -0.7, -0.4) if "r" in names else (-0.7, 0, 0.4)
-    points = [start + shift + 0.1 * np.cos(np.arange(len(start))) for shift in shifts]
+    points = [start + shift + 0.1 * np.cos(np.arange(len(start))) for shift in shifts(model, data)]
     with np.errstate(all="ignore"):
         heights, gradients = zip(*map(pymc_density, points), strict=True)
         expected = [numpy_density(x) for x in points]
         moves = STEP * np.eye(len(start))
         slopes = [[(numpy_density(x + move) - numpy_density(x - move)) / (2 * STEP) for move in moves] for x in points]
-        height_above, gradient_above = pymc_density(start + 0.4)
-    assert np.isfinite([*heights, height_above]).all() and np.isfinite([*gradients, gradient_above]).all()
+        far_out = [pymc_density(start + shift) for shift in (-0.7, 0.4)]
+    assert all(np.isfinite(height) and np.isfinite(gradient).all() for height, gradient in far_out)
     assert np.diff(heights) == pytest.approx(np.diff(expected), rel=1e-6, abs=1e-5)  # they differ by a constant
     assert np.array(gradients) == pytest.approx(np.array(slopes), rel=1e-4, abs=1e-4)
