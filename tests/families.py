@@ -7,10 +7,12 @@ from bayesrel.models.growth.curves import CURVES
 # Three families take any curve, and run the same code on each. One curve stands for the rest.
 _QUICK_CURVES = {"": "weibull", "fixed-count-": "log-logistic", "imprecise-": "goel-okumoto"}
 _OTHER_CURVES = {prefix + curve for prefix, quick in _QUICK_CURVES.items() for curve in CURVES if curve != quick}
+# moranda-geometric stands for the models of gaps between failures, whose futures are slow to simulate.
+_OTHER_GAP_MODELS = {"schick-wolverton", "littlewood-verrall-linear", "littlewood-verrall-quadratic"}
 
 
 def is_quick(name):
-    return name not in _OTHER_CURVES
+    return name not in _OTHER_CURVES | _OTHER_GAP_MODELS
 
 
 def by_family(names):
