@@ -110,7 +110,7 @@ def test_unnumbered_phases_follow_their_timestamps(write, tmp_path):
         (suite(PASS)[:-5], {}, r"report\.xml: its XML is broken"),
         ("<testsuite>" * 101, {}, "nested deeper"),
         (suite(), {}, "no test ran"),
-        (suite(PASS), {"label": "ui"}, "--label is only"),
+        (suite(PASS), {"label": "ui"}, "`label` is only"),
         (suite(PASS), {"kind": "failure-times"}, "Leave out `kind`"),
     ],
     ids=lambda value: value[:25] if isinstance(value, str) else "",

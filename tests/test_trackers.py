@@ -247,7 +247,7 @@ def test_doubts_are_noted(read):
         (JIRA, {"since": "01/02/2026"}, "like 2026-01-31"),
         (JIRA, {"kind": "failure-counts"}, "`group_by='week'`"),
         (JIRA, {"end": 2}, "`end` counts days"),
-        ("week,failures\n1,5", {"label": "ui"}, "--label is only for tracker"),
+        ("week,failures\n1,5", {"label": "ui"}, "`label` is only for tracker"),
         (json.dumps(ISSUES)[:-40], {}, "cut short"),
         ('{"issues": []}', {}, "lists nothing"),
         ('{"open": [{"a": 1}], "closed": [{"a": 2}]}', {}, "'open', 'closed'.*`sheet`"),
