@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import pytest
 import xarray as xr
-from scipy import stats
+from scipy import special, stats
 
 import bayesrel as br
 from bayesrel.models import compat, mcmc, nuts
@@ -64,6 +64,7 @@ MIXTURES = {
     "release": (make_model("release-history"), tracker(affects_version="3.3"), "failures"),
     "share": (make_model("share-of-whole"), tracker(affects_version="3.3", severity="Major"), "failures"),
 }
+QUICK = ("grouped", "continuous", "fixed-count")
 GROUP_NAMES = {"posterior", "observed_data", "log_likelihood", "log_prior", "prior"}
 GROUP_NAMES |= {"prior_predictive", "posterior_predictive"}
 
@@ -93,18 +94,32 @@ def assert_at_home_in_arviz(fit, name, tmp_path):
     return groups
 
 
+def trace_of(model, data, built):
+    """A short run will do: test_pymc_densities.py shows that the posterior is the right one."""
+    if isinstance(data, br.FailureTimes | br.FailureCounts):
+        settings = {"chains": 2, "cores": 1, "progressbar": False, "nuts_sampler": "pymc"}
+        return compat.pymc().sample(100, tune=100, random_seed=1, **settings)
+    # A log's density is too slow uncompiled, so our draws stand in. test_from_trace.py has pm.sample on a log.
+    ours = model.fit(data, draws=400, seed=2).posterior
+    posterior = ours[[name for name in ours if name in built.named_vars]]
+    if "logit_r" in built.named_vars:
+        posterior["logit_r"] = special.logit(ours["r"])
+    if "log_cutoff" in built.named_vars:
+        posterior["log_cutoff"] = np.log(ours["cutoff"])
+    return compat.to_arviz({"posterior": posterior})
+
+
 @pytest.mark.usefixtures("no_compiler")
 @pytest.mark.parametrize(
-    "family", [family if family == "gaps" else pytest.param(family, marks=pytest.mark.slow) for family in BUILT]
+    "family", [family if family in QUICK else pytest.param(family, marks=pytest.mark.slow) for family in BUILT]
 )
 def test_a_family_goes_through_pymc_and_back(family, tmp_path):
-    """The run is short: test_pymc_densities.py shows that the posterior is the right one."""
     (model, data, name), pm = BUILT[family], compat.pymc()
     with mcmc.quiet_sampler(), model.build(data) as built:
-        trace = pm.sample(100, tune=100, chains=2, cores=1, random_seed=1, progressbar=False, nuts_sampler="pymc")
+        trace = trace_of(model, data, built)
         ahead = pm.sample_posterior_predictive(trace, random_seed=1, progressbar=False)
         prior = pm.sample_prior_predictive(20, random_seed=1)
-    for variable, observed in compat.group_of(trace, "observed_data").items():
+    for variable, observed in compat.group_of(prior, "observed_data").items():
         assert_like(compat.group_of(ahead, "posterior_predictive")[variable], observed)
         assert np.isfinite(compat.group_of(prior, "prior_predictive")[variable]).all()
     assert name in {variable.name for variable in built.observed_RVs}
@@ -194,8 +209,7 @@ def test_the_continuous_log_likelihood_matches_its_closed_form():
     shape, cutoff = (float(fit.posterior[name][0, 0]) for name in ("shape", "cutoff"))
     # With so many inputs the hits are Poisson, and each rate sums out as a gamma integral.
     hits, length, end = np.array([[3, 1, 2, 400], [0.4, 0.6, 0.6, 0.4], [0.4, 1, 1, 0.4]])
-    from scipy.special import gamma, gammaln
-
+    gamma, gammaln = special.gamma, special.gammaln
     each = hits * np.log(length) - gammaln(hits + 1) + gammaln(hits + shape) - (hits + shape) * np.log(cutoff + end)
     expected = each - np.log(gamma(shape) * (cutoff**-shape - (cutoff + 1) ** -shape))
     got = compat.group_of(fit.to_arviz(), "log_likelihood").hits[0, 0].to_numpy()
