@@ -2,6 +2,7 @@
 
 Each is cut after 10 and 25% of its inputs, and laid out in one phase and in four. Ranges are 90%, and every source
 counts equally. With the argument `settings`, the default's settings are chosen again, leaving out one source at a time.
+That writes every candidate's losses to fitted/campaigns.csv, and a test holds that the best of them is shipped.
 """
 
 import itertools
@@ -20,6 +21,8 @@ from bayesrel.models.draws import interval
 from bayesrel.models.priors import Normal
 
 FOLDER = Path(os.environ["BAYESREL_REFERENCE_DATA"]) / "data/histories/logs"
+RECORD = Path(__file__).parent / "fitted/campaigns.csv"
+CANDIDATES = list(itertools.product((-0.45, -0.35, -0.25), (0.15, 0.3), (0.25, 0.5), (0, 0.25)))
 LEVEL, GOALS = 0.9, (0.1, 0.03, 0.01, 0.003, 0.001)
 
 
@@ -101,26 +104,32 @@ def main() -> None:
     print(f"\nChao, and Good and Turing, one phase: {errors.round(2).to_dict()}")
 
 
+def scores_of(model: br.SizeBiasedAveraged, among: list[Case]) -> pd.DataFrame:
+    return by_source([forecasts(model.fit(case.log, draws=2000, seed=1), case) for case in among], among)
+
+
 def scores_with(shape: float, spread: float, uneven: float, drift: float) -> pd.DataFrame:
-    model, every = br.SizeBiasedAveraged(uneven=uneven, drift=drift, priors={"shape": Normal(shape, spread)}), cases()
-    return by_source([forecasts(model.fit(case.log, draws=2000, seed=1), case) for case in every], every)
+    model = br.SizeBiasedAveraged(uneven=uneven, drift=drift, priors={"shape": Normal(shape, spread)})
+    return scores_of(model, cases())
+
+
+def loss(scores: pd.DataFrame) -> pd.Series:
+    """By source."""
+    return scores["bugs interval_score"] + scores["failing interval_score"] / 2
 
 
 def settings() -> None:
-    tried = list(itertools.product((-0.45, -0.35, -0.25), (0.15, 0.3), (0.25, 0.5), (0, 0.25)))
     with Pool() as pool:
-        tables = dict(zip(tried, pool.starmap(scores_with, tried, 1), strict=True))
-
-    def loss(table: pd.DataFrame) -> float:
-        return table["bugs interval_score"].mean() + table["failing interval_score"].mean() / 2
-
+        tables = dict(zip(CANDIDATES, pool.starmap(scores_with, CANDIDATES, 1), strict=True))
+    losses = pd.DataFrame({candidate: loss(table) for candidate, table in tables.items()}).T
+    losses.rename_axis(["shape", "spread", "uneven", "drift"]).round(4).to_csv(RECORD)
     held_out = {}
-    for source in tables[tried[0]].index:
-        best = min(tables, key=lambda key, source=source: loss(tables[key].drop(source)))
+    for source in losses:
+        best = CANDIDATES[losses.drop(columns=source).mean(axis=1).argmin()]
         held_out[source] = tables[best].loc[source]
         print(f"without {source}: shape, spread, uneven, drift = {best}")
     print(pd.DataFrame({key: table.mean() for key, table in tables.items()}).T.round(2))
-    print(f"with all: {min(tables, key=lambda key: loss(tables[key]))}")
+    print(f"with all: {CANDIDATES[losses.mean(axis=1).argmin()]}")
     table = pd.DataFrame(held_out).T
     print(pd.concat([table, table.mean().to_frame("all").T]).round(2))
 

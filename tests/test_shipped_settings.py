@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 from conftest import ROOT
 
+import bayesrel as br
 from bayesrel.models.growth.local_trend import THIN_HISTORY
 from bayesrel.models.growth.trend_filter import BURSTY, MOVING
 from bayesrel.models.trackers.backlog import USUAL_RATES
@@ -37,6 +38,12 @@ def test_the_local_trend_has_the_best_recorded_settings():
     assert BURSTY.weight + MOVING.weight == pytest.approx(1)
 
 
+def test_the_default_for_logs_has_the_best_recorded_settings():
+    model = br.SizeBiasedAveraged()
+    shape, spread, uneven, drift = best(recorded("campaigns"))
+    assert (model.priors["shape"], model.uneven, model.drift) == (br.priors.Normal(shape, spread), uneven, drift)
+
+
 @pytest.mark.slow
 def test_the_record_for_counts_is_what_its_script_gives(script):
     fit_counts, scores = script("fit_counts"), recorded("counts")
@@ -47,6 +54,15 @@ def test_the_record_for_counts_is_what_its_script_gives(script):
     cuts = [(source, data, cut) for source, data, cut in fit_counts.cuts() if source == "tsp"]
     rows = pd.DataFrame(row for cut in cuts for row in fit_counts.trials(*cut, candidates=[chosen[:3]]))
     assert rows["score"][rows["candidate"] == chosen].mean() == pytest.approx(scores.loc[chosen, "tsp"], rel=0.01)
+
+
+@pytest.mark.slow
+def test_the_record_for_logs_is_what_its_script_gives(script):
+    campaigns, losses = script("campaigns"), recorded("campaigns")
+    assert list(losses.index) == campaigns.CANDIDATES
+    cases = [case for case in campaigns.cases() if case.source == "shuffled"]
+    loss = campaigns.loss(campaigns.scores_of(br.SizeBiasedAveraged(), cases))
+    assert loss["shuffled"] == pytest.approx(losses.loc[best(losses), "shuffled"], rel=0.01)
 
 
 @pytest.mark.slow
