@@ -1,6 +1,6 @@
 """Failures over time: their moments, or their counts in intervals."""
 
-from dataclasses import dataclass
+from dataclasses import InitVar, dataclass, field
 from typing import ClassVar
 
 import numpy as np
@@ -34,8 +34,10 @@ class FailureTimes(Data):
     kind: ClassVar[str] = "failure-times"
     times: np.ndarray
     end: float | None = None
+    _tickets: InitVar[None] = field(default=None, kw_only=True)
 
-    def __post_init__(self) -> None:
+    def __post_init__(self, _tickets: None) -> None:
+        _check_no_tickets(_tickets)
         times = frozen_array("times", self.times, whole=False)
         if (np.diff(times) < 0).any():
             raise InputError("Failure times must not fall. If they are gaps, add them up first.")
@@ -125,8 +127,10 @@ class FailureCounts(Data):
     ends: np.ndarray = ()  # type: ignore[assignment]
     covariates: np.ndarray = ()  # type: ignore[assignment]
     covariate_names: tuple[str, ...] = ()
+    _tickets: InitVar[None] = field(default=None, kw_only=True)
 
-    def __post_init__(self) -> None:
+    def __post_init__(self, _tickets: None) -> None:
+        _check_no_tickets(_tickets)
         counts = frozen_array("counts", self.counts, whole=True)
         ends = frozen_array("ends", self.ends if np.size(self.ends) else np.arange(1, len(counts) + 1), whole=False)
         if len(counts) == 0 or len(ends) != len(counts) or (np.diff(ends, prepend=0) <= 0).any():
@@ -183,3 +187,9 @@ class FailureCounts(Data):
 
 
 Failures = FailureTimes | FailureCounts
+
+
+def _check_no_tickets(tickets: object) -> None:
+    """Released signatures show the private argument `_tickets`, so it is still accepted as its default."""
+    if tickets is not None:
+        raise InputError("Plain failure data hold no tickets. Use bayesrel.TrackerExport(times, end, tickets=...).")

@@ -64,7 +64,7 @@ OPTIONS = (
         "arguments", (),
         Option("source", k.SOURCE, "FILE", _SOURCE, commands=_NEEDING_A_FILE, positional=True, required=True),
         Option("source", k.SOURCE, "FILE", _SOURCE, commands=("release", "demonstrate"), positional=True),
-        Option("source", k.SOURCE, "FIT.nc", "a saved fit, which remembers its goal",
+        Option("source", k.SOURCE, "FIT.nc", "a fit written by --save, which remembers its goal",
                commands=("report",), positional=True, required=True),
         Option("spec", k.PATH, "SPEC.toml", "the scenarios", commands=("study",), positional=True, required=True),
         Option("spec", k.PATH, "SPEC.toml", "any further options override the spec's",

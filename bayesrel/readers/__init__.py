@@ -24,6 +24,7 @@ from bayesrel.readers.layouts.tables import read_table
 from bayesrel.readers.options import ReadOptions, is_date
 from bayesrel.readers.table.building import build_table
 from bayesrel.readers.table.grid import Grid
+from bayesrel.readers.table.table import FRAME_NAME
 
 
 @show_options("read")
@@ -64,7 +65,7 @@ def read(source: str | os.PathLike[str] | pd.DataFrame, **options: Any) -> Any:
     name = "The DataFrame" if isinstance(source, pd.DataFrame) else str(source)
     try:
         if isinstance(source, pd.DataFrame):
-            return _in_unit(read_table(build_table("DataFrame", Grid.of_frame(source), settled)), settled.unit)
+            return _in_unit(read_table(build_table(FRAME_NAME, Grid.of_frame(source), settled)), settled.unit)
         return _in_unit(_read_path(Path(source).expanduser(), settled), settled.unit)
     except InputError as error:
         raise InputError(f"{name}: {error}") from error.__cause__
