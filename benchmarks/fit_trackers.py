@@ -6,24 +6,21 @@ Each version is cut 8, 16 and 26 weeks after its fifth bug, if it has ten bugs b
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from unittest import mock
 
 import numpy as np
 import pandas as pd
-import xarray as xr
-from histories import projects, scored, show
-from scipy import optimize
+from histories import pooled_fit, projects, scored, show
 
 from bayesrel.data import Source
 from bayesrel.data.tickets import Tickets
 from bayesrel.data.trackers import from_tickets
-from bayesrel.models.base import Fit
-from bayesrel.models.draws import as_draws
-from bayesrel.models.growth.observations import log_negative_binomial
+from bayesrel.models.outlook import Outlook
+from bayesrel.models.trackers import release
 from bayesrel.models.trackers.backlog import AGE_BANDS, Backlog, days_at_each_age
-from bayesrel.models.trackers.regression import LOG_LENGTHS, Regression, gamma_shapes
-from bayesrel.models.trackers.release import ReleaseOutlook, draw_log_rates
+from bayesrel.models.trackers.regression import Regression
 from bayesrel.models.trackers.share import part_of
-from bayesrel.models.trackers.versions import FEATURES, OWN_FEATURES, WINDOW_DISTANCES, Versions
+from bayesrel.models.trackers.versions import FEATURES, OWN_FEATURES, Versions
 
 DRAWS = 1000
 
@@ -33,27 +30,9 @@ def fit_prior(exports: list[Tickets], size: int) -> Regression:
     parts = []
     for tickets in exports:
         days = {name: tickets.opened[rows] for name, rows in tickets.groups("version").items()}
-        cases = Versions(days, tickets.end).past()
-        over = cases.over_by(tickets.end)
-        parts.append(
-            (
-                cases.features[over][:, :size],
-                cases.observed_counts[over],
-                over.nonzero()[1],
-                over[over] * 2000 / over.sum(),
-            )
-        )
-    features, came, window, weights = map(np.concatenate, zip(*parts, strict=True))
-    regression = Regression(np.r_[-3.0, np.zeros(size - 1)], np.eye(size), (0.0, -0.5))
-    for _ in range(4):
-        coefficients = regression.mode(features, came, window, weights)[0]
-        means = np.exp(features @ coefficients + LOG_LENGTHS[window])
-
-        def misfit(steadiness: tuple[float, float], means: np.ndarray = means) -> float:
-            return -weights @ log_negative_binomial(came, means, gamma_shapes(steadiness, WINDOW_DISTANCES[window]))
-
-        regression = replace(regression, steadiness=tuple(optimize.minimize(misfit, regression.steadiness).x))
-    return Regression.prior(tuple(coefficients), regression.steadiness, level_sd=0.3 if size == len(FEATURES) else 0.7)
+        seen = Versions(days, tickets.end).past().observations(tickets.end, size)
+        parts.append(replace(seen, weights=np.ones(len(seen.counts))))
+    return Regression.prior(*pooled_fit(parts, worth=2000), level_sd=0.3 if size == len(FEATURES) else 0.7)
 
 
 def fit_rates(exports: list[Tickets]) -> np.ndarray:
@@ -81,11 +60,9 @@ def cuts(export: Tickets) -> Iterator[tuple[Tickets, Tickets]]:
                 yield then, version
 
 
-def outlook_of(tickets: Tickets, priors: tuple[Regression, Regression]) -> ReleaseOutlook:
-    log_rates, regression = draw_log_rates(Versions.of(tickets), np.random.default_rng(1), DRAWS, *priors)
-    groups = {"release": xr.Dataset({"log_rate": as_draws(log_rates, window=WINDOW_DISTANCES)})}
-    data = from_tickets(tickets, False, Source())
-    return ReleaseOutlook(Fit(None, data, groups, seed=1, diagnostics={"steadiness": regression.steadiness}))
+def outlook_of(tickets: Tickets, priors: tuple[Regression, Regression]) -> Outlook:
+    with mock.patch.multiple(release, PRIOR_AMONG_OTHERS=priors[0], PRIOR_ALONE=priors[1]):
+        return release.ReleaseHistory().fit(from_tickets(tickets, False, Source()), draws=DRAWS, seed=1).outlook
 
 
 def trials(export: Tickets, others: list[Tickets], chances: dict) -> Iterator[tuple[str, np.ndarray, int]]:

@@ -1,6 +1,7 @@
 """What holds for every model, the user's own among them."""
 
 import json
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -32,6 +33,8 @@ DRAWS = 2000
 def examples():
     yield from map(br.datasets.load, EXAMPLES)
     yield br.datasets.load("simulated-tracker", affects_version="3.3")
+    export = br.datasets.load("simulated-tracker", affects_version="3.3")
+    yield export._with_tickets(replace(export.tickets, releases={"3.3": export.tickets.end - 30}))
 
 
 def takes(model, data):

@@ -15,9 +15,9 @@ from bayesrel.jobs.options import Options
 from bayesrel.models import registry
 from bayesrel.models.growth.trend import laplace, present_trend
 from bayesrel.models.trackers import backlog
-from bayesrel.models.trackers.regression import LOG_LENGTHS, gamma_shapes
-from bayesrel.models.trackers.release import PRIOR_AMONG_OTHERS, Course
-from bayesrel.models.trackers.versions import WINDOW_DISTANCES, WINDOW_EDGES, Versions
+from bayesrel.models.trackers.course import WINDOW_DISTANCES, WINDOW_EDGES, Course
+from bayesrel.models.trackers.release import PRIOR_AMONG_OTHERS
+from bayesrel.models.trackers.versions import FEATURES, Versions
 
 
 def project(lives, apart, age, size=80, seed=1):
@@ -39,25 +39,20 @@ def test_the_terms_see_nothing_after_their_day():
 
 def test_the_regression_finds_the_peak_that_a_general_search_finds():
     versions = Versions.of(br.datasets.load("simulated-tracker", affects_version="3.3").tickets)
-    cases = versions.past()
-    over = cases.over_by(versions.end)
-    features, came, window = cases.features[over], cases.observed_counts[over], over.nonzero()[1]
-    shapes, prior = gamma_shapes(PRIOR_AMONG_OTHERS.steadiness, WINDOW_DISTANCES[window]), PRIOR_AMONG_OTHERS
+    seen, prior = versions.past().observations(versions.end, len(FEATURES)), PRIOR_AMONG_OTHERS
+    shapes = np.exp(seen.spread_features @ prior.steadiness)
 
     def misfit(at):
-        means, away = np.exp(features @ at + LOG_LENGTHS[window]), at - prior.coefficients
-        return (
-            away @ prior.precision @ away / 2 - 0.2 * stats.nbinom.logpmf(came, shapes, shapes / (shapes + means)).sum()
-        )
+        means, away = np.exp(seen.features @ at) * seen.days, at - prior.coefficients
+        log_likelihood = stats.nbinom.logpmf(seen.counts, shapes, shapes / (shapes + means))
+        return away @ prior.precision @ away / 2 - seen.weights @ log_likelihood
 
-    ours = prior.mode(features, came, window, np.full(len(came), 0.2))[0]
-    np.testing.assert_allclose(ours, optimize.minimize(misfit, prior.coefficients).x, atol=1e-3)
+    np.testing.assert_allclose(prior.mode(seen)[0], optimize.minimize(misfit, prior.coefficients).x, atol=1e-3)
 
 
 def test_a_course_keeps_the_regressions_mean_and_ends():
-    means = Course(np.zeros((40_000, len(WINDOW_DISTANCES))), (0.0, -0.5), np.random.default_rng(1)).means(
-        np.r_[WINDOW_EDGES, 1e5, 1e6]
-    )
+    course = Course.drawn(np.zeros((40_000, 10)), np.exp(-0.5 * WINDOW_DISTANCES), np.random.default_rng(1))
+    means = np.diff(course.so_far(np.r_[WINDOW_EDGES, 1e5, 1e6]))
     np.testing.assert_allclose(means.mean(axis=0)[:-2], np.diff(WINDOW_EDGES), rtol=0.04)
     assert means[:, -1].max() < 1e-6
 

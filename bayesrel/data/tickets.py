@@ -50,6 +50,7 @@ class Tickets:
         severities and components that were asked about.
     closed: infinite while a bug is open, and NaN if it was closed at an unknown time. None if the export does not say.
     version: the one version that `whole` is, if it is one. narrowed: whether a severity or component was asked for.
+    releases: the days of release that were given, by version.
     """
 
     start: datetime
@@ -62,6 +63,7 @@ class Tickets:
     labels: Mapping[str, Labels] = field(default_factory=dict)
     version: str | None = None
     narrowed: bool = False
+    releases: Mapping[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for array in (self.opened, self.whole, self.part, self.closed):
@@ -155,4 +157,5 @@ class Tickets:
         shift = max((start - self.start) / timedelta(days=1), 0)
         moved = replace(self, start=max(start, self.start), end=self.end - shift, opened=self.opened - shift)
         closed, whole = None if self.closed is None else self.closed - shift, self.mask(rows)
-        return replace(moved, closed=closed, whole=whole, version=name)
+        releases = {version: day - shift for version, day in self.releases.items()}
+        return replace(moved, closed=closed, whole=whole, version=name, releases=releases)

@@ -15,12 +15,13 @@ from bayesrel.models.growth.default import Combined
 from bayesrel.models.imprecise import ImpreciseGeometric
 from bayesrel.models.imprecise.default import CombinedRuns
 from bayesrel.models.size_biased import SizeBiased
-from bayesrel.models.trackers import ReleaseHistory, ShareOfWhole
+from bayesrel.models.trackers import ReleaseHistory, ShareOfWhole, Shipping
 
 USUAL = Combined.name  # as a model's name, it means the default for any kind of data
 DEFAULT_FOR = {  # in words, what `usual_model` does
     SizeBiasedAveraged.name: "test logs",
-    ReleaseHistory.name: "one version in a tracker",
+    Shipping.name: "one version with a release date",
+    ReleaseHistory.name: "one version without",
     ShareOfWhole.name: "some severities or components",
     Combined.name: "other times and counts",
     CombinedRuns.name: "runs between failures",
@@ -48,7 +49,7 @@ def usual_model(data: Data, options: Mapping[str, Any]) -> Choice:
     if _SINGLE_MODEL_OPTIONS & set(options) or options.get("method") == "mle":
         return Choice(JelinskiMoranda.name, named=True)
     if isinstance(data, Dated):
-        if data.tickets.narrowed and data.tickets.whole.sum() > 1:
+        if data.tickets.narrowed and (data.tickets.whole.sum() > 1 or Shipping._suits(data.tickets)):
             return Choice(ShareOfWhole.name, named=False)
         return Choice(_model_of_whole(data.tickets), named=False)
     if isinstance(data, RunCounts):
@@ -60,6 +61,8 @@ def usual_model(data: Data, options: Mapping[str, Any]) -> Choice:
 
 def _model_of_whole(tickets: Tickets) -> str:
     """For a tracker's bugs of every severity and component."""
+    if Shipping._suits(tickets):
+        return Shipping.name
     return ReleaseHistory.name if ReleaseHistory._suits(tickets) else Combined.name
 
 

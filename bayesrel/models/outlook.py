@@ -147,7 +147,7 @@ class Outlook(ABC):
         if holds(0.0):
             return 0.0
         low = 0.0
-        for high in self.data.exposure * np.geomspace(1 / 64, FARTHEST, 29):
+        for high in self.search_ladder:
             if holds(high):
                 for _ in range(14):
                     middle = (low + high) / 2
@@ -171,6 +171,20 @@ class Outlook(ABC):
     def at_pace(self, future_inputs: int | None) -> "Outlook":
         """For a log: the outlook with so many inputs in each further phase."""
         return self
+
+    def if_released(self, after: float) -> "Outlook":
+        """The same futures with the release after so much more testing. Most models see no difference."""
+        return self
+
+    @property
+    def until_release(self) -> float | None:
+        """The time to the release that the model knows of; below 0 once it has shipped."""
+        return None
+
+    @property
+    def search_ladder(self) -> np.ndarray:
+        """The moments at which `first_time` looks."""
+        return self.data.exposure * np.geomspace(1 / 64, FARTHEST, 29)
 
     @property
     def trusted_to(self) -> float:

@@ -20,6 +20,7 @@ class Stream(IntEnum):
     COURSE = 301
     WANDERING = 302
     PRESENT_RATE = 303
+    TESTING_COURSE = 304
     THINNING = 305
     FIX_RATES = 310
     FIXES = 311

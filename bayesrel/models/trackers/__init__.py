@@ -2,5 +2,6 @@
 
 from bayesrel.models.trackers.release import ReleaseHistory
 from bayesrel.models.trackers.share import ShareOfWhole
+from bayesrel.models.trackers.shipping import Shipping
 
-__all__ = ["ReleaseHistory", "ShareOfWhole"]
+__all__ = ["ReleaseHistory", "ShareOfWhole", "Shipping"]

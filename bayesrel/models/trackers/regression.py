@@ -1,4 +1,4 @@
-"""A negative-binomial regression of a version's bugs in each window ahead, learned from a project's own past."""
+"""A Bayesian negative-binomial regression of counts: a prior from other projects, updated by one project's past."""
 
 from dataclasses import dataclass
 
@@ -6,76 +6,85 @@ import numpy as np
 from scipy import special
 
 from bayesrel.models.growth.observations import log_negative_binomial
-from bayesrel.models.trackers.versions import WINDOW_DISTANCES, WINDOW_EDGES, Cases
 
-LOG_LENGTHS = np.log(np.diff(WINDOW_EDGES))
-_WINDOW_WEIGHT = 0.2  # of one window, since the windows of one version overlap and rise and fall together
-_HALF_LIFE_DAYS = 700  # days; projects change
 _STEADIER = np.linspace(-1.5, 1.5, 7)  # how much steadier a project may be than others, on a log scale
 _STEADIER_SD = 0.5
-_SLOPE_SD = 0.15
+
+
+@dataclass(frozen=True)
+class Observations:
+    """One row a window of time whose bugs were counted.
+
+    features: explain the log of the bugs a day. spread_features: explain the log of the gamma shape; the first is 1.
+    weights: below 1 where windows overlap, and so rise and fall together.
+    ended: the day on which the window ended.
+    """
+
+    features: np.ndarray
+    spread_features: np.ndarray
+    days: np.ndarray
+    counts: np.ndarray
+    weights: np.ndarray
+    ended: np.ndarray
+
+    @classmethod
+    def joined(cls, parts: list["Observations"]) -> "Observations":
+        return cls(*(np.concatenate([vars(part)[name] for part in parts]) for name in vars(parts[0])))
+
+    def where(self, mask: np.ndarray) -> "Observations":
+        return Observations(*(column[mask] for column in vars(self).values()))
 
 
 @dataclass(frozen=True)
 class Regression:
     """A prior or a posterior for the regression.
 
-    coefficients: of the log of bugs a day, normal with that precision.
-    steadiness: the log of the gamma shape of a window's multiplier at 13 weeks ahead, and its slope in `log_distance`.
+    coefficients: of the features, normal with that precision.
+    steadiness: the coefficients of the spread features. A high gamma shape means little scatter.
     """
 
     coefficients: np.ndarray
     precision: np.ndarray
-    steadiness: tuple[float, float]
+    steadiness: tuple[float, ...]
 
     @classmethod
-    def prior(cls, coefficients: tuple[float, ...], steadiness: tuple[float, float], level_sd: float) -> "Regression":
+    def prior(
+        cls, coefficients: tuple[float, ...], steadiness: tuple[float, ...], level_sd: float, slope_sd: float = 0.15
+    ) -> "Regression":
         """The standard deviations say how much projects differ, which is most in their level."""
-        spread = np.r_[level_sd, np.full(len(coefficients) - 1, _SLOPE_SD)]
+        spread = np.r_[level_sd, np.full(len(coefficients) - 1, slope_sd)]
         return cls(np.array(coefficients), np.diag(spread**-2.0), steadiness)
 
-    def log_rates(self, features: np.ndarray, rng: np.random.Generator, draws: int) -> np.ndarray:
-        """By draw and window."""
+    def draw_coefficients(self, rng: np.random.Generator, draws: int) -> np.ndarray:
         root = np.linalg.cholesky(np.linalg.inv(self.precision))
-        drawn = self.coefficients + rng.normal(size=(draws, len(root))) @ root.T
-        return drawn @ features[:, : len(root)].T
+        return self.coefficients + rng.normal(size=(draws, len(root))) @ root.T
 
-    def posterior(self, cases: Cases, day: float) -> "Regression":
-        """Given the windows that were over by that day, by Laplace's approximation."""
-        case, window = np.nonzero(cases.over_by(day))
-        weights = _WINDOW_WEIGHT * 0.5 ** ((day - cases.day[case]) / _HALF_LIFE_DAYS)
-        features, observed_counts = (
-            cases.features[case, window, : len(self.coefficients)],
-            cases.observed_counts[case, window],
-        )
-        coefficients, precision = self.mode(features, observed_counts, window, weights)
-        means = np.exp(features @ coefficients + LOG_LENGTHS[window])
-        shapes = gamma_shapes(self.steadiness, WINDOW_DISTANCES[window]) * np.exp(_STEADIER)[:, None]
-        chances = special.softmax(
-            log_negative_binomial(observed_counts, means, shapes) @ weights - (_STEADIER / _STEADIER_SD) ** 2 / 2
-        )
-        return Regression(
-            coefficients, precision, (self.steadiness[0] + float(chances @ _STEADIER), self.steadiness[1])
-        )
+    def shapes(self, spread_features: np.ndarray) -> np.ndarray:
+        return np.exp(spread_features @ np.array(self.steadiness))
 
-    def mode(
-        self, features: np.ndarray, observed_counts: np.ndarray, window: np.ndarray, weights: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
+    def means(self, seen: Observations, coefficients: np.ndarray) -> np.ndarray:
+        return np.exp(np.clip(seen.features @ coefficients, -30, 30)) * seen.days
+
+    def posterior(self, seen: Observations) -> "Regression":
+        """By Laplace's approximation. Of the steadiness only the level is learned, on a grid."""
+        coefficients, precision = self.mode(seen)
+        shapes = self.shapes(seen.spread_features) * np.exp(_STEADIER)[:, None]
+        log_likelihood = log_negative_binomial(seen.counts, self.means(seen, coefficients), shapes) @ seen.weights
+        chances = special.softmax(log_likelihood - (_STEADIER / _STEADIER_SD) ** 2 / 2)
+        level, *slopes = self.steadiness
+        return Regression(coefficients, precision, (level + float(chances @ _STEADIER), *slopes))
+
+    def mode(self, seen: Observations) -> tuple[np.ndarray, np.ndarray]:
         """The posterior's peak and curvature, by Newton's method: it is log-concave."""
-        shapes, at = gamma_shapes(self.steadiness, WINDOW_DISTANCES[window]), self.coefficients
+        shapes, at = self.shapes(seen.spread_features), self.coefficients
         for _ in range(100):
-            means = np.exp(np.clip(features @ at + LOG_LENGTHS[window], -30, 30))
-            damping = weights * shapes / (shapes + means)
-            slope = features.T @ (damping * (observed_counts - means)) - self.precision @ (at - self.coefficients)
-            curvature = (
-                features.T * (damping * means * (shapes + observed_counts) / (shapes + means))
-            ) @ features + self.precision
+            means = self.means(seen, at)
+            damping = seen.weights * shapes / (shapes + means)
+            slope = seen.features.T @ (damping * (seen.counts - means)) - self.precision @ (at - self.coefficients)
+            information = damping * means * (shapes + seen.counts) / (shapes + means)
+            curvature = (seen.features.T * information) @ seen.features + self.precision
             step = np.linalg.solve(curvature, slope)
             at = at + step / max(2 * np.abs(step).max(), 1)
             if np.abs(step).max() < 1e-4:
                 break
         return at, curvature
-
-
-def gamma_shapes(steadiness: tuple[float, float], ahead: np.ndarray) -> np.ndarray:
-    return np.exp(steadiness[0] + steadiness[1] * ahead)

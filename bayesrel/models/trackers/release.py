@@ -5,30 +5,21 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from numpy.typing import ArrayLike
-from scipy import special
 
 from bayesrel.data import Data, Dated
 from bayesrel.data.tickets import Tickets
-from bayesrel.errors import InputError, counted
+from bayesrel.errors import InputError
 from bayesrel.models.base import Fit
-from bayesrel.models.checks import ALARM, Check
-from bayesrel.models.draws import as_draws, flat, interval
+from bayesrel.models.checks import Check
+from bayesrel.models.draws import as_draws, flat
 from bayesrel.models.growth.checks import trend_check
-from bayesrel.models.growth.combined import CombinedCurves
-from bayesrel.models.growth.default import CombinedFit
-from bayesrel.models.growth.fit import GrowthFit
-from bayesrel.models.outlook import Outlook
+from bayesrel.models.mcmc import independent_diagnostics
 from bayesrel.models.streams import Stream
-from bayesrel.models.trackers.regression import Regression, gamma_shapes
-from bayesrel.models.trackers.versions import (
-    BIRTH_BUG,
-    TRAINING_AGES,
-    WINDOW_DISTANCES,
-    WINDOW_EDGES,
-    Versions,
-    log_distance,
-)
+from bayesrel.models.trackers.base import RateOutlook, TrackerFit, TrackerModel
+from bayesrel.models.trackers.course import WINDOW_EDGES, Course
+from bayesrel.models.trackers.regression import Regression
+from bayesrel.models.trackers.track_record import BACKTEST_DAYS, BACKTEST_DRAWS, BACKTEST_VERSIONS, track_record
+from bayesrel.models.trackers.versions import BIRTH_BUG, FEATURES, SPREAD_FEATURES, TRAINING_AGES, Cases, Versions
 from bayesrel.options import spelled
 
 # From benchmarks/fit_trackers.py, in the order of versions.FEATURES.
@@ -38,97 +29,29 @@ PRIOR_AMONG_OTHERS = Regression.prior(
 # With no other versions to explain it, a project's level is less certain.
 PRIOR_ALONE = Regression.prior((-2.42, -0.4, -0.23, 0.48, -0.17, 0.26, -0.51, -0.48), (-0.45, -0.67), level_sd=0.7)
 
-_STEPS = np.geomspace(14, WINDOW_EDGES[-1] + 14, 33) - 14  # edges, in days
-_CORRELATION_DISTANCE = 2.0  # the log_distance over which the multipliers' correlation falls by a factor of e
-_LAST_DECAY = 365.0  # days; the same for the rate itself, beyond the last window
 _SHORTEST_ALONE = 56  # days; a shorter campaign is unlike the releases behind the prior
-_BACKTEST_VERSIONS = 12
-_BACKTEST_DAYS = 91.0
-_BACKTEST_LEVEL = 0.9
 
 
-class Course:
-    """Futures of a rate in bugs a day: the regression's, times gamma multipliers that change slowly."""
-
-    def __init__(self, log_rates: np.ndarray, steadiness: tuple[float, float], rng: np.random.Generator) -> None:
-        distances = log_distance((_STEPS[1:] + _STEPS[:-1]) / 2)
-        interpolation = np.array([np.interp(distances, WINDOW_DISTANCES, row) for row in np.eye(len(WINDOW_DISTANCES))])
-        log_multipliers = _log_multipliers(distances, steadiness, rng, len(log_rates))
-        self._rates = np.exp(np.minimum(log_rates @ interpolation + log_multipliers, 20))
-        self._totals = np.pad((self._rates * np.diff(_STEPS)).cumsum(axis=1), ((0, 0), (1, 0)))
-
-    def means(self, edges: np.ndarray) -> np.ndarray:
-        """Each future's expected bugs between edges, in days."""
-        step = np.minimum(np.searchsorted(_STEPS, edges, side="right"), len(_STEPS) - 1) - 1
-        beyond = -_LAST_DECAY * np.expm1(-np.maximum(edges - _STEPS[-1], 0) / _LAST_DECAY)
-        within = np.minimum(edges, _STEPS[-1]) - _STEPS[step] + beyond
-        return np.maximum(np.diff(self._totals[:, step] + self._rates[:, step] * within), 0)
-
-
-def _log_multipliers(
-    distances: np.ndarray, steadiness: tuple[float, float], rng: np.random.Generator, draws: int
-) -> np.ndarray:
-    """Correlated normal draws, each turned into a gamma of mean 1 through a table of quantiles."""
-    correlation = np.exp(-np.abs(distances[:, None] - distances) / _CORRELATION_DISTANCE)
-    normal = rng.normal(size=(draws, len(distances))) @ np.linalg.cholesky(correlation).T
-    shapes = gamma_shapes(steadiness, np.clip(distances, WINDOW_DISTANCES[0], WINDOW_DISTANCES[-1]))[:, None]
-    nodes = np.linspace(-5, 5, 81)
-    quantiles = np.log(np.maximum(special.gammaincinv(shapes, special.ndtr(nodes)) / shapes, 1e-12))
-    return np.column_stack([np.interp(z, nodes, row) for z, row in zip(normal.T, quantiles, strict=True)])
-
-
-class ReleaseOutlook(Outlook):
-    """Given its course, each future is a Poisson process."""
-
-    def __init__(self, fit: Fit) -> None:
-        super().__init__(fit)
-        self._tickets: Tickets = fit.data.tickets
-
+class ReleaseOutlook(RateOutlook):
     @cached_property
     def _course(self) -> Course:
-        log_rates = flat(self.fit.groups["release"]["log_rate"])
-        return Course(log_rates, self.fit.diagnostics["steadiness"], self._random(Stream.COURSE))
+        shapes = np.exp(SPREAD_FEATURES @ self.fit.diagnostics["steadiness"])
+        return Course.drawn(flat(self.fit.groups["release"]["log_rate"]), shapes, self._random(Stream.COURSE))
 
-    def means(self, edges: ArrayLike) -> np.ndarray:
-        return self._course.means(np.asarray(edges, float) * self._tickets.unit_days)
-
-    def arrivals(self, edges: ArrayLike) -> np.ndarray:
-        return self._random().poisson(self.means(edges))
-
-    def chance(self, length: float, after: float = 0.0, allowed: int = 0) -> float:
-        return float(special.pdtr(allowed, self.means([after, after + length])).mean())
-
-    def expected(self, lengths: ArrayLike) -> np.ndarray:
-        at, places = np.unique(np.r_[0, np.atleast_1d(lengths)], return_inverse=True)
-        return np.r_[0, self.means(at).mean(axis=0).cumsum()][places[1:]]
-
-    @property
-    def trusted_to(self) -> float:
-        return 365 / self._tickets.unit_days
-
-    @property
-    def sight(self) -> float:
-        return WINDOW_EDGES[-1] / self._tickets.unit_days
+    def _so_far(self, days: np.ndarray) -> np.ndarray:
+        return self._course.so_far(days)
 
     @property
     def learned_from(self) -> list[str]:
         return self.fit.diagnostics["learned_from"]
 
 
-class ReleaseFit(CombinedFit):
-    """The posterior and the mean curve are the combined curves', and describe the past. All else is the outlook's."""
-
-    bounds_the_bugs = True
-
-    def remaining_bugs(self) -> xr.DataArray:
-        """Draws of the bugs that are still to be reported against this version."""
-        return as_draws(self.outlook.new_bugs(100 * self.outlook.sight), "remaining_bugs")
-
-
-class ReleaseHistory(CombinedCurves):
-    """For one version of a tracker's export. docs/trackers.md has the features of its regression."""
+class ReleaseHistory(TrackerModel):
+    """For one version of a tracker's export, with no release date. docs/trackers.md has its features."""
 
     name = "release-history"
+    engines = ("laplace", "importance")  # one engine; the second name is what scripts may call it
+    _fewest_bugs = 2
 
     @staticmethod
     def _suits(tickets: Tickets) -> bool:
@@ -144,38 +67,33 @@ class ReleaseHistory(CombinedCurves):
                 f"{spelled('affects_version')} without {spelled('severity')} or {spelled('component')}, or leave out "
                 f"{spelled('model')}."
             )
-        super().check_data(data)
+        if data.bugs_found < self._fewest_bugs:
+            raise InputError(f"{self.name} needs at least two bugs. Give a date with {spelled('release_on')}.")
 
-    def fit_type(self, method: str) -> type[GrowthFit]:
-        return ReleaseFit
+    def _fit_bayes(self, data: Any, engine: str, draws: int, seed: int) -> Fit:
+        versions = Versions.of(data.tickets)
+        prior = PRIOR_AMONG_OTHERS if len(versions.names) > 1 else PRIOR_ALONE
+        posterior = self._once("posterior", lambda: _posterior(prior, versions.past(), versions.end))
+        coefficients = posterior.draw_coefficients(np.random.default_rng([seed, Stream.RELEASE_POSTERIOR]), draws)
+        size = len(posterior.coefficients)
+        log_rates = coefficients @ versions.present().features[0, :, :size].T
+        groups = {
+            "posterior": xr.Dataset({"coefficient": as_draws(coefficients, feature=FEATURES[:size])}),
+            "release": xr.Dataset({"log_rate": as_draws(log_rates, window_end=WINDOW_EDGES[1:])}),
+        }
+        learned = {"steadiness": list(posterior.steadiness), "learned_from": _learned_from(versions)}
+        return TrackerFit(self, data, groups, "bayes", self.engines[0], seed, independent_diagnostics(draws) | learned)
 
-    def _fit_bayes(self, data: Any, engine: str, draws: int, seed: int) -> GrowthFit:
-        fit, versions = super()._fit_bayes(data, engine, draws, seed), Versions.of(data.tickets)
-        log_rates, posterior = draw_log_rates(versions, np.random.default_rng([seed, Stream.RELEASE_POSTERIOR]), draws)
-        fit.groups["release"] = xr.Dataset({"log_rate": as_draws(log_rates, window_end=WINDOW_EDGES[1:])})
-        del fit.diagnostics["weights"]
-        fit.diagnostics |= {"steadiness": list(posterior.steadiness), "learned_from": _learned_from(versions)}
-        fit.warnings = []  # they were about the curves' forecasts
-        return fit
-
-    def _outlook(self, fit: GrowthFit) -> Outlook:
+    def _outlook(self, fit: Fit) -> ReleaseOutlook:
         return ReleaseOutlook(fit)
 
-    def _checks(self, fit: GrowthFit) -> list[Check]:
-        return [trend_check(fit.data), *track_record(fit.data, fit.random_stream(Stream.FIRST_CHECK))]
+    def _checks(self, fit: Fit) -> list[Check]:
+        rng = fit.random_stream(Stream.FIRST_CHECK)
+        return [trend_check(fit.data), *_track_record(Versions.of(fit.data.tickets), rng)]
 
 
-def draw_log_rates(
-    versions: Versions,
-    rng: np.random.Generator,
-    draws: int,
-    among_others: Regression = PRIOR_AMONG_OTHERS,
-    alone: Regression = PRIOR_ALONE,
-) -> tuple[np.ndarray, Regression]:
-    """For the first version: draws of the log rate in each window ahead, and the posterior behind them."""
-    prior = among_others if len(versions.names) > 1 else alone
-    posterior = prior.posterior(versions.past(), versions.end)
-    return posterior.log_rates(versions.present().features[0], rng, draws), posterior
+def _posterior(prior: Regression, cases: Cases, day: float) -> Regression:
+    return prior.posterior(cases.observations(day, len(prior.coefficients)))
 
 
 def _learned_from(versions: Versions) -> list[str]:
@@ -184,27 +102,20 @@ def _learned_from(versions: Versions) -> list[str]:
     return [versions.names[at] for at in np.argsort(versions.born) if at > 0 and is_old_enough[at]]
 
 
-def track_record(data: Dated, rng: np.random.Generator) -> list[Check]:
+def _track_record(versions: Versions, rng: np.random.Generator) -> list[Check]:
     """Forecasts for the latest other versions at this one's age, each from what the export held on that day."""
-    versions = Versions.of(data.tickets)
     days = versions.born + min(versions.end - versions.born[0], TRAINING_AGES[-1])
-    finished = [at for at in np.argsort(days) if at > 0 and days[at] + _BACKTEST_DAYS <= versions.end]
-    tried = np.array(finished[-_BACKTEST_VERSIONS:], int)
+    finished = [at for at in np.argsort(days) if at > 0 and days[at] + BACKTEST_DAYS <= versions.end]
+    tried = np.array(finished[-BACKTEST_VERSIONS:], int)
     if not len(tried):
         return []
-    past, then, held = versions.past(), versions.cases(tried, days[tried]), 0
-    for day, features, observed_counts in zip(then.day, then.features, then.observed_counts, strict=True):
-        posterior = PRIOR_AMONG_OTHERS.posterior(past, day)
-        course = Course(posterior.log_rates(features, rng, 1000), posterior.steadiness, rng)
-        ends = interval(rng.poisson(course.means(np.array([0, _BACKTEST_DAYS]))), _BACKTEST_LEVEL)
-        held += int(ends["lower"] <= observed_counts[WINDOW_EDGES[1:] <= _BACKTEST_DAYS].sum() <= ends["upper"])
-    passed = bool(special.bdtr(held, len(tried), _BACKTEST_LEVEL) >= ALARM)
-    kind = "earlier" if (versions.born[tried] < versions.born[0]).all() else "other"
-    message = (
-        f"On {counted(len(tried), f'{kind} version')} in this file, at the same age, its {_BACKTEST_LEVEL:.0%} "
-        f"range for the next 13 weeks held {counted(held, 'time')}."
-    )
-    if not passed:
-        message += " That is too seldom, so its ranges are too narrow here."
-    details = {"versions": [versions.names[at] for at in tried], "held": held, "level": _BACKTEST_LEVEL}
-    return [Check("track-record", passed, message, details, True)]
+    past, then = versions.past(), versions.cases(tried, days[tried])
+    trials = {}
+    for at, day, features, counts in zip(tried, then.day, then.features, then.observed_counts, strict=True):
+        posterior = _posterior(PRIOR_AMONG_OTHERS, past, day)
+        log_rates = posterior.draw_coefficients(rng, BACKTEST_DRAWS) @ features.T
+        course = Course.drawn(log_rates, posterior.shapes(SPREAD_FEATURES), rng)
+        forecast = rng.poisson(course.so_far(np.array([BACKTEST_DAYS])))
+        trials[versions.names[at]] = forecast, counts[WINDOW_EDGES[1:] <= BACKTEST_DAYS].sum()
+    kind = "earlier version" if (versions.born[tried] < versions.born[0]).all() else "other version"
+    return track_record(trials, kind, "at the same age", "the next 13 weeks")

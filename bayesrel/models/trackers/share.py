@@ -20,10 +20,12 @@ from bayesrel.models.growth.default import Combined, CombinedFit
 from bayesrel.models.growth.fit import GrowthFit
 from bayesrel.models.outlook import Outlook
 from bayesrel.models.streams import GrowthStream, Stream
+from bayesrel.models.trackers.base import TrackerFit
 from bayesrel.models.trackers.release import ReleaseHistory
+from bayesrel.models.trackers.shipping import Shipping
 from bayesrel.options import spelled
 
-_WHOLES = {cls.name: cls for cls in (Combined, ReleaseHistory)}
+_WHOLES = {cls.name: cls for cls in (Combined, ReleaseHistory, Shipping)}
 _HALF_LIFE_IN_BUGS = 40  # bugs; shares drift, so a bug counts half as much as one that came so many later
 _WORTH_OF_OTHERS = 10  # bugs; what the share in the rest of the export is worth
 
@@ -59,6 +61,21 @@ class Share(Outlook):
     def expected(self, lengths: ArrayLike) -> np.ndarray:
         return self._whole.expected(lengths) * self._shares.mean()
 
+    def rates(self, after: float = 0.0) -> np.ndarray:
+        rates = self._whole.rates(after)
+        return rates * np.resize(self._shares, len(rates))
+
+    def if_released(self, after: float) -> "Share":
+        return Share(self.fit, self._whole.if_released(after), self._shares)
+
+    @property
+    def until_release(self) -> float | None:
+        return self._whole.until_release
+
+    @property
+    def search_ladder(self) -> np.ndarray:
+        return self._whole.search_ladder
+
     @property
     def trusted_to(self) -> float:
         return self._whole.trusted_to
@@ -79,7 +96,7 @@ def part_of(whole: Outlook, tickets: Tickets, part: np.ndarray) -> Share:
 
 
 class ShareFit(CombinedFit):
-    """Its curves are those of the whole, scaled by the share."""
+    """Where the whole has curves, these are those, scaled by the share."""
 
     @cached_property
     def _whole(self) -> Any:
@@ -96,6 +113,10 @@ class ShareFit(CombinedFit):
         return as_draws(
             self.random_stream(GrowthStream.BUGS_LEFT).binomial(left, flat(self.posterior["share"])), "remaining_bugs"
         )
+
+
+class TrackerShareFit(ShareFit, TrackerFit):
+    """Where the whole has no curves."""
 
 
 class ShareOfWhole(CombinedCurves):
@@ -120,7 +141,7 @@ class ShareOfWhole(CombinedCurves):
             )
 
     def fit_type(self, method: str) -> type[GrowthFit]:
-        return ShareFit
+        return ShareFit if self.whole == Combined.name else TrackerShareFit
 
     def _fit_bayes(self, data: Any, engine: str, draws: int, seed: int) -> GrowthFit:
         whole = _WHOLES[self.whole](**super().settings()).fit(_whole_of(data), draws=draws, seed=seed)
@@ -129,7 +150,7 @@ class ShareOfWhole(CombinedCurves):
         groups = _scaled(whole.groups, shares)
         groups["posterior"]["share"] = shares
         diagnostics = {key: whole.diagnostics[key] for key in ("ess_min", "rhat_max")} | {"whole": whole.diagnostics}
-        return ShareFit(self, data, groups, "bayes", engine, seed, diagnostics, whole.warnings)
+        return self.fit_type("bayes")(self, data, groups, "bayes", engine, seed, diagnostics, whole.warnings)
 
     def _outlook(self, fit: Any) -> Outlook:
         return Share(fit, fit._whole.outlook, flat(fit.posterior["share"]))
@@ -148,4 +169,7 @@ def _whole_of(data: Dated) -> Failures:
 
 
 def _scaled(groups: dict[str, xr.Dataset], factor: xr.DataArray) -> dict[str, xr.Dataset]:
-    return groups | {name: groups[name].assign(a=groups[name]["a"] * factor) for name in ("posterior", "working")}
+    """A copy, with the total of any curves multiplied by a factor."""
+    return {
+        name: group.assign(a=group["a"] * factor) if "a" in group else group.copy() for name, group in groups.items()
+    }

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from bayesrel.data.tickets import Tickets
+from bayesrel.models.trackers.course import WINDOW_DISTANCES, WINDOW_EDGES, log_distance
+from bayesrel.models.trackers.regression import Observations
 
 BIRTH_BUG = 5  # a version's age counts from this bug, since the first few are often strays
-WINDOW_EDGES = 7.0 * np.array([0, 2, 5, 9, 13, 19, 26, 39, 52, 78, 104])  # of the windows ahead
 TRAINING_AGES = 7.0 * np.array([1, 4, 8, 12, 16, 21, 26, 34, 44, 56, 78, 104])  # at which versions are looked at
 OWN_FEATURES = (
     "level",
@@ -24,14 +25,9 @@ FEATURES = (*OWN_FEATURES, "newer versions", "share lost to higher versions", "e
 _BUGS_TO_APPEAR = 3  # after which a newer version counts
 _MAX_VERSIONS = 80  # older ones would have next to no weight
 _HALF_LIFE_IN_VERSIONS = 4
-
-
-def log_distance(days: np.ndarray) -> np.ndarray:
-    """A log scale of time, which is 0 at 13 weeks."""
-    return np.log((days + 14) / 105)
-
-
-WINDOW_DISTANCES = log_distance((WINDOW_EDGES[1:] + WINDOW_EDGES[:-1]) / 2)
+SPREAD_FEATURES = np.column_stack([np.ones_like(WINDOW_DISTANCES), WINDOW_DISTANCES])
+_WINDOW_WEIGHT = 0.2  # of one window, since the windows of one version overlap and rise and fall together
+_HALF_LIFE_DAYS = 700  # projects change
 
 
 def version_numbers(name: str) -> tuple[int, ...]:
@@ -53,9 +49,18 @@ class Cases:
     features: np.ndarray
     observed_counts: np.ndarray
 
-    def over_by(self, day: float) -> np.ndarray:
-        """Which windows had ended by that day."""
-        return self.day[:, None] + WINDOW_EDGES[1:] <= day
+    def observations(self, day: float, features: int) -> Observations:
+        """The windows that had ended by that day, with so many of the features."""
+        ended = self.day[:, None] + WINDOW_EDGES[1:]
+        case, window = np.nonzero(ended <= day)
+        return Observations(
+            features=self.features[case, window, :features],
+            spread_features=SPREAD_FEATURES[window],
+            days=np.diff(WINDOW_EDGES)[window],
+            counts=self.observed_counts[case, window],
+            weights=_WINDOW_WEIGHT * 0.5 ** ((day - self.day[case]) / _HALF_LIFE_DAYS),
+            ended=ended[case, window],
+        )
 
 
 class Versions:
