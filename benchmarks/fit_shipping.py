@@ -96,15 +96,12 @@ def trials(tickets: Tickets) -> Iterator[tuple[str, np.ndarray, int]]:
         for age in (7, 28, 91):
             if day + age + 91 < tickets.end:
                 truth, task = count(version, day + age, day + age + 91), f"13 weeks, from {age:2} days after"
-                yield task, outlook_on(day + age, tickets, version, Shipping()).new_bugs(91), truth
+                draws = outlook_on(day + age, tickets, version, Shipping()).new_bugs(91)
+                yield task, draws, truth
                 if count(version, -np.inf, day + age) >= 5:
-                    yield (
-                        "13 weeks after, with 5 bugs",
-                        outlook_on(day + age, tickets, version, Shipping()).new_bugs(91),
-                        truth,
-                    )
                     undated = outlook_on(day + age, tickets, version, ReleaseHistory())
-                    yield "13 weeks after, with 5 bugs, by release-history", undated.new_bugs(91), truth
+                    yield "those with five bugs", draws, truth
+                    yield "those with five bugs, by release-history", undated.new_bugs(91), truth
     for lead in (56, 147):
         tested = [(name, day) for name, day in releases if count(name, day - lead - 91, day - lead) >= 10]
         for version, day in spread([(name, day) for name, day in tested if day < tickets.end]):

@@ -61,13 +61,12 @@ class History:
         return np.searchsorted(self._all_bugs, until) - np.searchsorted(self._all_bugs, since)
 
     def faded(
-        self, days: np.ndarray, memory: float, since: np.ndarray | float = -np.inf, *, of_project: bool = False
+        self, days: np.ndarray, memory: float, since: np.ndarray | float = -np.inf
     ) -> tuple[np.ndarray, np.ndarray]:
         """The bugs and the time before each release's day, both weighted by exp(-age / memory)."""
         edges = np.maximum(days - _AGES[:, None], since)
         weights = np.exp(-(_AGES[1:] + _AGES[:-1]) / 2 / memory)
-        count = self.project_counts if of_project else self.counts
-        return weights @ count(edges[1:], edges[:-1]), weights @ (edges[:-1] - edges[1:])
+        return weights @ self.counts(edges[1:], edges[:-1]), weights @ (edges[:-1] - edges[1:])
 
     def likeness(self, days: np.ndarray, known: np.ndarray) -> np.ndarray:
         """How much each release (column) tells of each (row) on that one's day.

@@ -33,7 +33,7 @@ def stage_prior(coefficients: tuple[float, ...], steadiness: tuple[float, ...]) 
 
 # From benchmarks/fit_shipping.py, in the order of the features in stages.py.
 PRIORS = Priors(
-    testing=stage_prior((-1.61, 0.2, 0.91, 0.58, -0.19, 0.55, -0.46), (0.03, -0.02, 0.66)),
+    testing=stage_prior((-1.72, 0.22, 0.82, 0.37, -0.52, 0.58, -0.37), (0.01, -0.08, 0.65)),
     first_days=stage_prior((-2.54, 0.75, -0.01, 0.34, 0.24, 0.0, 0.2, -0.26, -0.17, -0.55), (-0.03, -0.12, 0.41)),
     in_use=stage_prior(
         (-4.08, -0.63, -0.28, 0.99, 0.37, 0.86, -0.05, -0.31, 0.05, -0.43, -0.58, 0.4), (-0.95, -0.63, 0.37)

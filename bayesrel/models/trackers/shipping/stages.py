@@ -58,7 +58,7 @@ def testing(history: History, lead: float) -> Look:
     recent, time = history.faded(days, memory=45)
     log_recent = _log_in_eight_weeks(recent / time)
     latest = _log_in_eight_weeks(np.divide(*history.faded(days, memory=14)))
-    project = _log_in_eight_weeks(np.divide(*history.faded(days, memory=45, of_project=True)))
+    longer = _log_in_eight_weeks(np.divide(*history.faded(days, memory=120)))
     # A release with few bugs says little of how the rate changes on the way to a release.
     weights = history.likeness(days, 1.0 * (days + lead <= days[:, None])) * recent / (recent + 4)
     change = _log_in_eight_weeks(history.counts(days + starts, days + ends) / (ends - starts)) - log_recent
@@ -68,7 +68,7 @@ def testing(history: History, lead: float) -> Look:
         "ahead": distance + 1,
         "recent rate": log_recent - 2,
         "last two weeks against that": latest - log_recent,
-        "share of the project's bugs": log_recent - project + 1.5,
+        "last four months against that": longer - log_recent,
         "change in earlier releases": change @ weights.T / (weights.sum(axis=1) + 1),
         "patch": history.is_patch - 0.3,
     }
