@@ -50,7 +50,7 @@ class Tickets:
         severities and components that were asked about.
     closed: infinite while a bug is open, and NaN if it was closed at an unknown time. None if the export does not say.
     version: the one version that `whole` is, if it is one. narrowed: whether a severity or component was asked for.
-    releases: the days of release that were given, by version.
+    releases: the days of release that were given, by version. release_on: that of data that are not one version.
     """
 
     start: datetime
@@ -64,6 +64,7 @@ class Tickets:
     version: str | None = None
     narrowed: bool = False
     releases: Mapping[str, float] = field(default_factory=dict)
+    release_on: float | None = None
 
     def __post_init__(self) -> None:
         for array in (self.opened, self.whole, self.part, self.closed):
@@ -158,4 +159,4 @@ class Tickets:
         moved = replace(self, start=max(start, self.start), end=self.end - shift, opened=self.opened - shift)
         closed, whole = None if self.closed is None else self.closed - shift, self.mask(rows)
         releases = {version: day - shift for version, day in self.releases.items()}
-        return replace(moved, closed=closed, whole=whole, version=name, releases=releases)
+        return replace(moved, closed=closed, whole=whole, version=name, releases=releases, release_on=None)

@@ -124,7 +124,8 @@ def _data(record: Record, stored: xr.Dataset, tickets: xr.Dataset | None) -> Dat
 
 
 def _stored_tickets(tickets: Tickets) -> tuple[Record, xr.Dataset]:
-    record = {name: getattr(tickets, name) for name in ("end", "unit_days", "version", "narrowed")}
+    record = {name: getattr(tickets, name) for name in ("end", "unit_days", "version", "narrowed", "release_on")}
+    record["releases"] = dict(tickets.releases)
     record |= {"start": tickets.start.isoformat(), "names": {role: each.names for role, each in tickets.labels.items()}}
     stored = xr.Dataset({"opened": ("bug", tickets.opened), "whole": ("bug", tickets.whole)})
     stored["part"] = "bug", tickets.part

@@ -41,6 +41,8 @@ class ReadOptions(_Fields):
             self._settle(option, getattr(self, option.name))
         self._check_columns()
         self._settle_period()
+        if self.release_on is not None:
+            self._set("release_on", datetime.combine(self._moment("release_on").date(), datetime.min.time()))
 
     def _settle(self, option: Option, value: Any) -> None:
         if value is None:
@@ -96,7 +98,8 @@ class ReadOptions(_Fields):
     def refuse(self, names: Iterable[str], use: str) -> None:
         """An option that does not apply is an error: ignoring a filter would be a silent misread."""
         for name in names:
-            if getattr(self, name):
+            value = getattr(self, name)
+            if value is not None and (name == "releases" or value):  # a DataFrame is neither true nor false
                 shown = f"{spelled('until')}, or a date as {spelled('end')}," if name == "until" else spelled(name)
                 raise InputError(f"{shown} is only for {use}. Leave it out.")
 

@@ -1,7 +1,6 @@
 """Which of a tracker's tickets are bugs that the user wants. Each step says what it dropped."""
 
 import re
-import unicodedata
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -18,6 +17,7 @@ from bayesrel.readers.notes import Notes
 from bayesrel.readers.table.cells import each
 from bayesrel.readers.table.table import Table
 from bayesrel.readers.words.floats import as_written
+from bayesrel.readers.words.versions import version_key
 from bayesrel.readers.words.vocabulary import (
     CATEGORIES,
     OTHER_WORK,
@@ -49,11 +49,11 @@ def keep_versions(table: Table) -> str | None:
     """The version's name in the file, if just one was asked for or every bug has the same."""
     check_versions(table, _best(table, "version").unique())
     asked = tuple(map(as_written, table.options.affects_version))
-    wanted = set(map(_version, asked))
+    wanted = set(map(version_key, asked))
     _narrow(table, "version", "affects_version", asked)
     names = _best(table, "version")
-    names = _where(names, lambda name: _version(name) in wanted) if wanted else names
-    is_one = len(set(map(_version, names.unique()))) == 1 and _rows(table, names).all()
+    names = _where(names, lambda name: version_key(name) in wanted) if wanted else names
+    is_one = len(set(map(version_key, names.unique()))) == 1 and _rows(table, names).all()
     return as_written(names.mode()[0]) if is_one else None
 
 
@@ -71,7 +71,7 @@ def labels_of(table: Table) -> dict[str, Labels]:
     found = {}
     for role in ROLES:
         if len(names := _best(table, _column_role(table, role))):
-            reduce, common = _version if role == "version" else _caseless, names.value_counts().index[::-1]
+            reduce, common = version_key if role == "version" else _caseless, names.value_counts().index[::-1]
             spelling = {reduce(name): as_written(name) for name in common}
             codes, keys = pd.factorize(each(names, reduce))
             pairs = np.unique(table.cells.index.get_indexer(names.index) * len(keys) + codes)
@@ -81,10 +81,6 @@ def labels_of(table: Table) -> dict[str, Labels]:
 
 def _caseless(name: str) -> str:
     return as_written(name).casefold()
-
-
-def _version(name: str) -> str:
-    return unicodedata.normalize("NFKC", _caseless(name)).removeprefix("v").removesuffix(".0")
 
 
 def _positions(table: Table, role: str) -> list[int]:
@@ -284,7 +280,7 @@ def _narrow(table: Table, role: str, option: str, wanted: tuple[str, ...], expor
     column = _column_role(table, role)
     if not table.has(column):
         raise lacking(table, role)
-    reduce = _version if role == "version" else bare_label if role == "label" else _caseless
+    reduce = version_key if role == "version" else bare_label if role == "label" else _caseless
     names, reduced = _best(table, column), set(map(reduce, wanted))
     known = names if export is None else _best(export, column)
     unwanted = ~_rows(table, _where(names, lambda name: reduce(name) in reduced))

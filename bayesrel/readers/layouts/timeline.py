@@ -1,21 +1,26 @@
 """The moments at which bugs were opened, as failure times in days or as counts by day or week."""
 
 from dataclasses import replace
+from datetime import datetime
 
 import numpy as np
 import pandas as pd
 
 from bayesrel.data import Failures
-from bayesrel.data.tickets import Tickets
+from bayesrel.data.tickets import Labels, Tickets
 from bayesrel.data.trackers import from_tickets
 from bayesrel.errors import InputError, counted
 from bayesrel.options import spelled
 from bayesrel.readers.layouts.closings import closings
+from bayesrel.readers.layouts.release_dates import is_awaited, release_dates
 from bayesrel.readers.layouts.tickets import keep_labelled, keep_part, keep_versions, labels_of
 from bayesrel.readers.table.table import Table, cell_error
+from bayesrel.readers.words.floats import as_written
+from bayesrel.readers.words.versions import version_key
 
 _DAY = pd.Timedelta(days=1)
 _DAYS_IN = {"day": 1, "week": 7}
+_WITHOUT_BUGS = pd.Timedelta(weeks=4)  # how long a version with no bugs is taken to have been watched
 
 
 def on_timeline(table: Table, opened: pd.Series, layout: str) -> Failures:
@@ -25,21 +30,24 @@ def on_timeline(table: Table, opened: pd.Series, layout: str) -> Failures:
     keep_labelled(table)
     opened = opened[opened.index.isin(table.cells.index)].sort_values(kind="stable")
     export = replace(table, cells=table.cells.loc[opened.index])
-    version = keep_versions(table)
+    labels = labels_of(export)
+    versions = _in_order(labels.get("version"))
+    ending = options.until or last.to_pydatetime()
+    dates = release_dates(table, versions, ending)
+    version = _keep_version(table, versions, dates)
+    if version is not None and options.release_on:
+        dates[version] = options.release_on
     if (undated := pd.Series(~table.cells.index.isin(opened.index), table.cells.index)).any():
         cells = pd.Series("", table.cells.index, name=table.used["opened"])
         raise cell_error(cells, undated, "gives no date for a bug. Fill it in, or remove the row.")
     of_versions = opened.index.isin(table.cells.index)
-    whole_days = bool((opened[of_versions] == opened[of_versions].dt.normalize()).all())
-    _keep_period(table, opened[table.cells.index])
+    own = opened[of_versions] if of_versions.any() else opened
+    whole_days = bool((own == own.dt.normalize()).all())
+    _keep_period(table, opened[table.cells.index], may_be_empty=version in dates)
     whole = opened.index.isin(table.cells.index)
     part = keep_part(table, export)
-    # Starting at the first bug itself would give it a waiting time of 0, which several models cannot explain.
-    start = pd.Timestamp(options.since or opened[whole].min().normalize())
+    start, origin = _start(table, opened[whole], ending, dates.get(version or ""))
     days, unit = ((opened - start) / _DAY).to_numpy(float, copy=True), options.group_by or "day"
-    origin = f"{start:%Y-%m-%d %H:%M}" + (
-        "" if options.since else f", the day of the first bug ({spelled('since')} sets another)"
-    )
     notes.add(f"Time is in {unit}s from {origin}. Calendar time stands in for test effort, as if that were steady.")
     _note_strays(table, days[whole], version is not None)
     if whole_days:
@@ -52,9 +60,8 @@ def on_timeline(table: Table, opened: pd.Series, layout: str) -> Failures:
     end = _end(table, days[whole], start, last, whole_days)
     closed = _closed(export, opened, start, days, end)
     narrowed = bool(options.severity or options.component)
-    tickets = Tickets(
-        start.to_pydatetime(), end, _DAYS_IN[unit], days, whole, part, closed, labels_of(export), version, narrowed
-    )
+    tickets = Tickets(start.to_pydatetime(), end, _DAYS_IN[unit], days, whole, part, closed, labels, version, narrowed)
+    tickets = _with_releases(table, tickets, dates)
     in_time = whole | (days < end if options.until or options.end else True)
     tickets = tickets.only(in_time & (of_versions | (not options.no_history)))
     _note_silence(table, tickets)
@@ -65,11 +72,48 @@ def on_timeline(table: Table, opened: pd.Series, layout: str) -> Failures:
     return from_tickets(tickets, True, table.source(f"{layout}, counted by {unit}", f"{unit}s"))
 
 
-def _keep_period(table: Table, opened: pd.Series) -> None:
+def _in_order(versions: Labels | None) -> list[str]:
+    """The names, in the order of their first bugs."""
+    return [] if versions is None else [versions.names[code] for code in pd.unique(versions.codes)]
+
+
+def _keep_version(table: Table, versions: list[str], dates: dict[str, datetime]) -> str | None:
+    """The name under which the version's bugs and its date are kept, if the bugs that are left are of just one."""
+    if is_awaited(table, versions, dates):
+        table.cells = table.cells[:0]
+        return as_written(table.options.affects_version[0])
+    version = keep_versions(table)
+    return next((name for name in versions if version and version_key(name) == version_key(version)), version)
+
+
+def _start(table: Table, opened: pd.Series, ending: datetime, release: datetime | None) -> tuple[pd.Timestamp, str]:
+    """The moment from which time counts, and that in words."""
+    if table.options.since:
+        return pd.Timestamp(table.options.since), f"{table.options.since:%Y-%m-%d %H:%M}"
+    if len(opened):
+        # Starting at the first bug itself would give it a waiting time of 0, which several models cannot explain.
+        start, reason = opened.min().normalize(), "the day of the first bug"
+    else:
+        start, reason = pd.Timestamp(ending).normalize() - _WITHOUT_BUGS, "four weeks before the end"
+        if release is not None and release < start:
+            start, reason = pd.Timestamp(release), "the day of the release"
+    return start, f"{start:%Y-%m-%d %H:%M}, {reason} ({spelled('since')} sets another)"
+
+
+def _with_releases(table: Table, tickets: Tickets, dates: dict[str, datetime]) -> Tickets:
+    options = table.options
+    if options.no_history:
+        dates = {name: day for name, day in dates.items() if name == tickets.version}
+    if tickets.version is None and options.release_on:
+        tickets = replace(tickets, release_on=(options.release_on - tickets.start) / _DAY)
+    return replace(tickets, releases={name: (day - tickets.start) / _DAY for name, day in dates.items()})
+
+
+def _keep_period(table: Table, opened: pd.Series, *, may_be_empty: bool) -> None:
     since, until = table.options.since, table.options.until
     early = opened < (since or opened.min())
     late = pd.Series(False, opened.index) if until is None else opened >= pd.Timestamp(until)
-    if (early | late).all() and not (since and until):
+    if (early | late).all() and not (since and until) and not may_be_empty:
         raise InputError(
             f"no bug is left: they were opened from {opened.min():%Y-%m-%d} to {opened.max():%Y-%m-%d}. Change "
             f"{spelled('since')} or {spelled('until')}, or give both for a period without bugs."
@@ -115,7 +159,9 @@ def _end(table: Table, days: np.ndarray, start: pd.Timestamp, last: pd.Timestamp
     if options.until is not None:
         return (pd.Timestamp(options.until) - start) / _DAY
     if options.end is not None:
-        latest = np.floor(days[-1]) if whole_days and options.group_by else days[-1]
+        latest = days.max(initial=0)
+        if whole_days and options.group_by:
+            latest = np.floor(latest)
         if not latest <= options.end * length <= 200_000:
             raise InputError(
                 f"{spelled('end')} counts {options.group_by or 'day'}s from the start, and the last bug came at "
@@ -123,8 +169,10 @@ def _end(table: Table, days: np.ndarray, start: pd.Timestamp, last: pd.Timestamp
             )
         return options.end * length
     latest = (last - start) / _DAY
+    if latest < 0:
+        raise InputError(f"{spelled('since')} is after the export's last bug. Give {spelled('until')} too.")
     by_day = whole_days or options.group_by or latest == 0
-    bug = "the export's last bug" if latest > days[-1] else "the last bug"
+    bug = "the export's last bug" if latest > days.max(initial=-1) else "the last bug"
     table.notes.warn(
         f"Time is calendar time, and testing is taken to end {'with the day of' if by_day else 'at'} {bug}. If it "
         f"went on, give {spelled('until', 'DATE')}."

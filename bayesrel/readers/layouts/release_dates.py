@@ -1,0 +1,108 @@
+"""The dates of releases, set beside an export's own names for its versions."""
+
+from collections.abc import Collection
+from datetime import datetime
+
+from bayesrel.errors import InputError, counted, listing
+from bayesrel.options import spelled
+from bayesrel.readers.releases import read_releases
+from bayesrel.readers.releases.tables import Listed
+from bayesrel.readers.table.table import Table
+from bayesrel.readers.words.floats import as_written
+from bayesrel.readers.words.versions import main_product, match, parts, shape, version_key
+
+
+def release_dates(table: Table, versions: Collection[str], end: datetime) -> dict[str, datetime]:
+    """By the export's name for each version, or by the list's for one that has no bugs. `end` is that of the data."""
+    options = table.options
+    if options.releases is None:
+        return {}
+    listed = read_releases(options.releases, options.date_order)
+    if not versions:
+        raise InputError(
+            f"no bug has a version, so {spelled('releases')} has nothing to date. Name the column of versions with "
+            f"{spelled('columns', 'version=NAME')}, or give the date of one release with {spelled('release_on')}."
+        )
+    asked = [as_written(name) for name in options.affects_version]
+    _check_numbers(listed, [*versions, *asked])
+    dated = _one_date_each(table, listed, end)
+    matched = match(versions, dated)
+    if not match([*versions, *asked], [release.name for release in listed]):
+        raise InputError(
+            f"{spelled('releases')} names no version of the export. It has the like of "
+            f"{listing([release.name for release in listed][-3:])}, and the bugs have {listing(list(versions)[-3:])}. "
+            "Give this project's dates, under the names that its tracker uses."
+        )
+    without_bugs = _without_bugs(dated, matched, versions)
+    # The user's name for a version with no bugs yet stands in for the tracker's.
+    known = set(map(version_key, versions))
+    for name, other in match([name for name in asked if version_key(name) not in known], dated).items():
+        if other not in matched.values():
+            matched[name] = other
+    found = {name: dated[name] for name in without_bugs if name not in matched.values()}
+    return found | {name: dated[other] for name, other in matched.items()}
+
+
+def is_awaited(table: Table, versions: Collection[str], dates: Collection[str]) -> bool:
+    """Whether the one version that was asked for has no bugs yet, and is known through a date."""
+    asked = [as_written(name) for name in table.options.affects_version]
+    if len(asked) != 1 or version_key(asked[0]) in map(version_key, versions):
+        return False
+    if asked[0] in dates:
+        table.notes.add(f"No bug has the version {asked[0]!r} yet.")
+        return True
+    # Nothing else vouches for the name, so it must look like the others and not be a spelling of one.
+    if table.options.release_on is None or shape(asked[0]) not in map(shape, versions) or match(asked, versions):
+        return False
+    table.notes.warn(
+        f"No bug has the version {asked[0]!r}, so it is taken to be a new one. Check its name: the latest are "
+        f"{listing(list(versions)[-3:])}."
+    )
+    return True
+
+
+def _one_date_each(table: Table, listed: list[Listed], end: datetime) -> dict[str, datetime]:
+    dated: dict[str, datetime] = {}
+    overdue = []
+    for release in listed:
+        if release.day is None:
+            continue
+        if release.is_pending and release.day < end:
+            overdue.append(release.name)
+        elif dated.setdefault(release.name, release.day) != release.day:
+            raise InputError(
+                f"{spelled('releases')} gives the version {release.name!r} two dates, "
+                f"{dated[release.name]:%Y-%m-%d} and {release.day:%Y-%m-%d}. Keep one; if a spreadsheet made 3.1 "
+                "of 3.10, enter the versions as text."
+            )
+    if overdue:
+        asked = [as_written(name) for name in table.options.affects_version]
+        table.notes.add(
+            f"{counted(len(overdue), 'version is', 'versions are')} overdue and not marked as released, so the date "
+            f"is not used: {listing(overdue)}. {spelled('release_on')} gives a new one.",
+            warn=bool(match(asked, overdue)) and table.options.release_on is None,
+        )
+    return dated
+
+
+def _without_bugs(dated: Collection[str], matched: dict[str, str], versions: Collection[str]) -> list[str]:
+    """Releases that drew no bug. Other products' tags are not among them, nor previews that the tracker ignores."""
+    products = {parts(name)[0] for name in matched.values()} or {main_product(dated)}
+    has_previews = any(parts(name)[2] for name in versions)
+    seen, names = set(map(parts, matched.values())), []
+    for name in dated:
+        product, numbers, suffix = parts(name)
+        if numbers and product in products and (has_previews or not suffix) and parts(name) not in seen:
+            seen.add(parts(name))
+            names.append(name)
+    return names
+
+
+def _check_numbers(listed: list[Listed], versions: list[str]) -> None:
+    """A list that held 3.10 as a number says 3.1."""
+    for release in listed:
+        if release.was_number and f"{release.name}0" in map(version_key, versions):
+            raise InputError(
+                f"{spelled('releases')} holds versions as numbers, so {release.name} cannot be told from "
+                f"{release.name}0. Give them as text."
+            )
