@@ -1,22 +1,30 @@
-"""How long answers from a real tracker take, as ratios within one run: medians of interleaved rounds."""
+"""The CPU time and memory of answers from trackers, as ratios within one run: medians of interleaved rounds.
 
-import statistics
+It needs Linux, for the memory.
+"""
+
+import os
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 from histories import FOLDER
 
 HIVE, ROUNDS = FOLDER / "trackers/Hive.csv", 3
+JDT, JDT_RELEASES = FOLDER / "projects/EclipseJDT.csv.gz", FOLDER / "projects/EclipseJDT.releases.csv"
 
 
-def seconds(arguments: list) -> float:
-    start = time.perf_counter()
-    subprocess.run([sys.executable, *map(str, arguments)], check=True, capture_output=True)
-    return time.perf_counter() - start
+def cost(arguments: list) -> tuple[float, float]:
+    """CPU seconds, which other work on the machine disturbs less than the clock's, and the peak of memory in MB."""
+    command = [sys.executable, *map(str, arguments)]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise subprocess.CalledProcessError(os.waitstatus_to_exitcode(status), command)
+    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
 
 
 def enlarged(path: Path, times: int) -> Path:
@@ -29,21 +37,40 @@ def enlarged(path: Path, times: int) -> Path:
     return path
 
 
+def many_versions(folder: str, versions: int = 450) -> tuple[Path, Path]:
+    """A simulated export with a release every 8 days and about 40 bugs in each, and the dates of those releases."""
+    rng, start = np.random.default_rng(1), pd.Timestamp("2015-01-01")
+    names = np.array([f"{1 + at // 50}.{at // 5 % 10}.{at % 5}" for at in range(versions)])
+    released = start + pd.to_timedelta(8 * np.arange(versions), "D")
+    version = np.repeat(np.arange(versions), rng.poisson(40, versions))
+    created = released[version] + pd.to_timedelta(rng.gamma(2, 25, len(version)) - 20, "D")
+    resolved = created + pd.to_timedelta(rng.lognormal(2, 1.4, len(version)), "D")
+    end = released[-1] + pd.Timedelta(days=14)
+    columns = {"Created": created, "Resolved": resolved.where(resolved < end), "Affects Version/s": names[version]}
+    bugs, dates = Path(folder, "many.csv"), Path(folder, "many.releases.csv")
+    pd.DataFrame(columns)[created < end].to_csv(bugs, index_label="Issue key", date_format="%Y-%m-%d %H:%M")
+    pd.DataFrame({"version": names, "released": released}).to_csv(dates, index=False)
+    return bugs, dates
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        analyse, version = ["-m", "bayesrel", "analyse", "--seed", 1], ["--affects-version", "3.0.0"]
+        analyse, by_version = ["-m", "bayesrel", "analyse", "--seed", 1], ["--by", "version"]
+        of_hive, of_jdt = ["--affects-version", "3.0.0"], ["--affects-version", "3.4"]
+        many, dates = many_versions(folder)
         commands = {
             "imports": ["-c", "import pandas, xarray, scipy.special"],
-            "one version": [*analyse, HIVE, *version],
-            "one version, ten times the rows": [*analyse, enlarged(Path(folder, "large.csv"), 10), *version],
-            "--by version": [*analyse, HIVE, "--by", "version"],
+            "Hive, one version": [*analyse, HIVE, *of_hive],
+            "the same, ten times the rows": [*analyse, enlarged(Path(folder, "large.csv"), 10), *of_hive],
+            "Hive, --by version": [*analyse, HIVE, *by_version],
+            "Eclipse JDT, one version": [*analyse, JDT, *of_jdt, "--releases", JDT_RELEASES],
+            "450 versions": [*analyse, many, *by_version],
+            "450 versions, with dates": [*analyse, many, *by_version, "--releases", dates],
         }
-        rounds = [[seconds(command) for command in commands.values()] for _ in range(ROUNDS)]
-    medians = [statistics.median(times) for times in zip(*rounds, strict=True)]
-    for name, median in zip(commands, medians, strict=True):
-        print(
-            f"{name:32} {median:5.2f} s  {median / medians[0]:5.1f} x imports  {median / medians[1]:4.1f} x one version"
-        )
+        rounds = [[cost(command) for command in commands.values()] for _ in range(ROUNDS)]
+    medians = np.median(rounds, axis=0)
+    for name, (seconds, megabytes) in zip(commands, medians, strict=True):
+        print(f"{name:32} {seconds:5.2f} s  {seconds / medians[0, 0]:5.1f} x imports  {megabytes:4.0f} MB")
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ from bayesrel.jobs.options import Options
 from bayesrel.models.base import Model
 from bayesrel.models.catalogue import load
 from bayesrel.models.outlook import Outlook
+from bayesrel.models.trackers.base import TrackerModel
 from bayesrel.presentation.answer import Answer
 from bayesrel.presentation.sections import (
     bounds,
@@ -91,9 +92,15 @@ def _groups(role: str, question: Question, options: Options, model: str | Model 
     check_grouping(assessment.data, role)
     window = plans.Plans(question).window
     fitting: dict[str, Any] = {"draws": _DRAWS_PER_VERSION, **options.fitting()}
+    sharing: dict[str, Model] = {}
 
     def outlook_of(version: Failures) -> Outlook:
-        return assess(version, *options.choose(version, model), **fitting).outlook
+        chosen, is_named = options.choose(version, model)
+        if isinstance(chosen, TrackerModel):
+            if chosen.name not in sharing:
+                sharing[chosen.name] = chosen._shared_among_versions()
+            chosen = sharing[chosen.name]
+        return assess(version, chosen, is_named, **fitting).outlook
 
     rows = groups(assessment.outlook, role, window, options.level, outlook_of)
     return trackers.Groups(assessment.data, role, rows, window, options.level)

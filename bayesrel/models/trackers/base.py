@@ -1,7 +1,8 @@
 """What the models of a tracker share. They forecast a rate in bugs a day, and fit no curve to the past."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
+from copy import copy
 from functools import cached_property
 from typing import Any, NoReturn
 
@@ -119,7 +120,7 @@ class TrackerModel(Model):
     finite = True
 
     def __init__(self, *, priors: Mapping[str, Any] | None = None) -> None:
-        self._shared: dict[str, Any] | None = None
+        self._shared: dict[Hashable, Any] | None = None
 
     def settings(self) -> dict[str, Any]:
         return {}
@@ -135,13 +136,16 @@ class TrackerModel(Model):
 
     build = simulate = simulate_from_prior = from_trace = _refuse
 
-    def _share_among_versions(self) -> None:
-        """From now on, learn from an export once. Only for fits to several versions of the same export."""
-        self._shared = {}
+    def _shared_among_versions(self) -> "TrackerModel":
+        """A copy that remembers what it learns. Only for fits to several versions of the same export."""
+        model = copy(self)
+        model._shared = {}
+        return model
 
-    def _once(self, name: str, learn: Callable[[], Any]) -> Any:
+    def _once(self, teachers: Hashable, learn: Callable[[], Any]) -> Any:
+        """Versions share what was learned only if they learn from the same `teachers`."""
         if self._shared is None:
             return learn()
-        if name not in self._shared:
-            self._shared[name] = learn()
-        return self._shared[name]
+        if teachers not in self._shared:
+            self._shared[teachers] = learn()
+        return self._shared[teachers]

@@ -73,7 +73,7 @@ class ReleaseHistory(TrackerModel):
     def _fit_bayes(self, data: Any, engine: str, draws: int, seed: int) -> Fit:
         versions = Versions.of(data.tickets)
         prior = PRIOR_AMONG_OTHERS if len(versions.names) > 1 else PRIOR_ALONE
-        posterior = self._once("posterior", lambda: _posterior(prior, versions.past(), versions.end))
+        posterior = self._once(versions.teachers, lambda: _posterior(prior, versions.past(), versions.end))
         coefficients = posterior.draw_coefficients(np.random.default_rng([seed, Stream.RELEASE_POSTERIOR]), draws)
         size = len(posterior.coefficients)
         log_rates = coefficients @ versions.present().features[0, :, :size].T

@@ -92,6 +92,11 @@ class Versions:
         latest = sorted(others, key=lambda name: others[name][_BUGS_TO_APPEAR - 1])[-_MAX_VERSIONS:]
         return cls({tickets.version or "": own} | {name: others[name] for name in latest}, tickets.end)
 
+    @property
+    def teachers(self) -> frozenset[str]:
+        """The versions that decide what is learned. Beside a full set of others, the one asked about adds little."""
+        return frozenset(self.names[-_MAX_VERSIONS:])
+
     def past(self) -> Cases:
         """Every version at each of `TRAINING_AGES`, where at least the first window has passed since."""
         days = self.born[:, None] + TRAINING_AGES

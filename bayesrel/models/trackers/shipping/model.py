@@ -24,6 +24,8 @@ from bayesrel.models.trackers.shipping.outlook import ShippingOutlook
 from bayesrel.models.trackers.track_record import BACKTEST_DAYS, BACKTEST_DRAWS, BACKTEST_VERSIONS, track_record
 from bayesrel.options import spelled
 
+_MANY_RELEASES = 80
+
 
 class Shipping(TrackerModel):
     """For one version with a release date. docs/releases.md has its three regressions."""
@@ -44,7 +46,7 @@ class Shipping(TrackerModel):
 
     def _fit_bayes(self, data: Any, engine: str, draws: int, seed: int) -> Fit:
         history = History.of(data.tickets)
-        learned = self._once("posteriors", lambda: Learned(history, learning.PRIORS))
+        learned = self._once(_teachers(history), lambda: Learned(history, learning.PRIORS))
         lead = float(history.released[history.asked])
         drawing = _Drawing(history, np.random.default_rng([seed, Stream.RELEASE_POSTERIOR]), draws)
         expected = learned.log_expected(history)
@@ -61,6 +63,13 @@ class Shipping(TrackerModel):
 
     def _checks(self, fit: Fit) -> list[Check]:
         return _track_record(History.of(fit.data.tickets), fit.random_stream(Stream.FIRST_CHECK))
+
+
+def _teachers(history: History) -> tuple[float | str, ...]:
+    """The start and the releases that decide what is learned. One older than very many others adds little."""
+    is_long_past = history.asked == 0 and len(history) > _MANY_RELEASES
+    names = history.names[1:] if is_long_past else history.names
+    return round(history.first_day, 3), *names
 
 
 class _Drawing:
