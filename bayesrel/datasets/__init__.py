@@ -4,15 +4,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from bayesrel.datasets import isro, store
-from bayesrel.datasets.catalogue import DATASETS, Dataset
+from bayesrel.datasets.catalogue import DATASETS, PREFIX, RELEASE_DATES, Dataset
 from bayesrel.errors import InputError, check_choice
 from bayesrel.files import PathLike
+from bayesrel.options import spelled
 from bayesrel.readers import read
 
 __all__ = ["PREFIX", "Dataset", "available", "describe", "load", "names", "path", "resolve"]
-
-PREFIX = "dataset:"
 
 
 def names() -> list[str]:
@@ -77,7 +78,7 @@ def path(name: str, folder: PathLike | None = None, *, download: bool = True) ->
 
 
 def load(name: str, folder: PathLike | None = None, *, download: bool = True, **options: Any) -> Any:
-    """A data set, read.
+    """A data set, read. Release dates come as a DataFrame, which `releases` takes.
 
     Parameters
     ----------
@@ -96,8 +97,10 @@ def load(name: str, folder: PathLike | None = None, *, download: bool = True, **
     >>> br.datasets.load("simulated-log").kind
     'detection-log'
     """
+    if name == RELEASE_DATES:
+        return pd.read_csv(path(name), skiprows=1, dtype={"version": str}, parse_dates=["released"])
     dataset, given = describe(name), {key: value for key, value in options.items() if value is not None}
-    data = read(path(name, folder, download=download), **{**dataset.options, **given})
+    data = read(path(name, folder, download=download), **_with_releases_found({**dataset.options, **given}))
     return replace(
         data, source=replace(data.source, name=PREFIX + name, layout=f"{data.source.layout} ({dataset.credit})")
     )
@@ -113,9 +116,25 @@ def resolve(source: Any, **options: Any) -> Any:
     **options
         Those of `bayesrel.read`.
     """
-    if isinstance(source, str) and source.startswith(PREFIX):
-        return load(source.removeprefix(PREFIX), **options)
-    return read(source, **options)
+    if not _is_named(source):
+        return read(source, **_with_releases_found(options))
+    if source == PREFIX + RELEASE_DATES:
+        raise InputError(
+            f"{source} holds release dates and no bugs. Give it as {spelled('releases')}, or use "
+            f"{PREFIX}simulated-project, which brings it along."
+        )
+    return load(source.removeprefix(PREFIX), **options)
+
+
+def _is_named(source: Any) -> bool:
+    return isinstance(source, str) and source.startswith(PREFIX)
+
+
+def _with_releases_found(options: dict[str, Any]) -> dict[str, Any]:
+    """`read` takes the path of the release dates, where the user may have named a data set."""
+    if not _is_named(options.get("releases")):
+        return options
+    return options | {"releases": path(options["releases"].removeprefix(PREFIX))}
 
 
 def _parts(dataset: Dataset) -> tuple[str, ...]:

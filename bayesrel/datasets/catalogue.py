@@ -5,6 +5,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+PREFIX = "dataset:"
+RELEASE_DATES = "simulated-releases"  # the one set that is no record of testing
+
 
 @dataclass(frozen=True)
 class Origin:
@@ -97,6 +100,14 @@ _ALL = (
         "simulated_tracker.csv",
         _SIMULATED,
     ),
+    Dataset(
+        "simulated-project",
+        "A simulated Jira export with its release dates. The newest version, 4.3.0, is not released yet.",
+        "simulated_project.csv",
+        _SIMULATED,
+        {"releases": PREFIX + RELEASE_DATES},
+    ),
+    Dataset(RELEASE_DATES, "The simulated release dates of simulated-project.", "simulated_releases.csv", _SIMULATED),
     Dataset(
         "sys1",
         "Musa's System 1: 136 failure times in CPU seconds, with testing ended at 91,208.",
