@@ -33,6 +33,8 @@ def spec_arguments(path: str, file: str | None) -> list[str]:
         option = keys[check_choice(f"option of {spec.command}", key.replace("-", "_"), keys)]
         if option.name == "resources":  # read, like the file, from beside the spec
             value = Path(path).absolute().parent / str(value)
+        if option.name == "releases":
+            value = _located(str(value), path)
         arguments += _typed(option.flag, value)
     return arguments
 

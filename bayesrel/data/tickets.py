@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 ROLES = ("version", "severity", "component")
+FIX_VERSION = "fix_version"  # a further label, from which dates of release are inferred
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from bayesrel.data.base import Data, Source
 from bayesrel.data.failures import FailureCounts, FailureTimes
+from bayesrel.data.releases import release_frame
 from bayesrel.data.tickets import ROLES, Tickets
 
 
@@ -16,6 +17,11 @@ class Dated(Data):
     """What both forms of an export share. `tickets` holds every bug of the export, and says which ones count."""
 
     tickets: Tickets = field(kw_only=True)
+
+    @property
+    def releases(self) -> pd.DataFrame:
+        """Each `version` with a `date`: its `state` at the end, whether the date is `inferred`, and its `bugs`."""
+        return release_frame(self.tickets)
 
     def contents(self) -> dict[str, Any]:
         return {name: value for name, value in super().contents().items() if name != "tickets"}

@@ -2,9 +2,11 @@
 
 from typing import Any
 
+from bayesrel.data import Dated
 from bayesrel.jobs.options import Options
 from bayesrel.presentation.answer import Answer
 from bayesrel.presentation.sections.data import Reading
+from bayesrel.presentation.sections.release_dates import ReleaseDates
 
 
 def inspect(source: Any, **given: Any) -> Answer:
@@ -12,4 +14,5 @@ def inspect(source: Any, **given: Any) -> Answer:
     options = Options(given)
     data = options.data(source)
     options.finish("inspect")
-    return Answer([Reading(data)], tested=data)
+    dates = [ReleaseDates(data)] if isinstance(data, Dated) else []
+    return Answer([Reading(data), *dates], tested=data)

@@ -17,7 +17,7 @@ from bayesrel.data.trackers import DATED_KINDS
 from bayesrel.errors import InputError
 from bayesrel.files import PathLike, written_whole
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _DATA_GROUP = "bayesrel_data"
 _TICKETS_GROUP = "bayesrel_tickets"  # since format 2; earlier fits open as undated data
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -14,7 +15,7 @@ from bayesrel.readers.formats.file import File
 from bayesrel.readers.notes import Notes
 from bayesrel.readers.options import ReadOptions
 from bayesrel.readers.table.cells import cell_text, name_of
-from bayesrel.readers.table.grid import Grid, Paging
+from bayesrel.readers.table.grid import Described, Grid, Paging
 from bayesrel.readers.words.roles import matching
 from bayesrel.readers.words.vocabulary import plain
 
@@ -48,13 +49,26 @@ def parse(file: File) -> list[Grid]:
     rows, paging = _rows(pages, options, file.notes, alone=pages is documents and len(documents) == 1)
     records = [isinstance(row, dict) for row in rows]
     if all(records):
-        return [Grid.of_records(list(map(_flattened, rows)), paging)]
+        return [replace(Grid.of_records(list(map(_flattened, rows)), paging), releases=_jira_releases(rows))]
     if any(records):
         raise InputError(f"item {records.index(False) + 1} is not an object, as others are. Correct or remove it.")
     grid = [row if isinstance(row, list) else [row] for row in rows]
     limits.check_table(len(grid), width := max(map(len, grid)))
     grid = [row + [None] * (width - len(row)) for row in grid]
     return [Grid(pd.DataFrame(grid, range(1, len(grid) + 1), dtype=object), paging=paging)]
+
+
+def _jira_releases(tickets: list[dict[str, Any]]) -> Described:
+    """A ticket's versions are objects with dates, of which its row keeps only the names."""
+    found = {}
+    for ticket in tickets:
+        fields = ticket["fields"] if isinstance(ticket.get("fields"), dict) else ticket
+        for versions in (fields.get("versions"), fields.get("fixVersions")):
+            for version in versions if isinstance(versions, list) else []:
+                if isinstance(version, dict) and version.get("name") and version.get("releaseDate"):
+                    shipped = cell_text(version.get("released"))
+                    found[cell_text(version["name"])] = cell_text(version["releaseDate"]), shipped
+    return found
 
 
 def _refuse_error_replies(documents: list[Any], pages: list[Any]) -> None:

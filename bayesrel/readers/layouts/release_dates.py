@@ -3,6 +3,10 @@
 from collections.abc import Collection
 from datetime import datetime
 
+import pandas as pd
+
+from bayesrel.data.releases import release_days
+from bayesrel.data.tickets import Tickets
 from bayesrel.errors import InputError, counted, listing
 from bayesrel.options import spelled
 from bayesrel.readers.releases import read_releases
@@ -15,9 +19,10 @@ from bayesrel.readers.words.versions import main_product, match, parts, shape, v
 def release_dates(table: Table, versions: Collection[str], end: datetime) -> dict[str, datetime]:
     """By the export's name for each version, or by the list's for one that has no bugs. `end` is that of the data."""
     options = table.options
-    if options.releases is None:
+    is_given = options.releases is not None
+    listed = read_releases(options.releases, options.date_order) if is_given else _inside_export(table)
+    if not is_given and not (listed and versions):
         return {}
-    listed = read_releases(options.releases, options.date_order)
     if not versions:
         raise InputError(
             f"no bug has a version, so {spelled('releases')} has nothing to date. Name the column of versions with "
@@ -27,7 +32,7 @@ def release_dates(table: Table, versions: Collection[str], end: datetime) -> dic
     _check_numbers(listed, [*versions, *asked])
     dated = _one_date_each(table, listed, end)
     matched = match(versions, dated)
-    if not match([*versions, *asked], [release.name for release in listed]):
+    if is_given and not match([*versions, *asked], [release.name for release in listed]):
         raise InputError(
             f"{spelled('releases')} names no version of the export. It has the like of "
             f"{listing([release.name for release in listed][-3:])}, and the bugs have {listing(list(versions)[-3:])}. "
@@ -41,6 +46,34 @@ def release_dates(table: Table, versions: Collection[str], end: datetime) -> dic
             matched[name] = other
     found = {name: dated[name] for name in without_bugs if name not in matched.values()}
     return found | {name: dated[other] for name, other in matched.items()}
+
+
+def _inside_export(table: Table) -> list[Listed]:
+    """Nobody asked for these dates, so a bad one must not keep the bugs from being read."""
+    if not table.releases:
+        return []
+    rows = [(name, day, shipped) for name, (day, shipped) in table.releases.items()]
+    try:
+        listed = read_releases(pd.DataFrame(rows, columns=["version", "date", "released"]), None)
+    except InputError:
+        table.notes.warn(f"The export's own release dates cannot be read. Give them with {spelled('releases')}.")
+        return []
+    table.notes.add(f"The release dates are those inside the export. {spelled('releases')} gives others.")
+    return listed
+
+
+def note_releases(table: Table, tickets: Tickets) -> None:
+    """Where the dates came from, and whether the version that was asked about has one."""
+    if inferred := release_days(tickets).keys() - tickets.releases.keys():
+        table.notes.add(
+            f"The release dates of {counted(len(inferred), 'version')} are inferred from when the fixes under "
+            f"{table.used['fix_version']!r} ceased. Give the real ones with {spelled('releases')}."
+        )
+    if table.options.releases is not None and tickets.version and tickets.version not in tickets.releases:
+        table.notes.warn(
+            f"{spelled('releases')} has no date for the version {tickets.version!r}. Add it there, or give "
+            f"{spelled('release_on')}."
+        )
 
 
 def is_awaited(table: Table, versions: Collection[str], dates: Collection[str]) -> bool:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from bayesrel.data.tickets import ROLES, Labels
+from bayesrel.data.tickets import FIX_VERSION, ROLES, Labels
 from bayesrel.errors import InputError, listing
 from bayesrel.options import spelled
 from bayesrel.readers.layouts.advice import lacking
@@ -17,7 +17,7 @@ from bayesrel.readers.notes import Notes
 from bayesrel.readers.table.cells import each
 from bayesrel.readers.table.table import Table
 from bayesrel.readers.words.floats import as_written
-from bayesrel.readers.words.versions import version_key
+from bayesrel.readers.words.versions import match, version_key
 from bayesrel.readers.words.vocabulary import (
     CATEGORIES,
     OTHER_WORK,
@@ -77,6 +77,17 @@ def labels_of(table: Table) -> dict[str, Labels]:
             pairs = np.unique(table.cells.index.get_indexer(names.index) * len(keys) + codes)
             found[role] = Labels(tuple(spelling[key] for key in keys), *np.divmod(pairs, len(keys)))
     return found
+
+
+def fixes_of(table: Table, versions: list[str]) -> dict[str, Labels]:
+    """The versions that the bugs were fixed in, under the names that `versions` has for them."""
+    names = _best(table, FIX_VERSION) if versions else pd.Series([])
+    if names.empty:
+        return {}
+    spelling = {fixed_in: version for version, fixed_in in match(versions, list(names.unique())).items()}
+    codes, keys = pd.factorize(each(names, lambda name: spelling.get(name, as_written(name))))
+    pairs = np.unique(table.cells.index.get_indexer(names.index) * len(keys) + codes)
+    return {FIX_VERSION: Labels(tuple(keys), *np.divmod(pairs, len(keys)))}
 
 
 def _caseless(name: str) -> str:

@@ -12,8 +12,8 @@ from bayesrel.data.trackers import from_tickets
 from bayesrel.errors import InputError, counted
 from bayesrel.options import spelled
 from bayesrel.readers.layouts.closings import closings
-from bayesrel.readers.layouts.release_dates import is_awaited, release_dates
-from bayesrel.readers.layouts.tickets import keep_labelled, keep_part, keep_versions, labels_of
+from bayesrel.readers.layouts.release_dates import is_awaited, note_releases, release_dates
+from bayesrel.readers.layouts.tickets import fixes_of, keep_labelled, keep_part, keep_versions, labels_of
 from bayesrel.readers.table.table import Table, cell_error
 from bayesrel.readers.words.floats import as_written
 from bayesrel.readers.words.versions import version_key
@@ -32,6 +32,8 @@ def on_timeline(table: Table, opened: pd.Series, layout: str) -> Failures:
     export = replace(table, cells=table.cells.loc[opened.index])
     labels = labels_of(export)
     versions = _in_order(labels.get("version"))
+    if options.releases is None and not options.no_history:
+        labels |= fixes_of(export, versions)
     ending = options.until or last.to_pydatetime()
     dates = release_dates(table, versions, ending)
     version = _keep_version(table, versions, dates)
@@ -65,6 +67,7 @@ def on_timeline(table: Table, opened: pd.Series, layout: str) -> Failures:
     in_time = whole | (days < end if options.until or options.end else True)
     tickets = tickets.only(in_time & (of_versions | (not options.no_history)))
     _note_silence(table, tickets)
+    note_releases(table, tickets)
     if not options.group_by:
         return from_tickets(tickets, False, table.source(layout, "days"))
     if rest := end / _DAYS_IN[unit] % 1:

@@ -15,6 +15,7 @@ from bayesrel.readers.formats import format_of
 from bayesrel.readers.formats.file import File
 from bayesrel.readers.formats.report import Report
 from bayesrel.readers.options import ReadOptions
+from bayesrel.readers.releases.git import read_tags
 from bayesrel.readers.releases.tables import Listed, read_grids
 from bayesrel.readers.table.grid import Grid
 
@@ -38,6 +39,8 @@ def read_releases(source: Any, date_order: str | None) -> list[Listed]:
 
 
 def _read_path(path: Path, options: ReadOptions) -> list[Listed]:
+    if os.path.isdir(path):
+        return read_tags(path)
     file = File(path.name, limits.read_bytes(path), options)
     content = format_of(file).parse(file)
     if isinstance(content, Report):

@@ -28,6 +28,7 @@ class EmptyTableError(InputError):
 def build_table(name: str, grid: Grid, options: ReadOptions) -> Table:
     name = f"{name}, sheet {grid.sheet}" if grid.sheet else name
     table = Table(name, grid.headers or [], as_text(grid.cells), options, separator=grid.separator, paging=grid.paging)
+    table.releases = grid.releases
     header_row, bands = _take_header(table) if grid.headers is None else (0, [])
     _judge_formulas(table, [(row, column) for row, column in grid.unstored if row >= header_row], header_row)
     if grid.headers is None and not grid.separator:

@@ -11,6 +11,7 @@ from bayesrel.readers import limits
 from bayesrel.readers.table.cells import cell_text
 
 UNSTORED = "\0formula"  # stands for a formula that was saved without its value
+Described = dict[str, tuple[str, str]]
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class Grid:
 
     headers: given where the format tells them from the rows. sheet: its name, where a file can hold several.
     separator: that of delimited text. unstored: the rows and columns of formulas that have no value.
+    releases: the versions that its tickets describe, as in Jira's JSON: each one's name, date, and whether it shipped.
     """
 
     cells: pd.DataFrame
@@ -39,6 +41,7 @@ class Grid:
     separator: str = ""
     paging: Paging = field(default_factory=Paging)
     unstored: tuple[tuple[int, int], ...] = ()
+    releases: Described = field(default_factory=dict)
 
     @classmethod
     def of_rows(cls, rows: Mapping[int, Mapping[int, Any]]) -> "Grid":

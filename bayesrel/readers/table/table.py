@@ -13,7 +13,7 @@ from bayesrel.errors import InputError, counted, listing
 from bayesrel.options import spelled
 from bayesrel.readers.notes import Notes
 from bayesrel.readers.options import ReadOptions
-from bayesrel.readers.table.grid import Paging
+from bayesrel.readers.table.grid import Described, Paging
 from bayesrel.readers.words import roles
 from bayesrel.readers.words.vocabulary import plain
 
@@ -42,6 +42,7 @@ class Table:
     unit: str = ""
     flaw: InputError | None = None  # why it must not be read, though its layout can be told
     used: dict[str, str] = field(default_factory=dict)
+    releases: Described = field(default_factory=dict)  # as in `Grid`
 
     @property
     def is_frame(self) -> bool:

@@ -105,6 +105,10 @@ ROLES: dict[str, tuple[str, ...]] = {
         _field(rf"affect(s|ed)versions?\d*|foundin(version|build|release)?|{words.VERSION_HEADERS}"),
         _field(r"versions?"),
     ),
+    "fix_version": (
+        _field(r"fix(ed)?(in)?versions?\d*|fixedin|targetversion|losungsversion(en)?"),
+        _field(r"(target)?milestone(title)?"),
+    ),
     "key": (_field(rf"(issue|bug|defect|ticket|workitem)?(key|id|number|no|nr)|iid|#|{words.KEY_HEADERS}"),),
 }
 _ROUND = r"cycle|round|phase|run|build|sprint|iteration|release|pass|drop|week|day|zyklus|lauf|ciclo|fase|lần"
