@@ -47,24 +47,31 @@ class Criterion(ABC):
 
 
 class Futures:
-    """An outlook's draws for a release after further testing. Equal positions in the arrays are one future."""
+    """An outlook's draws for a release after further testing. Equal positions in the arrays are one future.
 
-    def __init__(self, outlook: Outlook, mission: float) -> None:
+    as_planned: the release stays on its known date, and `after` only says where the mission starts.
+    """
+
+    def __init__(self, outlook: Outlook, mission: float, as_planned: bool = False) -> None:
+        self._as_planned = as_planned
         self.outlook = outlook
         self.mission = mission
         self._open_and_new_by_time: dict[float, tuple[np.ndarray, np.ndarray]] = {}
+
+    def outlook_for(self, after: float) -> Outlook:
+        return self.outlook if self._as_planned else self.outlook.if_released(after)
 
     def new_bugs(self, after: float) -> np.ndarray:
         """In the mission that follows the release."""
         if has_backlog(self.outlook.data):
             return self._open_and_new(after)[1]
-        return self.outlook.new_bugs(self.mission, after)
+        return self.outlook_for(after).new_bugs(self.mission, after)
 
     def open_bugs(self, after: float) -> np.ndarray:
         return self._open_and_new(after)[0]
 
     def rates(self, after: float) -> np.ndarray:
-        return self.outlook.rates(after)
+        return self.outlook_for(after).rates(after)
 
     @cached_property
     def _backlog(self) -> Backlog:
@@ -73,7 +80,8 @@ class Futures:
     def _open_and_new(self, after: float) -> tuple[np.ndarray, np.ndarray]:
         """Drawn together, since a future with many new bugs also has many open."""
         if after not in self._open_and_new_by_time:
-            self._open_and_new_by_time[after] = self._backlog.futures(after, self.mission)
+            backlog = self._backlog if self._as_planned else self._backlog.if_released(after)
+            self._open_and_new_by_time[after] = backlog.futures(after, self.mission)
         return self._open_and_new_by_time[after]
 
 
@@ -110,9 +118,11 @@ class NewBugs(MissionCriterion):
         return futures.new_bugs(after) <= self.limit
 
     def chance(self, futures: Futures, after: float) -> float:
-        return futures.outlook.chance(futures.mission, after, self.limit)
+        return futures.outlook_for(after).chance(futures.mission, after, self.limit)
 
     def time_until(self, futures: Futures, target: float) -> float:
+        if futures.outlook.until_release is not None:  # the outlook's own search would keep the planned date
+            return super().time_until(futures, target)
         return futures.outlook.time_until(futures.mission, target, self.limit)
 
     def describe(self, words: Words) -> str:

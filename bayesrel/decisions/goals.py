@@ -19,6 +19,7 @@ from bayesrel.decisions.criteria import (
     RemainingSize,
     Words,
 )
+from bayesrel.decisions.releases import awaits_release
 from bayesrel.errors import InputError, check_choice, check_positive, check_probability, check_whole
 from bayesrel.models.outlook import Outlook
 from bayesrel.models.size_biased.log_fit import EPSILON, LogFit
@@ -26,6 +27,7 @@ from bayesrel.models.size_biased.outlook import CleanLog, LogOutlook
 from bayesrel.options import spelled
 
 USUAL_TARGET = 0.95
+_CLEAR_RISE = 4  # standard errors; a search tries dozens of dates, so a smaller rise may be luck
 
 
 def in_units_of(data: Data, asked: Mapping[str, Any]) -> dict[str, Any]:
@@ -143,16 +145,28 @@ class MissionGoal(Goal):
             return Chances(None, (None,) * len(self.criteria))
         return self._chances(Futures(outlook, self.mission), after=0.0)
 
-    def chance_curve(self, outlook: Outlook) -> Callable[[float], float]:
+    def chance_curve(self, outlook: Outlook, as_planned: bool = False) -> Callable[[float], float]:
         """The chance that all the criteria hold, as a function of further testing."""
-        futures = Futures(outlook, self.mission)
+        futures = Futures(outlook, self.mission, as_planned)
         return lambda after: self._chances(futures, after).of_all or 0.0
 
     def further(self, outlook: Outlook) -> float:
+        if awaits_release(outlook):
+            return self._further_before_release(outlook)
         if len(self.criteria) == 1:
             return self.criteria[0].time_until(Futures(outlook, self.mission), self.target)
         chance = self.chance_curve(outlook)
         return outlook.first_time(lambda after: chance(after) >= self.target)
+
+    def _further_before_release(self, outlook: Outlook) -> float:
+        """Waiting often changes nothing, and the noise on a flat curve must not be given a date."""
+        chance = self.chance_curve(outlook)
+        further = outlook.first_time(lambda after: after <= outlook.sight and chance(after) >= self.target)
+        if further == 0 or np.isinf(further):
+            return further
+        now, best = chance(0.0), max(chance(after) for after in np.linspace(further, outlook.sight, 4))
+        error = np.sqrt((now * (1 - now) + best * (1 - best)) / len(outlook.new_bugs(0.0)))
+        return further if best - now > _CLEAR_RISE * error else np.inf
 
     def _chances(self, futures: Futures, after: float) -> Chances:
         if len(self.criteria) == 1:  # alone, it may have a formula

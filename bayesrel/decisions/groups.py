@@ -16,6 +16,7 @@ from bayesrel.options import spelled
 
 _SEVERE = re.compile(r"(\d\W+)?(blocker|critical|highest|urgent|immediate|showstopper|fatal)|(p|s|sev ?)[01]")
 _MAX_VERSIONS = 500
+_MAX_SEVERITIES = 8
 
 
 @dataclass(frozen=True)
@@ -71,6 +72,21 @@ def severe(outlook: Outlook) -> tuple[list[str], Outlook] | None:
     if not 0 < len(names) < len(rows_by_severity):
         return None
     return names, _share(outlook, tickets, np.concatenate([rows_by_severity[name] for name in names]))
+
+
+def by_severity(outlook: Outlook) -> dict[str, Outlook]:
+    """The outlooks of the commonest severities, the gravest first; none if there is only one."""
+    tickets = outlook.data.tickets
+    rows = tickets.groups("severity", tickets.part)
+    names = sorted(rows, key=lambda name: (not _SEVERE.fullmatch(name.casefold()), -len(rows[name])))
+    if len(names) < 2:
+        return {}
+    parts = {}
+    for name in names[:_MAX_SEVERITIES]:
+        parts[name] = _share(outlook, tickets, rows[name])
+        # Its backlog is that of its own tickets.
+        parts[name].data = outlook.data._with_tickets(replace(tickets, part=tickets.mask(rows[name]), narrowed=True))
+    return parts
 
 
 def _share(outlook: Outlook, tickets: Tickets, rows: np.ndarray) -> Outlook:

@@ -9,8 +9,9 @@ import numpy as np
 from bayesrel.data import Data, Dated
 from bayesrel.data.tickets import Tickets
 from bayesrel.decisions.assessment import Assessment
-from bayesrel.decisions.criteria import NewBugs
+from bayesrel.decisions.criteria import NewBugs, Rate
 from bayesrel.decisions.goals import LogGoal, MissionGoal
+from bayesrel.decisions.releases import awaits_release, date_of
 from bayesrel.decisions.stopping import Verdict
 from bayesrel.errors import InputError
 from bayesrel.models.draws import interval
@@ -18,12 +19,14 @@ from bayesrel.models.growth import JelinskiMoranda
 from bayesrel.models.outlook import Outlook
 from bayesrel.models.quadrature import first_whole_number
 from bayesrel.models.size_biased.log_fit import LogFit
+from bayesrel.models.trackers.backlog import Backlog, has_backlog
 
 _MAX_DAYS_AHEAD = 500 * 365
 _WINDOW_DAYS = (1, 7, 14, 30, 90)
 _STEP_DAYS = (1, 2, 7, 14, 28)
 _PLAN_STEPS = (0, 1, 2, 3, 6)  # for dated data
 _PLAN_SHARES = (0, 0.1, 0.25, 0.5, 0.9)  # of the testing so far, for other data
+_DELAY_DAYS = (0, 14, 28, 56)  # after a planned date
 _READY_CHANCES = (0.5, 0.8)
 
 
@@ -35,6 +38,15 @@ class Plan:
     date: date | None
     new_bugs: dict[str, float]
     chance: float
+
+
+@dataclass(frozen=True)
+class Shipment:
+    """For a release on one date: what testing finds until then, what is open then, and what users then report."""
+
+    found_until_then: dict[str, float]
+    open_then: dict[str, float] | None
+    new_bugs: dict[str, float]
 
 
 @dataclass(frozen=True)
@@ -76,9 +88,29 @@ def plans(outlook: Outlook, goal: MissionGoal, level: float) -> list[Plan]:
     window = window_of(outlook, goal)
     chance_after = goal.chance_curve(outlook)
     return [
-        Plan(time, date_after(outlook.data, time), interval(outlook.new_bugs(window, time), level), chance_after(time))
-        for time in _plan_times(outlook)
+        Plan(time, day, interval(outlook.if_released(time).new_bugs(window, time), level), chance_after(time))
+        for time, day in _plan_dates(outlook).items()
     ]
+
+
+def shipment(outlook: Outlook, after: float, window: float, level: float) -> Shipment:
+    """For a release after so much more testing."""
+    moved = outlook.if_released(after)
+    still_open = None
+    if has_backlog(outlook.data):
+        still_open = interval(Backlog(outlook).if_released(after).futures(after)[0], level)
+    return Shipment(interval(moved.new_bugs(after), level), still_open, interval(moved.new_bugs(window, after), level))
+
+
+def _plan_dates(outlook: Outlook) -> dict[float, date | None]:
+    """By further testing. Where a release is planned, they are now, its date, and some delays."""
+    if not awaits_release(outlook):
+        return {time: date_after(outlook.data, time) for time in _plan_times(outlook)}
+    tickets, lead = outlook.data.tickets, outlook.until_release or 0.0
+    dates = {0.0: date_after(outlook.data, 0.0)}
+    for delay in _DELAY_DAYS:
+        dates[lead + delay / tickets.unit_days] = date_of(tickets, tickets.end + lead * tickets.unit_days + delay)
+    return dates
 
 
 def _plan_times(outlook: Outlook) -> list[float]:
@@ -105,6 +137,16 @@ def ready(outlook: Outlook, verdict: Verdict[MissionGoal]) -> list[Ready]:
     return rows
 
 
+def calming(outlook: Outlook, rate: float) -> list[Ready]:
+    """When new bugs come at no more than that rate, with a chance of 50% and of 80%."""
+    rows = []
+    for chance in _READY_CHANCES:
+        further = MissionGoal(criteria=(Rate(rate),), mission=outlook.usual_mission, target=chance).further(outlook)
+        in_sight = further if further <= outlook.sight else None
+        rows.append(Ready(chance, in_sight, date_after(outlook.data, in_sight)))
+    return rows
+
+
 def _time_until_chance(chance: float, outlook: Outlook, verdict: Verdict[MissionGoal]) -> float | None:
     target = verdict.goal.target
     if chance != target and verdict.objection is None and outlook.sight:
@@ -117,6 +159,8 @@ def mle_plan(assessment: Assessment, goal: MissionGoal) -> MlePlan | None:
     """By the fit's own model, or by Jelinski-Moranda where that has no maximum likelihood."""
     fit, outlook = assessment.growth, assessment.outlook
     if fit is None or fit.method != "bayes" or not outlook.can_plan or not goal.is_no_failure:
+        return None
+    if outlook.until_release is not None:  # a curve knows nothing of the release
         return None
     try:
         estimate = fit.baseline or JelinskiMoranda().fit(fit.data, method="mle")

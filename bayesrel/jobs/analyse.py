@@ -22,6 +22,7 @@ from bayesrel.presentation.sections import (
     logs,
     mission,
     plans,
+    releases,
     trackers,
 )
 from bayesrel.presentation.sections.base import Question
@@ -31,8 +32,11 @@ SECTIONS = (
     checks.Misfit,
     mission.MissionAdvice,
     logs.LogAdvice,
+    releases.ReleaseState,
+    releases.Released,
     plans.Present,
     plans.Plans,
+    releases.Unreleased,
     plans.OpenBugs,
     plans.Pictures,
     failures.WhatIsLeft,
@@ -43,6 +47,7 @@ SECTIONS = (
     bounds.Bounds,
     bounds.Possibilities,
     data.Evidence,
+    releases.NoReleaseDate,
     mission.NoGoal,
     failures.Course,
     failures.OneStepPicture,

@@ -23,6 +23,7 @@ from bayesrel.presentation.sections.data import Evidence
 from bayesrel.presentation.sections.fit import Estimates, Method
 from bayesrel.presentation.sections.forecast import Chance, Forecast, PlannedEffort
 from bayesrel.presentation.sections.plans import Pictures
+from bayesrel.presentation.sections.releases import NoReleaseDate, ReleaseState
 from bayesrel.presentation.sections.trackers import DatedForecast, Learned
 
 
@@ -82,7 +83,11 @@ def forecast(
         ahead.append(Chance(outlook, MissionGoal.from_options(limits, window), start))
     if planned:
         ahead.append(PlannedEffort(planned))
-    sections = [*question.sections(Misfit), *ahead, *question.sections(Learned, Evidence, Checks)]
+    sections = [
+        *question.sections(Misfit),
+        *ahead,
+        *question.sections(ReleaseState, Learned, Evidence, NoReleaseDate, Checks),
+    ]
     return Answer(sections, assessment.fit, data, draws)
 
 

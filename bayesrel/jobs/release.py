@@ -30,12 +30,13 @@ from bayesrel.presentation.sections.fit import Method
 from bayesrel.presentation.sections.logs import LogAdvice
 from bayesrel.presentation.sections.mission import MissionAdvice, NoGoal, PoissonForm
 from bayesrel.presentation.sections.plans import OpenBugs, Pictures, Plans, Present
-from bayesrel.presentation.sections.release import Calendar, Cost, Given, NoCheapest, Seeding, Unasked
+from bayesrel.presentation.sections.release import Calendar, Cost, Given, NoCheapest, NoCheapestDate, Seeding, Unasked
+from bayesrel.presentation.sections.releases import NoReleaseDate, Released, ReleaseState, Unreleased
 from bayesrel.presentation.sections.trackers import Learned
 from bayesrel.specs import read_spec
 
 _OF_A_GOAL = {"target", *(kind.option for kind in (*MISSION_CRITERIA, *LOG_CRITERIA))}
-_BASIS = (Pictures, Learned, Evidence, NoGoal, Course, Method, Checks)
+_BASIS = (Pictures, Learned, Evidence, NoReleaseDate, NoGoal, Course, Method, Checks)
 
 
 @job
@@ -119,6 +120,8 @@ def _verdict(options: Options, assessment: Assessment, costs: Costs | None) -> V
 
 def _cost(options: Options, assessment: Assessment, costs: Costs) -> Section:
     outlook, log = options.outlook(assessment), assessment.log
+    if outlook.until_release is not None:
+        return NoCheapestDate()
     if not outlook.can_plan:
         if not outlook.has_futures and (assessment.bounds or assessment.fuzzy):
             _check_sees_as_far(outlook, costs.horizon)
@@ -155,7 +158,7 @@ def _plan(question: Question, cost: Section | None, resources: Resources | None)
     sections = [Unasked(), *question.sections(MissionAdvice, LogAdvice, PoissonForm)]
     if cost:
         sections.append(cost)
-    sections += question.sections(Present, Plans, OpenBugs)
+    sections += question.sections(ReleaseState, Released, Present, Plans, Unreleased, OpenBugs)
     if resources is None:
         return sections
     if question.assessment.goal_type is LogGoal:

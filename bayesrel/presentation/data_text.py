@@ -3,6 +3,7 @@
 import pandas as pd
 
 from bayesrel.data import Data, Dated, DetectionLog, GroupedLog
+from bayesrel.decisions.releases import state_of
 from bayesrel.errors import Notice, counted
 from bayesrel.presentation.figures import amount
 from bayesrel.presentation.when import day
@@ -12,6 +13,8 @@ _MAX_ROWS = 30
 
 def data_sentence(data: Data) -> str:
     simulated = " (simulated data)" if data.source.simulated else ""
+    if state_of(data) in ("released", "unknown"):  # users may have filed them
+        return f"The data hold {counted(data.bugs_found, 'bug')} {_extent(data)}{simulated}."
     return f"Testing found {counted(data.bugs_found, 'bug')} {_extent(data)}{simulated}."
 
 

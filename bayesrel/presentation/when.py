@@ -1,8 +1,8 @@
 """Times, rates and goals in a team's words: dates for dated data, and two significant figures."""
 
 import math
-from collections.abc import Mapping
-from datetime import date
+from collections.abc import Mapping, Sequence
+from datetime import date, timedelta
 
 from bayesrel.data import Data, Dated
 from bayesrel.decisions.plans import date_after
@@ -22,6 +22,9 @@ MONTHS = [
     "November",
     "December",
 ]
+# The most days between the earliest and the latest date of a range, for one of them to be named so closely.
+_SPREAD_FOR_A_DAY = 7
+_SPREAD_FOR_A_WEEK = 42
 
 
 def day(when: date) -> str:
@@ -40,6 +43,15 @@ def rough_span(interval: Mapping[str, float], noun: str = "") -> str:
     return f"{rough(interval['median'])}{noun} ({rough(interval['lower'])} to {rough(interval['upper'])})"
 
 
+def count_span(interval: Mapping[str, float]) -> str:
+    """For a table: a count that is certain stands alone."""
+    return number(interval["median"]) if interval["sd"] == 0 else rough_span(interval)
+
+
+def days(count: float) -> str:
+    return amount(max(round(count), 1), "days")
+
+
 def length(data: Data, value: float) -> str:
     if not isinstance(data, Dated):
         return amount(value, data.unit)
@@ -54,6 +66,30 @@ def moment(data: Data, further: float) -> str:
     if reached is None:
         return f"after {rough(further)} more {data.unit}"
     return f"on {day(reached)}"
+
+
+def moments(data: Data, furthers: Sequence[float | None]) -> list[str]:
+    """The moments of one range, each as a day, a week or a month, as its width allows. None is out of sight."""
+    known = [further for further in furthers if further is not None]
+    if not isinstance(data, Dated) or not known:
+        return ["" if further is None else moment(data, further) for further in furthers]
+    spread = (max(known) - min(known)) * data.tickets.unit_days if len(known) == len(furthers) else math.inf
+    return ["" if further is None else _moment_within(data, further, spread) for further in furthers]
+
+
+def _moment_within(data: Data, further: float, spread: float) -> str:
+    reached = date_after(data, further)
+    if not further or reached is None or spread <= _SPREAD_FOR_A_DAY:
+        return moment(data, further)
+    if spread <= _SPREAD_FOR_A_WEEK:
+        return f"in the week of {day(reached - timedelta(days=reached.weekday()))}"
+    return f"in {MONTHS[reached.month - 1]} {reached.year}"
+
+
+def shortened(phrase: str) -> str:
+    """One of `moments`, to label a point: "9 May", "week of 4 May" or "May"."""
+    words = phrase.removeprefix("on ").removeprefix("in ").removeprefix("the ").split()[:-1]
+    return " ".join(word[:3] if word in MONTHS else word for word in words)
 
 
 def per(data: Data) -> tuple[float, str]:

@@ -3,6 +3,8 @@
 The rate of fixing depends on a bug's age, since most are fixed soon and the rest linger. Open bugs count as censored.
 """
 
+from copy import copy
+
 import numpy as np
 
 from bayesrel.data import Dated
@@ -81,6 +83,12 @@ class Backlog:
         groups = [group for group in np.array_split(ages, _AGE_GROUPS) if len(group)]
         self._ages = np.array([np.median(group) for group in groups])
         self._open = np.array([len(group) for group in groups], int)
+
+    def if_released(self, after: float) -> "Backlog":
+        """The same bugs and pace of fixing, with the release after so much more testing."""
+        moved = copy(self)
+        moved._outlook = self._outlook.if_released(after)
+        return moved
 
     def futures(self, after: float, window: float = 0.0) -> tuple[np.ndarray, np.ndarray]:
         """Draws of the bugs open after so much more time, and in the same futures, of the new bugs in a window then."""

@@ -15,6 +15,7 @@ from bayesrel.models.growth.fit import GrowthFit
 from bayesrel.presentation import when
 from bayesrel.presentation.figures import number, stated
 from bayesrel.presentation.plots import style
+from bayesrel.presentation.plots.releases import mark_release
 from bayesrel.presentation.plots.style import BLUE, GREY, INK, ORANGE, RED, SKY, Axes, Figures
 
 _MARKERS = ("o", "s", "^", "D", "v", "<")
@@ -97,6 +98,8 @@ def forecast(answer: Figures, *, ax: Axes = None) -> Axes:
     _fan(ax, answer.tested, [row["further"] for row in path], ends, answer.facts["level"], after)
     if after:
         ax.set_ylabel("bugs found, leaving out those in the gap")
+    if isinstance(answer.tested, Dated):
+        mark_release(ax, answer.tested, answer.tested.exposure, 1 / answer.tested.tickets.unit_days)
     return style.finished(ax)
 
 

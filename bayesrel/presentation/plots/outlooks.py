@@ -10,12 +10,14 @@ from bayesrel.data import Data, Dated, FailureCounts, GroupedLog
 from bayesrel.data.conversion import as_failures
 from bayesrel.data.lengths import Length, checked_length
 from bayesrel.decisions.goals import MissionGoal
+from bayesrel.decisions.releases import is_of_testing
 from bayesrel.errors import check_probability
 from bayesrel.models.base import Fit
 from bayesrel.models.trackers.backlog import Backlog, has_backlog
 from bayesrel.presentation import when
 from bayesrel.presentation.figures import amount, stated
 from bayesrel.presentation.plots import style
+from bayesrel.presentation.plots.releases import mark_release
 from bayesrel.presentation.plots.style import BLUE, GREY, INK, ORANGE, RED, SKY, Axes, Figures
 
 _WEEKS_SHOWN = 104
@@ -40,6 +42,7 @@ def _finished(ax: Axes, data: Data, **legend: Any) -> Axes:
     if not isinstance(data, Dated):
         ax.set_xlabel(f"{style.label(data.unit, 40)} since testing began")
     else:
+        mark_release(ax, data, float(_on_axis(data, 0)), day_length=1)
         locator = dates.AutoDateLocator(minticks=4, maxticks=8)
         ax.xaxis.set_major_locator(locator)
         ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
@@ -71,6 +74,7 @@ def _past(data: Data) -> tuple[np.ndarray, np.ndarray, float]:
 
 def _horizon_or_usual(fit: Fit, horizon: Length | None) -> float:
     usual = fit.outlook.trusted_to / 2 if fit.outlook.learned_from is not None else fit.data.exposure / 2
+    usual += max(fit.outlook.until_release or 0, 0)
     if isinstance(fit.data, Dated):
         usual = min(usual, 182 / fit.data.tickets.unit_days)
     return checked_length("horizon", usual if horizon is None else horizon, fit.data)
@@ -135,9 +139,12 @@ def goal_chance(answer: Figures, *, ax: Axes = None) -> Axes:
     ax = style.axes(ax, "When will the goal be met?", "", "chance that the goal holds")
     ax.plot(_on_axis(data, times), list(map(goal.chance_curve(answer.fit.outlook), times)), color=BLUE)
     ax.axhline(goal.target, color=GREY, lw=1, ls="--", label=f"target: {stated(goal.target)}")
-    for each in reached:
+    moments = when.moments(data, [each["further_time"] for each in facts["ready"]])
+    for each, moment in zip(facts["ready"], moments, strict=True):
+        if not each["further_time"]:
+            continue
         place = float(_on_axis(data, each["further_time"])), each["chance"]
-        text = when.short_day(each["date"]) if each["date"] else f"{when.rough(each['further_time'])} more"
+        text = when.shortened(moment) if each["date"] else f"{when.rough(each['further_time'])} more"
         ax.plot(*place, "o", color=BLUE)
         ax.annotate(text, place, (4, -13), textcoords="offset points", fontsize=9)
     style.percent_ticks(ax)
@@ -192,7 +199,10 @@ def plans(answer: Figures, *, ax: Axes = None) -> Axes:
     rows, data = answer.facts["plans"], answer.tested
     window = style.label(when.length(data, answer.facts["window"]), 30)
     across = "release on" if rows[0]["date"] else f"release after so many more {style.label(data.unit, 40)}"
-    ax = style.axes(ax, "What would waiting bring?", across, f"new bugs in {window}")
+    title = "What would waiting bring?"
+    if answer.fit is not None and not is_of_testing(answer.fit.outlook):
+        title, across = "Reports to come", "from"
+    ax = style.axes(ax, title, across, f"new bugs in {window}")
     places = 1 + np.arange(len(rows))
     lower, median, upper = ([row["new_bugs"][end] for row in rows] for end in ("lower", "median", "upper"))
     ax.vlines(places, lower, upper, color=SKY, lw=8, label=f"{stated(answer.facts['level'])} range")

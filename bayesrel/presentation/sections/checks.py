@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from bayesrel.decisions.releases import awaits_release, is_of_testing
 from bayesrel.errors import Notice
 from bayesrel.models.checks import Check
 from bayesrel.presentation.frames import rows_frame
@@ -17,9 +18,12 @@ def by_model(checks: Iterable[Check]) -> dict[str, list[Check]]:
 
 
 def met_phrase(question: Question) -> str:
+    outlook = question.assessment.outlook
+    is_about_stopping = is_of_testing(outlook) and not awaits_release(outlook)
     if not all(check.passed for check in question.checks):
-        return "By this model the target is met, but a check failed, so weigh that before you stop."
-    return "The target is met, so testing can stop."
+        advice = ", so weigh that before you stop" if is_about_stopping else ""
+        return f"By this model the target is met, but a check failed{advice}."
+    return "The target is met, so testing can stop." if is_about_stopping else "The target is met."
 
 
 class Misfit(Finding):
@@ -73,4 +77,6 @@ class Checks(Finding):
         unseen = (
             "No check can see bugs that these tests cannot reach. The answer holds for use that is like the testing."
         )
+        if self.outlook.learned_from is not None:
+            unseen = "No check can see bugs that nobody reports, or that are filed under another version or none."
         return [tally, *failed, unseen]

@@ -10,6 +10,7 @@ import pandas as pd
 from bayesrel.decisions.effort import Effort
 from bayesrel.decisions.goals import MissionGoal
 from bayesrel.decisions.plans import date_after
+from bayesrel.decisions.releases import is_of_testing
 from bayesrel.errors import Notice, counted
 from bayesrel.models.draws import interval
 from bayesrel.models.outlook import Outlook
@@ -23,6 +24,10 @@ from bayesrel.presentation.sections.base import Facts, Frames, Section, Tables
 from bayesrel.presentation.sections.shipped import Shipped
 
 _STEPS = 8  # along the horizon; the printed table has every second one
+
+
+def _is_all_testing(outlook: Outlook) -> bool:
+    return is_of_testing(outlook) and outlook.until_release is None
 
 
 class Forecast(Section):
@@ -61,16 +66,21 @@ class Forecast(Section):
         unit = self.outlook.data.unit
         weights = sorted(self.outlook.weights.items(), key=lambda item: -item[1])
         period = f"the next {amount(self.horizon, unit)}"
-        if self.after:
+        is_all_testing = _is_all_testing(self.outlook)
+        if self.after and is_all_testing:
             period = f"the {amount(self.horizon, unit)} after {amount(self.after, unit)} more of testing"
+        elif self.after:
+            period = f"the {amount(self.horizon, unit)} that begin {amount(self.after, unit)} from now"
         parts = ", ".join(f"{name} ({weight:.0%})" for name, weight in weights if weight >= 0.005)
         basis = f"It weighs {parts}" if len(weights) > 1 else f"It rests on {weights[0][0]} alone"
+        if is_all_testing:
+            basis += ", and takes testing to go on as before"
         lead = f"New bugs in {period}: {span(self.new_bugs)}, with a {stated(self.level)} range."
         if self.shipped:
             lead = f"{self.shipped.sentences()[0]} Those are {stated(self.level)} ranges."
         return [
             f"{lead} The chance of no new bug is {percent(self.chance_of_none)}.",
-            f"{basis}, and takes testing to go on as before. 'bayesrel backtest' shows how it has done here.",
+            f"{basis}. 'bayesrel backtest' shows how it has done here.",
         ]
 
     def tables(self) -> Tables:
@@ -98,18 +108,20 @@ class Forecast(Section):
 
 
 class Chance(Section):
-    """That a goal holds for a release at the start of a forecast's horizon."""
+    """That a goal holds from the start of a forecast's horizon. A known release keeps its date."""
 
     def __init__(self, outlook: Outlook, goal: MissionGoal, after: float) -> None:
         self.data, self.goal, self.after = outlook.data, goal, after
-        self.chance = goal.chance_curve(outlook)(after)
+        self.chance = goal.chance_curve(outlook, as_planned=True)(after)
+        self.is_all_testing = _is_all_testing(outlook)
 
     def facts(self) -> Facts:
         return {"chance": self.chance}
 
     def sentences(self) -> list[str]:
         goal, start = goal_phrase(self.goal, self.data), when.moment(self.data, self.after)
-        return [f"For a release {start}, the chance of {goal} is {percent(self.chance)}."]
+        opening = "For a release" if self.is_all_testing else "Starting"
+        return [f"{opening} {start}, the chance of {goal} is {percent(self.chance)}."]
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from bayesrel.data import Dated
-from bayesrel.decisions.criteria import OpenBugs
+from bayesrel.decisions.criteria import NewBugs, OpenBugs
 from bayesrel.decisions.goals import MissionGoal
-from bayesrel.decisions.plans import MlePlan, Ready, date_after, mle_plan, ready
+from bayesrel.decisions.plans import MlePlan, Ready, mle_plan, ready
+from bayesrel.decisions.releases import awaits_release, is_of_testing
 from bayesrel.decisions.stopping import Objection, Ruling
 from bayesrel.options import spelled
 from bayesrel.presentation import when
@@ -66,20 +67,30 @@ class MissionAdvice(MissionFinding):
 
     def _advice(self) -> str:
         verdict, target = self.verdict, stated(self.goal.target)
+        is_testing = is_of_testing(self.outlook)
+        when_to_stop = "when to stop" if is_testing else "when the goal is met"
+        whether_to_stop = "whether to stop" if is_testing else "whether the goal is met"
         if not self.outlook.has_futures and getattr(self.fit, "vacuous", False):
-            return f"These data cannot tell you when to stop: the fit of {self.fit.model.name} is vacuous."
+            return f"These data cannot tell you {when_to_stop}: the fit of {self.fit.model.name} is vacuous."
         if verdict.chance is None:
-            return f"These data cannot tell you when to stop: {self._why_no_chance()}."
+            return f"These data cannot tell you {when_to_stop}: {self._why_no_chance()}."
         now = self._chance_now()
         if verdict.met:
-            return f"{met_phrase(self.question)} {now}, against a target of {target}."
+            met = f"{met_phrase(self.question)} {now}, against a target of {target}."
+            return " ".join([met, *self._on_planned_date()])
         if self._upper_chance is not None and self._upper_chance >= self.goal.target:
-            return f"These data cannot tell you whether to stop. {now}, against a target of {target}."
+            return f"These data cannot tell you {whether_to_stop}. {now}, against a target of {target}."
         if verdict.objection:
-            return f"These data cannot tell you whether to stop. {now}, {self._objection()}; the target is {target}."
-        # With a limit on open bugs, it may be fixing that is short.
-        opening = "Keep testing" if self.goal.limit(OpenBugs) is None else "Not ready"
-        return " ".join([f"{opening}. {now}, short of the {target} target.", *self._what_it_takes()])
+            return f"These data cannot tell you {whether_to_stop}. {now}, {self._objection()}; the target is {target}."
+        return " ".join([f"{self._opening()}. {now}, short of the {target} target.", *self._what_it_takes()])
+
+    def _opening(self) -> str:
+        if not is_of_testing(self.outlook):
+            return "The target is not met"
+        # It may be fixing that is short, and a tracker cannot show that more testing spares users.
+        if self.goal.limit(OpenBugs) is not None or awaits_release(self.outlook):
+            return "Not ready"
+        return "Keep testing"
 
     @property
     def _upper_chance(self) -> float | None:
@@ -92,6 +103,8 @@ class MissionAdvice(MissionFinding):
     def _chance_now(self) -> str:
         lower = self.verdict.chance or 0
         chance = between(percent(lower), percent(self._upper_chance or lower))
+        if awaits_release(self.outlook):
+            return f"For a release today, the chance of {goal_phrase(self.goal, self.data)} is {chance}"
         return f"The chance of {goal_phrase(self.goal, self.data)} is {chance}"
 
     def _why_no_chance(self) -> str:
@@ -111,21 +124,42 @@ class MissionAdvice(MissionFinding):
 
     def _what_it_takes(self) -> list[str]:
         further, sight, unit = self.verdict.further, self.outlook.sight, self.data.unit
+        if awaits_release(self.outlook):
+            return self._before_release()
         if further is not None and further <= sight and further < np.inf:
-            day = date_after(self.data, further)
-            until = "" if day is None else f", until {when.day(day)}"
-            return [f"Reaching it takes about {when.rough(further)} more {unit}{until}."]
+            return [f"Reaching it takes about {when.rough(further)} more {unit}."]
         if sight == 0:
             return ["These data cannot tell you how much more it takes."] if self.outlook.has_futures else []
         if np.isinf(sight):
-            return ["By this model no amount of testing within sight reaches it."]
+            effort = "testing" if is_of_testing(self.outlook) else "waiting"
+            return [f"By this model no amount of {effort} within sight reaches it."]
         return [f"The target is not reached within {number(sight)} more {unit}, and these data see no further."]
+
+    def _on_planned_date(self) -> list[str]:
+        lead = self.outlook.until_release
+        if lead is None or lead <= 0:
+            return []
+        chance = self.goal.chance_curve(self.outlook)(lead)
+        if self.verdict.met and chance < self.goal.target:
+            return [f"But by the planned date it falls to {percent(chance)}."]
+        return [f"On the planned date it is {percent(chance)}."]
+
+    def _before_release(self) -> list[str]:
+        sentences = self._on_planned_date()
+        if self.verdict.further is not None and self.verdict.further < np.inf:
+            return sentences
+        if self.goal.limit(NewBugs) is not None and len(self.goal.criteria) == 1:
+            return ["No later date is seen to do better, since these data cannot show that waiting spares users."]
+        return [*sentences, f"No date in the next {when.length(self.data, self.outlook.sight)} is seen to reach it."]
 
     def _dates(self) -> list[str]:
         times = {each.chance: each.further_time for each in self._ready if each.further_time is not None}
-        if self.verdict.met or not times:
+        if self.verdict.met or not times or (awaits_release(self.outlook) and not any(times.values())):
             return []
-        *earlier, last = [f"{stated(chance)} {when.moment(self.data, time)}" for chance, time in times.items()]
+        moments = when.moments(self.data, [each.further_time for each in self._ready])
+        *earlier, last = [
+            f"{stated(each.chance)} {moment}" for each, moment in zip(self._ready, moments, strict=True) if moment
+        ]
         steps = f"{', '.join(earlier)} and {last}" if earlier else last
         sentences = [f"The chance reaches {steps}."]
         if times[max(times)] > self.outlook.trusted_to:
@@ -166,6 +200,6 @@ class PoissonForm(MissionFinding):
 
     def facts(self) -> Facts:
         further = None
-        if self.outlook.can_plan and self.goal.is_no_failure:
+        if self.outlook.can_plan and self.goal.is_no_failure and not awaits_release(self.outlook):
             further = self.outlook.poisson_time_until(self.goal.mission, self.goal.target)
         return {"further_time_poisson_form": further}

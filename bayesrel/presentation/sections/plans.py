@@ -7,6 +7,7 @@ import pandas as pd
 
 from bayesrel.data import Dated, Failures, GroupedLog
 from bayesrel.decisions import groups, plans
+from bayesrel.decisions.releases import awaits_release, is_of_testing
 from bayesrel.errors import counted
 from bayesrel.models.draws import interval
 from bayesrel.models.growth.trend import peak, present_trend
@@ -47,6 +48,8 @@ class Present(Prospect):
         return super().applies() and isinstance(self.outlook.data, Failures) and self.data.bugs_found > 1
 
     def sentences(self) -> list[str]:
+        if awaits_release(self.outlook):  # the section on the release says what testing should find
+            return []
         return [f"{self._subject()} {self._course()}, now about {self._rate_phrase()}."]
 
     def _subject(self) -> str:
@@ -88,43 +91,80 @@ class Plans(Prospect):
         if severe is None:
             return None
         names, outlook = severe
-        return {"severities": names, "new_bugs": interval(outlook.new_bugs(self.window), self.level)}
+        return {"severities": names, "new_bugs": interval(outlook.if_released(0.0).new_bugs(self.window), self.level)}
+
+    @cached_property
+    def _rows(self) -> list[Facts]:
+        """Before a release, each plan also says what happens until its date."""
+        if not awaits_release(self.outlook):
+            return [asdict(plan) for plan in self._plans]
+        return [
+            asdict(plan)
+            | asdict(plans.shipment(self.outlook, plan.further_time, self.window, self.level))
+            | {"planned": plan.further_time == self.outlook.until_release}
+            for plan in self._plans
+        ]
 
     def facts(self) -> Facts:
-        return {"window": self.window, "plans": [asdict(plan) for plan in self._plans], "severe": self._severe}
+        return {"window": self.window, "plans": self._rows, "severe": self._severe}
 
     def frames(self) -> Frames:
-        return {"plans": rows_frame(map(asdict, self._plans), intervals=["new_bugs"])}
+        return {"plans": rows_frame(self._rows, intervals=["new_bugs", "found_until_then", "open_then"])}
+
+    def severe_phrase(self) -> str:
+        """To follow a number of new bugs."""
+        if not self._severe:
+            return ""
+        names = " or ".join(self._severe["severities"])
+        return f", {when.rough_span(self._severe['new_bugs'], f' of them {names}')}"
 
     def sentences(self) -> list[str]:
+        if awaits_release(self.outlook):  # the section on the release speaks of its planned date
+            return []
         more = when.rough_span(self._plans[0].new_bugs, f" more in the next {when.length(self.data, self.window)}")
-        if self._severe:
-            names = " or ".join(self._severe["severities"])
-            more += f", {when.rough_span(self._severe['new_bugs'], f' of them {names}')}"
-        return [f"If you release now, expect {more}."]
+        opening = "If you release now, expect" if is_of_testing(self.outlook) else "Expect"
+        return [f"{opening} {more}{self.severe_phrase()}."]
 
     def tables(self) -> Tables:
         table = pd.DataFrame()
         heading = "release" if self._plans[0].date is None else "release on"
-        table[heading] = [self._moment(plan) for plan in self._plans]
+        table[heading if is_of_testing(self.outlook) else "from"] = [self._moment(plan) for plan in self._plans]
         window = when.length(self.data, self.window)
-        table[f"new bugs in the next {window}"] = [when.rough_span(plan.new_bugs) for plan in self._plans]
+        titles = {"new_bugs": f"new bugs in the next {window}"}
+        if awaits_release(self.outlook):
+            titles = {
+                "found_until_then": "testing finds until then",
+                "open_then": "open then",
+                "new_bugs": f"users report in {window}",
+            }
+        for key, title in titles.items():
+            if self._rows[0][key] is not None:
+                table[title] = [when.count_span(row[key]) for row in self._rows]
         if self.question.wants_verdict:
             table["chance of the goal"] = [percent(plan.chance) for plan in self._plans]
         return {f"What to expect, with {stated(self.level)} ranges": table}
 
     def _moment(self, plan: plans.Plan) -> str:
+        if awaits_release(self.outlook) and plan.date:
+            if plan.further_time == self.outlook.until_release:
+                return f"{when.day(plan.date)} (planned)"
+            return when.day(plan.date) if plan.further_time else "today"
         return when.day(plan.date) if plan.date else when.moment(self.data, plan.further_time)
 
     def pictures(self) -> list[Picture]:
         facts = self.facts() | {"level": self.level}
         if not self.question.wants_verdict or self.verdict.objection:
+            if awaits_release(self.outlook):  # it would be flat
+                return []
             caption = "The bugs that would follow a release now or later. Where the dots fall, waiting helps."
-            return [Picture(partial(plots.plans, Shown(facts, self.data)), caption, Rank.CHANCE)]
+            if not is_of_testing(self.outlook):
+                caption = "The reports to expect from each date on. They may fall only because users move on."
+            return [Picture(partial(plots.plans, Shown(facts, self.data, self.fit)), caption, Rank.CHANCE)]
         shown = Shown(facts | MissionAdvice(self.question).facts(), self.data, self.fit)
+        occasion = "for a release at each moment" if is_of_testing(self.outlook) else "from each date on"
         caption = (
-            f"The chance of {goal_phrase(self.goal, self.data)}, for a release at each moment. It is "
-            "ready where the curve is above the dashed line."
+            f"The chance of {goal_phrase(self.goal, self.data)}, {occasion}. The target is met where the curve is "
+            "above the dashed line."
         )
         return [Picture(partial(plots.goal_chance, shown), caption, Rank.CHANCE)]
 
@@ -143,6 +183,8 @@ class OpenBugs(Prospect):
         return {"backlog": {"open_now": self.data.tickets.open_bugs, "open_after_window": self._open_after_window}}
 
     def sentences(self) -> list[str]:
+        if awaits_release(self.outlook):  # the section on the release speaks of its planned date
+            return []
         now = self.data.tickets.open_bugs
         return [
             f"Of the {counted(self.data.bugs_found, 'bug')} found, {now:,} {'is' if now == 1 else 'are'} open; in "
@@ -168,6 +210,11 @@ class Pictures(Finding):
             "Blue is what testing found. The red line is what to expect if it goes on as before, and the orange band "
             f"is each period's {stated(self.level)} range."
         )
+        if awaits_release(self.outlook) or not is_of_testing(self.outlook):
+            caption = (
+                "Blue is what was reported. The red line is what to expect, and the orange band is each period's "
+                f"{stated(self.level)} range."
+            )
         pictures = [Picture(partial(plots.arrivals, fit, self._horizon, self.level), caption, Rank.BUGS)]
         if has_backlog(self.data):
             caption = "New bugs add to the open ones and fixes take from them, at the pace of fixing so far."

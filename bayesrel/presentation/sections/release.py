@@ -30,6 +30,16 @@ class NoCheapest(Section):
         return ["These data cannot tell you when it is cheapest to release: they do not bound the bugs left."]
 
 
+class NoCheapestDate(Section):
+    """Costs were given for a version that has shipped, or whose users' reports no date is seen to change."""
+
+    def sentences(self) -> list[str]:
+        return [
+            "These data cannot tell you when it is cheapest to release: a tracker cannot show how many bugs more "
+            "testing spares users."
+        ]
+
+
 @dataclass(frozen=True)
 class Cost(Section):
     """The cheapest time to release.

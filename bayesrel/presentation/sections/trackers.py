@@ -7,6 +7,7 @@ import pandas as pd
 from bayesrel.data import Dated
 from bayesrel.decisions.groups import Group
 from bayesrel.decisions.plans import date_after
+from bayesrel.decisions.releases import awaits_release
 from bayesrel.errors import counted
 from bayesrel.models.draws import interval
 from bayesrel.models.outlook import Outlook
@@ -33,12 +34,23 @@ class Learned(Finding):
 
     def sentences(self) -> list[str]:
         names = self.outlook.learned_from
+        record = [check.message for check in self.question.checks if check.name == "track-record"]
+        if self.outlook.until_release is not None:
+            if not names:
+                return [
+                    "With no other release to learn from, this rests on the releases of 17 open-source projects. An "
+                    "export with the earlier versions too, and their dates, gives a better forecast."
+                ]
+            return [
+                f"This is learned from {counted(len(names), 'other release')} of this project, the latest being "
+                f"{names[-1]}, on top of 17 open-source projects.",
+                *record,
+            ]
         if not names:
             return [
                 "With no other version to learn from, this rests on how versions rose and fell in four open-source "
                 "projects. An export with the other versions too gives a better forecast."
             ]
-        record = [check.message for check in self.question.checks if check.name == "track-record"]
         return [
             f"This is learned from {counted(len(names), 'other version')} in this file, the latest being {names[-1]}, "
             "on top of four open-source projects.",
@@ -46,8 +58,17 @@ class Learned(Finding):
         ]
 
     def cautions(self) -> list[str]:
+        moving_on = "Reports against a version also fall because people move to newer ones, where its bugs may live on."
+        if awaits_release(self.outlook):
+            return [
+                "More bugs before a release go with more after it, since both follow its size and its use. So these "
+                "data cannot show what more testing would spare users.",
+                "The dates after the planned one suppose that testing and fixing go on as they do before it.",
+            ]
+        if self.outlook.until_release is not None:
+            return [moving_on]
         return [
-            "Reports against a version also fall because people move to newer ones, where its bugs may live on.",
+            moving_on,
             "On real releases its ranges held as often as they said, but chances between a third and two thirds were "
             "about ten points too hopeful.",
         ]
@@ -61,19 +82,45 @@ class DatedForecast(Section):
         self.first = date_after(self.data, after)
         self.last = date_after(self.data, after + horizon)
         self.open = interval(Backlog(outlook).futures(after + horizon)[0], level) if has_backlog(self.data) else None
+        self.stages = _stages(outlook, horizon, after, level) if awaits_release(outlook) else None
 
     def facts(self) -> Facts:
-        return {"from_date": self.first, "to_date": self.last, "open_bugs": self.open}
+        stages = {} if self.stages is None else {"stages": self.stages}
+        return {"from_date": self.first, "to_date": self.last, "open_bugs": self.open} | stages
+
+    def _testing_and_use(self) -> str:
+        if self.stages is None:
+            return ""
+        testing, use = self.stages["testing"], self.stages["use"]
+        if not use["length"]:
+            return " All of it is testing, before the planned release."
+        if not testing["length"]:
+            return " All of it is use, after the planned release."
+        return (
+            f" Testing has the first {when.length(self.data, testing['length'])}, until the planned release, and "
+            f"should find {when.rough_span(testing['new_bugs'])}; in the other {when.length(self.data, use['length'])} "
+            f"users should report {when.rough_span(use['new_bugs'])}."
+        )
 
     def sentences(self) -> list[str]:
         if self.first is None or self.last is None:
             return []
-        dates = f"That is from {when.day(self.first)} to {when.day(self.last)}."
+        dates = f"That is from {when.day(self.first)} to {when.day(self.last)}.{self._testing_and_use()}"
         if self.open is None:
             return [dates]
         return [
             f"{dates} Open bugs by then: {when.rough_span(self.open)}, against {self.data.tickets.open_bugs:,} now."
         ]
+
+
+def _stages(outlook: Outlook, horizon: float, after: float, level: float) -> Facts:
+    """The parts of a horizon before and after the planned release."""
+    testing = min(max((outlook.until_release or 0.0) - after, 0.0), horizon)
+    found, reported = outlook.arrivals([after, after + testing, after + horizon]).T
+    return {
+        "testing": {"length": testing, "new_bugs": interval(found, level)},
+        "use": {"length": horizon - testing, "new_bugs": interval(reported, level)},
+    }
 
 
 @dataclass(frozen=True)
