@@ -52,8 +52,8 @@ def test_an_answer_is_true_hashable_and_equal_only_to_itself(answer):
 
 def test_a_notebook_shows_the_words_and_not_the_keys(answer):
     shown, _ = DisplayFormatter().format(answer)
-    assert shown["text/plain"].startswith("Keep testing.")
-    assert "Keep testing." in shown["text/html"] and "<table>" in shown["text/html"]
+    assert shown["text/plain"].startswith("The target is not met.")
+    assert "The target is not met." in shown["text/html"] and "<table>" in shown["text/html"]
 
 
 def test_rows_become_numbers_and_dates_whatever_is_unknown():

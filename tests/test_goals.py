@@ -39,7 +39,7 @@ def test_no_goal_gets_a_table_and_no_verdict(job, source):
 
 def test_the_gate_keeps_the_usual_goal_and_states_it(capsys):
     status, answer = run(capsys, "analyse", *TRACKER, "--require-target")
-    assert (status, answer["goal"]["given"], answer["summary"][0][:13]) == (3, False, "Keep testing.")
+    assert (status, answer["goal"]["given"], answer["summary"][0][:22]) == (3, False, "The target is not met.")
     assert run(capsys, "release", *TRACKER, "--require-target", "--max-rate", "50/week")[0] == 0
 
 

@@ -133,7 +133,7 @@ def test_a_version_with_next_to_no_bugs_is_answered(bugs, read, tmp_path, found,
     answer = br.analyse(data, max_open=5, **QUICK)
     assert json.loads(answer.to_json())["at_release"]["new_bugs"]["median"] > 0
     assert "is not released" in answer.to_markdown()
-    assert br.forecast(answer.fit, horizon="180d")["new_bugs"]["upper"] > 0
+    assert br.forecast(answer.fit)["horizon"] == answer["goal"]["mission"] == 90
     titles = [ax.get_title("left") for ax in answer.plot().axes]
     pyplot.close("all")
     assert titles[0] == "This release beside earlier ones"

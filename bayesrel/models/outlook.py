@@ -203,11 +203,16 @@ class Outlook(ABC):
 
     @property
     def usual_mission(self) -> float:
-        return self.data.exposure / 10
+        return self._first_days or self.data.exposure / 10
 
     @property
     def usual_horizon(self) -> float:
-        return self.data.exposure / 5
+        return self._first_days or self.data.exposure / 5
+
+    @property
+    def _first_days(self) -> float | None:
+        """90 days, where the release is known. A share of the history is next to nothing for a version with no bugs."""
+        return None if self.until_release is None else 90 / self.data.tickets.unit_days
 
     @property
     def weights(self) -> dict[str, float]:

@@ -54,15 +54,6 @@ class ShippingOutlook(RateOutlook):
         return super().sight if self._lead < 0 else self.trusted_to
 
     @property
-    def usual_mission(self) -> float:
-        """Not a share of the history, which is next to nothing for a version with no bugs yet."""
-        return 90 / self._unit_days
-
-    @property
-    def usual_horizon(self) -> float:
-        return self.usual_mission
-
-    @property
     def learned_from(self) -> list[str]:
         return self.fit.diagnostics["learned_from"]
 
