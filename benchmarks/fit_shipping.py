@@ -1,7 +1,7 @@
 """Fits the priors of `shipping` to real projects, and scores it with each family of projects left out of them.
 
-The cases before a release are those of the reference data's `score`, tasks shipping and testing. With the argument
-`score`, that script itself is run under each left-out prior, which takes longer.
+The cases before a release are those of the reference data's `score`, tasks shipping and testing. Given one of those
+names, it runs that script itself under each left-out prior, which takes longer.
 """
 
 import runpy
@@ -38,9 +38,7 @@ PROJECTS = [name for family in FAMILIES.values() for name in family]
 @cache
 def export(name: str) -> Tickets:
     table = pd.read_csv(FOLDER / f"projects/{name}.csv.gz", dtype=str, keep_default_na=False)
-    tickets = br.read(table).tickets
-    dates = pd.read_csv(FOLDER / f"projects/{name}.releases.csv", dtype={"version": str}, parse_dates=["released"])
-    return replace(tickets, releases={v: (d - tickets.start) / pd.Timedelta(days=1) for v, d in dates.values})
+    return br.read(table, releases=FOLDER / f"projects/{name}.releases.csv").tickets
 
 
 def fit_priors(names: list[str]) -> Priors:
@@ -109,16 +107,14 @@ def trials(tickets: Tickets) -> Iterator[tuple[str, np.ndarray, int]]:
             yield f"testing, last {lead // 7:2} weeks", ahead.new_bugs(lead), count(version, day - lead, day)
 
 
-def run_score() -> None:
+def run_score(task: str) -> None:
     score = runpy.run_path(str(FOLDER.parents[1] / "score"), run_name="score")
-    rows: dict[str, list[pd.DataFrame]] = {"shipping": [], "testing": []}
+    parts = []
     for family in left_out():
         score["ONLY"][:] = family
-        for task, parts in rows.items():
-            parts.append(score["run"](task, FOLDER))
-    for parts in rows.values():
-        table = pd.concat(parts, ignore_index=True)
-        print(score["scores"](table).round(2).to_string(), score["chances"](table).round(2), sep="\n")
+        parts.append(score["run"](task, FOLDER))
+    table = pd.concat(parts, ignore_index=True)
+    print(score["scores"](table).round(2).to_string(), score["chances"](table).round(2), sep="\n")
 
 
 def main() -> None:
@@ -135,4 +131,7 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    run_score() if sys.argv[1:] == ["score"] else main()
+    if len(sys.argv) > 1:
+        run_score(sys.argv[1])
+    else:
+        main()
