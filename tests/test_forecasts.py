@@ -22,14 +22,16 @@ def scores(series, model="combined"):
 def test_the_filter_matches_a_particle_simulation():
     rng, size, width = np.random.default_rng(1), 1_000_000, 1 / 6
     cells = np.array(trend_filter.BURSTY.cells() + trend_filter.MOVING.cells())
-    drift, volatility, shape = rng.choice(cells[:, :3], size, p=cells[:, 3]).T * np.array([[1], [1], [width]])
+    drift, volatility, shape = rng.choice(cells[:, :3], size, p=cells[:, -1]).T * np.array([[1], [1], [width]])
     log_rate, weight = rng.uniform(1.5, 7, size), np.full(size, 5.5)
     for at, count in enumerate(COUNTS.counts):
         log_rate = log_rate + (at > 0) * rng.normal(drift * width, volatility * np.sqrt(width))
         weight *= stats.nbinom.pmf(count, shape, shape / (shape + np.exp(log_rate) * width))
-    trend = trend_filter.Filter(COUNTS)
+    trend = trend_filter.Filter(COUNTS, trend_filter.UNBROKEN)
     assert trend.log_evidence == pytest.approx(np.log(weight.mean()), abs=0.03)
-    assert trend.belief.sum(axis=0) @ trend.log_rates == pytest.approx(np.average(log_rate, weights=weight), abs=0.02)
+    assert trend.belief.sum(axis=(0, 1)) @ trend.log_rates == pytest.approx(
+        np.average(log_rate, weights=weight), abs=0.02
+    )
 
 
 def test_a_curves_evidence_matches_plain_simulation():

@@ -143,10 +143,12 @@ def assess(data: Data, model: Model, named: bool, **fitting: Any) -> Assessment:
     sampling = {key: fitting[key] for key in ("draws", "seed") if key in fitting}
     if isinstance(data, Log):
         model.check_data(data)
-        trend = LocalTrend().fit(data.to_counts(), **sampling).outlook if isinstance(data, DetectionLog) else None
+        unbroken = LocalTrend(no_pauses=True)  # a pause adds no inputs, so it leaves no silence
+        trend = unbroken.fit(data.to_counts(), **sampling).outlook if isinstance(data, DetectionLog) else None
         return Assessment(data, None, CleanLog(data, trend), named)
     if not named:
-        return _assessed(LocalTrend().fit(data, **sampling), named)
+        no_pauses = model.settings().get("no_pauses", True)
+        return _assessed(LocalTrend(no_pauses=no_pauses).fit(data, **sampling), named)
     if not isinstance(data, model.data_types):
         model.check_data(data)
     reason = (

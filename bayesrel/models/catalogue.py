@@ -14,6 +14,9 @@ from bayesrel.models.registry import make_model, models, settings_of
 
 __all__ = ["load", "make_model", "models", "settings_of"]
 
+# For a setting that a model gained later: the value under which it made the fits that were saved without it.
+_EARLIER_SETTINGS = {name: {"no_pauses": True} for name in ("combined", "local-trend", "share-of-whole")}
+
 
 def load(path: PathLike) -> Any:
     """Open a fit written by `fit.save`. If its model or curve is your own, define that class first.
@@ -37,7 +40,8 @@ def load(path: PathLike) -> Any:
     """
     record, data, groups = storage.read(path)
     name, classes = record["model"], record.get("classes")
-    model = make_model(name, **record["settings"]) if name in models() else None
+    settings = _EARLIER_SETTINGS.get(name, {}) | record["settings"]
+    model = make_model(name, **settings) if name in models() else None
     if model is None or classes not in (None, model._own_classes()):
         own = f" (written as {', '.join(classes)})" if classes else ""
         raise InputError(

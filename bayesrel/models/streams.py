@@ -22,6 +22,7 @@ class Stream(IntEnum):
     PRESENT_RATE = 303
     TESTING_COURSE = 304
     THINNING = 305
+    BREAKS = 309
     FIX_RATES = 310
     FIXES = 311
 

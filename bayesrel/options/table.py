@@ -206,6 +206,7 @@ OPTIONS = (
                commands=("analyse", "forecast", "sensitivity", "release", "simulate")),
         Option("model", k.MODEL, "NAME", f"such as size-biased; {_SEE_MODELS}", commands=("fit",), required=True),
         Option("model", k.MODELS, _NAMES, f"those to try (the usual ones); {_SEE_MODELS}", commands=("backtest",)),
+        Option("no_pauses", k.SWITCH, "", "for times and counts: testing never pauses, and its pace never jumps"),
         Option("max_bugs", k.COUNT, "M", "the most bugs there could be (raised until it does not matter)"),
         Option("size_shape", k.FLOAT, "A", "shape of the Gamma prior on bug size", default=0.5),
         Option("size_rate", k.FLOAT, "B", "rate of that prior", default=0.01),

@@ -78,14 +78,14 @@ class CurvesOutlook(Bursty):
     @cached_property
     def second_opinion(self) -> Outlook:
         """Curves cannot follow a rate that fell and then rose again."""
-        trend = LocalTrend().fit(self.data, seed=self.fit.seed or 0)
-        share = curves_share(self.fit, trend)
+        trend = LocalTrend(no_pauses=True).fit(self.data, seed=self.fit.seed or 0)
+        share = curves_share(self.fit, trend.diagnostics["log_evidence"])
         return Mixture(self.fit, [(trend.outlook, 1 - share), (self, share)])
 
 
-def curves_share(curves: Fit, trend: Fit) -> float:
+def curves_share(curves: Fit, trend_log_evidence: float) -> float:
     """Their weight against the local trend, by the evidence: the product of one-step predictive scores."""
-    evidence = curves.diagnostics["log_evidence"] - trend.diagnostics["log_evidence"]
+    evidence = curves.diagnostics["log_evidence"] - trend_log_evidence
     return float(special.expit(special.logit(_CURVES_SHARE) + evidence))
 
 

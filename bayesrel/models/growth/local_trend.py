@@ -1,9 +1,12 @@
 """A failure rate that wanders: its logarithm is a random walk with drift, and counts are negative binomial.
 
+The campaign may also pause, restart or jump; see breaks.py.
+
 Time is measured in lengths of the history, so no unit changes a setting. docs/forecasts.md says how they were chosen.
 """
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -14,29 +17,34 @@ from bayesrel.models.base import Fit, Model, OutlookFit
 from bayesrel.models.checks import Check, one_step
 from bayesrel.models.draws import flat
 from bayesrel.models.growth import observations
+from bayesrel.models.growth.breaks import busiest_rate, draw_breaks, log_trickle
 from bayesrel.models.growth.bursts import STEPS, Bursty
 from bayesrel.models.growth.checks import trend_check
 from bayesrel.models.growth.pooling import pooled
 from bayesrel.models.growth.trend import is_falling
-from bayesrel.models.growth.trend_filter import Filter
+from bayesrel.models.growth.trend_filter import UNBROKEN, WITH_BREAKS, Filter, filter_behind
 from bayesrel.models.mcmc import independent_diagnostics
 from bayesrel.models.streams import GrowthStream, Stream
+from bayesrel.options import spelled
 
 # A history of n bugs is a poor sample of what is to come: the log rate has a further doubt of this over √n.
 THIN_HISTORY = 2.0
 _FEWEST = 5  # bugs; no thinner history was tried
 _WANDERS = 3
+_CEILING = 10  # times the busiest rate so far
+_WORTH_A_WARNING = 0.2  # the chance that the campaign is paused
 _SLOWEST = -0.1  # drift after that; were some futures to rise for ever, they would swamp every expected cost
 
 
 class TrendOutlook(Bursty):
     """Each future wanders for three histories, which is as far as that was tried on real data, and then falls."""
 
-    def __init__(self, fit: Fit, posterior: xr.Dataset, thin_history: float = THIN_HISTORY) -> None:
+    def __init__(self, fit: Fit, posterior: xr.Dataset) -> None:
         super().__init__(fit)
-        self._doubt = thin_history / np.sqrt(max(self.data.bugs_found, _FEWEST))
+        self._doubt = THIN_HISTORY / np.sqrt(max(self.data.bugs_found, _FEWEST))
         self._p = {name: flat(draws)[:, None] for name, draws in posterior.items()}
-        self.can_plan = is_falling(self.data)
+        self.can_stop = not is_likely_paused(fit)
+        self.can_plan = self.can_stop and is_falling(self.data)
 
     @property
     def sight(self) -> float:
@@ -55,7 +63,21 @@ class TrendOutlook(Bursty):
         drift = p["drift"] * np.diff(np.log1p(moves[near].cumsum()), prepend=0) - p["volatility"] ** 2 / 2 * moves[near]
         steps = [drift + p["volatility"] * noise, np.minimum(p["drift"], _SLOWEST) * moves[~near]]
         start = self._random(Stream.PRESENT_RATE).normal(p["log_rate"], self._doubt)
-        return np.exp(np.minimum(start + np.hstack(steps).cumsum(axis=1), 25))
+        log_rates = start + np.hstack(steps).cumsum(axis=1)
+        if "breaks" in p:
+            log_rates = self._with_breaks(log_rates, moves[near])
+        return np.exp(np.minimum(log_rates, 25))
+
+    def _with_breaks(self, log_rates: np.ndarray, moves: np.ndarray) -> np.ndarray:
+        """Breaks end when the wandering does, and each future then stays as it is."""
+        breaks, paused_now = self._p["breaks"][:, 0], self._p["paused"][:, 0] > 0
+        jumps, paused = draw_breaks(self._random(Stream.BREAKS), breaks, paused_now, moves)
+        later = ((0, 0), (0, log_rates.shape[1] - len(moves)))
+        log_rates = log_rates + np.pad(jumps.cumsum(axis=1), later, mode="edge")
+        # A future that meets the ceiling moves on from there.
+        excess = np.maximum(log_rates - np.log(_CEILING * busiest_rate(self.data)), 0)
+        log_rates -= np.maximum.accumulate(excess, axis=1)
+        return log_rates + log_trickle(self.data) * np.pad(paused, later, mode="edge")
 
     @cached_property
     def _totals(self) -> np.ndarray:
@@ -74,20 +96,48 @@ class TrendOutlook(Bursty):
         return {LocalTrend.name: 1.0}
 
 
+def is_likely_paused(fit: Fit) -> bool:
+    """If so, the silence says nothing of the software, and is no ground for stopping."""
+    return fit.diagnostics.get("chance_paused", 0) > 0.5
+
+
+def pause_notices(chance_paused: float) -> list[Notice]:
+    if chance_paused < _WORTH_A_WARNING:
+        return []
+    message = (
+        "The failures fell off abruptly, so testing or reporting may have paused. The forecast allows for a restart. "
+        "If testing did pause, leave that stretch out of the data; if it went on as before, give "
+        f"{spelled('no_pauses')}."
+    )
+    return [Notice("may-be-paused", message)]
+
+
 class LocalTrend(Model):
-    """A rate that wanders. Its parameters are per length of the history; `log_rate` is the present one."""
+    """A rate that wanders. Its parameters are per length of the history; `log_rate` is the present one.
+
+    no_pauses: take it that the campaign never pauses or jumps, and put no ceiling on its rate.
+    """
 
     name = "local-trend"
     data_types = (FailureTimes, FailureCounts)
     engines = ("exact",)
 
+    def __init__(self, *, no_pauses: bool = False) -> None:
+        self.no_pauses = no_pauses
+
+    def settings(self) -> dict[str, Any]:
+        return {"no_pauses": self.no_pauses}
+
     def _fit_bayes(self, data: Failures, engine: str, draws: int, seed: int) -> Fit:
-        belief, notices = Filter(data), []
+        belief, notices = Filter(data, UNBROKEN if self.no_pauses else WITH_BREAKS), []
         posterior = belief.sample(np.random.default_rng([seed, Stream.TREND_POSTERIOR]), draws)
         if data.bugs_found < 2:
             message = "With fewer than two failures, this rests mostly on the prior. Take only its upper end."
             notices.append(Notice("too-few-failures", message))
         diagnostics = independent_diagnostics(draws) | {"log_evidence": float(belief.log_evidence)}
+        if not self.no_pauses:
+            diagnostics["chance_paused"] = float(belief.belief[1].sum())
+            notices += pause_notices(diagnostics["chance_paused"])
         return OutlookFit(self, data, {"posterior": posterior}, "bayes", engine, seed, diagnostics, notices)
 
     def _outlook(self, fit: Fit) -> TrendOutlook:
@@ -97,13 +147,14 @@ class LocalTrend(Model):
         return [trend_check(fit.data), *one_step(fit)]
 
     def _log_prior(self, fit: Fit) -> dict[str, np.ndarray]:
-        return {"trend": Filter(fit.data).log_prior(fit.posterior)}
+        return {"trend": filter_behind(fit.data, fit.posterior).log_prior(fit.posterior)}
 
     def _observed(self, fit: Fit) -> xr.Dataset:
         return xr.Dataset({"failures": observations.observed(pooled(fit.data))})
 
     def _predictive_groups(self, fit: Fit) -> dict[str, xr.Dataset]:
-        rng, belief, bins = fit.random_stream(GrowthStream.PREDICTIVE), Filter(fit.data), pooled(fit.data)
+        rng, bins = fit.random_stream(GrowthStream.PREDICTIVE), pooled(fit.data)
+        belief = filter_behind(fit.data, fit.posterior)
 
         def law(drawn: xr.Dataset, path: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
             return np.exp(path) * belief.widths, flat(drawn["steadiness"])[:, None] * belief.widths

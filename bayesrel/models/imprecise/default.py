@@ -33,7 +33,8 @@ class CombinedRuns(ImpreciseGeometric):
 
     def _outlook(self, fit: Fit) -> Outlook:
         runs: RunCounts = fit.data
-        model = Combined() if runs.bugs_found >= Combined._fewest_bugs else LocalTrend()
+        model_type = Combined if runs.bugs_found >= Combined._fewest_bugs else LocalTrend
+        model = model_type(no_pauses=True)  # a pause adds no runs, so it leaves no silence
         return model.fit(runs.to_times(), draws=fit.diagnostics["draws"], seed=fit.seed).outlook
 
     def _checks(self, fit: Fit) -> list[Check]:

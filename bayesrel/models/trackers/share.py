@@ -100,7 +100,7 @@ class ShareFit(CombinedFit):
 
     @cached_property
     def _whole(self) -> Any:
-        model, groups = _WHOLES[self.model.whole](), _scaled(self.groups, 1 / self.posterior["share"])
+        model, groups = self.model._model_of_whole(), _scaled(self.groups, 1 / self.posterior["share"])
         data, diagnostics = _whole_of(self.data), self.diagnostics["whole"]
         return model.fit_type("bayes")(model, data, groups, "bayes", self.engine, self.seed, diagnostics)
 
@@ -120,17 +120,25 @@ class TrackerShareFit(ShareFit, TrackerFit):
 
 
 class ShareOfWhole(CombinedCurves):
-    """whole: the model of the bugs of every severity and component."""
+    """whole: the model of the bugs of every severity and component. no_pauses: as for `combined`."""
 
     name = "share-of-whole"
     _fewest_bugs = 0
 
-    def __init__(self, whole: str = Combined.name, *, priors: Mapping[str, Any] | None = None) -> None:
+    def __init__(
+        self, whole: str = Combined.name, *, no_pauses: bool = False, priors: Mapping[str, Any] | None = None
+    ) -> None:
         super().__init__(priors=priors)
         self.whole = check_choice("model of the whole", whole, _WHOLES)
+        self.no_pauses = no_pauses
 
     def settings(self) -> dict[str, Any]:
-        return {"whole": self.whole, **super().settings()}
+        return {"whole": self.whole, "no_pauses": self.no_pauses, **super().settings()}
+
+    def _model_of_whole(self) -> Any:
+        if self.whole == Combined.name:
+            return Combined(no_pauses=self.no_pauses, **super().settings())
+        return _WHOLES[self.whole](**super().settings())
 
     def check_data(self, data: Data) -> None:
         Model.check_data(self, data)
@@ -144,7 +152,7 @@ class ShareOfWhole(CombinedCurves):
         return ShareFit if self.whole == Combined.name else TrackerShareFit
 
     def _fit_bayes(self, data: Any, engine: str, draws: int, seed: int) -> GrowthFit:
-        whole = _WHOLES[self.whole](**super().settings()).fit(_whole_of(data), draws=draws, seed=seed)
+        whole = self._model_of_whole().fit(_whole_of(data), draws=draws, seed=seed)
         rng = np.random.default_rng([seed, Stream.SHARES])
         shares = as_draws(draw_shares(data.tickets, data.tickets.part, rng, draws))
         groups = _scaled(whole.groups, shares)
