@@ -22,7 +22,7 @@ from bayesrel.models.growth.trend_filter import UNBROKEN, Filter, with_breaks
 
 DRAWS = 1000
 RECORD = Path(__file__).parent / "fitted/counts.csv"
-CANDIDATES = list(itertools.product((0.1, 0.4), (0.03, 0.1)))  # usual breaks; weight of STOP_AND_GO
+CANDIDATES = [(0.01, 0.002), (0.02, 0.005), (0.1, 0.02)]  # usual breaks, and the weight of STOP_AND_GO
 NO_PAUSES = (0, 0)
 
 

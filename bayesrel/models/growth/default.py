@@ -17,7 +17,7 @@ from bayesrel.models.growth.bursts import STEPS
 from bayesrel.models.growth.checks import prior_check, step_by_step, trend_check
 from bayesrel.models.growth.combined import CombinedCurves, CurvesOutlook, curves_share
 from bayesrel.models.growth.fit import BayesFit, GrowthFit, Interval
-from bayesrel.models.growth.local_trend import LocalTrend, TrendOutlook, is_likely_paused, pause_notices
+from bayesrel.models.growth.local_trend import LocalTrend, TrendOutlook, may_be_paused, pause_notices
 from bayesrel.models.growth.trend import is_falling
 from bayesrel.models.growth.trend_filter import filter_behind
 from bayesrel.models.outlook import Mixture, Outlook
@@ -100,7 +100,7 @@ class Combined(CombinedCurves):
         share, trend = fit.diagnostics["curves_share"], fit.groups["trend"]
         curves = BoundedCurves(fit) if "breaks" in trend else CurvesOutlook(fit)
         mixture = Mixture(fit, [(TrendOutlook(fit, trend), 1 - share), (curves, share)])
-        mixture.can_stop = not is_likely_paused(fit)
+        mixture.can_stop = not may_be_paused(fit)
         mixture.can_plan = mixture.can_stop and is_falling(fit.data)
         return mixture
 

@@ -32,7 +32,7 @@ THIN_HISTORY = 2.0
 _FEWEST = 5  # bugs; no thinner history was tried
 _WANDERS = 3
 _CEILING = 10  # times the busiest rate so far
-_WORTH_A_WARNING = 0.2  # the chance that the campaign is paused
+_DOUBTFUL_SILENCE = 0.2  # from this chance of a pause, the answer warns and does not say "stop"
 _SLOWEST = -0.1  # drift after that; were some futures to rise for ever, they would swamp every expected cost
 
 
@@ -43,7 +43,7 @@ class TrendOutlook(Bursty):
         super().__init__(fit)
         self._doubt = THIN_HISTORY / np.sqrt(max(self.data.bugs_found, _FEWEST))
         self._p = {name: flat(draws)[:, None] for name, draws in posterior.items()}
-        self.can_stop = not is_likely_paused(fit)
+        self.can_stop = not may_be_paused(fit)
         self.can_plan = self.can_stop and is_falling(self.data)
 
     @property
@@ -96,13 +96,13 @@ class TrendOutlook(Bursty):
         return {LocalTrend.name: 1.0}
 
 
-def is_likely_paused(fit: Fit) -> bool:
+def may_be_paused(fit: Fit) -> bool:
     """If so, the silence says nothing of the software, and is no ground for stopping."""
-    return fit.diagnostics.get("chance_paused", 0) > 0.5
+    return fit.diagnostics.get("chance_paused", 0) >= _DOUBTFUL_SILENCE
 
 
 def pause_notices(chance_paused: float) -> list[Notice]:
-    if chance_paused < _WORTH_A_WARNING:
+    if chance_paused < _DOUBTFUL_SILENCE:
         return []
     message = (
         "The failures fell off abruptly, so testing or reporting may have paused. The forecast allows for a restart. "

@@ -49,8 +49,8 @@ class Regime(NamedTuple):
 BURSTY = Regime(0.95, (-0.2, 0.2), (0.22, 0.42), {5: 0.5, 16: 0.36, 48: 0.12, 144: 0.02})
 MOVING = Regime(0.05, (-1.0, 0.5), (0.8, 1.25), {48: 0.2, 144: 0.5, 432: 0.3})
 UNBROKEN = (BURSTY, MOVING)
-STOP_AND_GO = Regime(0.1, (-0.2, 0.2), (0.5,), {16: 0.4, 48: 0.4, 144: 0.2}, breaks=3.0)
-USUAL_BREAKS = 0.1  # in the other two kinds of history
+STOP_AND_GO = Regime(0.005, (-0.2, 0.2), (0.5,), {16: 0.4, 48: 0.4, 144: 0.2}, breaks=3.0)
+USUAL_BREAKS = 0.02  # in the other two kinds of history
 
 
 def with_breaks(usual_breaks: float = USUAL_BREAKS, stop_and_go: float = STOP_AND_GO.weight) -> tuple[Regime, ...]:
