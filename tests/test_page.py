@@ -176,3 +176,13 @@ def test_it_works_by_keyboard_at_phone_width(page, same_as_command):
     with page.expect_download():
         page.keyboard.press("Enter")
     assert fits()
+
+
+def test_a_second_file_of_dates_offers_a_version_with_no_bugs(page, same_as_command, tmp_path):
+    choose(page, shutil.copy(TRACKER, tmp_path))
+    (tmp_path / "dates.csv").write_text("version,date\n3.2,2024-01-10\n4.0,2031-01-10\n")
+    choose(page, tmp_path / "dates.csv", "Add a list of versions and dates")
+    page.get_by_label("Version", exact=True).select_option(label="4.0 (no bugs)")
+    page.get_by_label("Planned day of release").fill("2030-06-01")
+    answer = same_as_command("--releases dates.csv --affects-version 4.0 --release-on 2030-06-01")
+    assert (answer["model"], answer["data"]["bugs"]) == ("shipping", 0)

@@ -191,7 +191,7 @@ def test_a_saved_fit_keeps_the_dates():
 
 def test_saving_keeps_fixes_and_a_planned_date(tmp_path):
     data = br.read(fixing_daily(), release_on="2025-09-01")
-    br.JelinskiMoranda().fit(data, draws=50, seed=1).save(tmp_path / "fit.nc")
+    br.JelinskiMoranda().fit(data, draws=100, seed=1).save(tmp_path / "fit.nc")
     loaded = br.load(tmp_path / "fit.nc").data
     assert dates_of(loaded) == {"1.0": "2025-04-13"}
     assert release_of(loaded.tickets) == release_of(data.tickets)

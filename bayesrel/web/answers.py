@@ -23,7 +23,7 @@ def _inspected(query: Query) -> Answer:
 def analysed(query: Query) -> Answer:
     """One fit serves every goal. It is kept on disk, where any worker finds it and a cancelled one cannot lose it."""
     # A fit holds notes and warnings, which name options in one front end's way.
-    key = hashlib.sha256(ascii((query.reading, query.front_end)).encode()).hexdigest()
+    key = hashlib.sha256(ascii((query.reading, query.releases, query.front_end)).encode()).hexdigest()
     kept = query.upload.folder / f"{key}.nc"
     asked = {"seed": SEED, **dict(query.goal)}
     if is_saved_fit(query.upload.source):

@@ -20,7 +20,7 @@ from bayesrel.errors import InputError, check_choice
 from bayesrel.readers import limits
 from bayesrel.readers.words.roles import ROLES
 from bayesrel.web import steps
-from bayesrel.web.fields import Query, options_blamed
+from bayesrel.web.fields import RELEASES, Query, file_of_dates, options_blamed
 from bayesrel.web.guard import OwnPageOnly
 from bayesrel.web.uploads import TOO_LARGE, Upload, Uploads
 from bayesrel.web.views import render, with_links
@@ -98,7 +98,9 @@ async def _step(request: Request) -> Response:
         return request.app.state.is_stopping() or await request.is_disconnected()
 
     step = check_choice("step", request.path_params["step"], steps.STEPS)
-    query = Query.of_form(request.app.state.uploads.get(request.path_params["key"]), request.query_params.items())
+    uploads = request.app.state.uploads
+    releases = file_of_dates(uploads, request.query_params.get(RELEASES))
+    query = Query.of_form(uploads.get(request.path_params["key"]), request.query_params.items(), releases)
     return await work(steps.take, step, query, unwanted=unwanted)
 
 

@@ -1,6 +1,7 @@
 """The page's fields as a job's options, and as the command that repeats it. None of them names a path or an address."""
 
 import math
+import os
 import shlex
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -12,9 +13,10 @@ from bayesrel.options import FrontEnd, kinds, named, options_of
 from bayesrel.options.spelling import column_label, quoted_label
 from bayesrel.options.table import READ_OPTIONS
 from bayesrel.readers.words.roles import ROLES
-from bayesrel.web.uploads import Upload
+from bayesrel.web.uploads import Upload, Uploads
 
 SEED = 1  # fixed, so that the same file gives the same answer tomorrow
+RELEASES = "releases"  # its field holds the key of a second upload, a slash, and that file's name
 _COLUMN = "column."
 
 Pairs = tuple[tuple[str, Any], ...]
@@ -67,11 +69,11 @@ _REWORDED: _Fields = {
 
 # `columns` is not one field, but one for each role.
 ON_PAGE = {option.name: option for option in options_of("analyse") if option.page and option.name != "columns"}
-_PLAIN: _Fields = {name: (name, _CONVERTERS[option.kind]) for name, option in ON_PAGE.items()}
+_PLAIN: _Fields = {name: (name, _CONVERTERS[option.kind]) for name, option in ON_PAGE.items() if name != RELEASES}
 _COLUMNS: _Fields = {_COLUMN + role: (_COLUMN + role, str) for role in ROLES}
 _READING = {option.name: _PLAIN[option.name] for option in READ_OPTIONS if option.name in _PLAIN} | _COLUMNS
 _GOAL = {name: field for name, field in _PLAIN.items() if name not in _READING} | _REWORDED
-OPTION_OF = {name: option for name, (option, _) in (_READING | _GOAL).items()}
+OPTION_OF = {name: option for name, (option, _) in (_READING | _GOAL).items()} | {RELEASES: RELEASES}
 
 # What `spelled` gives on the page for each option that has a field.
 OPTION_LABELLED = {
@@ -88,15 +90,16 @@ class Query:
     reading: Pairs = ()
     goal: Pairs = ()
     front_end: FrontEnd = FrontEnd.PAGE  # how its answer spells options
+    releases: Upload | None = None
 
     @classmethod
-    def of_form(cls, upload: Upload, form: Iterable[tuple[str, str]]) -> "Query":
+    def of_form(cls, upload: Upload, form: Iterable[tuple[str, str]], releases: Upload | None = None) -> "Query":
         filled = {check_choice("field", name, OPTION_OF): text for name, text in form if text}
-        return cls(upload, tuple(_converted(_READING, filled)), tuple(_converted(_GOAL, filled)))
+        return cls(upload, tuple(_converted(_READING, filled)), tuple(_converted(_GOAL, filled)), releases=releases)
 
     @property
     def read_options(self) -> dict[str, Any]:
-        options: dict[str, Any] = {}
+        options: dict[str, Any] = {RELEASES: self.releases.source} if self.releases else {}
         for name, value in self.reading:
             if name.startswith(_COLUMN):
                 options.setdefault("columns", {})[name.removeprefix(_COLUMN)] = value
@@ -106,8 +109,21 @@ class Query:
 
     @property
     def command(self) -> str:
-        flags = (word for pair in (*self.reading, *self.goal, ("seed", SEED)) for word in _typed(*pair))
+        dates = [(RELEASES, self.releases.argument)] if self.releases else []
+        flags = (word for pair in (*dates, *self.reading, *self.goal, ("seed", SEED)) for word in _typed(*pair))
         return printable(shlex.join(["bayesrel", "analyse", self.upload.argument, *flags]))
+
+
+def file_of_dates(uploads: Uploads, field: str | None) -> Upload | None:
+    if not field:
+        return None
+    try:
+        upload = uploads.get(field.partition("/")[0])
+    except InputError as error:
+        raise FieldError(str(error), RELEASES) from error
+    if not os.path.isfile(upload.source):  # git is never run on what was uploaded
+        raise FieldError("The release dates must be one file. Choose another.", RELEASES)
+    return upload
 
 
 def _converted(fields: _Fields, filled: dict[str, str]) -> Iterator[tuple[str, Any]]:

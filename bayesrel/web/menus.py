@@ -28,10 +28,13 @@ def groups(query: Query) -> Menus:
     with suppress(InputError):  # the filter may be what leaves a bad row out
         facts = inspected(replace(query, reading=unfiltered)).facts
     keys = {"affects_version": "versions", "severity": "severities", "component": "components"}
-    return {
+    menus = {
         name: [(group["name"], f"{printable(group['name'])} ({group['bugs']:,})") for group in facts.get(key) or []]
         for name, key in keys.items()
     }
+    awaited = [release["version"] for release in facts.get("releases", []) if not release["bugs"]]
+    menus["affects_version"] += [(name, f"{printable(name)} (no bugs)") for name in awaited]
+    return menus
 
 
 def sheets_and_columns(query: Query) -> Menus:

@@ -36,7 +36,10 @@ def take(step: str, query: Query) -> Response:
             return STEPS[step](query)
     except InputError as error:
         # Users know their file by its name, and not by where its copy is.
-        raise InputError(str(error).replace(f"{query.upload.files}{os.sep}", "")) from None
+        message = str(error)
+        for upload in filter(None, (query.upload, query.releases)):
+            message = message.replace(f"{upload.files}{os.sep}", "")
+        raise InputError(message) from None
 
 
 def _reading(query: Query) -> Response:

@@ -10,7 +10,7 @@ export function reset(values) {
   form.reset();
   reading = { traits: [], columns: {} };
   revealed.clear();
-  fillMenus({ sheet: [], column: [], affects_version: [], severity: [], component: [] });
+  fillMenus({ sheet: [], column: [], affects_version: [], releases: [], severity: [], component: [] });
   for (const details of all("details")) details.open = false;
   for (const [name, value] of Object.entries(values)) setValue(form.elements[name], value);
   arrange();
@@ -18,9 +18,15 @@ export function reset(values) {
 
 function setValue(control, value) {
   if (control.options && ![...control.options].some((option) => option.value === value)) {
-    control.add(new Option(value, value));
+    // A second file's value is its key, a slash, and its name.
+    control.add(new Option(control.name === "releases" ? value.split("/")[1] : value, value));
   }
   control.value = value;
+}
+
+export function chooseReleases({ key, name }) {
+  setValue(form.elements.releases, `${key}/${name}`);
+  form.elements.releases.dispatchEvent(new Event("input", { bubbles: true }));
 }
 
 export function fillMenus(menus) {

@@ -72,6 +72,17 @@ function sendFiles(found) {
   });
 }
 
+async function sendReleases([file]) {
+  await withProgress(async () => {
+    try {
+      if (file[1].size > Number($("drop").dataset.bytes)) throw new Refusal($("drop").dataset.tooLarge);
+      fields.chooseReleases(await ask("Copying the dates", "/uploads", { method: "POST", body: asForm([file]) }));
+    } catch (error) {
+      if (error instanceof Refusal) fields.showError(error.element, ["releases"], $("file-field"));
+    }
+  });
+}
+
 function open({ key, name, fields: values }) {
   upload = { key, name };
   lastChanged = undefined;
@@ -175,6 +186,11 @@ for (const id of ["file", "folder"]) {
     $(id).value = ""; // so that the same file can be chosen again once it is mended
   };
 }
+$("choose-releases").onclick = () => $("releases-file").click();
+$("releases-file").onchange = ({ target }) => {
+  if (target.files.length) sendReleases(chosenFiles(target));
+  target.value = "";
+};
 for (const type of ["dragover", "dragleave", "drop"]) {
   document.addEventListener(type, (event) => {
     if (!event.dataTransfer.types.includes("Files")) return;
