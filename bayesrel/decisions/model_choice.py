@@ -15,13 +15,14 @@ from bayesrel.models.growth.default import Combined
 from bayesrel.models.imprecise import ImpreciseGeometric
 from bayesrel.models.imprecise.default import CombinedRuns
 from bayesrel.models.size_biased import SizeBiased
-from bayesrel.models.trackers import ReleaseHistory, ShareOfWhole, Shipping
+from bayesrel.models.trackers import ReleaseHistory, ShareOfWhole, Shipping, WholeProject
 
 USUAL = Combined.name  # as a model's name, it means the default for any kind of data
 DEFAULT_FOR = {  # in words, what `usual_model` does
     SizeBiasedAveraged.name: "test logs",
     Shipping.name: "one version with a release date",
     ReleaseHistory.name: "one version without",
+    WholeProject.name: "a long-running project",
     ShareOfWhole.name: "some severities or components",
     Combined.name: "other times and counts",
     CombinedRuns.name: "runs between failures",
@@ -63,7 +64,18 @@ def _model_of_whole(tickets: Tickets) -> str:
     """For a tracker's bugs of every severity and component."""
     if Shipping._suits(tickets):
         return Shipping.name
+    if WholeProject._suits(tickets):
+        return WholeProject.name
     return ReleaseHistory.name if ReleaseHistory._suits(tickets) else Combined.name
+
+
+def as_combined(default: Model) -> Model:
+    """Asked for by name, `combined` stays itself for a whole project, as scripts from before `whole-project` expect."""
+    if isinstance(default, WholeProject):
+        return Combined()
+    if isinstance(default, ShareOfWhole) and default.whole == WholeProject.name:
+        return ShareOfWhole(Combined.name)
+    return default
 
 
 def check_model(model: Any) -> Model:

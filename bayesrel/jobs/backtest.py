@@ -112,7 +112,7 @@ def _entrants(options: Options, data: Data, history: Data, listed: list[Any], by
         listed = [USUAL]
     entrants = []
     for each in listed or (_FOR_LOGS if isinstance(data, DetectionLog) else _FOR_FAILURES):
-        model, named = options.choose(history if each == USUAL else data, each)
+        model, named = options.choose(history, None) if each == USUAL else options.choose(data, each)
         entrants.append(_Entrant(model.name if named else USUAL, model, named, fitting))
     return entrants
 

@@ -8,7 +8,7 @@ from bayesrel.data import Data
 from bayesrel.datasets import resolve
 from bayesrel.decisions.assessment import Assessment, as_fit, assess
 from bayesrel.decisions.goals import Goal, LogGoal, MissionGoal
-from bayesrel.decisions.model_choice import USUAL, check_model, settled_by_data, usual_model
+from bayesrel.decisions.model_choice import USUAL, as_combined, check_model, settled_by_data, usual_model
 from bayesrel.errors import InputError, check_probability
 from bayesrel.models.base import Model
 from bayesrel.models.catalogue import make_model, settings_of
@@ -67,7 +67,8 @@ class Options:
     def choose(self, data: Data, model: str | Model | None) -> tuple[Model, bool]:
         """The model, and whether the user named it."""
         name, is_named = usual_model(data, self.given) if model in (None, USUAL) else (model, True)
-        return self.model(name, data), is_named
+        chosen = self.model(name, data)
+        return (as_combined(chosen) if model == USUAL else chosen), is_named
 
     def goal(self, assessment: Assessment) -> Goal:
         return assessment.goal(self.take(assessment.goal_type.option_names()))

@@ -3,5 +3,6 @@
 from bayesrel.models.trackers.release import ReleaseHistory
 from bayesrel.models.trackers.share import ShareOfWhole
 from bayesrel.models.trackers.shipping import Shipping
+from bayesrel.models.trackers.whole_project import WholeProject
 
-__all__ = ["ReleaseHistory", "ShareOfWhole", "Shipping"]
+__all__ = ["ReleaseHistory", "ShareOfWhole", "Shipping", "WholeProject"]

@@ -13,6 +13,7 @@ from bayesrel.decisions.goals import MissionGoal
 from bayesrel.models.draws import interval, only_ends
 from bayesrel.models.growth import laplace, running_mean
 from bayesrel.models.growth.trend import present_trend
+from bayesrel.models.trackers.base import TrackerFit
 from bayesrel.presentation import plots, when
 from bayesrel.presentation.figures import amount, interval_table, left_phrase, number, percent, span, stated
 from bayesrel.presentation.frames import intervals_frame, rows_frame
@@ -58,8 +59,7 @@ class Course(Finding):
             return []
         fit = self.assessment.growth
         pictures = []
-        # A version's forecast does not rest on the curves, so they are not shown.
-        if fit is not None and self.outlook.learned_from is None:
+        if fit is not None and not isinstance(fit, TrackerFit):  # those have no curve
             caption = "The fitted curve should follow the bugs found. If it flattens, they are running out."
             pictures.append(Picture(partial(plots.growth_curve, fit), caption, Rank.DIAGNOSTIC))
         pictures += Trend(self.outlook.data).pictures()
