@@ -16,6 +16,7 @@ from bayesrel.models.growth.local_trend import THIN_HISTORY
 from bayesrel.models.growth.trend_filter import BURSTY, MOVING
 from bayesrel.models.trackers.backlog import USUAL_RATES
 from bayesrel.models.trackers.release import PRIOR_ALONE, PRIOR_AMONG_OTHERS
+from bayesrel.models.trackers.whole_project.model import PRIOR as PROJECT_PRIOR
 
 
 @pytest.fixture
@@ -81,3 +82,11 @@ def test_the_usual_fix_rates_are_what_their_script_fits(script):
     fit_trackers = script("fit_trackers")
     fitted = fit_trackers.fit_rates(list(fit_trackers.projects().values()))
     assert USUAL_RATES.tolist() == [float(f"{rate:.2g}") for rate in fitted]
+
+
+@pytest.mark.slow
+def test_the_prior_of_a_whole_project_is_what_its_script_fits(script):
+    fit_whole_project = script("fit_whole_project")
+    fitted = fit_whole_project.fit_prior(fit_whole_project.PROJECTS)
+    assert PROJECT_PRIOR.coefficients == pytest.approx(fitted.coefficients, abs=0.006)
+    assert PROJECT_PRIOR.steadiness == pytest.approx(fitted.steadiness, abs=0.006)

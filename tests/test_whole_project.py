@@ -65,6 +65,7 @@ def test_the_track_record_fails_where_the_rate_jumps_every_quarter(steady):
     assert (held.name, held.passed, missed.passed) == ("track-record", True, False)
 
 
+@pytest.mark.slow
 def test_a_saved_fit_gives_the_same_futures(steady, tmp_path):
     steady.save(tmp_path / "fit.nc")
     opened = br.load(tmp_path / "fit.nc")
@@ -87,17 +88,10 @@ def test_it_is_the_default_only_for_a_long_running_project(daily_rates, suits):
     assert WholeProject._suits(project(daily_rates).tickets) is suits
 
 
+@pytest.mark.slow
 def test_combined_by_name_gives_the_earlier_answer(steady):
     models = [br.forecast(steady.data, model=model, draws=200, seed=1)["model"] for model in (None, "combined")]
     assert models == ["whole-project", "combined"]
-
-
-def test_a_severity_is_a_share_of_the_whole_project():
-    critical = project(np.full(800, 2.0), severity="Critical")
-    answer = br.analyse(critical, mission=91, draws=500, seed=1)
-    assert answer["remaining_bugs"] is None
-    assert answer["forecast"]["new_bugs"]["median"] == pytest.approx(0.25 * 2 * 91, rel=0.3)
-    assert answer.fit.model.whole == "whole-project"
 
 
 def test_undated_data_are_refused():

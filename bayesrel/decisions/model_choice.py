@@ -41,8 +41,8 @@ class Choice(NamedTuple):
     named: bool
 
 
-def usual_model(data: Data, options: Mapping[str, Any]) -> Choice:
-    """The model to use where none is named."""
+def usual_model(data: Data, options: Mapping[str, Any], combined_by_name: bool = False) -> Choice:
+    """The model to use where none is named. Asked for by name, `combined` does not give way to `whole-project`."""
     if isinstance(data, Log):
         if _SIZE_BIASED_OPTIONS & set(options) or options.get("engine", "exact") != "exact":
             return Choice(SizeBiased.name, named=False)  # it must still fit the log before it may say "stop"
@@ -52,7 +52,7 @@ def usual_model(data: Data, options: Mapping[str, Any]) -> Choice:
     if isinstance(data, Dated):
         if data.tickets.narrowed and (data.tickets.whole.sum() > 1 or Shipping._suits(data.tickets)):
             return Choice(ShareOfWhole.name, named=False)
-        return Choice(_model_of_whole(data.tickets), named=False)
+        return Choice(_model_of_whole(data.tickets, combined_by_name), named=False)
     if isinstance(data, RunCounts):
         if _IMPRECISE_OPTIONS & set(options):
             return Choice(ImpreciseGeometric.name, named=True)
@@ -60,22 +60,13 @@ def usual_model(data: Data, options: Mapping[str, Any]) -> Choice:
     return Choice(Combined.name, named=False)
 
 
-def _model_of_whole(tickets: Tickets) -> str:
+def _model_of_whole(tickets: Tickets, combined_by_name: bool) -> str:
     """For a tracker's bugs of every severity and component."""
     if Shipping._suits(tickets):
         return Shipping.name
-    if WholeProject._suits(tickets):
+    if not combined_by_name and WholeProject._suits(tickets):
         return WholeProject.name
     return ReleaseHistory.name if ReleaseHistory._suits(tickets) else Combined.name
-
-
-def as_combined(default: Model) -> Model:
-    """Asked for by name, `combined` stays itself for a whole project, as scripts from before `whole-project` expect."""
-    if isinstance(default, WholeProject):
-        return Combined()
-    if isinstance(default, ShareOfWhole) and default.whole == WholeProject.name:
-        return ShareOfWhole(Combined.name)
-    return default
 
 
 def check_model(model: Any) -> Model:
@@ -84,12 +75,14 @@ def check_model(model: Any) -> Model:
     return model
 
 
-def settled_by_data(name: str, settings: dict[str, Any], data: Data | None) -> dict[str, Any]:
+def settled_by_data(
+    name: str, settings: dict[str, Any], data: Data | None, combined_by_name: bool = False
+) -> dict[str, Any]:
     """A model's settings, with those that are left to the data."""
     if name == CovariateGeometric.name and "covariates" not in settings and isinstance(data, FailureCounts):
         return settings | {"covariates": choose_covariates(data)[0]["covariates"]}
     if name == ShareOfWhole.name and isinstance(data, Dated):
-        return {"whole": _model_of_whole(data.tickets)} | settings
+        return {"whole": _model_of_whole(data.tickets, combined_by_name=True)} | settings
     return settings
 
 

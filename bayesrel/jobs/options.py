@@ -8,7 +8,7 @@ from bayesrel.data import Data
 from bayesrel.datasets import resolve
 from bayesrel.decisions.assessment import Assessment, as_fit, assess
 from bayesrel.decisions.goals import Goal, LogGoal, MissionGoal
-from bayesrel.decisions.model_choice import USUAL, as_combined, check_model, settled_by_data, usual_model
+from bayesrel.decisions.model_choice import USUAL, check_model, settled_by_data, usual_model
 from bayesrel.errors import InputError, check_probability
 from bayesrel.models.base import Model
 from bayesrel.models.catalogue import make_model, settings_of
@@ -66,9 +66,9 @@ class Options:
 
     def choose(self, data: Data, model: str | Model | None) -> tuple[Model, bool]:
         """The model, and whether the user named it."""
-        name, is_named = usual_model(data, self.given) if model in (None, USUAL) else (model, True)
-        chosen = self.model(name, data)
-        return (as_combined(chosen) if model == USUAL else chosen), is_named
+        combined_by_name = model == USUAL
+        name, is_named = usual_model(data, self.given, combined_by_name) if model in (None, USUAL) else (model, True)
+        return self.model(name, data, combined_by_name), is_named
 
     def goal(self, assessment: Assessment) -> Goal:
         return assessment.goal(self.take(assessment.goal_type.option_names()))
@@ -79,10 +79,10 @@ class Options:
             return assessment.outlook
         return assessment.outlook.at_pace(self.take(["future_inputs"]).get("future_inputs"))
 
-    def model(self, chosen: str | Model, data: Data | None = None) -> Model:
+    def model(self, chosen: str | Model, data: Data | None = None, combined_by_name: bool = False) -> Model:
         if not isinstance(chosen, str):
             return check_model(chosen)
-        return make_model(chosen, **settled_by_data(chosen, self.take(settings_of(chosen)), data))
+        return make_model(chosen, **settled_by_data(chosen, self.take(settings_of(chosen)), data, combined_by_name))
 
     def fitting(self) -> dict[str, Any]:
         return self.take(_OF_FITTING) | {"seed": self.seed}
