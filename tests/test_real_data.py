@@ -33,6 +33,7 @@ class Guard(NamedTuple):
     cases: int
     accepted: dict[str, Figures]
     options: tuple[str, ...] = ()
+    only: tuple[str, ...] = ()  # the projects, where cutting them all would take long
 
 
 GUARDS = {
@@ -48,6 +49,16 @@ GUARDS = {
     "releases": Guard("releases", 9, {"release": Figures(0.97, 2.87, 0.62, 0.06)}),
     "lone version": Guard("releases", 9, {"release": Figures(0.94, 3.55, 0.67, 0.14)}, ("--no-history",)),
     "backlog": Guard("backlog", 9, {"backlog": Figures(1.00, 1.20, 0.21, -0.01)}),
+    "stream": Guard(
+        "stream",
+        3,
+        {
+            "4 weeks": Figures(0.89, 1.99, 0.29, 0.11),
+            "13 weeks": Figures(1.00, 1.36, 0.17, 0.07),
+            "open": Figures(1.00, 0.25, 0.06, 0.05),
+        },
+        only=("Jest", "Zookeeper", "jQueryUI"),
+    ),
     "logs": Guard(
         "logs", 9, {"new bugs": Figures(0.94, 3.53, 0.54, 0.00), "failing": Figures(0.92, 6.36, 1.13, -0.58)}
     ),
@@ -83,6 +94,7 @@ class Scorer:
         return [cases[place] for place in sorted(chosen)]
 
     def run(self, guard):
+        self.script["ONLY"][:] = guard.only
         self.script["TASKS"]["slice"] = lambda folder: self.slice(guard.task, guard.cases)
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr("sys.argv", [])  # `score` overwrites it

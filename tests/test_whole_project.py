@@ -97,3 +97,11 @@ def test_combined_by_name_gives_the_earlier_answer(steady):
 def test_undated_data_are_refused():
     with pytest.raises(br.InputError, match="13 weeks of bugs with their dates"):
         br.forecast("dataset:sys1", model="whole-project")
+
+
+def test_a_severity_is_a_share_of_the_whole_project():
+    critical = project(np.full(800, 2.0), severity="Critical")
+    answer = br.analyse(critical, mission=91, draws=500, seed=1)
+    assert answer["remaining_bugs"] is None
+    assert answer["forecast"]["new_bugs"]["median"] == pytest.approx(0.25 * 2 * 91, rel=0.3)
+    assert answer.fit.model.whole == "whole-project"

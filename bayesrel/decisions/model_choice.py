@@ -82,7 +82,7 @@ def settled_by_data(
     if name == CovariateGeometric.name and "covariates" not in settings and isinstance(data, FailureCounts):
         return settings | {"covariates": choose_covariates(data)[0]["covariates"]}
     if name == ShareOfWhole.name and isinstance(data, Dated):
-        return {"whole": _model_of_whole(data.tickets, combined_by_name=True)} | settings
+        return {"whole": _model_of_whole(data.tickets, combined_by_name)} | settings
     return settings
 
 

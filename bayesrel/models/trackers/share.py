@@ -23,9 +23,10 @@ from bayesrel.models.streams import GrowthStream, Stream
 from bayesrel.models.trackers.base import TrackerFit
 from bayesrel.models.trackers.release import ReleaseHistory
 from bayesrel.models.trackers.shipping import Shipping
+from bayesrel.models.trackers.whole_project import WholeProject
 from bayesrel.options import spelled
 
-_WHOLES = {cls.name: cls for cls in (Combined, ReleaseHistory, Shipping)}
+_WHOLES = {cls.name: cls for cls in (Combined, ReleaseHistory, Shipping, WholeProject)}
 _HALF_LIFE_IN_BUGS = 40  # bugs; shares drift, so a bug counts half as much as one that came so many later
 _WORTH_OF_OTHERS = 10  # bugs; what the share in the rest of the export is worth
 
@@ -109,6 +110,8 @@ class ShareFit(CombinedFit):
         return self._whole.bounds_the_bugs
 
     def remaining_bugs(self) -> xr.DataArray:
+        if self.model.whole == WholeProject.name:
+            return self._whole.remaining_bugs()  # no share of them runs out
         left = np.minimum(flat(self._whole.remaining_bugs()), 1e15).astype(np.int64)
         return as_draws(
             self.random_stream(GrowthStream.BUGS_LEFT).binomial(left, flat(self.posterior["share"])), "remaining_bugs"
