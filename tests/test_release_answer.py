@@ -123,6 +123,15 @@ def test_with_no_date_it_speaks_of_reports(read):
     assert "Keep testing" not in words and "release now" not in words
 
 
+def test_inferred_dates_are_said_to_be(bugs):
+    fixed = bugs.assign(**{"Fix Version/s": bugs["Affects Version/s"]})
+    answer = br.forecast(fixed, affects_version="1.3", horizon="30d", **QUICK)
+    assert answer["release"]["inferred"] and "was released around" in " ".join(answer.sentences)
+    until, planned = (str(SHIPS + timedelta(days=days)) for days in (-29, 0))
+    answer = br.forecast(fixed, affects_version="1.5", until=until, release_on=planned, horizon="30d", **QUICK)
+    assert not answer["release"]["inferred"] and "earlier releases are inferred" in " ".join(answer.sentences)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("found", [0, 1])
 @pytest.mark.parametrize("options", [{}, {"severity": "Blocker"}])

@@ -133,7 +133,7 @@ class MissionAdvice(MissionFinding):
         if np.isinf(sight):
             effort = "testing" if is_of_testing(self.outlook) else "waiting"
             return [f"By this model no amount of {effort} within sight reaches it."]
-        return [f"The target is not reached within {number(sight)} more {unit}, and these data see no further."]
+        return [f"It is not reached within {number(sight)} more {unit}, and these data see no further."]
 
     def _on_planned_date(self) -> list[str]:
         lead = self.outlook.until_release

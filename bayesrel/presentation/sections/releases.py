@@ -10,7 +10,7 @@ from bayesrel.data.releases import release_of
 from bayesrel.data.tickets import Tickets
 from bayesrel.decisions import groups, plans, releases
 from bayesrel.decisions.releases import FIRST_DAYS
-from bayesrel.errors import counted
+from bayesrel.errors import Notice, counted
 from bayesrel.options import spelled
 from bayesrel.presentation import when
 from bayesrel.presentation.figures import percent, stated
@@ -91,6 +91,13 @@ class ReleaseState(Finding):
                 " That date and those of other releases are inferred from when their fixes were closed, and may be "
                 f"weeks out; {spelled('releases')} gives the real ones."
             )
+        elif any(each["version"] not in tickets.releases for each in self._earlier):
+            sentence += (
+                " Dates of earlier releases are inferred from when their fixes were closed, and may be weeks out; "
+                f"{spelled('releases')} gives the real ones."
+            )
+        if self.outlook.until_release is None:
+            sentence += " This model does not use the date, so it cannot tell testing from use."
         return [sentence]
 
 
@@ -187,6 +194,15 @@ class Unreleased(_BesideEarlier):
             "are, so what users report is taken to be the same for any date.",
         ]
 
+    def warnings(self) -> list[Notice]:
+        if self._lead <= self.outlook.trusted_to:
+            return []
+        message = (
+            f"The release is over {when.length(self.data, self.outlook.trusted_to)} away, which is further than this "
+            "forecast was tried on real releases. Ask again nearer the date."
+        )
+        return [Notice("far-horizon", message)]
+
     def _from_users(self) -> str:
         first = f" from users in the first {when.length(self.data, self.window)}"
         noun = " bug" if self._planned.new_bugs["median"] == 1 else " bugs"
@@ -277,7 +293,7 @@ class Released(_BesideEarlier):
         counts = [each.reported_within(self._age) or 0 for each in rows]
         if not counts:
             return []
-        drew = f"At the same age your {_last(len(rows), noun)} before it had drawn {_spread(counts)}"
+        drew = f"At the same age your {_last(len(rows), noun)} had drawn {_spread(counts)}"
         standing = releases.standing(np.array([self._drawn]), counts)
         return [f"{drew}." if standing is None else f"{drew}, so {_SO_FAR[standing]}."]
 
