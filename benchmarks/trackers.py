@@ -3,7 +3,9 @@
 It needs Linux, for the memory.
 """
 
+import gzip
 import os
+import resource
 import subprocess
 import sys
 import tempfile
@@ -17,14 +19,19 @@ HIVE, ROUNDS = FOLDER / "trackers/Hive.csv", 3
 JDT, JDT_RELEASES = FOLDER / "projects/EclipseJDT.csv.gz", FOLDER / "projects/EclipseJDT.releases.csv"
 
 
-def cost(arguments: list) -> tuple[float, float]:
-    """CPU seconds, which other work on the machine disturbs less than the clock's, and the peak of memory in MB."""
+def usage_of(arguments: list) -> resource.struct_rusage:
     command = [sys.executable, *map(str, arguments)]
     with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
         _, status, usage = os.wait4(process.pid, 0)
     if status:
         raise subprocess.CalledProcessError(os.waitstatus_to_exitcode(status), command)
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+    return usage
+
+
+def cpu_seconds(arguments: list) -> float:
+    """Other work on the machine disturbs these less than the clock's."""
+    usage = usage_of(arguments)
+    return usage.ru_utime + usage.ru_stime
 
 
 def enlarged(path: Path, times: int) -> Path:
@@ -56,21 +63,25 @@ def many_versions(folder: str, versions: int = 450) -> tuple[Path, Path]:
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         analyse, by_version = ["-m", "bayesrel", "analyse", "--seed", 1], ["--by", "version"]
-        of_hive, of_jdt = ["--affects-version", "3.0.0"], ["--affects-version", "3.4"]
+        of_hive, jdt = ["--affects-version", "3.0.0"], Path(folder, "jdt.csv")
+        jdt.write_bytes(gzip.decompress(JDT.read_bytes()))
+        analyse_jdt = [*analyse, jdt, "--affects-version", "3.4", "--releases", JDT_RELEASES]
+        # First, since a child's peak counts that of this process, which the large files below raise.
+        print(f"Eclipse JDT, one version: {usage_of(analyse_jdt).ru_maxrss / 1024:.0f} MB at the peak")
         many, dates = many_versions(folder)
         commands = {
             "imports": ["-c", "import pandas, xarray, scipy.special"],
             "Hive, one version": [*analyse, HIVE, *of_hive],
             "the same, ten times the rows": [*analyse, enlarged(Path(folder, "large.csv"), 10), *of_hive],
             "Hive, --by version": [*analyse, HIVE, *by_version],
-            "Eclipse JDT, one version": [*analyse, JDT, *of_jdt, "--releases", JDT_RELEASES],
+            "Eclipse JDT, one version": analyse_jdt,
             "450 versions": [*analyse, many, *by_version],
             "450 versions, with dates": [*analyse, many, *by_version, "--releases", dates],
         }
-        rounds = [[cost(command) for command in commands.values()] for _ in range(ROUNDS)]
+        rounds = [[cpu_seconds(command) for command in commands.values()] for _ in range(ROUNDS)]
     medians = np.median(rounds, axis=0)
-    for name, (seconds, megabytes) in zip(commands, medians, strict=True):
-        print(f"{name:32} {seconds:5.2f} s  {seconds / medians[0, 0]:5.1f} x imports  {megabytes:4.0f} MB")
+    for name, seconds in zip(commands, medians, strict=True):
+        print(f"{name:32} {seconds:5.2f} s  {seconds / medians[0]:5.1f} x imports")
 
 
 if __name__ == "__main__":
