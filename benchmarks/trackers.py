@@ -21,7 +21,7 @@ JDT, JDT_RELEASES = FOLDER / "projects/EclipseJDT.csv.gz", FOLDER / "projects/Ec
 
 def usage_of(arguments: list) -> resource.struct_rusage:
     command = [sys.executable, *map(str, arguments)]
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
         _, status, usage = os.wait4(process.pid, 0)
     if status:
         raise subprocess.CalledProcessError(os.waitstatus_to_exitcode(status), command)
