@@ -92,6 +92,7 @@ def test_it_is_the_default_only_for_a_long_running_project(daily_rates, suits):
 def test_combined_by_name_gives_the_earlier_answer(steady):
     models = [br.forecast(steady.data, model=model, draws=200, seed=1)["model"] for model in (None, "combined")]
     assert models == ["whole-project", "combined"]
+    assert br.forecast(steady.data, no_pauses=True, draws=200, seed=1)["model"] == "combined"
 
 
 def test_undated_data_are_refused():

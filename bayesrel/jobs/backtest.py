@@ -17,6 +17,7 @@ from bayesrel.errors import InputError, check_positive
 from bayesrel.jobs.decorator import job
 from bayesrel.jobs.options import Options
 from bayesrel.models.base import Model
+from bayesrel.models.trackers import WholeProject
 from bayesrel.options import spelled
 from bayesrel.presentation.answer import Answer
 from bayesrel.presentation.sections.base import Question, Section
@@ -112,8 +113,10 @@ def _entrants(options: Options, data: Data, history: Data, listed: list[Any], by
         listed = [USUAL]
     entrants = []
     for each in listed or (_FOR_LOGS if isinstance(data, DetectionLog) else _FOR_FAILURES):
-        model, named = options.choose(history, None) if each == USUAL else options.choose(data, each)
-        entrants.append(_Entrant(model.name if named else USUAL, model, named, fitting))
+        asked = None if each == USUAL and not listed else each
+        model, named = options.choose(history if each == USUAL else data, asked)
+        has_own_name = named or isinstance(model, WholeProject)  # it is not what `combined` by name gives
+        entrants.append(_Entrant(model.name if has_own_name else USUAL, model, named, fitting))
     return entrants
 
 

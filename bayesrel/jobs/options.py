@@ -66,7 +66,7 @@ class Options:
 
     def choose(self, data: Data, model: str | Model | None) -> tuple[Model, bool]:
         """The model, and whether the user named it."""
-        combined_by_name = model == USUAL
+        combined_by_name = model == USUAL or "no_pauses" in self.given  # an option of `combined` alone
         name, is_named = usual_model(data, self.given, combined_by_name) if model in (None, USUAL) else (model, True)
         return self.model(name, data, combined_by_name), is_named
 
