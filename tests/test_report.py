@@ -1,4 +1,5 @@
 import csv
+import json
 import re
 from datetime import date, timedelta
 from html.parser import HTMLParser
@@ -101,16 +102,18 @@ def test_the_pictures_of_a_release_show_its_figures(release):
     assert drawn == pytest.approx(then["open_now"], abs=1)
 
 
-def test_the_summary_says_what_the_answer_does_and_keeps_names_as_text(tmp_path):
+def test_the_summary_says_what_the_answer_does_and_keeps_names_as_text(tmp_path, capsys):
     name = "<b>[x](y) \\ *5* @team #12 www.a.example"
     rows = "".join(f"Bug,2.1,{name},2026-01-{day:02}\n" for day in (1, 2, 3, 9, 20))
     (file := tmp_path / "_jira_.csv").write_text(f"Issue Type,Affects Version/s,Component/s,Created\n{rows}")
     out, goal = tmp_path / "summary.md", ["--max-rate", "0.01/week", "--require-target"]
-    assert main(["analyse", str(file), "--by", "component", "--seed", "1", *goal, "--markdown", str(out)]) == 3
+    assert (
+        main(["analyse", str(file), "--by", "component", "--seed", "1", *goal, "--markdown", str(out), "--json"]) == 3
+    )
     page = Page(MarkdownIt("commonmark").enable("table").render(out.read_text(encoding="utf-8")))
-    answer = br.analyse(file, by="component", max_rate="0.01/week", seed=1)
+    sentences = json.loads(capsys.readouterr().out)["summary"]
     shown = page.text.replace("\u2060", "")
-    assert all(text in shown for text in [name, "_jira_.csv", "How far to trust it", *answer.sentences])
+    assert all(text in shown for text in [name, "_jira_.csv", "How far to trust it", *sentences])
     assert not {"a", "b"} & set(page.tags) and page.tags.count("table") == 2
     assert not re.search(r"@team|#12|www\.", page.text)
 
