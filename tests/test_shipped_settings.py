@@ -12,8 +12,7 @@ import pytest
 from conftest import ROOT
 
 import bayesrel as br
-from bayesrel.models.growth.local_trend import THIN_HISTORY
-from bayesrel.models.growth.trend_filter import BURSTY, MOVING
+from bayesrel.models.growth.trend_filter import STOP_AND_GO, USUAL_BREAKS, WITH_BREAKS
 from bayesrel.models.trackers.backlog import USUAL_RATES
 from bayesrel.models.trackers.release import PRIOR_ALONE, PRIOR_AMONG_OTHERS
 from bayesrel.models.trackers.whole_project.model import PRIOR as PROJECT_PRIOR
@@ -25,9 +24,9 @@ def script(reference_data, monkeypatch):
     return importlib.import_module
 
 
-def recorded(name):
-    """By candidate, which is four settings, and source."""
-    return pd.read_csv(ROOT / f"benchmarks/fitted/{name}.csv", index_col=[0, 1, 2, 3])
+def recorded(name, settings=4):
+    """By candidate, which is so many settings, and source."""
+    return pd.read_csv(ROOT / f"benchmarks/fitted/{name}.csv", index_col=list(range(settings)))
 
 
 def best(scores):
@@ -35,8 +34,8 @@ def best(scores):
 
 
 def test_the_local_trend_has_the_best_recorded_settings():
-    assert best(recorded("counts")) == (MOVING.weight, BURSTY.drift[0], MOVING.drift[0], THIN_HISTORY)
-    assert BURSTY.weight + MOVING.weight == pytest.approx(1)
+    assert best(recorded("counts", 2)) == (USUAL_BREAKS, STOP_AND_GO.weight)
+    assert sum(regime.weight for regime in WITH_BREAKS) == pytest.approx(1)
 
 
 def test_the_default_for_logs_has_the_best_recorded_settings():
@@ -47,13 +46,11 @@ def test_the_default_for_logs_has_the_best_recorded_settings():
 
 @pytest.mark.slow
 def test_the_record_for_counts_is_what_its_script_gives(script):
-    fit_counts, scores = script("fit_counts"), recorded("counts")
-    assert list(scores.index) == sorted(
-        (*candidate, thin) for candidate in fit_counts.CANDIDATES for thin in fit_counts.THIN_HISTORIES
-    )
+    fit_counts, scores = script("fit_counts"), recorded("counts", 2)
+    assert list(scores.index) == fit_counts.CANDIDATES
     chosen = best(scores)
     cuts = [(source, data, cut) for source, data, cut in fit_counts.cuts() if source == "tsp"]
-    rows = pd.DataFrame(row for cut in cuts for row in fit_counts.trials(*cut, candidates=[chosen[:3]]))
+    rows = pd.DataFrame(row for cut in cuts for row in fit_counts.trials(*cut, candidates=[chosen]))
     assert rows["score"][rows["candidate"] == chosen].mean() == pytest.approx(scores.loc[chosen, "tsp"], rel=0.01)
 
 

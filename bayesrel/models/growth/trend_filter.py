@@ -45,12 +45,13 @@ class Regime(NamedTuple):
         ]
 
 
-# From benchmarks/fit_counts.py. Most histories are bursts about a level that hardly moves; a few move smoothly and far.
+# Fitted to real counts. Most histories are bursts about a level that hardly moves; a few move smoothly and far.
 BURSTY = Regime(0.95, (-0.2, 0.2), (0.22, 0.42), {5: 0.5, 16: 0.36, 48: 0.12, 144: 0.02})
 MOVING = Regime(0.05, (-1.0, 0.5), (0.8, 1.25), {48: 0.2, 144: 0.5, 432: 0.3})
 UNBROKEN = (BURSTY, MOVING)
-STOP_AND_GO = Regime(0.005, (-0.2, 0.2), (0.5,), {16: 0.4, 48: 0.4, 144: 0.2}, breaks=3.0)
-USUAL_BREAKS = 0.02  # in the other two kinds of history
+# This weight and USUAL_BREAKS are from benchmarks/fit_counts.py.
+STOP_AND_GO = Regime(0.002, (-0.2, 0.2), (0.5,), {16: 0.4, 48: 0.4, 144: 0.2}, breaks=3.0)
+USUAL_BREAKS = 0.01  # in the other two kinds of history
 
 
 def with_breaks(usual_breaks: float = USUAL_BREAKS, stop_and_go: float = STOP_AND_GO.weight) -> tuple[Regime, ...]:
