@@ -27,6 +27,7 @@ from bayesrel.models.size_biased.log_fit import LogFit
 from bayesrel.models.size_biased.outlook import CleanLog
 from bayesrel.models.storage import is_saved_fit
 from bayesrel.models.traces import is_from_trace
+from bayesrel.models.trackers.base import TrackerFit
 from bayesrel.options import spelled
 
 
@@ -115,6 +116,10 @@ class Assessment:
             if isinstance(fit, GrowthFit):
                 return fit
         return None
+
+    @property
+    def tracker(self) -> TrackerFit | None:
+        return self.fit if isinstance(self.fit, TrackerFit) else None
 
     @property
     def log(self) -> LogFit | None:

@@ -10,7 +10,6 @@ from bayesrel.jobs.options import Options
 from bayesrel.models.base import Model
 from bayesrel.models.catalogue import load
 from bayesrel.models.outlook import Outlook
-from bayesrel.models.trackers.base import TrackerModel
 from bayesrel.presentation.answer import Answer
 from bayesrel.presentation.sections import (
     bounds,
@@ -101,11 +100,9 @@ def _groups(role: str, question: Question, options: Options, model: str | Model 
 
     def outlook_of(version: Failures) -> Outlook:
         chosen, is_named = options.choose(version, model)
-        if isinstance(chosen, TrackerModel):
-            if chosen.name not in sharing:
-                sharing[chosen.name] = chosen._shared_among_versions()
-            chosen = sharing[chosen.name]
-        return assess(version, chosen, is_named, **fitting).outlook
+        if chosen.name not in sharing:
+            sharing[chosen.name] = chosen._shared_among_versions()
+        return assess(version, sharing[chosen.name], is_named, **fitting).outlook
 
     rows = groups(assessment.outlook, role, window, options.level, outlook_of)
     return trackers.Groups(assessment.data, role, rows, window, options.level)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from bayesrel.data import Data, DetectionLog, Failures, GroupedLog, RunCounts
+from bayesrel.data import Data, Dated, DetectionLog, Failures, GroupedLog, RunCounts
 from bayesrel.data.conversion import as_failures
 from bayesrel.data.lengths import Length, length
 from bayesrel.decisions.assessment import Assessment, assess
@@ -17,7 +17,6 @@ from bayesrel.errors import InputError, check_positive
 from bayesrel.jobs.decorator import job
 from bayesrel.jobs.options import Options
 from bayesrel.models.base import Model
-from bayesrel.models.trackers import WholeProject
 from bayesrel.options import spelled
 from bayesrel.presentation.answer import Answer
 from bayesrel.presentation.sections.base import Question, Section
@@ -115,7 +114,7 @@ def _entrants(options: Options, data: Data, history: Data, listed: list[Any], by
     for each in listed or (_FOR_LOGS if isinstance(data, DetectionLog) else _FOR_FAILURES):
         asked = None if each == USUAL and not listed else each
         model, named = options.choose(history if each == USUAL else data, asked)
-        has_own_name = named or isinstance(model, WholeProject)  # it is not what `combined` by name gives
+        has_own_name = named or isinstance(data, Dated)  # a tracker has several defaults, so say which answers
         entrants.append(_Entrant(model.name if has_own_name else USUAL, model, named, fitting))
     return entrants
 

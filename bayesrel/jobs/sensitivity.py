@@ -12,7 +12,6 @@ from bayesrel.jobs.decorator import job
 from bayesrel.jobs.options import Options
 from bayesrel.models.base import Model
 from bayesrel.models.traces import is_from_trace
-from bayesrel.models.trackers.base import TrackerFit
 from bayesrel.options import spelled
 from bayesrel.presentation.answer import Answer
 from bayesrel.presentation.sections.base import Section
@@ -45,7 +44,7 @@ def sensitivity(
         section: Section = _by_shape(assessment.paper, shapes, goal, options.level, is_from_trace(assessment.fit))
     elif shapes is not priors.SHAPES:
         raise InputError(f"{spelled('shapes')} is for the prior on bug sizes, and this model has none. Leave it out.")
-    elif isinstance(assessment.fit, TrackerFit) and assessment.outlook.learned_from is None:
+    elif assessment.tracker and assessment.outlook.learned_from is None:
         raise InputError(
             "A whole project's prior is fitted to real projects, and has no looser or tighter form. Give "
             f"{spelled('model', 'combined')}."

@@ -263,6 +263,10 @@ class Model(ABC):
     def _checks(self, fit: Any) -> list[Check]:
         return one_step(fit)
 
+    def _shared_among_versions(self) -> "Model":
+        """The model to fit to several versions of one export, where that saves work."""
+        return self
+
     def _classes(self) -> list[type]:
         """Those whose code decides the answers."""
         return [type(self)]
