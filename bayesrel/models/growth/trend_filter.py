@@ -15,8 +15,7 @@ from bayesrel.models.growth.pooling import pooled
 _STANDARD = np.linspace(-2, 2, 5)
 _OFFSETS = np.linspace(-10, 6, 256)  # of the log rate from its mean
 _SPACING = _OFFSETS[1] - _OFFSETS[0]
-_WAVES = 2 * np.pi * np.fft.rfftfreq(len(_OFFSETS), _SPACING)
-_JUMP = np.exp(-(JUMP_SD**2) * _WAVES**2 / 2 - 1j * _WAVES * JUMP_MEAN)  # the Fourier transform of a jump
+_PADDING = 128  # empty places beyond the grid; a Fourier transform would else join its top to its bottom
 _LEAST = np.array([1e-200, 0])[:, None, None]  # belief, by state; no rate of a running campaign is ruled out
 _PARAMETERS = ("drift", "volatility", "steadiness", "breaks")
 
@@ -75,7 +74,11 @@ class Filter:
         self.cells = np.array([cell for regime in regimes for cell in regime.cells()])
         drift, volatility, steadiness, self._breaks, prior = self.cells.T[..., None]
         shapes, shape_of_cell = np.unique(steadiness[:, 0], return_inverse=True)
-        self._decay = volatility**2 * _WAVES**2 / 2 + 1j * _WAVES * drift
+        # Without breaks there is no padding, so that earlier answers can be repeated.
+        self._places = len(_OFFSETS) + (_PADDING if self._breaks.any() else 0)
+        waves = 2 * np.pi * np.fft.rfftfreq(self._places, _SPACING)
+        self._decay = volatility**2 * waves**2 / 2 + 1j * waves * drift
+        self._jumped = np.exp(-(JUMP_SD**2) * waves**2 / 2 - 1j * waves * JUMP_MEAN)
         self._trickle = log_trickle(data)
         rates = np.exp([self.log_rates, self.log_rates + self._trickle])[:, None]
         # The first log rate has a flat prior, as the curves' log scale has, so their evidences can be compared.
@@ -98,13 +101,13 @@ class Filter:
 
     def _moved(self, belief: np.ndarray, step: float) -> np.ndarray:
         """One step on. Adding a random move to the log rate is a product of Fourier transforms."""
-        running, paused = np.fft.rfft(belief) * np.exp(-self._decay * step)
+        running, paused = np.fft.rfft(belief, self._places) * np.exp(-self._decay * step)
         pause, jump, restart = Chances.within(step, self._breaks)
         states = [
-            running * (1 - pause - jump + jump * _JUMP) + paused * (restart * _JUMP),
+            running * (1 - pause - jump + jump * self._jumped) + paused * (restart * self._jumped),
             running * pause + paused * (1 - restart),
         ]
-        return np.maximum(np.fft.irfft(states, len(_OFFSETS)), _LEAST)
+        return np.maximum(np.fft.irfft(states, self._places)[..., : len(_OFFSETS)], _LEAST)
 
     def sample(self, rng: np.random.Generator, draws: int) -> xr.Dataset:
         chosen = rng.choice(self.belief.size, draws, p=self.belief.ravel())
