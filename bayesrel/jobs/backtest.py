@@ -70,6 +70,11 @@ def backtest(
     window = length("horizon", horizon, data)
     if isinstance(data, GroupedLog):
         raise InputError("A grouped log has no common measure of time, so it cannot be cut. Use 'bayesrel analyse'.")
+    if isinstance(data, Dated) and not data.bugs_found:
+        raise InputError(
+            "No bug was reported yet, so there is nothing to forecast from. 'bayesrel analyse' shows how such "
+            "forecasts did on the earlier releases."
+        )
     history = data if isinstance(data, DetectionLog) else as_failures(data)
     listed = _as_list(model)
     by_cuts = horizon is not None or cuts is not None

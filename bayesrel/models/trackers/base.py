@@ -85,7 +85,15 @@ class TrackerFit(CombinedFit):
         return columns
 
     def mean_curve(self, times: Lengths, level: float = 0.95) -> pd.DataFrame:
-        """The bugs found up to each time; beyond the end of the data, those found and those expected."""
+        """The bugs found up to each time; beyond the end of the data, those found and those expected.
+
+        Parameters
+        ----------
+        times : float, str, Timedelta or a list of them
+            Counted from the start of the data, in their unit or such as "90d".
+        level : float, default 0.95
+            The probability that an interval covers.
+        """
         at = checked_lengths("times", times, self.data)
         moments, totals = self.data.cumulative()
         found = np.r_[0, totals][np.searchsorted(moments, at, side="right")]
@@ -101,7 +109,15 @@ class TrackerFit(CombinedFit):
         return as_draws(self.outlook.new_bugs(_FOR_GOOD / self.data.tickets.unit_days), "remaining_bugs")
 
     def next_failures(self, count: int = 1, level: float = 0.95) -> pd.DataFrame:
-        """The wait from the end of the data until each of the next bugs, and the chance that it never comes."""
+        """The wait from the end of the data until each of the next bugs, and the chance that it never comes.
+
+        Parameters
+        ----------
+        count : int, default 1
+            How many bugs to look ahead, at most 1,000.
+        level : float, default 0.95
+            The probability that an interval covers.
+        """
         count = check_whole("count", count, 1, 1000)
         grid = np.r_[0, np.geomspace(0.01, _FOR_GOOD, 200)] / self.data.tickets.unit_days
         so_far = np.pad(self.outlook.courses(grid).cumsum(axis=1), ((0, 0), (1, 0)))
