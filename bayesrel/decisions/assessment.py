@@ -18,7 +18,7 @@ from bayesrel.models.continuous.fit import ContinuousFit
 from bayesrel.models.growth import JelinskiMoranda
 from bayesrel.models.growth.checks import trend_check
 from bayesrel.models.growth.fit import GrowthFit
-from bayesrel.models.growth.local_trend import LocalTrend
+from bayesrel.models.growth.local_trend import LocalTrend, may_be_paused
 from bayesrel.models.imprecise.bounds import BoundsFit
 from bayesrel.models.imprecise.fuzzy import FuzzyFit
 from bayesrel.models.outlook import Outlook, Silent
@@ -70,6 +70,11 @@ class Assessment:
     def fits(self) -> bool:
         """Whether the model passes its checks against the data."""
         return all(check.passed for check in self.checks if check.of_fit)
+
+    @property
+    def may_be_paused(self) -> bool:
+        """Whether a silence at the end of the data may be a break in testing."""
+        return self.fit is not None and may_be_paused(self.fit)
 
     @property
     def goal_type(self) -> type[Goal]:

@@ -13,6 +13,9 @@ _MAX_ROWS = 30
 
 def data_sentence(data: Data) -> str:
     simulated = " (simulated data)" if data.source.simulated else ""
+    if isinstance(data, Dated) and data.tickets.version and not data.tickets.whole.any():
+        # Such a version's time has no real start yet.
+        return f"No bug was reported against it until {day(data.tickets.day(data.tickets.end))}{simulated}."
     if state_of(data) in ("released", "unknown"):  # users may have filed them
         return f"The data hold {counted(data.bugs_found, 'bug')} {_extent(data)}{simulated}."
     return f"Testing found {counted(data.bugs_found, 'bug')} {_extent(data)}{simulated}."

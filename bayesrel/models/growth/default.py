@@ -29,6 +29,11 @@ _SHARE_OF_WILD_CURVES = 0.1  # at most
 class CombinedFit(OutlookFit, BayesFit):
     """The posterior, the bugs left and the mean curve are the curves'. Rates and predictions are the mixture's."""
 
+    @property
+    def bounds_the_bugs(self) -> bool:
+        """The curves take a pause for the end of the bugs."""
+        return super().bounds_the_bugs and not may_be_paused(self)
+
     def intensity(self, further: Length = 0.0, level: float = 0.95) -> Interval:
         return interval(self.outlook.rates(checked_length("further", further, self.data, or_zero=True)), level)
 

@@ -120,6 +120,8 @@ class MissionAdvice(MissionFinding):
             return f"but {percent(self.goal.chance(second_opinion) or 0)} if the rate may wander"
         if self.verdict.objection is Objection.MISFIT:
             return "but only by a model that does not fit"
+        if self.assessment.may_be_paused:
+            return "but the silence may be only a pause"
         return "but the data do not bound the bugs left, so that rests on the prior"
 
     def _what_it_takes(self) -> list[str]:

@@ -50,6 +50,8 @@ class Present(Prospect):
     def sentences(self) -> list[str]:
         if awaits_release(self.outlook):  # the section on the release says what testing should find
             return []
+        if self.assessment.may_be_paused:
+            return [f"{self._subject()} stopped abruptly. These data cannot tell you whether that is only a pause."]
         return [f"{self._subject()} {self._course()}, now about {self._rate_phrase()}."]
 
     def _subject(self) -> str:
