@@ -1,7 +1,7 @@
 """The public API. Whatever is not reachable from these names may change."""
 
 import bayesrel.datasets as datasets
-from bayesrel.data import DetectionLog, FailureCounts, FailureTimes, GroupedLog, RunCounts, TrackerExport
+from bayesrel.data import DetectionLog, FailureCounts, FailureTimes, GroupedLog, RunCounts, Suite, TrackerExport
 from bayesrel.decisions.costs import Costs
 from bayesrel.decisions.repair import ImperfectRepair, repair_probability
 from bayesrel.decisions.seeding import seeded_estimate
@@ -50,6 +50,7 @@ __all__ = [
     "SizeBiasedAveraged",
     "SizeBiasedContinuous",
     "SizeBiasedReach",
+    "Suite",
     "TrackerExport",
     "analyse",
     "analyze",

@@ -4,6 +4,7 @@ from bayesrel.data.base import Data, Source
 from bayesrel.data.failures import FailureCounts, Failures, FailureTimes
 from bayesrel.data.logs import DetectionLog, GroupedLog, Log
 from bayesrel.data.runs import RunCounts
+from bayesrel.data.suites import Runs, Suite
 from bayesrel.data.trackers import Dated, TrackerExport
 
 _TYPES = (DetectionLog, GroupedLog, FailureTimes, FailureCounts, RunCounts)
@@ -20,6 +21,8 @@ __all__ = [
     "GroupedLog",
     "Log",
     "RunCounts",
+    "Runs",
     "Source",
+    "Suite",
     "TrackerExport",
 ]
