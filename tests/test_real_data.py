@@ -49,6 +49,8 @@ GUARDS = {
     "releases": Guard("releases", 9, {"release": Figures(0.97, 2.87, 0.62, 0.06)}),
     "lone version": Guard("releases", 9, {"release": Figures(0.94, 3.55, 0.67, 0.14)}, ("--no-history",)),
     "backlog": Guard("backlog", 9, {"backlog": Figures(1.00, 1.20, 0.21, -0.01)}),
+    "shipping": Guard("shipping", 10, {}, only=("Derby", "Zookeeper")),
+    "testing": Guard("testing", 10, {}, only=("Derby", "EclipseEquinox")),
     "stream": Guard(
         "stream",
         3,

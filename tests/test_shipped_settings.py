@@ -15,6 +15,7 @@ import bayesrel as br
 from bayesrel.models.growth.trend_filter import STOP_AND_GO, USUAL_BREAKS, WITH_BREAKS
 from bayesrel.models.trackers.backlog import USUAL_RATES
 from bayesrel.models.trackers.release import PRIOR_ALONE, PRIOR_AMONG_OTHERS
+from bayesrel.models.trackers.shipping.learning import PRIORS as RELEASE_PRIORS
 from bayesrel.models.trackers.whole_project.model import PRIOR as PROJECT_PRIOR
 
 
@@ -87,3 +88,12 @@ def test_the_prior_of_a_whole_project_is_what_its_script_fits(script):
     fitted = fit_whole_project.fit_prior(fit_whole_project.PROJECTS)
     assert PROJECT_PRIOR.coefficients == pytest.approx(fitted.coefficients, abs=0.006)
     assert PROJECT_PRIOR.steadiness == pytest.approx(fitted.steadiness, abs=0.006)
+
+
+@pytest.mark.slow
+def test_the_priors_of_a_release_are_what_their_script_fits(script):
+    fit_shipping = script("fit_shipping")
+    for stage, fitted in vars(fit_shipping.fit_priors(fit_shipping.PROJECTS)).items():
+        shipped = getattr(RELEASE_PRIORS, stage)
+        assert shipped.coefficients == pytest.approx(fitted.coefficients, abs=0.006)
+        assert shipped.steadiness == pytest.approx(fitted.steadiness, abs=0.006)

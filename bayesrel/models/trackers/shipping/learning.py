@@ -34,9 +34,9 @@ def stage_prior(coefficients: tuple[float, ...], steadiness: tuple[float, ...]) 
 # From benchmarks/fit_shipping.py, in the order of the features in stages.py.
 PRIORS = Priors(
     testing=stage_prior((-1.71, 0.22, 0.82, 0.37, -0.51, 0.58, -0.38), (0.01, -0.08, 0.64)),
-    first_days=stage_prior((-2.53, 0.76, -0.01, 0.34, 0.22, -0.01, 0.21, -0.25, -0.02, -0.55), (-0.01, -0.06, 0.39)),
+    first_days=stage_prior((-2.54, 0.78, 0.3, 0.24, 0.24, -0.19), (-0.05, 0.16, 0.21, 0.98)),
     in_use=stage_prior(
-        (-4.08, -0.63, -0.28, 0.99, 0.38, 0.85, -0.05, -0.31, 0.05, -0.42, -0.59, 0.4), (-0.94, -0.64, 0.36)
+        (-4.07, -0.64, -0.28, 0.97, 0.36, 0.77, -0.04, -0.31, 0.02, -0.43, -0.6, 0.39), (-0.97, -0.63, 0.37)
     ),
 )
 

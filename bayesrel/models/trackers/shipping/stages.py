@@ -87,6 +87,7 @@ def first_days(history: History, lead: float) -> Look:
     drew = history.counts(released, np.minimum(days[:, None], released + FIRST_DAYS)) / np.maximum(known, 0.1) ** 0.85
     weights = history.likeness(days, known)
     own = np.log1p(history.counts(days - FIRST_DAYS, days))
+    has_a_bug = history.counts(-np.inf, days) > 0
     project = np.log1p(history.project_counts(days - 182, days))
     guess, worth = 0.6 * project - 0.5, 0.3  # stands in where there are few earlier releases
     total = weights.sum(axis=1) + worth
@@ -99,19 +100,16 @@ def first_days(history: History, lead: float) -> Look:
     features = {
         "level": 1.0,
         "earlier releases": np.log1p(((weights * drew).sum(axis=1) + worth * np.exp(guess)) / total) - 2,
-        "own last 13 weeks": own - 1,
-        "own against earlier releases'": against_earlier(own),
-        "any bug yet": (history.counts(-np.inf, days) > 0) - 0.5,
-        "project's last half year": project - 4,
-        "project's against earlier": against_earlier(project),
+        "own last 13 weeks against earlier": against_earlier(own),
+        "any bug yet": has_a_bug - 0.5,
+        "project's last half year against earlier": against_earlier(project),
         "patch": history.is_patch - 0.5,
-        "preview": history.is_preview,
-        "on an older branch": against_earlier(np.any(history.higher_ones(days), axis=1).astype(float)),
     }
     spread = {
         "level": 1.0,
         "scatter of earlier releases": np.sqrt((squares + 0.8) / (weights.sum(axis=1) + 1)) - 0.8,
         "own last 13 weeks": own - 1,
+        "any bug yet": has_a_bug - 0.5,
     }
     # Runs of releases that draw next to nothing would drown the others.
     return Look(features, spread, released[None], released[None] + FIRST_DAYS, np.where(mean_log > 1, 1, 0.5))
