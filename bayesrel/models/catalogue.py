@@ -6,6 +6,7 @@ import bayesrel.models.continuous
 import bayesrel.models.growth
 import bayesrel.models.imprecise
 import bayesrel.models.size_biased
+import bayesrel.models.suites
 import bayesrel.models.trackers  # noqa: F401  (importing a family registers its models)
 from bayesrel.errors import InputError, Notice
 from bayesrel.files import PathLike
