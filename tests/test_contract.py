@@ -35,6 +35,7 @@ def examples():
     yield br.datasets.load("simulated-tracker", affects_version="3.3")
     export = br.datasets.load("simulated-tracker", affects_version="3.3")
     yield export._with_tickets(replace(export.tickets, releases={"3.3": export.tickets.end - 30}))
+    yield make_model("suite").simulate(tests=60, builds=30, seed=1)
 
 
 def takes(model, data):

@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 
 from bayesrel.data.suites import Suite
-from bayesrel.errors import check_positive
+from bayesrel.errors import InputError, check_choice, check_positive, check_whole
 from bayesrel.models.base import Model
 from bayesrel.models.priors import Beta, LogNormal, Normal, Prior, Priors
-from bayesrel.models.suites import posterior
+from bayesrel.models.suites import builder, posterior
 from bayesrel.models.suites.history import GROUPS, history_of
 from bayesrel.models.suites.outlook import SuiteOutlook
+from bayesrel.models.suites.simulate import simulate_suite
 
 # benchmarks/fit_suites.py chooses these.
 LONGEST_HALF_LIFE = 20.0  # builds
@@ -20,6 +21,22 @@ USUAL_SPREAD = 0.7
 
 # The log odds that a test fails, in a build that hits its group.
 _USUAL_LEVELS = dict(zip(GROUPS, (-2.0, -4.5, -2.5, -4.0, 0.0, 1.0, 2.0), strict=True))
+
+# What `simulate` takes where it is given no value: each group's chance, level and spread.
+_EXAMPLE_GROUPS = {
+    "new": (0.3, -1.5, 0.7),
+    "never_red": (0.12, -4.5, 0.8),
+    "green_again": (0.2, -1.5, 0.7),
+    "long_green": (0.1, -3.5, 0.7),
+    "just_red": (0.5, 1.0, 1.0),
+    "still_red": (0.7, 1.5, 1.0),
+    "long_red": (0.85, 3.0, 1.0),
+}
+EXAMPLE = {"wipeout": 0.0, "wipeout_again": 0.3} | {
+    f"{group}_{part}": value
+    for group, values in _EXAMPLE_GROUPS.items()
+    for part, value in zip(("chance", "level", "spread"), values, strict=True)
+}
 
 
 def default_priors(usual_spread: float = USUAL_SPREAD) -> dict[str, Prior]:
@@ -45,7 +62,7 @@ class SuiteModel(Model):
 
     name = "suite"
     data_types = (Suite,)
-    engines = ("exact",)
+    engines = ("exact", "nuts")
 
     def __init__(self, half_life: float | None = None, priors: Mapping[str, Any] | None = None) -> None:
         self.half_life = None if half_life is None else check_positive("half_life", half_life)
@@ -54,8 +71,51 @@ class SuiteModel(Model):
     def sample(self, data: Suite, draws: int, rng: np.random.Generator) -> dict[str, np.ndarray]:
         return posterior.sample(history_of(data), self.priors, self._half_life(data), data.runs.names_bugs, draws, rng)
 
+    def build(self, data: Suite) -> Any:
+        """An ordinary `pm.Model`, to sample or extend.
+
+        Parameters
+        ----------
+        data : Suite
+            The data that it observes.
+        """
+        self.check_data(data)
+        return builder.build(history_of(data), self.priors, self._half_life(data), data.runs.names_bugs)
+
+    def simulate(
+        self, *, seed: int | None = None, tests: int = 200, builds: int = 60, new_tests: int = 2, **truth: Any
+    ) -> Suite:
+        """A suite that runs all its tests in every build. A failing test is a bug.
+
+        Parameters
+        ----------
+        seed : int, optional
+            Makes the result repeatable.
+        tests, builds, new_tests : int
+            The tests of the first build, the number of builds, and the tests that each later one adds.
+        **truth
+            True values, by the names of the priors. The rest are those of a suite that is often green.
+        """
+        for name, value in truth.items():
+            check_choice("parameter", name, EXAMPLE)
+            if name.endswith("_spread"):
+                check_positive(name, value)
+            elif not name.endswith("_level") and not 0 <= value <= 1:
+                raise InputError(f"{name} is a chance, but it is {value}. Give a number from 0 to 1.")
+        return simulate_suite(EXAMPLE | truth, _sizes(tests, builds, new_tests), np.random.default_rng(seed))
+
+    def simulate_from_prior(self, rng: np.random.Generator, **design: Any) -> tuple[dict[str, float], Suite]:
+        """True values drawn from the prior, and a suite made from them. The design is as in `simulate`."""
+        truth = {name: float(self.priors[name].sample(rng)) for name in EXAMPLE}
+        return truth, simulate_suite(truth, _sizes(**design), rng)
+
     def _half_life(self, data: Suite) -> float:
         return self.half_life or min(HALF_LIFE_SHARE * len(data.phases), LONGEST_HALF_LIFE)
 
     def _outlook(self, fit: Any) -> SuiteOutlook:
         return SuiteOutlook(fit)
+
+
+def _sizes(tests: int = 200, builds: int = 60, new_tests: int = 2) -> np.ndarray:
+    added = check_whole("new_tests", new_tests, 0) * np.arange(check_whole("builds", builds, 1))
+    return check_whole("tests", tests, 1) + added
