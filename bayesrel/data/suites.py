@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from bayesrel.data.base import labels
@@ -12,6 +13,8 @@ from bayesrel.data.logs import DetectionLog
 from bayesrel.errors import InputError
 
 NOT_RUN, PASSED, FAILED = 0, 1, 2  # the entries of `Suite.states`
+RUN_ARRAYS = ("build", "test", "failed", "hit_run", "hit_bug")
+FRAME_COLUMNS = ["bug", "phase", "detections", "inputs", "phase_order", "test", "result", "execution_id", "names_bugs"]
 
 
 def _indices(name: str, values: ArrayLike, count: float = np.inf) -> np.ndarray:
@@ -64,9 +67,10 @@ class Runs:
             raise InputError("Give build, test and failed for each execution, and hit_run and hit_bug for each hit.")
         if (np.diff(build) < 0).any():
             raise InputError("The executions are out of order. Sort them by build.")
-        checked = dict(tests=tests, build=build, test=test, failed=failed, hit_run=hit_run, hit_bug=hit_bug)
-        for name, value in {**checked, "names_bugs": bool(self.names_bugs)}.items():
-            object.__setattr__(self, name, value)
+        for name, array in zip(RUN_ARRAYS, (build, test, failed, hit_run, hit_bug), strict=True):
+            object.__setattr__(self, name, array)
+        object.__setattr__(self, "tests", tests)
+        object.__setattr__(self, "names_bugs", bool(self.names_bugs))
 
     def __repr__(self) -> str:
         return f"<Runs: {len(self.build):,} executions of {len(self.tests):,} tests>"
@@ -147,6 +151,40 @@ class Suite(DetectionLog):
         )
         return Suite(log.inputs, log.hits, log.bugs, log.phases, source=self.source, runs=cut)
 
+    def to_frame(self) -> pd.DataFrame:
+        """One row an execution, and a further one for each further bug that it hit. `bayesrel.read` reads it back."""
+        runs = self.runs
+        clean = np.flatnonzero(np.bincount(runs.hit_run, minlength=len(runs.build)) == 0)
+        run = np.concatenate([runs.hit_run, clean])
+        bug = np.concatenate([runs.hit_bug, np.full(len(clean), -1)])  # the last of the names below is none
+        order = np.argsort(run, kind="stable")
+        run, bug = run[order], bug[order]
+        build = runs.build[run]
+        columns = {
+            "bug": np.array([*self.bugs, ""], object)[bug],
+            "phase": np.array(self.phases, object)[build],
+            "detections": (bug >= 0).astype(int),
+            "inputs": self.inputs[build],
+            "phase_order": build + 1,
+            "test": np.array(runs.tests, object)[runs.test[run]],
+            "result": np.array(["pass", "fail"], object)[runs.failed[run].astype(int)],
+            "execution_id": run + 1,
+            "names_bugs": runs.names_bugs,
+        }
+        return pd.DataFrame(columns, columns=FRAME_COLUMNS)
+
+    def contents(self) -> dict[str, Any]:
+        """Those of the plain log. The runs are stored apart."""
+        return {name: value for name, value in super().contents().items() if name != "runs"}
+
     def describe(self) -> dict[str, Any]:
         """What `bayesrel inspect --json` prints."""
         return {**super().describe(), "suite": {"tests": len(self.runs.tests), "builds": len(self.phases)}}
+
+    def __eq__(self, other: object) -> bool:
+        """Beside a plain log, only the log counts. The order in which tests are listed carries no meaning."""
+        same_log = super().__eq__(other)
+        if same_log is not True or not isinstance(other, Suite):
+            return same_log
+        mine, theirs = (dict(zip(one.runs.tests, map(bytes, one.states), strict=True)) for one in (self, other))
+        return mine == theirs

@@ -91,6 +91,7 @@ _ALL = (
     Dataset(
         "simulated-log", "A simulated log: 200 bugs, five phases of 2,000 inputs.", "simulated_log.csv", _SIMULATED
     ),
+    Dataset("simulated-suite", "A simulated suite: 150 tests in 60 builds.", "simulated_suite.csv", _SIMULATED),
     Dataset("simulated-groups", "A simulated grouped log: 200 groups of bugs.", "simulated_groups.csv", _SIMULATED),
     Dataset("simulated-counts", "Simulated failure counts in 20 intervals.", "simulated_counts.csv", _SIMULATED),
     Dataset("simulated-runs", "Simulated runs between 25 failures, of 30 bugs.", "simulated_runs.csv", _SIMULATED),

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from bayesrel.data import KINDS, Data, Dated, Source
+from bayesrel.data import KINDS, Data, Dated, Runs, Source, Suite
+from bayesrel.data.suites import RUN_ARRAYS
 from bayesrel.data.tickets import Labels, Tickets
 from bayesrel.data.trackers import DATED_KINDS
 from bayesrel.errors import InputError
@@ -20,6 +21,7 @@ from bayesrel.files import PathLike, written_whole
 FORMAT_VERSION = 3
 _DATA_GROUP = "bayesrel_data"
 _TICKETS_GROUP = "bayesrel_tickets"  # since format 2; earlier fits open as undated data
+_RUNS_GROUP = "bayesrel_runs"  # since format 3; earlier fits open as plain logs
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 
 Record = dict[str, Any]
@@ -61,6 +63,8 @@ def write(path: PathLike, record: Record, data: Data, groups: Groups) -> None:
     groups = {**_renamed(groups, stand_ins), _DATA_GROUP: xr.Dataset(stored)}
     if isinstance(data, Dated):
         record["tickets"], groups[_TICKETS_GROUP] = _stored_tickets(data.tickets)
+    if isinstance(data, Suite):
+        record["runs"], groups[_RUNS_GROUP] = _stored_runs(data.runs)
     text = as_json(record)
     root = xr.Dataset(attrs={"format_version": FORMAT_VERSION, "sha256": _digest(text, groups)})
     described = xr.Dataset({"record": ("byte", np.frombuffer(text.encode(), np.uint8))})
@@ -93,7 +97,7 @@ def read(path: PathLike) -> tuple[Record, Data, Groups]:
     if digest != _digest(text, groups):
         raise InputError(damaged)
     record = json.loads(text)
-    data = _data(record, groups.pop(_DATA_GROUP), groups.pop(_TICKETS_GROUP, None))
+    data = _data(record, groups.pop(_DATA_GROUP), groups.pop(_TICKETS_GROUP, None), groups.pop(_RUNS_GROUP, None))
     return record, data, _renamed(groups, record.get("renamed", {}))
 
 
@@ -113,14 +117,23 @@ def _read(path: Path) -> tuple[int, str, dict[str, xr.Dataset]]:
         return version, str(tree.attrs["sha256"]), groups
 
 
-def _data(record: Record, stored: xr.Dataset, tickets: xr.Dataset | None) -> Data:
+def _data(record: Record, stored: xr.Dataset, tickets: xr.Dataset | None, runs: xr.Dataset | None) -> Data:
     arrays: Record = {str(name): array.to_numpy() for name, array in stored.items()}
     source = record["source"]
     source |= {"notes": tuple(source["notes"]), "columns": tuple(map(tuple, source["columns"]))}
     contents = arrays | record["data"] | {"source": Source(**source)}
+    if runs is not None:
+        run_arrays: Record = {name: runs[name].to_numpy() for name in RUN_ARRAYS}
+        return Suite(**contents, runs=Runs(**record["runs"], **run_arrays))
     if tickets is None:
         return KINDS[record["kind"]](**contents)
     return DATED_KINDS[record["kind"]](**contents, tickets=_tickets(record["tickets"], tickets))
+
+
+def _stored_runs(runs: Runs) -> tuple[Record, xr.Dataset]:
+    executions = {name: ("execution", getattr(runs, name)) for name in ("build", "test", "failed")}
+    detections = {name: ("detection", getattr(runs, name)) for name in ("hit_run", "hit_bug")}
+    return {"tests": runs.tests, "names_bugs": runs.names_bugs}, xr.Dataset(executions | detections)
 
 
 def _stored_tickets(tickets: Tickets) -> tuple[Record, xr.Dataset]:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Hashable
 from enum import Enum
 
+from bayesrel.data.suites import FRAME_COLUMNS
 from bayesrel.readers.table.dates import holds_dates, looks_like_dates
 from bayesrel.readers.table.numbers import is_numeric
 from bayesrel.readers.table.table import Table
@@ -29,9 +30,14 @@ class Layout(Enum):
     GROUPS = "grouped-log"
     BUG_ROWS = "bug-rows"
     EXECUTIONS = "executions"
+    WRITTEN_SUITE = "written-suite"
 
 
 def detect(table: Table) -> Layout | None:
+    if table.headers == FRAME_COLUMNS and table.options.kind in (None, "suite", "detection-log"):
+        return Layout.WRITTEN_SUITE
+    if table.options.kind == "suite":
+        return Layout.EXECUTIONS
     if _is_bug_list(table):
         return Layout.BUG_LIST
     kind = _failure_kind(table) or table.options.kind

@@ -5,13 +5,14 @@ import re
 import numpy as np
 import pandas as pd
 
-from bayesrel.data import DetectionLog
+from bayesrel.data import DetectionLog, Suite
 from bayesrel.errors import InputError, counted, listing
 from bayesrel.options import spelled
 from bayesrel.readers.layouts.advice import lacking
 from bayesrel.readers.layouts.detect import description_columns, has_verdicts
 from bayesrel.readers.layouts.ids import identify, split_ids, tally
 from bayesrel.readers.layouts.phases import fill_phases, read_phases
+from bayesrel.readers.layouts.suites import in_build_order, is_suite, lacks_tests, numbered_tests
 from bayesrel.readers.table.cells import each
 from bayesrel.readers.table.cycles import holds_verdicts
 from bayesrel.readers.table.table import Table, cell_error
@@ -33,20 +34,52 @@ def read_executions(table: Table) -> DetectionLog:
     phase, phases = read_phases(table)
     execution = _executions(table, phase)
     named = _named_defects(table, positions)
-    failed = np.isin(execution, execution[(outcome == "failed").to_numpy()])
-    unnamed = failed & ~np.isin(execution, execution[named.index]) & ~pd.Series(execution).duplicated().to_numpy()
-    named = pd.concat([named, _unnamed_failures(table, unnamed, any_named=len(named) > 0)]).sort_index(kind="stable")
+    is_first_step = ~pd.Series(execution).duplicated().to_numpy()
+    tests = _suite_tests(table, phase, is_first_step)
+    names_bugs = len(named) > 0
+    # Where no result says otherwise, to name a defect is to fail.
+    unjudged_hit = np.isin(np.arange(len(phase)), named.index) & (outcome != "passed").to_numpy()
+    failed = np.isin(execution, execution[(outcome == "failed").to_numpy() | unjudged_hit])
+    unnamed = failed & ~np.isin(execution, execution[named.index]) & is_first_step
+    stand_ins = _unnamed_failures(table, unnamed, any_named=names_bugs, in_suite=tests is not None)
+    named = pd.concat([named, stand_ins]).sort_index(kind="stable")
     bug, bugs = identify(named, table.options.ids, table.notes)
     rows = named.index.to_numpy(int)
     once = ~pd.DataFrame({"bug": bug, "execution": execution[rows]}).duplicated().to_numpy()
     hits = tally(bug[once], phase[rows][once], (len(bugs), len(phases)))
-    inputs = np.bincount(phase[~pd.Series(execution).duplicated().to_numpy()], minlength=len(phases))
+    inputs = np.bincount(phase[is_first_step], minlength=len(phases))
     if "result" not in table.used and inputs.sum() > 2 and len(np.unique(execution[rows])) == inputs.sum():
         table.notes.warn(
             "Every row names a defect, but a log must list the tests that passed too. If this is a list of bugs, "
             f"name the dates on which they were found with {spelled('columns', 'opened=NAME')}."
         )
-    return DetectionLog(inputs, hits, bugs, phases, source=table.source("one row a test execution"))
+    source = table.source("one row a test execution")
+    if tests is None:
+        return DetectionLog(inputs, hits, bugs, phases, source=source)
+    test, test_names = tests
+    executions = pd.DataFrame({"build": phase[is_first_step], "test": test, "failed": failed[is_first_step]})
+    runs = in_build_order(test_names, executions, execution[rows][once], bug[once], names_bugs)
+    return Suite(inputs, hits, bugs, phases, source=source, runs=runs)
+
+
+def _suite_tests(
+    table: Table, phase: np.ndarray, is_first_step: np.ndarray
+) -> tuple[np.ndarray, tuple[str, ...]] | None:
+    """The test of each execution and the names of the tests, or None if the log is no suite."""
+    if not table.filled("test"):
+        if table.options.kind == "suite":
+            raise lacks_tests()
+        return None
+    position = table.position("test")
+    assert position is not None
+    cells = table.at(position)[is_first_step]
+    test, names = numbered_tests(cells)
+    if not is_suite(phase[is_first_step], test, table.options, table.notes):
+        return None
+    table.used["test"] = table.headers[position]
+    if blank := np.count_nonzero(cells.to_numpy() == ""):
+        table.notes.add(f"No test is named for {counted(blank, 'execution')}; each counts as a test of its own.")
+    return test, names
 
 
 def _take_as_one_run(table: Table) -> None:
@@ -164,12 +197,12 @@ def _executions(table: Table, phase: np.ndarray) -> np.ndarray:
     return own
 
 
-def _unnamed_failures(table: Table, unnamed: np.ndarray, any_named: bool) -> pd.Series:
+def _unnamed_failures(table: Table, unnamed: np.ndarray, any_named: bool, in_suite: bool) -> pd.Series:
     choice, failures = table.options.unnamed_failures, counted(unnamed.sum(), "execution")
     nothing = pd.Series([], pd.Index([], dtype=int), object)
     if not unnamed.any():
         return nothing
-    if choice == "per-test":
+    if choice == "per-test" or (choice is None and in_suite and not any_named):
         tests = table.column("test")[unnamed]
         if (tests == "").any():
             raise cell_error(tests, tests == "", "names no test for a failure without a defect. Fill in either.")

@@ -8,13 +8,14 @@ from datetime import datetime, timedelta
 import numpy as np
 import pandas as pd
 
-from bayesrel.data import DetectionLog, Source
+from bayesrel.data import DetectionLog, Runs, Source
 from bayesrel.errors import InputError, counted, listing
 from bayesrel.options import spelled
 from bayesrel.readers.formats.report import Attempt, Report
-from bayesrel.readers.layouts.ids import identify, tally
+from bayesrel.readers.layouts.ids import identify
 from bayesrel.readers.layouts.phases import are_one_run, natural_key, read_phases, share_tests, shared_no_test_warning
 from bayesrel.readers.layouts.retries import final_attempts, started
+from bayesrel.readers.layouts.suites import is_suite, log_of
 from bayesrel.readers.notes import Notes
 from bayesrel.readers.options import DATED, ReadOptions
 from bayesrel.readers.table.table import Table
@@ -35,8 +36,8 @@ Phases = dict[str, list[Report]]
 
 def read_reports(name: str, phases: Phases, options: ReadOptions, notes: Notes) -> DetectionLog:
     options.refuse([*DATED, "columns", "sheet", "end", "separator", "decimal"], "tables, and these are test reports")
-    if options.kind not in (None, DetectionLog.kind):
-        raise InputError(f"test reports can only be read as a detection log. Leave out {spelled('kind')}.")
+    if options.kind not in (None, DetectionLog.kind, "suite"):
+        raise InputError(f"test reports can only be read as a detection log or a suite. Leave out {spelled('kind')}.")
     reports = [report for run in phases.values() for report in run]
     if options.single_phase or _are_one_run(phases, notes):
         phases = {name: reports}
@@ -44,17 +45,27 @@ def read_reports(name: str, phases: Phases, options: ReadOptions, notes: Notes) 
     _note_twins(phases, notes)
     _note_names(tests, len(reports) > len(phases), notes)
     places, names = _order({phase: phases[phase] for phase in tests}, options, notes)
-    runs: list[list[Attempt]] = [[] for _ in names]
+    builds: list[list[Attempt]] = [[] for _ in names]
     for place, run in zip(places, tests.values(), strict=True):
-        runs[place] += run
-    failures = [(place, one) for place, run in enumerate(runs) for one in run if one.outcome == "failed"]
-    named = _bug_names([failure for _, failure in failures], options, notes)
-    bug, bugs = identify(pd.Series(named, dtype=object), options.ids, notes)
-    hits = tally(bug, np.array([place for place, _ in failures[: len(named)]], int), (len(bugs), len(names)))
+        builds[place] += run
+    runs, bugs = _runs(builds, options, notes)
+    suite = is_suite(runs.build, runs.test, options, notes)
     formats = Counter(report.format for report in reports)
     layout = f"{', '.join(counted(count, f'{form} report') for form, count in formats.items())}, one test an input"
     source = Source(name, layout, notes=notes.all, warnings=notes.warnings)
-    return DetectionLog(np.array([len(run) for run in runs]), hits, bugs, names, source=source)
+    return log_of(runs, bugs, names, source, suite=suite)
+
+
+def _runs(builds: list[list[Attempt]], options: ReadOptions, notes: Notes) -> tuple[Runs, tuple[str, ...]]:
+    """The executions, and the names of the bugs that they hit."""
+    attempts = list(itertools.chain.from_iterable(builds))
+    build = np.repeat(np.arange(len(builds)), [len(run) for run in builds])
+    test, tests = pd.factorize(np.array([attempt.test for attempt in attempts], object))
+    failed = np.array([attempt.outcome == "failed" for attempt in attempts])
+    failures = np.flatnonzero(failed)
+    named = _bug_names([attempts[at] for at in failures], options, notes)
+    bug, bugs = identify(pd.Series(named, dtype=object), options.ids, notes)
+    return Runs(tuple(tests), build, test, failed, failures[: len(named)], bug), bugs
 
 
 def _names(reports: list[Report]) -> set[str]:

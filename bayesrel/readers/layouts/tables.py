@@ -10,6 +10,7 @@ from bayesrel.readers.layouts.counts import read_counts
 from bayesrel.readers.layouts.detect import Layout, detect
 from bayesrel.readers.layouts.executions import read_executions
 from bayesrel.readers.layouts.runs import read_runs
+from bayesrel.readers.layouts.suites import read_written_suite
 from bayesrel.readers.layouts.tallies import read_bug_rows, read_groups
 from bayesrel.readers.layouts.times import read_times
 from bayesrel.readers.layouts.trackers import read_bug_list
@@ -24,6 +25,7 @@ _READERS: dict[Layout, Callable[[Table], Data]] = {
     Layout.GROUPS: read_groups,
     Layout.BUG_ROWS: read_bug_rows,
     Layout.EXECUTIONS: read_executions,
+    Layout.WRITTEN_SUITE: read_written_suite,
 }
 
 
