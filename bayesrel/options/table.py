@@ -42,6 +42,7 @@ COLUMN_LABELS = {
 _KINDS = {
     "failure-times": "A list of bugs, or failure times",
     "failure-counts": "Bug counts by period",
+    "suite": "Results of a suite that is run again",
     "detection-log": "Test results",
     "grouped-log": "Test results by group of bugs",
     "run-counts": "Runs between failures",
@@ -74,8 +75,8 @@ OPTIONS = (
     *_group(
         READING, _READING,
         Option("kind", k.TEXT, "KIND",
-               "what it holds: detection-log, grouped-log, failure-times, failure-counts or run-counts",
-               choices=("detection-log", "grouped-log", "failure-times", "failure-counts", "run-counts"),
+               "what it holds: suite, detection-log, grouped-log, failure-times, failure-counts or run-counts",
+               choices=("suite", "detection-log", "grouped-log", "failure-times", "failure-counts", "run-counts"),
                page=Field("The file holds", "format", hint=_GUESS, choices=_KINDS)),
         Option("sheet", k.SHEET, "SHEET",
                "a workbook's sheets, by name or number (found by their columns); or a list in a JSON file",
