@@ -2,9 +2,10 @@
 
 import pandas as pd
 
-from bayesrel.data import Data, Dated, DetectionLog, GroupedLog
+from bayesrel.data import Data, Dated, DetectionLog, GroupedLog, Suite
 from bayesrel.decisions.releases import state_of
 from bayesrel.errors import Notice, counted
+from bayesrel.options import spelled
 from bayesrel.presentation.figures import amount
 from bayesrel.presentation.when import day
 
@@ -19,6 +20,13 @@ def data_sentence(data: Data) -> str:
     if state_of(data) in ("released", "unknown"):  # users may have filed them
         return f"The data hold {counted(data.bugs_found, 'bug')} {_extent(data)}{simulated}."
     return f"Testing found {counted(data.bugs_found, 'bug')} {_extent(data)}{simulated}."
+
+
+def suite_sentences(data: Data) -> list[str]:
+    if not isinstance(data, Suite):
+        return []
+    size = f"{counted(len(data.runs.tests), 'test')} in {counted(len(data.phases), 'build')}"
+    return [f"It is a suite of {size}. If every phase ran fresh inputs, give {spelled('kind', 'detection-log')}."]
 
 
 def _extent(data: Data) -> str:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from bayesrel.data import Data
 from bayesrel.errors import Notice
-from bayesrel.presentation.data_text import data_frames, data_sentence, data_tables, reading_notices
+from bayesrel.presentation.data_text import data_frames, data_sentence, data_tables, reading_notices, suite_sentences
 from bayesrel.presentation.sections.base import Facts, Finding, Frames, Section, Tables
 
 
@@ -51,7 +51,8 @@ class Reading(Section):
         asides = [note for note in self.data.notes if note not in self.data.source.warnings]
         still_open = self.facts().get("open_bugs")
         backlog = [] if still_open is None else [f"Still open: {still_open:,}."]
-        return [f"Read as {self.data.kind}{layout}.", data_sentence(self.data), *backlog, *asides]
+        read_as = f"Read as {self.data.kind}{layout}."
+        return [read_as, *suite_sentences(self.data), data_sentence(self.data), *backlog, *asides]
 
     def warnings(self) -> list[Notice]:
         return reading_notices(self.data)
