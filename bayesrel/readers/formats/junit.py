@@ -1,17 +1,21 @@
 """JUnit XML, which most test runners can write."""
 
 import re
+from functools import lru_cache
 from xml.etree.ElementTree import Element
 
 from bayesrel.readers.formats.file import File
 from bayesrel.readers.formats.markup import text_of, walk
-from bayesrel.readers.formats.report import Report
+from bayesrel.readers.formats.report import Attempt, Report, attempt_of
 from bayesrel.readers.formats.signatures import Fault
 
 _NOT_RUN = {"skipped", "skip", "notrun", "disabled", "ignored", "suppressed", "pending", "untested"}
 _FAULTS = ("failure", "error")
 _RERUNS = {"flakyfailure", "flakyerror", "rerunfailure", "rerunerror", "rerun"}
+_TELLING = ("classname", "name", "file", "status", "result", "ignored")
 _PYTHON_MODULE = re.compile(r"(^|\.)(test_\w*|\w*_test)(\.|$)")
+
+_Attributes = tuple[str | None, ...]  # the values of those that tell
 
 
 def recognises(file: File) -> bool:
@@ -37,18 +41,33 @@ def parse(file: File) -> Report:
 
 
 def _add_case(case: Element, suite: str, place: int, report: Report) -> None:
-    """place: which suite this is. The same test in another, such as that of a second browser, is no retry."""
-    names = case.get("classname") or suite, case.get("name", "")
-    tags = {child.tag for child in case}
-    states = {case.get(key, "").lower() for key in ("status", "result")}
+    attributes = tuple(map(case.get, _TELLING))
+    tags = tuple([child.tag for child in case])
     faults = [Fault(one.get("type", ""), one.get("message", ""), text_of(one)) for one in case if one.tag in _FAULTS]
-    if faults or states & {"fail", "failed", "failure", "error"}:
-        status = "failed"
-    else:
-        status = "skipped" if "skipped" in tags or states & _NOT_RUN or case.get("ignored") == "true" else "passed"
+    if not faults:
+        report.attempts.append(_faultless_attempt(suite, place, attributes, tags))
+        return
     faults = [fault for fault in faults if any(fault)]
     report.events["several"] += len(faults) > 1
+    report.attempts.append(_attempt(suite, place, attributes, tags, faults[0] if faults else Fault()))
+
+
+@lru_cache(2**15)
+def _faultless_attempt(suite: str, place: int, attributes: _Attributes, tags: tuple[str, ...]) -> Attempt:
+    """Most tests pass in build after build. To share one attempt between them saves most of the time and memory."""
+    return _attempt(suite, place, attributes, tags, None)
+
+
+def _attempt(suite: str, place: int, attributes: _Attributes, tags: tuple[str, ...], fault: Fault | None) -> Attempt:
+    """place: which suite this is. The same test in another, such as that of a second browser, is no retry."""
+    classname, name, file, status, result, ignored = attributes
+    names = classname or suite, name or ""
+    states = {(status or "").lower(), (result or "").lower()}
+    if fault is not None or states & {"fail", "failed", "failure", "error"}:
+        outcome = "failed"
+    else:
+        outcome = "skipped" if "skipped" in tags or states & _NOT_RUN or ignored == "true" else "passed"
     # pytest's names are unique, and it writes a try that failed and was run again as if it had passed.
     unique = suite == "pytest" or (names[1].startswith("test") and bool(_PYTHON_MODULE.search(names[0])))
-    key = (place, *names, case.get("file"))
-    report.add(names, status, faults[0] if faults else Fault(), key, retried=bool(tags & _RERUNS), unique=unique)
+    retried = not _RERUNS.isdisjoint(tags)
+    return attempt_of(names, outcome, fault or Fault(), (place, *names, file), retried=retried, unique=unique)

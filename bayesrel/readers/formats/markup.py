@@ -3,7 +3,7 @@
 import codecs
 import re
 from collections.abc import Callable, Collection
-from xml.etree.ElementTree import Element, SubElement
+from xml.etree.ElementTree import Element, SubElement, XMLParser
 
 from bayesrel.readers import limits
 
@@ -12,10 +12,8 @@ _FIRST_TAG = re.compile(r"<!--.*?(?:-->|\Z)|<[?!][^>]*|<(?:[\w.-]+:)?([\w.-]+)",
 _DECLARATION = re.compile(r"\s*<\?xml[^>]*\?>")
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)""")
 # Test runners copy colour codes into their reports, though XML forbids them.
-_FORBIDDEN = re.compile(
-    r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]|&#(?:0*(?:[0-8]|1[124-9]|2\d|3[01])|x0*(?:[0-8bcef]|1[\da-f]));",
-    re.I,
-)
+_FORBIDDEN = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_FORBIDDEN_REFERENCE = re.compile(r"&#(?i:0*(?:[0-8]|1[124-9]|2\d|3[01])|x0*(?:[0-8bcef]|1[\da-f]));")
 _CHUNK = 2**20
 
 Visitor = Callable[[Element, list[Element]], None]
@@ -48,14 +46,15 @@ def walk(text: str, wanted: Collection[str], visit: Visitor) -> Element:
     nothing outside the wanted ones is kept, so a long file takes little memory.
     """
     from defusedxml import DefusedXmlException
-    from defusedxml.ElementTree import ParseError, XMLParser
+    from defusedxml.ElementTree import DefusedXMLParser, ParseError
 
     limits.check_tags(text.count("<"))
-    text = _FORBIDDEN.sub("\ufffd", text)
+    text = _FORBIDDEN_REFERENCE.sub("\ufffd", _FORBIDDEN.sub("\ufffd", text))
     if declaration := _DECLARATION.match(text):
         text = "\n" * declaration[0].count("\n") + text[declaration.end() :]
     collector = _Collector(wanted, visit)
-    parser = XMLParser(target=collector)
+    # Only a DOCTYPE can declare entities, and the parser that refuses them is much the slower.
+    parser = DefusedXMLParser(target=collector) if "<!DOCTYPE" in text else XMLParser(target=collector)
     try:
         for at in range(0, len(text), _CHUNK):
             limits.check_piece(collector.unheard, "one tag")
@@ -91,10 +90,12 @@ class _Collector:
         self._last = Element("")
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
-        self._place_text()
+        if self._text:
+            self._place_text()
         self.unheard = 0
         tag = tag.rpartition("}")[2].lower()
-        attributes = {name.rpartition("}")[2]: value for name, value in attributes.items()}
+        if "}" in "".join(attributes):
+            attributes = {name.rpartition("}")[2]: value for name, value in attributes.items()}
         if tag in self._wanted:
             self._inside += 1
         kept = self._inside and tag not in self._wanted
@@ -111,21 +112,22 @@ class _Collector:
             self._text.append(text)
 
     def end(self, tag: str) -> None:
-        self._place_text()
+        if self._text:
+            self._place_text()
         self._last = self._open.pop()
         if self._last.tag in self._wanted:
             self._inside -= 1
             self._visit(self._last, self._open)
-            self._kept -= sum(1 + len(element.attrib) for child in self._last for element in child.iter())
+            if len(self._last):
+                self._kept -= sum(1 + len(element.attrib) for child in self._last for element in child.iter())
 
     def close(self) -> Element:
         return self._last
 
     def _place_text(self) -> None:
-        if self._text:
-            parent, text = self._open[-1], "".join(self._text)
-            self._text.clear()
-            if len(parent):
-                parent[-1].tail = (parent[-1].tail or "") + text
-            else:
-                parent.text = (parent.text or "") + text
+        parent, text = self._open[-1], "".join(self._text)
+        self._text.clear()
+        if len(parent):
+            parent[-1].tail = (parent[-1].tail or "") + text
+        else:
+            parent.text = (parent.text or "") + text

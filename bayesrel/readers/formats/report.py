@@ -40,6 +40,18 @@ class Attempt(NamedTuple):
     unique: bool
 
 
+def attempt_of(
+    names: tuple[str, ...], status: str, fault: Fault, key: Hashable | None, *, retried: bool, unique: bool
+) -> Attempt:
+    """names: from the suite's to the test's own."""
+    result = outcome(status)
+    seen = signature(fault, names[-1]) if result == "failed" else Signature()
+    # Every test repeats the names of its suites, so a very long one would fill the memory.
+    suite = ".".join(name[-_SUITE_CHARACTERS:] for name in names[:-1] if name)[-_SUITE_CHARACTERS:]
+    test = ".".join(filter(None, [suite, names[-1]])) or "unnamed"
+    return Attempt(test, result, seen, key, retried, unique)
+
+
 @dataclass
 class Report:
     """Attempts are in the order in which they ran. events: how often something came up that needs a note."""
@@ -60,10 +72,4 @@ class Report:
         retried: bool = False,
         unique: bool = False,
     ) -> None:
-        """names: from the suite's to the test's own."""
-        result = outcome(status)
-        seen = signature(fault, names[-1]) if result == "failed" else Signature()
-        # Every test repeats the names of its suites, so a very long one would fill the memory.
-        suite = ".".join(name[-_SUITE_CHARACTERS:] for name in names[:-1] if name)[-_SUITE_CHARACTERS:]
-        test = ".".join(filter(None, [suite, names[-1]])) or "unnamed"
-        self.attempts.append(Attempt(test, result, seen, key, retried, unique))
+        self.attempts.append(attempt_of(names, status, fault, key, retried=retried, unique=unique))

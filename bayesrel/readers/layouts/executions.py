@@ -77,7 +77,7 @@ def _suite_tests(
     if not is_suite(phase[is_first_step], test, table.options, table.notes):
         return None
     table.used["test"] = table.headers[position]
-    if blank := np.count_nonzero(cells.to_numpy() == ""):
+    if blank := int(np.count_nonzero(cells.to_numpy() == "")):
         table.notes.add(f"No test is named for {counted(blank, 'execution')}; each counts as a test of its own.")
     return test, names
 

@@ -101,10 +101,10 @@ def _tests(phases: Phases, notes: Notes) -> dict[str, list[Attempt]]:
 
 def _note_twins(phases: Phases, notes: Notes) -> None:
     """Many runners write JUnit XML beside their own report."""
-    by_format: dict[str, set[str]] = {}
+    ran: dict[str, set[str]] = {}
     for report in (report for reports in phases.values() for report in reports):
-        ran = (attempt.test for attempt in report.attempts if attempt.outcome != "skipped")
-        by_format.setdefault(report.format, set()).update(map(_last_word, ran))
+        ran.setdefault(report.format, set()).update([one.test for one in report.attempts if one.outcome != "skipped"])
+    by_format = {form: set(map(_last_word, tests)) for form, tests in ran.items()}
     for (first, mine), (second, theirs) in itertools.combinations(by_format.items(), 2):
         if len(mine & theirs) > max(len(mine), len(theirs)) / 2:
             notes.warn(

@@ -62,6 +62,9 @@ def _with_reruns_applied(runs: Iterable[list[Attempt]]) -> list[Attempt]:
 
 
 def _settled(attempts: list[Attempt]) -> list[Attempt]:
+    keys = [attempt.key for attempt in attempts if attempt.key is not None]
+    if len(set(keys)) == len(keys):
+        return attempts
     tries: dict[Hashable, list[Attempt]] = defaultdict(list)
     for at, attempt in enumerate(attempts):
         tries[at if attempt.key is None else (attempt.key,)].append(attempt)
@@ -82,6 +85,8 @@ def _without_parents_failing(attempts: list[Attempt], events: Counter[str]) -> l
     """In Go, TestA fails whenever TestA/b does. That is no second detection, unless it has a message of its own."""
     failed = [attempt.test for attempt in attempts if attempt.outcome == "failed"]
     parents = {test[:at] for test in failed for at, letter in enumerate(test[:1000]) if letter == "/"}
+    if not parents:
+        return attempts
     kept = []
     for attempt in attempts:
         inherited = attempt.outcome == "failed" and attempt.test in parents and not attempt.signature.written

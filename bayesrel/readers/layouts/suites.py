@@ -16,7 +16,7 @@ from bayesrel.readers.table.table import Table
 from bayesrel.readers.words.floats import as_written
 from bayesrel.readers.words.vocabulary import outcome_of, plain
 
-# Real histories of builds and cycles rerun 42% of their tests or more, once they have a few that run most of them.
+# Retests of what failed are a far smaller share of a campaign, and cycles that add many tests still reach it.
 _LEAST_RERUN_SHARE = 1 / 3
 # A name that comes up more often in one phase stands for a source of fresh inputs, such as a fuzzer's target.
 _MOST_EXECUTIONS_A_TEST = 5
