@@ -6,11 +6,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from bayesrel.data import Data, DetectionLog, Failures, Log
+from bayesrel.data import Data, DetectionLog, Failures, Log, Suite
+from bayesrel.decisions.criteria import RemainingSize
 from bayesrel.decisions.goals import Goal, LogGoal, MissionGoal, in_units_of
 from bayesrel.decisions.model_choice import suited
 from bayesrel.decisions.sensitivity import prior_check
 from bayesrel.decisions.stopping import Verdict, decide
+from bayesrel.decisions.suite_goal import SuiteGoal
+from bayesrel.decisions.suites import SuiteRecord
 from bayesrel.models.base import Fit, Model
 from bayesrel.models.catalogue import load
 from bayesrel.models.checks import Check
@@ -26,6 +29,8 @@ from bayesrel.models.size_biased import SizeBiasedFit
 from bayesrel.models.size_biased.log_fit import LogFit
 from bayesrel.models.size_biased.outlook import CleanLog
 from bayesrel.models.storage import is_saved_fit
+from bayesrel.models.suites import SuiteOutlook
+from bayesrel.models.suites.fit import SuiteFit
 from bayesrel.models.traces import is_from_trace
 from bayesrel.models.trackers.base import TrackerFit
 from bayesrel.options import spelled
@@ -44,12 +49,18 @@ class Assessment:
 
     fit: None where too few bugs were found for one.
     named: whether the user chose the model.
+    record: of the suite that the data are, or that they were made from for a growth model.
     """
 
     data: Any
     fit: Any
     outlook: Outlook
     named: bool
+    record: SuiteRecord | None = None
+
+    def __post_init__(self) -> None:
+        if self.record is None and isinstance(self.data, Suite):
+            self.record = SuiteRecord(self.data)
 
     @classmethod
     def of(cls, fit: Fit) -> "Assessment":
@@ -78,24 +89,32 @@ class Assessment:
 
     @property
     def goal_type(self) -> type[Goal]:
-        return LogGoal if self.log or isinstance(self.outlook, CleanLog) else MissionGoal
+        if not (self.log or self.builds or isinstance(self.outlook, CleanLog)):
+            return MissionGoal
+        return SuiteGoal if isinstance(self.data, Suite) else LogGoal
+
+    @property
+    def has_log_goal(self) -> bool:
+        return issubclass(self.goal_type, LogGoal)
 
     def goal(self, asked: Mapping[str, Any]) -> Goal:
         """What is asked now, on top of the goal that the fit remembers. Lengths and rates may be text such as "90d"."""
         earlier = self.fit.goal if self.fit else {}
-        if self.goal_type is LogGoal:
-            return LogGoal.from_options(asked, earlier)
+        if issubclass(self.goal_type, LogGoal):
+            return self.goal_type.from_options(asked, earlier)
         return MissionGoal.from_options(in_units_of(self.data, asked), self.outlook.usual_mission, earlier)
 
     def verdict(self, goal: Goal) -> Verdict:
         """A model that the user named is theirs to judge. One that we chose must fit before it may say "stop"."""
-        return decide(goal, self.outlook, trusted=lambda: self.named or self.fits)
+        judge = self if goal.limit(RemainingSize) is None else self.sizes
+        return decide(goal, judge.outlook, trusted=lambda: judge.named or judge.fits)
 
     def fit_with_goal(self, verdict: Verdict | None) -> Any:
         """The fit for an answer to hold: a copy that remembers the goal, for saving. The original is not changed."""
         if self.fit is None or verdict is None:
             return self.fit
-        fit = copy(self.fit)  # shallow, so it shares the draws and all that was computed from them
+        # A shallow copy shares the draws, and all that was computed from them.
+        fit = copy(self.fit._with_sizes() if isinstance(self.fit, SuiteFit) else self.fit)
         fit.goal = verdict.goal.record()
         return fit
 
@@ -104,6 +123,8 @@ class Assessment:
         # A refit would lack any terms that were added to a trace.
         if verdict is None or not isinstance(self.fit, SizeBiasedFit) or is_from_trace(self.fit):
             return self.checks
+        if isinstance(verdict.goal, SuiteGoal):  # no prior bears on red tests
+            verdict = self.verdict(verdict.goal.of_log)
         checks = []
         for check in self.checks:
             if check.name == "prior" and check.passed:
@@ -131,6 +152,20 @@ class Assessment:
         return self.fit if isinstance(self.fit, LogFit) else None
 
     @property
+    def builds(self) -> SuiteOutlook | None:
+        return self.outlook if isinstance(self.outlook, SuiteOutlook) else None
+
+    @cached_property
+    def sizes(self) -> "Assessment":
+        """The one that knows the sizes of a log's bugs: this, or the size-biased one beside the model of a suite."""
+        if self.builds is None:
+            return self
+        fit = SuiteFit(self.fit.model, self.data, self.fit.groups, seed=self.fit.seed).size_biased
+        if fit is None:
+            return Assessment(self.data, None, CleanLog(self.data, None), False, self.record)
+        return Assessment(self.data, fit, fit.outlook, False, self.record)
+
+    @property
     def paper(self) -> SizeBiasedFit | None:
         """A fit with the paper's whole sizes: this one, or the one that stands beside it."""
         fit = self.fit.paper if isinstance(self.fit, ContinuousFit) else self.fit
@@ -147,7 +182,13 @@ class Assessment:
 
 def assess(data: Data, model: Model, named: bool, **fitting: Any) -> Assessment:
     """Fit the model, or where too few bugs were found for that, say what can still be said."""
-    data = suited(data, model)
+    assessment = _assess(suited(data, model), model, named, **fitting)
+    if isinstance(data, Suite):
+        assessment.record = SuiteRecord(data)
+    return assessment
+
+
+def _assess(data: Data, model: Model, named: bool, **fitting: Any) -> Assessment:
     if data.bugs_found >= model._fewest_bugs:
         return _assessed(model.fit(data, **fitting), named)
     sampling = {key: fitting[key] for key in ("draws", "seed") if key in fitting}

@@ -199,5 +199,18 @@ class FailureProbability(LogCriterion):
         return f"one input fails with probability at most {self.limit:g}"
 
 
+class RedTests(Criterion):
+    """At most so many tests are red in a suite's last build. That is a count, known now, and not a chance."""
+
+    option = "max_red"
+    limit: int
+
+    def checked_limit(self) -> int:
+        return check_whole(self.option, self.limit)
+
+    def describe(self, words: Words) -> str:
+        return f"the last build has at most {counted(self.limit, 'red test')}"
+
+
 MISSION_CRITERIA: tuple[type[MissionCriterion], ...] = (NewBugs, Rate, OpenBugs)
 LOG_CRITERIA: tuple[type[LogCriterion], ...] = (RemainingSize, FailureProbability)

@@ -76,6 +76,11 @@ class Goal(ABC):
     def further(self, outlook: Outlook) -> float | None:
         """The testing after which the chance reaches the target; None or infinite if none is found."""
 
+    @property
+    def needs_a_model(self) -> bool:
+        """Not where the data alone settle every criterion."""
+        return True
+
     def chance(self, outlook: Outlook) -> float | None:
         """That all the criteria hold now."""
         return self.chances_now(outlook).of_all

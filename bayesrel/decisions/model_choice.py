@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from bayesrel.data import Data, Dated, FailureCounts, FailureTimes, Log, RunCounts
+from bayesrel.data import Data, Dated, FailureCounts, FailureTimes, Log, RunCounts, Suite
 from bayesrel.data.conversion import as_failures
 from bayesrel.data.tickets import Tickets
 from bayesrel.decisions.comparison import choose_covariates
@@ -15,11 +15,13 @@ from bayesrel.models.growth.default import Combined
 from bayesrel.models.imprecise import ImpreciseGeometric
 from bayesrel.models.imprecise.default import CombinedRuns
 from bayesrel.models.size_biased import SizeBiased
+from bayesrel.models.suites import SuiteModel
 from bayesrel.models.trackers import ReleaseHistory, ShareOfWhole, Shipping, WholeProject
 
 USUAL = Combined.name  # as a model's name, it means the default for any kind of data
 DEFAULT_FOR = {  # in words, what `usual_model` does
     SizeBiasedAveraged.name: "test logs",
+    SuiteModel.name: "suites that are run again",
     Shipping.name: "one version with a release date",
     ReleaseHistory.name: "one version without",
     WholeProject.name: "a long-running project",
@@ -30,6 +32,7 @@ DEFAULT_FOR = {  # in words, what `usual_model` does
 
 # Options that a default has no use for, so that giving one means another model.
 _SIZE_BIASED_OPTIONS = {"max_bugs", "size_shape", "size_rate", "learn_shape", "priors", "replicate"}
+_AVERAGED_OPTIONS = {"recurrence", "found_by_inspection", "uneven", "drift"}
 _SINGLE_MODEL_OPTIONS = {"engine", "max_bugs", "priors"}
 _IMPRECISE_OPTIONS = {"s", "likelihood", "fixed"}
 
@@ -46,6 +49,8 @@ def usual_model(data: Data, options: Mapping[str, Any], combined_by_name: bool =
     if isinstance(data, Log):
         if _SIZE_BIASED_OPTIONS & set(options) or options.get("engine", "exact") != "exact":
             return Choice(SizeBiased.name, named=False)  # it must still fit the log before it may say "stop"
+        if isinstance(data, Suite) and not _AVERAGED_OPTIONS & set(options):
+            return Choice(SuiteModel.name, named=False)
         return Choice(SizeBiasedAveraged.name, named=False)
     if _SINGLE_MODEL_OPTIONS & set(options) or options.get("method") == "mle":
         return Choice(JelinskiMoranda.name, named=True)

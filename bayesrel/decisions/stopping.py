@@ -80,6 +80,8 @@ def _reaches_target(chance: float | None, goal: Goal) -> bool:
 
 
 def _objection(goal: Goal, outlook: Outlook, trusted: Callable[[], bool]) -> Objection | None:
+    if not goal.needs_a_model:
+        return None
     if not outlook.can_stop:
         return Objection.UNBOUNDED
     if not trusted():

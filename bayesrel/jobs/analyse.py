@@ -22,15 +22,21 @@ from bayesrel.presentation.sections import (
     mission,
     plans,
     releases,
+    suite_goal,
+    suite_outlook,
+    suite_record,
     trackers,
 )
 from bayesrel.presentation.sections.base import Question
 
 _DRAWS_PER_VERSION = 1000
+DECISION = (checks.Misfit, mission.MissionAdvice, logs.LogAdvice, suite_goal.SuiteAdvice)
 SECTIONS = (
-    checks.Misfit,
-    mission.MissionAdvice,
-    logs.LogAdvice,
+    suite_outlook.NextBuild,
+    suite_record.BugStates,
+    suite_outlook.ComingBuilds,
+    suite_outlook.NewTests,
+    suite_record.ComeAndGo,
     releases.ReleaseState,
     releases.Released,
     plans.Present,
@@ -52,6 +58,7 @@ SECTIONS = (
     failures.OneStepPicture,
     fit.Method,
     fit.Estimates,
+    suite_goal.SizeBiasedFigures,
     fit.OtherParameters,
     fit.Baseline,
     checks.Checks,
@@ -84,7 +91,8 @@ def analyse(source: Any, model: str | Model | None = None, **given: Any) -> Answ
     options.finish(assessment)
     verdict = assessment.verdict(goal)
     question = Question(assessment, options.level, verdict, options.gated)
-    sections = question.sections(*SECTIONS)
+    sections = suite_record.led_by_red_tests(assessment.record, question.sections(*DECISION))
+    sections += question.sections(*SECTIONS)
     if by is not None:
         sections.append(_groups(by, question, options, model))
     return Answer(sections, assessment.fit_with_goal(verdict), assessment.data)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from bayesrel.data import Data, Dated, DetectionLog, Failures, GroupedLog, RunCounts
+from bayesrel.data import Data, Dated, DetectionLog, Failures, GroupedLog, RunCounts, Suite
 from bayesrel.data.conversion import as_failures
 from bayesrel.data.lengths import Length, length
 from bayesrel.decisions.assessment import Assessment, assess
@@ -119,7 +119,7 @@ def _entrants(options: Options, data: Data, history: Data, listed: list[Any], by
     for each in listed or (_FOR_LOGS if isinstance(data, DetectionLog) else _FOR_FAILURES):
         asked = None if each == USUAL and not listed else each
         model, named = options.choose(history if each == USUAL else data, asked)
-        has_own_name = named or isinstance(data, Dated)  # a tracker has several defaults, so say which answers
+        has_own_name = named or isinstance(data, Dated | Suite)  # these have defaults of their own, so say which
         entrants.append(_Entrant(model.name if has_own_name else USUAL, model, named, fitting))
     return entrants
 

@@ -2,8 +2,9 @@
 
 from typing import Any
 
-from bayesrel.data import lengths
+from bayesrel.data import Suite, lengths
 from bayesrel.decisions.demonstration import Record, Sequential
+from bayesrel.decisions.suites import SuiteRecord
 from bayesrel.decisions.trials import Runs, Time
 from bayesrel.errors import InputError, check_positive, check_probability, check_whole
 from bayesrel.jobs.decorator import job
@@ -14,6 +15,7 @@ from bayesrel.presentation.answer import Answer
 from bayesrel.presentation.sections.base import Section
 from bayesrel.presentation.sections.data import Tested
 from bayesrel.presentation.sections.demonstration import Demonstration, SequentialTest, Steadiness
+from bayesrel.presentation.sections.suite_record import led_by_red_tests
 
 _GOALS = ("reliability", "max_rate", "mtbf", "sequential")
 
@@ -81,6 +83,8 @@ def demonstrate(source: Any = None, **given: Any) -> Answer:
         target = check_probability(spelled("target"), asked.get("target", named("target").default))
         section = Demonstration(trials, rate, target, record, record.totals[1] if record else failures, unit)
     sections: list[Section] = [section, Steadiness(record)]
+    if isinstance(data, Suite):
+        sections = led_by_red_tests(SuiteRecord(data), sections)
     if data:
         sections.append(Tested(data))
     return Answer(sections, tested=data)

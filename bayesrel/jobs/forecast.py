@@ -6,10 +6,11 @@ import numpy as np
 
 from bayesrel.data import Dated
 from bayesrel.data.lengths import Length, length
+from bayesrel.decisions.builds import plan_of_builds
 from bayesrel.decisions.criteria import MISSION_CRITERIA
 from bayesrel.decisions.effort import Effort
 from bayesrel.decisions.goals import MissionGoal, in_units_of
-from bayesrel.errors import InputError, check_positive
+from bayesrel.errors import InputError, check_positive, check_whole
 from bayesrel.jobs.decorator import job
 from bayesrel.jobs.options import Options
 from bayesrel.models.base import Model
@@ -24,6 +25,8 @@ from bayesrel.presentation.sections.fit import Estimates, Method
 from bayesrel.presentation.sections.forecast import Chance, Forecast, PlannedEffort
 from bayesrel.presentation.sections.plans import Pictures
 from bayesrel.presentation.sections.releases import NoReleaseDate, ReleaseState
+from bayesrel.presentation.sections.suite_outlook import BuildsForecast, FailingInputs, NextBuild
+from bayesrel.presentation.sections.suite_record import LastBuild
 from bayesrel.presentation.sections.trackers import DatedForecast, Learned
 
 
@@ -35,6 +38,8 @@ def forecast(
     *,
     after: Length = 0.0,
     effort: Any = None,
+    builds: int | None = None,
+    new_tests: int | None = None,
     **given: Any,
 ) -> Answer:
     """Forecast the new bugs in further testing.
@@ -78,9 +83,24 @@ def forecast(
         )
 
     question = Question(assessment, options.level)
-    ahead, draws = _ahead(question, outlook, window, start, options.seed)
+    pace = options.given.get("future_inputs")
+    plan = plan_of_builds(assessment, builds, asked, new_tests, pace, start)
+    ahead: list[Section]
+    draws: np.ndarray | None
+    if plan is None:
+        ahead, draws = _ahead(question, outlook, window, start, options.seed)
+        ahead += question.sections(NextBuild)
+    else:
+        allowed = check_whole("allowed_bugs", limits.pop("allowed_bugs")) if set(limits) == {"allowed_bugs"} else None
+        coming = BuildsForecast(question, plan, allowed)
+        ahead, draws = [coming, NextBuild(question, plan.first())], coming.draws
+        window = coming.futures.executions
     if limits:
         ahead.append(Chance(outlook, MissionGoal.from_options(limits, window), start))
+    if assessment.builds and builds is None:
+        ahead.append(FailingInputs(assessment.sizes.outlook.at_pace(pace), window, start, options.level))
+    if assessment.record:
+        ahead.append(LastBuild(assessment.record))
     if planned:
         ahead.append(PlannedEffort(planned))
     sections = [

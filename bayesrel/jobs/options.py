@@ -7,8 +7,9 @@ from typing import Any
 from bayesrel.data import Data
 from bayesrel.datasets import resolve
 from bayesrel.decisions.assessment import Assessment, as_fit, assess
-from bayesrel.decisions.goals import Goal, LogGoal, MissionGoal
+from bayesrel.decisions.goals import Goal, MissionGoal
 from bayesrel.decisions.model_choice import USUAL, check_model, settled_by_data, usual_model
+from bayesrel.decisions.suite_goal import SuiteGoal
 from bayesrel.errors import InputError, check_probability
 from bayesrel.models.base import Model
 from bayesrel.models.catalogue import make_model, settings_of
@@ -71,11 +72,16 @@ class Options:
         return self.model(name, data, combined_by_name), is_named
 
     def goal(self, assessment: Assessment) -> Goal:
+        if "max_red" in self.given and assessment.record is None:
+            raise InputError(
+                f"{spelled('max_red')} counts the red tests of a suite, and these data do not show the same tests run "
+                "again. Give results that name each test, in two builds or more, or leave it out."
+            )
         return assessment.goal(self.take(assessment.goal_type.option_names()))
 
     def outlook(self, assessment: Assessment) -> Outlook:
         """At the pace of testing that was asked for, where that matters."""
-        if assessment.goal_type is not LogGoal:
+        if not assessment.has_log_goal:
             return assessment.outlook
         return assessment.outlook.at_pace(self.take(["future_inputs"]).get("future_inputs"))
 
@@ -95,7 +101,7 @@ class Options:
 
     def _check_only_goals_left(self, context: str) -> None:
         """Before a fit, which may take long: refuse the options that no question could take."""
-        of_goals = {*LogGoal.option_names(), *MissionGoal.option_names()}
+        of_goals = {*SuiteGoal.option_names(), *MissionGoal.option_names()}
         _check_none([name for name in self._left if name not in of_goals], context)
 
 

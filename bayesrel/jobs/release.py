@@ -9,8 +9,7 @@ from bayesrel.data.lengths import length
 from bayesrel.decisions.assessment import Assessment
 from bayesrel.decisions.calendar import Resources, calendar_time
 from bayesrel.decisions.costs import Cheapest, Costs
-from bayesrel.decisions.criteria import LOG_CRITERIA, MISSION_CRITERIA
-from bayesrel.decisions.goals import LogGoal
+from bayesrel.decisions.criteria import LOG_CRITERIA, MISSION_CRITERIA, RedTests
 from bayesrel.decisions.repair import ImperfectRepair, check_repair_probability, estimated_repairs
 from bayesrel.decisions.seeding import seeded_estimate
 from bayesrel.decisions.stopping import Verdict
@@ -32,11 +31,14 @@ from bayesrel.presentation.sections.mission import MissionAdvice, NoGoal, Poisso
 from bayesrel.presentation.sections.plans import OpenBugs, Pictures, Plans, Present
 from bayesrel.presentation.sections.release import Calendar, Cost, Given, NoCheapest, NoCheapestDate, Seeding, Unasked
 from bayesrel.presentation.sections.releases import NoReleaseDate, Released, ReleaseState, Unreleased
+from bayesrel.presentation.sections.suite_goal import SuiteAdvice
+from bayesrel.presentation.sections.suite_outlook import NextBuild
+from bayesrel.presentation.sections.suite_record import led_by_red_tests
 from bayesrel.presentation.sections.trackers import Learned
 from bayesrel.specs import read_spec
 
-_OF_A_GOAL = {"target", *(kind.option for kind in (*MISSION_CRITERIA, *LOG_CRITERIA))}
-_BASIS = (Pictures, Learned, Evidence, NoReleaseDate, NoGoal, Course, Method, Checks)
+_OF_A_GOAL = {"target", RedTests.option, *(kind.option for kind in (*MISSION_CRITERIA, *LOG_CRITERIA))}
+_BASIS = (NextBuild, Pictures, Learned, Evidence, NoReleaseDate, NoGoal, Course, Method, Checks)
 
 
 @job
@@ -74,10 +76,11 @@ def release(source: Any = None, model: str | Model | None = None, **given: Any) 
     assessment = options.assess(source, model)
     costs = _costs(options, assessment.data)
     verdict = _verdict(options, assessment, costs)
-    cost = _cost(options, assessment, costs) if costs else None
+    cost = _cost(options, assessment.sizes, costs) if costs else None
     options.finish(assessment)
     question = Question(assessment, options.level, verdict, options.gated)
-    sections = [*question.sections(Misfit), *_plan(question, cost, resources), *question.sections(*_BASIS)]
+    decision = [*question.sections(Misfit), *_plan(question, cost, resources)]
+    sections = [*led_by_red_tests(assessment.record, decision), *question.sections(*_BASIS)]
     return Answer(sections, assessment.fit_with_goal(verdict), assessment.data)
 
 
@@ -110,7 +113,7 @@ def _verdict(options: Options, assessment: Assessment, costs: Costs | None) -> V
         options.take(["mission"])
     if not _wants_verdict(options, costs) and not options.gated:
         return None
-    if assessment.goal_type is LogGoal and costs is None and "mission" in options.given:
+    if assessment.has_log_goal and costs is None and "mission" in options.given:
         raise InputError(
             f"For a log, {spelled('mission')} goes with {spelled('costs')}. "
             f"State a goal with {spelled('max_failure_probability')} or {spelled('epsilon')}."
@@ -155,13 +158,13 @@ def _check_sees_as_far(outlook: Outlook, horizon: float) -> None:
 
 def _plan(question: Question, cost: Section | None, resources: Resources | None) -> list[Section]:
     """The calendar is that of the testing until the target, if one is meant, or else of the cheapest release."""
-    sections = [Unasked(), *question.sections(MissionAdvice, LogAdvice, PoissonForm)]
+    sections = [Unasked(), *question.sections(MissionAdvice, LogAdvice, SuiteAdvice, PoissonForm)]
     if cost:
         sections.append(cost)
     sections += question.sections(ReleaseState, Released, Present, Plans, Unreleased, OpenBugs)
     if resources is None:
         return sections
-    if question.assessment.goal_type is LogGoal:
+    if question.assessment.has_log_goal:
         raise InputError(
             f"{spelled('resources')} needs testing that is measured in time, and a log counts inputs. Leave it out."
         )

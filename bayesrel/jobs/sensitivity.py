@@ -7,6 +7,7 @@ import numpy as np
 
 from bayesrel.decisions import sensitivity as priors
 from bayesrel.decisions.power_scaling import scaled_rows
+from bayesrel.decisions.suite_goal import SuiteGoal
 from bayesrel.errors import InputError
 from bayesrel.jobs.decorator import job
 from bayesrel.jobs.options import Options
@@ -18,6 +19,7 @@ from bayesrel.presentation.sections.base import Section
 from bayesrel.presentation.sections.data import Tested
 from bayesrel.presentation.sections.power_scaling import PowerScaling
 from bayesrel.presentation.sections.sensitivity import Sensitivity
+from bayesrel.presentation.sections.suite_record import led_by_red_tests
 
 
 @job
@@ -35,10 +37,13 @@ def sensitivity(
         Its `priors` has a row for each prior tried, and `decision_changes` says whether they disagree.
     """
     options = Options(given)
-    assessment = options.assess(source, model)
+    whole = options.assess(source, model)
+    assessment = whole.sizes
     if assessment.fit is None:
         raise InputError("Too few bugs were found for a fit, so there is no prior to vary. Test further.")
-    goal = options.goal(assessment)
+    goal = options.goal(whole)
+    if isinstance(goal, SuiteGoal):
+        goal = goal.of_log
     options.finish("sensitivity")
     if assessment.paper is not None:
         section: Section = _by_shape(assessment.paper, shapes, goal, options.level, is_from_trace(assessment.fit))
@@ -58,7 +63,7 @@ def sensitivity(
     else:
         fit = assessment.growth or assessment.fit
         section = PowerScaling(scaled_rows(fit, goal, options.level), fit, goal.record(), options.level)
-    return Answer([section, Tested(assessment.data)], tested=assessment.data)
+    return Answer([*led_by_red_tests(assessment.record, [section]), Tested(assessment.data)], tested=assessment.data)
 
 
 def _by_shape(fit: Any, shapes: Any, goal: Any, level: float, has_own_terms: bool) -> Section:

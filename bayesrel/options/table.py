@@ -138,6 +138,9 @@ OPTIONS = (
         Option("max_open", k.COUNT, "K", "trackers: the open bugs that are acceptable at the release",
                commands=(*_WITH_A_GOAL, "forecast"),
                page=Field("Open bugs at the release, at most", "limits", "backlog", "no limit")),
+        Option("max_red", k.COUNT, "K", "suites: the tests that may be red in the last build",
+               commands=("analyse", "report", "release"),
+               page=Field("Red tests in the last build, at most", "limits", "suite", "no limit")),
         Option("max_failure_probability", k.FLOAT, "P", "logs: the acceptable chance that an input fails",
                page=Field("Tests rarely fail", "goals")),
         Option("epsilon", k.FLOAT, "SIZE", "logs: instead, the remaining size that is acceptable", default=100),
@@ -158,6 +161,8 @@ OPTIONS = (
     *_group(
         "the forecast", ("forecast",),
         Option("horizon", k.LENGTH, "H", "how far ahead, in the file's unit or as 90d (a fifth of the test)"),
+        Option("builds", k.COUNT, "N", "suites: the builds or cycles ahead; a horizon is then all their executions"),
+        Option("new_tests", k.COUNT, "N", "suites: how many of those executions are a test's first (as lately)"),
         Option("after", k.LENGTH, "T", "the horizon begins after so much more testing", default=0),
         Option("effort", k.EFFORT, "[COLUMN=]AMOUNT", "counts: instead of a horizon, the effort planned, by column"),
         Option("allowed_bugs", k.COUNT, "K", "the new bugs that are acceptable in the horizon", default=0),

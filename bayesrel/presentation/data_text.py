@@ -7,6 +7,7 @@ from bayesrel.decisions.releases import state_of
 from bayesrel.errors import Notice, counted
 from bayesrel.options import spelled
 from bayesrel.presentation.figures import amount
+from bayesrel.presentation.suite_words import build_noun
 from bayesrel.presentation.when import day
 
 _MAX_ROWS = 30
@@ -25,7 +26,7 @@ def data_sentence(data: Data) -> str:
 def suite_sentences(data: Data) -> list[str]:
     if not isinstance(data, Suite):
         return []
-    size = f"{counted(len(data.runs.tests), 'test')} in {counted(len(data.phases), 'build')}"
+    size = f"{counted(len(data.runs.tests), 'test')} in {counted(len(data.phases), build_noun(data))}"
     return [f"It is a suite of {size}. If every phase ran fresh inputs, give {spelled('kind', 'detection-log')}."]
 
 

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-from bayesrel.data import Data, Dated, Log
+from bayesrel.data import Data, Dated, Log, Suite
 from bayesrel.decisions.stopping import Ruling
 from bayesrel.models.checks import Check
 from bayesrel.presentation import when
 from bayesrel.presentation.plots.style import Picture
 from bayesrel.presentation.sections.base import Section, Tables
+from bayesrel.presentation.suite_words import build_name
 
 
 @dataclass(frozen=True)
@@ -78,6 +79,8 @@ def _title(data: Data | None) -> str:
         tickets = data.tickets
         subject = f"Version {tickets.version}" if tickets.version else name
         return f"{subject} on {when.day(tickets.day(tickets.end))}"
+    if isinstance(data, Suite):
+        return f"{name} after {build_name(data, -1)}, {today}"
     if isinstance(data, Log):
         last = str(data.phases[-1])
         phase = f"phase {last}" if last.isdecimal() else last

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from starlette.responses import HTMLResponse, JSONResponse, Response
 
-from bayesrel.data import Log
+from bayesrel.data import Log, Suite
 from bayesrel.errors import InputError
 from bayesrel.options import FrontEnd, spelling_for
 from bayesrel.presentation.outline import Outline
@@ -47,6 +47,7 @@ def _reading(query: Query) -> Response:
     facts, is_log = answer.facts, isinstance(answer.tested, Log)
     traits = {
         "log": is_log,
+        "suite": isinstance(answer.tested, Suite),
         "dated": not is_log and facts["unit"] in ("days", "weeks"),
         "undated": not is_log and facts["unit"] not in ("days", "weeks"),
         "tickets": "first_date" in facts,

@@ -211,8 +211,8 @@ class SizeBiasedContinuous(Model):
         if fit._found.came_back:
             bugs = int(((fit.data.hits > 0).sum(axis=1) > 1).sum())
             message = (
-                f"{bugs:,} of {fit.data.bugs_found:,} bugs came back in a later phase. They are taken as failed "
-                "repairs, which count in the failure probability."
+                f"{bugs:,} of {fit.data.bugs_found:,} bugs were seen again in a later phase. They are taken as not "
+                "fixed between cycles, and count in the failure probability."
             )
             fit.warnings.append(Notice("bugs-came-back", message))
         return fit

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import replace
 from typing import Any
 
@@ -22,6 +23,16 @@ Plans = int | Sequence[int] | None
 SENSITIVE = ("N", "remaining_bugs", "failure_probability", "stopping_phase")  # what `sensitivity` can show
 _MAX_PHASES = 400  # drawn ahead, one by one
 _MAX_STEPS = 60  # drawn ahead, where phases can be joined
+
+
+def _sized(fit: Any) -> Any:
+    """A suite's fit keeps its size-biased one beside it, and these plots draw that."""
+    beside = getattr(fit, "size_biased", None)
+    if beside is None:
+        return fit
+    beside = copy(beside)
+    beside.goal = fit.goal
+    return beside
 
 
 def _against_model(ax: Axes, names: Sequence[object], figures: dict[str, Any]) -> Axes:
@@ -51,6 +62,7 @@ def bugs_by_phase(fit: LogFit, *, ax: Axes = None) -> Axes:
     ax : matplotlib.axes.Axes, optional
         Where to draw; by default a new figure. The axes are returned.
     """
+    fit = _sized(fit)
     _require_phases(fit, "bugs_by_phase")
     ax = style.axes(ax, f"New bugs by phase: {fit.model.name}", "phase", "new bugs")
     return _against_model(ax, fit.data.phases, fit.model._against_the_log(fit)[0].details)
@@ -66,6 +78,7 @@ def detections_by_phase(fit: LogFit, *, ax: Axes = None) -> Axes:
     ax : matplotlib.axes.Axes, optional
         Where to draw; by default a new figure. The axes are returned.
     """
+    fit = _sized(fit)
     _require_phases(fit, "detections_by_phase")
     ax = style.axes(ax, f"Detections by phase: {fit.model.name}", "phase", "hits on new bugs")
     return _against_model(ax, fit.data.phases, fit.model._detections(fit))
@@ -81,6 +94,7 @@ def hits_per_bug(fit: LogFit, *, ax: Axes = None) -> Axes:
     ax : matplotlib.axes.Axes, optional
         Where to draw; by default a new figure. The axes are returned.
     """
+    fit = _sized(fit)
     style.require(hasattr(fit, "remaining_size"), "hits_per_bug", "a size-biased fit")
     figures = fit.model._against_the_log(fit)[-1].details
     noun = "bugs" if isinstance(fit.data, DetectionLog) else "groups"
@@ -207,6 +221,7 @@ def reliability_by_threshold(
     ax : matplotlib.axes.Axes, optional
         Where to draw; by default a new figure. The axes are returned.
     """
+    fit = _sized(fit)
     style.require(hasattr(fit, "remaining_size"), "reliability_by_threshold", "a size-biased fit")
     from matplotlib import colormaps
 

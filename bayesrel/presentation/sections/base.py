@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from bayesrel.decisions.assessment import Assessment
+from bayesrel.decisions.criteria import RedTests
 from bayesrel.decisions.stopping import Ruling, Verdict
 from bayesrel.errors import Notice
 from bayesrel.models.checks import Check
@@ -68,6 +69,20 @@ class Question:
     def wants_verdict(self) -> bool:
         """The words pass no verdict on a mission that nobody chose."""
         return self.verdict is not None and (self.gated or self.verdict.goal_was_given)
+
+    @property
+    def is_about_builds(self) -> bool:
+        """Whether there is a verdict, and it is by the model of a suite or counts red tests."""
+        if self.verdict is None:
+            return False
+        return self.assessment.builds is not None or self.verdict.goal.limit(RedTests) is not None
+
+    @cached_property
+    def of_sizes(self) -> "Question":
+        """A question about builds, as the size-biased model has it."""
+        assert self.verdict is not None
+        sizes = self.assessment.sizes
+        return Question(sizes, self.level, sizes.verdict(self.verdict.goal.of_log), self.gated)
 
     @cached_property
     def checks(self) -> list[Check]:

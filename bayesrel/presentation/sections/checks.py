@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from bayesrel.decisions.releases import awaits_release, is_of_testing
-from bayesrel.errors import Notice
+from bayesrel.errors import Notice, counted
 from bayesrel.models.checks import Check
 from bayesrel.presentation.frames import rows_frame
 from bayesrel.presentation.sections.base import Facts, Finding, Frames, Question
@@ -20,9 +20,13 @@ def by_model(checks: Iterable[Check]) -> dict[str, list[Check]]:
 def met_phrase(question: Question) -> str:
     outlook = question.assessment.outlook
     is_about_stopping = is_of_testing(outlook) and not awaits_release(outlook)
+    record = question.assessment.record
+    red = len(record.failed_when_last_run) if record else 0
     if not all(check.passed for check in question.checks):
         advice = ", so weigh that before you stop" if is_about_stopping else ""
         return f"By this model the target is met, but a check failed{advice}."
+    if red:
+        return f"The target is met, but with {counted(red, 'test')} still red."
     return "The target is met, so testing can stop." if is_about_stopping else "The target is met."
 
 
@@ -33,13 +37,19 @@ class Misfit(Finding):
         return not self.assessment.fits
 
     def sentences(self) -> list[str]:
+        if self.assessment.builds:
+            return ["The model suite does not fit these data, so do not rely on its forecasts; see the checks."]
         just_one = self.assessment.named or self.assessment.paper is self.fit
         subject = f"The model {self.fit.model.name} does not fit" if just_one else "No model fits"
         return [f"{subject} these data, so do not rely on what follows; see the checks."]
 
     def warnings(self) -> list[Notice]:
+        if self.assessment.named:
+            return []
         message = "The model does not fit these data, so the figures are rough, and no target counts as met."
-        return [] if self.assessment.named else [Notice("no-model-fits", message)]
+        if self.question.verdict is not None and self.verdict.met:  # by a count, or by another model
+            message = "The model does not fit these data, so its figures are rough. The goal does not rest on them."
+        return [Notice("no-model-fits", message)]
 
 
 class Checks(Finding):

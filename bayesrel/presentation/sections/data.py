@@ -31,7 +31,7 @@ class Evidence(Finding):
     def sentences(self) -> list[str]:
         if self.fit is not None and self.fit.method == "known":
             return ["The parameters were given, not estimated."]
-        return Tested(self.data).sentences()
+        return [" ".join([data_sentence(self.data), *suite_sentences(self.data)])]
 
     def warnings(self) -> list[Notice]:
         return Tested(self.data).warnings() + (self.fit.warnings if self.fit else [])

@@ -65,7 +65,8 @@ class OtherParameters(Parameters):
     has_technical_tables = True
 
     def applies(self) -> bool:
-        return bool(self.fit) and super().applies() and not (self.assessment.growth or self.assessment.log)
+        has_own_figures = self.assessment.growth or self.assessment.log or self.assessment.builds
+        return bool(self.fit) and super().applies() and not has_own_figures
 
     def sentences(self) -> list[str]:
         return []

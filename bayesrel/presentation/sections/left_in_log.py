@@ -25,7 +25,7 @@ _PAPERS_PARAMETER_LABELS = {"N": "bugs in all, N", "r": "hit rate per unit of si
 _PARAMETER_LABELS = {
     "groups": "groups in all",
     "shape": "shape of the rates",
-    "failed_repairs": "share of repairs that fail",
+    "failed_repairs": "share not fixed between cycles",
 }
 _SPREAD_CAPTION = "The values that the log leaves possible. The longer the tail to the right, the less it rules out."
 _BARS_CAPTION = "The bars are the log. If the model suits it, nearly all of them end within the black lines."
@@ -101,7 +101,7 @@ class LeftInLog(Finding):
         repairs = self._figures["failed_repairs"]
         if repairs:
             share = f"{repairs['median']:.0%} ({repairs['lower']:.0%} to {repairs['upper']:.0%})"
-            failure += f" and the {share} of repairs that fail"
+            failure += f" and the {share} of found bugs that are not fixed between cycles"
         return [
             f"{failure}.",
             f"Bugs left: {span(self._figures['remaining_bugs'])}. Rarer ones may have no limit, so this counts those "
@@ -229,5 +229,5 @@ class PapersFigure(Finding):
             said += f", and would stop {moment}"
         return [
             f"The paper's model, size-biased, gives {said}. It allows for fewer rare bugs, for none out of reach and "
-            "for no failed repair, and on real campaigns it stopped too early."
+            "for none that stays unfixed, and on real campaigns it stopped too early."
         ]

@@ -25,14 +25,16 @@ class LogAdvice(Finding):
     """Whether to stop, and if not, after which phase."""
 
     def applies(self) -> bool:
-        return self.question.verdict is not None and isinstance(self.verdict.goal, LogGoal)
+        if self.question.verdict is None or self.question.is_about_builds:
+            return False
+        return isinstance(self.verdict.goal, LogGoal)
 
     @property
     def goal(self) -> LogGoal:
         return self.verdict.goal
 
     @cached_property
-    def _stopping_phase(self) -> int | None:
+    def stopping_phase(self) -> int | None:
         if self.fit is None or self.verdict.objection:
             return None
         return self.goal.stopping_phase(self.fit)
@@ -57,7 +59,7 @@ class LogAdvice(Finding):
             "goal": self.goal.record() | {"future_inputs": self._future_inputs},
             "reliability": self.verdict.chance,
             "target_met": self.verdict.met,
-            "stopping_phase": self._stopping_phase,
+            "stopping_phase": self.stopping_phase,
             "further_inputs": self.verdict.further,
             "trusted_to": self.outlook.trusted_to,
             "forecast": None if self._shipped is None else self._shipped.facts(),
@@ -108,11 +110,11 @@ class LogAdvice(Finding):
                 return ["The testing that is planned does not reach it."]
             return ["These data cannot tell you how much more it takes."]
         needed = f"Reaching it takes about {counted(further, 'more input')}"
-        if self._stopping_phase is None:
+        if self.stopping_phase is None:
             return [f"{needed}, which is more than the plan holds."]
         pace = "on your plan" if is_listed_plan else f"at {counted(future_inputs, 'input')} each"
-        more = counted(self._stopping_phase - len(self.data.phases), "more phase")
-        return [f"{needed}: {more} {pace}, stopping after phase {self._stopping_phase:,}."]
+        more = counted(self.stopping_phase - len(self.data.phases), "more phase")
+        return [f"{needed}: {more} {pace}, stopping after phase {self.stopping_phase:,}."]
 
     def _beyond_the_data(self) -> list[str]:
         further = self.verdict.further
@@ -150,7 +152,7 @@ class NothingFound(Finding):
     """A log with no detections still bounds the failure probability."""
 
     def applies(self) -> bool:
-        return self.fit is None and self.assessment.goal_type is LogGoal
+        return self.fit is None and self.assessment.has_log_goal
 
     def facts(self) -> Facts:
         bound = only_ends(0.0, failure_bound(self.data.exposure, self.level))

@@ -98,8 +98,9 @@ class Cost(Section):
         if self.repairs is None:
             return []
         message = (
-            f"From the bugs that came back, repairs are taken to work with probability {span(self.repairs)}. A failed "
-            f"repair shows only if its bug is hit again; {spelled('repair_probability')} sets another."
+            f"From the bugs seen again, a bug is taken to be fixed between cycles with probability "
+            f"{span(self.repairs)}. One that was not shows only if it is hit again; "
+            f"{spelled('repair_probability')} sets another."
         )
         return [Notice("repair-probability", message)]
 

@@ -44,7 +44,7 @@ class Shipped(Section):
         when = f"after {counted(self.after, 'more input')}" if self.after else "now"
         repairs = ""
         if self.with_failed_repairs:
-            repairs = f" With repairs that failed, {span(self.with_failed_repairs)} would fail."
+            repairs = f" With the bugs not fixed between cycles, {span(self.with_failed_repairs)} would fail."
         inputs = counted(max(round(self.horizon), 1), "input")
         return [
             f"If it shipped {when}, {span(self.failing_inputs)} of the next {inputs} would "

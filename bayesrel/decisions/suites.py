@@ -1,0 +1,151 @@
+"""What a suite's record shows without any model: red tests, tests that come and go, and the state of each bug."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from bayesrel.data.suites import FAILED, NOT_RUN, PASSED, Suite
+from bayesrel.models.suites.history import WIPEOUT_SHARE, WIPEOUT_TESTS
+
+RECENT_RUNS = 50  # of one test; older results say little about today's code
+FEWEST_TURNS = 3  # to red, for a test to come and go; two may be one bug and its failed repair
+LUCK = 0.05  # passes show a fix once an unchanged test would get that far no more often than this
+OPEN, FIXED, BACK_AGAIN = "open", "fixed", "back again"
+
+
+class RedTest(NamedTuple):
+    """A test that failed when it last ran. `since` and `last_run` are positions among the builds."""
+
+    row: int
+    name: str
+    failed_runs: int
+    since: int
+    last_run: int
+    has_passed: bool
+
+
+class UnsteadyTest(NamedTuple):
+    """A test that comes and goes, over its recent runs. `passes` are those since it last failed."""
+
+    test: str
+    failures: int
+    runs: int
+    turned_red: int
+    passes: int
+    passes_needed: int
+
+
+class BugState(NamedTuple):
+    """`came_back`: it was seen again after a test that showed it had passed, so a repair failed."""
+
+    name: str
+    state: str
+    first_seen: int
+    last_seen: int
+    came_back: bool
+
+
+def passes_that_show_a_fix(turned_red: int, stayed_green: int) -> int:
+    """The passes in a row that a test would reach by luck at most one time in twenty, if nothing had changed.
+
+    So far, a pass was followed by a failure `turned_red` times and by another pass `stayed_green` times. The chance of
+    turning red is then Beta(turned_red, stayed_green + 1). The first pass only starts the row.
+    """
+    further = np.arange(1, 20 * (stayed_green + 1) + 1)  # enough even for a single turn
+    after_them = special.betaln(turned_red, stayed_green + 1 + further)
+    by_luck = np.exp(after_them - special.betaln(turned_red, stayed_green + 1))
+    return 1 + int(further[np.argmax(by_luck <= LUCK)])
+
+
+@dataclass(frozen=True, eq=False)
+class SuiteRecord:
+    suite: Suite
+
+    @cached_property
+    def last_build(self) -> int:
+        """The position of the last build in which anything ran."""
+        return int(np.flatnonzero(self.suite.inputs)[-1])
+
+    @property
+    def tests_in_last_build(self) -> int:
+        return int((self.suite.states[:, self.last_build] != NOT_RUN).sum())
+
+    @property
+    def red(self) -> list[RedTest]:
+        """Those that failed in the last build, the longest red first."""
+        return [test for test in self.failed_when_last_run if test.last_run == self.last_build]
+
+    @property
+    def red_and_not_run(self) -> list[RedTest]:
+        """Those that failed when they last ran, and that the last build left out."""
+        return [test for test in self.failed_when_last_run if test.last_run < self.last_build]
+
+    @cached_property
+    def failed_when_last_run(self) -> list[RedTest]:
+        states = self.suite.states
+        builds = np.arange(states.shape[1], dtype=np.int32)
+        last_pass = np.where(states == PASSED, builds, -1).max(axis=1)
+        failed_since = (states == FAILED) & (builds > last_pass[:, None])
+        tests = []
+        for row in np.flatnonzero(failed_since.any(axis=1)).tolist():
+            failed_in = np.flatnonzero(failed_since[row]).tolist()
+            name, has_passed = self.suite.runs.tests[row], bool(last_pass[row] >= 0)
+            tests.append(RedTest(row, name, len(failed_in), failed_in[0], failed_in[-1], has_passed))
+        return sorted(tests, key=lambda test: (test.since, -test.failed_runs, test.has_passed))
+
+    @cached_property
+    def unsteady(self) -> list[UnsteadyTest]:
+        """Tests that keep turning red, and have not yet shown a fix. The worst is first."""
+        states = self.suite.states
+        # A build that fails nearly everything says nothing of any one test.
+        failures, ran = (states == FAILED).sum(axis=0), (states != NOT_RUN).sum(axis=0)
+        states = states[:, (ran < WIPEOUT_TESTS) | (failures < WIPEOUT_SHARE * ran)]
+        may_be = ((states == FAILED).sum(axis=1) >= FEWEST_TURNS) & states[:, -RECENT_RUNS:].any(axis=1)
+        tests = []
+        for row in np.flatnonzero(may_be):
+            failed = states[row][states[row] != NOT_RUN][-RECENT_RUNS:] == FAILED
+            turned_red = int((~failed[:-1] & failed[1:]).sum())
+            if turned_red < FEWEST_TURNS:
+                continue
+            passes = int(failed[::-1].argmax())
+            # The passes since the last failure are what is being judged, so they do not set the bar.
+            before = failed[: len(failed) - passes]
+            needed = passes_that_show_a_fix(turned_red, stayed_green=int((~before[:-1] & ~before[1:]).sum()))
+            if passes < needed:
+                name = self.suite.runs.tests[row]
+                tests.append(UnsteadyTest(name, int(failed.sum()), len(failed), turned_red, passes, needed))
+        return sorted(tests, key=lambda test: (-test.turned_red, -test.failures))
+
+    @cached_property
+    def bugs(self) -> list[BugState]:
+        """A bug is fixed once a test that showed it has passed in a later build, and it was not seen since."""
+        suite, runs = self.suite, self.suite.runs
+        never = len(suite.phases)
+        seen_in = runs.build[runs.hit_run]
+        # By bug and build: the first later build in which a test that showed it there passed.
+        gone_in = np.full(suite.hits.shape, never, np.int32)
+        np.minimum.at(gone_in, (runs.hit_bug, seen_in), self._next_pass()[runs.test[runs.hit_run], seen_in])
+        bugs = []
+        for row, name in enumerate(suite.bugs):
+            sightings = np.flatnonzero(suite.hits[row])
+            came_back = bool((gone_in[row, sightings[:-1]] < sightings[1:]).any())
+            state = BACK_AGAIN if came_back else OPEN
+            if gone_in[row, sightings[-1]] < never:
+                state = FIXED
+            bugs.append(BugState(name, state, int(sightings[0]), int(sightings[-1]), came_back))
+        return bugs
+
+    @property
+    def open_bugs(self) -> list[BugState]:
+        """With those that are back again."""
+        return [bug for bug in self.bugs if bug.state != FIXED]
+
+    def _next_pass(self) -> np.ndarray:
+        """By test and build: the first build from there on in which it passed, or one past the last."""
+        states = self.suite.states
+        never = states.shape[1]
+        passed_in = np.where(states == PASSED, np.arange(never, dtype=np.int32), never)
+        return np.minimum.accumulate(passed_in[:, ::-1], axis=1)[:, ::-1]

@@ -1,0 +1,135 @@
+"""The verdict on a goal for a suite, and the size-biased figures beside it."""
+
+from functools import cached_property
+
+from bayesrel.decisions.criteria import FailureProbability, RedTests
+from bayesrel.decisions.stopping import Objection, Result, Ruling
+from bayesrel.decisions.suite_goal import SuiteGoal, failures_allowed
+from bayesrel.errors import Notice, counted
+from bayesrel.options import spelled
+from bayesrel.presentation.figures import one_in, percent, span, stated
+from bayesrel.presentation.goal_words import goal_phrase
+from bayesrel.presentation.plots.style import Picture, Rank
+from bayesrel.presentation.sections.base import Facts, Finding, Frames, Section, Tables
+from bayesrel.presentation.sections.checks import met_phrase
+from bayesrel.presentation.sections.fit import Estimates
+from bayesrel.presentation.sections.left_in_log import LeftInLog, PapersFigure
+from bayesrel.presentation.sections.logs import LogAdvice, NothingFound
+from bayesrel.presentation.suite_words import build_noun
+
+
+class SuiteAdvice(Finding):
+    """Whether the goal is met, with a sentence for each criterion. A goal that nobody set gets no words."""
+
+    def applies(self) -> bool:
+        return self.question.is_about_builds
+
+    @property
+    def goal(self) -> SuiteGoal:
+        return self.verdict.goal
+
+    @cached_property
+    def _by_sizes(self) -> LogAdvice:
+        return LogAdvice(self.question.of_sizes)
+
+    def ruling(self) -> Ruling:
+        return self.verdict
+
+    def facts(self) -> Facts:
+        facts = self._by_sizes.facts()
+        goal = self.goal.record() | {"future_inputs": facts["goal"]["future_inputs"]}
+        return facts | {"goal": goal, "reliability": self.verdict.chance, "target_met": self.verdict.met}
+
+    def sentences(self) -> list[str]:
+        if not self.question.wants_verdict:
+            return []
+        return [" ".join([self._decision(), *map(self._reason, self.verdict.results)])]
+
+    def warnings(self) -> list[Notice]:
+        return self._by_sizes.warnings() if self.verdict.met and self.goal.needs_a_model else []
+
+    def _decision(self) -> str:
+        if self.verdict.met:
+            return met_phrase(self.question) if self.goal.needs_a_model else "The goal is met."
+        if self.verdict.objection is Objection.MISFIT:
+            return "These data cannot tell you whether to stop, since the model behind this chance does not fit them."
+        if self.verdict.objection or self.verdict.chance is None:
+            return "These data cannot tell you whether to stop."
+        return "The goal is not met."
+
+    def _reason(self, result: Result) -> str:
+        criterion, noun = result.criterion, build_noun(self.data)
+        if isinstance(criterion, RedTests):
+            assert self.assessment.record is not None
+            allowed = f"at most {counted(criterion.limit, 'red test')}" if criterion.limit else "no red test"
+            return f"It allows {allowed}, and the last {noun} has {len(self.assessment.record.red) or 'none'}."
+        if result.chance is None:
+            return f"A size has no scale until a bug is found, so give {spelled('max_red')} instead."
+        chance = f"{percent(result.chance)}, against a target of {stated(self.goal.target)}"
+        if isinstance(criterion, FailureProbability) and self.assessment.builds:
+            executions = self.assessment.builds.builds(1).executions
+            allowed_failures = failures_allowed(criterion.limit, executions)
+            failures = f"at most {counted(allowed_failures, 'failure')}" if allowed_failures else "no failure"
+            return (
+                f"If {one_in(criterion.limit)} executions may fail, a {noun} of {executions:,} may have {failures}. "
+                f"The chance that the next {noun} keeps to that, red tests included, is {chance}."
+            )
+        return f"By the size-biased model, the chance that {goal_phrase(self.goal.of_log, self.data)} is {chance}."
+
+
+class SizeBiasedFigures(Finding):
+    """Beside the model of a suite. They are put in words only where the log names its bugs, or the goal is a size."""
+
+    has_technical_tables = True
+
+    def applies(self) -> bool:
+        return self.assessment.builds is not None
+
+    @cached_property
+    def _sections(self) -> list[Section]:
+        return self.question.of_sizes.sections(LeftInLog, NothingFound, PapersFigure)
+
+    @cached_property
+    def _figures(self) -> Facts:
+        return {key: value for section in self._sections for key, value in section.facts().items()}
+
+    @property
+    def _is_shown(self) -> bool:
+        is_asked = self.question.wants_verdict and self.verdict.goal.record()["epsilon"] is not None
+        return self.assessment.sizes.fit is not None and (self.data.runs.names_bugs or is_asked)
+
+    def facts(self) -> Facts:
+        own, beside = Estimates(self.question).facts(), Estimates(self.question.of_sizes).facts()
+        return self._figures | {key: beside.get(key, {}) | own[key] for key in own}
+
+    def frames(self) -> Frames:
+        return {name: frame for section in self._sections for name, frame in section.frames().items()}
+
+    def sentences(self) -> list[str]:
+        if not self._is_shown:
+            return []
+        noun, figures = build_noun(self.data), self._figures
+        said = (
+            f"By the size-biased model, {span(figures['remaining_bugs'])} bugs are left, with a total size B of "
+            f"{span(figures['remaining_size'])}."
+        )
+        advice = LogAdvice(self.question.of_sizes)
+        goal = f"{stated(advice.goal.target)} sure that {goal_phrase(advice.goal, self.data)}"
+        if advice.stopping_phase is None:
+            said += f" It names no {noun} after which it is {goal}."
+        else:
+            said += f" Its stopping phase is {advice.stopping_phase:,}: after that {noun}, it is {goal}."
+        return [
+            f"{said} Those figures assume that every {noun} brings fresh inputs and that each bug is repaired once "
+            "it is found, which is seldom so for a suite."
+        ]
+
+    def tables(self) -> Tables:
+        if not self._is_shown:
+            return {}
+        return {title: table for section in self._sections for title, table in section.tables().items()}
+
+    def pictures(self) -> list[Picture]:
+        if not self._is_shown:
+            return []
+        return [picture._replace(rank=Rank.DIAGNOSTIC) for each in self._sections for picture in each.pictures()]
