@@ -18,7 +18,7 @@ from bayesrel.models.suites import SuiteModel
 from bayesrel.models.suites.model import HALF_LIFE_SHARE, LONGEST_HALF_LIFE, USUAL_SPREAD, default_priors
 
 SHIPPED = (LONGEST_HALF_LIFE, USUAL_SPREAD)
-CANDIDATES = list(itertools.product((10.0, 20.0, 40.0), (0.35, 0.7)))
+CANDIDATES = list(itertools.product((7.0, 15.0, 30.0), (0.25, 0.5)))
 FIGURES = ["coverage", "interval", "error", "bias", "brier"]
 
 
@@ -83,7 +83,7 @@ def trials(candidate, pattern="*"):
                 if kind == "CI" and ahead == 1:
                     case["brier"] = ((futures.failures == 0).mean() - (failures == 0)) ** 2
                 rows.append({"task": f"{kind}: failures", **case, **scored(futures.failures.sum(axis=1), failures)})
-    return pd.DataFrame(rows)
+    return pd.DataFrame(rows, columns=["task", "source", *FIGURES]).astype({"brier": float})
 
 
 def loss(rows):

@@ -22,6 +22,9 @@ from bayesrel.models.suites.history import (
 )
 from bayesrel.models.suites.posterior import BUG_RATES, BUG_SHAPE
 
+SHARED_SHOCK = 0.9  # the correlation between the groups' luck in one build
+DRIFT = 0.3  # the standard deviation of each build's lasting step in the log odds of failing
+
 
 @dataclass(frozen=True)
 class SuiteFutures:
@@ -38,13 +41,17 @@ class SuiteFutures:
     new_tests: int
 
 
-def failure_chances(parameters: Mapping[str, np.ndarray], rng: np.random.Generator) -> np.ndarray:
+def failure_chances(
+    parameters: Mapping[str, np.ndarray], rng: np.random.Generator, drift: np.ndarray | float = 0.0
+) -> np.ndarray:
     """In one ordinary build, each group's chance that a test fails: by group and draw."""
     chance, level, spread = (
         np.array([parameters[f"{group}_{part}"] for group in GROUPS]) for part in ("chance", "level", "spread")
     )
-    is_hit = rng.random(chance.shape) < chance
-    return np.where(is_hit, special.expit(rng.normal(level, spread)), 0.0)
+    # A build that hits one group tends to hit the others. That leaves each group's own chance as it is.
+    shared, own = rng.standard_normal(chance.shape[1]), rng.standard_normal(chance.shape)
+    luck = special.ndtr(np.sqrt(SHARED_SHOCK) * shared + np.sqrt(1 - SHARED_SHOCK) * own)
+    return np.where(luck < chance, special.expit(rng.normal(level + drift, spread)), 0.0)
 
 
 def named_bugs(parameters: Mapping[str, np.ndarray], turned_red: np.ndarray, rng: np.random.Generator) -> np.ndarray:
@@ -69,6 +76,7 @@ def simulate_builds(
     red_but_retired = np.maximum(red.sum() - pool[FIRST_RED:].sum(axis=0) - only_wiped, 0)
     wiped = np.full(draws, history.wipeout[-1] and (red & (stage < FIRST_RED)).any())
     found = np.zeros((3, draws, len(reruns)), np.int64)
+    drift = np.zeros(draws)
     for build, (again, new) in enumerate(zip(reruns, new_tests, strict=True)):
         share_run = np.minimum(again / np.maximum(pool.sum(axis=0), 1), 1)
         ran = _pick(pool, again, rng)
@@ -76,7 +84,7 @@ def simulate_builds(
         ran[NEW] = new
         wiped = rng.random(draws) < np.where(wiped, parameters["wipeout_again"], parameters["wipeout"])
         wiped &= again + new >= WIPEOUT_TESTS
-        failed = rng.binomial(ran, np.where(wiped, 1.0, failure_chances(parameters, rng)[GROUP_OF_STAGE]))
+        failed = rng.binomial(ran, np.where(wiped, 1.0, failure_chances(parameters, rng, drift)[GROUP_OF_STAGE]))
         for before in range(STAGES):
             pool[AFTER_PASS[before]] += ran[before] - failed[before]
             pool[AFTER_FAILURE[before]] += np.where(wiped, 0, failed[before])
@@ -87,6 +95,7 @@ def simulate_builds(
             # A wipeout has one cause, however many tests it fails.
             turned_red = np.array([failed[NEW], failed[NEVER_RED:FIRST_RED].sum(axis=0)])
             new_bugs = np.where(wiped, 1, named_bugs(parameters, turned_red, rng).sum(axis=0))
+        drift += rng.normal(0, DRIFT, draws)
         found[:, :, build] = new_bugs, failed.sum(axis=0), red_but_retired + only_wiped + pool[FIRST_RED:].sum(axis=0)
     return found
 

@@ -19,7 +19,7 @@ GROUP_OF_STAGE = np.array([0, 1, 2, 2, 2, 2, 3, 4, 5, 5, 5, 6])
 
 # A wipeout is a build that fails nearly all of the tests that were not red, and enough of them to rule out chance.
 WIPEOUT_SHARE, WIPEOUT_TESTS = 0.9, 20
-ROSTER_HALF_LIFE = 3.0  # builds; how soon a test that is no longer run is taken to be retired
+ROSTER_HALF_LIFE = 6.0  # builds; how soon a test that is no longer run is taken to be retired
 
 
 @dataclass(frozen=True)

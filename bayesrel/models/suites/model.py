@@ -8,16 +8,18 @@ import numpy as np
 from bayesrel.data.suites import Suite
 from bayesrel.errors import InputError, check_choice, check_positive, check_whole
 from bayesrel.models.base import Model
+from bayesrel.models.checks import Check
 from bayesrel.models.priors import Beta, LogNormal, Normal, Prior, Priors
 from bayesrel.models.suites import builder, posterior
+from bayesrel.models.suites.checks import checks_of
 from bayesrel.models.suites.history import GROUPS, history_of
 from bayesrel.models.suites.outlook import SuiteOutlook
 from bayesrel.models.suites.simulate import simulate_suite
 
 # benchmarks/fit_suites.py chooses these.
-LONGEST_HALF_LIFE = 20.0  # builds
+LONGEST_HALF_LIFE = 15.0  # builds
 HALF_LIFE_SHARE = 0.5  # of a short history
-USUAL_SPREAD = 0.7
+USUAL_SPREAD = 0.25
 
 # The log odds that a test fails, in a build that hits its group.
 _USUAL_LEVELS = dict(zip(GROUPS, (-2.0, -4.5, -2.5, -4.0, 0.0, 1.0, 2.0), strict=True))
@@ -42,9 +44,9 @@ EXAMPLE = {"wipeout": 0.0, "wipeout_again": 0.3} | {
 def default_priors(usual_spread: float = USUAL_SPREAD) -> dict[str, Prior]:
     priors: dict[str, Prior] = {}
     for group, level in _USUAL_LEVELS.items():
-        priors[f"{group}_chance"] = Beta(0.5, 0.25)
+        priors[f"{group}_chance"] = Beta(0.3, 0.05)  # most of its weight says that every build is alike
         priors[f"{group}_level"] = Normal(level, 2.0)
-        priors[f"{group}_spread"] = LogNormal(float(np.log(usual_spread)), 0.7)
+        priors[f"{group}_spread"] = LogNormal(float(np.log(usual_spread)), 1.0)
     priors |= {"wipeout": Beta(0.1, 20.0), "wipeout_again": Beta(1.0, 2.0)}
     return priors | {name: LogNormal(-1.0, 1.0) for name in posterior.BUG_RATES}
 
@@ -55,7 +57,7 @@ class SuiteModel(Model):
     Parameters
     ----------
     half_life : float, optional
-        The builds after which a build counts half. By default it is half of the history, and at most 20.
+        The builds after which a build counts half. By default it is half of the history, and at most 15.
     priors : dict, optional
         Priors to replace, by the names that `print(model.priors)` shows.
     """
@@ -114,6 +116,9 @@ class SuiteModel(Model):
 
     def _outlook(self, fit: Any) -> SuiteOutlook:
         return SuiteOutlook(fit)
+
+    def _checks(self, fit: Any) -> list[Check]:
+        return checks_of(fit)
 
 
 def _sizes(tests: int = 200, builds: int = 60, new_tests: int = 2) -> np.ndarray:

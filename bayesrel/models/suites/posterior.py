@@ -14,14 +14,14 @@ from bayesrel.errors import InputError
 from bayesrel.models.priors import Prior
 from bayesrel.models.suites.history import GROUPS, History
 
-BUG_SHAPE = 4.0  # of the negative binomial of named bugs, given the tests that turned red
+BUG_SHAPE = 8.0  # of the negative binomial of named bugs, given the tests that turned red
 BUG_RATES = ("bugs_per_new_failure", "bugs_per_rerun_failure")
 LOG_ODDS = np.arange(-24, 20, 0.06)  # the nodes over which a build's own probability is summed out
 LIGHTEST = 0.01  # builds of less weight are left out
 
 _CHANCE_LOGITS = np.arange(-6, 14, 0.8)
 _LEVELS = np.arange(-12, 7, 0.15)
-_LOG_SPREADS = np.linspace(np.log(0.1), np.log(4), 12)
+_LOG_SPREADS = np.linspace(np.log(0.06), np.log(4), 13)
 _FINE = np.arange(-14, 14, 0.02)  # for a lone parameter, as log or log odds
 
 Draws = dict[str, np.ndarray]
@@ -40,8 +40,7 @@ def sample(
         drawn |= _sample_group(group, *group_counts(history, group, half_life), priors, draws, rng)
     chances = special.expit(_FINE)
     for name, (wiped, spared) in wipeout_counts(history, half_life).items():
-        # One more of each is the Jacobian of the log odds.
-        density = priors[name].logpdf(chances) + (wiped + 1) * np.log(chances) + (spared + 1) * np.log1p(-chances)
+        density = _prior_of_logits(priors[name], _FINE) + wiped * np.log(chances) + spared * np.log1p(-chances)
         drawn[name] = special.expit(_draw_from_grid(name, density, [_FINE], draws, rng)[0])
     if names_bugs:
         for name in BUG_RATES:
@@ -124,8 +123,7 @@ def _sample_group(
     draws: int,
     rng: np.random.Generator,
 ) -> Draws:
-    chances = special.expit(_CHANCE_LOGITS)
-    of_chance = priors[f"{group}_chance"].logpdf(chances) + np.log(chances * (1 - chances))
+    of_chance = _prior_of_logits(priors[f"{group}_chance"], _CHANCE_LOGITS)
     of_level = priors[f"{group}_level"].logpdf(_LEVELS)
     of_spread = priors[f"{group}_spread"].logpdf(np.exp(_LOG_SPREADS)) + _LOG_SPREADS
     density = of_chance[:, None, None] + of_level[:, None] + of_spread
@@ -133,6 +131,16 @@ def _sample_group(
         density = density + group_log_likelihood(failed, ran, weights)
     logit, level, log_spread = _draw_from_grid(group, density, [_CHANCE_LOGITS, _LEVELS, _LOG_SPREADS], draws, rng)
     return {f"{group}_chance": special.expit(logit), f"{group}_level": level, f"{group}_spread": np.exp(log_spread)}
+
+
+def _prior_of_logits(prior: Prior, logits: np.ndarray) -> np.ndarray:
+    """A chance's log prior by cell. Each end cell also holds the tail beyond it, as a geometric series."""
+    chances = special.expit(logits)
+    cells = prior.logpdf(chances) + np.log(chances * (1 - chances))
+    for end, neighbour in ((0, 1), (-1, -2)):
+        if -np.inf < cells[end] < cells[neighbour]:
+            cells[end] -= np.log(-np.expm1(cells[end] - cells[neighbour]))
+    return cells
 
 
 def _draw_from_grid(

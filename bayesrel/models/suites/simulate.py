@@ -33,4 +33,4 @@ def simulate_suite(truth: Mapping[str, float], sizes: np.ndarray, rng: np.random
     hits = np.zeros((len(ever_red), len(sizes)), int)
     hits[bug, build[failed]] = 1
     runs = Runs(tuple(names), build, test, failed, np.flatnonzero(failed), bug)
-    return Suite(sizes, hits, tuple(names[row] for row in ever_red), source=Source("simulated"), runs=runs)
+    return Suite(sizes, hits, tuple(names[row] for row in ever_red), source=Source(simulated=True), runs=runs)
