@@ -158,9 +158,9 @@ class Assessment:
     @cached_property
     def sizes(self) -> "Assessment":
         """The one that knows the sizes of a log's bugs: this, or the size-biased one beside the model of a suite."""
-        if self.builds is None:
+        if not isinstance(self.fit, SuiteFit):
             return self
-        fit = SuiteFit(self.fit.model, self.data, self.fit.groups, seed=self.fit.seed).size_biased
+        fit = self.fit.size_biased
         if fit is None:
             return Assessment(self.data, None, CleanLog(self.data, None), False, self.record)
         return Assessment(self.data, fit, fit.outlook, False, self.record)

@@ -12,6 +12,7 @@ from bayesrel.models.checks import Check
 from bayesrel.models.priors import Beta, LogNormal, Normal, Prior, Priors
 from bayesrel.models.suites import builder, posterior
 from bayesrel.models.suites.checks import checks_of
+from bayesrel.models.suites.fit import SuiteFit
 from bayesrel.models.suites.history import GROUPS, history_of
 from bayesrel.models.suites.outlook import SuiteOutlook
 from bayesrel.models.suites.simulate import simulate_suite
@@ -110,6 +111,9 @@ class SuiteModel(Model):
         """True values drawn from the prior, and a suite made from them. The design is as in `simulate`."""
         truth = {name: float(self.priors[name].sample(rng)) for name in EXAMPLE}
         return truth, simulate_suite(truth, _sizes(**design), rng)
+
+    def fit_type(self, method: str) -> type[SuiteFit]:
+        return SuiteFit
 
     def _half_life(self, data: Suite) -> float:
         return self.half_life or min(HALF_LIFE_SHARE * len(data.phases), LONGEST_HALF_LIFE)

@@ -38,6 +38,10 @@ class SuiteAdvice(Finding):
     def facts(self) -> Facts:
         facts = self._by_sizes.facts()
         goal = self.goal.record() | {"future_inputs": facts["goal"]["future_inputs"]}
+        if self.verdict.met:
+            facts["further_inputs"] = 0
+        elif facts["further_inputs"] == 0:  # the size-biased model would stop, but it does not see what is red
+            facts["further_inputs"] = None
         return facts | {"goal": goal, "reliability": self.verdict.chance, "target_met": self.verdict.met}
 
     def sentences(self) -> list[str]:
