@@ -43,7 +43,7 @@ def test_samples(name, bugs, exposure, phases):
 def test_failures_without_ids():
     path = FORMS / "failures_without_ids.csv"
     with pytest.raises(br.InputError, match=r"3 executions failed.*`unnamed_failures='per-test'`"):
-        br.read(path)
+        br.read(path, kind="detection-log")
     assert hits(br.read(path, unnamed_failures="per-test")) == {"test T0": [1, 0], "test T2": [1, 0], "test T1": [0, 1]}
     ignored = br.read(path, unnamed_failures="ignore")
     assert (ignored.bugs_found, ignored.exposure) == (0, 8)
