@@ -62,13 +62,15 @@ def read_phases(table: Table, owners: pd.Series | None = None) -> tuple[np.ndarr
     owners: the bug or group of each row, or "". One owner's rows are taken to be in the order of the phases.
     """
     fill_phases(table)
-    check_phases(table, table.column("phase").unique())
-    cells = each(table.column("phase"), as_written)
+    row_name, written = pd.factorize(table.column("phase"))
+    check_phases(table, written.to_numpy())
+    # Each name is looked at once, under the row in which it first stands.
+    cells = each(table.column("phase")[~pd.Series(row_name).duplicated().to_numpy()], as_written)
     if (missing := each(cells, _MISSING.fullmatch).astype(bool)).any():
         raise cell_error(cells, missing, "gives no phase. Fill it in, or remove the row.")
-    codes, _ = pd.factorize(each(cells, lambda name: spelling(name).rstrip(".")))
-    names = cells[~pd.Series(codes).duplicated().to_numpy()]
-    if merged := sorted(set(cells.unique()) - set(names)):
+    name_phase, _ = pd.factorize(each(cells, lambda name: spelling(name).rstrip(".")))
+    names, codes = cells[~pd.Series(name_phase).duplicated().to_numpy()], name_phase[row_name]
+    if merged := sorted(set(cells) - set(names)):
         table.notes.add(f"Merged phases that differ only in case, spaces or a full stop: {listing(merged)}.")
     order = _order(table, names, codes, owners)
     return np.argsort(order)[codes], tuple(names.iloc[order])

@@ -49,11 +49,13 @@ def _tests_recur(build: np.ndarray, test: np.ndarray, builds: int, tests: int) -
 
 def numbered_tests(cells: pd.Series) -> tuple[np.ndarray, tuple[str, ...]]:
     """A number for each row's test, and the names. Nothing shows that two rows without a name are one test."""
-    names = each(cells, as_written).to_numpy(copy=True)
+    names = cells.to_numpy(object, copy=True)
     blank = names == ""
     names[blank] = [f"(row {row})" for row in cells.index[blank]]
-    test, distinct = pd.factorize(names)
-    return test, tuple(distinct)
+    row_name, written = pd.factorize(names)
+    # A workbook can hold 1.5 as a number in one row and as text in another.
+    name_test, tests = pd.factorize(np.array([as_written(name) for name in written], object))
+    return name_test[row_name], tuple(tests)
 
 
 def lacks_tests() -> InputError:
