@@ -115,7 +115,7 @@ def test_rows_of_one_name_share_a_flag_and_no_command():
 
 
 def test_the_stated_defaults_and_choices_are_those_of_the_library():
-    assert set(named("kind").choices) == set(KINDS) and set(named("date_order").choices) == set(ORDERS)
+    assert set(named("kind").choices) == {*KINDS, "suite"} and set(named("date_order").choices) == set(ORDERS)
     assert named("cuts").default == tuple(CUTS)
     assert named("shapes").default == inspect.signature(br.sensitivity).parameters["shapes"].default
     takers = {

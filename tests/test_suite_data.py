@@ -161,7 +161,7 @@ def test_runs_must_agree_with_the_log():
 
 def test_inspect_says_so():
     answer, _ = run("inspect", {"source": CYCLES})
-    assert answer["suite"] == {"tests": 3, "builds": 3} and "a suite of 3 tests in 3 builds" in str(answer)
+    assert answer["suite"] == {"tests": 3, "builds": 3} and "a suite of 3 tests in 3 cycles" in str(answer)
 
 
 def test_saved_fits_keep_the_suite(tmp_path):
