@@ -49,8 +49,13 @@ GUARDS = {
     "releases": Guard("releases", 9, {"release": Figures(0.97, 2.87, 0.62, 0.06)}),
     "lone version": Guard("releases", 9, {"release": Figures(0.94, 3.55, 0.67, 0.14)}, ("--no-history",)),
     "backlog": Guard("backlog", 9, {"backlog": Figures(1.00, 1.20, 0.21, -0.01)}),
-    "shipping": Guard("shipping", 10, {}, only=("Derby", "Zookeeper")),
-    "testing": Guard("testing", 10, {}, only=("Derby", "EclipseEquinox")),
+    "shipping": Guard(
+        "shipping",
+        10,
+        {"4 weeks before": Figures(0.95, 2.72, 0.60, 0.03), "on the eve": Figures(0.95, 2.75, 0.64, 0.02)},
+        only=("Derby", "Zookeeper"),
+    ),
+    "testing": Guard("testing", 10, {"testing": Figures(0.90, 2.70, 0.43, 0.09)}, only=("Derby", "EclipseEquinox")),
     "stream": Guard(
         "stream",
         3,
