@@ -108,12 +108,21 @@ def test_the_notebooks_run(path, monkeypatch, tmp_path, request):
 
 
 def test_the_gate_of_the_manual_gates(workplace):
-    (command,) = re.findall(r"run: >-\n((?: {10}.*\n)+)", blocks(ROOT / "docs/gate.md", "yaml")[0])
+    (command,) = re.findall(r"run: >-\n((?: {10}.*\n)+)", blocks(ROOT / "docs/gate.md", "yaml")[1])
     shutil.copy(ROOT / "data/simulated_tracker.csv", "issues.csv")
     for version, status, opening in [("3.3", 3, "The target is not met."), ("2.0", 0, "The target is met")]:
         filled = Template(command).substitute(VERSION=version, TODAY="2026-05-16", GITHUB_STEP_SUMMARY="summary.md")
         assert main(shlex.split(filled)[1:]) == status
         assert f"> **{opening}" in (workplace / "summary.md").read_text(encoding="utf-8")
+
+
+@pytest.mark.slow
+def test_the_gate_on_red_tests_gates(workplace):
+    (command,) = re.findall(r"run: >-\n((?: {10}.*\n)+)", blocks(ROOT / "docs/gate.md", "yaml")[0])
+    filled = Template(command).substitute(RESULTS="dataset:simulated-suite", GITHUB_STEP_SUMMARY="summary.md")
+    assert main(shlex.split(filled)[1:]) == 3
+    assert "> **Build 60 is red" in (workplace / "summary.md").read_text(encoding="utf-8")
+    assert main(shlex.split(filled.replace("--max-red 0", "--max-red 4"))[1:]) == 0
 
 
 def test_help_has_an_example_and_imports_nothing_heavy():

@@ -101,6 +101,15 @@ def test_a_folder_of_reports(page, same_as_command, tmp_path):
     assert same_as_command()["data"]["phases"] == len(list(folder.iterdir()))
 
 
+def test_a_suite_and_its_limit_on_red_tests(page, same_as_command, tmp_path):
+    choose(page, shutil.copy(ROOT / "data/simulated_suite.csv", tmp_path))
+    page.get_by_label("Red tests in the last build, at most").fill("0")
+    page.keyboard.press("Tab")
+    answer = same_as_command("--max-red 0")
+    assert answer["red_tests"][0] in page.inner_text(".verdict")
+    assert not answer["target_met"]
+
+
 def test_a_refusal_is_mended_with_a_menu(page, same_as_command, server, tmp_path):
     choose(page, shutil.copy(ROOT / "tests/forms/ambiguous_dates.csv", tmp_path))
     order = page.get_by_label("Order of dates")

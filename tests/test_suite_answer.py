@@ -80,11 +80,12 @@ def test_an_unchanged_test_shows_a_fix_about_one_time_in_twenty(chance_of_red):
     assert 0.02 < (rows[:, 3] >= needed).mean() < 0.06
 
 
+@pytest.mark.slow
 def test_max_red_is_a_count_and_joins_the_goal_of_a_log(one_stays_red):
-    fit = br.analyse(one_stays_red, **QUICK).fit
-    assert [br.analyse(fit, max_red=most)["reliability"] for most in (0, 1)] == [0, 1]
-    assert br.analyse(fit, max_red=1, max_failure_probability=0.2)["target_met"]
-    assert not br.analyse(fit, max_red=0, max_failure_probability=0.2)["target_met"]
+    fit = br.analyse(one_stays_red, max_red=1, **QUICK).fit
+    assert br.analyse(fit)["reliability"] == 1  # the fit remembers its goal
+    assert br.analyse(fit, max_failure_probability=0.2)["target_met"]
+    assert br.analyse(fit, max_red=0, max_failure_probability=0.2)["reliability"] == 0
     assert not br.release(fit, max_red=1, max_failure_probability=0.005)["target_met"]
 
 
@@ -116,6 +117,7 @@ def test_a_history_with_no_failure_gets_an_answer():
     assert answer["chance_green"] > 0.8
 
 
+@pytest.mark.slow
 def test_the_size_biased_figures_stay_and_survive_saving(cycles, answer_for_cycles, tmp_path):
     earlier = br.analyse(cycles, "size-biased-averaged", **QUICK)
     assert set(earlier) <= set(answer_for_cycles)
@@ -132,6 +134,7 @@ def test_the_size_biased_figures_stay_and_survive_saving(cycles, answer_for_cycl
     assert br.analyse(loaded).sentences == answer_for_cycles.sentences
 
 
+@pytest.mark.slow
 def test_the_commands_for_a_log_take_a_suite(cycles, answer_for_cycles):
     fit, earlier = answer_for_cycles.fit, br.SizeBiasedAveraged().fit(cycles, **QUICK)
     costs = {"costs": [1, 50, 2], "mission": 5}

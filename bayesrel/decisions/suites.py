@@ -12,6 +12,7 @@ from bayesrel.models.suites.history import WIPEOUT_SHARE, WIPEOUT_TESTS
 
 RECENT_RUNS = 50  # of one test; older results say little about today's code
 FEWEST_TURNS = 3  # to red, for a test to come and go; two may be one bug and its failed repair
+FEWEST_PASSES = 10  # real tests fail in spells, so a short row of passes shows less than chance alone suggests
 LUCK = 0.05  # passes show a fix once an unchanged test would get that far no more often than this
 OPEN, FIXED, BACK_AGAIN = "open", "fixed", "back again"
 
@@ -114,6 +115,7 @@ class SuiteRecord:
             # The passes since the last failure are what is being judged, so they do not set the bar.
             before = failed[: len(failed) - passes]
             needed = passes_that_show_a_fix(turned_red, stayed_green=int((~before[:-1] & ~before[1:]).sum()))
+            needed = max(needed, FEWEST_PASSES)
             if passes < needed:
                 name = self.suite.runs.tests[row]
                 tests.append(UnsteadyTest(name, int(failed.sum()), len(failed), turned_red, passes, needed))

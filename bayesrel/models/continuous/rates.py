@@ -57,7 +57,9 @@ def chance_at_most(bugs: np.ndarray, known: np.ndarray, total: float, terms: int
     points = (8 + 1j * np.pi * k) / total
     change = np.expm1(-RATES[:, None] * points)
     transform = np.exp(np.maximum(bugs @ change.real, -200) + 1j * (bugs @ change.imag)).mean(axis=0)
-    transform *= (1 + known @ change).prod(axis=0)
+    # Chances near the smallest float, and complex products, are both slow where thousands of bugs are known.
+    known = np.where(known > 1e-100, known, 0)
+    transform *= (1 + known @ change.real + 1j * (known @ change.imag)).prod(axis=0)
     weights = (-1.0) ** k * special.bdtrc(np.maximum(k - terms - 1, -1), 12, 0.5) * np.where(k == 0, 0.5, 1)
     # The method's own error is about 1e-7, so it cannot vouch for a chance nearer to 0 or 1.
     return float(np.clip(np.exp(8) / total * weights @ (transform / points).real, 1e-6, 1 - 1e-6))

@@ -13,7 +13,7 @@ from bayesrel.models.continuous.fit import ContinuousFit
 from bayesrel.models.draws import as_draws, flat
 
 # The size-biased fit draws each bug's rate in each draw, so a log with very many bugs gets fewer draws.
-_MANY_BUGS, _FEW_DRAWS = 500, 400
+_MANY_BUGS, _DRAWS_TIMES_BUGS, _FEWEST_DRAWS = 500, 500_000, 100
 _OF_SIZE_BIASED = {name for name in dir(ContinuousFit) if not name.startswith("_")} - set(dir(Fit))
 
 
@@ -27,7 +27,9 @@ class SuiteFit(Fit):
         """The fit of `size-biased-averaged` to the same log, with the same seed; None if no bug was found."""
         if not self.data.bugs_found:
             return None
-        draws = self._draws if self.data.bugs_found <= _MANY_BUGS else min(self._draws, _FEW_DRAWS)
+        draws = self._draws
+        if self.data.bugs_found > _MANY_BUGS:
+            draws = min(draws, max(_DRAWS_TIMES_BUGS // self.data.bugs_found, _FEWEST_DRAWS))
         fit = SizeBiasedAveraged().fit(self.data, draws=draws, seed=self.seed)
         fit.named = False
         return fit

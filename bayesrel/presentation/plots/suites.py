@@ -43,7 +43,7 @@ def results_by_build(suite: Suite, *, ax: Axes = None) -> Axes:
         names = [label(_ending(suite.runs.tests[row]), _NAME_LENGTH) for row in rows]
         ax.set_yticks(np.arange(1, len(rows) + 1), names, fontsize=8)
     else:
-        ax.set_ylabel("tests" if len(rows) <= _MAX_ROWS else "tests; red if any in a row failed")
+        ax.set_ylabel("tests" if len(rows) <= _MAX_ROWS else "tests, several to a line")
     key = [Patch(facecolor=colour, edgecolor="#999999", label=name) for name, colour in _COLOURS.items()]
     ax.legend(handles=key, ncols=3, fontsize=8, frameon=False, loc="upper center", bbox_to_anchor=(0.5, -0.2))
     return ax

@@ -55,7 +55,8 @@ class NextBuild(Finding):
         if if_fixed is not None:
             red = len(self._record.failed_when_last_run)
             tests = "the red test" if red == 1 else f"all {red:,} red tests"
-            sentence += f" With {tests} fixed, it is {percent(if_fixed)}."
+            left_out = ", counting any that were left out" if self._record.red_and_not_run else ""
+            sentence += f" With {tests} fixed{left_out}, it is {percent(if_fixed)}."
         return [sentence]
 
 

@@ -208,6 +208,11 @@ class ComeAndGo(_OfRecord):
             f"{worst.passes_needed:,} passes in a row would show a fix{so_far}."
         ]
 
+    def cautions(self) -> list[str]:
+        if not self.record.unsteady:
+            return []
+        return ["A row of passes shows that a test has changed, and not that it will stay green."]
+
     def tables(self) -> Tables:
         return _first_rows("Tests that come and go", self._rows()) if len(self.record.unsteady) > 1 else {}
 
