@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+import bayesrel as br
 from bayesrel.data import Runs, Suite
 from bayesrel.models.suites import SuiteModel
 from bayesrel.models.suites.model import HALF_LIFE_SHARE, LONGEST_HALF_LIFE, USUAL_SPREAD, default_priors
@@ -97,6 +98,19 @@ def figures(rows):
     return table.assign(brier=rows.groupby("task")["brier"].mean()).round(3)
 
 
+def commercial_log():
+    """Its later cycles, forecast from the first two and three. No setting was chosen on it."""
+    log = br.read(reference_data() / "data/size-biased/Software_Testing_Data_clean_SD.csv")
+    new_tests = np.bincount((log.states > 0).argmax(axis=1), minlength=len(log.phases))
+    for cut, end in (2, 3), (2, 4), (3, 4):
+        past, executions = log.first(cut), int(log.inputs[cut:end].sum())
+        futures = SuiteModel().fit(past, seed=1).outlook.builds(end - cut, executions, int(new_tests[cut:end].sum()))
+        averaged = br.SizeBiasedAveraged().fit(past, seed=1).outlook.new_bugs(executions)
+        print(f"Cycles {cut + 1} to {end} brought {log.new_bugs[cut:end].sum()} new bugs.")
+        for name, draws in ("suite", futures.new_bugs.sum(axis=1)), ("size-biased-averaged", averaged):
+            print(f"  {name}: {np.quantile(draws, [0.05, 0.5, 0.95], method='inverted_cdf')}")
+
+
 def main():
     rows = {candidate: trials(candidate) for candidate in CANDIDATES}
     losses = pd.DataFrame({candidate: loss(own) for candidate, own in rows.items()}).T
@@ -105,6 +119,7 @@ def main():
     left_out = pd.concat(rows[candidate].groupby("source").get_group(source) for source, candidate in chosen.items())
     print(losses.round(2), f"Best: {losses.mean(axis=1).idxmin()}. Without each source: {chosen}", sep="\n")
     print("Each source left out:", figures(left_out), "As shipped:", figures(rows[SHIPPED]), sep="\n")
+    commercial_log()
 
 
 if __name__ == "__main__":

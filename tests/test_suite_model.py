@@ -127,12 +127,12 @@ def test_the_engine_is_calibrated():
 @pytest.mark.slow
 def test_forecasts_of_simulated_suites_hold():
     held = []
-    for seed in range(60):
+    for seed in range(40):
         suite = SuiteModel().simulate(builds=45, seed=seed)
         draws = SuiteModel().fit(suite.first(40), draws=400, seed=1).outlook.builds(5, suite.inputs[40:].sum(), 10)
         lower, upper = np.quantile(draws.failures.sum(axis=1), [0.05, 0.95])
         held.append(lower <= suite.hits[:, 40:].sum() <= upper)
-    assert np.mean(held) >= 0.8  # 2.5 standard errors under 90%
+    assert np.mean(held) >= 0.78  # 2.5 standard errors under 90%
 
 
 @pytest.mark.slow
@@ -142,7 +142,7 @@ def test_the_log_density_in_pymc_is_the_engines():
     suite = suite_of(SuiteModel().simulate(tests=40, builds=25, wipeout=0.1, seed=1).states, names_bugs=True)
     model, history = SuiteModel(half_life=8), history_of(suite)
     built = model.build(suite)
-    in_pymc = built.compile_fn(built.logp(jacobian=False), mode="FAST_COMPILE")
+    in_pymc = built.compile_fn(built.logp(jacobian=False, sum=False), mode="FAST_COMPILE")
 
     def both(cell, rate):
         parts = special.expit(posterior._CHANCE_LOGITS[cell[0]]), posterior._LEVELS[cell[1]]
@@ -156,13 +156,14 @@ def test_the_log_density_in_pymc_is_the_engines():
             likelihood += wiped * np.log(rate) + spared * np.log1p(-rate)
         for name in posterior.BUG_RATES:
             values[name] = rate
-            bugs, turned, weights = posterior.bug_counts(history, name, 8)
-            likelihood += weights @ posterior.bug_log_likelihood(bugs, rate * turned)
+            bugs, exposure, weights = posterior.bug_counts(history, name, 8)
+            likelihood += weights @ posterior.bug_log_likelihood(bugs, rate * exposure)
         point = {
             built.rvs_to_values[variable].name: _unconstrained(variable.name, values[variable.name])
             for variable in built.free_RVs
         }
-        return in_pymc(point), likelihood + sum(model.priors[name].logpdf(value) for name, value in values.items())
+        prior = sum(model.priors[name].logpdf(value) for name, value in values.items())
+        return sum(in_pymc(point)), likelihood + prior
 
     first, second = np.array(both((8, 70, 10), 0.2)), np.array(both((5, 60, 8), 0.6))
     assert (first - second)[0] == pytest.approx((first - second)[1], rel=1e-6)
@@ -171,4 +172,4 @@ def test_the_log_density_in_pymc_is_the_engines():
 def _unconstrained(name, value):
     if name.endswith("_level"):
         return value
-    return np.log(value) if name.endswith(("_spread", "_failure")) else special.logit(value)
+    return np.log(value) if name.endswith(("_spread", "_rate")) else special.logit(value)

@@ -19,6 +19,7 @@ from bayesrel.models.suites.history import (
     WIPEOUT_TESTS,
     History,
     after_wipeout,
+    bug_exposure,
 )
 from bayesrel.models.suites.posterior import BUG_RATES, BUG_SHAPE
 
@@ -54,10 +55,13 @@ def failure_chances(
     return np.where(luck < chance, special.expit(rng.normal(level + drift, spread)), 0.0)
 
 
-def named_bugs(parameters: Mapping[str, np.ndarray], turned_red: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """The new bugs behind the failures of new tests and of reruns that were not red: by those two, and draw."""
-    mean = np.array([parameters[name] for name in BUG_RATES]) * turned_red
-    return rng.poisson(rng.gamma(BUG_SHAPE, mean / BUG_SHAPE))
+def named_bugs(
+    parameters: Mapping[str, np.ndarray], ran: np.ndarray, failed: np.ndarray, rng: np.random.Generator
+) -> np.ndarray:
+    """By draw, the new bugs behind a build's failures. `ran` and `failed` are by stage and draw."""
+    in_group = np.eye(len(GROUPS))[:, GROUP_OF_STAGE]
+    mean = np.array([parameters[name] for name in BUG_RATES]) * bug_exposure(in_group @ ran, in_group @ failed)
+    return rng.poisson(rng.gamma(BUG_SHAPE, mean / BUG_SHAPE)).sum(axis=0)
 
 
 def simulate_builds(
@@ -93,8 +97,7 @@ def simulate_builds(
         new_bugs = failed[NEW] + failed[NEVER_RED]
         if BUG_RATES[0] in parameters:
             # A wipeout has one cause, however many tests it fails.
-            turned_red = np.array([failed[NEW], failed[NEVER_RED:FIRST_RED].sum(axis=0)])
-            new_bugs = np.where(wiped, 1, named_bugs(parameters, turned_red, rng).sum(axis=0))
+            new_bugs = np.where(wiped, 1, named_bugs(parameters, ran, failed, rng))
         drift += rng.normal(0, DRIFT, draws)
         found[:, :, build] = new_bugs, failed.sum(axis=0), red_but_retired + only_wiped + pool[FIRST_RED:].sum(axis=0)
     return found

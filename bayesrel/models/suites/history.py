@@ -44,11 +44,15 @@ class History:
         weights[0] = 0
         return weights
 
-    @property
-    def turned_red(self) -> np.ndarray:
-        """By build, the failures of new tests and those of reruns that were not red. New bugs come with these."""
-        green_groups = slice(GROUP_OF_STAGE[NEVER_RED], GROUP_OF_STAGE[FIRST_RED])
-        return np.column_stack([self.failed[:, 0], self.failed[:, green_groups].sum(axis=1)])
+
+def bug_exposure(ran: np.ndarray, failed: np.ndarray) -> np.ndarray:
+    """What named bugs come in proportion to, on new tests and on reruns. The first axis is by group.
+
+    It is the geometric mean of the tests that could turn red and those that did: no failure means no bug, but many
+    failures at once tend to share their bugs.
+    """
+    green = slice(GROUP_OF_STAGE[NEVER_RED], GROUP_OF_STAGE[FIRST_RED])
+    return np.sqrt([ran[0] * failed[0], ran[green].sum(axis=0) * failed[green].sum(axis=0)])
 
 
 def after_wipeout(stage: np.ndarray) -> np.ndarray:

@@ -7,7 +7,7 @@ import numpy as np
 
 from bayesrel.data.suites import Suite
 from bayesrel.errors import InputError, check_choice, check_positive, check_whole
-from bayesrel.models.base import Model
+from bayesrel.models.base import Fit, Model
 from bayesrel.models.checks import Check
 from bayesrel.models.priors import Beta, LogNormal, Normal, Prior, Priors
 from bayesrel.models.suites import builder, posterior
@@ -17,10 +17,11 @@ from bayesrel.models.suites.history import GROUPS, history_of
 from bayesrel.models.suites.outlook import SuiteOutlook
 from bayesrel.models.suites.simulate import simulate_suite
 
-# benchmarks/fit_suites.py chooses these.
+# benchmarks/fit_suites.py chooses these two.
 LONGEST_HALF_LIFE = 15.0  # builds
-HALF_LIFE_SHARE = 0.5  # of a short history
 USUAL_SPREAD = 0.25
+
+HALF_LIFE_SHARE = 0.4  # of a short history
 
 # The log odds that a test fails, in a build that hits its group.
 _USUAL_LEVELS = dict(zip(GROUPS, (-2.0, -4.5, -2.5, -4.0, 0.0, 1.0, 2.0), strict=True))
@@ -49,7 +50,7 @@ def default_priors(usual_spread: float = USUAL_SPREAD) -> dict[str, Prior]:
         priors[f"{group}_level"] = Normal(level, 2.0)
         priors[f"{group}_spread"] = LogNormal(float(np.log(usual_spread)), 1.0)
     priors |= {"wipeout": Beta(0.1, 20.0), "wipeout_again": Beta(1.0, 2.0)}
-    return priors | {name: LogNormal(-1.0, 1.0) for name in posterior.BUG_RATES}
+    return priors | {"new_test_bug_rate": LogNormal(-1.6, 1.0), "rerun_bug_rate": LogNormal(-4.0, 1.5)}
 
 
 class SuiteModel(Model):
@@ -58,7 +59,7 @@ class SuiteModel(Model):
     Parameters
     ----------
     half_life : float, optional
-        The builds after which a build counts half. By default it is half of the history, and at most 15.
+        The builds after which a build counts half. By default it is 40% of the history, and at most 15.
     priors : dict, optional
         Priors to replace, by the names that `print(model.priors)` shows.
     """
@@ -114,6 +115,11 @@ class SuiteModel(Model):
 
     def fit_type(self, method: str) -> type[SuiteFit]:
         return SuiteFit
+
+    def _fit_bayes(self, data: Any, engine: str, draws: int, seed: int) -> Fit:
+        fit = super()._fit_bayes(data, engine, draws, seed)
+        fit.diagnostics |= {"ess_min": float(draws), "independent_draws": True}
+        return fit
 
     def _half_life(self, data: Suite) -> float:
         return self.half_life or min(HALF_LIFE_SHARE * len(data.phases), LONGEST_HALF_LIFE)

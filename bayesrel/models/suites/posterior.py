@@ -12,10 +12,10 @@ from scipy import special
 
 from bayesrel.errors import InputError
 from bayesrel.models.priors import Prior
-from bayesrel.models.suites.history import GROUPS, History
+from bayesrel.models.suites.history import GROUPS, History, bug_exposure
 
-BUG_SHAPE = 8.0  # of the negative binomial of named bugs, given the tests that turned red
-BUG_RATES = ("bugs_per_new_failure", "bugs_per_rerun_failure")
+BUG_SHAPE = 3.0  # of the negative binomial of named bugs, given their exposure
+BUG_RATES = ("new_test_bug_rate", "rerun_bug_rate")
 LOG_ODDS = np.arange(-24, 20, 0.06)  # the nodes over which a build's own probability is summed out
 LIGHTEST = 0.01  # builds of less weight are left out
 
@@ -44,8 +44,8 @@ def sample(
         drawn[name] = special.expit(_draw_from_grid(name, density, [_FINE], draws, rng)[0])
     if names_bugs:
         for name in BUG_RATES:
-            bugs, turned, weights = bug_counts(history, name, half_life)
-            likelihood = weights @ bug_log_likelihood(bugs[:, None], turned[:, None] * np.exp(_FINE))
+            bugs, exposure, weights = bug_counts(history, name, half_life)
+            likelihood = weights @ bug_log_likelihood(bugs[:, None], exposure[:, None] * np.exp(_FINE))
             density = priors[name].logpdf(np.exp(_FINE)) + _FINE + likelihood
             drawn[name] = np.exp(_draw_from_grid(name, density, [_FINE], draws, rng)[0])
     return drawn
@@ -67,10 +67,11 @@ def group_counts(history: History, group: str, half_life: float) -> tuple[np.nda
 
 
 def bug_counts(history: History, rate: str, half_life: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """New bugs, tests that turned red, and weight, in each build that counts."""
+    """New bugs, their exposure, and weight, in each build that counts."""
     column = BUG_RATES.index(rate)
-    rows, weights = _ordinary_weights(history, half_life, history.turned_red[:, column] > 0)
-    return history.new_bugs[rows, column], history.turned_red[rows, column], weights
+    exposure = bug_exposure(history.ran.T, history.failed.T)[column]
+    rows, weights = _ordinary_weights(history, half_life, exposure > 0)
+    return history.new_bugs[rows, column], exposure[rows], weights
 
 
 def wipeout_counts(history: History, half_life: float) -> dict[str, tuple[float, float]]:
