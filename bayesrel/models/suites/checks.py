@@ -1,5 +1,6 @@
 """Whether the model's forecasts would have held in this suite's own latest builds."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -7,11 +8,15 @@ from scipy import special
 
 from bayesrel.data import Suite
 from bayesrel.models.checks import ALARM, Check, odds_phrase
+from bayesrel.models.streams import Stream
+from bayesrel.models.suites import posterior
+from bayesrel.models.suites.futures import failure_chances
+from bayesrel.models.suites.history import WIPEOUT_TESTS, History, history_of
 
 _LATEST_BUILDS = 10
 _FEWEST_FORECASTS = 3
 _LEVEL = 0.9
-_DRAWS = 400
+_DRAWS = 1000
 
 
 def checks_of(fit: Any) -> list[Check]:
@@ -30,20 +35,16 @@ def _enough_builds(suite: Suite) -> Check:
 
 
 def _latest_builds(fit: Any) -> list[Check]:
-    """Each is forecast from those before it, given its plan. A count of failures may miss its range now and then."""
-    suite = fit.data
-    builds = np.flatnonzero(suite.inputs)[2:][-_LATEST_BUILDS:]
+    """Each is forecast from those before it. A count of failures may miss its range now and then."""
+    history = history_of(fit.data)
+    builds = range(len(history.ran))[2:][-_LATEST_BUILDS:]
     if len(builds) < _FEWEST_FORECASTS:
         return []
-    failures = np.bincount(suite.runs.build[suite.runs.failed], minlength=len(suite.phases))
-    above = below = 0
+    rng, above, below = fit.random_stream(Stream.FIRST_CHECK), 0, 0
     for build in builds:
-        past = suite.first(build)
-        new_tests = np.count_nonzero(suite.states[:, build].astype(bool) & ~suite.states[:, :build].any(axis=1))
-        outlook = fit.model.fit(past, draws=_DRAWS, seed=fit.seed).outlook
-        draws = outlook.builds(1, int(suite.inputs[build]), int(new_tests)).failures
+        draws, came = _forecast_of(build, history, fit, rng), history.failed[build].sum()
         lower, upper = np.quantile(draws, [(1 - _LEVEL) / 2, (1 + _LEVEL) / 2], method="inverted_cdf")
-        above, below = above + int(failures[build] > upper), below + int(failures[build] < lower)
+        above, below = above + int(came > upper), below + int(came < lower)
     p_value = float(special.bdtrc(above + below - 1, len(builds), 1 - _LEVEL))
     message = (
         f"Of the last {len(builds)} builds, {len(builds) - above - below} had a number of failures within the "
@@ -57,3 +58,13 @@ def _latest_builds(fit: Any) -> list[Check]:
     else:
         message += "."
     return [Check("latest-builds", p_value >= ALARM, message, {"p_value": p_value}, of_fit=True)]
+
+
+def _forecast_of(build: int, history: History, fit: Any, rng: np.random.Generator) -> np.ndarray:
+    """Draws of the tests that fail in a past build, from the counts before it and the tests that it ran."""
+    before = replace(history, ran=history.ran[:build], failed=history.failed[:build], wipeout=history.wipeout[:build])
+    drawn = posterior.sample(before, fit.model.priors, fit.model._half_life(fit.data), False, _DRAWS, rng)
+    ran = history.ran[build]
+    wiped = rng.random(_DRAWS) < drawn["wipeout_again" if before.wipeout[-1] else "wipeout"]
+    wiped &= ran.sum() >= WIPEOUT_TESTS
+    return rng.binomial(ran[:, None], np.where(wiped, 1.0, failure_chances(drawn, rng))).sum(axis=0)

@@ -9,6 +9,7 @@ from bayesrel.data.suites import Suite
 from bayesrel.errors import InputError, check_choice, check_positive, check_whole
 from bayesrel.models.base import Fit, Model
 from bayesrel.models.checks import Check
+from bayesrel.models.mcmc import independent_diagnostics
 from bayesrel.models.priors import Beta, LogNormal, Normal, Prior, Priors
 from bayesrel.models.suites import builder, posterior
 from bayesrel.models.suites.checks import checks_of
@@ -118,7 +119,7 @@ class SuiteModel(Model):
 
     def _fit_bayes(self, data: Any, engine: str, draws: int, seed: int) -> Fit:
         fit = super()._fit_bayes(data, engine, draws, seed)
-        fit.diagnostics |= {"ess_min": float(draws), "independent_draws": True}
+        fit.diagnostics = independent_diagnostics(draws)
         return fit
 
     def _half_life(self, data: Suite) -> float:

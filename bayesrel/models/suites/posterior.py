@@ -35,7 +35,7 @@ def sample(
     draws: int,
     rng: np.random.Generator,
 ) -> Draws:
-    drawn = {}
+    drawn: Draws = {}
     for group in GROUPS:
         drawn |= _sample_group(group, *group_counts(history, group, half_life), priors, draws, rng)
     chances = special.expit(_FINE)
