@@ -1,7 +1,7 @@
 """The shipped priors and settings are those that the scripts in benchmarks/ fit to the real histories.
 
-The trackers' are fitted again here. The searches for counts and logs take minutes, so their scripts record every
-candidate's scores in benchmarks/fitted/. The best there must be shipped, and a part of its row is computed again.
+The trackers' are fitted again here. The searches for counts, logs and suites are slow, so their scripts record
+every candidate's scores in benchmarks/fitted/. The best there must be shipped, and a part of its row is computed again.
 If one of those tests fails, run the script and ship what it chooses.
 """
 
@@ -13,6 +13,7 @@ from conftest import ROOT
 
 import bayesrel as br
 from bayesrel.models.growth.trend_filter import STOP_AND_GO, USUAL_BREAKS, WITH_BREAKS
+from bayesrel.models.suites.model import LONGEST_HALF_LIFE, USUAL_SPREAD
 from bayesrel.models.trackers.backlog import USUAL_RATES
 from bayesrel.models.trackers.release import PRIOR_ALONE, PRIOR_AMONG_OTHERS
 from bayesrel.models.trackers.shipping.learning import PRIORS as RELEASE_PRIORS
@@ -43,6 +44,18 @@ def test_the_default_for_logs_has_the_best_recorded_settings():
     model = br.SizeBiasedAveraged()
     shape, spread, uneven, drift = best(recorded("campaigns"))
     assert (model.priors["shape"], model.uneven, model.drift) == (br.priors.Normal(shape, spread), uneven, drift)
+
+
+def test_the_model_of_suites_has_the_best_recorded_settings():
+    assert best(recorded("suites", 2)) == (LONGEST_HALF_LIFE, USUAL_SPREAD)
+
+
+@pytest.mark.slow
+def test_the_record_for_suites_is_what_its_script_gives(script):
+    fit_suites, losses = script("fit_suites"), recorded("suites", 2)
+    assert list(losses.index) == fit_suites.CANDIDATES
+    loss = fit_suites.loss(fit_suites.trials(best(losses), "dune-*"))
+    assert loss["dune"] == pytest.approx(losses.loc[best(losses), "dune"], rel=0.01)
 
 
 @pytest.mark.slow
