@@ -66,6 +66,15 @@ GUARDS = {
         },
         only=("Jest", "Zookeeper", "jQueryUI"),
     ),
+    "builds": Guard(
+        "builds",
+        6,
+        {
+            "manual: failures": Figures(1.0, 1.27, 0.17, -0.07),
+            "manual: new bugs": Figures(1.0, 2.1, 0.3, -0.09),
+        },
+        only=("mosip-web",),  # test_shipped_settings.py holds the scores of CI builds
+    ),
     "logs": Guard(
         "logs", 9, {"new bugs": Figures(0.94, 3.53, 0.54, 0.00), "failing": Figures(0.92, 6.36, 1.13, -0.58)}
     ),
