@@ -42,6 +42,9 @@ def parse(file: File) -> Report:
 
 def _add_case(case: Element, suite: str, place: int, report: Report) -> None:
     attributes = tuple(map(case.get, _TELLING))
+    if len(case) == 0:
+        report.attempts.append(_faultless_attempt(suite, place, attributes, ()))
+        return
     tags = tuple([child.tag for child in case])
     faults = [Fault(one.get("type", ""), one.get("message", ""), text_of(one)) for one in case if one.tag in _FAULTS]
     if not faults:

@@ -87,12 +87,13 @@ class _Collector:
         self._kept = 0  # elements and attributes within them
         self._text: list[str] = []
         self.unheard = 0  # characters fed since the parser last reported anything
+        self._follows_wanted = False  # whether nothing but space has come since a wanted element ended
         self._last = Element("")
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         if self._text:
             self._place_text()
-        self.unheard = 0
+        self.unheard, self._follows_wanted = 0, False
         tag = tag.rpartition("}")[2].lower()
         if "}" in "".join(attributes):
             attributes = {name.rpartition("}")[2]: value for name, value in attributes.items()}
@@ -108,14 +109,17 @@ class _Collector:
 
     def data(self, text: str) -> None:
         self.unheard = 0
-        if self._inside:
+        # Indentation between wanted elements would pile up in their parent, which is slow for thousands of them.
+        if self._inside and not (self._follows_wanted and text.isspace()):
+            self._follows_wanted = False
             self._text.append(text)
 
     def end(self, tag: str) -> None:
         if self._text:
             self._place_text()
         self._last = self._open.pop()
-        if self._last.tag in self._wanted:
+        self._follows_wanted = self._last.tag in self._wanted
+        if self._follows_wanted:
             self._inside -= 1
             self._visit(self._last, self._open)
             if len(self._last):
