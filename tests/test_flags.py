@@ -12,6 +12,7 @@ from bayesrel.cli import main
 PACKAGE = Path(br.__file__).parent
 # These two are where flags are made.
 MODULES = sorted(path for path in PACKAGE.rglob("*.py") if path.relative_to(PACKAGE).parts[0] not in ("cli", "options"))
+MODULES.remove(PACKAGE / "readers/releases/git.py")  # its flags are git's
 FLAG = re.compile(r"(?<![\w!-])--(?!help)[a-z]")  # --help is no option, and has no other spelling
 
 
