@@ -45,9 +45,11 @@ def take(step: str, query: Query) -> Response:
 def _reading(query: Query) -> Response:
     answer = inspected(query)
     facts, is_log = answer.facts, isinstance(answer.tested, Log)
+    is_suite = isinstance(answer.tested, Suite)
     traits = {
         "log": is_log,
-        "suite": isinstance(answer.tested, Suite),
+        "suite": is_suite,
+        "campaign": is_log and not is_suite,
         "dated": not is_log and facts["unit"] in ("days", "weeks"),
         "undated": not is_log and facts["unit"] not in ("days", "weeks"),
         "tickets": "first_date" in facts,

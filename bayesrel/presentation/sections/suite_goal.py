@@ -123,6 +123,8 @@ class SizeBiasedFigures(Finding):
             said += f" It names no {noun} after which it is {goal}."
         else:
             said += f" Its stopping phase is {advice.stopping_phase:,}: after that {noun}, it is {goal}."
+            if (advice.verdict.further or 0) > advice.outlook.trusted_to:
+                said += " That is further ahead than these data speak."
         return [
             f"{said} Those figures assume that every {noun} brings fresh inputs and that each bug is repaired once "
             "it is found, which is seldom so for a suite."

@@ -111,8 +111,10 @@ class LastBuild(Section):
         return "just turned red" if test.has_passed else "failed on the first run"
 
     def tables(self) -> Tables:
-        red = self.record.red
-        return _first_rows("Red tests", self._rows(red)) if len(red) > _MAX_SPELLS else {}
+        if len(self.record.red) <= _MAX_SPELLS:  # the sentence names them all
+            return {}
+        rows = self._rows(self.record.red)
+        return _first_rows("Red tests", [{key: row[key] for key in row if key != "last_run"} for row in rows])
 
     def frames(self) -> Frames:
         return {
