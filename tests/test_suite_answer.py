@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 
 import bayesrel as br
 from bayesrel.decisions.suites import SuiteRecord, passes_that_show_a_fix
@@ -117,6 +118,12 @@ def test_a_history_with_no_failure_gets_an_answer():
     assert answer["chance_green"] > 0.8
 
 
+def test_three_green_builds_pass_no_gate_on_the_priors_word():
+    answer = br.analyse(suite_of(**green_tests(5, 3)), max_failure_probability=0.01, target=0.5, **QUICK)
+    assert answer["reliability"] > 0.5
+    assert not answer["target_met"]
+
+
 @pytest.mark.slow
 def test_the_size_biased_figures_stay_and_survive_saving(cycles, answer_for_cycles, tmp_path):
     earlier = br.analyse(cycles, "size-biased-averaged", **QUICK)
@@ -140,6 +147,8 @@ def test_the_commands_for_a_log_take_a_suite(cycles, answer_for_cycles):
     costs = {"costs": [1, 50, 2], "mission": 5}
     assert br.release(fit, **costs)["release_time"] == br.release(earlier, **costs)["release_time"]
     assert br.sensitivity(fit, shapes=[1])["priors"] == br.sensitivity(earlier, shapes=[1])["priors"]
+    for plot in (br.plots.reliability, br.plots.remaining_size, br.plots.hits_per_bug):
+        assert plot(fit, ax=Figure().add_subplot()).lines
     assert set(br.forecast(earlier, 50)) <= set(br.forecast(fit, 50))
 
 

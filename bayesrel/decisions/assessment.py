@@ -107,7 +107,12 @@ class Assessment:
     def verdict(self, goal: Goal) -> Verdict:
         """A model that the user named is theirs to judge. One that we chose must fit before it may say "stop"."""
         judge = self if goal.limit(RemainingSize) is None else self.sizes
-        return decide(goal, judge.outlook, trusted=lambda: judge.named or judge.fits)
+        return decide(goal, judge.outlook, trusted=lambda: judge.named or judge._may_say_stop)
+
+    @property
+    def _may_say_stop(self) -> bool:
+        """The first few builds of a suite fit any model, and their forecast is mostly its prior."""
+        return all(check.passed for check in self.checks) if self.builds else self.fits
 
     def fit_with_goal(self, verdict: Verdict | None) -> Any:
         """The fit for an answer to hold: a copy that remembers the goal, for saving. The original is not changed."""

@@ -153,6 +153,7 @@ def remaining_size(fit: LogFit, plans: Plans = None, *, ax: Axes = None, **goal:
     **goal
         As for `analyse`, such as `epsilon` and `target`.
     """
+    fit = _sized(fit)
     wanted, rows = _plans(fit, plans, goal)
     ax = style.axes(ax, "Total size of the bugs left", "phase", "remaining size (median, 95% range)")
     for (inputs, phases, stop, name), look in zip(rows, style.lines(), strict=False):
@@ -193,6 +194,7 @@ def reliability(fit: LogFit, plans: Plans = None, *, ax: Axes = None, **goal: An
     >>> fit = br.SizeBiased(max_bugs=400).fit(br.datasets.load("simulated-log"), draws=400, seed=1)
     >>> br.plots.reliability(fit, [2000, 4000], epsilon=100).figure.savefig("stopping.png")
     """
+    fit = _sized(fit)
     wanted, rows = _plans(fit, plans, goal)
     ax = style.axes(ax, "When testing can stop", "phase", "chance that the goal holds")
     for (inputs, phases, stop, name), look in zip(rows, style.lines(), strict=False):

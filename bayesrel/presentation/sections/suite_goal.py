@@ -56,7 +56,7 @@ class SuiteAdvice(Finding):
         if self.verdict.met:
             return met_phrase(self.question) if self.goal.needs_a_model else "The goal is met."
         if self.verdict.objection is Objection.MISFIT:
-            return "These data cannot tell you whether to stop, since the model behind this chance does not fit them."
+            return "These data cannot tell you whether to stop, since the model behind this chance fails a check."
         if self.verdict.objection or self.verdict.chance is None:
             return "These data cannot tell you whether to stop."
         return "The goal is not met."
