@@ -15,7 +15,7 @@ def failed(checks):
 def test_the_default_fits_the_commercial_log_and_the_papers_model_does_not(commercial_path):
     answer, named = (br.analyse(commercial_path, model, seed=1) for model in (None, "size-biased"))
     assert not failed(answer["checks"]) and "new-bugs-by-phase" in failed(named["checks"])
-    assert {check["model"] for check in answer["checks"]} == {"size-biased-averaged"}
+    assert {check["model"] for check in answer["checks"]} == {"suite"}
     paper = answer["alternatives"][0]
     assert all(paper[key] == named[key] for key in ("remaining_size", "stopping_phase", "reliability"))
     assert answer["remaining_size"]["lower"] > paper["remaining_size"]["upper"]
