@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bayesrel.data import Data, DetectionLog, FailureCounts, Failures, FailureTimes, RunCounts
+from bayesrel.decisions.stopping import VerdictKind
 from bayesrel.decisions.trials import Trials
 from bayesrel.errors import InputError, check_positive, check_probability, check_whole
 from bayesrel.models.growth.trend import laplace
@@ -73,6 +74,10 @@ class Proof:
 
     met: bool
     goal_was_given: bool = True
+
+    @property
+    def kind(self) -> VerdictKind:
+        return VerdictKind.READY if self.met else VerdictKind.NOT_READY
 
     @classmethod
     def of_rate(cls, trials: Trials, rate: float, target: float, record: Record) -> "Proof":

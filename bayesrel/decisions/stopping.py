@@ -2,14 +2,31 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from enum import Enum, auto
-from typing import Generic, Protocol, TypeVar
+from enum import Enum, StrEnum, auto
+from typing import ClassVar, Generic, Protocol, TypeVar
 
 from bayesrel.decisions.criteria import Criterion
 from bayesrel.decisions.goals import Goal
 from bayesrel.models.outlook import Outlook
 
 AnyGoal = TypeVar("AnyGoal", bound=Goal)
+
+
+class VerdictKind(StrEnum):
+    """A verdict in one word, as the JSON has it. Only `READY` passes a gate."""
+
+    READY = "ready"
+    NOT_READY = "not-ready"
+    TOO_EARLY = "too-early"
+    STALE = "stale"
+    CANNOT_TELL = "cannot-tell"
+
+
+@dataclass(frozen=True)
+class Withholding:
+    """A fault of the data that bars any chance from being believed. A subclass holds the evidence."""
+
+    kind: ClassVar[VerdictKind] = VerdictKind.CANNOT_TELL
 
 
 class Objection(Enum):
@@ -25,6 +42,9 @@ class Ruling(Protocol):
 
     @property
     def met(self) -> bool: ...
+
+    @property
+    def kind(self) -> VerdictKind: ...
 
     @property
     def goal_was_given(self) -> bool: ...
@@ -46,6 +66,8 @@ class Verdict(Generic[AnyGoal]):
     results: one for each criterion. Each may be met while the goal is not, since they must hold together.
     chance: that all the criteria hold now.
     further: the testing that reaches the target.
+    withheld: why the data allow no verdict, whatever a model makes of them.
+    is_open: whether the chance, though short of the target, is too loosely known to say "not ready".
     """
 
     goal: AnyGoal
@@ -54,6 +76,18 @@ class Verdict(Generic[AnyGoal]):
     met: bool
     further: float | None
     objection: Objection | None = None
+    withheld: Withholding | None = None
+    is_open: bool = False
+
+    @property
+    def kind(self) -> VerdictKind:
+        if self.withheld is not None:
+            return self.withheld.kind
+        if self.met:
+            return VerdictKind.READY
+        if self.chance is None or self.objection is not None or self.is_open:
+            return VerdictKind.CANNOT_TELL
+        return VerdictKind.NOT_READY
 
     @property
     def goal_was_given(self) -> bool:
@@ -73,6 +107,12 @@ def decide(goal: AnyGoal, outlook: Outlook, trusted: Callable[[], bool] = lambda
     if objection is not None:
         return Verdict(goal, results, chances.of_all, met=False, further=None, objection=objection)
     return Verdict(goal, results, chances.of_all, met=True, further=0)
+
+
+def withhold(goal: AnyGoal, reason: Withholding) -> Verdict[AnyGoal]:
+    """No verdict and no chance, of the goal or of any criterion."""
+    results = tuple(Result(criterion, None, met=False) for criterion in goal.criteria)
+    return Verdict(goal, results, chance=None, met=False, further=None, withheld=reason)
 
 
 def _reaches_target(chance: float | None, goal: Goal) -> bool:

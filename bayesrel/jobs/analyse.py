@@ -28,9 +28,10 @@ from bayesrel.presentation.sections import (
     trackers,
 )
 from bayesrel.presentation.sections.base import Question
+from bayesrel.presentation.sections.verdict import InOneWord
 
 _DRAWS_PER_VERSION = 1000
-DECISION = (checks.Misfit, mission.MissionAdvice, logs.LogAdvice, suite_goal.SuiteAdvice)
+DECISION = (InOneWord, checks.Misfit, mission.MissionAdvice, logs.LogAdvice, suite_goal.SuiteAdvice)
 SECTIONS = (
     suite_outlook.NextBuild,
     suite_record.BugStates,

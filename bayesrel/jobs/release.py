@@ -35,6 +35,7 @@ from bayesrel.presentation.sections.suite_goal import SuiteAdvice
 from bayesrel.presentation.sections.suite_outlook import NextBuild
 from bayesrel.presentation.sections.suite_record import led_by_red_tests
 from bayesrel.presentation.sections.trackers import Learned
+from bayesrel.presentation.sections.verdict import InOneWord
 from bayesrel.specs import read_spec
 
 _OF_A_GOAL = {"target", RedTests.option, *(kind.option for kind in (*MISSION_CRITERIA, *LOG_CRITERIA))}
@@ -158,7 +159,7 @@ def _check_sees_as_far(outlook: Outlook, horizon: float) -> None:
 
 def _plan(question: Question, cost: Section | None, resources: Resources | None) -> list[Section]:
     """The calendar is that of the testing until the target, if one is meant, or else of the cheapest release."""
-    sections = [Unasked(), *question.sections(MissionAdvice, LogAdvice, SuiteAdvice, PoissonForm)]
+    sections = [Unasked(), *question.sections(InOneWord, MissionAdvice, LogAdvice, SuiteAdvice, PoissonForm)]
     if cost:
         sections.append(cost)
     sections += question.sections(ReleaseState, Released, Present, Plans, Unreleased, OpenBugs)

@@ -6,7 +6,7 @@ from datetime import date
 from typing import Any
 
 from bayesrel.data import Data, Dated, Log, Suite
-from bayesrel.decisions.stopping import Ruling
+from bayesrel.decisions.stopping import Ruling, VerdictKind
 from bayesrel.models.checks import Check
 from bayesrel.presentation import when
 from bayesrel.presentation.plots.style import Picture
@@ -18,7 +18,7 @@ from bayesrel.presentation.suite_words import build_name
 class Outline:
     """What the report, the Markdown summary and the page share.
 
-    tone: `met` or `unmet` for a verdict, `doubt` if a check failed, and otherwise `plain`.
+    tone: `met` or `unmet` for a verdict, `doubt` if none can be given or a check failed, and otherwise `plain`.
     """
 
     title: str
@@ -89,12 +89,14 @@ def _title(data: Data | None) -> str:
 
 
 def _tone(ruling: Ruling | None, checks: list[Check]) -> str:
-    met = ruling.met if ruling is not None and ruling.goal_was_given else None
-    if met is False:
+    kind = ruling.kind if ruling is not None and ruling.goal_was_given else None
+    if kind is VerdictKind.NOT_READY:
         return "unmet"
+    if kind not in (VerdictKind.READY, None):
+        return "doubt"
     if not all(check.passed for check in checks):
         return "doubt"
-    return "met" if met else "plain"
+    return "met" if kind is VerdictKind.READY else "plain"
 
 
 def _tables(sections: Iterable[Section]) -> Tables:

@@ -20,7 +20,7 @@ class Unasked(Section):
     """The keys that every release plan has. Later sections fill them in."""
 
     def facts(self) -> Facts:
-        return dict.fromkeys(("release_time", "expected_cost", "calendar_hours", "release_date"))
+        return dict.fromkeys(("verdict", "release_time", "expected_cost", "calendar_hours", "release_date"))
 
 
 class NoCheapest(Section):
