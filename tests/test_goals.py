@@ -106,7 +106,6 @@ def test_lengths_and_rates_mean_the_same_in_any_unit(capsys):
         (["analyse", "dataset:sys1", "--mission", "90d"], "say so with --unit"),
         (["analyse", *TRACKER, "--mission", "soon"], "like of 90d"),
         (["analyse", *TRACKER, "--max-rate", "2/sprint"], "2/week"),
-        (["analyse", *TRACKER, "--max-rate", "1", "--allowed-bugs", "1"], "Give one of them"),
         (["analyse", *TRACKER, "--allowed-bugs", "-1"], "whole number"),
         (["analyse", *TRACKER, "--by", "colour"], "version, severity, component"),
         (["analyse", *TRACKER, "--unit", "hours"], "these count days"),

@@ -35,7 +35,9 @@ def spec_arguments(path: str, file: str | None) -> list[str]:
             value = Path(path).absolute().parent / str(value)
         if option.name == "releases":
             value = _located(str(value), path)
-        arguments += _typed(option.flag, value)
+        is_repeated = option.name == "max_open" and isinstance(value, list)  # its commas join severities
+        for each in value if is_repeated else [value]:
+            arguments += _typed(option.flag, each)
     return arguments
 
 

@@ -12,6 +12,8 @@ from typing import Any, ClassVar, Protocol
 import numpy as np
 
 from bayesrel.data import Data, lengths
+from bayesrel.data.severities import of_severities
+from bayesrel.decisions.open_limits import Limits, open_limits
 from bayesrel.errors import check_positive, check_probability, check_whole, counted
 from bayesrel.models.outlook import Outlook
 from bayesrel.models.trackers.backlog import Backlog, has_backlog
@@ -57,6 +59,7 @@ class Futures:
         self.outlook = outlook
         self.mission = mission
         self._open_and_new_by_time: dict[float, tuple[np.ndarray, np.ndarray]] = {}
+        self._backlog_by_severities: dict[tuple[str, ...], Backlog] = {}
 
     def outlook_for(self, after: float) -> Outlook:
         return self.outlook if self._as_planned else self.outlook.if_released(after)
@@ -67,8 +70,15 @@ class Futures:
             return self._open_and_new(after)[1]
         return self.outlook_for(after).new_bugs(self.mission, after)
 
-    def open_bugs(self, after: float) -> np.ndarray:
-        return self._open_and_new(after)[0]
+    def open_bugs(self, after: float, severities: tuple[str, ...] = ()) -> np.ndarray:
+        """Of those severities, or of all."""
+        if not severities:
+            return self._open_and_new(after)[0]
+        if severities not in self._backlog_by_severities:
+            among = of_severities(self.outlook.data.tickets, severities)
+            self._backlog_by_severities[severities] = self._backlog.of_part(among)
+        backlog = self._backlog_by_severities[severities]
+        return (backlog if self._as_planned else backlog.if_released(after)).futures(after)[0]
 
     def rates(self, after: float) -> np.ndarray:
         return self.outlook_for(after).rates(after)
@@ -92,6 +102,11 @@ class MissionCriterion(Criterion):
     def in_units_of(cls, data: Data, limit: Any) -> Any:
         """The limit in the data's own unit, where a user may give it in another."""
         return limit
+
+    @classmethod
+    def all_from(cls, limit: Any) -> list["MissionCriterion"]:
+        """The criteria that its option states."""
+        return [cls(limit)]
 
     @abstractmethod
     def holds(self, futures: Futures, after: float) -> np.ndarray:
@@ -150,20 +165,35 @@ class Rate(MissionCriterion):
         return f"a rate of at most {words.rate(self.limit)}"
 
 
+@dataclass(frozen=True)
 class OpenBugs(MissionCriterion):
-    """At most so many bugs open at the moment of release."""
+    """At most so many bugs open at the moment of release: of some severities together, or of all."""
 
     option = "max_open"
     limit: int
+    severities: tuple[str, ...] = ()
+
+    @classmethod
+    def in_units_of(cls, data: Data, limit: Any) -> Limits:
+        return open_limits(data, limit)
+
+    @classmethod
+    def all_from(cls, limit: Any) -> list[MissionCriterion]:
+        if not isinstance(limit, dict):
+            return [cls(limit)]
+        return [cls(count, severities) for severities, count in limit.items()]
 
     def checked_limit(self) -> int:
         return check_whole(self.option, self.limit)
 
     def holds(self, futures: Futures, after: float) -> np.ndarray:
-        return futures.open_bugs(after) <= self.limit
+        return futures.open_bugs(after, self.severities) <= self.limit
 
     def describe(self, words: Words) -> str:
-        return f"at most {counted(self.limit, 'open bug')}"
+        if not self.severities:
+            return f"at most {counted(self.limit, 'open bug')}"
+        noun = f"open {' or '.join(self.severities)} bug"
+        return f"at most {counted(self.limit, noun)}" if self.limit else f"no {noun}"
 
 
 class LogCriterion(Criterion):

@@ -16,6 +16,7 @@ from bayesrel.decisions.criteria import (
     LogCriterion,
     MissionCriterion,
     NewBugs,
+    OpenBugs,
     RemainingSize,
     Words,
 )
@@ -24,9 +25,9 @@ from bayesrel.errors import InputError, check_choice, check_positive, check_prob
 from bayesrel.models.outlook import Outlook
 from bayesrel.models.size_biased.log_fit import EPSILON, LogFit
 from bayesrel.models.size_biased.outlook import CleanLog, LogOutlook
-from bayesrel.options import spelled
 
 USUAL_TARGET = 0.95
+_BY_SEVERITY = "max_open_by_severity"  # in a record, where `max_open` is the limit on all bugs
 _CLEAR_RISE = 4  # standard errors; a search tries dozens of dates, so a smaller rise may be luck
 
 
@@ -109,14 +110,14 @@ class MissionGoal(Goal):
         cls, asked: Mapping[str, Any], usual_mission: float, earlier: Mapping[str, Any] | None = None
     ) -> Self:
         """What is asked, on top of the record of an earlier goal. With neither, it is no failure in the mission."""
-        if "max_rate" in asked and "allowed_bugs" in asked:
-            raise InputError(
-                f"{spelled('max_rate')} and {spelled('allowed_bugs')} are two ways to limit new bugs. Give one of them."
-            )
         earlier = earlier or {}
         was_given = earlier.get("given", bool(earlier))  # the oldest saved fits lack the key
         parts: dict[str, Any] = {"mission": usual_mission, "target": USUAL_TARGET, "allowed_bugs": 0, **earlier}
-        # A rate and a number of bugs replace each other.
+        if earlier.get(_BY_SEVERITY):
+            parts["max_open"] = {tuple(each["severities"]): each["limit"] for each in earlier[_BY_SEVERITY]}
+            if earlier["max_open"] is not None:
+                parts["max_open"][()] = earlier["max_open"]
+        # A rate and a number of bugs replace each other, unless both are asked for.
         if "max_rate" in asked:
             parts["allowed_bugs"] = None
         elif "mission" in asked or "allowed_bugs" in asked:
@@ -125,9 +126,13 @@ class MissionGoal(Goal):
         elif not was_given and any(kind.option in asked for kind in MISSION_CRITERIA):
             parts["allowed_bugs"] = None  # "no failure" stood in only until the user chose a criterion
         parts.update(asked)
+        kinds = [kind for kind in MISSION_CRITERIA if parts.get(kind.option) is not None]
+        criteria = tuple(criterion for kind in kinds for criterion in kind.all_from(parts[kind.option]))
+        if not criteria:
+            raise InputError("max_open holds no limit. Give one, such as 30 or 'Blocker=0', or leave it out.")
         return cls(
             mission=check_positive("mission", parts["mission"]),
-            criteria=tuple(kind(parts[kind.option]) for kind in MISSION_CRITERIA if parts.get(kind.option) is not None),
+            criteria=criteria,
             target=parts["target"],
             given=was_given or bool(asked),
         )
@@ -137,7 +142,11 @@ class MissionGoal(Goal):
         return cls.from_options({}, record["mission"], earlier=record)
 
     def record(self) -> dict[str, Any]:
-        limits = {kind.option: self.limit(kind) for kind in MISSION_CRITERIA}
+        limits: dict[str, Any] = {kind.option: self.limit(kind) for kind in MISSION_CRITERIA}
+        on_open = {each.severities: each.limit for each in self.criteria if isinstance(each, OpenBugs)}
+        limits["max_open"] = on_open.pop((), None)
+        if on_open:
+            limits[_BY_SEVERITY] = [{"severities": list(names), "limit": limit} for names, limit in on_open.items()]
         return {"mission": self.mission, "target": self.target, **limits, "given": self.given}
 
     @property

@@ -57,6 +57,7 @@ _CONVERTERS: dict[kinds.Kind, Callable[[str], Any]] = {
     **dict.fromkeys((kinds.TEXT, kinds.DATE, kinds.SHEET, kinds.FILTER), str),
     **dict.fromkeys((kinds.FLOAT, kinds.LENGTH, kinds.END, kinds.RATE), _positive),
     kinds.COUNT: _whole,
+    kinds.LIMITS: lambda text: text if "=" in text else _whole(text),
     kinds.NUMBERS: lambda text: _whole(text, 1),
     kinds.SWITCH: bool,
 }

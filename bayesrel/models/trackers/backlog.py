@@ -4,6 +4,7 @@ The rate of fixing depends on a bug's age, since most are fixed soon and the res
 """
 
 from copy import copy
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from bayesrel.data.tickets import Tickets
 from bayesrel.errors import InputError
 from bayesrel.models.outlook import Outlook
 from bayesrel.models.streams import Stream
+from bayesrel.models.trackers.share import part_of
 from bayesrel.options import spelled
 
 AGE_BANDS = np.array([0, 1, 7, 30, 90, 365, np.inf])  # days; the rate of fixing is steady between them
@@ -83,6 +85,13 @@ class Backlog:
         groups = [group for group in np.array_split(ages, _AGE_GROUPS) if len(group)]
         self._ages = np.array([np.median(group) for group in groups])
         self._open = np.array([len(group) for group in groups], int)
+
+    def of_part(self, among: np.ndarray) -> "Backlog":
+        """Of the bugs in that mask, such as the blockers. They are a share of the same futures, with their own pace."""
+        tickets = self._outlook.data.tickets
+        share = part_of(self._outlook, tickets.only(tickets.part), among[tickets.part])
+        share.data = self._outlook.data._with_tickets(replace(tickets, part=tickets.part & among, narrowed=True))
+        return Backlog(share)
 
     def if_released(self, after: float) -> "Backlog":
         """The same bugs and pace of fixing, with the release after so much more testing."""
