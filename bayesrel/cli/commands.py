@@ -22,7 +22,7 @@ COMMANDS = {
         "say what is left and when to stop testing",
         "jira.csv --affects-version 5.9 --max-rate 2/week --report report.html",
         "affects_version max_rate mission allowed_bugs max_open max_failure_probability "
-        "target until report require_target json",
+        "target until replay report require_target json",
     ),
     "serve": Command("open a page to drop a file on", "--port 8000", "port no_browser"),
     "inspect": Command(

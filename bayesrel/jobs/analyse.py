@@ -7,6 +7,7 @@ from bayesrel.decisions.assessment import as_fit, assess
 from bayesrel.decisions.groups import check_grouping, groups
 from bayesrel.jobs.decorator import job
 from bayesrel.jobs.options import Options
+from bayesrel.jobs.replay import earlier_weeks, weeks_asked
 from bayesrel.models.base import Model
 from bayesrel.models.catalogue import load
 from bayesrel.models.outlook import Outlook
@@ -87,6 +88,7 @@ def analyse(source: Any, model: str | Model | None = None, **given: Any) -> Answ
     """
     options = Options(given)
     by = options.take(["by"]).get("by")
+    weeks = weeks_asked(options)
     assessment = options.assess(source, model)
     goal = options.goal(assessment)
     options.finish(assessment)
@@ -94,6 +96,7 @@ def analyse(source: Any, model: str | Model | None = None, **given: Any) -> Answ
     question = Question(assessment, options.level, verdict, options.gated)
     sections = suite_record.led_by_red_tests(assessment.record, question.sections(*DECISION))
     sections += question.sections(*SECTIONS)
+    sections += earlier_weeks(question, options, model, weeks)
     if by is not None:
         sections.append(_groups(by, question, options, model))
     return Answer(sections, assessment.fit_with_goal(verdict), assessment.data)

@@ -269,6 +269,8 @@ OPTIONS = (
         OTHERS, (),
         Option("by", k.TEXT, "version|severity|component", "trackers: add a forecast for each",
                choices=("version", "severity", "component"), commands=("analyse",)),
+        Option("replay", k.COUNT, "N", "dated data: ask the same at each of the last N weeks, from what was known then",
+               commands=("analyse", "release")),
         Option("rank_by", k.TEXT, "aic|bic|held-out", "what ranks the fits by maximum likelihood",
                default="aic", choices=("aic", "bic", "held-out"), commands=("compare",)),
         Option("shapes", k.NUMBERS, "A[,A...]", "logs: shapes of the prior on bug size to try",

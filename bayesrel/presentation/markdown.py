@@ -29,7 +29,7 @@ def _table(title: str, table: pd.DataFrame) -> str:
 
 def summary(outline: Outline) -> str:
     decision, *rest = map(_text, outline.sentences)
-    blocks = [f"## {_text(outline.title)}", f"> **{decision}**", *rest]
+    blocks = [f"## {_text(outline.title)}", f"> **{decision}**", *map(_text, outline.change), *rest]
     blocks += [_table(title, table) for title, table in outline.tables.items()]
     if outline.trust:
         blocks += ["### How far to trust it", "\n".join(f"- {_text(line)}" for line in outline.trust)]

@@ -11,6 +11,7 @@ from bayesrel.models.checks import Check
 from bayesrel.presentation import when
 from bayesrel.presentation.plots.style import Picture
 from bayesrel.presentation.sections.base import Section, Tables
+from bayesrel.presentation.sections.replay import LastWeek
 from bayesrel.presentation.suite_words import build_name
 
 
@@ -19,11 +20,13 @@ class Outline:
     """What the report, the Markdown summary and the page share.
 
     tone: `met` or `unmet` for a verdict, `doubt` if none can be given or a check failed, and otherwise `plain`.
+    change: since last week, for dated data. It follows the first of the sentences, and is not among them.
     """
 
     title: str
     tone: str
     sentences: list[str]
+    change: list[str]
     tables: Tables
     pictures: list[Picture]
     trust: list[str]
@@ -40,10 +43,13 @@ class Outline:
         trust += [line for section in sections for line in section.cautions()]
         trust += [notice.message for notice in answer.warnings if notice.message not in " ".join(trust)]
         pictures = [picture for section in sections for picture in section.pictures()]
+        change = [line for section in sections if isinstance(section, LastWeek) for line in section.change()]
+        sentences = [line for section in sections if not section.is_on_trust for line in section.sentences()]
         return cls(
             title=_title(data),
             tone=_tone(answer._ruling, checks),
-            sentences=[line for section in sections if not section.is_on_trust for line in section.sentences()],
+            sentences=[line for line in sentences if line not in change],
+            change=change,
             tables=_tables(section for section in sections if not section.has_technical_tables),
             pictures=sorted(pictures, key=lambda picture: picture.rank),
             trust=list(dict.fromkeys(trust)),

@@ -24,6 +24,7 @@ _MAX_NAMED_TICKS = 12
 class Rank(IntEnum):
     """The order of pictures in a report. Diagnostics are folded away."""
 
+    REPLAY = -1
     RELEASES = 0
     BUGS = 1
     CHANCE = 2
