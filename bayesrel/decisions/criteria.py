@@ -28,6 +28,8 @@ class Words(Protocol):
 
     def number(self, value: float) -> str: ...
 
+    def share_of_inputs(self, value: float) -> str: ...
+
 
 @dataclass(frozen=True)
 class Criterion(ABC):
@@ -226,7 +228,7 @@ class FailureProbability(LogCriterion):
         return check_probability(self.option, self.limit)
 
     def describe(self, words: Words) -> str:
-        return f"one input fails with probability at most {self.limit:g}"
+        return f"at most {words.share_of_inputs(self.limit)} would fail"
 
 
 class RedTests(Criterion):

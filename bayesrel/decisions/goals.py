@@ -219,7 +219,9 @@ class LogGoal(Goal):
         """What is asked, on top of the record of an earlier goal. A criterion that is asked replaces the earlier."""
         for name in asked:
             check_choice("part of a goal", name, cls.option_names())
-        parts = {**(earlier or {}), **asked}
+        earlier = earlier or {}
+        was_given = earlier.get("given", bool(earlier))  # older saved fits lack the key
+        parts = {**earlier, **asked}
         limits = asked if any(kind.option in asked for kind in LOG_CRITERIA) else parts
         criteria = [kind(limits[kind.option]) for kind in LOG_CRITERIA if limits.get(kind.option) is not None]
         if len(criteria) > 1:
@@ -229,11 +231,12 @@ class LogGoal(Goal):
             target=parts.get("target", USUAL_TARGET),
             future_inputs=parts.get("future_inputs"),
             replicate=parts.get("replicate", False),
+            given=was_given or any(name in asked for name in ("target", *(kind.option for kind in LOG_CRITERIA))),
         )
 
     def record(self) -> dict[str, Any]:
         limits = {kind.option: self.limit(kind) for kind in LOG_CRITERIA}
-        return {**limits, "target": self.target, **self.plan}
+        return {**limits, "target": self.target, **self.plan, "given": self.given}
 
     @property
     def threshold(self) -> dict[str, Any]:

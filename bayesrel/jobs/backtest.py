@@ -140,4 +140,4 @@ def _by_cuts(
         return {"model": entrant.label} | scores
 
     rows = sorted(map(row, entrants), key=lambda row: (row["refused"], row["interval_score"] or 0))
-    return Backtest(rows, options.level, options.seed)
+    return Backtest(rows, entrants[0].label, options.level, options.seed)

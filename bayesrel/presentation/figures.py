@@ -6,7 +6,12 @@ from collections.abc import Mapping
 from numbers import Real
 from typing import Any
 
+import numpy as np
 import pandas as pd
+
+from bayesrel.decisions.goals import USUAL_TARGET
+
+_MOST_INPUTS = 1e9  # a failure rarer than one in so many is not given a figure
 
 
 def number(value: float | None) -> str:
@@ -16,6 +21,8 @@ def number(value: float | None) -> str:
         return "unbounded"
     if abs(value) < 1e13 and (abs(value) >= 1000 or value == round(value)):
         return f"{value:,.0f}"
+    if 1e-12 <= abs(value) < 1e-4:  # Python would write 3.2e-07
+        return np.format_float_positional(value, precision=3, fractional=False, trim="-")
     return f"{value:.4g}" if 100 <= abs(value) < 1000 else f"{value:.3g}"
 
 
@@ -33,8 +40,25 @@ def cell(value: Any) -> str:
     return number(value) if value is None or isinstance(value, Real) else str(value)  # type: ignore[arg-type]
 
 
-def percent(probability: float) -> str:
-    """Never rounds to certainty."""
+def percent(probability: float, target: float = USUAL_TARGET) -> str:
+    """A forecast's chance, to two figures. It is never rounded to certainty, nor across the target."""
+    if not 0.01 <= probability <= 0.99:
+        shown = round(probability, 3)
+        text = fine_percent(probability)
+    else:
+        shown = two_figures(probability)
+        text = stated(shown)
+    if not 0.001 <= probability <= 0.999:
+        return text
+    if probability < target <= shown:
+        return f"just under {stated(target)}"
+    if shown < target <= probability:
+        return f"just over {stated(target)}"
+    return text
+
+
+def fine_percent(probability: float) -> str:
+    """To a tenth of a point, for exact calculations and comparisons. Never rounds to certainty."""
     if probability > 0.999:
         return "over 99.9%"
     if probability < 0.001:
@@ -75,7 +99,26 @@ def one_in(probability: float) -> str:
         return f"{percent(probability)} of"
     if probability == 0:
         return "none of the"
-    return f"1 in {two_figures(1 / probability):,.0f}"
+    return odds(probability)
+
+
+def odds(probability: float) -> str:
+    """Such as "1 in 25", "1 in 6" or "4 in 10"."""
+    if probability < 1 / _MOST_INPUTS:
+        return "under 1 in a billion"
+    if probability > 0.95:
+        return "nearly all"
+    if probability > 1 / 3:
+        return f"{round(10 * probability)} in 10"
+    return f"1 in {two_figures(round(1 / probability)):,.0f}"
+
+
+def limit_in_inputs(probability: float) -> str:
+    """A limit as the user gave it, unrounded: "1 in 50 inputs" or "3% of inputs"."""
+    inputs = 1 / probability
+    if math.isclose(inputs, round(inputs)):
+        return f"1 in {inputs:,.0f} inputs"
+    return f"{np.format_float_positional(100 * probability, precision=10, fractional=False, trim='-')}% of inputs"
 
 
 def two_figures(value: float) -> float:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from bayesrel.data import Data
 from bayesrel.decisions.goals import Goal, MissionGoal
 from bayesrel.presentation import when
-from bayesrel.presentation.figures import number
+from bayesrel.presentation.figures import limit_in_inputs, number
 
 
 def goal_phrase(goal: Goal, data: Data) -> str:
@@ -29,3 +29,6 @@ class _Words:
 
     def number(self, value: float) -> str:
         return number(value)
+
+    def share_of_inputs(self, value: float) -> str:
+        return limit_in_inputs(value)

@@ -25,6 +25,9 @@ MONTHS = [
 # The most days between the earliest and the latest date of a range, for one of them to be named so closely.
 _SPREAD_FOR_A_DAY = 7
 _SPREAD_FOR_A_WEEK = 42
+_DAYS_SAID_IN_MONTHS = 100
+_DAYS_SAID_IN_YEARS = 700
+_LEAST_RATE = 0.01  # bugs in the period of `per`
 
 
 def day(when: date) -> str:
@@ -41,6 +44,34 @@ def rough(value: float) -> str:
 
 def rough_span(interval: Mapping[str, float], noun: str = "") -> str:
     return f"{rough(interval['median'])}{noun} ({rough(interval['lower'])} to {rough(interval['upper'])})"
+
+
+def rate_span(interval: Mapping[str, float], period: str) -> str:
+    """Such as "about 5.3 a week (1.3 to 14)". A rate too small to picture is not given a figure."""
+    if interval["upper"] < _LEAST_RATE:
+        return f"under {_LEAST_RATE} {period}"
+    if interval["median"] < _LEAST_RATE:
+        return f"almost none (at most {rough(interval['upper'])} {period})"
+    lower = "almost none" if interval["lower"] < _LEAST_RATE else rough(interval["lower"])
+    return f"about {rough(interval['median'])} {period} ({lower} to {rough(interval['upper'])})"
+
+
+def more(value: float, unit: str) -> str:
+    """Such as "40 more hours" or "1 more week"."""
+    figure, _, noun = amount(two_figures(value), unit).partition(" ")
+    return f"{figure} more {noun}"
+
+
+def stretch(data: Data, value: float) -> str:
+    """A long time as people say it: "2 years", "6 months", "40 days" or "9,100 seconds"."""
+    if not isinstance(data, Dated):
+        return amount(two_figures(value), data.unit)
+    count = value * data.tickets.unit_days
+    if count >= _DAYS_SAID_IN_YEARS:
+        return amount(round(count / 365.25, 1), "years")
+    if count >= _DAYS_SAID_IN_MONTHS:
+        return amount(round(count / 30.44), "months")
+    return days(count)
 
 
 def count_span(interval: Mapping[str, float]) -> str:
@@ -64,7 +95,7 @@ def moment(data: Data, further: float) -> str:
         return "now"
     reached = date_after(data, further)
     if reached is None:
-        return f"after {rough(further)} more {data.unit}"
+        return f"after {more(further, data.unit)}"
     return f"on {day(reached)}"
 
 
@@ -97,5 +128,7 @@ def per(data: Data) -> tuple[float, str]:
     if not isinstance(data, Dated):
         mean_gap = data.exposure / max(data.bugs_found, 1)
         units = 10.0 ** round(math.log10(max(mean_gap, 1)))
+        if units == 1:
+            return units, f"per {amount(1, data.unit).removeprefix('1 ')}"
         return units, f"in {amount(units, data.unit)}"
     return 7 / data.tickets.unit_days, "a week"

@@ -85,6 +85,17 @@ def _lower_median_upper(draws: np.ndarray, level: float) -> np.ndarray:
     return np.quantile(draws, [tail, 0.5, 1 - tail], axis=0)
 
 
+def _typical_arrivals(futures: np.ndarray) -> np.ndarray:
+    """Bugs in each period, which add up to about the median total that the words give.
+
+    Each period's own median is 0 where bugs are sparse, and its mean follows the few wildest futures. So this takes
+    the steps of the running total, averaged over the middle half of the futures.
+    """
+    totals = np.sort(futures.cumsum(axis=1), axis=0)
+    quarter = len(totals) // 4
+    return np.diff(totals[quarter : len(totals) - quarter].mean(axis=0), prepend=0)
+
+
 def arrivals(fit: Fit, horizon: Length | None = None, level: float = 0.95, *, ax: Axes = None) -> Axes:
     """New bugs in each week, or other period, and the forecast for the periods within `horizon`.
 
@@ -108,14 +119,16 @@ def arrivals(fit: Fit, horizon: Length | None = None, level: float = 0.95, *, ax
     starts = period * np.arange(0, steps, math.ceil(steps / _MAX_STEPS))
     edges = np.unique(np.r_[starts, starts + period].round(9 - int(np.log10(period))))
     drawn_periods = np.abs(edges[:-1, None] - starts).argmin(axis=0)
-    lower, median, upper = _lower_median_upper(fit.outlook.arrivals(edges)[:, drawn_periods], level)
+    futures = fit.outlook.arrivals(edges)
+    lower, _, upper = _lower_median_upper(futures[:, drawn_periods], level)
+    expected = _typical_arrivals(futures)[drawn_periods]
     ahead = _on_axis(data, np.r_[starts, steps * period])
     is_week = isinstance(data, Dated) and period * data.tickets.unit_days == 7
     each = "a week" if is_week else f"in {style.label(amount(period, data.unit), 30)}"
     ax = style.axes(ax, "New bugs, and those to come", "", f"bugs {each}")
     ax.stairs(bugs, _on_axis(data, past), fill=True, color=SKY, label="found")
     ax.stairs(upper, ahead, baseline=lower, fill=True, color=ORANGE, alpha=0.3, label=f"{stated(level)} range")
-    ax.stairs(median, ahead, baseline=None, color=RED, lw=1.5, label="forecast", clip_on=False, zorder=3)
+    ax.stairs(expected, ahead, baseline=None, color=RED, lw=1.5, label="forecast", clip_on=False, zorder=3)
     ax.set_ylim(0, 1.22 * max(bugs.max(), upper.max(), 1))
     style.whole_ticks(ax.yaxis)
     return _finished(ax, data, ncols=3, loc="upper right")

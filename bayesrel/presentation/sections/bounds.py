@@ -12,10 +12,11 @@ from bayesrel.data import FailureCounts
 from bayesrel.errors import counted
 from bayesrel.models.draws import only_ends
 from bayesrel.presentation import plots
-from bayesrel.presentation.figures import amount, between, number, percent, stated
+from bayesrel.presentation.figures import amount, between, percent, stated
 from bayesrel.presentation.frames import rows_frame
 from bayesrel.presentation.plots.style import Picture, Shown
 from bayesrel.presentation.sections.base import Facts, Finding, Frames, Question, Section, Tables
+from bayesrel.presentation.when import rough
 
 _MAX_CDF_ROWS = 9
 # By the name of each one's mean absolute error.
@@ -120,8 +121,8 @@ class Bounds(_OneStep):
         assumption = "the estimated growth as known" if self.fit.parameters() else "the failure rate as steady"
         return [
             *sentences,
-            f"The expected number of {what} is {between(*map(number, self.fit.mean(self._period)))}; with at least "
-            f"{stated(self.level)} probability it will be {number(lower)} to {number(upper)}.",
+            f"The expected number of {what} is {between(*map(rough, self.fit.mean(self._period)))}; with at least "
+            f"{stated(self.level)} probability it will be {rough(lower)} to {rough(upper)}.",
             f"The bounds allow for doubt about the prior, but take {assumption}.",
         ]
 
@@ -150,9 +151,9 @@ class Possibilities(_OneStep):
 
     def _prediction(self, ahead: str) -> list[str]:
         return [
-            f"Getting through {ahead} without a failure has a possibility of {self.fit.possibility(self._gap):.3g} and "
-            f"a necessity of {self.fit.necessity(self._gap):.3g}. The most possible next gap is "
-            f"{number(self.fit.next_gap)}.",
+            f"Getting through {ahead} without a failure has a possibility of {self.fit.possibility(self._gap):.2g} and "
+            f"a necessity of {self.fit.necessity(self._gap):.2g}. The most possible next gap is "
+            f"{rough(self.fit.next_gap)}.",
             "A possibility is a degree of fit, not a probability, so it cannot show that a target is met.",
         ]
 

@@ -8,6 +8,18 @@ from bayesrel.models.checks import Check
 from bayesrel.presentation.frames import rows_frame
 from bayesrel.presentation.sections.base import Facts, Finding, Frames, Question
 
+# What a failed check means to a reader who will not look at its statistics.
+_DOUBTS = {
+    "prior": "the answer depends on what was assumed before seeing the data",
+    "informative": "the data say too little to outweigh the assumptions",
+    "trend": "new bugs have not clearly slowed down",
+    "convergence": "the calculation did not settle",
+    "max-bugs": "the data put no limit on the number of bugs",
+    "track-record": "forecasts like this one often missed on this project's past",
+    "builds": "there are too few builds to learn from",
+}
+_OTHER_DOUBT = "the data do not behave as the forecast assumes"
+
 
 def by_model(checks: Iterable[Check]) -> dict[str, list[Check]]:
     """Under headings that say which model they are about."""
@@ -24,7 +36,7 @@ def met_phrase(question: Question) -> str:
     red = len(record.failed_when_last_run) if record else 0
     if not all(check.passed for check in question.checks):
         advice = ", so weigh that before you stop" if is_about_stopping else ""
-        return f"By this model the target is met, but a check failed{advice}."
+        return f"The target seems to be met, but a check failed{advice}."
     if red:
         return f"The target is met, but with {counted(red, 'test')} still red."
     return "The target is met, so testing can stop." if is_about_stopping else "The target is met."
@@ -38,9 +50,9 @@ class Misfit(Finding):
 
     def sentences(self) -> list[str]:
         if self.assessment.builds:
-            return ["The model suite does not fit these data, so do not rely on its forecasts; see the checks."]
+            return ["The model does not fit these builds, so do not rely on its forecasts; see the checks."]
         just_one = self.assessment.named or self.assessment.paper is self.fit
-        subject = f"The model {self.fit.model.name} does not fit" if just_one else "No model fits"
+        subject = "The model does not fit" if just_one else "No model fits"
         return [f"{subject} these data, so do not rely on what follows; see the checks."]
 
     def warnings(self) -> list[Notice]:
@@ -60,13 +72,14 @@ class Checks(Finding):
         return {"checks": self.checks(), "fits": self.assessment.fits}
 
     def sentences(self) -> list[str]:
-        sentences = [check.message for check in self.checks() if check.details.get("decision_changes")]
         # A failed check of the fit already opens the answer, as a Misfit.
-        failed = [check.name for check in self.checks() if not check.passed and not check.of_fit]
-        if failed:
-            noun = "check" if len(failed) == 1 else "checks"
-            sentences.append(f"Mind the failed {noun} below: {', '.join(failed)}.")
-        return sentences
+        failed = [check for check in self.checks() if not check.passed and not check.of_fit]
+        doubts = dict.fromkeys(_DOUBTS.get(check.name, _OTHER_DOUBT) for check in failed)
+        if doubts:
+            return [f"Take care: {'; '.join(doubts)}. See the checks."]
+        if self.question.wants_verdict and any(check.details.get("decision_changes") for check in self.checks()):
+            return ["Whether to stop depends on what is assumed about the sizes of bugs. See the checks."]
+        return []
 
     def frames(self) -> Frames:
         columns = ("name", "passed", "message", "model")

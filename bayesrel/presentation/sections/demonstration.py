@@ -11,7 +11,7 @@ from bayesrel.decisions.demonstration import Proof, Record, Sequential
 from bayesrel.decisions.trials import Trials
 from bayesrel.errors import Notice, counted
 from bayesrel.presentation import plots
-from bayesrel.presentation.figures import amount, number, percent, stated
+from bayesrel.presentation.figures import amount, fine_percent, number, stated
 from bayesrel.presentation.frames import rows_frame
 from bayesrel.presentation.plots.style import Picture, Shown
 from bayesrel.presentation.sections.base import Facts, Frames, Section, Tables
@@ -104,7 +104,7 @@ class Demonstration(Section):
                 f"{self._claim(self.rate)} at {target} confidence.",
                 f"{with_prior} after {amount(bayesian['needed'], self.unit)} it holds with {target} probability.",
             ]
-        chance = f" The goal holds with probability {percent(bayesian['chance'])}." if self.rate else ""
+        chance = f" The goal holds with probability {fine_percent(bayesian['chance'])}." if self.rate else ""
         return [
             *self._decision(),
             f"With {failures} in {amount(self._facts['tested'], self.unit)}, the testing shows "
@@ -203,8 +203,8 @@ class SequentialTest(Section):
         )
         beside = (
             f"Bayesian, with the prior {test.trials.prior}: {'on all these data' if self.record else 'by then'}, the "
-            f"rate is at most {test.good:g} with probability {percent(beliefs['chance_good'])}, and at least "
-            f"{test.bad:g} with probability {percent(beliefs['chance_bad'])}."
+            f"rate is at most {test.good:g} with probability {fine_percent(beliefs['chance_good'])}, and at least "
+            f"{test.bad:g} with probability {fine_percent(beliefs['chance_bad'])}."
         )
         return [*self._decision(), plan, beside]
 

@@ -15,7 +15,7 @@ from bayesrel.models.growth import laplace, running_mean
 from bayesrel.models.growth.trend import present_trend
 from bayesrel.models.trackers.base import TrackerFit
 from bayesrel.presentation import plots, when
-from bayesrel.presentation.figures import amount, interval_table, left_phrase, number, percent, span, stated
+from bayesrel.presentation.figures import interval_table, left_phrase, percent, stated
 from bayesrel.presentation.frames import intervals_frame, rows_frame
 from bayesrel.presentation.plots.style import Picture, Rank
 from bayesrel.presentation.sections.base import Facts, Finding, Frames, Section, Tables
@@ -158,25 +158,28 @@ class WhatIsLeft(Finding):
     def sentences(self) -> list[str]:
         left, rate = self._figures["remaining_bugs"], self._figures["intensity"]
         if self._has_too_few_failures:
+            length, period = when.per(self.data)
             return [
                 *self._second_opinion(),
                 "With fewer than two failures, these data cannot tell you how many bugs are left. If the failure rate "
-                f"is steady, it is below {number(rate['upper'])} in {amount(1, self.data.unit)} "
+                f"is steady, it is below {when.rough(rate['upper'] * length)} {period} "
                 f"({stated(self.level)} confidence).",
             ]
         if left is not None:
-            return [f"{self._subject}: {left_phrase(left)}.", *self._second_opinion()]
+            figure = "no finite number" if np.isinf(left["lower"]) else when.rough_span(left)
+            return [f"{self._subject}: {figure}.", *self._second_opinion()]
         sentences = self._second_opinion()
         if rate is not None:
             unknown = "not yet found" if isinstance(self.data, Dated) else "left"
-            sentences.append(f"These data cannot tell you how many bugs are {unknown}: they do not bound them.")
+            sentences.append(f"These data cannot tell you how many bugs are {unknown}: they set no upper limit.")
         return sentences
 
     def _second_opinion(self) -> list[str]:
         if not (self._forecast and self.outlook.second_opinion):
             return []
         mission = when.length(self.data, self.verdict.goal.mission)
-        return [f"If the rate may also wander, {mission} would bring {span(self._forecast['new_bugs'])} new bugs."]
+        new_bugs = when.rough_span(self._forecast["new_bugs"])
+        return [f"If the rate may also wander, {mission} would bring {new_bugs} new bugs."]
 
     def tables(self) -> Tables:
         if self._figures["mean_time_to_failure"] is None:

@@ -64,30 +64,31 @@ class Forecast(Section):
 
     def sentences(self) -> list[str]:
         unit = self.outlook.data.unit
-        weights = sorted(self.outlook.weights.items(), key=lambda item: -item[1])
         period = f"the next {amount(self.horizon, unit)}"
         is_all_testing = _is_all_testing(self.outlook)
         if self.after and is_all_testing:
             period = f"the {amount(self.horizon, unit)} after {amount(self.after, unit)} more of testing"
         elif self.after:
             period = f"the {amount(self.horizon, unit)} that begin {amount(self.after, unit)} from now"
-        parts = ", ".join(f"{name} ({weight:.0%})" for name, weight in weights if weight >= 0.005)
-        basis = f"It weighs {parts}" if len(weights) > 1 else f"It rests on {weights[0][0]} alone"
-        if is_all_testing:
-            basis += ", and takes testing to go on as before"
-        lead = f"New bugs in {period}: {span(self.new_bugs)}, with a {stated(self.level)} range."
+        basis = "It takes testing to go on as before. " if is_all_testing else ""
+        lead = f"New bugs in {period}: {when.rough_span(self.new_bugs)}, with a {stated(self.level)} range."
         if self.shipped:
             lead = f"{self.shipped.sentences()[0]} Those are {stated(self.level)} ranges."
         return [
             f"{lead} The chance of no new bug is {percent(self.chance_of_none)}.",
-            f"{basis}. 'bayesrel backtest' shows how it has done here.",
+            f"{basis}'bayesrel backtest' shows how such forecasts have done here.",
         ]
 
     def tables(self) -> Tables:
         steps = self._path()[1::2]
         table = pd.DataFrame([step["new_bugs"] for step in steps])[["lower", "median", "upper"]]
         table.insert(0, "within", [amount(step["further"], self.outlook.data.unit) for step in steps])
-        return {f"New bugs along the way (seed {self.seed})": table}
+        weights = sorted(self.outlook.weights.items(), key=lambda item: -item[1])
+        models = [(name, f"{weight:.0%}") for name, weight in weights if weight >= 0.005]
+        return {
+            f"New bugs along the way (seed {self.seed})": table,
+            "What it rests on": pd.DataFrame(models, columns=["model", "weight"]),
+        }
 
     def frames(self) -> Frames:
         rows = [
@@ -121,7 +122,7 @@ class Chance(Section):
     def sentences(self) -> list[str]:
         goal, start = goal_phrase(self.goal, self.data), when.moment(self.data, self.after)
         opening = "For a release" if self.is_all_testing else "Starting"
-        return [f"{opening} {start}, the chance of {goal} is {percent(self.chance)}."]
+        return [f"{opening} {start}, the chance of {goal} is {percent(self.chance, self.goal.target)}."]
 
 
 @dataclass(frozen=True)
@@ -149,26 +150,38 @@ class PlannedEffort(Section):
 
 @dataclass(frozen=True)
 class Backtest(Section):
-    """rows: one for each forecaster, the best first."""
+    """rows: one for each forecaster, the best first. in_use: the one that `analyse` would use, or the first named."""
 
     rows: list[dict[str, Any]]
+    in_use: str
     level: float
     seed: int
 
     def facts(self) -> Facts:
         return {"seed": self.seed, "level": self.level, "forecasters": self.rows}
 
+    @property
+    def _row_in_use(self) -> dict[str, Any]:
+        return next(row for row in self.rows if row["model"] == self.in_use)
+
     def sentences(self) -> list[str]:
-        best = self.rows[0]
-        made = len(best["forecasts"])
-        if not made:
+        used, best = self._row_in_use, self.rows[0]
+        if not best["forecasts"]:
             return [f"No forecast could be made from these data. {best['message']}"]
-        opening = f"{best['model']} has the best interval score. Its" if len(self.rows) > 1 else f"{best['model']}'s"
-        return [
-            f"{opening} {stated(self.level)} range held the true count in {round(best['coverage'] * made)} of "
-            f"{counted(made, 'forecast')}.",
-            "So few forecasts can expose a bad forecaster, but can hardly rank good ones.",
-        ]
+        if used["forecasts"]:
+            sentences = [f"The forecast in use is {used['model']}. Its {self._record(used)}."]
+        else:
+            sentences = [f"The forecast in use, {used['model']}, could not be made. {used['message']}"]
+        if best is not used:
+            sentences.append(f"Of the others, {best['model']} scored better here: its {self._record(best)}.")
+        elif len(self.rows) > 1:
+            sentences.append("None of the others scored better.")
+        return [*sentences, "So few forecasts can expose a bad forecaster, but can hardly rank good ones."]
+
+    def _record(self, row: dict[str, Any]) -> str:
+        made = len(row["forecasts"])
+        held = round(row["coverage"] * made)
+        return f"{stated(self.level)} range held the true count in {held} of {counted(made, 'forecast')}"
 
     def tables(self) -> Tables:
         scores = [
@@ -177,10 +190,10 @@ class Backtest(Section):
             for row in self.rows
         ]
         tables = {"Scores on log(1 + count); lower is better": pd.DataFrame(scores)}
-        best = self.rows[0]
-        if best["forecasts"]:
-            rows = [(row["cut"], row["horizon"], span(row["new_bugs"]), row["actual"]) for row in best["forecasts"]]
-            tables[f"The forecasts of {best['model']}"] = pd.DataFrame(
+        shown = self._row_in_use if self._row_in_use["forecasts"] else self.rows[0]
+        if shown["forecasts"]:
+            rows = [(row["cut"], row["horizon"], span(row["new_bugs"]), row["actual"]) for row in shown["forecasts"]]
+            tables[f"The forecasts of {shown['model']}"] = pd.DataFrame(
                 rows, columns=["at", "horizon", "forecast", "came"]
             )
         return tables

@@ -10,11 +10,14 @@ from bayesrel.decisions.plans import next_stopping_phase
 from bayesrel.errors import counted
 from bayesrel.models.continuous.fit import COUNTED_TO
 from bayesrel.models.draws import interval
+from bayesrel.options import spelled
 from bayesrel.presentation import plots
-from bayesrel.presentation.figures import interval_table, number, span, stated
+from bayesrel.presentation.figures import interval_table, stated
 from bayesrel.presentation.frames import intervals_frame, rows_frame
 from bayesrel.presentation.plots.style import Picture, Rank
 from bayesrel.presentation.sections.base import Facts, Finding, Frames, Tables
+from bayesrel.presentation.sections.more_phases import least_chance, wants_log_verdict
+from bayesrel.presentation.when import rough_span
 
 _FIGURE_LABELS = {
     "remaining_bugs": "bugs left",
@@ -38,21 +41,6 @@ def _what_is_left(fit: Any, level: float) -> Facts:
         "remaining_size": interval(fit.posterior["B"], level),
         "failure_probability": interval(fit.failure_probability(), level),
     }
-
-
-def _least_chance(fit: Any) -> float:
-    """The paper's sizes are whole, so it has no chance between 0 and r. No log speaks of one far below 1 / inputs."""
-    return float(fit.posterior["r"].median()) if "psi" in fit.posterior else 0.01 / fit.data.exposure
-
-
-def _chance_phrase(fit: Any, chance: Facts) -> str:
-    """Never 0, nor a figure that only the model's limits give."""
-    least = _least_chance(fit)
-    if chance["lower"] >= least / 2:
-        return span(chance)
-    below = f"under {least:.2g}"
-    median = below if chance["median"] < least / 2 else number(chance["median"])
-    return below if chance["upper"] <= least else f"{median} (at most {number(chance['upper'])})"
 
 
 class LeftInLog(Finding):
@@ -91,34 +79,24 @@ class LeftInLog(Finding):
     def sentences(self) -> list[str]:
         return self._by_whole_sizes() if self._is_the_papers else self._by_continuous_rates()
 
-    @property
-    def _failure_chance(self) -> str:
-        chance = _chance_phrase(self.fit, self._figures["failure_probability"])
-        return f"The chance that one more input fails is {chance}"
-
     def _by_continuous_rates(self) -> list[str]:
-        failure = f"{self._failure_chance}, counting bugs that the tests may not have reached"
+        sentences = [
+            f"Bugs left: {rough_span(self._figures['remaining_bugs'])}. Rarer ones may have no limit, so this counts "
+            f"those that {COUNTED_TO} times the testing would find."
+        ]
         repairs = self._figures["failed_repairs"]
         if repairs:
             share = f"{repairs['median']:.0%} ({repairs['lower']:.0%} to {repairs['upper']:.0%})"
-            failure += f" and the {share} of found bugs that are not fixed between cycles"
-        return [
-            f"{failure}.",
-            f"Bugs left: {span(self._figures['remaining_bugs'])}. Rarer ones may have no limit, so this counts those "
-            f"that {COUNTED_TO} times the testing would find.",
-        ]
+            sentences.append(f"Of the bugs found, {share} are not fixed between cycles. The failure rate counts them.")
+        return sentences
 
     def _by_whole_sizes(self) -> list[str]:
-        sentence = f"{self._failure_chance}."
-        if not self.fit.is_unbounded:
-            left = span(self._figures["remaining_bugs"])
-            hittable = span(self._figures["remaining_bugs_with_size_above_0"])
-            sentence = f"Bugs left: {left}, of which {hittable} can be hit by an input. {sentence}"
-        return [
-            sentence,
-            "On real campaigns the paper's sizes understated what came later. The default, size-biased-averaged, "
-            "allows for rarer bugs.",
-        ]
+        caution = "On real campaigns this model understated what came later. The default allows for rarer bugs."
+        if self.fit.is_unbounded:
+            return [caution]
+        left = rough_span(self._figures["remaining_bugs"])
+        hittable = rough_span(self._figures["remaining_bugs_with_size_above_0"])
+        return [f"Bugs left: {left}, of which {hittable} can be hit by an input.", caution]
 
     def tables(self) -> Tables:
         rows = {}
@@ -129,7 +107,7 @@ class LeftInLog(Finding):
             parameters = self.fit.parameters(self.level)
             rows = {label: parameters.get(name) for name, label in labels.items()}
             # Of so small a chance, the sentence says it better.
-            is_too_small = self._figures["failure_probability"]["lower"] < _least_chance(self.fit) / 2
+            is_too_small = self._figures["failure_probability"]["lower"] < least_chance(self.fit) / 2
             shown = ["remaining_bugs"] if is_too_small else list(_FIGURE_LABELS)
         rows |= {_FIGURE_LABELS[key]: self._figures[key] for key in shown}
         title = f"Model {self.fit.model.name}, with {stated(self.level)} intervals (seed {self.fit.seed})"
@@ -151,7 +129,10 @@ class LeftInLog(Finding):
         fit = self.assessment.fit_with_goal(self.verdict)
         if fit.is_unbounded:
             return _pictures_of_the_fit(fit)
-        return _pictures_of_what_is_left(fit, self.verdict.goal.future_inputs) + _pictures_of_the_fit(fit)
+        pictures = _pictures_of_what_is_left(fit, self.verdict.goal.future_inputs) + _pictures_of_the_fit(fit)
+        if wants_log_verdict(self.question):
+            return pictures
+        return [picture for picture in pictures if picture.rank != Rank.CHANCE]  # that of a goal which nobody set
 
 
 def _pictures_of_what_is_left(fit: Any, future_inputs: Any) -> list[Picture]:
@@ -220,14 +201,15 @@ class PapersFigure(Finding):
         row, paper = self._row, self.assessment.paper
         if row is None or paper is None:
             return []
-        said = f"a failure chance of {_chance_phrase(paper, row['failure_probability'])}"
+        said = "cannot count the bugs left"
         if not paper.is_unbounded:
-            said += f" and {span(row['remaining_bugs'])} bugs left"
-        if row["stopping_phase"] is not None:
+            said = f"leaves {rough_span(row['remaining_bugs'])} bugs"
+        if row["stopping_phase"] is not None and wants_log_verdict(self.question):
             more_phases = row["stopping_phase"] - len(self.data.phases)
             moment = f"after {counted(more_phases, 'more phase')}" if more_phases else "now"
             said += f", and would stop {moment}"
         return [
-            f"The paper's model, size-biased, gives {said}. It allows for fewer rare bugs, for none out of reach and "
-            "for none that stays unfixed, and on real campaigns it stopped too early."
+            f"Dey and Chakraborty's published model ({spelled('model', 'size-biased')}) {said}. It allows for fewer "
+            "rare bugs, for none out of reach and for none that stays unfixed, and on real campaigns it stopped too "
+            "early."
         ]

@@ -9,20 +9,23 @@ from bayesrel.decisions.criteria import RemainingSize
 from bayesrel.decisions.goals import LogGoal
 from bayesrel.decisions.stopping import Objection, Ruling
 from bayesrel.errors import Notice, counted
-from bayesrel.models.draws import only_ends
+from bayesrel.models.draws import interval, only_ends
 from bayesrel.models.size_biased.model import failure_bound
 from bayesrel.options import spelled
-from bayesrel.presentation.figures import number, one_in, percent, stated
+from bayesrel.presentation.figures import odds, one_in, percent, stated
 from bayesrel.presentation.goal_words import goal_phrase
-from bayesrel.presentation.sections.base import Facts, Finding
+from bayesrel.presentation.sections.base import Facts, Finding, Tables
 from bayesrel.presentation.sections.checks import met_phrase
+from bayesrel.presentation.sections.more_phases import failure_rate_phrase, more_phases_table, wants_log_verdict
 from bayesrel.presentation.sections.shipped import Shipped
+from bayesrel.presentation.when import more, rough
 
 _LAX_FAILURE_PROBABILITY = 0.01
+_MOST_PHASES_COUNTED = 100  # a longer plan is given roughly
 
 
 class LogAdvice(Finding):
-    """Whether to stop, and if not, after which phase."""
+    """Whether to stop, and if not, after which phase. With no goal, only what more phases would bring."""
 
     def applies(self) -> bool:
         if self.question.verdict is None or self.question.is_about_builds:
@@ -72,8 +75,12 @@ class LogAdvice(Finding):
         if not self.outlook.can_stop:
             with_reach = "reach" in self.fit.posterior
             cause = "new bugs have not clearly thinned out" if with_reach else "too few bugs were hit twice"
-            return [f"These data cannot tell you how many bugs are left, or when to stop: {cause}."]
-        now = f"The chance that {goal_phrase(self.goal, self.data)} is {percent(verdict.chance)}"
+            unknown = f"These data cannot tell you how many bugs are left, or when to stop: {cause}."
+            return [unknown, *self._failure_rate()]
+        if not wants_log_verdict(self.question):
+            example = spelled("max_failure_probability", "0.001")
+            return [*self._failure_rate(), f"No goal was given. For a verdict, add one, such as {example}."]
+        now = f"The chance that {goal_phrase(self.goal, self.data)} is {percent(verdict.chance, self.goal.target)}"
         if verdict.met:
             decision = met_phrase(self.question)
             reason = f"{now}, against a target of {target}."
@@ -83,13 +90,26 @@ class LogAdvice(Finding):
         else:
             decision = "Keep testing."
             reason = " ".join([f"{now}, short of the {target} target.", *self._what_it_takes()])
-        if self._shipped is not None:
-            decision = " ".join([decision, *self._shipped.sentences()])
+        decision = " ".join([decision, *self._failure_rate()])
         return [decision, reason, *self._beyond_the_data(), *self._meaning_of_size()]
+
+    def _failure_rate(self) -> list[str]:
+        if self.fit is None:
+            return []
+        chance = self.fit.failure_probability()
+        if self.goal.replicate:
+            chance = 1 - (1 - self.fit.posterior["r"]) ** self.fit.remaining_size([], replicate=True)[..., -1]
+        rate = failure_rate_phrase(self.fit, interval(chance, self.level), " inputs")
+        return [f"If it shipped now, {rate} would fail."]
+
+    def tables(self) -> Tables:
+        if self.fit is None or not self.outlook.can_stop or not self.outlook.can_plan or self.goal.replicate:
+            return {}
+        return more_phases_table(self.fit, self._future_inputs, self.level)
 
     def warnings(self) -> list[Notice]:
         epsilon = self.goal.limit(RemainingSize)
-        if not self.verdict.met or epsilon is None or self.fit is None:
+        if not wants_log_verdict(self.question) or not self.verdict.met or epsilon is None or self.fit is None:
             return []
         failure_probability = self._failure_probability_of(epsilon)
         if failure_probability < _LAX_FAILURE_PROBABILITY:
@@ -109,21 +129,22 @@ class LogAdvice(Finding):
             if is_listed_plan:
                 return ["The testing that is planned does not reach it."]
             return ["These data cannot tell you how much more it takes."]
-        needed = f"Reaching it takes about {counted(further, 'more input')}"
+        needed = f"Reaching it takes about {more(further, 'inputs')}"
         if self.stopping_phase is None:
             return [f"{needed}, which is more than the plan holds."]
         pace = "on your plan" if is_listed_plan else f"at {counted(future_inputs, 'input')} each"
-        more = counted(self.stopping_phase - len(self.data.phases), "more phase")
-        return [f"{needed}: {more} {pace}, stopping after phase {self.stopping_phase:,}."]
+        phases = self.stopping_phase - len(self.data.phases)
+        if phases > _MOST_PHASES_COUNTED:
+            return [f"{needed}: some {more(phases, 'phases')} {pace}."]
+        return [f"{needed}: {counted(phases, 'more phase')} {pace}, stopping after phase {self.stopping_phase:,}."]
 
     def _beyond_the_data(self) -> list[str]:
         further = self.verdict.further
         if further is None or not self.outlook.trusted_to < further < np.inf:
             return []
         multiple = further / self.data.exposure
-        decimals = 1 if multiple < 10 else 0
         return [
-            f"That is {multiple:,.{decimals}f} times the testing so far, further than these data speak. It rests "
+            f"That is {rough(multiple)} times the testing so far, further than these data speak. It rests "
             "mostly on the model's assumptions, so ask again on the way."
         ]
 
@@ -136,11 +157,7 @@ class LogAdvice(Finding):
             return [
                 f"{meaning}, but too few bugs were hit twice to fix its unit. Use {spelled('max_failure_probability')}."
             ]
-        return [
-            f"{meaning}: here, a total of {number(epsilon)} fails about "
-            f"{one_in(self._failure_probability_of(epsilon))} inputs. {spelled('max_failure_probability')} states a "
-            "goal in those terms."
-        ]
+        return [f"{meaning}. {spelled('max_failure_probability')} states a goal as a share of inputs instead."]
 
     def _failure_probability_of(self, size: float) -> float:
         """1 − (1 − r) ** size, at the median of r."""
@@ -160,8 +177,9 @@ class NothingFound(Finding):
 
     def sentences(self) -> list[str]:
         return [
-            f"With no failure in {self.data.exposure:,} inputs, one input like them fails with probability below "
-            f"{failure_bound(self.data.exposure, self.level):.2g} ({stated(self.level)} confidence)."
+            f"With no failure in {self.data.exposure:,} inputs, fewer than "
+            f"{odds(failure_bound(self.data.exposure, self.level))} inputs like them would fail "
+            f"({stated(self.level)} confidence)."
         ]
 
     def warnings(self) -> list[Notice]:

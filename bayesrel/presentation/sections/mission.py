@@ -13,7 +13,7 @@ from bayesrel.decisions.releases import awaits_release, is_of_testing
 from bayesrel.decisions.stopping import Objection, Ruling
 from bayesrel.options import spelled
 from bayesrel.presentation import when
-from bayesrel.presentation.figures import between, number, percent, stated
+from bayesrel.presentation.figures import between, percent, stated
 from bayesrel.presentation.frames import rows_frame
 from bayesrel.presentation.goal_words import goal_phrase
 from bayesrel.presentation.sections.base import Facts, Finding, Frames
@@ -71,7 +71,7 @@ class MissionAdvice(MissionFinding):
         when_to_stop = "when to stop" if is_testing else "when the goal is met"
         whether_to_stop = "whether to stop" if is_testing else "whether the goal is met"
         if not self.outlook.has_futures and getattr(self.fit, "vacuous", False):
-            return f"These data cannot tell you {when_to_stop}: the fit of {self.fit.model.name} is vacuous."
+            return f"These data cannot tell you {when_to_stop}: they leave the chance anywhere from none to certain."
         if verdict.chance is None:
             return f"These data cannot tell you {when_to_stop}: {self._why_no_chance()}."
         now = self._chance_now()
@@ -102,7 +102,7 @@ class MissionAdvice(MissionFinding):
 
     def _chance_now(self) -> str:
         lower = self.verdict.chance or 0
-        chance = between(percent(lower), percent(self._upper_chance or lower))
+        chance = between(percent(lower, self.goal.target), percent(self._upper_chance or lower, self.goal.target))
         if awaits_release(self.outlook):
             return f"For a release today, the chance of {goal_phrase(self.goal, self.data)} is {chance}"
         return f"The chance of {goal_phrase(self.goal, self.data)} is {chance}"
@@ -117,25 +117,25 @@ class MissionAdvice(MissionFinding):
     def _objection(self) -> str:
         second_opinion = self.outlook.second_opinion
         if self.verdict.objection is Objection.SECOND_OPINION and second_opinion is not None:
-            return f"but {percent(self.goal.chance(second_opinion) or 0)} if the rate may wander"
+            return f"but {percent(self.goal.chance(second_opinion) or 0, self.goal.target)} if the rate may wander"
         if self.verdict.objection is Objection.MISFIT:
             return "but only by a model that does not fit"
         if self.assessment.may_be_paused:
             return "but the silence may be only a pause"
-        return "but the data do not bound the bugs left, so that rests on the prior"
+        return "but the data set no limit on the bugs left, so that rests on assumptions"
 
     def _what_it_takes(self) -> list[str]:
         further, sight, unit = self.verdict.further, self.outlook.sight, self.data.unit
         if awaits_release(self.outlook):
             return self._before_release()
         if further is not None and further <= sight and further < np.inf:
-            return [f"Reaching it takes about {when.rough(further)} more {unit}."]
+            return [f"Reaching it takes about {when.more(further, unit)}."]
         if sight == 0:
             return ["These data cannot tell you how much more it takes."] if self.outlook.has_futures else []
         if np.isinf(sight):
             effort = "testing" if is_of_testing(self.outlook) else "waiting"
-            return [f"By this model no amount of {effort} within sight reaches it."]
-        return [f"It is not reached within {number(sight)} more {unit}, and these data see no further."]
+            return [f"No amount of {effort} is expected to reach it."]
+        return [f"It is not expected within {when.stretch(self.data, sight)}."]
 
     def _on_planned_date(self) -> list[str]:
         lead = self.outlook.until_release
@@ -143,8 +143,8 @@ class MissionAdvice(MissionFinding):
             return []
         chance = self.goal.chance_curve(self.outlook)(lead)
         if self.verdict.met and chance < self.goal.target:
-            return [f"But by the planned date it falls to {percent(chance)}."]
-        return [f"On the planned date it is {percent(chance)}."]
+            return [f"But by the planned date it falls to {percent(chance, self.goal.target)}."]
+        return [f"On the planned date it is {percent(chance, self.goal.target)}."]
 
     def _before_release(self) -> list[str]:
         sentences = self._on_planned_date()
@@ -152,7 +152,7 @@ class MissionAdvice(MissionFinding):
             return sentences
         if self.goal.limit(NewBugs) is not None and len(self.goal.criteria) == 1:
             return ["No later date is seen to do better, since these data cannot show that waiting spares users."]
-        return [*sentences, f"No date in the next {when.length(self.data, self.outlook.sight)} is seen to reach it."]
+        return [*sentences, f"It is not expected within {when.stretch(self.data, self.outlook.sight)}."]
 
     def _dates(self) -> list[str]:
         times = {each.chance: each.further_time for each in self._ready if each.further_time is not None}
@@ -166,7 +166,7 @@ class MissionAdvice(MissionFinding):
         sentences = [f"The chance reaches {steps}."]
         if times[max(times)] > self.outlook.trusted_to:
             sentences.append(
-                f"Beyond {number(self.outlook.trusted_to)} more {self.data.unit}, that rests mostly on the model's "
+                f"Beyond {when.stretch(self.data, self.outlook.trusted_to)}, that rests mostly on the model's "
                 "assumptions, so ask again on the way."
             )
         return sentences
@@ -176,8 +176,8 @@ class MissionAdvice(MissionFinding):
         if plan is None or isinstance(self.data, Dated) or plan.reliability >= self.goal.target:
             return []
         return [
-            f"Maximum likelihood would stop after {number(plan.further_time)}, but that ignores doubt about the model "
-            f"and delivers only {percent(plan.reliability)}."
+            f"The best-fitting curve alone would stop after {when.more(plan.further_time, self.data.unit)}, but the "
+            f"chance is then only {percent(plan.reliability, self.goal.target)}."
         ]
 
 

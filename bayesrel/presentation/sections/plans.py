@@ -3,6 +3,7 @@
 from dataclasses import asdict
 from functools import cached_property, partial
 
+import numpy as np
 import pandas as pd
 
 from bayesrel.data import Dated, Failures, GroupedLog
@@ -26,6 +27,10 @@ _COURSES = {
     "level": "come at a level rate",
     "unclear": "show no clear rise or fall",
 }
+_QUARTER = 91  # days
+_QUARTERS_DRAWN = 8  # by the picture of new bugs
+_NOTABLE_RATIO = 1.5
+_CLEAR = 3  # standard errors
 _MIN_DAYS_FOR_A_PEAK = 90
 _MIN_SHARE_BEFORE_A_PEAK = 1 / 8  # an earlier one is only the start
 
@@ -41,6 +46,26 @@ class Prospect(MissionFinding):
         return plans.window_of(self.outlook, self.goal)
 
 
+def _long_change(data: Dated) -> str | None:
+    """A rise or fall over the quarters that the picture shows, which is too slow for the test of the present trend."""
+    tickets = data.tickets
+    quarters = min(int(tickets.end // _QUARTER), _QUARTERS_DRAWN)
+    if quarters < 3:
+        return None
+    edges = tickets.end - _QUARTER * np.arange(quarters, -1, -1)
+    counts = np.histogram(tickets.opened[tickets.chosen], edges)[0]
+    first, last = int(counts[0]), int(counts[-1])
+    is_notable = max(first, last) >= _NOTABLE_RATIO * min(first, last)
+    if not is_notable or abs(last - first) <= _CLEAR * np.sqrt(first + last):
+        return None
+    # Where a quarter went far above both ends, "from ... to" would hide a peak in between.
+    if counts.max() > _NOTABLE_RATIO * max(first, last):
+        return f"are down from a peak of {when.rough(counts.max())} a quarter to {when.rough(last)}"
+    verb = "risen" if last > first else "fallen"
+    period = when.stretch(data, quarters * _QUARTER / tickets.unit_days)
+    return f"have {verb} from {when.rough(first)} to {when.rough(last)} a quarter over {period}"
+
+
 class Present(Prospect):
     """The trend and the rate of new bugs now."""
 
@@ -52,7 +77,7 @@ class Present(Prospect):
             return []
         if self.assessment.may_be_paused:
             return [f"{self._subject()} stopped abruptly. These data cannot tell you whether that is only a pause."]
-        return [f"{self._subject()} {self._course()}, now about {self._rate_phrase()}."]
+        return [f"{self._subject()} {self._course()}, now {self._rate_phrase()}."]
 
     def _subject(self) -> str:
         if not isinstance(self.outlook.data, Dated):
@@ -64,6 +89,8 @@ class Present(Prospect):
     def _course(self) -> str:
         data = self.outlook.data
         trend = present_trend(data)
+        if trend in ("level", "unclear") and isinstance(data, Dated):
+            return _long_change(data) or _COURSES[trend]
         if trend != "falling" or not isinstance(data, Dated) or data.tickets.end <= _MIN_DAYS_FOR_A_PEAK:
             return _COURSES[trend]
         peak_time = peak(self.outlook.data)
@@ -76,8 +103,8 @@ class Present(Prospect):
         length, length_phrase = when.per(self.data)
         rate = interval(self.outlook.rates() * length, self.level)
         if self.outlook.fit.method == "bayes":
-            return when.rough_span(rate, f" {length_phrase}")
-        return f"{when.rough(rate['mean'])} {length_phrase}"
+            return when.rate_span(rate, length_phrase)
+        return f"about {when.rough(rate['mean'])} {length_phrase}"
 
 
 class Plans(Prospect):
@@ -143,7 +170,7 @@ class Plans(Prospect):
             if self._rows[0][key] is not None:
                 table[title] = [when.count_span(row[key]) for row in self._rows]
         if self.question.wants_verdict:
-            table["chance of the goal"] = [percent(plan.chance) for plan in self._plans]
+            table["chance of the goal"] = [percent(plan.chance, self.goal.target) for plan in self._plans]
         return {f"What to expect, with {stated(self.level)} ranges": table}
 
     def _moment(self, plan: plans.Plan) -> str:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from bayesrel.errors import Notice, listing
 from bayesrel.options import spelled
-from bayesrel.presentation.figures import amount, left_phrase, number, percent, span, stated
+from bayesrel.presentation.figures import amount, fine_percent, left_phrase, number, span, stated
 from bayesrel.presentation.frames import rows_frame
 from bayesrel.presentation.sections.base import Facts, Frames, Section, Tables
 
@@ -53,7 +53,8 @@ class PowerScaling(Section):
             needed = f", and the testing needed from {number(least)} to {number(most)} {self.fit.data.unit}"
         return [
             verdict,
-            f"The chance that the goal holds now runs from {percent(min(chances))} to {percent(max(chances))}{needed}.",
+            f"The chance that the goal holds now runs from {fine_percent(min(chances))} to "
+            f"{fine_percent(max(chances))}{needed}.",
             f"This tries priors near those of {self.fit.model.name}. Another model can move the answer far more; see "
             "'bayesrel compare'.",
         ]
@@ -62,7 +63,7 @@ class PowerScaling(Section):
         ahead = f"new in {amount(self.fit.outlook.usual_horizon, self.fit.data.unit)}"
         rows = [
             {"prior": _change(row), "bugs left": left_phrase(row["remaining_bugs"]), ahead: span(row["new_bugs"])}
-            | {"chance": percent(row["reliability"]), "further testing": row["further_time"]}
+            | {"chance": fine_percent(row["reliability"]), "further testing": row["further_time"]}
             for row in self.rows
         ]
         return {f"Each prior to the power 0.5 and 2, with {stated(self.level)} intervals": pd.DataFrame(rows)}

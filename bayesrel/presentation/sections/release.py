@@ -14,6 +14,7 @@ from bayesrel.presentation import plots
 from bayesrel.presentation.figures import number, span, stated
 from bayesrel.presentation.plots.style import Picture, Rank, Shown
 from bayesrel.presentation.sections.base import Facts, Frames, Section, Tables
+from bayesrel.presentation.when import more
 
 
 class Unasked(Section):
@@ -75,7 +76,7 @@ class Cost(Section):
             return [f"With free testing it never pays to stop; the expected cost falls towards {cost}."]
         unit = f"phases of {self.phase_inputs:,} inputs" if self.phase_inputs else self.unit
         sentence = (
-            f"It is cheapest to release after {number(time)} more {unit}, at an expected cost of {cost}, against "
+            f"It is cheapest to release after {more(time, unit)}, at an expected cost of {cost}, against "
             f"{number(self.cheapest.cost_of_releasing_now)} for releasing now."
         )
         if self._further_testing > self.trusted_to:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from bayesrel.errors import counted
 from bayesrel.models.draws import interval
 from bayesrel.models.outlook import Outlook
-from bayesrel.presentation.figures import span
 from bayesrel.presentation.sections.base import Facts, Section
+from bayesrel.presentation.when import rough_span
 
 
 @dataclass(frozen=True)
@@ -44,9 +44,9 @@ class Shipped(Section):
         when = f"after {counted(self.after, 'more input')}" if self.after else "now"
         repairs = ""
         if self.with_failed_repairs:
-            repairs = f" With the bugs not fixed between cycles, {span(self.with_failed_repairs)} would fail."
+            repairs = f" With the bugs not fixed between cycles, {rough_span(self.with_failed_repairs)} would fail."
         inputs = counted(max(round(self.horizon), 1), "input")
         return [
-            f"If it shipped {when}, {span(self.failing_inputs)} of the next {inputs} would "
-            f"fail, on {span(self.new_bugs)} new bugs.{repairs}"
+            f"If it shipped {when}, {rough_span(self.failing_inputs)} of the next {inputs} would "
+            f"fail, on {rough_span(self.new_bugs)} new bugs.{repairs}"
         ]

@@ -2,12 +2,14 @@
 
 from functools import cached_property
 
+import pandas as pd
+
 from bayesrel.decisions.criteria import FailureProbability, RedTests
 from bayesrel.decisions.stopping import Objection, Result, Ruling
 from bayesrel.decisions.suite_goal import SuiteGoal, failures_allowed
 from bayesrel.errors import Notice, counted
 from bayesrel.options import spelled
-from bayesrel.presentation.figures import one_in, percent, span, stated
+from bayesrel.presentation.figures import one_in, percent, stated
 from bayesrel.presentation.goal_words import goal_phrase
 from bayesrel.presentation.plots.style import Picture, Rank
 from bayesrel.presentation.sections.base import Facts, Finding, Frames, Section, Tables
@@ -16,6 +18,7 @@ from bayesrel.presentation.sections.fit import Estimates
 from bayesrel.presentation.sections.left_in_log import LeftInLog, PapersFigure
 from bayesrel.presentation.sections.logs import LogAdvice, NothingFound
 from bayesrel.presentation.suite_words import build_noun
+from bayesrel.presentation.when import rough_span
 
 
 class SuiteAdvice(Finding):
@@ -69,7 +72,7 @@ class SuiteAdvice(Finding):
             return f"It allows {allowed}, and the last {noun} has {len(self.assessment.record.red) or 'none'}."
         if result.chance is None:
             return f"A size has no scale until a bug is found, so give {spelled('max_red')} instead."
-        chance = f"{percent(result.chance)}, against a target of {stated(self.goal.target)}"
+        chance = f"{percent(result.chance, self.goal.target)}, against a target of {stated(self.goal.target)}"
         if isinstance(criterion, FailureProbability) and self.assessment.builds:
             executions = self.assessment.builds.builds(1).executions
             allowed_failures = failures_allowed(criterion.limit, executions)
@@ -78,12 +81,14 @@ class SuiteAdvice(Finding):
                 f"If {one_in(criterion.limit)} executions may fail, a {noun} of {executions:,} may have {failures}. "
                 f"The chance that the next {noun} keeps to that, red tests included, is {chance}."
             )
-        return f"By the size-biased model, the chance that {goal_phrase(self.goal.of_log, self.data)} is {chance}."
+        goal = goal_phrase(self.goal.of_log, self.data)
+        return f"Were every {noun} to bring fresh inputs, the chance that {goal} is {chance}."
 
 
 class SizeBiasedFigures(Finding):
     """Beside the model of a suite. They are put in words only where the log names its bugs, or the goal is a size."""
 
+    is_on_trust = True
     has_technical_tables = True
 
     def applies(self) -> bool:
@@ -98,9 +103,21 @@ class SizeBiasedFigures(Finding):
         return {key: value for section in self._sections for key, value in section.facts().items()}
 
     @property
+    def _is_asked(self) -> bool:
+        return self.question.wants_verdict and self.verdict.goal.record()["epsilon"] is not None
+
+    @property
     def _is_shown(self) -> bool:
-        is_asked = self.question.wants_verdict and self.verdict.goal.record()["epsilon"] is not None
-        return self.assessment.sizes.fit is not None and (self.data.runs.names_bugs or is_asked)
+        return self.assessment.sizes.fit is not None and (self.data.runs.names_bugs or self._is_asked)
+
+    @cached_property
+    def _advice(self) -> LogAdvice:
+        return LogAdvice(self.question.of_sizes)
+
+    @property
+    def _certainty(self) -> str:
+        goal = self._advice.goal
+        return f"{stated(goal.target)} sure that {goal_phrase(goal, self.data)}"
 
     def facts(self) -> Facts:
         own, beside = Estimates(self.question).facts(), Estimates(self.question.of_sizes).facts()
@@ -114,26 +131,33 @@ class SizeBiasedFigures(Finding):
             return []
         noun, figures = build_noun(self.data), self._figures
         said = (
-            f"By the size-biased model, {span(figures['remaining_bugs'])} bugs are left, with a total size B of "
-            f"{span(figures['remaining_size'])}."
+            f"By the size-biased model, {rough_span(figures['remaining_bugs'])} bugs are left, with a total size B of "
+            f"{rough_span(figures['remaining_size'])}."
         )
-        advice = LogAdvice(self.question.of_sizes)
-        goal = f"{stated(advice.goal.target)} sure that {goal_phrase(advice.goal, self.data)}"
-        if advice.stopping_phase is None:
-            said += f" It names no {noun} after which it is {goal}."
-        else:
-            said += f" Its stopping phase is {advice.stopping_phase:,}: after that {noun}, it is {goal}."
-            if (advice.verdict.further or 0) > advice.outlook.trusted_to:
-                said += " That is further ahead than these data speak."
+        if self._is_asked:
+            said += f" {self._when_it_stops()}"
         return [
             f"{said} Those figures assume that every {noun} brings fresh inputs and that each bug is repaired once "
             "it is found, which is seldom so for a suite."
         ]
 
+    def _when_it_stops(self) -> str:
+        advice, noun = self._advice, build_noun(self.data)
+        if advice.stopping_phase is None:
+            return f"It names no {noun} after which it is {self._certainty}."
+        said = f"Its stopping phase is {advice.stopping_phase:,}: after that {noun}, it is {self._certainty}."
+        if (advice.verdict.further or 0) > advice.outlook.trusted_to:
+            said += " That is further ahead than these data speak."
+        return said
+
     def tables(self) -> Tables:
         if not self._is_shown:
             return {}
-        return {title: table for section in self._sections for title, table in section.tables().items()}
+        tables = {title: table for section in self._sections for title, table in section.tables().items()}
+        if not self._is_asked:
+            row = {"to be": self._certainty, "stopping phase": self._advice.stopping_phase}
+            tables["By the size-biased model, were every phase to bring fresh inputs"] = pd.DataFrame([row])
+        return tables
 
     def pictures(self) -> list[Picture]:
         if not self._is_shown:

@@ -13,13 +13,15 @@ from bayesrel.models.draws import interval
 from bayesrel.models.outlook import Outlook
 from bayesrel.models.suites import SuiteFutures
 from bayesrel.presentation import plots
-from bayesrel.presentation.figures import percent, span, stated
+from bayesrel.presentation.figures import percent, stated
 from bayesrel.presentation.frames import rows_frame
 from bayesrel.presentation.plots.style import Picture, Rank, Shown
 from bayesrel.presentation.sections.base import Facts, Finding, Frames, Question, Section, Tables
 from bayesrel.presentation.suite_words import build_noun
+from bayesrel.presentation.when import rough_span
 
 _MAX_STEPS = 8  # along the way
+_MORE_CYCLES = (1, 2, 5)
 
 
 class NextBuild(Finding):
@@ -113,8 +115,8 @@ class ComingBuilds(Finding):
         plan = f"{counted(totals['horizon'], 'execution')} and {counted(totals['new_tests'], 'new test')}"
         new = "new bugs" if self.data.runs.names_bugs else "tests to fail for the first time"
         return [
-            f"In {period}, with {plan}, expect {span(totals['new_bugs'])} {new}, and {span(totals['failures'])} "
-            f"failures in all. Those are {stated(self.level)} ranges."
+            f"In {period}, with {plan}, expect {rough_span(totals['new_bugs'])} {new}, and "
+            f"{rough_span(totals['failures'])} failures in all. Those are {stated(self.level)} ranges."
         ]
 
     def frames(self) -> Frames:
@@ -160,7 +162,12 @@ class BuildsForecast(ComingBuilds):
             return {}
         noun = build_noun(self.data)
         rows = [
-            (counted(step["builds"], noun), span(step["new_bugs"]), span(step["failures"]), span(step["red"]))
+            (
+                counted(step["builds"], noun),
+                rough_span(step["new_bugs"]),
+                rough_span(step["failures"]),
+                rough_span(step["red"]),
+            )
             for step in self._path
         ]
         table = pd.DataFrame(rows, columns=["within", "new bugs", "failures", "red tests by then"])
@@ -225,6 +232,15 @@ class NewTests(Finding):
     def sentences(self) -> list[str]:
         figures = self._figures
         return [
-            f"A cycle of reruns alone would find {span(figures['new_bugs_without'])} new bugs; with "
-            f"{counted(figures['new_tests'], 'new test')} added, {span(figures['new_bugs_with'])}."
+            f"A cycle of reruns alone would find {rough_span(figures['new_bugs_without'])} new bugs; with "
+            f"{counted(figures['new_tests'], 'new test')} added, {rough_span(figures['new_bugs_with'])}."
         ]
+
+    def tables(self) -> Tables:
+        rows = []
+        for cycles in _MORE_CYCLES:
+            futures = self.fit.outlook.builds(cycles)
+            new_bugs, red = interval(futures.new_bugs.sum(axis=1), self.level), interval(futures.red[:, -1], self.level)
+            rows.append((counted(cycles, "more cycle"), rough_span(new_bugs), rough_span(red)))
+        table = pd.DataFrame(rows, columns=["after", "new bugs found", "red tests by then"])
+        return {f"What more cycles would bring, with {stated(self.level)} ranges": table}
