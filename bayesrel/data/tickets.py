@@ -52,6 +52,7 @@ class Tickets:
     closed: infinite while a bug is open, and NaN if it was closed at an unknown time. None if the export does not say.
     version: the one version that `whole` is, if it is one. narrowed: whether a severity or component was asked for.
     releases: the days of release that were given, by version. release_on: that of data that are not one version.
+    keys: each bug's id in the tracker, or empty text. None if the export has none.
     """
 
     start: datetime
@@ -66,6 +67,7 @@ class Tickets:
     narrowed: bool = False
     releases: Mapping[str, float] = field(default_factory=dict)
     release_on: float | None = None
+    keys: np.ndarray | None = None
 
     def __post_init__(self) -> None:
         for array in (self.opened, self.whole, self.part, self.closed):
@@ -127,6 +129,10 @@ class Tickets:
         """The rows of each version, severity or component: of the chosen bugs, or of those in a mask."""
         return self.labels[role].rows_by_name(self.chosen if among is None else among) if role in self.labels else {}
 
+    def keys_of(self, rows: np.ndarray) -> tuple[str, ...]:
+        """Of those that have one."""
+        return () if self.keys is None else tuple(key for key in self.keys[rows] if key)
+
     def mask(self, rows: np.ndarray) -> np.ndarray:
         return np.bincount(rows, minlength=len(self.opened)) > 0
 
@@ -139,6 +145,7 @@ class Tickets:
             opened=self.opened[kept],
             whole=self.whole[kept],
             part=self.part[kept],
+            keys=None if self.keys is None else self.keys[kept],
             closed=None if self.closed is None else self.closed[kept],
             labels={role: labels.moved(places) for role, labels in self.labels.items()},
         )

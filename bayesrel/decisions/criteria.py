@@ -76,11 +76,14 @@ class Futures:
         """Of those severities, or of all."""
         if not severities:
             return self._open_and_new(after)[0]
-        if severities not in self._backlog_by_severities:
+        return self.backlog(after, severities).futures(after)[0]
+
+    def backlog(self, after: float, severities: tuple[str, ...] = ()) -> Backlog:
+        if severities and severities not in self._backlog_by_severities:
             among = of_severities(self.outlook.data.tickets, severities)
             self._backlog_by_severities[severities] = self._backlog.of_part(among)
-        backlog = self._backlog_by_severities[severities]
-        return (backlog if self._as_planned else backlog.if_released(after)).futures(after)[0]
+        backlog = self._backlog_by_severities[severities] if severities else self._backlog
+        return backlog if self._as_planned else backlog.if_released(after)
 
     def rates(self, after: float) -> np.ndarray:
         return self.outlook_for(after).rates(after)
@@ -92,13 +95,12 @@ class Futures:
     def _open_and_new(self, after: float) -> tuple[np.ndarray, np.ndarray]:
         """Drawn together, since a future with many new bugs also has many open."""
         if after not in self._open_and_new_by_time:
-            backlog = self._backlog if self._as_planned else self._backlog.if_released(after)
-            self._open_and_new_by_time[after] = backlog.futures(after, self.mission)
+            self._open_and_new_by_time[after] = self.backlog(after).futures(after, self.mission)
         return self._open_and_new_by_time[after]
 
 
 class MissionCriterion(Criterion):
-    """One for failure times or counts. All follows from `holds`; the rest is overridden where there is a formula."""
+    """One for failure times or counts. All follows from `values`; the rest is overridden where there is a formula."""
 
     @classmethod
     def in_units_of(cls, data: Data, limit: Any) -> Any:
@@ -111,8 +113,11 @@ class MissionCriterion(Criterion):
         return [cls(limit)]
 
     @abstractmethod
+    def values(self, futures: Futures, after: float) -> np.ndarray:
+        """The quantity that it limits, in each future, for a release after so much more testing."""
+
     def holds(self, futures: Futures, after: float) -> np.ndarray:
-        """Whether it holds in each future, for a release after so much more testing."""
+        return self.values(futures, after) <= self.limit
 
     def chance(self, futures: Futures, after: float) -> float:
         return float(self.holds(futures, after).mean())
@@ -131,8 +136,8 @@ class NewBugs(MissionCriterion):
     def checked_limit(self) -> int:
         return check_whole(self.option, self.limit)
 
-    def holds(self, futures: Futures, after: float) -> np.ndarray:
-        return futures.new_bugs(after) <= self.limit
+    def values(self, futures: Futures, after: float) -> np.ndarray:
+        return futures.new_bugs(after)
 
     def chance(self, futures: Futures, after: float) -> float:
         return futures.outlook_for(after).chance(futures.mission, after, self.limit)
@@ -160,8 +165,8 @@ class Rate(MissionCriterion):
     def checked_limit(self) -> float:
         return check_positive(self.option, self.limit)
 
-    def holds(self, futures: Futures, after: float) -> np.ndarray:
-        return futures.rates(after) <= self.limit
+    def values(self, futures: Futures, after: float) -> np.ndarray:
+        return futures.rates(after)
 
     def describe(self, words: Words) -> str:
         return f"a rate of at most {words.rate(self.limit)}"
@@ -188,13 +193,11 @@ class OpenBugs(MissionCriterion):
     def checked_limit(self) -> int:
         return check_whole(self.option, self.limit)
 
-    def holds(self, futures: Futures, after: float) -> np.ndarray:
-        return futures.open_bugs(after, self.severities) <= self.limit
+    def values(self, futures: Futures, after: float) -> np.ndarray:
+        return futures.open_bugs(after, self.severities)
 
     def describe(self, words: Words) -> str:
-        if not self.severities:
-            return f"at most {counted(self.limit, 'open bug')}"
-        noun = f"open {' or '.join(self.severities)} bug"
+        noun = f"open {' or '.join(self.severities)} bug" if self.severities else "open bug"
         return f"at most {counted(self.limit, noun)}" if self.limit else f"no {noun}"
 
 

@@ -20,7 +20,7 @@ from bayesrel.decisions.criteria import (
     RemainingSize,
     Words,
 )
-from bayesrel.decisions.releases import awaits_release
+from bayesrel.decisions.releases import awaits_release, time_to_release
 from bayesrel.errors import InputError, check_choice, check_positive, check_probability, check_whole
 from bayesrel.models.outlook import Outlook
 from bayesrel.models.size_biased.log_fit import EPSILON, LogFit
@@ -28,6 +28,7 @@ from bayesrel.models.size_biased.outlook import CleanLog, LogOutlook
 
 USUAL_TARGET = 0.95
 _BY_SEVERITY = "max_open_by_severity"  # in a record, where `max_open` is the limit on all bugs
+_BACKLOG_SIGHT_DAYS = 182
 _CLEAR_RISE = 4  # standard errors; a search tries dozens of dates, so a smaller rise may be luck
 
 
@@ -81,6 +82,14 @@ class Goal(ABC):
     def needs_a_model(self) -> bool:
         """Not where the data alone settle every criterion."""
         return True
+
+    def chances_on_release(self, outlook: Outlook) -> Chances | None:
+        """On the planned date; None where there is none."""
+        return None
+
+    def sight(self, outlook: Outlook) -> float:
+        """How far ahead a date may be named for it."""
+        return outlook.sight
 
     def chance(self, outlook: Outlook) -> float | None:
         """That all the criteria hold now."""
@@ -157,32 +166,48 @@ class MissionGoal(Goal):
     def chances_now(self, outlook: Outlook) -> Chances:
         if not outlook.has_chances:
             return Chances(None, (None,) * len(self.criteria))
-        return self._chances(Futures(outlook, self.mission), after=0.0)
+        return self.chances_after(Futures(outlook, self.mission), 0.0)
+
+    def chances_on_release(self, outlook: Outlook) -> Chances | None:
+        lead = time_to_release(outlook.data)
+        if lead is None or not outlook.has_futures:
+            return None
+        return self.chances_after(Futures(outlook, self.mission), lead)
+
+    @property
+    def needs_a_model(self) -> bool:
+        return not all(isinstance(criterion, OpenBugs) for criterion in self.criteria)
+
+    def sight(self, outlook: Outlook) -> float:
+        """Fixing can bring the open bugs down even where new ones are not seen to slow."""
+        if outlook.sight or self.needs_a_model or not outlook.has_futures:
+            return outlook.sight
+        return min(outlook.trusted_to, _BACKLOG_SIGHT_DAYS / outlook.data.tickets.unit_days)
 
     def chance_curve(self, outlook: Outlook, as_planned: bool = False) -> Callable[[float], float]:
         """The chance that all the criteria hold, as a function of further testing."""
         futures = Futures(outlook, self.mission, as_planned)
-        return lambda after: self._chances(futures, after).of_all or 0.0
+        return lambda after: self.chances_after(futures, after).of_all or 0.0
 
     def further(self, outlook: Outlook) -> float:
-        if awaits_release(outlook):
-            return self._further_before_release(outlook)
+        if awaits_release(outlook) or self.sight(outlook) > outlook.sight:
+            return self._further_if_clear(outlook)
         if len(self.criteria) == 1:
             return self.criteria[0].time_until(Futures(outlook, self.mission), self.target)
         chance = self.chance_curve(outlook)
         return outlook.first_time(lambda after: chance(after) >= self.target)
 
-    def _further_before_release(self, outlook: Outlook) -> float:
+    def _further_if_clear(self, outlook: Outlook) -> float:
         """Waiting often changes nothing, and the noise on a flat curve must not be given a date."""
-        chance = self.chance_curve(outlook)
-        further = outlook.first_time(lambda after: after <= outlook.sight and chance(after) >= self.target)
+        chance, sight = self.chance_curve(outlook), self.sight(outlook)
+        further = outlook.first_time(lambda after: after <= sight and chance(after) >= self.target)
         if further == 0 or np.isinf(further):
             return further
-        now, best = chance(0.0), max(chance(after) for after in np.linspace(further, outlook.sight, 4))
+        now, best = chance(0.0), max(chance(after) for after in np.linspace(further, sight, 4))
         error = np.sqrt((now * (1 - now) + best * (1 - best)) / len(outlook.new_bugs(0.0)))
         return further if best - now > _CLEAR_RISE * error else np.inf
 
-    def _chances(self, futures: Futures, after: float) -> Chances:
+    def chances_after(self, futures: Futures, after: float) -> Chances:
         if len(self.criteria) == 1:  # alone, it may have a formula
             chance = self.criteria[0].chance(futures, after)
             return Chances(chance, (chance,))

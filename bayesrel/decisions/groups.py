@@ -1,12 +1,12 @@
 """A tracker's bugs by version, severity or component."""
 
-import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from bayesrel.data import Data, Dated, Failures
+from bayesrel.data.severities import gravest_first, is_grave
 from bayesrel.data.tickets import ROLES, Tickets
 from bayesrel.errors import InputError, check_choice
 from bayesrel.models.draws import interval
@@ -14,7 +14,6 @@ from bayesrel.models.outlook import Outlook
 from bayesrel.models.trackers.share import part_of
 from bayesrel.options import spelled
 
-_SEVERE = re.compile(r"(\d\W+)?(blocker|critical|highest|urgent|immediate|showstopper|fatal)|(p|s|sev ?)[01]")
 _MAX_VERSIONS = 500
 _MAX_SEVERITIES = 8
 
@@ -68,7 +67,7 @@ def severe(outlook: Outlook) -> tuple[list[str], Outlook] | None:
         return None
     tickets = outlook.data.tickets
     rows_by_severity = tickets.groups("severity", tickets.part)
-    names = sorted(name for name in rows_by_severity if _SEVERE.fullmatch(name.casefold()))
+    names = gravest_first(sorted(filter(is_grave, rows_by_severity)))
     if not 0 < len(names) < len(rows_by_severity):
         return None
     return names, _share(outlook, tickets, np.concatenate([rows_by_severity[name] for name in names]))
@@ -78,7 +77,7 @@ def by_severity(outlook: Outlook) -> dict[str, Outlook]:
     """The outlooks of the commonest severities, the gravest first; none if there is only one."""
     tickets = outlook.data.tickets
     rows = tickets.groups("severity", tickets.part)
-    names = sorted(rows, key=lambda name: (not _SEVERE.fullmatch(name.casefold()), -len(rows[name])))
+    names = gravest_first(sorted(rows, key=lambda name: -len(rows[name])))
     if len(names) < 2:
         return {}
     parts = {}

@@ -131,7 +131,7 @@ def ready(outlook: Outlook, verdict: Verdict[MissionGoal]) -> list[Ready]:
     rows = []
     for chance in sorted({*_READY_CHANCES, verdict.goal.target}):
         further = _time_until_chance(chance, outlook, verdict)
-        if further is not None and (further > outlook.sight or np.isinf(further)):
+        if further is not None and (further > verdict.goal.sight(outlook) or np.isinf(further)):
             further = None
         rows.append(Ready(chance, further, date_after(outlook.data, further)))
     return rows
@@ -149,7 +149,7 @@ def calming(outlook: Outlook, rate: float) -> list[Ready]:
 
 def _time_until_chance(chance: float, outlook: Outlook, verdict: Verdict[MissionGoal]) -> float | None:
     target = verdict.goal.target
-    if chance != target and verdict.objection is None and outlook.sight:
+    if chance != target and verdict.objection is None and verdict.goal.sight(outlook):
         return replace(verdict.goal, target=chance).further(outlook)
     # Where the verdict holds back a "stop" or nothing is in sight, vouch for no more than it does.
     return verdict.further if chance <= target else None

@@ -24,6 +24,17 @@ def state_of(data: Data) -> str | None:
     return release_of(data.tickets).state if isinstance(data, Dated) else None
 
 
+def time_to_release(data: Data) -> float | None:
+    """In the data's unit; None unless a release is planned."""
+    if not isinstance(data, Dated):
+        return None
+    tickets = data.tickets
+    release = release_of(tickets)
+    if release.state != "unreleased" or release.day is None:
+        return None
+    return (release.day - tickets.end) / tickets.unit_days
+
+
 def awaits_release(outlook: Outlook) -> bool:
     """Whether the model tells testing from use, and the release is still to come."""
     return outlook.until_release is not None and outlook.until_release >= 0

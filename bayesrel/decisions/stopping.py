@@ -1,12 +1,12 @@
 """The one rule for "stop", and the verdict that it gives."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, StrEnum, auto
 from typing import ClassVar, Generic, Protocol, TypeVar
 
 from bayesrel.decisions.criteria import Criterion
-from bayesrel.decisions.goals import Goal
+from bayesrel.decisions.goals import Chances, Goal
 from bayesrel.models.outlook import Outlook
 
 AnyGoal = TypeVar("AnyGoal", bound=Goal)
@@ -68,6 +68,7 @@ class Verdict(Generic[AnyGoal]):
     further: the testing that reaches the target.
     withheld: why the data allow no verdict, whatever a model makes of them.
     is_open: whether the chance, though short of the target, is too loosely known to say "not ready".
+    on_release: the chances on the planned date, if there is one. The goal must hold both today and then.
     """
 
     goal: AnyGoal
@@ -78,6 +79,11 @@ class Verdict(Generic[AnyGoal]):
     objection: Objection | None = None
     withheld: Withholding | None = None
     is_open: bool = False
+    on_release: Chances | None = None
+
+    @property
+    def fails_only_on_release(self) -> bool:
+        return _reaches_target(self.chance, self.goal) and _falls_short(self.on_release, self.goal)
 
     @property
     def kind(self) -> VerdictKind:
@@ -101,12 +107,15 @@ def decide(goal: AnyGoal, outlook: Outlook, trusted: Callable[[], bool] = lambda
         Result(criterion, chance, _reaches_target(chance, goal))
         for criterion, chance in zip(goal.criteria, chances.of_each, strict=True)
     )
+    unmet = Verdict(goal, results, chances.of_all, met=False, further=None, on_release=goal.chances_on_release(outlook))
     if not _reaches_target(chances.of_all, goal):
-        return Verdict(goal, results, chances.of_all, met=False, further=_further_testing(goal, outlook))
+        return replace(unmet, further=_further_testing(goal, outlook))
+    if unmet.fails_only_on_release:
+        return unmet
     objection = _objection(goal, outlook, trusted)
     if objection is not None:
-        return Verdict(goal, results, chances.of_all, met=False, further=None, objection=objection)
-    return Verdict(goal, results, chances.of_all, met=True, further=0)
+        return replace(unmet, objection=objection)
+    return replace(unmet, met=True, further=0)
 
 
 def withhold(goal: AnyGoal, reason: Withholding) -> Verdict[AnyGoal]:
@@ -117,6 +126,10 @@ def withhold(goal: AnyGoal, reason: Withholding) -> Verdict[AnyGoal]:
 
 def _reaches_target(chance: float | None, goal: Goal) -> bool:
     return chance is not None and chance >= goal.target
+
+
+def _falls_short(chances: Chances | None, goal: Goal) -> bool:
+    return chances is not None and not _reaches_target(chances.of_all, goal)
 
 
 def _objection(goal: Goal, outlook: Outlook, trusted: Callable[[], bool]) -> Objection | None:
@@ -136,9 +149,9 @@ def _further_testing(goal: Goal, outlook: Outlook) -> float | None:
     """Without a clear fall, a plan counts only as far as the outlook can see."""
     if outlook.can_plan:
         return goal.further(outlook)
-    if not outlook.sight:
+    if not goal.sight(outlook):
         return None
     further = goal.further(outlook)
-    if further is None or further > outlook.sight:
+    if further is None or further > goal.sight(outlook):
         return None
     return further

@@ -14,6 +14,7 @@ from bayesrel.models.outlook import Outlook
 from bayesrel.presentation.answer import Answer
 from bayesrel.presentation.sections import (
     bounds,
+    checklist,
     checks,
     data,
     failures,
@@ -23,6 +24,7 @@ from bayesrel.presentation.sections import (
     mission,
     plans,
     releases,
+    remedies,
     suite_goal,
     suite_outlook,
     suite_record,
@@ -34,6 +36,9 @@ from bayesrel.presentation.sections.verdict import InOneWord
 _DRAWS_PER_VERSION = 1000
 DECISION = (InOneWord, checks.Misfit, mission.MissionAdvice, logs.LogAdvice, suite_goal.SuiteAdvice)
 SECTIONS = (
+    checklist.OpenGraveBugs,
+    checklist.Checklist,
+    remedies.Remedies,
     suite_outlook.NextBuild,
     suite_record.BugStates,
     suite_outlook.ComingBuilds,

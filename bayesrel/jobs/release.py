@@ -23,6 +23,7 @@ from bayesrel.models.outlook import Outlook
 from bayesrel.options import spelled
 from bayesrel.presentation.answer import Answer
 from bayesrel.presentation.sections.base import Question, Section
+from bayesrel.presentation.sections.checklist import Checklist, OpenGraveBugs
 from bayesrel.presentation.sections.checks import Checks, Misfit
 from bayesrel.presentation.sections.data import Evidence
 from bayesrel.presentation.sections.failures import Course
@@ -32,6 +33,7 @@ from bayesrel.presentation.sections.mission import MissionAdvice, NoGoal, Poisso
 from bayesrel.presentation.sections.plans import OpenBugs, Pictures, Plans, Present
 from bayesrel.presentation.sections.release import Calendar, Cost, Given, NoCheapest, NoCheapestDate, Seeding, Unasked
 from bayesrel.presentation.sections.releases import NoReleaseDate, Released, ReleaseState, Unreleased
+from bayesrel.presentation.sections.remedies import Remedies
 from bayesrel.presentation.sections.suite_goal import SuiteAdvice
 from bayesrel.presentation.sections.suite_outlook import NextBuild
 from bayesrel.presentation.sections.suite_record import led_by_red_tests
@@ -163,6 +165,7 @@ def _check_sees_as_far(outlook: Outlook, horizon: float) -> None:
 def _plan(question: Question, cost: Section | None, resources: Resources | None) -> list[Section]:
     """The calendar is that of the testing until the target, if one is meant, or else of the cheapest release."""
     sections = [Unasked(), *question.sections(InOneWord, MissionAdvice, LogAdvice, SuiteAdvice, PoissonForm)]
+    sections += question.sections(OpenGraveBugs, Checklist, Remedies)
     if cost:
         sections.append(cost)
     sections += question.sections(ReleaseState, Released, Present, Plans, Unreleased, OpenBugs)

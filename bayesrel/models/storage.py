@@ -139,6 +139,8 @@ def _stored_runs(runs: Runs) -> tuple[Record, xr.Dataset]:
 def _stored_tickets(tickets: Tickets) -> tuple[Record, xr.Dataset]:
     record = {name: getattr(tickets, name) for name in ("end", "unit_days", "version", "narrowed", "release_on")}
     record["releases"] = dict(tickets.releases)
+    if tickets.keys is not None:
+        record["keys"] = tickets.keys.tolist()
     record |= {"start": tickets.start.isoformat(), "names": {role: each.names for role, each in tickets.labels.items()}}
     stored = xr.Dataset({"opened": ("bug", tickets.opened), "whole": ("bug", tickets.whole)})
     stored["part"] = "bug", tickets.part
@@ -152,6 +154,8 @@ def _stored_tickets(tickets: Tickets) -> tuple[Record, xr.Dataset]:
 def _tickets(record: Record, stored: xr.Dataset) -> Tickets:
     arrays: Record = {str(name): array.to_numpy() for name, array in stored.items()}
     labels = {role: Labels(tuple(names), *arrays.pop(role)) for role, names in record.pop("names").items()}
+    if "keys" in record:  # since format 3
+        arrays["keys"] = np.array(record.pop("keys"), object)
     return Tickets(datetime.fromisoformat(record.pop("start")), **record, **arrays, labels=labels)
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from bayesrel.data import Data
+from bayesrel.decisions.criteria import Criterion
 from bayesrel.decisions.goals import Goal, MissionGoal
 from bayesrel.presentation import when
 from bayesrel.presentation.figures import limit_in_inputs, number
@@ -11,6 +12,10 @@ from bayesrel.presentation.figures import limit_in_inputs, number
 def goal_phrase(goal: Goal, data: Data) -> str:
     """To follow "the chance of", or for a log "the chance that"."""
     return goal.describe(_Words(goal, data))
+
+
+def criterion_phrase(criterion: Criterion, goal: Goal, data: Data) -> str:
+    return criterion.describe(_Words(goal, data))
 
 
 @dataclass(frozen=True)

@@ -109,5 +109,9 @@ class Backlog:
         new = rng.binomial(arrivals[:, :-1], self._survival(np.zeros_like(middles), middles))
         return old.sum(axis=1) + new.sum(axis=1), arrivals[:, -1]
 
+    def without_fixes(self, after: float) -> np.ndarray:
+        """Draws of the bugs that would be open after so much more time, if none were fixed."""
+        return self._open.sum() + self._outlook.new_bugs(after)
+
     def _survival(self, young: np.ndarray, old: np.ndarray) -> np.ndarray:
         return np.exp(-self._rates @ days_at_each_age(young, old).T)

@@ -6,13 +6,16 @@ from functools import cached_property
 import numpy as np
 
 from bayesrel.data import Dated
+from bayesrel.decisions.checklist import checklist
 from bayesrel.decisions.criteria import NewBugs, OpenBugs
 from bayesrel.decisions.goals import MissionGoal
 from bayesrel.decisions.plans import MlePlan, Ready, mle_plan, ready
-from bayesrel.decisions.releases import awaits_release, is_of_testing
-from bayesrel.decisions.stopping import Objection, Ruling
+from bayesrel.decisions.releases import FIRST_DAYS, awaits_release, is_of_testing
+from bayesrel.decisions.remedies import Suggestion, suggested_goal
+from bayesrel.decisions.stopping import Objection, Ruling, VerdictKind
+from bayesrel.errors import counted
 from bayesrel.options import spelled
-from bayesrel.presentation import when
+from bayesrel.presentation import checklist_words, when
 from bayesrel.presentation.figures import between, percent, stated
 from bayesrel.presentation.frames import rows_frame
 from bayesrel.presentation.goal_words import goal_phrase
@@ -74,6 +77,9 @@ class MissionAdvice(MissionFinding):
             return f"These data cannot tell you {when_to_stop}: they leave the chance anywhere from none to certain."
         if verdict.chance is None:
             return f"These data cannot tell you {when_to_stop}: {self._why_no_chance()}."
+        is_checklist = len(self.goal.criteria) > 1 or not self.goal.needs_a_model or verdict.fails_only_on_release
+        if is_checklist and verdict.kind in (VerdictKind.READY, VerdictKind.NOT_READY):
+            return " ".join(self._by_criterion())
         now = self._chance_now()
         if verdict.met:
             met = f"{met_phrase(self.question)} {now}, against a target of {target}."
@@ -83,6 +89,16 @@ class MissionAdvice(MissionFinding):
         if verdict.objection:
             return f"These data cannot tell you {whether_to_stop}. {now}, {self._objection()}; the target is {target}."
         return " ".join([f"{self._opening()}. {now}, short of the {target} target.", *self._what_it_takes()])
+
+    def _by_criterion(self) -> list[str]:
+        verdict, items = self.verdict, checklist(self.assessment, self.verdict)
+        today = checklist_words.today(items, verdict, self.data)
+        if verdict.fails_only_on_release:
+            return ["Not ready for the planned date.", *today, *self._on_planned_date()]
+        if not verdict.met:
+            return [f"{self._opening()}.", *today, *self._what_it_takes()]
+        opening = met_phrase(self.question) if self.goal.needs_a_model else "The goal is met."
+        return [opening, *today, *self._on_planned_date()]
 
     def _opening(self) -> str:
         if not is_of_testing(self.outlook):
@@ -125,11 +141,16 @@ class MissionAdvice(MissionFinding):
         return "but the data set no limit on the bugs left, so that rests on assumptions"
 
     def _what_it_takes(self) -> list[str]:
-        further, sight, unit = self.verdict.further, self.outlook.sight, self.data.unit
         if awaits_release(self.outlook):
             return self._before_release()
+        return [*self._on_planned_date(), *self._time_it_takes()]
+
+    def _time_it_takes(self) -> list[str]:
+        further, sight, unit = self.verdict.further, self.goal.sight(self.outlook), self.data.unit
         if further is not None and further <= sight and further < np.inf:
             return [f"Reaching it takes about {when.more(further, unit)}."]
+        if not self.goal.needs_a_model:
+            return [f"At the pace of fixing so far, no date in sight gives it a {stated(self.goal.target)} chance."]
         if sight == 0:
             return ["These data cannot tell you how much more it takes."] if self.outlook.has_futures else []
         if np.isinf(sight):
@@ -138,13 +159,7 @@ class MissionAdvice(MissionFinding):
         return [f"It is not expected within {when.stretch(self.data, sight)}."]
 
     def _on_planned_date(self) -> list[str]:
-        lead = self.outlook.until_release
-        if lead is None or lead <= 0:
-            return []
-        chance = self.goal.chance_curve(self.outlook)(lead)
-        if self.verdict.met and chance < self.goal.target:
-            return [f"But by the planned date it falls to {percent(chance, self.goal.target)}."]
-        return [f"On the planned date it is {percent(chance, self.goal.target)}."]
+        return checklist_words.on_planned_date(checklist(self.assessment, self.verdict), self.verdict, self.data)
 
     def _before_release(self) -> list[str]:
         sentences = self._on_planned_date()
@@ -156,7 +171,8 @@ class MissionAdvice(MissionFinding):
 
     def _dates(self) -> list[str]:
         times = {each.chance: each.further_time for each in self._ready if each.further_time is not None}
-        if self.verdict.met or not times or (awaits_release(self.outlook) and not any(times.values())):
+        holds_today = self.verdict.met or self.verdict.fails_only_on_release
+        if holds_today or not times or (awaits_release(self.outlook) and not any(times.values())):
             return []
         moments = when.moments(self.data, [each.further_time for each in self._ready])
         *earlier, last = [
@@ -187,7 +203,27 @@ class NoGoal(MissionFinding):
     def applies(self) -> bool:
         return super().applies() and not self.question.wants_verdict
 
+    @cached_property
+    def _suggestion(self) -> Suggestion | None:
+        return suggested_goal(self.outlook)
+
+    def facts(self) -> Facts:
+        return {} if self._suggestion is None else {"suggested_goal": asdict(self._suggestion)}
+
+    def _from_earlier_releases(self, suggestion: Suggestion) -> str:
+        options = []
+        if suggestion.max_open is not None:
+            options.append(spelled("max_open", str(suggestion.max_open)))
+        if suggestion.allowed_bugs is not None:
+            options += [spelled("mission", f"{FIRST_DAYS}d"), spelled("allowed_bugs", str(suggestion.allowed_bugs))]
+        return (
+            "No goal was given. For a verdict, add one. To do no worse than the worst of your last "
+            f"{counted(len(suggestion.versions), suggestion.noun)}: {checklist_words.joined(options)}."
+        )
+
     def sentences(self) -> list[str]:
+        if self._suggestion is not None:
+            return [self._from_earlier_releases(self._suggestion)]
         if isinstance(self.data, Dated):
             example = f"{spelled('max_rate', '2/week')}, or {spelled('mission', '90d')} {spelled('allowed_bugs', '5')}"
         else:

@@ -94,6 +94,15 @@ def _caseless(name: str) -> str:
     return as_written(name).casefold()
 
 
+def keys_of(table: Table) -> np.ndarray | None:
+    """Each ticket's id, as it is written. Jira has both a key and a number, and people know the key."""
+    positions = _positions(table, "key")
+    if not positions:
+        return None
+    named_key = [at for at in positions if "key" in table.headers[at].casefold()]
+    return table.cells[(named_key or positions)[0]].to_numpy(object)
+
+
 def _positions(table: Table, role: str) -> list[int]:
     return [at for at in table.positions(role) if table.cells[at].any()]
 

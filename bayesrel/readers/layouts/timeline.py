@@ -13,7 +13,7 @@ from bayesrel.errors import InputError, counted
 from bayesrel.options import spelled
 from bayesrel.readers.layouts.closings import closings
 from bayesrel.readers.layouts.release_dates import is_awaited, note_releases, release_dates
-from bayesrel.readers.layouts.tickets import fixes_of, keep_labelled, keep_part, keep_versions, labels_of
+from bayesrel.readers.layouts.tickets import fixes_of, keep_labelled, keep_part, keep_versions, keys_of, labels_of
 from bayesrel.readers.table.table import Table, cell_error
 from bayesrel.readers.words.floats import as_written
 from bayesrel.readers.words.versions import version_key
@@ -63,7 +63,7 @@ def on_timeline(table: Table, opened: pd.Series, layout: str) -> Failures:
     closed = _closed(export, opened, start, days, end)
     narrowed = bool(options.severity or options.component)
     tickets = Tickets(start.to_pydatetime(), end, _DAYS_IN[unit], days, whole, part, closed, labels, version, narrowed)
-    tickets = _with_releases(table, tickets, dates)
+    tickets = _with_releases(table, replace(tickets, keys=keys_of(export)), dates)
     in_time = whole | (days < end if options.until or options.end else True)
     tickets = tickets.only(in_time & (of_versions | (not options.no_history)))
     _note_silence(table, tickets)
