@@ -4,7 +4,7 @@ import re
 import tomllib
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
@@ -17,6 +17,15 @@ _LONG_NUMBER = re.compile(r"(?<![\w.])(?:0[xob])?[\da-fA-F_]{100}")
 
 class Spec(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class RunSpec(Spec):
+    """A command line written down, for `bayesrel run` and the page."""
+
+    format: Literal[1] = 1
+    command: str = "analyse"
+    file: str | None = None
+    options: dict[str, Any] = {}
 
 
 Checked = TypeVar("Checked", bound=Spec)
@@ -47,3 +56,12 @@ def read_spec(path: PathLike, schema: type[Checked], parse_float: Callable[[str]
         faults = "; ".join(f"{'.'.join(map(str, item['loc']))}: {item['msg']}" for item in error.errors()[:5])
         keys = ", ".join(field.alias or name for name, field in schema.model_fields.items())
         raise InputError(f"{path}: {faults}. Correct the spec; its top-level keys are {keys}.") from error
+
+
+def read_run_spec(path: PathLike) -> RunSpec:
+    return read_spec(path, RunSpec, parse_float=_as_typed)
+
+
+def _as_typed(number: str) -> str | float:
+    """A plain decimal stays as it stands, or the version 3.10 would become 3.1."""
+    return number if re.fullmatch(r"\d+\.\d+", number) else float(number)

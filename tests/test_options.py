@@ -137,8 +137,8 @@ def test_the_stated_defaults_and_choices_are_those_of_the_library():
         ("columns", "closed=NAME", "`columns={'closed': NAME}`", "--column closed=NAME", "“Date closed”"),
         ("columns", "key='A b'", "`columns={'key': 'A b'}`", "--column key='A b'", "“Bug's id” (A b)"),
         ("affects_version", "3.10", "`affects_version='3.10'`", "--affects-version 3.10", "“Version” (3.10)"),
-        ("costs", "1,5,100", "`costs=[1, 5, 100]`", "--costs 1,5,100", "--costs 1,5,100"),
-        ("no_history", None, "`no_history=True`", "--no-history", "--no-history"),
+        ("costs", "1,5,100", "`costs=[1, 5, 100]`", "--costs 1,5,100", "the terminal's option “costs” (1,5,100)"),
+        ("no_history", None, "`no_history=True`", "--no-history", "“Learn from other versions”"),
     ],
 )
 def test_each_front_end_spells_an_option_its_own_way(name, value, in_python, on_the_command_line, on_the_page):

@@ -5,6 +5,7 @@ import re
 import shlex
 import shutil
 
+import pandas as pd
 import pytest
 from conftest import ROOT
 from playwright.sync_api import expect
@@ -14,6 +15,7 @@ import bayesrel as br
 from bayesrel.cli import main
 
 TRACKER = ROOT / "data/simulated_tracker.csv"
+FLAG = re.compile(r"(?<![\w-])--[a-z]")
 expect.set_options(timeout=1000 * PATIENCE)
 
 
@@ -45,12 +47,13 @@ def same_as_command(page, tmp_path, monkeypatch, capsys):
     def compare(flags=""):
         expect(page.locator("#command")).to_contain_text(f"{flags} --seed 1")
         expect(page.locator("#progress")).to_be_hidden()
-        assert main([*shlex.split(page.inner_text("#command"))[1:], "--json"]) == 0
+        assert main([*shlex.split(page.text_content("#command"))[1:], "--json"]) == 0
         answer, shown = json.loads(capsys.readouterr().out), page.inner_text("#answer")
         # Where the command names a flag the page names a field, so those sentences agree up to there.
         openings = [sentence.split("--")[0].strip() for sentence in answer["summary"]]
         assert page.inner_text(".verdict").startswith(openings[0])
         assert all(opening in shown for opening in openings)
+        assert not FLAG.search(page.text_content("#form") + page.inner_text("#result"))
         return answer
 
     return compare
@@ -85,7 +88,7 @@ def test_a_tracker_export_a_goal_and_each_download(page, same_as_command, tmp_pa
     assert answer["summary"][0] in download(page, "Download the report", tmp_path).read_text("utf-8")
     assert br.analyse(download(page, "Fit (netCDF)", tmp_path))["reliability"] == answer["reliability"]
     page.get_by_role("button", name="Copy the command").click()
-    assert page.evaluate("navigator.clipboard.readText()") == page.inner_text("#command")
+    assert page.evaluate("navigator.clipboard.readText()") == page.text_content("#command")
 
 
 def test_a_workbook_and_its_sheets(page, same_as_command, tmp_path):
@@ -172,11 +175,11 @@ def test_it_works_by_keyboard_at_phone_width(page, same_as_command):
 
     page.set_viewport_size({"width": 360, "height": 740})
     assert fits()
-    tab_to("[data-example=simulated-tracker]")
+    tab_to("[data-example=simulated-project]")
     page.keyboard.press("Enter")
-    same_as_command("--affects-version 3.3")
-    tab_to("[name=goal]")
-    page.keyboard.press("ArrowDown")
+    same_as_command("--affects-version 4.3.0")
+    tab_to("[name='check.rate']")
+    page.keyboard.press("Space")
     same_as_command("--max-rate 2/week")
     tab_to("#weekly_rate")
     page.keyboard.type("5")
@@ -195,3 +198,76 @@ def test_a_second_file_of_dates_offers_a_version_with_no_bugs(page, same_as_comm
     page.get_by_label("Planned day of release").fill("2030-06-01")
     answer = same_as_command("--releases dates.csv --affects-version 4.0 --release-on 2030-06-01")
     assert (answer["model"], answer["data"]["bugs"]) == ("shipping", 0)
+
+
+def exported_on(day, folder):
+    """The simulated project's export as it would have been on an earlier day."""
+    tickets = pd.read_csv(ROOT / "data/simulated_project.csv", comment="#", dtype=str, keep_default_na=False)
+    end = f"{day} 23:59"
+    tickets = tickets[tickets["Created"] <= end].copy()
+    tickets.loc[tickets["Resolved"] > end, ["Status", "Resolution", "Resolved", "Fix Version/s"]] = ["Open", "", "", ""]
+    tickets["Updated"] = tickets["Updated"].clip(upper=end)
+    tickets.to_csv(path := folder / f"export-{day}.csv", index=False)
+    return path
+
+
+def drop(page, path):
+    transfer = page.evaluate_handle(
+        "([name, text]) => { const data = new DataTransfer(); data.items.add(new File([text], name)); return data; }",
+        [path.name, path.read_text("utf-8")],
+    )
+    page.dispatch_event("body", "drop", {"dataTransfer": transfer})
+
+
+def set_three_criteria(page):
+    page.get_by_label("New bugs come slowly").check()
+    page.get_by_label("Few bugs after the release").check()
+    page.get_by_label("Open Blocker bugs, at most").fill("0")
+
+
+THREE = "--allowed-bugs 5 --max-rate 2/week --mission 90d --max-open Blocker=0"
+
+
+@pytest.mark.slow
+def test_next_weeks_export_keeps_the_settings_and_shows_what_changed(page, same_as_command, tmp_path):
+    choose(page, exported_on("2026-10-09", tmp_path))
+    page.get_by_label("Version", exact=True).select_option("4.3.0")
+    choose(page, shutil.copy(ROOT / "data/simulated_releases.csv", tmp_path), "Add a list of versions and dates")
+    set_three_criteria(page)
+    settings = f"--releases simulated_releases.csv --affects-version 4.3.0 {THREE}"
+    before = same_as_command(f"export-2026-10-09.csv {settings}")
+
+    drop(page, exported_on("2026-10-16", tmp_path))
+    after = same_as_command(f"export-2026-10-16.csv {settings}")
+    new_bugs = after["data"]["bugs"] - before["data"]["bugs"]
+    assert len(after["criteria"]) == 3 and new_bugs > 0
+    expect(page.locator(".change")).to_contain_text(re.compile(rf"\b{new_bugs} (new )?bug"))
+    expect(page.locator("#notices")).to_be_hidden()
+
+    lacking = tmp_path / "lacking.csv"
+    lacking.write_text(TRACKER.read_text("utf-8").replace("Blocker", "Urgent"), "utf-8")
+    drop(page, lacking)
+    expect(page.locator("#notices")).to_contain_text("This file lacks 4.3.0")
+    expect(page.locator("#notices")).to_contain_text("“Open Blocker bugs, at most” is not judged")
+
+
+@pytest.mark.slow
+def test_saved_settings_give_the_same_answer_when_run_and_when_loaded(page, same_as_command, tmp_path, capsys):
+    page.get_by_role("button", name="A tracker export").click()
+    expect(page.locator("#affects_version option").nth(1)).to_have_text("4.3.0 (51, unreleased)")
+    page.get_by_text("Choose dates or bugs").click()
+    for severity in ("Blocker", "Critical", "Major"):
+        page.get_by_role("checkbox", name=severity).check()
+    set_three_criteria(page)
+    settings = f"--affects-version 4.3.0 --severity Blocker,Critical,Major {THREE}"
+    answer = same_as_command(settings)
+    spec = download(page, "Save the settings", tmp_path)
+    assert main(["run", str(spec), "--json"]) == 0
+    assert figures(json.loads(capsys.readouterr().out)) == figures(answer)
+
+    shown = page.inner_text("#answer .verdict")
+    page.get_by_role("button", name="Clear the settings").click()
+    expect(page.locator("#command")).to_contain_text("--affects-version 4.3.0 --seed 1")
+    choose(page, spec, "Load saved settings")
+    expect(page.locator("#command")).to_contain_text(f"{settings} --seed 1")
+    expect(page.locator(".verdict")).to_have_text(shown)

@@ -154,3 +154,43 @@ def test_a_port_in_use_is_named(capsys):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         assert main(["serve", "--port", str(taken.getsockname()[1])]) == 2
     assert "it is in use" in capsys.readouterr().err
+
+
+def test_a_loaded_spec_fills_fields_and_none_of_its_paths_is_used(server, tmp_path):
+    (dates := tmp_path / "dates.csv").write_text("version,date\n3.10,2024-01-10\n")
+    spec = f"""file = '{dates}'
+        [options]
+        releases = '{dates}'
+        report = '{tmp_path / "made.html"}'
+        affects-version = 3.10
+        severity = ["Blocker", "Major"]
+        mission = "12w"
+        max_open = [30, "Blocker,Critical=5"]
+    """
+    reply = server.client.get(f"/specs/{server.upload({'spec.toml': spec.encode()})}").json()
+    assert reply["fields"] == {
+        "affects_version": "3.10",
+        "severity": "Blocker,Major",
+        "check.count": "on",
+        "mission_days": "84",
+        "allowed_bugs": "0",
+        "max_open": "30",
+        "max_open.Blocker,Critical": "5",
+    }
+    assert "opens no file" in reply["notes"][0] and "no field for the spec's report" in reply["notes"][1]
+    assert list(tmp_path.iterdir()) == [dates]
+
+
+@pytest.mark.parametrize(
+    ("spec", "message"),
+    [("[options", "not valid TOML"), ("command = 'fit'", "only analyses"), ("[options]\nmision = 3", "Did you mean")],
+)
+def test_a_bad_spec_is_refused(server, spec, message):
+    reply = server.client.get(f"/specs/{server.upload({'spec.toml': spec.encode()})}")
+    assert reply.status_code == 400 and message in reply.text and str(server.scratch) not in reply.text
+
+
+def test_a_file_of_another_kind_clears_what_it_cannot_take(server):
+    key = server.upload({"counts.csv": counts(9, 5, 2)})
+    reply = server.ask(key, "opening", affects_version="3.3", **{"column.opened": "Created"}).json()
+    assert reply["fields"] == {"affects_version": "", "column.opened": ""} and len(reply["notes"]) == 2

@@ -3,26 +3,19 @@
 import os
 import re
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 from bayesrel.cli.commands import COMMANDS
 from bayesrel.errors import InputError, check_choice
 from bayesrel.options import Option, options_of
-from bayesrel.specs import Spec, read_spec
+from bayesrel.specs import read_run_spec
 
 _COMMANDS = sorted({*COMMANDS, "analyze"} - {"list", "run", "serve", "study"})
 
 
-class RunSpec(Spec):
-    format: Literal[1] = 1
-    command: str = "analyse"
-    file: str | None = None
-    options: dict[str, Any] = {}  # noqa: RUF012  (pydantic copies defaults)
-
-
 def spec_arguments(path: str, file: str | None) -> list[str]:
     """The command line that the spec at `path` stands for. `file` replaces the spec's own."""
-    spec = read_spec(path, RunSpec, parse_float=_as_typed)
+    spec = read_run_spec(path)
     arguments = [check_choice("command for a spec", spec.command, _COMMANDS)]
     if file is not None:
         arguments.append(file)
@@ -44,11 +37,6 @@ def spec_arguments(path: str, file: str | None) -> list[str]:
 def spec_keys(command: str) -> dict[str, Option]:
     """A spec may call an option by its keyword, or by its flag with underscores."""
     return {key: option for option in options_of(command) if not option.positional for key in option.all_names}
-
-
-def _as_typed(number: str) -> str | float:
-    """A plain decimal goes to the command line as it stands, or the version 3.10 would become 3.1."""
-    return number if re.fullmatch(r"\d+\.\d+", number) else float(number)
 
 
 def _located(file: str, spec_path: str) -> str:

@@ -51,7 +51,9 @@ def spelled(name: str, value: object = None) -> str:
         return f"`{_as_keyword(option, text)}`"
     if front_end is FrontEnd.PAGE and option.page is not None:
         return _as_label(option, option.page.label, text)
-    # Where a front end lacks the option, the command line has it.
+    # Where a front end lacks the option, the command line has it. The page says so in words.
+    if front_end is FrontEnd.PAGE:
+        return f"the terminal's option {_as_label(option, option.name.replace('_', ' '), text)}"
     return option.flag if text is None else f"{option.flag} {text}"
 
 

@@ -51,6 +51,7 @@ _DATE_ORDERS = {"dmy": "Day, month, year (dmy)", "mdy": "Month, day, year (mdy)"
 _DECIMALS = {".": "Point: 1.5", ",": "Comma: 1,5"}
 _SEPARATORS = {",": "Comma", ";": "Semicolon", "tab": "Tab", "|": "Bar"}
 _UNNAMED = {"per-test": "One bug for each test (per-test)", "ignore": "Leave them out (ignore)"}
+_WEEKS = {"4": "The last 4 weeks", "12": "The last 12 weeks", "26": "The last 26 weeks"}
 _TARGETS = {"0.5": "50%", "0.8": "80%", "0.9": "90%", "0.99": "99%"}
 
 
@@ -96,7 +97,8 @@ OPTIONS = (
         Option("unit", k.TEXT, "NAME", "times and counts without dates: what they are measured in, such as hours",
                page=Field("Unit of time", "format", "undated", "such as hours")),
         Option("ids", k.TEXT, "merged|verbatim", "whether ids that differ in case or spaces are one bug",
-               default="merged", choices=("merged", "verbatim")),
+               default="merged", choices=("merged", "verbatim"),
+               page=Field("Ids that differ in case", "format", "log", "One bug", {"verbatim": "Separate bugs"})),
         Option("unnamed_failures", k.TEXT, "per-test|ignore", "for failures that name no defect, as in test reports",
                choices=tuple(_UNNAMED), page=Field("Failures that name no defect", "format", "log", _GUESS, _UNNAMED)),
         Option("single_phase", k.SWITCH, "", "a folder's files or a workbook's sheets are one run",
@@ -122,10 +124,13 @@ OPTIONS = (
                page=Field("Severity", "filters", "menu", "All")),
         Option("component", k.FILTER, _NAMES, "only bugs in one of these components",
                page=Field("Component", "filters", "menu", "All")),
-        Option("no_history", k.SWITCH, "", "do not learn from the export's other versions"),
-        Option("drop_resolutions", k.FILTER, _NAMES, "the resolutions that mean no bug, or none (duplicate...)"),
+        Option("no_history", k.SWITCH, "", "do not learn from the export's other versions",
+               page=Field("Learn from other versions", "filters", "tickets", "Yes", {"yes": "No"})),
+        Option("drop_resolutions", k.FILTER, _NAMES, "the resolutions that mean no bug, or none (duplicate...)",
+               page=Field("Resolutions that mean no bug", "format", "tickets", "such as Duplicate; or none")),
         Option("group_by", k.TEXT, "day|week", "count the bugs of each day or week, which is then the unit of time",
-               choices=("day", "week")),
+               choices=("day", "week"),
+               page=Field("Count the bugs", "format", "tickets", "One by one", {"day": "By day", "week": "By week"})),
     ),
     *_group(
         "the goal", _WITH_A_GOAL,
@@ -270,7 +275,7 @@ OPTIONS = (
         Option("by", k.TEXT, "version|severity|component", "trackers: add a forecast for each",
                choices=("version", "severity", "component"), commands=("analyse",)),
         Option("replay", k.COUNT, "N", "dated data: ask the same at each of the last N weeks, from what was known then",
-               commands=("analyse", "release")),
+               commands=("analyse", "release"), page=Field("Replay week by week", "limits", "tickets", "No", _WEEKS)),
         Option("rank_by", k.TEXT, "aic|bic|held-out", "what ranks the fits by maximum likelihood",
                default="aic", choices=("aic", "bic", "held-out"), commands=("compare",)),
         Option("shapes", k.NUMBERS, "A[,A...]", "logs: shapes of the prior on bug size to try",

@@ -25,7 +25,7 @@ def analysed(query: Query) -> Answer:
     # A fit holds notes and warnings, which name options in one front end's way.
     key = hashlib.sha256(ascii((query.reading, query.releases, query.front_end)).encode()).hexdigest()
     kept = query.upload.folder / f"{key}.nc"
-    asked = {"seed": SEED, **dict(query.goal)}
+    asked = {"seed": SEED, **query.goal_options}
     if is_saved_fit(query.upload.source):
         answer, _ = run("analyse", {"source": query.upload.source, **asked})
     elif kept.exists():

@@ -1,5 +1,6 @@
 """The page's addresses, and what each does."""
 
+import os
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 from pathlib import Path
@@ -22,16 +23,18 @@ from bayesrel.readers.words.roles import ROLES
 from bayesrel.web import steps
 from bayesrel.web.fields import RELEASES, Query, file_of_dates, options_blamed
 from bayesrel.web.guard import OwnPageOnly
+from bayesrel.web.spec import as_fields
 from bayesrel.web.uploads import TOO_LARGE, Upload, Uploads
 from bayesrel.web.views import render, with_links
 from bayesrel.web.workers import work
 
-# Only shipped data sets, since the others would be fetched: a title, a description, and the fields to begin with.
-EXAMPLES: dict[str, tuple[str, str, dict[str, str]]] = {
-    "simulated-tracker": ("A tracker export", "Simulated Jira bugs of twelve versions", {"affects_version": "3.3"}),
-    "simulated-log": ("A test log", "Five simulated cycles of 2,000 tests", {}),
-    "simulated-counts": ("Bug counts", "Simulated counts in 20 periods", {}),
-    "sys1": ("Failure times", "Musa's System 1, with 136 real failures", {}),
+# Only shipped data sets, since the others would be fetched: a title and a description.
+EXAMPLES: dict[str, tuple[str, str]] = {
+    "simulated-project": ("A tracker export", "Simulated Jira bugs, with release dates"),
+    "simulated-suite": ("A test suite", "150 simulated tests in 60 builds"),
+    "simulated-log": ("A test log", "Five simulated cycles of 2,000 tests"),
+    "simulated-counts": ("Bug counts", "Simulated counts in 20 periods"),
+    "sys1": ("Failure times", "Musa's System 1, with 136 real failures"),
 }
 _ENVELOPE_BYTES = 2**16  # what a form adds to a file
 
@@ -42,6 +45,7 @@ def make_app(folder: Path, port: int) -> Starlette:
             Route("/", _page),
             Route("/uploads", _upload, methods=["POST"]),
             Route("/examples/{name}", _example, methods=["POST"]),
+            Route("/specs/{key}", _spec),
             Route("/uploads/{key}/{step}", _step),
             Mount("/static", StaticFiles(directory=Path(__file__).with_name("static"))),
         ],
@@ -81,16 +85,27 @@ async def _upload(request: Request) -> Response:
     async with request.form(max_files=limits.FOLDER_FILES, max_fields=0) as form:
         # The page percent-encodes names, since browsers would alter quotes in them.
         files = [(unquote(f.filename or ""), f.file) for _, f in form.multi_items() if isinstance(f, UploadFile)]
-        return _accepted(uploads.keep(await to_thread.run_sync(uploads.of_files, files)), {})
+        return _accepted(uploads.keep(await to_thread.run_sync(uploads.of_files, files)))
 
 
 async def _example(request: Request) -> Response:
     name, uploads = check_choice("example", request.path_params["name"], EXAMPLES), request.app.state.uploads
-    return _accepted(uploads.keep(uploads.of_example(name)), EXAMPLES[name][2])
+    return _accepted(uploads.keep(uploads.of_example(name)))
 
 
-def _accepted(upload: Upload, fields: dict[str, str]) -> Response:
-    return JSONResponse({"key": upload.key, "name": upload.name, "fields": fields})
+def _accepted(upload: Upload) -> Response:
+    return JSONResponse({"key": upload.key, "name": upload.name})
+
+
+async def _spec(request: Request) -> Response:
+    upload = request.app.state.uploads.get(request.path_params["key"])
+    if upload.is_example:
+        raise InputError("An example is no spec. Choose a file that ends in .toml.")
+    try:
+        fields, notes = await to_thread.run_sync(as_fields, upload.source)
+    except InputError as error:
+        raise InputError(str(error).replace(f"{upload.files}{os.sep}", "")) from None
+    return JSONResponse({"fields": fields, "notes": notes})
 
 
 async def _step(request: Request) -> Response:

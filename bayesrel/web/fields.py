@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 import shlex
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -17,7 +18,8 @@ from bayesrel.web.uploads import Upload, Uploads
 
 SEED = 1  # fixed, so that the same file gives the same answer tomorrow
 RELEASES = "releases"  # its field holds the key of a second upload, a slash, and that file's name
-_COLUMN = "column."
+COLUMN = "column."  # and a role
+OPEN_OF = "max_open."  # and a severity, or several with commas between them
 
 Pairs = tuple[tuple[str, Any], ...]
 
@@ -44,6 +46,15 @@ def _positive(text: str) -> float:
     return _number(text, "a number above 0, such as 2 or 0.5", lambda value: value > 0)
 
 
+def _measure(text: str) -> float | str:
+    """A spec may bring a unit, as in 10/month or 36h, which only the data can judge."""
+    return text if re.fullmatch(r"[\d.]+ ?/? ?[a-z]+", text) else _positive(text)
+
+
+def _one_in(text: str) -> float:
+    return 1 / _number(text, "a number above 1, such as 1000, without separators", lambda value: value > 1)
+
+
 def _whole(text: str, least: int = 0) -> float:
     wanted = f"a whole number of {least} or more, without separators"
     return _number(text, wanted, lambda value: value >= least and value.is_integer())
@@ -55,7 +66,8 @@ _Fields = dict[str, tuple[str, Callable[[str], Any]]]
 # No kind that names a path or an address may be added here.
 _CONVERTERS: dict[kinds.Kind, Callable[[str], Any]] = {
     **dict.fromkeys((kinds.TEXT, kinds.DATE, kinds.SHEET, kinds.FILTER), str),
-    **dict.fromkeys((kinds.FLOAT, kinds.LENGTH, kinds.END, kinds.RATE), _positive),
+    **dict.fromkeys((kinds.FLOAT, kinds.END), _positive),
+    **dict.fromkeys((kinds.LENGTH, kinds.RATE), _measure),
     kinds.COUNT: _whole,
     kinds.LIMITS: lambda text: text if "=" in text else _whole(text),
     kinds.NUMBERS: lambda text: _whole(text, 1),
@@ -65,13 +77,13 @@ _CONVERTERS: dict[kinds.Kind, Callable[[str], Any]] = {
 _REWORDED: _Fields = {
     "weekly_rate": ("max_rate", lambda text: f"{_positive(text)}/week"),
     "mission_days": ("mission", lambda text: f"{_positive(text)}d"),
-    "one_failure_in": ("max_failure_probability", lambda text: 1 / _whole(text, 2)),
+    "one_failure_in": ("max_failure_probability", _one_in),
 }
 
 # `columns` is not one field, but one for each role.
 ON_PAGE = {option.name: option for option in options_of("analyse") if option.page and option.name != "columns"}
 _PLAIN: _Fields = {name: (name, _CONVERTERS[option.kind]) for name, option in ON_PAGE.items() if name != RELEASES}
-_COLUMNS: _Fields = {_COLUMN + role: (_COLUMN + role, str) for role in ROLES}
+_COLUMNS: _Fields = {COLUMN + role: (COLUMN + role, str) for role in ROLES}
 _READING = {option.name: _PLAIN[option.name] for option in READ_OPTIONS if option.name in _PLAIN} | _COLUMNS
 _GOAL = {name: field for name, field in _PLAIN.items() if name not in _READING} | _REWORDED
 OPTION_OF = {name: option for name, (option, _) in (_READING | _GOAL).items()} | {RELEASES: RELEASES}
@@ -79,7 +91,7 @@ OPTION_OF = {name: option for name, (option, _) in (_READING | _GOAL).items()} |
 # What `spelled` gives on the page for each option that has a field.
 OPTION_LABELLED = {
     **{quoted_label(option.page.label): name for name, option in ON_PAGE.items() if option.page},
-    **{quoted_label(column_label(role)): _COLUMN + role for role in ROLES},
+    **{quoted_label(column_label(role)): COLUMN + role for role in ROLES},
 }
 
 
@@ -95,15 +107,28 @@ class Query:
 
     @classmethod
     def of_form(cls, upload: Upload, form: Iterable[tuple[str, str]], releases: Upload | None = None) -> "Query":
-        filled = {check_choice("field", name, OPTION_OF): text for name, text in form if text}
-        return cls(upload, tuple(_converted(_READING, filled)), tuple(_converted(_GOAL, filled)), releases=releases)
+        filled = {name: text for name, text in form if text}
+        limits: _Fields = {name: (name, _whole) for name in filled if name.startswith(OPEN_OF)}
+        for name in filled.keys() - limits.keys():
+            check_choice("field", name, OPTION_OF)
+        reading, goal = _converted(_READING, filled), _converted(_GOAL | limits, filled)
+        return cls(upload, tuple(reading), tuple(goal), releases=releases)
+
+    @property
+    def goal_options(self) -> dict[str, Any]:
+        options = {name: value for name, value in self.goal if not name.startswith(OPEN_OF)}
+        limits = [f"{name.removeprefix(OPEN_OF)}={value}" for name, value in self.goal if name.startswith(OPEN_OF)]
+        if limits:
+            in_all = [str(options["max_open"])] if "max_open" in options else []
+            options["max_open"] = in_all + limits
+        return options
 
     @property
     def read_options(self) -> dict[str, Any]:
         options: dict[str, Any] = {RELEASES: self.releases.source} if self.releases else {}
         for name, value in self.reading:
-            if name.startswith(_COLUMN):
-                options.setdefault("columns", {})[name.removeprefix(_COLUMN)] = value
+            if name.startswith(COLUMN):
+                options.setdefault("columns", {})[name.removeprefix(COLUMN)] = value
             else:
                 options[name] = value
         return options
@@ -137,8 +162,10 @@ def _converted(fields: _Fields, filled: dict[str, str]) -> Iterator[tuple[str, A
 
 
 def _typed(option: str, value: Any) -> list[str]:
-    if option.startswith(_COLUMN):
-        return [named("columns").flag, f"{option.removeprefix(_COLUMN)}={value}"]
+    if option.startswith(COLUMN):
+        return [named("columns").flag, f"{option.removeprefix(COLUMN)}={value}"]
+    if option.startswith(OPEN_OF):
+        return _typed("max_open", f"{option.removeprefix(OPEN_OF)}={value}")
     flag = named(option).flag
     if value is True:
         return [flag]

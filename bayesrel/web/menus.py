@@ -1,8 +1,11 @@
 """What the menus offer: a file's sheets and columns, even if it was refused, and its versions."""
 
+import re
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from bayesrel import datasets
 from bayesrel.errors import InputError
@@ -17,24 +20,65 @@ from bayesrel.web.answers import inspected
 from bayesrel.web.fields import Query
 
 Menus = dict[str, list[tuple[str, str]]]  # by name: each choice's value and label
+Facts = Mapping[str, Any]
 _FILES_SAMPLED = 20
-_FILTERS = ("affects_version", "severity", "component", "since", "until")
+_GRAVEST_FIRST = ("blocker", "highest", "urgent", "critical", "high", "major", "medium", "normal", "minor", "low")
+FILTERS = ("affects_version", "release_on", "severity", "component", "since", "until")
+
+
+def unfiltered(query: Query) -> Query:
+    return replace(query, reading=tuple((name, value) for name, value in query.reading if name not in FILTERS))
 
 
 def groups(query: Query) -> Menus:
     """Of the whole export, so that choosing one version does not hide the others."""
     facts = inspected(query).facts
-    unfiltered = tuple((name, value) for name, value in query.reading if name not in _FILTERS)
     with suppress(InputError):  # the filter may be what leaves a bad row out
-        facts = inspected(replace(query, reading=unfiltered)).facts
-    keys = {"affects_version": "versions", "severity": "severities", "component": "components"}
-    menus = {
-        name: [(group["name"], f"{printable(group['name'])} ({group['bugs']:,})") for group in facts.get(key) or []]
-        for name, key in keys.items()
+        facts = inspected(unfiltered(query)).facts
+    severities = sorted(facts.get("severities") or [], key=lambda group: _gravity(group["name"]))
+    return {
+        "affects_version": _versions(facts),
+        "severity": _counted(severities),
+        "component": _counted(facts.get("components") or []),
     }
-    awaited = [release["version"] for release in facts.get("releases", []) if not release["bugs"]]
-    menus["affects_version"] += [(name, f"{printable(name)} (no bugs)") for name in awaited]
-    return menus
+
+
+def newest_unreleased(facts: Facts) -> str:
+    """Among the versions that have bugs. Empty where none is known to be unreleased."""
+    with_bugs = {group["name"] for group in facts.get("versions") or []}
+    return max(_unreleased(facts) & with_bugs, key=_numbers_in, default="")
+
+
+def _versions(facts: Facts) -> list[tuple[str, str]]:
+    """The unreleased first, and the newest first; those with no bugs come last."""
+    unreleased = _unreleased(facts)
+    bugs = {release["version"]: 0 for release in facts.get("releases", []) if not release["bugs"]}
+    bugs |= {group["name"]: group["bugs"] for group in facts.get("versions") or []}
+    choices = []
+    for name in sorted(bugs, key=lambda name: (bugs[name] > 0, name in unreleased, _numbers_in(name)), reverse=True):
+        if not bugs[name]:
+            about = "no bugs"
+        else:
+            about = f"{bugs[name]:,}, unreleased" if name in unreleased else f"{bugs[name]:,}"
+        choices.append((name, f"{printable(name)} ({about})"))
+    return choices
+
+
+def _unreleased(facts: Facts) -> set[str]:
+    return {release["version"] for release in facts.get("releases", []) if release["state"] == "unreleased"}
+
+
+def _numbers_in(version: str) -> tuple[list[int], str]:
+    return [int(digits) for digits in re.findall(r"\d{1,9}", version)], version
+
+
+def _gravity(severity: str) -> int:
+    name = severity.casefold()
+    return _GRAVEST_FIRST.index(name) if name in _GRAVEST_FIRST else len(_GRAVEST_FIRST)
+
+
+def _counted(groups: list[dict[str, Any]]) -> list[tuple[str, str]]:
+    return [(group["name"], f"{printable(group['name'])} ({group['bugs']:,})") for group in groups]
 
 
 def sheets_and_columns(query: Query) -> Menus:

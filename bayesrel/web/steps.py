@@ -16,6 +16,8 @@ from bayesrel.presentation.outline import Outline
 from bayesrel.web import menus
 from bayesrel.web.answers import analysed, inspected
 from bayesrel.web.fields import Query
+from bayesrel.web.opening import opened
+from bayesrel.web.spec import as_spec
 from bayesrel.web.views import render
 
 _DOWNLOADS = ("report.html", "answer.json", "fit.nc")
@@ -95,6 +97,7 @@ def _written(write: Callable[[Path], None], query: Query) -> bytes:
 
 _REPORT_POLICY = {"Content-Security-Policy": "sandbox; default-src 'none'; img-src data:; style-src 'unsafe-inline'"}
 STEPS: dict[str, Callable[[Query], Response]] = {
+    "opening": lambda query: JSONResponse(opened(query)),
     "reading": _reading,
     "menus": lambda query: JSONResponse(menus.sheets_and_columns(query)),
     "answer": _answer,
@@ -102,4 +105,5 @@ STEPS: dict[str, Callable[[Query], Response]] = {
     "report.html": lambda query: HTMLResponse(_written(analysed(query).report, query), headers=_REPORT_POLICY),
     "answer.json": lambda query: Response(f"{analysed(query).to_json()}\n", media_type="application/json"),
     "fit.nc": _fit,
+    "spec.toml": lambda query: Response(as_spec(query), media_type="application/toml"),
 }

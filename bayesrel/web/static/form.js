@@ -1,8 +1,13 @@
 // The form: which fields show, what they hold, and the message beside one of them.
 
+import * as severities from "./severities.js";
+
 export const form = document.getElementById("form");
 const all = (selector, within = form) => [...within.querySelectorAll(selector)];
 const controlOf = (field) => field.querySelector("input, select");
+const fieldOf = (name) => form.elements[name].closest(".field");
+// Where a spec fills the first of a pair, in the option's own terms, it stands in for the second.
+const TWINS = { max_rate: "weekly_rate", mission: "mission_days" };
 let reading = { traits: [], columns: {} };
 const revealed = new Set(); // fields that a message has led to
 
@@ -10,9 +15,21 @@ export function reset(values) {
   form.reset();
   reading = { traits: [], columns: {} };
   revealed.clear();
-  fillMenus({ sheet: [], column: [], affects_version: [], releases: [], severity: [], component: [] });
+  severities.clear();
+  fillMenus({ sheet: [], column: [], affects_version: [], releases: [], component: [] });
   for (const details of all("details")) details.open = false;
-  for (const [name, value] of Object.entries(values)) setValue(form.elements[name], value);
+  setValues(values);
+}
+
+export function setValues(values) {
+  for (const [name, value] of Object.entries(values)) {
+    const isLimit = name.startsWith(severities.OPEN_OF);
+    if (isLimit && !value) continue;
+    const control = isLimit ? severities.limitOf(name.slice(severities.OPEN_OF.length)) : form.elements[name];
+    if (control?.type === "checkbox") control.checked = Boolean(value);
+    else if (control) setValue(control, value);
+    if (value) control?.closest("details")?.setAttribute("open", "");
+  }
   arrange();
 }
 
@@ -30,6 +47,7 @@ export function chooseReleases({ key, name }) {
 }
 
 export function fillMenus(menus) {
+  if (menus.severity) severities.show(menus.severity);
   for (const [name, choices] of Object.entries(menus)) {
     for (const select of all(`[data-menu="${name}"]`)) {
       const [chosen, listed] = [select.value, JSON.stringify(choices)];
@@ -54,11 +72,10 @@ export function arrange() {
   if (!reading.traits.length) traits.add("role-opened").add("role-result").add("role-count"); // the usual lacks
   if (columns[0].length > 1) traits.add("table");
   if (form.elements["every-role"].checked) traits.add("every-role");
-  const goal = form.elements.goal;
   const offered = (element) => element.dataset.when.split(" ").some((trait) => traits.has(trait));
-  const chosen = form.querySelector(".goal:has(:checked)");
-  if (chosen && reading.traits.length && !offered(chosen)) goal.value = "";
-  if (goal.value || (traits.has("backlog") && form.elements.max_open.value)) traits.add("goal");
+  const isSet = (element) => element.querySelector(":checked") && offered(element);
+  const limitsOpenBugs = all('[name^="max_open"]').some((control) => control.value);
+  if (all(".goal").some(isSet) || (traits.has("backlog") && limitsOpenBugs)) traits.add("goal");
 
   for (const element of all("[data-when]")) {
     const fields = element.matches(".field") ? [element] : all(".field", element);
@@ -66,7 +83,11 @@ export function arrange() {
     const inForce = element.closest("#reading-fields") && fields.some((f) => revealed.has(f) || controlOf(f).value);
     element.hidden = !(inForce || (element.dataset.when === "menu" ? controlOf(element).length > 1 : offered(element)));
   }
-  for (const terms of all(".terms")) terms.hidden = !terms.parentElement.querySelector("[name=goal]").checked;
+  for (const terms of all(".goal .terms")) terms.hidden = !terms.parentElement.querySelector(":checked");
+  for (const [plain, reworded] of Object.entries(TWINS)) {
+    if (form.elements[plain].value) [fieldOf(plain).hidden, fieldOf(reworded).hidden] = [false, true];
+  }
+  severities.arrange();
   for (const select of columns) {
     const used = !select.value && reading.columns[select.name.split(".")[1]];
     select.options[0].text = used ? `${used} (as found)` : "Work it out";
@@ -83,6 +104,16 @@ export const readingQuery = () => asQuery(filled("reading-fields"));
 export const wholeQuery = () => asQuery([...filled("reading-fields"), ...filled("goal-fields")]);
 export const values = () => Object.fromEntries(new FormData(form));
 
+// The labels of the criteria that are set, but that this file has nothing to hold against.
+export function idleCriteria() {
+  const isHidden = (element) => element.closest("#form [hidden]");
+  const isIdle = (goal) => all(".field", goal).every((field) => isHidden(field) || !controlOf(field).value);
+  const goals = all(".goal:has(:checked)").filter(isIdle);
+  const limits = all('[name^="max_open"], [name=max_red]').filter((control) => control.value && isHidden(control));
+  const labelled = [...goals, ...limits.map((control) => control.closest(".field"))];
+  return labelled.map((element) => element.querySelector("label").textContent.trim());
+}
+
 // The field of an option, brought into sight. A goal's field has a twin for each kind of data.
 export function reveal(option) {
   const fields = all(".field").filter((field) => field.dataset.option === option);
@@ -95,9 +126,9 @@ export function reveal(option) {
 
 export function leadTo(option) {
   const field = reveal(option);
-  const choice = field.closest(".goal")?.querySelector("[name=goal]");
+  const choice = field.closest(".goal")?.querySelector("[type=checkbox]");
   if (choice && !choice.checked) choice.click();
-  controlOf(field).focus();
+  field.querySelector("input:not([type=hidden]), select")?.focus();
 }
 
 export function clearError() {

@@ -6,7 +6,7 @@ import { Refusal, ask, cancel, withProgress } from "./requests.js";
 
 const $ = (id) => document.getElementById(id);
 const TYPING_PAUSE = 400; // milliseconds
-let upload; // its key and name, and for which fields it was last read and its menus filled
+let upload; // its key and name, the notes on opening it, and for which fields it was last read and its menus filled
 let lastChanged; // the option that is to blame where a message names none
 let edits = 0;
 let editsHandled = 0;
@@ -48,11 +48,11 @@ function showAnswer(answer, query) {
   $("announcement").textContent = $("answer").querySelector(".verdict").textContent;
 }
 
-async function send(address, getBody = () => null) {
+async function send(address, openIt, getBody = () => null) {
   cancel();
   await withProgress(async () => {
     try {
-      open(await ask("Copying the file", address, { method: "POST", body: await getBody() }));
+      openIt(await ask("Copying the file", address, { method: "POST", body: await getBody() }));
     } catch (error) {
       if (error.name === "AbortError") return;
       const refusal = error instanceof Refusal ? error : new Refusal("That cannot be opened. Check its permissions.");
@@ -62,8 +62,10 @@ async function send(address, getBody = () => null) {
   });
 }
 
-function sendFiles(found) {
-  send("/uploads", async () => {
+async function sendFiles(found) {
+  const chosen = await Promise.resolve(found).catch(() => []); // a failure is told below
+  if (chosen.length === 1 && chosen[0][0].endsWith(".toml")) return sendSpec(chosen[0]);
+  send("/uploads", openWithTheSameSettings, async () => {
     const [files, limits] = [await found, $("drop").dataset];
     const bytes = files.reduce((sum, [, file]) => sum + file.size, 0);
     // The server would refuse it too, but a browser may not listen before it has sent everything.
@@ -83,11 +85,40 @@ async function sendReleases([file]) {
   });
 }
 
-function open({ key, name, fields: values }) {
-  upload = { key, name };
+// A spec replaces every setting but the release dates, which are a file that the user chose.
+async function sendSpec(file) {
+  await withProgress(async () => {
+    try {
+      if (!upload) throw new Refusal("That looks like saved settings. Drop the export first, and then them.");
+      const { key } = await ask("Copying the settings", "/uploads", { method: "POST", body: asForm([file]) });
+      const spec = await ask("Reading the settings", `/specs/${key}`);
+      open(upload, { releases: fields.values().releases, ...spec.fields }, { notes: spec.notes });
+    } catch (error) {
+      if (error instanceof Refusal) fields.showError(error.element, [], $($("work").hidden ? "drop" : "file-field"));
+    }
+  });
+}
+
+function openAfresh(file) {
+  open(file, {}, { choosesVersion: true });
+}
+
+// What was said of the last export's end is not said of this one's.
+function openWithTheSameSettings(file) {
+  if (!upload) return openAfresh(file);
+  const { until, still_testing, ...kept } = fields.values();
+  const notes = [];
+  if (until) notes.push("The last day of testing is cleared, since it would hide what is new in this file.");
+  if (still_testing) notes.push("That testing still goes on was said of the last file. Say it again if it holds.");
+  open(file, kept, { notes, choosesVersion: !upload.hasVersions });
+}
+
+function open({ key, name }, values, { notes = [], choosesVersion = false } = {}) {
+  upload = { key, name, notes, choosesVersion };
   lastChanged = undefined;
   fields.clearError();
   fields.reset(values);
+  showNotices([]);
   $("file-name").textContent = name;
   $("back").textContent = `Back to ${name}`;
   $("back").hidden = false;
@@ -95,6 +126,27 @@ function open({ key, name, fields: values }) {
   $("answer").replaceChildren();
   showScreen("work");
   retry();
+}
+
+// Changes the settings that the file cannot take, and chooses a version where none is chosen.
+function settle({ fields: changed, notes, newest }) {
+  fields.setValues(changed);
+  const lostVersion = changed.affects_version === "";
+  if ((upload.choosesVersion || lostVersion) && !fields.values().affects_version) {
+    fields.setValues({ affects_version: newest });
+  }
+  upload.notes.push(...notes);
+  upload.isSettled = true;
+  remember();
+}
+
+function showNotices(notes) {
+  $("notices").replaceChildren(...notes.map((textContent) => Object.assign(document.createElement("li"), { textContent })));
+  $("notices").hidden = !notes.length;
+}
+
+function remember() {
+  sessionStorage.work = JSON.stringify({ key: upload.key, name: upload.name, fields: fields.values() });
 }
 
 function retry() {
@@ -105,7 +157,7 @@ function retry() {
 
 // A change waits for the step in hand, since ending that would cost a fresh worker its imports.
 async function refresh() {
-  sessionStorage.work = JSON.stringify({ key: upload.key, name: upload.name, fields: fields.values() });
+  remember();
   if (isRefreshing || editsHandled === edits) return;
   isRefreshing = true;
   await withProgress(async () => {
@@ -118,7 +170,8 @@ async function refresh() {
 }
 
 async function takeSteps(isCurrent) {
-  const [mine, how] = [upload, fields.readingQuery()];
+  const mine = upload;
+  let how = fields.readingQuery();
   const step = async (label, name, query) => {
     const reply = await ask(label, `/uploads/${mine.key}/${name}?${query}`);
     if (!isCurrent()) throw new DOMException("A field has changed since.", "AbortError");
@@ -129,6 +182,10 @@ async function takeSteps(isCurrent) {
     mine.menusFor = how;
   };
   try {
+    if (!mine.isSettled) {
+      settle(await step("Reading the file", "opening", how));
+      how = fields.readingQuery();
+    }
     const isNew = mine.readFor !== how;
     if (isNew) {
       mine.readFor = undefined;
@@ -136,7 +193,10 @@ async function takeSteps(isCurrent) {
       $("reading").innerHTML = reading.html;
       fields.showReading(reading);
       mine.readFor = how;
+      mine.hasVersions = reading.menus.affects_version.length > 0;
     }
+    const idle = fields.idleCriteria().map((label) => `“${label}” is not judged, since this file lacks what it counts.`);
+    showNotices([...mine.notes, ...idle]);
     const query = fields.wholeQuery();
     showAnswer(await step(isNew ? "Fitting the model" : "Working out the answer", "answer", query), query);
     fields.clearError();
@@ -163,16 +223,17 @@ fields.form.addEventListener("input", ({ target }) => {
   fields.arrange();
   if (target.id === "every-role") return;
   lastChanged = target.closest(".field")?.dataset.option;
+  if (upload.isSettled) upload.notes = []; // they were about the settings as they were
   setStale(true);
   edits++;
   clearTimeout(pause);
-  pause = setTimeout(refresh, target.matches("select, [type=radio]") ? 0 : TYPING_PAUSE);
+  pause = setTimeout(refresh, target.matches("select, [type=checkbox]") ? 0 : TYPING_PAUSE);
 });
 fields.form.addEventListener("submit", (event) => event.preventDefault());
 
 document.addEventListener("click", (event) => {
   const { leadsTo, example } = event.target.closest("[data-leads-to], [data-example]")?.dataset ?? {};
-  if (example) send(`/examples/${example}`);
+  if (example) send(`/examples/${example}`, openAfresh);
   if (leadsTo) {
     event.preventDefault();
     fields.leadTo(leadsTo);
@@ -191,6 +252,12 @@ $("releases-file").onchange = ({ target }) => {
   if (target.files.length) sendReleases(chosenFiles(target));
   target.value = "";
 };
+$("choose-spec").onclick = () => $("spec-file").click();
+$("spec-file").onchange = ({ target }) => {
+  if (target.files.length) sendSpec(chosenFiles(target)[0]);
+  target.value = "";
+};
+$("clear").onclick = () => openAfresh(upload);
 for (const type of ["dragover", "dragleave", "drop"]) {
   document.addEventListener(type, (event) => {
     if (!event.dataTransfer.types.includes("Files")) return;
@@ -214,9 +281,16 @@ $("cancel").onclick = () => {
   $($("work").hidden ? "choose-file" : $("answered").hidden ? "again" : "file-name").focus();
 };
 $("copy").onclick = async () => {
-  getSelection().selectAllChildren($("command")); // for copying by hand, should the browser refuse
-  await navigator.clipboard.writeText($("command").textContent);
-  $("copy").textContent = $("announcement").textContent = "Copied";
+  try {
+    await navigator.clipboard.writeText($("command").textContent);
+    $("copy").textContent = $("announcement").textContent = "Copied";
+  } catch {
+    $("command").hidden = false; // for copying by hand
+    getSelection().selectAllChildren($("command"));
+  }
 };
 
-if (sessionStorage.work) open(JSON.parse(sessionStorage.work));
+if (sessionStorage.work) {
+  const work = JSON.parse(sessionStorage.work);
+  open(work, work.fields);
+}

@@ -1,0 +1,61 @@
+"""Opening a file with the settings of the last one: which of them still hold, and which version to begin with."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from bayesrel.errors import InputError
+from bayesrel.files import printable
+from bayesrel.options import spelled, table
+from bayesrel.web import menus
+from bayesrel.web.answers import inspected
+from bayesrel.web.fields import RELEASES, Query
+
+_OF_DATED_DATA = {option.name for option in table.READ_OPTIONS if option.group == table.DATED}
+
+
+def opened(query: Query) -> dict[str, object]:
+    """The fields that must change for this file, a note on each change, and its newest unreleased version."""
+    readable = _readable(menus.unfiltered(query))
+    if readable is None:  # reading it will say what is wrong, beside the field that can mend it
+        return {"fields": {}, "notes": [], "newest": ""}
+    facts, given = inspected(readable).facts, dict(query.reading)
+    changed: dict[str, str] = {}
+    notes = []
+    if corrections := [name for name in given if name not in menus.FILTERS and name not in dict(readable.reading)]:
+        changed |= dict.fromkeys(corrections, "")
+        notes.append("This file cannot be read with the earlier corrections to the format, so they are cleared.")
+    if query.releases and not readable.releases:
+        changed[RELEASES] = ""
+        notes.append(f"The release dates in {printable(query.releases.name)} do not suit this file, and are left out.")
+    if "first_date" not in facts:
+        for name in _OF_DATED_DATA.intersection(given):
+            changed[name] = ""
+            notes.append(f"This file has no dated bugs, so {spelled(name)} is cleared.")
+        return {"fields": changed, "notes": notes, "newest": ""}
+
+    for name, choices in menus.groups(readable).items():
+        offered = {value.casefold() for value, _ in choices}
+        wanted = [part.strip() for part in given.get(name, "").split(",") if part.strip()]
+        lacking = [part for part in wanted if part.casefold() not in offered]
+        if lacking:
+            changed[name] = ",".join(part for part in wanted if part not in lacking)
+            notes.append(f"This file lacks {printable(' and '.join(lacking))}, so check {spelled(name)}.")
+    if changed.get("affects_version") == "":
+        changed["release_on"] = ""  # it was that version's day
+    return {"fields": changed, "notes": notes, "newest": menus.newest_unreleased(facts)}
+
+
+def _readable(query: Query) -> Query | None:
+    for attempt in _with_less_and_less(query):
+        try:
+            inspected(attempt)
+        except InputError:
+            continue
+        return attempt
+    return None
+
+
+def _with_less_and_less(query: Query) -> Iterator[Query]:
+    for reading in dict.fromkeys((query.reading, ())):
+        for releases in dict.fromkeys((query.releases, None)):
+            yield replace(query, reading=reading, releases=releases)
