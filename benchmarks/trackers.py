@@ -60,6 +60,21 @@ def many_versions(folder: str, versions: int = 450) -> tuple[Path, Path]:
     return bugs, dates
 
 
+def replays() -> None:
+    """Twelve weeks should cost at most three single answers."""
+    questions = {
+        "Hive, one version": [HIVE, "--affects-version", "3.1.0", "--until", "2019-03-01"],
+        "the same, with a limit on open bugs": [HIVE, "--affects-version", "3.1.0", "--max-open", 30],
+        "a planned release": ["dataset:simulated-project", "--affects-version", "4.3.0"],
+        "a short history alone": ["dataset:simulated-tracker", "--since", "2025-12-01"],
+    }
+    for name, question in questions.items():
+        single = ["-m", "bayesrel", "analyse", *question, "--max-rate", "2/week", "--seed", 1]
+        rounds = [[cpu_seconds(single), cpu_seconds([*single, "--replay", 12])] for _ in range(ROUNDS)]
+        once, twelve = np.median(rounds, axis=0)
+        print(f"{name:36} {once:5.2f} s, and with --replay 12 {twelve:5.2f} s: {twelve / once:.1f} x")
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         analyse, by_version = ["-m", "bayesrel", "analyse", "--seed", 1], ["--by", "version"]
@@ -86,3 +101,4 @@ def main() -> None:
 
 if __name__ == "__main__":
     main()
+    replays()

@@ -6,7 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from bayesrel.data.releases import Release, release_of
+from bayesrel.data.severities import of_severities
 from bayesrel.data.tickets import Tickets
+from bayesrel.decisions.criteria import OpenBugs
 from bayesrel.decisions.replay import Week
 from bayesrel.models.trackers.versions import version_numbers
 
@@ -14,15 +16,22 @@ RECENT_DAYS = 28
 _CLEAR_CHANCE = 0.03  # four times the noise of 4,000 draws
 _CLEAR_DAYS = 28
 _CLEAR_SHARE = 0.1
-_FEWEST_REPORTS = 3
 
 
 class Newer(NamedTuple):
-    """The share of recent reports that went to higher versions, beside this one's; and the one that took most."""
+    """The recent reports against higher versions, a week ago and now, and the version that took most."""
 
     version: str
-    share_before: float
-    share: float
+    before: int
+    after: int
+
+
+class OpenChange(NamedTuple):
+    """The open bugs of some severities, or of all, a week ago and now."""
+
+    severities: tuple[str, ...]
+    before: int
+    after: int
 
 
 @dataclass(frozen=True)
@@ -40,6 +49,8 @@ class Move:
     @property
     def direction(self) -> int:
         """1 for better, -1 for worse and 0 for no clear move: by the chance, or else by the date."""
+        if self.before.verdict.chance is None or self.after.verdict.chance is None:
+            return 0
         if abs(self.chance_change) >= _CLEAR_CHANCE:
             return 1 if self.chance_change > 0 else -1
         if self.before.verdict.met != self.after.verdict.met:
@@ -60,6 +71,17 @@ class Move:
         return before + self.after.bugs - self.before.bugs - after
 
     @property
+    def open_bugs(self) -> list[OpenChange]:
+        """For each of the goal's limits on open bugs."""
+        if self.closed is None:
+            return []
+        return [
+            OpenChange(each.severities, *(_open(week.tickets, each.severities) for week in (self.before, self.after)))
+            for each in self.after.verdict.goal.criteria
+            if isinstance(each, OpenBugs)
+        ]
+
+    @property
     def recent_bugs(self) -> tuple[int, int]:
         """In the four weeks before each answer. A busy week weighs on a forecast until it is long past."""
         before, after = self.before.tickets, self.after.tickets
@@ -74,28 +96,34 @@ class Move:
 
     @property
     def newer(self) -> Newer | None:
-        """None unless higher versions' share of the reports clearly changed."""
-        _, share_before = _taken_by_newer(self.before.tickets)
-        reports, share = _taken_by_newer(self.after.tickets)
-        if sum(reports.values()) < _FEWEST_REPORTS or abs(share - share_before) < _CLEAR_SHARE:
+        """None unless higher versions clearly gained or lost reports beside this one."""
+        before, after = _taken_by_newer(self.before.tickets), _taken_by_newer(self.after.tickets)
+        counts = [len(set().union(*taken.values())) for taken in (before, after)]
+        if counts[0] == counts[1]:
             return None
-        return Newer(max(reports, key=lambda name: reports[name]), share_before, share)
+        # One more report is counted, as the models do, so that one or two are not taken for all of them.
+        owns = [(week.tickets.whole & _is_recent(week.tickets)).sum() for week in (self.before, self.after)]
+        shares = [count / (count + own + 1) for count, own in zip(counts, owns, strict=True)]
+        if np.sign(counts[1] - counts[0]) * (shares[1] - shares[0]) < _CLEAR_SHARE:
+            return None
+        busier = before if counts[0] > counts[1] else after
+        return Newer(max(busier, key=lambda name: len(busier[name])), *counts)
+
+
+def _open(tickets: Tickets, severities: tuple[str, ...]) -> int:
+    assert tickets.closed is not None
+    counted = tickets.chosen & of_severities(tickets, severities) if severities else tickets.chosen
+    return int(np.isinf(tickets.closed[counted]).sum())
 
 
 def _is_recent(tickets: Tickets) -> np.ndarray:
     return tickets.opened >= tickets.end - RECENT_DAYS
 
 
-def _taken_by_newer(tickets: Tickets) -> tuple[dict[str, int], float]:
-    """Recent reports against each higher version and not this one, and their share of those and this one's."""
+def _taken_by_newer(tickets: Tickets) -> dict[str, set[int]]:
+    """The rows of the recent reports against each higher version, and not against this one."""
     own_numbers = version_numbers(tickets.version or "")
     if not own_numbers:
-        return {}, 0.0
-    recent = _is_recent(tickets)
-    others = tickets.groups("version", recent & ~tickets.whole)
-    higher = {name: rows for name, rows in others.items() if version_numbers(name) > own_numbers}
-    if not higher:
-        return {}, 0.0
-    taken = len(np.unique(np.concatenate(list(higher.values()))))
-    own = int((recent & tickets.whole).sum())
-    return {name: len(rows) for name, rows in higher.items()}, taken / (taken + own)
+        return {}
+    others = tickets.groups("version", _is_recent(tickets) & ~tickets.whole)
+    return {name: set(rows.tolist()) for name, rows in others.items() if version_numbers(name) > own_numbers}

@@ -1,5 +1,6 @@
 """The same question, week by week, from what an export held on each day."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -8,10 +9,11 @@ from bayesrel.data import Dated
 from bayesrel.data.earlier import as_it_stood
 from bayesrel.data.tickets import Tickets
 from bayesrel.decisions.assessment import Assessment
-from bayesrel.decisions.plans import Ready, ready
+from bayesrel.decisions.plans import Ready, date_after, ready
 from bayesrel.decisions.stopping import Verdict
 from bayesrel.errors import InputError
 from bayesrel.models.draws import interval
+from bayesrel.models.outlook import Outlook
 
 Ask = Callable[[Dated], tuple[Assessment, Verdict]]
 
@@ -20,7 +22,7 @@ Ask = Callable[[Dated], tuple[Assessment, Verdict]]
 class Week:
     """The answer on one day, and what followed it.
 
-    ready: when the goal holds with a chance of 50%, 80% and the target.
+    ready: when the goal holds with a chance of 50%, 80% and the target; only the last, unless that is a date ahead.
     expected: the new bugs that it forecast until the next week's answer; None where it had no forecast.
     came: those that came in that time; None for the present.
     """
@@ -71,4 +73,13 @@ def _week(assessment: Assessment, verdict: Verdict, following: Week | None, leve
     expected = interval(outlook.new_bugs(days / tickets.unit_days), level) if outlook.has_futures else None
     came = None if following is None else following.bugs - assessment.data.bugs_found
     model = None if assessment.fit is None else assessment.fit.model.name
-    return Week(assessment.data, model, verdict, ready(outlook, verdict), expected, came)
+    return Week(assessment.data, model, verdict, _ready(outlook, verdict), expected, came)
+
+
+def _ready(outlook: Outlook, verdict: Verdict) -> list[Ready]:
+    """Each chance costs a search, and the lower ones serve only to say how closely a date may be named."""
+    if verdict.further is None or verdict.further > outlook.sight or math.isinf(verdict.further):
+        return [Ready(verdict.goal.target, None, None)]
+    if verdict.further == 0:
+        return [Ready(verdict.goal.target, 0, date_after(outlook.data, 0))]
+    return ready(outlook, verdict)

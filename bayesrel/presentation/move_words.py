@@ -1,5 +1,6 @@
 """A week's move in words. A change is named as a reason only where it points the way that the answer went."""
 
+from bayesrel.decisions.criteria import OpenBugs
 from bayesrel.decisions.moves import Move
 from bayesrel.decisions.releases import date_of
 from bayesrel.decisions.replay import Week
@@ -14,21 +15,28 @@ def ready_phrase(week: Week) -> str:
     """When the goal is met: a day, a week or a month, as the range allows."""
     moments = when.moments(week.data, [each.further_time for each in week.ready])
     moment = moments[week.ready.index(week.at_target)]
-    return moment.removeprefix("on ").removeprefix("in ") or "none in sight"
+    return moment.removeprefix("on ").removeprefix("in ") or "out of sight"
+
+
+def verdict_phrase(week: Week) -> str:
+    return week.verdict.kind.replace("-", " ")
 
 
 def what_moved(move: Move) -> str:
-    """To follow "Since 3 May 2026, "."""
-    before, after = move.before.verdict.chance, move.after.verdict.chance
-    if before is None or after is None:
-        if before is None and after is None:
-            return "the chance of the goal is still unknown"
-        return f"the chance of the goal went from {chance_phrase(before)} to {chance_phrase(after)}"
-    chance = f"the chance of the goal {'rose' if after > before else 'fell'} from {percent(before)} to {percent(after)}"
-    if percent(before) == percent(after):
-        chance = f"the chance of the goal stayed at {percent(after)}"
-    was, now = (ready_phrase(week) for week in (move.before, move.after))
-    return chance if was == now else f"{chance}, and its date went from {was} to {now}"
+    """To follow "Since last week, "."""
+    before, after = move.before, move.after
+    verdict = _from_to("the verdict", f'"{verdict_phrase(before)}"', f'"{verdict_phrase(after)}"')
+    if before.verdict.chance is None or after.verdict.chance is None:
+        return verdict or f'the verdict is still "{verdict_phrase(after)}"'
+    was, now = percent(before.verdict.chance), percent(after.verdict.chance)
+    chance = _from_to("the chance of the goal", was, now) or f"the chance of the goal stayed at {now}"
+    date = _from_to("its date", ready_phrase(before), ready_phrase(after), verb="moved")
+    *first, last = filter(None, [verdict, chance, date])
+    return f"{', '.join(first)}, and {last}" if first else last
+
+
+def _from_to(subject: str, was: str, now: str, verb: str = "went") -> str:
+    return "" if was == now else f"{subject} {verb} from {was} to {now}"
 
 
 def chance_phrase(chance: float | None) -> str:
@@ -38,7 +46,7 @@ def chance_phrase(chance: float | None) -> str:
 def why(move: Move) -> str:
     """One sentence, on what changed in the export."""
     if move.direction == 0:
-        return f"That is no clear move: {what_came(move)}."
+        return f"In that week {'; '.join([what_came(move), *_of_release(move)])}."
     reasons = _reasons(move)
     if not reasons:
         return f"No single change in the export accounts for that: {what_came(move)}."
@@ -65,17 +73,14 @@ def _arrivals(week: Week) -> str:
         return f"{came}, more than the {span} expected"
     if count < expected["lower"]:
         return f"{came}, fewer than the {span} expected"
-    if lower == upper:
+    if count == expected["median"]:
         return f"{came}, as expected"
     return f"{came}, where about {when.rough(expected['median'])} ({span}) had been expected"
 
 
 def _reasons(move: Move) -> list[str]:
-    reasons = _of_release(move)
-    limits = move.after.verdict.goal.record()
-    if limits.get("max_open") is not None:
-        reasons += _of_open_bugs(move)
-    if limits.get("max_rate") is not None or limits.get("allowed_bugs") is not None or not reasons:
+    reasons = [*_of_release(move), *_of_open_bugs(move)]
+    if not all(isinstance(each, OpenBugs) for each in move.after.verdict.goal.criteria) or not reasons:
         reasons += _of_new_bugs(move)
     if not move.release and move.before.model != move.after.model:
         reasons.append("the export came to suit another way of forecasting")
@@ -93,10 +98,12 @@ def _of_release(move: Move) -> list[str]:
 
 
 def _of_open_bugs(move: Move) -> list[str]:
-    before, after = move.before.tickets.open_bugs, move.after.tickets.open_bugs
-    if before is None or after is None or not move.direction * (before - after) > 0:
-        return []
-    return [f"open bugs went from {before:,} to {after:,}, with {move.closed:,} closed"]
+    reasons = []
+    for severities, before, after in move.open_bugs:
+        if move.direction * (before - after) > 0:
+            noun = f"open {' or '.join(severities)} bugs" if severities else "open bugs"
+            reasons.append(f"the {noun} {'fell' if after < before else 'rose'} from {before:,} to {after:,}")
+    return reasons
 
 
 def _of_new_bugs(move: Move) -> list[str]:
@@ -109,9 +116,9 @@ def _of_new_bugs(move: Move) -> list[str]:
     if fall > 0 and (not reasons or fall >= _MIN_CHANGE_IN_RECENT_BUGS * max(before, after)):
         reasons.append(f"the bugs of the last four weeks went from {before:,} to {after:,}")
     newer = move.newer
-    if newer is not None and move.direction * (newer.share - newer.share_before) > 0:
+    if newer is not None and move.direction * (newer.after - newer.before) > 0:
         reasons.append(
-            f"newer versions, chiefly {newer.version}, went from {newer.share_before:.0%} to {newer.share:.0%} of "
-            "the recent reports against them and this one"
+            f"newer versions, chiefly {newer.version}, took {'more' if move.direction > 0 else 'fewer'} of the reports "
+            f"({newer.after:,} in the last four weeks, against {newer.before:,} a week earlier)"
         )
     return reasons

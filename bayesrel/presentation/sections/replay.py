@@ -1,6 +1,5 @@
 """The change since last week, and the answer week by week."""
 
-from dataclasses import asdict
 from functools import cached_property, partial
 from itertools import pairwise
 
@@ -58,7 +57,6 @@ class Replay(LastWeek):
                 "chance": week.verdict.chance,
                 "verdict": week.verdict.kind if self.question.wants_verdict else None,
                 "ready_date": week.at_target.date,
-                "ready": [asdict(each) for each in week.ready],
                 "bugs": week.bugs,
                 "open_bugs": week.tickets.open_bugs,
                 "expected": week.expected,
@@ -85,7 +83,7 @@ class Replay(LastWeek):
         move = max(self._moves, key=lambda each: abs(each.chance_change))
         if not self.question.wants_verdict or move is self._moves[-1] or move.direction == 0:
             return []
-        opening = f"The chance moved most in the week to {when.day(move.after.date)}"
+        opening = f"The largest move was in the week to {when.day(move.after.date)}"
         return [f"{opening}: {move_words.what_moved(move)}. {move_words.why(move)}"]
 
     def _record(self) -> list[str]:
@@ -102,7 +100,7 @@ class Replay(LastWeek):
         weeks = self._shown
         table = pd.DataFrame({"asked on": [when.day(week.date) for week in weeks]})
         if self.question.wants_verdict:
-            table["verdict"] = [str(row["verdict"]).replace("-", " ") for row in self._rows]
+            table["verdict"] = [move_words.verdict_phrase(week) for week in weeks]
             table["chance"] = [move_words.chance_phrase(week.verdict.chance) for week in weeks]
             table["goal met"] = [move_words.ready_phrase(week) for week in weeks]
         table["bugs"] = [number(week.bugs) for week in weeks]
