@@ -169,4 +169,4 @@ def test_hive_3_1_0_has_its_moves_explained(reference_data):
 
     dates = next(table for title, table in answer.tables.items() if title.startswith("Week by week"))["goal met"]
     assert dates.nunique() > 3
-    assert all(re.fullmatch(r"now|out of sight|[A-Z][a-z]+ 20\d\d", each) for each in dates)
+    assert all(re.fullmatch(r"already|out of sight|[A-Z][a-z]+ 20\d\d", each) for each in dates)

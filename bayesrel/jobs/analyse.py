@@ -7,7 +7,7 @@ from bayesrel.decisions.assessment import as_fit, assess
 from bayesrel.decisions.groups import check_grouping, groups
 from bayesrel.jobs.decorator import job
 from bayesrel.jobs.options import Options
-from bayesrel.jobs.replay import earlier_weeks, weeks_asked
+from bayesrel.jobs.replay import earlier_weeks, weeks_asked, with_weeks
 from bayesrel.models.base import Model
 from bayesrel.models.catalogue import load
 from bayesrel.models.outlook import Outlook
@@ -101,7 +101,7 @@ def analyse(source: Any, model: str | Model | None = None, **given: Any) -> Answ
     question = Question(assessment, options.level, verdict, options.gated)
     sections = suite_record.led_by_red_tests(assessment.record, question.sections(*DECISION))
     sections += question.sections(*SECTIONS)
-    sections += earlier_weeks(question, options, model, weeks)
+    sections = with_weeks(sections, earlier_weeks(question, options, model, weeks))
     if by is not None:
         sections.append(_groups(by, question, options, model))
     return Answer(sections, assessment.fit_with_goal(verdict), assessment.data)

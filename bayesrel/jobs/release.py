@@ -16,7 +16,7 @@ from bayesrel.decisions.stopping import Verdict
 from bayesrel.errors import InputError, check_whole
 from bayesrel.jobs.decorator import job
 from bayesrel.jobs.options import Options
-from bayesrel.jobs.replay import earlier_weeks, weeks_asked
+from bayesrel.jobs.replay import earlier_weeks, weeks_asked, with_weeks
 from bayesrel.jobs.values import check_plain_numbers, several_numbers
 from bayesrel.models.base import Model
 from bayesrel.models.outlook import Outlook
@@ -86,7 +86,7 @@ def release(source: Any = None, model: str | Model | None = None, **given: Any) 
     question = Question(assessment, options.level, verdict, options.gated)
     decision = [*question.sections(Misfit), *_plan(question, cost, resources)]
     sections = [*led_by_red_tests(assessment.record, decision), *question.sections(*_BASIS)]
-    sections += earlier_weeks(question, options, model, weeks)
+    sections = with_weeks(sections, earlier_weeks(question, options, model, weeks))
     return Answer(sections, assessment.fit_with_goal(verdict), assessment.data)
 
 

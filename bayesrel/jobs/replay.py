@@ -20,12 +20,14 @@ def weeks_asked(options: Options) -> int | None:
     return None if count is None else check_whole(spelled("replay"), count, 1, _MAX_WEEKS)
 
 
-def earlier_weeks(question: Question, options: Options, model: str | Model | None, count: int | None) -> list[Section]:
+def earlier_weeks(
+    question: Question, options: Options, model: str | Model | None, count: int | None
+) -> LastWeek | None:
     """The replay of so many weeks; or without one, the change since last week for a report to lead with."""
     is_dated = isinstance(question.assessment.data, Dated)
     ask = _Again(options, model)
     if count is None:
-        return [LastWeek(question, ask)] if is_dated and question.verdict is not None else []
+        return LastWeek(question, ask) if is_dated and question.verdict is not None else None
     if not is_dated:
         raise InputError(
             f"{spelled('replay')} needs bugs with the dates on which they were opened, and these data have none. "
@@ -33,7 +35,17 @@ def earlier_weeks(question: Question, options: Options, model: str | Model | Non
         )
     if question.verdict is None:
         raise InputError(f"{spelled('replay')} does not replay costs. Add a goal, such as {spelled('max_rate')}.")
-    return [Replay(question, ask, count)]
+    return Replay(question, ask, count)
+
+
+def with_weeks(sections: list[Section], weeks: LastWeek | None) -> list[Section]:
+    """The change follows the verdict. Where there is none, the forecast comes first."""
+    if weeks is None:
+        return sections
+    place = len(sections)
+    if weeks.question.wants_verdict:
+        place = 1 + max(at for at, section in enumerate(sections) if section.ruling() is not None)
+    return [*sections[:place], weeks, *sections[place:]]
 
 
 @dataclass(frozen=True)

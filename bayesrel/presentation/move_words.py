@@ -13,6 +13,8 @@ _MIN_CHANGE_IN_RECENT_BUGS = 0.2
 
 def ready_phrase(week: Week) -> str:
     """When the goal is met: a day, a week or a month, as the range allows."""
+    if week.at_target.further_time == 0:
+        return "already"
     moments = when.moments(week.data, [each.further_time for each in week.ready])
     moment = moments[week.ready.index(week.at_target)]
     return moment.removeprefix("on ").removeprefix("in ") or "out of sight"
@@ -30,9 +32,16 @@ def what_moved(move: Move) -> str:
         return verdict or f'the verdict is still "{verdict_phrase(after)}"'
     was, now = percent(before.verdict.chance), percent(after.verdict.chance)
     chance = _from_to("the chance of the goal", was, now) or f"the chance of the goal stayed at {now}"
-    date = _from_to("its date", ready_phrase(before), ready_phrase(after), verb="moved")
-    *first, last = filter(None, [verdict, chance, date])
+    *first, last = filter(None, [verdict, chance, _date_moved(move)])
     return f"{', '.join(first)}, and {last}" if first else last
+
+
+def _date_moved(move: Move) -> str:
+    if move.after.at_target.further_time == 0:  # the verdict says so
+        return ""
+    if move.before.at_target.further_time == 0:
+        return f"its date became {ready_phrase(move.after)}" if move.after.at_target.date else "no date was in sight"
+    return _from_to("its date", ready_phrase(move.before), ready_phrase(move.after), verb="moved")
 
 
 def _from_to(subject: str, was: str, now: str, verb: str = "went") -> str:
