@@ -18,7 +18,9 @@ def as_it_stood(data: Dated, day: date) -> Export | None:
     had_come = tickets.opened < end
     if not (had_come & tickets.whole).any():
         return None
-    earlier = replace(tickets, end=end, closed=_closed_by(tickets, end)).only(had_come)
+    earlier = replace(tickets, end=end, closed=_closed_by(tickets, end), activity=tickets.activity_before(end)).only(
+        had_come
+    )
     return from_tickets(earlier, isinstance(data, FailureCounts), data.source)
 
 

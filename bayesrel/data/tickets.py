@@ -1,6 +1,6 @@
 """The bugs of a tracker export, one record each: what lies behind dated failure times and counts."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
 from typing import Any
@@ -53,6 +53,8 @@ class Tickets:
     version: the one version that `whole` is, if it is one. narrowed: whether a severity or component was asked for.
     releases: the days of release that were given, by version. release_on: that of data that are not one version.
     keys: each bug's id in the tracker, or empty text. None if the export has none.
+    activity: the moments, in order, at which any ticket of the export was opened, closed or updated, bug or not.
+    still_testing: whether the user vouches for a silence at the end. filters: those that were given, by option.
     """
 
     start: datetime
@@ -68,9 +70,12 @@ class Tickets:
     releases: Mapping[str, float] = field(default_factory=dict)
     release_on: float | None = None
     keys: np.ndarray | None = None
+    activity: np.ndarray | None = None
+    still_testing: bool = False
+    filters: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        for array in (self.opened, self.whole, self.part, self.closed):
+        for array in (self.opened, self.whole, self.part, self.activity, self.closed):
             if array is not None:
                 array.flags.writeable = False
 
@@ -157,7 +162,10 @@ class Tickets:
         if closed is not None and end < self.end:
             # A status without a date says nothing of an earlier day.
             closed = np.where(closed > end, np.inf, closed) if self.has_closing_dates else None
-        return replace(self, end=end, closed=closed).only(known)
+        return replace(self, end=end, closed=closed, activity=self.activity_before(end)).only(known)
+
+    def activity_before(self, end: float) -> np.ndarray | None:
+        return None if self.activity is None else self.activity[self.activity < end]
 
     def of_version(self, name: str) -> "Tickets":
         """As `--affects-version` would have it: time starts on the day of that version's first bug."""
@@ -166,5 +174,6 @@ class Tickets:
         shift = max((start - self.start) / timedelta(days=1), 0)
         moved = replace(self, start=max(start, self.start), end=self.end - shift, opened=self.opened - shift)
         closed, whole = None if self.closed is None else self.closed - shift, self.mask(rows)
+        moved = replace(moved, activity=None if self.activity is None else self.activity - shift)
         releases = {version: day - shift for version, day in self.releases.items()}
         return replace(moved, closed=closed, whole=whole, version=name, releases=releases, release_on=None)

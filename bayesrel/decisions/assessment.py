@@ -7,13 +7,14 @@ from functools import cached_property
 from typing import Any
 
 from bayesrel.data import Data, DetectionLog, Failures, Log, Suite
-from bayesrel.decisions.criteria import RemainingSize
+from bayesrel.decisions.criteria import RedTests, RemainingSize
 from bayesrel.decisions.goals import Goal, LogGoal, MissionGoal, in_units_of
 from bayesrel.decisions.model_choice import suited
 from bayesrel.decisions.sensitivity import prior_check
-from bayesrel.decisions.stopping import Verdict, decide
+from bayesrel.decisions.stopping import Verdict, Withholding, decide, withhold
 from bayesrel.decisions.suite_goal import SuiteGoal
 from bayesrel.decisions.suites import SuiteRecord
+from bayesrel.decisions.withholding import TooEarly, against_a_pass, against_forecasts
 from bayesrel.models.base import Fit, Model
 from bayesrel.models.catalogue import load
 from bayesrel.models.checks import Check
@@ -107,7 +108,27 @@ class Assessment:
     def verdict(self, goal: Goal) -> Verdict:
         """A model that the user named is theirs to judge. One that we chose must fit before it may say "stop"."""
         judge = self if goal.limit(RemainingSize) is None else self.sizes
-        return decide(goal, judge.outlook, trusted=lambda: judge.named or judge._may_say_stop)
+        # A count needs no forecast, but it does need a fresh export.
+        if self.doubt is not None and (goal.needs_a_model or not isinstance(self.doubt, TooEarly)):
+            return withhold(goal, self.doubt)
+        verdict = decide(goal, judge.outlook, trusted=lambda: judge.named or judge._may_say_stop)
+        if not verdict.met:
+            return replace(verdict, is_open=self._leaves_open(goal))
+        too_early = None if self.named else against_a_pass(self.data, goal)
+        return verdict if too_early is None else withhold(goal, too_early)
+
+    @cached_property
+    def doubt(self) -> Withholding | None:
+        """Why no forecast from these data holds, if so."""
+        return against_forecasts(self.data, self.named)
+
+    def _leaves_open(self, goal: Goal) -> bool:
+        """Whether the chance rests on the prior alone, or is the lower of two bounds on either side of the target."""
+        if isinstance(goal, LogGoal):
+            return self.builds is None and goal.limit(RedTests) is None and not self.outlook.can_stop
+        if isinstance(goal, MissionGoal) and self.bounds is not None and not self.outlook.has_futures:
+            return bool(self.bounds.reliability(goal.mission).upper >= goal.target)
+        return False
 
     @property
     def _may_say_stop(self) -> bool:

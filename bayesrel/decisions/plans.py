@@ -37,7 +37,7 @@ class Plan:
     further_time: float
     date: date | None
     new_bugs: dict[str, float]
-    chance: float
+    chance: float | None
 
 
 @dataclass(frozen=True)
@@ -149,6 +149,8 @@ def calming(outlook: Outlook, rate: float) -> list[Ready]:
 
 def _time_until_chance(chance: float, outlook: Outlook, verdict: Verdict[MissionGoal]) -> float | None:
     target = verdict.goal.target
+    if verdict.withheld is not None:
+        return None
     if chance != target and verdict.objection is None and verdict.goal.sight(outlook):
         return replace(verdict.goal, target=chance).further(outlook)
     # Where the verdict holds back a "stop" or nothing is in sight, vouch for no more than it does.

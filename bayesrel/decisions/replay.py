@@ -70,7 +70,8 @@ def _week(assessment: Assessment, verdict: Verdict, following: Week | None, leve
     """The fit is not kept, since a year of them would fill the memory."""
     tickets, outlook = assessment.data.tickets, assessment.outlook
     days = 7 if following is None else following.tickets.end - tickets.end
-    expected = interval(outlook.new_bugs(days / tickets.unit_days), level) if outlook.has_futures else None
+    has_forecast = outlook.has_futures and assessment.doubt is None
+    expected = interval(outlook.new_bugs(days / tickets.unit_days), level) if has_forecast else None
     came = None if following is None else following.bugs - assessment.data.bugs_found
     model = None if assessment.fit is None else assessment.fit.model.name
     return Week(assessment.data, model, verdict, _ready(outlook, verdict), expected, came)

@@ -32,6 +32,7 @@ from bayesrel.presentation.sections import (
 )
 from bayesrel.presentation.sections.base import Question
 from bayesrel.presentation.sections.verdict import InOneWord
+from bayesrel.presentation.sections.withheld import with_reason_to_withhold
 
 _DRAWS_PER_VERSION = 1000
 DECISION = (InOneWord, checks.Misfit, mission.MissionAdvice, logs.LogAdvice, suite_goal.SuiteAdvice)
@@ -104,7 +105,7 @@ def analyse(source: Any, model: str | Model | None = None, **given: Any) -> Answ
     sections = with_weeks(sections, earlier_weeks(question, options, model, weeks))
     if by is not None:
         sections.append(_groups(by, question, options, model))
-    return Answer(sections, assessment.fit_with_goal(verdict), assessment.data)
+    return Answer(with_reason_to_withhold(question, sections), assessment.fit_with_goal(verdict), assessment.data)
 
 
 def _groups(role: str, question: Question, options: Options, model: str | Model | None) -> trackers.Groups:

@@ -28,6 +28,7 @@ from bayesrel.presentation.sections.releases import NoReleaseDate, ReleaseState
 from bayesrel.presentation.sections.suite_outlook import BuildsForecast, FailingInputs, NextBuild
 from bayesrel.presentation.sections.suite_record import LastBuild
 from bayesrel.presentation.sections.trackers import DatedForecast, Learned
+from bayesrel.presentation.sections.withheld import with_reason_to_withhold
 
 
 @job
@@ -108,7 +109,7 @@ def forecast(
         *ahead,
         *question.sections(ReleaseState, Learned, Evidence, NoReleaseDate, Checks),
     ]
-    return Answer(sections, assessment.fit, data, draws)
+    return Answer(with_reason_to_withhold(question, sections), assessment.fit, data, draws)
 
 
 def _ahead(

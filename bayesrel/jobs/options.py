@@ -2,9 +2,11 @@
 
 import inspect
 from collections.abc import Callable, Collection, Iterable
+from copy import copy
+from dataclasses import replace
 from typing import Any
 
-from bayesrel.data import Data
+from bayesrel.data import Data, Dated
 from bayesrel.datasets import resolve
 from bayesrel.decisions.assessment import Assessment, as_fit, assess
 from bayesrel.decisions.goals import Goal, MissionGoal
@@ -44,12 +46,22 @@ class Options:
     def data(self, source: Any) -> Data:
         """From data, a file or a fit, which may be a saved one. The fit is then kept."""
         if isinstance(source, Data):
-            return source
+            return self._vouched_for(source)
         fit = as_fit(source)
         if fit is None:
             return resolve(source, **self.take(keywords_of("read")))
+        data = self._vouched_for(fit.data)
+        if data is not fit.data:
+            fit = copy(fit)
+            fit.data = data
         self.fit = fit
-        return fit.data
+        return data
+
+    def _vouched_for(self, data: Data) -> Data:
+        """`still_testing` is an option of reading, but changes no fit, so it may also come later."""
+        if isinstance(data, Dated) and self.take(["still_testing"]).get("still_testing"):
+            return data._with_tickets(replace(data.tickets, still_testing=True))
+        return data
 
     def assess(self, source: Any, model: str | Model | None) -> Assessment:
         """A fit is used as it is, unless a model is named; that is then fitted to its data."""

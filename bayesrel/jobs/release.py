@@ -39,6 +39,7 @@ from bayesrel.presentation.sections.suite_outlook import NextBuild
 from bayesrel.presentation.sections.suite_record import led_by_red_tests
 from bayesrel.presentation.sections.trackers import Learned
 from bayesrel.presentation.sections.verdict import InOneWord
+from bayesrel.presentation.sections.withheld import with_reason_to_withhold
 from bayesrel.specs import read_spec
 
 _OF_A_GOAL = {"target", RedTests.option, *(kind.option for kind in (*MISSION_CRITERIA, *LOG_CRITERIA))}
@@ -87,7 +88,7 @@ def release(source: Any = None, model: str | Model | None = None, **given: Any) 
     decision = [*question.sections(Misfit), *_plan(question, cost, resources)]
     sections = [*led_by_red_tests(assessment.record, decision), *question.sections(*_BASIS)]
     sections = with_weeks(sections, earlier_weeks(question, options, model, weeks))
-    return Answer(sections, assessment.fit_with_goal(verdict), assessment.data)
+    return Answer(with_reason_to_withhold(question, sections), assessment.fit_with_goal(verdict), assessment.data)
 
 
 def _by_seeding(options: Options) -> Answer:

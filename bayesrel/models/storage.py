@@ -139,6 +139,7 @@ def _stored_runs(runs: Runs) -> tuple[Record, xr.Dataset]:
 def _stored_tickets(tickets: Tickets) -> tuple[Record, xr.Dataset]:
     record = {name: getattr(tickets, name) for name in ("end", "unit_days", "version", "narrowed", "release_on")}
     record["releases"] = dict(tickets.releases)
+    record |= {"still_testing": tickets.still_testing, "filters": dict(tickets.filters)}
     if tickets.keys is not None:
         record["keys"] = tickets.keys.tolist()
     record |= {"start": tickets.start.isoformat(), "names": {role: each.names for role, each in tickets.labels.items()}}
@@ -146,6 +147,8 @@ def _stored_tickets(tickets: Tickets) -> tuple[Record, xr.Dataset]:
     stored["part"] = "bug", tickets.part
     if tickets.closed is not None:
         stored["closed"] = "bug", tickets.closed
+    if tickets.activity is not None:
+        stored["activity"] = "event", tickets.activity
     for role, labels in tickets.labels.items():
         stored[role] = ("row_and_name", f"{role}_label"), np.array([labels.rows, labels.codes])
     return record, stored

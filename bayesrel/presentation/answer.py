@@ -14,11 +14,12 @@ from bayesrel.decisions.stopping import Ruling
 from bayesrel.files import PathLike, printable, strict, write_text
 from bayesrel.models.checks import Check
 from bayesrel.presentation.markdown import summary
-from bayesrel.presentation.outline import Outline
+from bayesrel.presentation.outline import Outline, data_behind
 from bayesrel.presentation.plots.style import sheet
 from bayesrel.presentation.sections.base import Section
 from bayesrel.presentation.sections.checks import by_model
 from bayesrel.presentation.tables import html_table, text_table
+from bayesrel.presentation.title import is_filtered, title_of
 
 SCHEMA = 1
 WIDTH = 100
@@ -110,7 +111,8 @@ class Answer(Mapping[str, Any]):
 
     def text(self) -> str:
         """What the command prints: its sentences, tables and checks."""
-        blocks = ["\n".join(wrap(sentence) for sentence in self.sentences)]
+        blocks = [] if self._heading is None else [wrap(self._heading)]
+        blocks.append("\n".join(wrap(sentence) for sentence in self.sentences))
         blocks += [text_table(title, table) for title, table in self.tables.items()]
         for model, checks in by_model(self._checks).items():
             lines = (wrap(f"  {'ok    ' if item.passed else 'FAILED'} {item.message}", " " * 9) for item in checks)
@@ -137,6 +139,12 @@ class Answer(Mapping[str, Any]):
         return None
 
     @property
+    def _heading(self) -> str | None:
+        """The title, where a filter has left bugs out."""
+        data = data_behind(self)
+        return title_of(data) if is_filtered(data) else None
+
+    @property
     def _checks(self) -> list[Check]:
         return [check for section in self._sections for check in section.checks()]
 
@@ -150,6 +158,8 @@ class Answer(Mapping[str, Any]):
     def _repr_html_(self) -> str:
         parts = [f"<p>{escape(printable(sentence))}</p>" for sentence in self.sentences]
         parts[0] = f'<div style="border-left:5px solid #0072B2;padding-left:.8em;font-size:1.1em">{parts[0]}</div>'
+        if self._heading is not None:
+            parts.insert(0, f"<p><b>{escape(printable(self._heading))}</b></p>")
         parts += [html_table(title, table) for title, table in self.tables.items()]
         parts += [
             f"<p><b>{'Passed' if item.passed else 'Failed'}:</b> {escape(printable(item.message))}</p>"

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-from bayesrel.data import Data, Dated, Log, Suite
+from bayesrel.data import Data
 from bayesrel.decisions.stopping import Ruling, VerdictKind
 from bayesrel.models.checks import Check
 from bayesrel.presentation import when
 from bayesrel.presentation.plots.style import Picture
 from bayesrel.presentation.sections.base import Section, Tables
 from bayesrel.presentation.sections.replay import LastWeek
-from bayesrel.presentation.suite_words import build_name
+from bayesrel.presentation.title import title_of
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Outline:
     @classmethod
     def of(cls, answer: Any) -> "Outline":
         sections: list[Section] = answer._sections
-        data = _data_behind(answer)
+        data = data_behind(answer)
         checks = [check for section in sections for check in section.checks()]
         trust = [line for section in sections if section.is_on_trust for line in section.sentences()]
         trust += [line for section in sections for line in section.cautions()]
@@ -46,7 +46,7 @@ class Outline:
         change = [line for section in sections if isinstance(section, LastWeek) for line in section.change()]
         sentences = [line for section in sections if not section.is_on_trust for line in section.sentences()]
         return cls(
-            title=_title(data),
+            title=title_of(data),
             tone=_tone(answer._ruling, checks),
             sentences=[line for line in sentences if line not in change],
             change=change,
@@ -68,30 +68,11 @@ class Outline:
         return " · ".join([*parts, f"written on {when.day(date.today())}"])
 
 
-def _data_behind(answer: Any) -> Data | None:
+def data_behind(answer: Any) -> Data | None:
     """None for a study, and where the parameters were given."""
     is_fitted = answer.fit is not None and answer.fit.method != "known"
     data = answer.fit.data if is_fitted else answer.tested
     return data if isinstance(data, Data) else None
-
-
-def _title(data: Data | None) -> str:
-    """Undated data can only be given the day of the report."""
-    today = when.day(date.today())
-    if data is None:
-        return f"Reliability report, {today}"
-    name = (data.source.name or "The testing").removeprefix("dataset:")
-    if isinstance(data, Dated):
-        tickets = data.tickets
-        subject = f"Version {tickets.version}" if tickets.version else name
-        return f"{subject} on {when.day(tickets.day(tickets.end))}"
-    if isinstance(data, Suite):
-        return f"{name} after {build_name(data, -1)}, {today}"
-    if isinstance(data, Log):
-        last = str(data.phases[-1])
-        phase = f"phase {last}" if last.isdecimal() else last
-        return f"{name} after {phase}, {today}"
-    return f"{name}, {today}"
 
 
 def _tone(ruling: Ruling | None, checks: list[Check]) -> str:

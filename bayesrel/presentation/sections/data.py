@@ -34,7 +34,9 @@ class Evidence(Finding):
         return [" ".join([data_sentence(self.data), *suite_sentences(self.data)])]
 
     def warnings(self) -> list[Notice]:
-        return Tested(self.data).warnings() + (self.fit.warnings if self.fit else [])
+        # Advice on reading a fit would suggest that some of its forecast holds.
+        of_fit = self.fit.warnings if self.fit and self.assessment.doubt is None else []
+        return Tested(self.data).warnings() + of_fit
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """Where things stand, and what to expect of a release now or later. None of it needs a goal."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -112,7 +112,12 @@ class Plans(Prospect):
 
     @cached_property
     def _plans(self) -> list[plans.Plan]:
-        return plans.plans(self.outlook, self.goal, self.level)
+        found = plans.plans(self.outlook, self.goal, self.level)
+        return found if self.verdict.withheld is None else [replace(plan, chance=None) for plan in found]
+
+    @property
+    def _shows_chances(self) -> bool:
+        return self.question.wants_verdict and self.verdict.withheld is None
 
     @cached_property
     def _severe(self) -> Facts | None:
@@ -169,8 +174,8 @@ class Plans(Prospect):
         for key, title in titles.items():
             if self._rows[0][key] is not None:
                 table[title] = [when.count_span(row[key]) for row in self._rows]
-        if self.question.wants_verdict:
-            table["chance of the goal"] = [percent(plan.chance, self.goal.target) for plan in self._plans]
+        if self._shows_chances:
+            table["chance of the goal"] = [percent(plan.chance or 0, self.goal.target) for plan in self._plans]
         return {f"What to expect, with {stated(self.level)} ranges": table}
 
     def _moment(self, plan: plans.Plan) -> str:
@@ -182,7 +187,7 @@ class Plans(Prospect):
 
     def pictures(self) -> list[Picture]:
         facts = self.facts() | {"level": self.level}
-        if not self.question.wants_verdict or self.verdict.objection:
+        if not self._shows_chances or self.verdict.objection:
             if awaits_release(self.outlook):  # it would be flat
                 return []
             caption = "The bugs that would follow a release now or later. Where the dots fall, waiting helps."

@@ -43,15 +43,13 @@ def _moments(table: Table, opened: pd.Series) -> pd.Series | None:
     """The earliest date in the columns of resolving and closing."""
     columns = {}
     for at in table.positions("closed"):
-        cells = table.at(at)
-        cells = cells[~each(cells, _NO_DATE.match).astype(bool)]
-        if len(cells) and ("closed" in table.options.columns or holds_dates(cells)):
-            try:
-                columns[table.headers[at]] = _dates_beside(table, cells)
-            except InputError as error:
-                if "closed" in table.options.columns:
-                    raise
-                table.notes.warn(f"The dates of closing are left out: {error}")
+        try:
+            if (found := dates_in(table, "closed", at)) is not None:
+                columns[table.headers[at]] = found
+        except InputError as error:
+            if "closed" in table.options.columns:
+                raise
+            table.notes.warn(f"The dates of closing are left out: {error}")
     if not columns:
         return None
     table.used["closed"] = ", ".join(columns)
@@ -59,6 +57,15 @@ def _moments(table: Table, opened: pd.Series) -> pd.Series | None:
     if (early := moments < opened.dt.normalize() - np.timedelta64(1, "D")).any():
         table.notes.add(f"Row {early.idxmax()} was closed before it was opened, so its time to fix is left out.")
     return moments
+
+
+def dates_in(table: Table, role: str, position: int) -> pd.Series | None:
+    """Of the rows that have one. None if the column holds no dates, unless the user named it for that role."""
+    cells = table.at(position)
+    cells = cells[~each(cells, _NO_DATE.match).astype(bool)]
+    if len(cells) and (role in table.options.columns or holds_dates(cells)):
+        return _dates_beside(table, cells)
+    return None
 
 
 def _dates_beside(table: Table, cells: pd.Series) -> pd.Series:

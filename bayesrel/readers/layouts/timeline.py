@@ -23,7 +23,7 @@ _DAYS_IN = {"day": 1, "week": 7}
 _WITHOUT_BUGS = pd.Timedelta(weeks=4)  # how long a version with no bugs is taken to have been watched
 
 
-def on_timeline(table: Table, opened: pd.Series, layout: str) -> Failures:
+def on_timeline(table: Table, opened: pd.Series, activity: pd.Series, layout: str) -> Failures:
     """The filters choose the bugs. The export's other bugs stay beside them, and say when it ends."""
     options, notes = table.options, table.notes
     last = opened.max()
@@ -63,7 +63,8 @@ def on_timeline(table: Table, opened: pd.Series, layout: str) -> Failures:
     closed = _closed(export, opened, start, days, end)
     narrowed = bool(options.severity or options.component)
     tickets = Tickets(start.to_pydatetime(), end, _DAYS_IN[unit], days, whole, part, closed, labels, version, narrowed)
-    tickets = _with_releases(table, replace(tickets, keys=keys_of(export)), dates)
+    tickets = _with_releases(table, replace(tickets, keys=keys_of(export), filters=_filters(table)), dates)
+    tickets = _with_activity(table, tickets, activity)
     in_time = whole | (days < end if options.until or options.end else True)
     tickets = tickets.only(in_time & (of_versions | (not options.no_history)))
     _note_silence(table, tickets)
@@ -112,6 +113,23 @@ def _with_releases(table: Table, tickets: Tickets, dates: dict[str, datetime]) -
     return replace(tickets, releases={name: (day - tickets.start) / _DAY for name, day in dates.items()})
 
 
+def _with_activity(table: Table, tickets: Tickets, activity: pd.Series) -> Tickets:
+    days = np.unique(((activity - tickets.start) / _DAY).to_numpy(float))
+    # An end that nobody gave is the moment of the last bug, which belongs to the data.
+    is_cut = table.options.until is not None or table.options.end is not None
+    known = days < tickets.end if is_cut else days <= tickets.end
+    return replace(tickets, activity=days[known], still_testing=table.options.still_testing)
+
+
+def _filters(table: Table) -> dict[str, list[str]]:
+    options = table.options
+    given = {name: getattr(options, name) for name in ("affects_version", "severity", "component", "label", "type")}
+    filters = {name: list(map(as_written, names)) for name, names in given.items() if names}
+    if options.since is not None:
+        filters["since"] = [options.since.isoformat()]
+    return filters
+
+
 def _keep_period(table: Table, opened: pd.Series, *, may_be_empty: bool) -> None:
     since, until = table.options.since, table.options.until
     early = opened < (since or opened.min())
@@ -143,6 +161,8 @@ def _note_strays(table: Table, days: np.ndarray, is_version: bool) -> None:
 def _note_silence(table: Table, tickets: Tickets) -> None:
     """Four weeks, and ten usual gaps, without a bug."""
     days = tickets.opened[tickets.whole]
+    if tickets.still_testing:
+        return
     if len(days) > 3 and (quiet := tickets.end - days[-1]) > max(28, 10 * np.diff(days).mean()):
         table.notes.warn(
             f"No bug was opened in the last {quiet:,.0f} days, since {tickets.day(days[-1])}. That counts as testing "

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from bayesrel.data import Failures
+from bayesrel.readers.layouts.activity import activity
 from bayesrel.readers.layouts.advice import lacking
 from bayesrel.readers.layouts.detect import TICKET_ROLES, description_columns, end_row, opening_column
 from bayesrel.readers.layouts.series import note_unused
@@ -45,13 +46,14 @@ def read_bug_list(table: Table) -> Failures:
     tracker = next((name for name, header in _TRACKERS.items() if table.headed(header)), "a tracker")
     if tickets and not table.paging.total and not table.paging.more:
         _note_round_size(table, len(cells), tracker)
+    events = activity(table, opened)
     keep_bugs(table, cells, expect_tickets=tickets)
     if not (cells := cells[table.cells.index]).any():
         raise cell_error(cells, cells == "", "gives no date for a bug. Fill it in, or remove the row.")
     if not tickets:
         note_unused(table, read_later=("version", "priority", "component", "closed"))
     opened = opened[opened.index.isin(table.cells.index)]
-    return on_timeline(table, opened, f"{tracker} export" if tickets else "one timestamp a failure")
+    return on_timeline(table, opened, events, f"{tracker} export" if tickets else "one timestamp a failure")
 
 
 def _drop_unused_rows(table: Table, opened: int) -> None:

@@ -99,6 +99,9 @@ ROLES: dict[str, tuple[str, ...]] = {
         _field(rf"{_SUBJECT}(date|time)?(cflast)?(resolved|closed|fixed)(on|at)?(date)?(time)?{_DATE_HINT}"),
         _field(rf"(resolution|close|closing|closure|fix)(date|time)|dateof(closure|resolution)|{words.CLOSED_HEADERS}"),
     ),
+    "updated": (
+        _field(r"(date)?(last)?(updated?|modified|changed?)(on|at)?(date)?(time)?(utc)?|deltats|aktualisiert"),
+    ),
     "resolution": (_field(words.RESOLUTION_HEADERS),),
     "status": (_field(words.STATUS_HEADERS),),
     "version": (

@@ -1,0 +1,134 @@
+"""Faults of an export for which no verdict is given. docs/gate.md has the figures behind each setting."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from bayesrel.data import Data, Dated
+from bayesrel.data.releases import release_of
+from bayesrel.data.tickets import Tickets
+from bayesrel.decisions.criteria import Rate
+from bayesrel.decisions.goals import Goal
+from bayesrel.decisions.stopping import VerdictKind, Withholding
+from bayesrel.models.trackers.versions import is_patch, version_numbers
+
+_MIN_SILENT_DAYS = 14
+_MIN_SILENT_GAPS = 10
+_GAPS_FOR_A_PACE = 30
+
+ENOUGH_BUGS = 15
+_BUGS_TO_OVERTAKE = 10  # in later versions, which show that the project has moved on
+_LATELY = 28  # days
+_MAX_BUGS_WHILE_QUIET = 4
+_MAX_LEAD_OF_A_PATCH = 120  # days
+
+
+@dataclass(frozen=True)
+class Stale(Withholding):
+    """Nothing has happened in the whole export since `last_day`. usual_gap: in days; None after only one active day."""
+
+    kind = VerdictKind.STALE
+
+    last_day: date
+    silent_days: float
+    usual_gap: float | None
+
+
+@dataclass(frozen=True)
+class TooEarly(Withholding):
+    """A version has so few bugs that work on it may hardly have begun."""
+
+    kind = VerdictKind.TOO_EARLY
+
+    version: str
+    bugs: int
+    has_date: bool
+
+
+def against_forecasts(data: Data, is_model_named: bool) -> Withholding | None:
+    """Why no forecast from these data holds, if so. Naming a model does not make an export fresh."""
+    if not isinstance(data, Dated):
+        return None
+    tickets = data.tickets
+    stale = _stale(tickets)
+    if stale is not None or is_model_named:
+        return stale
+    young = _young(tickets)
+    if young is None or young.has_date:
+        return None
+    lately = _own_bugs(tickets) > tickets.end - _LATELY
+    return young if lately.sum() <= _MAX_BUGS_WHILE_QUIET else None
+
+
+def against_a_pass(data: Data, goal: Goal) -> TooEarly | None:
+    """Where the forecast holds, but a young version would meet the goal only because it is young."""
+    if not isinstance(data, Dated) or not goal.needs_a_model:
+        return None
+    young = _young(data.tickets)
+    # With a date, the bugs after the release are forecast from earlier releases, but a rate is still today's.
+    if young is not None and young.has_date and goal.limit(Rate) is None:
+        return None
+    return young
+
+
+def _stale(tickets: Tickets) -> Stale | None:
+    """The pace is counted in days with any activity, so that one bulk edit does not set it."""
+    moments = _activity(tickets)
+    if tickets.still_testing or len(moments) == 0:
+        return None
+    active_days = np.unique(np.floor(moments))
+    gaps = np.diff(active_days)[-_GAPS_FOR_A_PACE:]
+    usual_gap = float(gaps.mean()) if len(gaps) else None
+    silent_days = float(tickets.end - active_days[-1] - 1)
+    if silent_days <= max(_MIN_SILENT_DAYS, _MIN_SILENT_GAPS * (usual_gap or 0)):
+        return None
+    return Stale(tickets.moments(moments)[-1].date(), silent_days, usual_gap)
+
+
+def _activity(tickets: Tickets) -> np.ndarray:
+    """A fit of format 2 knows only of its bugs."""
+    if tickets.activity is not None:
+        return tickets.activity
+    closed = [] if tickets.closed is None else tickets.closed[np.isfinite(tickets.closed)]
+    return np.sort(np.concatenate([tickets.opened, closed]))
+
+
+def _young(tickets: Tickets) -> TooEarly | None:
+    version, release = tickets.version, release_of(tickets)
+    if version is None or release.state == "released":
+        return None
+    bugs = len(_own_bugs(tickets))
+    if bugs >= ENOUGH_BUGS:
+        return None
+    if release.day is None:
+        is_exempt = _bugs_of_later_versions(tickets, version) >= _BUGS_TO_OVERTAKE
+    else:
+        is_exempt = is_patch(version) and release.day - tickets.end <= _MAX_LEAD_OF_A_PATCH
+    return None if is_exempt else TooEarly(version, bugs, has_date=release.day is not None)
+
+
+def _rows_by_version(tickets: Tickets) -> dict[str, np.ndarray]:
+    """Whatever their severity, component or period."""
+    return tickets.groups("version", np.ones(len(tickets.opened), bool))
+
+
+def _own_bugs(tickets: Tickets) -> np.ndarray:
+    """The days on which the bugs of the version asked about were opened."""
+    return tickets.opened[_rows_by_version(tickets).get(tickets.version or "", np.flatnonzero(tickets.whole))]
+
+
+def _bugs_of_later_versions(tickets: Tickets, version: str) -> int:
+    later: set[int] = set()
+    for name, rows in _rows_by_version(tickets).items():
+        if _succeeds(name, version):
+            later.update(rows.tolist())
+    return len(later)
+
+
+def _succeeds(other: str, version: str) -> bool:
+    """A patch is succeeded only within its own line, since 3.4.10 may come long after 3.5.0."""
+    theirs, own = version_numbers(other), version_numbers(version)
+    if is_patch(version):
+        return theirs[:2] == own[:2] and theirs[:3] > own[:3]
+    return bool(own) and (*theirs, 0)[:2] > (*own, 0)[:2]
