@@ -88,12 +88,12 @@ def _lower_median_upper(draws: np.ndarray, level: float) -> np.ndarray:
 def _typical_arrivals(futures: np.ndarray) -> np.ndarray:
     """Bugs in each period, which add up to about the median total that the words give.
 
-    Each period's own median is 0 where bugs are sparse, and its mean follows the few wildest futures. So this takes
-    the steps of the running total, averaged over the middle half of the futures.
+    Each period's own median is 0 where bugs are sparse, and its mean follows the few wildest futures. So this is the
+    mean over the middle half of the futures, ranked by their totals.
     """
-    totals = np.sort(futures.cumsum(axis=1), axis=0)
-    quarter = len(totals) // 4
-    return np.diff(totals[quarter : len(totals) - quarter].mean(axis=0), prepend=0)
+    ranked = futures[np.argsort(futures.sum(axis=1), kind="stable")]
+    quarter = len(ranked) // 4
+    return ranked[quarter : len(ranked) - quarter].mean(axis=0)
 
 
 def arrivals(fit: Fit, horizon: Length | None = None, level: float = 0.95, *, ax: Axes = None) -> Axes:
