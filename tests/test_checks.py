@@ -24,7 +24,7 @@ def test_the_default_fits_the_commercial_log_and_the_papers_model_does_not(comme
 def test_a_named_model_is_kept_and_its_failure_comes_first():
     log = br.SizeBiasedReach().simulate(N=300, reach=[0.3, 0.9, 0.3], seed=1)
     answer = br.analyse(log, "size-biased", epsilon=1e6, seed=1)
-    assert answer.sentences[0].startswith("The model size-biased does not fit")
+    assert answer.sentences[0].startswith("The model does not fit")
     assert "testing can stop" not in answer.text() and "`model='size-biased-reach'`" in answer.text()
 
 
@@ -109,7 +109,7 @@ def test_stopping_needs_the_forecast_to_agree():
 
 def test_the_samples_with_too_little_to_go_on():
     rising, clean = (br.analyse(ROOT / "tests/forms" / name, seed=1) for name in ("no_growth.csv", "no_failures.csv"))
-    assert rising["remaining_bugs"] is None and "rate is rising" in rising.text() and "do not bound" in rising.text()
+    assert rising["remaining_bugs"] is None and "rate is rising" in rising.text() and "no upper limit" in rising.text()
     assert clean["remaining_bugs"] is None and clean["failure_probability"]["upper"] == pytest.approx(0.05, abs=0.002)
 
 

@@ -171,7 +171,7 @@ def test_no_failure_probability_is_given_as_zero(model):
 
 def test_bugs_hit_only_once_get_a_forecast_but_no_plan_in_sizes():
     log = br.DetectionLog([2000], np.ones((20, 1)))
-    answer = br.analyse(log, seed=1)
+    answer = br.analyse(log, epsilon=100, seed=1)
     assert (
         answer["failure_probability"]["lower"] < 20 / 2000 < answer["failure_probability"]["upper"]
     )  # Good and Turing

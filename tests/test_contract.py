@@ -112,7 +112,7 @@ def test_a_users_model_does_everything(tmp_path, capsys):
     fit.save(saved := tmp_path / "fit.nc")
     assert type(br.load(saved).model) is Steady and br.load(saved).posterior.identical(fit.posterior)
     analysed = br.analyse(saved, mission=500)
-    assert analysed["further_time"] is None and analysed.sentences[0].startswith("The model steady does not fit")
+    assert analysed["further_time"] is None and analysed.sentences[0].startswith("The model does not fit")
     assert br.release(data, Steady(), mission=10, seed=1)["target_met"]
     assert br.release(fit, costs=[1, 5, 1], life_cycle=10_000)["expected_cost"] == pytest.approx(75, rel=0.02)
     assert br.backtest(saved)["forecasters"][0]["model"] == "steady"

@@ -115,7 +115,7 @@ def test_the_commands(tmp_path, capsys, example_path):
     assert len(rows) == 4 and [trial["actual"] for trial in rows[0]["forecasts"]] == [5, 2]
     assert main(["backtest", str(example_path), "--model", "size-biased,local-trend", "--cuts", "0.6"]) == 0
     assert main(["forecast", str(path), "--horizon", "2", "--model", "jelinski-moranda"]) == 0
-    assert "jelinski-moranda alone" in capsys.readouterr().out
+    assert "jelinski-moranda  100%" in capsys.readouterr().out
     assert main(["forecast", str(path), "--horizon", "0"]) == 2
     assert main(["backtest", str(path), "--horizon", "50"]) == 2
     assert "shorter --horizon" in capsys.readouterr().err

@@ -8,6 +8,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import bayesrel as br
+from bayesrel.cli import main
 from bayesrel.models import registry
 from bayesrel.presentation import plots, when
 from bayesrel.presentation.figures import limit_in_inputs, number, odds, percent
@@ -42,6 +43,7 @@ def log():
     return br.analyse("dataset:simulated-log", seed=1, draws=500)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SHIPPED)
 def test_nothing_above_the_fold_needs_a_statistician(name):
     words = above_the_fold(br.analyse(f"dataset:{name}", seed=1, draws=400, **SHIPPED[name]))
@@ -80,8 +82,6 @@ def test_a_log_gets_no_verdict_on_a_goal_that_nobody_set(log, tmp_path):
 
 
 def test_the_published_model_and_the_gate_keep_the_default_goal(capsys):
-    from bayesrel.cli import main
-
     for option, status in [("--model=size-biased", 0), ("--require-target", 3)]:
         assert main(["analyse", "dataset:simulated-log", "--seed=1", "--draws=400", option]) == status
         assert capsys.readouterr().out.startswith("Keep testing.")
@@ -96,7 +96,7 @@ def test_more_phases_find_more_bugs_and_leave_fewer_failures(log):
     assert log.fit.reliability(max_failure_probability=1 / one_in[-1], further_inputs=10_000) == pytest.approx(
         0.5, abs=0.1
     )
-    assert table["new bugs found"][3] == when.rough_span(br.forecast(log.fit, horizon=10_000)["new_bugs"])
+    assert table["new bugs found"][3] == when.rough_span(log["forecast"]["new_bugs"])
 
 
 @pytest.mark.slow

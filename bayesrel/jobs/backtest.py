@@ -140,4 +140,5 @@ def _by_cuts(
         return {"model": entrant.label} | scores
 
     rows = sorted(map(row, entrants), key=lambda row: (row["refused"], row["interval_score"] or 0))
-    return Backtest(rows, entrants[0].label, options.level, options.seed)
+    in_use = next((entrant.label for entrant in entrants if not entrant.named), None)
+    return Backtest(rows, in_use, options.level, options.seed)

@@ -38,12 +38,13 @@ def short_day(when: date) -> str:
     return f"{when.day} {MONTHS[when.month - 1][:3]}"
 
 
-def rough(value: float) -> str:
-    return number(two_figures(value))
+def rough(value: float | None) -> str:
+    return number(None if value is None else two_figures(value))
 
 
 def rough_span(interval: Mapping[str, float], noun: str = "") -> str:
-    return f"{rough(interval['median'])}{noun} ({rough(interval['lower'])} to {rough(interval['upper'])})"
+    centre = interval["median"] if "median" in interval else interval["estimate"]
+    return f"{rough(centre)}{noun} ({rough(interval['lower'])} to {rough(interval['upper'])})"
 
 
 def rate_span(interval: Mapping[str, float], period: str) -> str:
@@ -85,7 +86,7 @@ def days(count: float) -> str:
 
 def length(data: Data, value: float) -> str:
     if not isinstance(data, Dated):
-        return amount(value, data.unit)
+        return amount(round(value) if value >= 100 else value, data.unit)
     return amount(value * data.tickets.unit_days, "days")
 
 

@@ -123,7 +123,7 @@ class Bounds(_OneStep):
             *sentences,
             f"The expected number of {what} is {between(*map(rough, self.fit.mean(self._period)))}; with at least "
             f"{stated(self.level)} probability it will be {rough(lower)} to {rough(upper)}.",
-            f"The bounds allow for doubt about the prior, but take {assumption}.",
+            f"The bounds allow for doubt about the starting assumptions, but take {assumption}.",
         ]
 
     def tables(self) -> Tables:

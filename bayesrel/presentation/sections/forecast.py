@@ -150,10 +150,10 @@ class PlannedEffort(Section):
 
 @dataclass(frozen=True)
 class Backtest(Section):
-    """rows: one for each forecaster, the best first. in_use: the one that `analyse` would use, or the first named."""
+    """rows: one for each forecaster, the best first. in_use: the one that `analyse` would use, if it is among them."""
 
     rows: list[dict[str, Any]]
-    in_use: str
+    in_use: str | None
     level: float
     seed: int
 
@@ -162,19 +162,23 @@ class Backtest(Section):
 
     @property
     def _row_in_use(self) -> dict[str, Any]:
-        return next(row for row in self.rows if row["model"] == self.in_use)
+        """Or the best, where the user named them all."""
+        return next((row for row in self.rows if row["model"] == self.in_use), self.rows[0])
 
     def sentences(self) -> list[str]:
         used, best = self._row_in_use, self.rows[0]
         if not best["forecasts"]:
             return [f"No forecast could be made from these data. {best['message']}"]
-        if used["forecasts"]:
+        if self.in_use is None:
+            opening = f"{best['model']} scored best. Its" if len(self.rows) > 1 else f"{best['model']}'s"
+            sentences = [f"{opening} {self._record(best)}."]
+        elif used["forecasts"]:
             sentences = [f"The forecast in use is {used['model']}. Its {self._record(used)}."]
         else:
             sentences = [f"The forecast in use, {used['model']}, could not be made. {used['message']}"]
         if best is not used:
             sentences.append(f"Of the others, {best['model']} scored better here: its {self._record(best)}.")
-        elif len(self.rows) > 1:
+        elif self.in_use and len(self.rows) > 1:
             sentences.append("None of the others scored better.")
         return [*sentences, "So few forecasts can expose a bad forecaster, but can hardly rank good ones."]
 
