@@ -23,7 +23,7 @@ Menus = dict[str, list[tuple[str, str]]]  # by name: each choice's value and lab
 Facts = Mapping[str, Any]
 _FILES_SAMPLED = 20
 _GRAVEST_FIRST = ("blocker", "highest", "urgent", "critical", "high", "major", "medium", "normal", "minor", "low")
-FILTERS = ("affects_version", "release_on", "severity", "component", "since", "until")
+FILTERS = ("affects_version", "release_on", "severity", "component", "since", "until", "still_testing")
 
 
 def unfiltered(query: Query) -> Query:
@@ -38,7 +38,7 @@ def groups(query: Query) -> Menus:
     severities = sorted(facts.get("severities") or [], key=lambda group: _gravity(group["name"]))
     return {
         "affects_version": _versions(facts),
-        "severity": _counted(severities),
+        "severity": [(group["name"], printable(group["name"])) for group in severities],
         "component": _counted(facts.get("components") or []),
     }
 

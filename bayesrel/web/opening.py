@@ -15,7 +15,9 @@ _OF_DATED_DATA = {option.name for option in table.READ_OPTIONS if option.group =
 
 def opened(query: Query) -> dict[str, object]:
     """The fields that must change for this file, a note on each change, and its newest unreleased version."""
-    readable = _readable(menus.unfiltered(query))
+    if _is_readable(query):
+        return {"fields": {}, "notes": [], "newest": menus.newest_unreleased(inspected(query).facts)}
+    readable = next(filter(_is_readable, _with_less_and_less(menus.unfiltered(query))), None)
     if readable is None:  # reading it will say what is wrong, beside the field that can mend it
         return {"fields": {}, "notes": [], "newest": ""}
     facts, given = inspected(readable).facts, dict(query.reading)
@@ -39,20 +41,18 @@ def opened(query: Query) -> dict[str, object]:
         lacking = [part for part in wanted if part.casefold() not in offered]
         if lacking:
             changed[name] = ",".join(part for part in wanted if part not in lacking)
-            notes.append(f"This file lacks {printable(' and '.join(lacking))}, so check {spelled(name)}.")
+            notes.append(f"This file lacks {printable(' and '.join(lacking))}, so its choice under {spelled(name)} is undone.")
     if changed.get("affects_version") == "":
         changed["release_on"] = ""  # it was that version's day
     return {"fields": changed, "notes": notes, "newest": menus.newest_unreleased(facts)}
 
 
-def _readable(query: Query) -> Query | None:
-    for attempt in _with_less_and_less(query):
-        try:
-            inspected(attempt)
-        except InputError:
-            continue
-        return attempt
-    return None
+def _is_readable(query: Query) -> bool:
+    try:
+        inspected(query)
+    except InputError:
+        return False
+    return True
 
 
 def _with_less_and_less(query: Query) -> Iterator[Query]:

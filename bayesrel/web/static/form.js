@@ -110,8 +110,8 @@ export function idleCriteria() {
   const isIdle = (goal) => all(".field", goal).every((field) => isHidden(field) || !controlOf(field).value);
   const goals = all(".goal:has(:checked)").filter(isIdle);
   const limits = all('[name^="max_open"], [name=max_red]').filter((control) => control.value && isHidden(control));
-  const labelled = [...goals, ...limits.map((control) => control.closest(".field"))];
-  return labelled.map((element) => element.querySelector("label").textContent.trim());
+  const controls = [...goals.map(controlOf), ...limits];
+  return controls.map((control) => control.ariaLabel ?? control.labels[0].textContent.trim());
 }
 
 // The field of an option, brought into sight. A goal's field has a twin for each kind of data.

@@ -22,7 +22,8 @@ export function limitOf(severities) {
   const row = copyOf("severity-limit");
   const [label, input] = row.children;
   row.dataset.option = input.id = input.name = label.htmlFor = name;
-  label.textContent = `Open ${severities.replaceAll(",", " or ")} bugs, at most`;
+  label.textContent = severities.replaceAll(",", " or ");
+  input.ariaLabel = `Open ${label.textContent} bugs, at most`;
   limits.append(row);
   return input;
 }
