@@ -162,4 +162,4 @@ def test_it_works_when_installed_outside_the_checkout(origin, tmp_path):
     with serving(tmp_path, [sys.executable, site / "bin/bayesrel"], tmp_path, PYTHONPATH=str(site)) as server:
         assert "Drop a file" in server.client.get("/").text and server.client.get("/static/page.js").is_success
         key = server.client.post("/examples/simulated-log").json()["key"]
-        assert "Keep testing." in server.ask(key, "report.html").text
+        assert "If it shipped now" in server.ask(key, "report.html").text

@@ -182,8 +182,8 @@ class MissionAdvice(MissionFinding):
         sentences = [f"The chance reaches {steps}."]
         if times[max(times)] > self.outlook.trusted_to:
             sentences.append(
-                f"Beyond {when.stretch(self.data, self.outlook.trusted_to)}, that rests mostly on the model's "
-                "assumptions, so ask again on the way."
+                f"More than {when.stretch(self.data, self.outlook.trusted_to)} ahead, that rests mostly on the "
+                "model's assumptions, so ask again on the way."
             )
         return sentences
 

@@ -33,7 +33,7 @@ def failure_rate_phrase(fit: Any, chance: Facts, noun: str = "") -> str:
     rarest = f"fewer than {odds(least).removeprefix('under ')}"
     if chance["upper"] <= least:
         return f"{rarest}{noun}"
-    median = rarest if chance["median"] < least / 2 else odds(chance["median"])
+    median = f"probably {rarest}" if chance["median"] < least / 2 else odds(chance["median"])
     return f"{median}{noun} (at worst {odds(chance['upper'])})"
 
 
