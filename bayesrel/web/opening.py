@@ -41,7 +41,8 @@ def opened(query: Query) -> dict[str, object]:
         lacking = [part for part in wanted if part.casefold() not in offered]
         if lacking:
             changed[name] = ",".join(part for part in wanted if part not in lacking)
-            notes.append(f"This file lacks {printable(' and '.join(lacking))}, so its choice under {spelled(name)} is undone.")
+            named = printable(" and ".join(lacking))
+            notes.append(f"This file lacks {named}, so its choice under {spelled(name)} is undone.")
     if changed.get("affects_version") == "":
         changed["release_on"] = ""  # it was that version's day
     return {"fields": changed, "notes": notes, "newest": menus.newest_unreleased(facts)}

@@ -195,7 +195,7 @@ async function takeSteps(isCurrent) {
       mine.readFor = how;
       mine.hasVersions = reading.menus.affects_version.length > 0;
     }
-    const idle = fields.idleCriteria().map((label) => `“${label}” is not judged, since this file lacks what it counts.`);
+    const idle = fields.idleCriteria().map((label) => `“${label}” is not judged: it sets no limit that suits this file.`);
     showNotices([...mine.notes, ...idle]);
     const query = fields.wholeQuery();
     showAnswer(await step(isNew ? "Fitting the model" : "Working out the answer", "answer", query), query);
