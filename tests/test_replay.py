@@ -20,6 +20,7 @@ PROJECT, TRACKER = (
 RELEASES = ROOT / "data/simulated_releases.csv"
 RECENT = TRACKER[TRACKER["Affects Version/s"] >= "3"]
 IN_WHOLE_DAYS = RECENT.assign(Created=RECENT["Created"].str[:10], Resolved=RECENT["Resolved"].str[:10])
+OVERDUE = pd.DataFrame({"version": ["3.2", "3.3"], "date": ["2025-11-01", "2026-05-01"], "released": [True, False]})
 ASKED = {"max_rate": "2/week", "draws": 400, "seed": 3}
 OF_3_3 = {"affects_version": "3.3", "until": "2026-05-10"}
 PLANNED = {"affects_version": "4.3.0", "releases": RELEASES, "until": "2026-10-10"}
@@ -72,13 +73,16 @@ def at_midnight():
         (at_midnight().drop(columns="Resolved").assign(Status=["Closed", "Open", "Open", "Open"]), {}, "2026-01-10"),
         (IN_WHOLE_DAYS, {"affects_version": "3.2", "group_by": "week"}, "2026-03-04"),
         (IN_WHOLE_DAYS, {"affects_version": "3.2", "severity": "Major", "no_history": True}, "2026-03-04"),
+        (RECENT, {"affects_version": "3.3", "releases": OVERDUE}, "2026-04-30"),
+        (RECENT, {"affects_version": "3.3", "releases": OVERDUE}, "2026-05-01"),
     ],
 )
 def test_a_cut_holds_what_reading_with_until_does(export, options, day):
     cut, read = as_it_stood(br.read(export, **options), date.fromisoformat(day)), br.read(export, until=day, **options)
     assert cut == read
+    assert cut.tickets.releases == read.tickets.releases
     assert cut.tickets.describe() == read.tickets.describe()
-    for name in ("opened", "closed", "whole", "part"):
+    for name in ("opened", "closed", "whole", "part", "activity"):
         np.testing.assert_array_equal(getattr(cut.tickets, name), getattr(read.tickets, name))
 
 

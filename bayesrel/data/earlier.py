@@ -18,10 +18,16 @@ def as_it_stood(data: Dated, day: date) -> Export | None:
     had_come = tickets.opened < end
     if not (had_come & tickets.whole).any():
         return None
-    earlier = replace(tickets, end=end, closed=_closed_by(tickets, end), activity=tickets.activity_before(end)).only(
-        had_come
+    still_planned = {version: planned for version, planned in tickets.overdue.items() if planned >= end}
+    earlier = replace(
+        tickets,
+        end=end,
+        closed=_closed_by(tickets, end),
+        activity=tickets.activity_before(end),
+        releases=still_planned | dict(tickets.releases),
+        overdue={version: planned for version, planned in tickets.overdue.items() if planned < end},
     )
-    return from_tickets(earlier, isinstance(data, FailureCounts), data.source)
+    return from_tickets(earlier.only(had_come), isinstance(data, FailureCounts), data.source)
 
 
 def _closed_by(tickets: Tickets, end: float) -> np.ndarray | None:

@@ -52,6 +52,7 @@ class Tickets:
     closed: infinite while a bug is open, and NaN if it was closed at an unknown time. None if the export does not say.
     version: the one version that `whole` is, if it is one. narrowed: whether a severity or component was asked for.
     releases: the days of release that were given, by version. release_on: that of data that are not one version.
+    overdue: the planned days, by version, that have passed without a release.
     keys: each bug's id in the tracker, or empty text. None if the export has none.
     activity: the moments, in order, at which any ticket of the export was opened, closed or updated, bug or not.
     still_testing: whether the user vouches for a silence at the end. filters: those that were given, by option.
@@ -73,6 +74,7 @@ class Tickets:
     activity: np.ndarray | None = None
     still_testing: bool = False
     filters: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    overdue: Mapping[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for array in (self.opened, self.whole, self.part, self.activity, self.closed):
@@ -175,5 +177,6 @@ class Tickets:
         moved = replace(self, start=max(start, self.start), end=self.end - shift, opened=self.opened - shift)
         closed, whole = None if self.closed is None else self.closed - shift, self.mask(rows)
         moved = replace(moved, activity=None if self.activity is None else self.activity - shift)
+        moved = replace(moved, overdue={version: day - shift for version, day in self.overdue.items()})
         releases = {version: day - shift for version, day in self.releases.items()}
         return replace(moved, closed=closed, whole=whole, version=name, releases=releases, release_on=None)

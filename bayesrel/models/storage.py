@@ -138,7 +138,7 @@ def _stored_runs(runs: Runs) -> tuple[Record, xr.Dataset]:
 
 def _stored_tickets(tickets: Tickets) -> tuple[Record, xr.Dataset]:
     record = {name: getattr(tickets, name) for name in ("end", "unit_days", "version", "narrowed", "release_on")}
-    record["releases"] = dict(tickets.releases)
+    record |= {"releases": dict(tickets.releases), "overdue": dict(tickets.overdue)}
     record |= {"still_testing": tickets.still_testing, "filters": dict(tickets.filters)}
     if tickets.keys is not None:
         record["keys"] = tickets.keys.tolist()

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from datetime import datetime
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -16,13 +17,23 @@ from bayesrel.readers.words.floats import as_written
 from bayesrel.readers.words.versions import main_product, match, parts, shape, version_key
 
 
-def release_dates(table: Table, versions: Collection[str], end: datetime) -> dict[str, datetime]:
-    """By the export's name for each version, or by the list's for one that has no bugs. `end` is that of the data."""
+class Dates(NamedTuple):
+    """By the export's name for each version, or by the list's for one that has no bugs.
+
+    overdue: the plans that had passed without a release. Only a replay of the weeks before them uses these.
+    """
+
+    in_use: dict[str, datetime]
+    overdue: dict[str, datetime]
+
+
+def release_dates(table: Table, versions: Collection[str], end: datetime) -> Dates:
+    """`end` is that of the data."""
     options = table.options
     is_given = options.releases is not None
     listed = read_releases(options.releases, options.date_order) if is_given else _inside_export(table)
     if not is_given and not (listed and versions):
-        return {}
+        return Dates({}, {})
     if not versions:
         raise InputError(
             f"no bug has a version, so {spelled('releases')} has nothing to date. Name the column of versions with "
@@ -31,13 +42,20 @@ def release_dates(table: Table, versions: Collection[str], end: datetime) -> dic
     asked = [as_written(name) for name in options.affects_version]
     _check_numbers(listed, [*versions, *asked])
     dated = _one_date_each(table, listed, end)
-    matched = match(versions, dated)
     if is_given and not match([*versions, *asked], [release.name for release in listed]):
         raise InputError(
             f"{spelled('releases')} names no version of the export. It has the like of "
             f"{listing([release.name for release in listed][-3:])}, and the bugs have {listing(list(versions)[-3:])}. "
             "Give this project's dates, under the names that its tracker uses."
         )
+    in_use = _under_export_names(dated, versions, asked)
+    late = {each.name: each.day for each in listed if each.day is not None and each.name not in dated}
+    with_late = _under_export_names(dated | late, versions, asked) if late else {}
+    return Dates(in_use, {name: day for name, day in with_late.items() if name not in in_use})
+
+
+def _under_export_names(dated: dict[str, datetime], versions: Collection[str], asked: list[str]) -> dict[str, datetime]:
+    matched = match(versions, dated)
     without_bugs = _without_bugs(dated, matched, versions)
     # The user's name for a version with no bugs yet stands in for the tracker's.
     known = set(map(version_key, versions))

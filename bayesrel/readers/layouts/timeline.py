@@ -35,7 +35,7 @@ def on_timeline(table: Table, opened: pd.Series, activity: pd.Series, layout: st
     if options.releases is None and not options.no_history:
         labels |= fixes_of(export, versions)
     ending = options.until or last.to_pydatetime()
-    dates = release_dates(table, versions, ending)
+    dates, overdue = release_dates(table, versions, ending)
     version = _keep_version(table, versions, dates)
     if version is not None and options.release_on:
         dates[version] = options.release_on
@@ -64,6 +64,7 @@ def on_timeline(table: Table, opened: pd.Series, activity: pd.Series, layout: st
     narrowed = bool(options.severity or options.component)
     tickets = Tickets(start.to_pydatetime(), end, _DAYS_IN[unit], days, whole, part, closed, labels, version, narrowed)
     tickets = _with_releases(table, replace(tickets, keys=keys_of(export), filters=_filters(table)), dates)
+    tickets = replace(tickets, overdue=_release_days(table, tickets, overdue))
     tickets = _with_activity(table, tickets, activity)
     in_time = whole | (days < end if options.until or options.end else True)
     tickets = tickets.only(in_time & (of_versions | (not options.no_history)))
@@ -106,11 +107,15 @@ def _start(table: Table, opened: pd.Series, ending: datetime, release: datetime 
 
 def _with_releases(table: Table, tickets: Tickets, dates: dict[str, datetime]) -> Tickets:
     options = table.options
-    if options.no_history:
-        dates = {name: day for name, day in dates.items() if name == tickets.version}
     if tickets.version is None and options.release_on:
         tickets = replace(tickets, release_on=(options.release_on - tickets.start) / _DAY)
-    return replace(tickets, releases={name: (day - tickets.start) / _DAY for name, day in dates.items()})
+    return replace(tickets, releases=_release_days(table, tickets, dates))
+
+
+def _release_days(table: Table, tickets: Tickets, dates: dict[str, datetime]) -> dict[str, float]:
+    if table.options.no_history:
+        dates = {name: day for name, day in dates.items() if name == tickets.version}
+    return {name: (day - tickets.start) / _DAY for name, day in dates.items()}
 
 
 def _with_activity(table: Table, tickets: Tickets, activity: pd.Series) -> Tickets:
