@@ -9,7 +9,7 @@ from bayesrel.data.severities import gravest_first, is_grave, of_severities
 from bayesrel.data.tickets import Tickets
 from bayesrel.decisions.assessment import Assessment
 from bayesrel.decisions.criteria import Criterion, NewBugs, OpenBugs, RedTests
-from bayesrel.decisions.stopping import Result, Verdict
+from bayesrel.decisions.stopping import Result, Verdict, VerdictKind
 from bayesrel.models.trackers.backlog import has_backlog
 
 _RECENT_DAYS = 28  # whose bugs stand behind a rate
@@ -58,6 +58,8 @@ def counted_by(criterion: OpenBugs, tickets: Tickets) -> np.ndarray:
 
 def _item(assessment: Assessment, verdict: Verdict, result: Result) -> Item:
     criterion, data = result.criterion, assessment.data
+    if verdict.kind is VerdictKind.STALE:  # even its counts are out of date
+        return Item(criterion, met=None)
     if isinstance(criterion, RedTests) and assessment.record is not None:
         names = tuple(test.name for test in assessment.record.red)
         return Item(criterion, len(names) <= criterion.limit, count=len(names), behind=names)

@@ -7,6 +7,7 @@ import pandas as pd
 
 from bayesrel.decisions.moves import Move
 from bayesrel.decisions.replay import Ask, Week, replay
+from bayesrel.decisions.stopping import VerdictKind
 from bayesrel.presentation import move_words, when
 from bayesrel.presentation.figures import number, stated
 from bayesrel.presentation.frames import rows_frame
@@ -28,7 +29,8 @@ class LastWeek(Finding):
         return replay(self.assessment, self.verdict, max(self._count, 2), self._ask, self.level)
 
     def change(self) -> list[str]:
-        if len(self._weeks) < 2:
+        # A stale export does not show what the last week brought.
+        if self.verdict.kind is VerdictKind.STALE or len(self._weeks) < 2:
             return []
         move = Move(*self._weeks[-2:])
         since = f"Since last week ({when.day(move.before.date)})"
