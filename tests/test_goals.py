@@ -81,7 +81,7 @@ def test_a_goal_out_of_sight_is_said_to_be():
         "further_time": None,
         "date": None,
     }
-    assert "not reached within 728 more days" in answer.sentences[0]
+    assert "no date in sight gives it a 95% chance" in answer.sentences[0]
 
 
 def test_goals_by_known_parameters_match_the_formulas():

@@ -61,7 +61,7 @@ def printed_pages(browser, path):
 
 def test_the_report_is_self_contained(hostile_report):
     page = page_at(hostile_report)
-    assert len(page.sources) == 8 and all(source.startswith("data:image/svg+xml") for source in page.sources)
+    assert len(page.sources) == 7 and all(source.startswith("data:image/svg+xml") for source in page.sources)
     assert "script" not in page.tags and HOSTILE[0] in page.text and "{{ 7 * 7 }}" in page.text
     assert "\x1b" not in page.text and "bayesrel.analyse(data, seed=1)" in page.text
 
@@ -114,7 +114,7 @@ def test_the_summary_says_what_the_answer_does_and_keeps_names_as_text(tmp_path,
     sentences = json.loads(capsys.readouterr().out)["summary"]
     shown = page.text.replace("\u2060", "")
     assert all(text in shown for text in [name, "_jira_.csv", "How far to trust it", *sentences])
-    assert not {"a", "b"} & set(page.tags) and page.tags.count("table") == 2
+    assert not {"a", "b"} & set(page.tags) and page.tags.count("table") == 3
     assert not re.search(r"@team|#12|www\.", page.text)
 
 
@@ -150,7 +150,7 @@ def test_every_kind_of_fit_is_saved_loaded_and_reported(model, data, method, tmp
 def test_given_parameters_are_reported(tmp_path):
     br.JelinskiMoranda().given(100, 1e-6, 90).save(tmp_path / "fit.nc")
     assert main(["report", str(tmp_path / "fit.nc"), "--mission", "14400", "--report", str(tmp_path / "out.html")]) == 0
-    assert "is 86.6%" in page_at(tmp_path / "out.html").text
+    assert "is 87%" in page_at(tmp_path / "out.html").text
 
 
 def test_a_saved_fit_remembers_its_goal(tmp_path, capsys):

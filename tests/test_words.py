@@ -49,7 +49,8 @@ def test_nothing_above_the_fold_needs_a_statistician(name):
     words = above_the_fold(br.analyse(f"dataset:{name}", seed=1, draws=400, **SHIPPED[name]))
     assert not re.search(r"\de[-+]\d|\b(prior|posterior|likelihood|Laplace|p =)", words)
     assert not [model for model in registry.CLASSES if "-" in model and model in words]
-    figures = [figure for match in FORECAST.findall(words) for figure in match if figure]
+    forecasts = re.sub(rf"the next {FIGURE}", "the next", words)  # the length of a window is no forecast
+    figures = [figure for match in FORECAST.findall(forecasts) for figure in match if figure]
     assert figures
     for figure in figures:
         value = float(figure.replace(",", ""))
