@@ -51,7 +51,7 @@ def pace_needed(criterion: OpenBugs, goal: MissionGoal, outlook: Outlook) -> Pac
         return None
     futures = Futures(outlook, goal.mission)
     unfixed = futures.backlog(days / tickets.unit_days, criterion.severities).without_fixes(days / tickets.unit_days)
-    fixes = np.quantile(unfixed, goal.target, method="higher") - criterion.limit
+    fixes = np.quantile(unfixed, goal.target, method="inverted_cdf") - criterion.limit
     lately = None
     if tickets.has_closing_dates:
         closed = tickets.closed[counted_by(criterion, tickets)]
@@ -68,7 +68,7 @@ def nearest_goal(goal: MissionGoal, outlook: Outlook) -> MissionGoal | None:
     # Each limit that is as sure as the target leaves them less sure together, so ask more of each, step by step.
     for step in range(_MAX_LOOSENINGS):
         share = 1 - (1 - goal.target) * 0.8**step
-        limits = [float(np.quantile(values, share, method="higher")) for values in draws]
+        limits = [float(np.quantile(values, share, method="inverted_cdf")) for values in draws]
         raised = tuple(_raised(each, limit, outlook.data) for each, limit in zip(goal.criteria, limits, strict=True))
         nearest = replace(goal, criteria=raised)
         if (nearest.chances_after(futures, after).of_all or 0) >= goal.target:

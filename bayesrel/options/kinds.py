@@ -63,7 +63,7 @@ LIST = Kind("list of float", numbers)
 LENGTH = Kind("float, str or timedelta", measure)
 END = Kind("float, str, timedelta or date", measure)
 RATE = Kind("float or str", measure)
-LIMITS = Kind("int, str, list or dict", repeated=True)  # such as 30 or Blocker=0
+LIMITS = Kind("int, str, list or dict", measure, repeated=True)  # such as 30 or Blocker=0
 EFFORT = Kind("float, list of float or dict", effort)
 TEXT_BY_NAME = Kind("dict", pairs=True)
 FLOAT_BY_NAME = Kind("dict of float", float, pairs=True)

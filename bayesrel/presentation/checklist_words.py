@@ -55,7 +55,7 @@ def on_planned_date(items: list[Item], verdict: Verdict, data: Data) -> list[str
     assert isinstance(data, Dated)
     chance, target = verdict.on_release.of_all, verdict.goal.target
     if not verdict.fails_only_on_release:
-        return [f"On the planned date, {planned_day(data)}, the chance of the goal is {percent(chance)}."]
+        return [f"On the planned date, {planned_day(data)}, the chance of the goal is {percent(chance, target)}."]
     sentence = (
         f"So the goal holds today, but on the planned date, {planned_day(data)}, its chance is "
         f"{_against_target(chance, verdict)}."
@@ -83,7 +83,7 @@ def _standing(item: Item, verdict: Verdict, data: Data) -> str:
 
 
 def _against_target(chance: float, verdict: Verdict) -> str:
-    target = stated(verdict.goal.target)
-    if chance < verdict.goal.target:
-        return f"{percent(chance)}, short of the {target} target"
-    return f"{percent(chance)}, against a target of {target}"
+    target = verdict.goal.target
+    if chance < target:
+        return f"{percent(chance, target)}, short of the {stated(target)} target"
+    return f"{percent(chance, target)}, against a target of {stated(target)}"

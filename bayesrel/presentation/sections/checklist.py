@@ -98,12 +98,13 @@ class Checklist(Finding):
         result = _RESULTS[item.met]
         if item.count is not None:
             return f"{result}: {item.count:,} {'open' if isinstance(item.criterion, OpenBugs) else 'red'}"
-        return result if item.chance_now is None else f"{result}: {percent(item.chance_now)}"
+        return result if item.chance_now is None else f"{result}: {percent(item.chance_now, self.verdict.goal.target)}"
 
     def _on_release(self, item: Item) -> str:
         if item.chance_on_release is None:
             return _RESULTS[None]
-        return f"{'on course' if self._met_on_release(item) else 'at risk'}: {percent(item.chance_on_release)}"
+        course = "on course" if self._met_on_release(item) else "at risk"
+        return f"{course}: {percent(item.chance_on_release, self.verdict.goal.target)}"
 
     def _evidence(self, item: Item) -> str:
         if item.recent is None or item.recent_days is None:
