@@ -1,7 +1,7 @@
 """Reading `max_open`: a number, text such as "Blocker,Critical=5", a dict, or a list of those."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from bayesrel.data import Data, Dated
@@ -70,4 +70,15 @@ def _severities(data: Data, names: str) -> tuple[str, ...]:
                 f"Choose from: {listing(known, _MAX_LISTED)}."
             )
         found += matches
+    _check_not_filtered_out(found, data.tickets.filters.get("severity", ()))
     return tuple(name for name in known if name in found)
+
+
+def _check_not_filtered_out(severities: list[str], kept: Sequence[str]) -> None:
+    """None of them would be counted, so the limit would always be met."""
+    hidden = [name for name in severities if name.casefold() not in map(str.casefold, kept)]
+    if kept and hidden:
+        raise InputError(
+            f"{spelled('max_open')} limits {listing(hidden)}, which {spelled('severity')} leaves out. Add that to "
+            f"{spelled('severity')}, or give no such filter."
+        )

@@ -51,6 +51,7 @@ SECTIONS = (
     plans.Plans,
     releases.Unreleased,
     plans.OpenBugs,
+    checklist.OpenGraveBugsWithoutVerdict,
     plans.Pictures,
     failures.WhatIsLeft,
     trackers.Learned,

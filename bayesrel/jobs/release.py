@@ -23,7 +23,7 @@ from bayesrel.models.outlook import Outlook
 from bayesrel.options import spelled
 from bayesrel.presentation.answer import Answer
 from bayesrel.presentation.sections.base import Question, Section
-from bayesrel.presentation.sections.checklist import Checklist, OpenGraveBugs
+from bayesrel.presentation.sections.checklist import Checklist, OpenGraveBugs, OpenGraveBugsWithoutVerdict
 from bayesrel.presentation.sections.checks import Checks, Misfit
 from bayesrel.presentation.sections.data import Evidence
 from bayesrel.presentation.sections.failures import Course
@@ -169,7 +169,9 @@ def _plan(question: Question, cost: Section | None, resources: Resources | None)
     sections += question.sections(OpenGraveBugs, Checklist, Remedies)
     if cost:
         sections.append(cost)
-    sections += question.sections(ReleaseState, Released, Present, Plans, Unreleased, OpenBugs)
+    sections += question.sections(
+        ReleaseState, Released, Present, Plans, Unreleased, OpenBugs, OpenGraveBugsWithoutVerdict
+    )
     if resources is None:
         return sections
     if question.assessment.has_log_goal:

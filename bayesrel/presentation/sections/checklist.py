@@ -117,7 +117,7 @@ class OpenGraveBugs(Finding):
     """A goal on new bugs can be met while a blocker is open, and the meeting should know."""
 
     def applies(self) -> bool:
-        return has_backlog(self.data)
+        return has_backlog(self.data) and self.question.wants_verdict
 
     @cached_property
     def _rows(self) -> dict[str, np.ndarray]:
@@ -141,3 +141,10 @@ class OpenGraveBugs(Finding):
             return []
         is_filtered = any(not tickets.part[rows].all() for rows in self._rows.values())
         return [f"Grave bugs still open{', counting those filtered out' if is_filtered else ''}: {joined(parts)}."]
+
+
+class OpenGraveBugsWithoutVerdict(OpenGraveBugs):
+    """They are named further down, since the forecast then leads."""
+
+    def applies(self) -> bool:
+        return has_backlog(self.data) and not self.question.wants_verdict
