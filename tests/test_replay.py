@@ -140,6 +140,13 @@ def test_the_release_is_named_in_its_week():
 
 
 @pytest.mark.slow
+def test_the_change_gives_the_chance_on_the_planned_date():
+    answer = br.analyse(PROJECT, replay=2, max_open=30, draws=400, seed=3, **PLANNED)
+    assert all(week["chance_on_release"] < 0.95 < week["chance"] for week in answer["replay"])
+    assert "the chance on the planned date went from" in answer.to_markdown()
+
+
+@pytest.mark.slow
 def test_weeks_before_the_data_are_left_out(tmp_path, capsys):
     at_midnight().to_csv(tmp_path / "bugs.csv", index=False)
     asked = ["--max-rate", "2/week", "--replay", "12", "--draws", "400", "--report", str(tmp_path / "report.html")]
@@ -167,10 +174,12 @@ def test_hive_3_1_0_has_its_moves_explained(reference_data):
     assert weeks["2018-12-21"]["came"] == pd.to_datetime(opened).between("2018-12-22", "2018-12-29").sum() == 2
     assert weeks["2018-12-28"]["ready_date"] > weeks["2018-12-21"]["ready_date"]
     assert weeks["2018-12-28"]["why"].startswith("The answer got worse as 2 new bugs came")
-    # No bug came, and yet the chance fell.
-    assert weeks["2019-02-01"]["came"] == 0
-    assert weeks["2019-02-08"]["why"].startswith("The answer got worse as newer versions, chiefly 4.0.0, took fewer")
+    assert "newer versions, chiefly 4.0.0, took fewer of the reports" in weeks["2018-12-28"]["why"]
+    assert weeks["2019-01-11"]["why"].startswith("The answer got better as no new bug came")
+    # The export ends in the middle of January.
+    assert (weeks["2019-02-08"]["verdict"], weeks["2019-02-08"]["expected"]) == ("stale", None)
+    assert "silent for too long" in weeks["2019-02-08"]["why"]
 
     dates = next(table for title, table in answer.tables.items() if title.startswith("Week by week"))["goal met"]
     assert dates.nunique() > 3
-    assert all(re.fullmatch(r"already|out of sight|[A-Z][a-z]+ 20\d\d", each) for each in dates)
+    assert all(re.fullmatch(r"-|already|out of sight|[A-Z][a-z]+ 20\d\d", each) for each in dates)

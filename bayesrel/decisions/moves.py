@@ -43,8 +43,13 @@ class Move:
 
     @property
     def chance_change(self) -> float:
-        before, after = self.before.verdict.chance, self.after.verdict.chance
-        return 0.0 if before is None or after is None else after - before
+        """Of the chance on the day itself or on the planned date, whichever moved more."""
+        pairs = [
+            (self.before.verdict.chance, self.after.verdict.chance),
+            (self.before.chance_on_release, self.after.chance_on_release),
+        ]
+        changes = [after - before for before, after in pairs if before is not None and after is not None]
+        return max(changes, key=abs, default=0.0)
 
     @property
     def direction(self) -> int:
@@ -99,7 +104,7 @@ class Move:
         """None unless higher versions clearly gained or lost reports beside this one."""
         before, after = _taken_by_newer(self.before.tickets), _taken_by_newer(self.after.tickets)
         counts = [len(set().union(*taken.values())) for taken in (before, after)]
-        if counts[0] == counts[1]:
+        if abs(counts[1] - counts[0]) <= _CLEAR_SHARE * max(counts):
             return None
         # One more report is counted, as the models do, so that one or two are not taken for all of them.
         owns = [(week.tickets.whole & _is_recent(week.tickets)).sum() for week in (self.before, self.after)]

@@ -47,6 +47,11 @@ class Week:
         return self.data.bugs_found
 
     @property
+    def chance_on_release(self) -> float | None:
+        """None unless a release was planned."""
+        return None if self.verdict.on_release is None else self.verdict.on_release.of_all
+
+    @property
     def at_target(self) -> Ready:
         return next(each for each in self.ready if each.chance == self.verdict.goal.target)
 

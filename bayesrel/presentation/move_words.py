@@ -4,6 +4,7 @@ from bayesrel.decisions.criteria import OpenBugs
 from bayesrel.decisions.moves import Move
 from bayesrel.decisions.releases import date_of
 from bayesrel.decisions.replay import Week
+from bayesrel.decisions.stopping import VerdictKind
 from bayesrel.errors import counted
 from bayesrel.presentation import when
 from bayesrel.presentation.figures import percent
@@ -15,6 +16,10 @@ def ready_phrase(week: Week) -> str:
     """When the goal is met: a day, a week or a month, as the range allows."""
     if week.at_target.further_time == 0:
         return "already"
+    if week.verdict.withheld is not None:
+        return "-"
+    if week.verdict.fails_only_on_release:
+        return "for the time being"
     moments = when.moments(week.data, [each.further_time for each in week.ready])
     moment = moments[week.ready.index(week.at_target)]
     return moment.removeprefix("on ").removeprefix("in ") or "out of sight"
@@ -30,18 +35,32 @@ def what_moved(move: Move) -> str:
     verdict = _from_to("the verdict", f'"{verdict_phrase(before)}"', f'"{verdict_phrase(after)}"')
     if before.verdict.chance is None or after.verdict.chance is None:
         return verdict or f'the verdict is still "{verdict_phrase(after)}"'
-    was, now = percent(before.verdict.chance), percent(after.verdict.chance)
-    chance = _from_to("the chance of the goal", was, now) or f"the chance of the goal stayed at {now}"
-    *first, last = filter(None, [verdict, chance, _date_moved(move)])
+    chances = [_chance_moved("the chance of the goal", before.verdict.chance, after.verdict.chance)]
+    if after.chance_on_release is not None:
+        chances = [
+            _chance_moved("the chance for an immediate release", before.verdict.chance, after.verdict.chance),
+            _chance_moved("the chance on the planned date", before.chance_on_release, after.chance_on_release),
+        ]
+    *first, last = filter(None, [verdict, *chances, _date_moved(move)])
     return f"{', '.join(first)}, and {last}" if first else last
 
 
+def _chance_moved(subject: str, before: float | None, after: float | None) -> str:
+    was, now = chance_phrase(before), chance_phrase(after)
+    return _from_to(subject, was, now) or f"{subject} stayed at {now}"
+
+
 def _date_moved(move: Move) -> str:
-    if move.after.at_target.further_time == 0:  # the verdict says so
+    if _holds(move.after):  # the verdict and the chances say so
         return ""
-    if move.before.at_target.further_time == 0:
+    if _holds(move.before):
         return f"its date became {ready_phrase(move.after)}" if move.after.at_target.date else "no date was in sight"
     return _from_to("its date", ready_phrase(move.before), ready_phrase(move.after), verb="moved")
+
+
+def _holds(week: Week) -> bool:
+    """On the week's own day."""
+    return week.verdict.met or week.verdict.fails_only_on_release
 
 
 def _from_to(subject: str, was: str, now: str, verb: str = "went") -> str:
@@ -54,6 +73,8 @@ def chance_phrase(chance: float | None) -> str:
 
 def why(move: Move) -> str:
     """One sentence, on what changed in the export."""
+    if move.after.verdict.kind is VerdictKind.STALE:
+        return "The export had been silent for too long to show what that week brought."
     if move.direction == 0:
         return f"In that week {'; '.join([what_came(move), *_of_release(move)])}."
     reasons = _reasons(move)

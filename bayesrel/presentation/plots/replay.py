@@ -9,7 +9,7 @@ import numpy as np
 from bayesrel.decisions.replay import Week
 from bayesrel.presentation import when
 from bayesrel.presentation.plots import style
-from bayesrel.presentation.plots.style import BLUE, GREY, ORANGE, RED, Axes
+from bayesrel.presentation.plots.style import BLUE, GREEN, GREY, ORANGE, RED, Axes
 
 _MAX_TICKS = 6
 _DAYS_FOR_MONTHS = 120  # a shorter axis of dates names days
@@ -20,23 +20,27 @@ def chance_and_date(weeks: Sequence[Week], *, ax: Axes = None) -> Axes:
     ax = style.axes(ax, "The chance and the date, week by week", "asked on", "chance of the goal")
     chances = np.array([week.verdict.chance for week in weeks], float)
     ax.plot(chances, "o-", color=BLUE, ms=4, label="chance")
+    on_release = np.array([week.chance_on_release for week in weeks], float)
+    if np.isfinite(on_release).any():
+        ax.plot(on_release, "^-.", color=GREEN, ms=4, label="on the planned date")
     ax.axhline(weeks[-1].verdict.goal.target, color=GREY, ls="--", lw=1, label="target")
     style.percent_ticks(ax)
     ax.set_ylim(-0.02, 1.2)  # room for the legend
     ax.set_yticks(np.linspace(0, 1, 5))
     _name_weeks(ax, weeks)
-    if any(week.at_target.date for week in weeks):
+    if any(week.at_target.further_time for week in weeks):
         _draw_dates(ax, weeks)
-    return style.finished(ax, ncols=3, loc="upper center", borderaxespad=0)
+    return style.finished(ax, ncols=4, loc="upper center", borderaxespad=0, columnspacing=0.8, handlelength=1.5)
 
 
 def _draw_dates(ax: Axes, weeks: Sequence[Week]) -> None:
     first = weeks[0].date
-    days = np.array([(week.at_target.date - first).days if week.at_target.date else np.nan for week in weeks])
+    ahead = [week.at_target.date if week.at_target.further_time else None for week in weeks]
+    days = np.array([(day - first).days if day else np.nan for day in ahead])
     look = {"color": RED, "marker": "s", "ms": 4, "ls": ":"}
     right = ax.twinx()
     right.plot(days, **look)
-    ax.plot([], [], label="date (right)", **look)
+    ax.plot([], [], label="date", **look)
     latest = max(np.nanmax(days), 28)
     right.set_ylim(-0.02 * latest, 1.2 * latest)
     ticks = np.linspace(0, latest, 5)

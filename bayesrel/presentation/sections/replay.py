@@ -57,6 +57,7 @@ class Replay(LastWeek):
             {
                 "date": week.date,
                 "chance": week.verdict.chance,
+                "chance_on_release": week.chance_on_release,
                 "verdict": week.verdict.kind if self.question.wants_verdict else None,
                 "ready_date": week.at_target.date,
                 "bugs": week.bugs,
@@ -104,6 +105,8 @@ class Replay(LastWeek):
         if self.question.wants_verdict:
             table["verdict"] = [move_words.verdict_phrase(week) for week in weeks]
             table["chance"] = [move_words.chance_phrase(week.verdict.chance) for week in weeks]
+            if any(week.chance_on_release is not None for week in weeks):
+                table["on the planned date"] = [move_words.chance_phrase(week.chance_on_release) for week in weeks]
             table["goal met"] = [move_words.ready_phrase(week) for week in weeks]
         table["bugs"] = [number(week.bugs) for week in weeks]
         if any(week.tickets.open_bugs is not None for week in weeks):
@@ -120,7 +123,7 @@ class Replay(LastWeek):
         if not self.question.wants_verdict:
             return [arrivals]
         caption = (
-            "The answer as it stood each week. Blue is the chance of the goal on that day. Red is the date by which "
-            "the target was to be met, and is missing where none was in sight."
+            "The answer as it stood each week. Blue is the chance of the goal on that day. Any red square is the date "
+            "by which the target was to be met; there is none where it was met already, or out of sight."
         )
         return [Picture(partial(plots.chance_and_date, self._shown), caption, Rank.REPLAY), arrivals]
