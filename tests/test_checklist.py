@@ -34,7 +34,7 @@ def export():
 
 @cache
 def fitted():
-    return br.analyse(export(), **QUICK).fit
+    return br.analyse(export(), "whole-project", **QUICK).fit
 
 
 @cache
@@ -74,6 +74,7 @@ def test_a_rate_and_a_count_of_new_bugs_hold_together():
     assert nearest["allowed_bugs"] == 100 and again["verdict"] == "ready"
 
 
+@pytest.mark.slow
 def test_limits_and_keys_are_saved(tmp_path):
     first = br.analyse(fitted(), max_open={"Blocker": 0, "all": 30})
     first.fit.save(tmp_path / "fit.nc")
@@ -81,6 +82,7 @@ def test_limits_and_keys_are_saved(tmp_path):
     assert again["criteria"] == first["criteria"] and again["criteria"][0]["tickets"] == ["APP-20"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("limits", ['[30, "Blocker,Critical=5"]', '{all = 30, "Blocker,Critical" = 5}'])
 def test_a_spec_holds_several_limits(limits, tmp_path, capsys):
     fitted().save(tmp_path / "fit.nc")
@@ -135,6 +137,7 @@ def test_the_pace_of_fixing_covers_what_is_open_and_what_comes():
     assert (left <= 30).mean() >= 0.95 > (left < 30).mean()
 
 
+@pytest.mark.slow
 def test_any_dated_data_have_chances_for_a_planned_date():
     answer = br.analyse(export(), release_on="2026-07-30", mission="14d", allowed_bugs=8, **QUICK)
     that_day = br.forecast(answer.fit, after=29, horizon=14, allowed_bugs=8)
@@ -181,3 +184,11 @@ def test_hive_is_told_which_blocker_to_fix(reference_data):
     answer = br.analyse(path, affects_version="3.1.0", severity="Blocker", max_open=0, **QUICK)
     assert answer["criteria"][0]["tickets"] == ["HIVE-20606"]
     assert "To have no open bug today, fix HIVE-20606." in answer.sentences
+
+
+@pytest.mark.slow
+def test_red_tests_stand_behind_a_suites_criterion():
+    answer = br.analyse("dataset:simulated-suite", max_red=0, **QUICK)
+    (criterion,) = answer["criteria"]
+    assert criterion["tickets"] == answer["red_tests"] and criterion["count"] == 4
+    assert not criterion["met"] and criterion["chance"] is None

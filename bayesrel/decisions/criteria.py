@@ -244,7 +244,8 @@ class RedTests(Criterion):
         return check_whole(self.option, self.limit)
 
     def describe(self, words: Words) -> str:
-        return f"the last build has at most {counted(self.limit, 'red test')}"
+        allowed = f"at most {counted(self.limit, 'red test')}" if self.limit else "no red test"
+        return f"the last build has {allowed}"
 
 
 MISSION_CRITERIA: tuple[type[MissionCriterion], ...] = (NewBugs, Rate, OpenBugs)
