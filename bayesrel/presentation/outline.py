@@ -11,6 +11,7 @@ from bayesrel.models.checks import Check
 from bayesrel.presentation import when
 from bayesrel.presentation.plots.style import Picture
 from bayesrel.presentation.sections.base import Section, Tables
+from bayesrel.presentation.sections.checklist import Checklist
 from bayesrel.presentation.sections.replay import LastWeek
 from bayesrel.presentation.title import title_of
 
@@ -21,6 +22,7 @@ class Outline:
 
     tone: `met` or `unmet` for a verdict, `doubt` if none can be given or a check failed, and otherwise `plain`.
     change: since last week, for dated data. It follows the first of the sentences, and is not among them.
+    checklist: the exit criteria. They are among the tables, and a report sets them beside the verdict.
     """
 
     title: str
@@ -28,6 +30,7 @@ class Outline:
     sentences: list[str]
     change: list[str]
     tables: Tables
+    checklist: Tables
     pictures: list[Picture]
     trust: list[str]
     checks: list[Check]
@@ -51,6 +54,7 @@ class Outline:
             sentences=[line for line in sentences if line not in change],
             change=change,
             tables=_tables(section for section in sections if not section.has_technical_tables),
+            checklist=_tables(section for section in sections if isinstance(section, Checklist)),
             pictures=sorted(pictures, key=lambda picture: picture.rank),
             trust=list(dict.fromkeys(trust)),
             checks=checks,
