@@ -99,8 +99,8 @@ def test_a_new_criterion_is_one_small_class(monkeypatch):
         def checked_limit(self):
             return self.limit
 
-        def holds(self, futures, after):
-            return futures.outlook.new_bugs(futures.mission / 2, after) <= self.limit
+        def values(self, futures, after):
+            return futures.outlook.new_bugs(futures.mission / 2, after)
 
         def describe(self, words):
             return f"at most {self.limit} in the first half of {words.mission()}"
