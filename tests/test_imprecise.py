@@ -113,7 +113,7 @@ def test_a_curve_with_two_parameters_does_at_least_as_well_as_its_special_case()
 )
 def test_vacuous_bounds_are_called_so(model, data):
     answer = br.analyse(data, model, target=0.01)
-    assert answer["vacuous"] and not answer["target_met"] and "vacuous" in answer.sentences[0]
+    assert answer["vacuous"] and not answer["target_met"] and "rule nothing out" in answer.sentences[0]
     assert "nan" not in repr(answer).lower().split()
 
 

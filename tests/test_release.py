@@ -70,7 +70,7 @@ def test_sys1_from_the_posterior(capsys):
     )
     assert plan["further_time"] == pytest.approx(120_030, rel=0.01)
     assert plan["mle_plan"]["reliability"] == pytest.approx(0.917, abs=0.002)
-    assert "delivers only 91." in " ".join(plan["summary"])
+    assert "the chance is then only 92%" in " ".join(plan["summary"])
     assert plan["calendar_hours_interval"]["lower"] < plan["calendar_hours"] < plan["calendar_hours_interval"]["upper"]
 
 

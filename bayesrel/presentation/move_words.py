@@ -32,21 +32,22 @@ def verdict_phrase(week: Week) -> str:
 def what_moved(move: Move) -> str:
     """To follow "Since last week, "."""
     before, after = move.before, move.after
+    target = after.verdict.goal.target
     verdict = _from_to("the verdict", f'"{verdict_phrase(before)}"', f'"{verdict_phrase(after)}"')
     if before.verdict.chance is None or after.verdict.chance is None:
         return verdict or f'the verdict is still "{verdict_phrase(after)}"'
-    chances = [_chance_moved("the chance of the goal", before.verdict.chance, after.verdict.chance)]
+    chances = [_chance_moved("the chance of the goal", before.verdict.chance, after.verdict.chance, target)]
     if after.chance_on_release is not None:
         chances = [
-            _chance_moved("the chance for an immediate release", before.verdict.chance, after.verdict.chance),
-            _chance_moved("the chance on the planned date", before.chance_on_release, after.chance_on_release),
+            _chance_moved("the chance for an immediate release", before.verdict.chance, after.verdict.chance, target),
+            _chance_moved("the chance on the planned date", before.chance_on_release, after.chance_on_release, target),
         ]
     *first, last = filter(None, [verdict, *chances, _date_moved(move)])
     return f"{', '.join(first)}, and {last}" if first else last
 
 
-def _chance_moved(subject: str, before: float | None, after: float | None) -> str:
-    was, now = chance_phrase(before), chance_phrase(after)
+def _chance_moved(subject: str, before: float | None, after: float | None, target: float) -> str:
+    was, now = chance_phrase(before, target), chance_phrase(after, target)
     return _from_to(subject, was, now) or f"{subject} stayed at {now}"
 
 
@@ -67,8 +68,8 @@ def _from_to(subject: str, was: str, now: str, verb: str = "went") -> str:
     return "" if was == now else f"{subject} {verb} from {was} to {now}"
 
 
-def chance_phrase(chance: float | None) -> str:
-    return "unknown" if chance is None else percent(chance)
+def chance_phrase(chance: float | None, target: float) -> str:
+    return "unknown" if chance is None else percent(chance, target)
 
 
 def why(move: Move) -> str:

@@ -46,7 +46,7 @@ class _OneStep(Finding):
         if self.fit.vacuous:
             if self.question.verdict:  # whose section says so
                 return []
-            return [f"These data cannot tell you what comes next: the fit of {self.fit.model.name} is vacuous."]
+            return ["These data cannot tell you what comes next: by this model they rule nothing out."]
         return self._prediction(f"the next {amount(self.length, self.data.unit)}")
 
     def _prediction(self, ahead: str) -> list[str]:

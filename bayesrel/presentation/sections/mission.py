@@ -74,7 +74,7 @@ class MissionAdvice(MissionFinding):
         when_to_stop = "when to stop" if is_testing else "when the goal is met"
         whether_to_stop = "whether to stop" if is_testing else "whether the goal is met"
         if not self.outlook.has_futures and getattr(self.fit, "vacuous", False):
-            return f"These data cannot tell you {when_to_stop}: they leave the chance anywhere from none to certain."
+            return f"These data cannot tell you {when_to_stop}: by this model they rule nothing out."
         if verdict.chance is None:
             return f"These data cannot tell you {when_to_stop}: {self._why_no_chance()}."
         is_checklist = len(self.goal.criteria) > 1 or not self.goal.needs_a_model or verdict.fails_only_on_release

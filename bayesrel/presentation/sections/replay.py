@@ -103,10 +103,13 @@ class Replay(LastWeek):
         weeks = self._shown
         table = pd.DataFrame({"asked on": [when.day(week.date) for week in weeks]})
         if self.question.wants_verdict:
+            target = self.verdict.goal.target
             table["verdict"] = [move_words.verdict_phrase(week) for week in weeks]
-            table["chance"] = [move_words.chance_phrase(week.verdict.chance) for week in weeks]
+            table["chance"] = [move_words.chance_phrase(week.verdict.chance, target) for week in weeks]
             if any(week.chance_on_release is not None for week in weeks):
-                table["on the planned date"] = [move_words.chance_phrase(week.chance_on_release) for week in weeks]
+                table["on the planned date"] = [
+                    move_words.chance_phrase(week.chance_on_release, target) for week in weeks
+                ]
             table["goal met"] = [move_words.ready_phrase(week) for week in weeks]
         table["bugs"] = [number(week.bugs) for week in weeks]
         if any(week.tickets.open_bugs is not None for week in weeks):
