@@ -110,8 +110,12 @@ def test_the_notebooks_run(path, monkeypatch, tmp_path, request):
 def test_the_gate_of_the_manual_gates(workplace):
     (command,) = re.findall(r"run: >-\n((?: {10}.*\n)+)", blocks(ROOT / "docs/gate.md", "yaml")[1])
     shutil.copy(ROOT / "data/simulated_tracker.csv", "issues.csv")
-    for version, status, opening in [("3.3", 3, "The target is not met."), ("2.0", 0, "The target is met")]:
-        filled = Template(command).substitute(VERSION=version, TODAY="2026-05-16", GITHUB_STEP_SUMMARY="summary.md")
+    for version, today, status, opening in [
+        ("3.3", "2026-05-16", 3, "The target is not met."),
+        ("2.0", "2026-05-16", 0, "The target is met"),
+        ("2.0", "2026-09-16", 3, "The export looks stale"),
+    ]:
+        filled = Template(command).substitute(VERSION=version, TODAY=today, GITHUB_STEP_SUMMARY="summary.md")
         assert main(shlex.split(filled)[1:]) == status
         assert f"> **{opening}" in (workplace / "summary.md").read_text(encoding="utf-8")
 

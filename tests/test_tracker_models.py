@@ -102,7 +102,8 @@ def test_forecasts_of_simulated_versions_hold_and_scaled_ones_do_not():
 def test_a_bad_record_on_the_projects_past_fails_its_check_and_vetoes_a_stop():
     rng, start = np.random.default_rng(1), pd.Timestamp("2000-01-01")
     # Each version is quiet after its first bugs, and then has either no more or ever more thousands.
-    later = [rng.uniform(70, 140, 300 * at * (at % 3 > 0)) for at in range(1, 13)] + [[]]
+    later = [rng.uniform(70, 140, 300 * at * (at % 3 > 0)) for at in range(1, 13)]
+    later.append(np.linspace(0, 5, 9))  # the last has enough bugs not to be too early
     days = [(f"{at}.0", 900 * at + day) for at, burst in enumerate(later) for day in [*range(6), *burst]]
     table = pd.DataFrame([(name, start + pd.Timedelta(days=day), "Bug") for name, day in days])
     table.columns = ["Version", "Created", "Type"]
