@@ -136,7 +136,7 @@ def test_list_names_what_the_commands_take(as_json):
     shipped = [row["name"] for row in listed["datasets"] if row["shipped"]]
     defaults = {row["name"]: row["data"] for row in listed["models"] if row["default_for"]}
     assert {"sys1", "simulated-tracker"} <= set(shipped) and "models" not in as_json("list", "datasets")
-    for name in shipped:
+    for name in sorted(set(shipped) - {"simulated-releases"}):  # which is only for --releases
         answer = as_json("analyse", f"dataset:{name}", "--draws", "400", "--seed", "1")
         assert answer["data"]["kind"] in defaults[answer["model"]]
 

@@ -150,6 +150,8 @@ class Plans(Prospect):
         if not self._severe:
             return ""
         names = " or ".join(self._severe["severities"])
+        if self._severe["new_bugs"]["median"] == 0:  # "0 of them" would be heard as a promise
+            return f", of which up to {when.rough(self._severe['new_bugs']['upper'])} may be {names}"
         return f", {when.rough_span(self._severe['new_bugs'], f' of them {names}')}"
 
     def sentences(self) -> list[str]:

@@ -202,7 +202,8 @@ def _unnamed_failures(table: Table, unnamed: np.ndarray, any_named: bool, in_sui
     nothing = pd.Series([], pd.Index([], dtype=int), object)
     if not unnamed.any():
         return nothing
-    if choice == "per-test" or (choice is None and in_suite and not any_named):
+    # An empty column of defects may mean that they were kept elsewhere, so only the user can say.
+    if choice == "per-test" or (choice is None and in_suite and not table.has("defect")):
         tests = table.column("test")[unnamed]
         if (tests == "").any():
             raise cell_error(tests, tests == "", "names no test for a failure without a defect. Fill in either.")
