@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from bayesrel.data.doubts import Doubt
 from bayesrel.errors import InputError, listing
 from bayesrel.files import PathLike, csv_text, write_text
 
@@ -26,6 +27,7 @@ class Source:
     simulated: bool = False
     unit: str = ""  # of time, in the plural, where the file shows it
     warnings: tuple[str, ...] = None  # type: ignore[assignment]  # the notes that could change an answer
+    doubts: tuple[Doubt, ...] = ()  # the warnings that can withhold a verdict
 
     def __post_init__(self) -> None:
         # Fits saved before warnings were told apart warn of everything but titles.

@@ -14,7 +14,7 @@ from bayesrel.decisions.sensitivity import prior_check
 from bayesrel.decisions.stopping import Verdict, Withholding, decide, withhold
 from bayesrel.decisions.suite_goal import SuiteGoal
 from bayesrel.decisions.suites import SuiteRecord
-from bayesrel.decisions.withholding import TooEarly, against_a_pass, against_forecasts
+from bayesrel.decisions.withholding import TooEarly, against_a_part, against_a_pass, against_forecasts
 from bayesrel.models.base import Fit, Model
 from bayesrel.models.catalogue import load
 from bayesrel.models.checks import Check
@@ -112,6 +112,9 @@ class Assessment:
         if self.doubt is not None and (goal.needs_a_model or not isinstance(self.doubt, TooEarly)):
             return withhold(goal, self.doubt)
         verdict = decide(goal, judge.outlook, trusted=lambda: judge.named or judge._may_say_stop)
+        partial = against_a_part(self.data, verdict)
+        if partial is not None:
+            return withhold(goal, partial)
         if not verdict.met:
             return replace(verdict, is_open=self._leaves_open(goal))
         too_early = None if self.named else against_a_pass(self.data, goal)

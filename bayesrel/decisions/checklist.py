@@ -10,6 +10,7 @@ from bayesrel.data.tickets import Tickets
 from bayesrel.decisions.assessment import Assessment
 from bayesrel.decisions.criteria import Criterion, NewBugs, OpenBugs, RedTests
 from bayesrel.decisions.stopping import Result, Verdict, VerdictKind
+from bayesrel.decisions.withholding import Partial, may_hide
 from bayesrel.models.trackers.backlog import has_backlog
 
 _RECENT_DAYS = 28  # whose bugs stand behind a rate
@@ -36,6 +37,8 @@ class Item:
 
 def checklist(assessment: Assessment, verdict: Verdict) -> list[Item]:
     items = [_item(assessment, verdict, result) for result in verdict.results]
+    if isinstance(verdict.withheld, Partial):
+        return [_of_a_part(item, verdict.withheld) for item in items]
     if verdict.on_release is None:
         return items
     chances = verdict.on_release.of_each
@@ -75,6 +78,12 @@ def _item(assessment: Assessment, verdict: Verdict, result: Result) -> Item:
     days = verdict.goal.mission * tickets.unit_days if isinstance(criterion, NewBugs) else _RECENT_DAYS
     newest_first = np.flatnonzero(tickets.chosen & (tickets.opened > tickets.end - days))[::-1]
     return replace(item, behind=tickets.keys_of(newest_first), recent=len(newest_first), recent_days=days)
+
+
+def _of_a_part(item: Item, partial: Partial) -> Item:
+    """A count within its limit may be only a part of the true one."""
+    is_in_doubt = item.met and any(may_hide(doubt.gap, item.criterion) for doubt in partial.doubts)
+    return replace(item, met=None) if is_in_doubt else item
 
 
 def _open_rows(criterion: OpenBugs, tickets: Tickets) -> np.ndarray:

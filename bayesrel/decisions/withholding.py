@@ -1,4 +1,4 @@
-"""Faults of an export for which no verdict is given. docs/gate.md has the figures behind each setting."""
+"""Faults of the data for which no verdict is given. docs/gate.md has the figures behind each setting."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -6,11 +6,12 @@ from datetime import date
 import numpy as np
 
 from bayesrel.data import Data, Dated
+from bayesrel.data.doubts import Doubt, Gap
 from bayesrel.data.releases import release_of
 from bayesrel.data.tickets import Tickets
-from bayesrel.decisions.criteria import Rate
+from bayesrel.decisions.criteria import Criterion, OpenBugs, Rate
 from bayesrel.decisions.goals import Goal
-from bayesrel.decisions.stopping import VerdictKind, Withholding
+from bayesrel.decisions.stopping import Verdict, VerdictKind, Withholding
 from bayesrel.models.trackers.versions import is_patch, version_numbers
 
 _MIN_SILENT_DAYS = 14
@@ -44,6 +45,34 @@ class TooEarly(Withholding):
     version: str
     bugs: int
     has_date: bool
+
+
+@dataclass(frozen=True)
+class Partial(Withholding):
+    """The file may be only a part, and the rest could turn the verdict."""
+
+    doubts: tuple[Doubt, ...]
+
+
+def against_a_part(data: Data, verdict: Verdict) -> Partial | None:
+    doubts = tuple(doubt for doubt in data.source.doubts if _could_turn(doubt.gap, verdict))
+    return Partial(doubts) if doubts else None
+
+
+def may_hide(gap: Gap, criterion: Criterion) -> bool:
+    """Whether the criterion may only seem to be met. An export of the open bugs alone does count those rightly."""
+    return not (gap is Gap.CLOSED_BUGS and isinstance(criterion, OpenBugs))
+
+
+def _could_turn(gap: Gap, verdict: Verdict) -> bool:
+    if verdict.met:
+        return any(may_hide(gap, criterion) for criterion in verdict.goal.criteria)
+    # More of the latest bugs, or of the open ones, can only make a bad answer worse.
+    if gap not in (Gap.CLOSED_BUGS, Gap.ROWS):
+        return False
+    # Other rows can change the trend either way, but cannot close a bug that is open.
+    has_too_many_open = any(isinstance(each.criterion, OpenBugs) and each.chance == 0 for each in verdict.results)
+    return verdict.goal.needs_a_model and not has_too_many_open
 
 
 def against_forecasts(data: Data, is_model_named: bool) -> Withholding | None:

@@ -12,6 +12,7 @@ import numpy as np
 import xarray as xr
 
 from bayesrel.data import KINDS, Data, Dated, Runs, Source, Suite
+from bayesrel.data.doubts import Doubt, Gap
 from bayesrel.data.suites import RUN_ARRAYS
 from bayesrel.data.tickets import Labels, Tickets
 from bayesrel.data.trackers import DATED_KINDS
@@ -121,6 +122,9 @@ def _data(record: Record, stored: xr.Dataset, tickets: xr.Dataset | None, runs: 
     arrays: Record = {str(name): array.to_numpy() for name, array in stored.items()}
     source = record["source"]
     source |= {"notes": tuple(source["notes"]), "columns": tuple(map(tuple, source["columns"]))}
+    source["doubts"] = tuple(
+        Doubt(Gap(doubt["gap"]), doubt["cause"], doubt["remedy"]) for doubt in source.get("doubts", ())
+    )
     contents = arrays | record["data"] | {"source": Source(**source)}
     if runs is not None:
         run_arrays: Record = {name: runs[name].to_numpy() for name in RUN_ARRAYS}

@@ -1,6 +1,8 @@
 """The record of what was dropped, merged or guessed."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+
+from bayesrel.data.doubts import Doubt, Gap
 
 
 @dataclass
@@ -8,6 +10,7 @@ class Notes:
     """Each note, and whether it is a warning: a doubt that could change an answer."""
 
     _said: dict[str, bool] = field(default_factory=dict)
+    doubts: tuple[Doubt, ...] = ()
 
     def add(self, note: str, *, warn: bool = False) -> None:
         self._said[note] = warn
@@ -15,9 +18,25 @@ class Notes:
     def warn(self, note: str) -> None:
         self.add(note, warn=True)
 
+    def doubt(self, gap: Gap, cause: str, remedy: str) -> None:
+        """Warn that the file may be only a part, and have any verdict withheld that the missing part could turn.
+
+        The doubt goes on the data's `Source`, and so stays with them when they are cut or saved. For example:
+        `notes.doubt(Gap.END_OF_LAST_RUN, "The last run was cut short.", "Run it again.")`.
+        """
+        doubt = Doubt(gap, cause, remedy)
+        self.warn(doubt.message)
+        self._keep(doubt)
+
+    def _keep(self, doubt: Doubt) -> None:
+        if doubt not in self.doubts:
+            self.doubts = (*self.doubts, doubt)
+
     def extend(self, other: "Notes", prefix: str = "") -> None:
         for note, warn in other._said.items():
             self.add(prefix + note, warn=warn)
+        for doubt in other.doubts:
+            self._keep(replace(doubt, cause=prefix + doubt.cause))
 
     @property
     def all(self) -> tuple[str, ...]:

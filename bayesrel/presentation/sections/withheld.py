@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from bayesrel.decisions.stopping import Ruling, Withholding
-from bayesrel.decisions.withholding import ENOUGH_BUGS, Stale, TooEarly
+from bayesrel.decisions.withholding import ENOUGH_BUGS, Partial, Stale, TooEarly
 from bayesrel.errors import Notice, counted
 from bayesrel.options import spelled
 from bayesrel.presentation import when
@@ -14,8 +14,9 @@ from bayesrel.presentation.sections.mission import MissionAdvice
 from bayesrel.presentation.sections.releases import ReleaseState
 from bayesrel.presentation.sections.remedies import Remedies
 from bayesrel.presentation.sections.replay import LastWeek
+from bayesrel.presentation.sections.suite_record import LastBuild
 
-_OF_THE_RECORD = (Checklist, Evidence, LastWeek, OpenGraveBugs, ReleaseState)
+_OF_THE_RECORD = (Checklist, Evidence, LastBuild, LastWeek, OpenGraveBugs, ReleaseState)
 _OF_THE_VERDICT = (MissionAdvice, Remedies)
 
 
@@ -32,7 +33,8 @@ def with_reason_to_withhold(question: Question, sections: list[Section]) -> list
     def holds(section: Section) -> bool:
         if isinstance(section, _OF_THE_VERDICT):
             return verdict.withheld is None
-        return doubt is None or isinstance(section, _OF_THE_RECORD)
+        forecasts_hold = doubt is None and not isinstance(reason, Partial)
+        return forecasts_hold or isinstance(section, _OF_THE_RECORD)
 
     shown = [section if holds(section) else Unspoken(section) for section in sections]
     if verdict.withheld is None:  # a count is the answer, and goes first
@@ -66,17 +68,24 @@ class Withheld(Finding):
     def sentences(self) -> list[str]:
         if isinstance(self._reason, Stale):
             return self._of_stale(self._reason)
+        if isinstance(self._reason, Partial):
+            return self._of_partial(self._reason)
         assert isinstance(self._reason, TooEarly)
         return self._of_too_early(self._reason)
 
     def warnings(self) -> list[Notice]:
-        if self.assessment.doubt is None:
+        if self.assessment.doubt is None or isinstance(self._reason, Partial):
             return []
         if isinstance(self._reason, Stale):
             cause = "The export looks stale, and its missing days count as days without bugs"
         else:
             cause = "The version has too few bugs to go by"
         return [Notice(self._reason.kind.value, f"{cause}, so do not rely on any forecast from it.")]
+
+    def _of_partial(self, partial: Partial) -> list[str]:
+        causes = " ".join(doubt.cause for doubt in partial.doubts)
+        remedies = " ".join(dict.fromkeys(doubt.remedy for doubt in partial.doubts))
+        return [f"There is no verdict, since what these data may lack could turn it. {causes}", remedies]
 
     def _of_stale(self, stale: Stale) -> list[str]:
         silence = (

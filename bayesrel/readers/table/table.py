@@ -114,7 +114,14 @@ class Table:
     def source(self, layout: str, unit: str = "") -> Source:
         notes = self.notes
         return Source(
-            self.name, layout, tuple(self.used.items()), notes.all, self.simulated, unit or self.unit, notes.warnings
+            self.name,
+            layout,
+            tuple(self.used.items()),
+            notes.all,
+            self.simulated,
+            unit or self.unit,
+            notes.warnings,
+            notes.doubts,
         )
 
 
