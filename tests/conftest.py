@@ -2,11 +2,13 @@ import json
 import os
 import shutil
 import signal
+from datetime import date
 from pathlib import Path
 
 import pytest
 
 import bayesrel as br
+from bayesrel.data import clock
 
 ROOT = Path(__file__).parent.parent
 
@@ -23,6 +25,14 @@ def pytest_collection_modifyitems(items):
 def ctrl_c_as_in_a_terminal():
     """A shell starts background jobs with Ctrl-C ignored, and the tests that press it would then fail."""
     signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def fixed_today():
+    """Dates in the future are refused, so the day is set: later than those of any sample."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(clock, "today", lambda: date(2040, 1, 1))
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -5,6 +5,7 @@ from dataclasses import field, make_dataclass
 from datetime import date, datetime, timedelta
 from typing import Any
 
+from bayesrel.data import clock
 from bayesrel.errors import InputError, check_choice, check_positive
 from bayesrel.options import Option, kinds, spelled, table
 from bayesrel.readers.words.floats import float_text
@@ -69,6 +70,7 @@ class ReadOptions(_Fields):
     def _settle_period(self) -> None:
         if self.end is not None and self.until is not None:
             raise InputError(f"{spelled('end')} and {spelled('until')} both say when testing ended. Give one of them.")
+        given_as = "until" if self.end is None else "end"
         if is_date(self.end):
             self._set("until", self.end)
             self._set("end", None)
@@ -79,7 +81,15 @@ class ReadOptions(_Fields):
         if self.until is not None:
             has_time_of_day = ":" in str(self.until)
             step = timedelta(microseconds=1) if has_time_of_day else timedelta(days=1)
-            self._set("until", self._moment("until") + step)
+            last = self._moment("until")
+            # The second is for options that are copied: their `until` has been moved on by a step already.
+            if last > clock.end_of_today() - step + timedelta(seconds=1):
+                raise InputError(
+                    f"{spelled(given_as)} is {last:%Y-%m-%d}, which is in the future, and days that have not come are "
+                    f"no evidence. Give the last day of testing so far. For a planned release, give "
+                    f"{spelled('release_on')}."
+                )
+            self._set("until", last + step)
         if self.since and self.until and self.since >= self.until:
             raise InputError(f"{spelled('since')} is later than {spelled('until')}. Swap them.")
 

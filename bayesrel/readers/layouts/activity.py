@@ -4,6 +4,7 @@ import pandas as pd
 
 from bayesrel.errors import InputError
 from bayesrel.readers.layouts.closings import dates_in
+from bayesrel.readers.layouts.future import in_future, said_of_rows
 from bayesrel.readers.table.table import Table
 
 
@@ -22,7 +23,15 @@ def activity(table: Table, opened: pd.Series) -> pd.Series:
                 columns.append(moments)
                 if role == "updated":
                     table.used[role] = table.headers[at]
+                    _name_future_updates(table, moments)
     return pd.concat(columns, ignore_index=True)
+
+
+def _name_future_updates(table: Table, moments: pd.Series) -> None:
+    """They lie beyond the end of the data, where no activity counts."""
+    future = moments[in_future(moments)]
+    if len(future):
+        table.notes.warn(f"{said_of_rows(future, 'updated')}. Such a date is left out. Correct it.")
 
 
 def _leave_out_updates(table: Table, error: InputError) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from bayesrel.errors import InputError, listing
+from bayesrel.readers.layouts.future import in_future, said_of_rows
 from bayesrel.readers.table.cells import each
 from bayesrel.readers.table.dates import dates, holds_dates
 from bayesrel.readers.table.table import Table
@@ -23,7 +24,9 @@ def closings(table: Table, opened: pd.Series) -> pd.DataFrame | None:
     if moments is not None:
         # A bug that was reopened may keep the date on which it was first closed.
         still_open = (states.str.startswith("reopen") | moments.isna()) & ~is_closed
-        return pd.DataFrame({"open": still_open, "closed": moments})
+        if (future := in_future(moments)).any():
+            table.notes.warn(f"{said_of_rows(moments[future], 'closed')}. Such a bug counts as open. Correct it.")
+        return pd.DataFrame({"open": still_open | future, "closed": moments})
     if table.filled("resolution"):
         is_closed |= ~is_open & ~each(_cells(table, "resolution"), UNRESOLVED.fullmatch).astype(bool)
     elif (is_open | is_closed).mean() < 0.5:

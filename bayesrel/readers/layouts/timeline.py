@@ -6,12 +6,13 @@ from datetime import datetime
 import numpy as np
 import pandas as pd
 
-from bayesrel.data import Failures
+from bayesrel.data import Failures, clock
 from bayesrel.data.tickets import Labels, Tickets
 from bayesrel.data.trackers import from_tickets
 from bayesrel.errors import InputError, counted
 from bayesrel.options import spelled
 from bayesrel.readers.layouts.closings import closings
+from bayesrel.readers.layouts.future import opened_by_today
 from bayesrel.readers.layouts.release_dates import is_awaited, note_releases, release_dates
 from bayesrel.readers.layouts.tickets import fixes_of, keep_labelled, keep_part, keep_versions, keys_of, labels_of
 from bayesrel.readers.table.table import Table, cell_error
@@ -26,6 +27,7 @@ _WITHOUT_BUGS = pd.Timedelta(weeks=4)  # how long a version with no bugs is take
 def on_timeline(table: Table, opened: pd.Series, activity: pd.Series, layout: str) -> Failures:
     """The filters choose the bugs. The export's other bugs stay beside them, and say when it ends."""
     options, notes = table.options, table.notes
+    opened = opened_by_today(table, opened)
     last = opened.max()
     keep_labelled(table)
     opened = opened[opened.index.isin(table.cells.index)].sort_values(kind="stable")
@@ -194,6 +196,11 @@ def _end(table: Table, days: np.ndarray, start: pd.Timestamp, last: pd.Timestamp
             raise InputError(
                 f"{spelled('end')} counts {options.group_by or 'day'}s from the start, and the last bug came at "
                 f"{latest / length:,.2f}. Give a later end within 500 years, or a date with {spelled('until')}."
+            )
+        if options.end * length > (days_so_far := (clock.end_of_today() - start.to_pydatetime()) / _DAY):
+            raise InputError(
+                f"{spelled('end')} is in the future, and days that have not come are no evidence. Today ends at "
+                f"{days_so_far / length:,.2f}; give no more. For a planned release, give {spelled('release_on')}."
             )
         return options.end * length
     latest = (last - start) / _DAY

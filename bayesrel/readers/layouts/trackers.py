@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from bayesrel.data import Failures
+from bayesrel.data import Failures, clock
+from bayesrel.errors import InputError
 from bayesrel.readers.layouts.activity import activity
 from bayesrel.readers.layouts.advice import lacking
 from bayesrel.readers.layouts.detect import TICKET_ROLES, description_columns, end_row, opening_column
@@ -69,6 +70,11 @@ def _drop_unused_rows(table: Table, opened: int) -> None:
 def _end_testing_at(table: Table, row: Hashable, moment: pd.Timestamp) -> None:
     table.drop(pd.Series(table.cells.index == row, table.cells.index), "that marks the end of testing")
     if table.options.until is None and table.options.end is None:
+        if moment >= clock.end_of_today():
+            raise InputError(
+                f"row {row} ends testing on {moment:%Y-%m-%d}, which is in the future, and days that have not come are "
+                "no evidence. Put the last day of testing so far there."
+            )
         table.options = replace(table.options, until=moment.date() if moment == moment.normalize() else moment)
 
 
