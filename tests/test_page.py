@@ -247,7 +247,7 @@ def test_next_weeks_export_keeps_the_settings_and_shows_what_changed(page, same_
     lacking = tmp_path / "lacking.csv"
     lacking.write_text(TRACKER.read_text("utf-8").replace("Blocker", "Urgent"), "utf-8")
     drop(page, lacking)
-    expect(page.locator("#notices")).to_contain_text("This file lacks 4.3.0")
+    expect(page.locator("#notices")).to_contain_text("This file has no bugs to count for 4.3.0")
     expect(page.locator("#notices")).to_contain_text("“Open Blocker bugs, at most” is not judged")
 
 

@@ -194,3 +194,12 @@ def test_a_file_of_another_kind_clears_what_it_cannot_take(server):
     key = server.upload({"counts.csv": counts(9, 5, 2)})
     reply = server.ask(key, "opening", affects_version="3.3", **{"column.opened": "Created"}).json()
     assert reply["fields"] == {"affects_version": "", "column.opened": ""} and len(reply["notes"]) == 2
+
+
+def test_a_version_that_the_new_file_lacks_is_named(server):
+    key = server.upload({"export.csv": TRACKER})
+    reply = server.ask(key, "opening", affects_version="4.0").json()
+    assert reply["fields"]["affects_version"] == "" and "lacks 4.0" in reply["notes"][0]
+    dates = server.upload({"dates.csv": b"version,date\n4.0,2031-01-10\n"})
+    reply = server.ask(key, "opening", affects_version="4.0", releases=f"{dates}/dates.csv").json()
+    assert not reply["fields"] and "no bugs to count for 4.0" in reply["notes"][0]

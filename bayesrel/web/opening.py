@@ -16,7 +16,8 @@ _OF_DATED_DATA = {option.name for option in table.READ_OPTIONS if option.group =
 def opened(query: Query) -> dict[str, object]:
     """The fields that must change for this file, a note on each change, and its newest unreleased version."""
     if _is_readable(query):
-        return {"fields": {}, "notes": [], "newest": menus.newest_unreleased(inspected(query).facts)}
+        newest = menus.newest_unreleased(inspected(query).facts)
+        return {"fields": {}, "notes": _on_an_empty_version(query), "newest": newest}
     readable = next(filter(_is_readable, _with_less_and_less(menus.unfiltered(query))), None)
     if readable is None:  # reading it will say what is wrong, beside the field that can mend it
         return {"fields": {}, "notes": [], "newest": ""}
@@ -46,6 +47,14 @@ def opened(query: Query) -> dict[str, object]:
     if changed.get("affects_version") == "":
         changed["release_on"] = ""  # it was that version's day
     return {"fields": changed, "notes": notes, "newest": menus.newest_unreleased(facts)}
+
+
+def _on_an_empty_version(query: Query) -> list[str]:
+    """The release dates may know a version that the export does not, and then reading it raises nothing."""
+    version = dict(query.reading).get("affects_version")
+    if version is None or inspected(query).facts["bugs"]:
+        return []
+    return [f"This file has no bugs to count for {printable(version)}. Check it, and {spelled('affects_version')}."]
 
 
 def _is_readable(query: Query) -> bool:

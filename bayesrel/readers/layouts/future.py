@@ -34,7 +34,5 @@ def opened_by_today(table: Table, opened: pd.Series) -> pd.Series:
             f"{spelled('date_order')}."
         )
     last = opened[~future].max()
-    table.notes.warn(
-        f"{said}. Such a bug counts as opened with the latest other, on {last:%Y-%m-%d}. Correct it."
-    )
+    table.notes.warn(f"{said}. Such a bug counts as opened with the latest other, on {last:%Y-%m-%d}. Correct it.")
     return opened.mask(future, last)
