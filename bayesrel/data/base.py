@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -33,6 +33,14 @@ class Source:
         # Fits saved before warnings were told apart warn of everything but titles.
         untold = (note for note in self.notes if not (note.startswith("Skipped") and "title" in note))
         object.__setattr__(self, "warnings", tuple(untold if self.warnings is None else self.warnings))
+
+
+def without_doubts(source: Source) -> Source:
+    """For a user who knows that the file is whole."""
+    settled = {doubt.message for doubt in source.doubts}
+    notes = tuple(note for note in source.notes if note not in settled)
+    warnings = tuple(warning for warning in source.warnings if warning not in settled)
+    return replace(source, notes=notes, warnings=warnings, doubts=())
 
 
 SIMULATED = Source(name="simulated", simulated=True, notes=("These data are simulated.",))

@@ -91,10 +91,12 @@ def against_forecasts(data: Data, is_model_named: bool) -> Withholding | None:
 
 
 def against_a_pass(data: Data, goal: Goal) -> TooEarly | None:
-    """Where the forecast holds, but a young version would meet the goal only because it is young."""
-    if not isinstance(data, Dated) or not goal.needs_a_model:
+    """Where a young version would meet the goal only because it is young. Few bugs found means few open, too."""
+    if not isinstance(data, Dated):
         return None
     young = _young(data.tickets)
+    if not goal.needs_a_model:
+        return young
     # With a date, the bugs after the release are forecast from earlier releases, but a rate is still today's.
     if young is not None and young.has_date and goal.limit(Rate) is None:
         return None

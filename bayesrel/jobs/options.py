@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from bayesrel.data import Data, Dated
+from bayesrel.data.base import without_doubts
 from bayesrel.datasets import resolve
 from bayesrel.decisions.assessment import Assessment, as_fit, assess
 from bayesrel.decisions.goals import Goal, MissionGoal
@@ -58,7 +59,9 @@ class Options:
         return data
 
     def _vouched_for(self, data: Data) -> Data:
-        """`still_testing` is an option of reading, but changes no fit, so it may also come later."""
+        """These two are options of reading, but change no fit, so they may also come later."""
+        if isinstance(data, Dated) and self.take(["whole_export"]).get("whole_export"):
+            data = replace(data, source=without_doubts(data.source))
         if isinstance(data, Dated) and self.take(["still_testing"]).get("still_testing"):
             return data._with_tickets(replace(data.tickets, still_testing=True))
         return data

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from bayesrel.data.doubts import Doubt
 from bayesrel.decisions.stopping import Ruling, Withholding
 from bayesrel.decisions.withholding import ENOUGH_BUGS, Partial, Stale, TooEarly
 from bayesrel.errors import Notice, counted
@@ -58,6 +59,12 @@ class Unspoken(Section):
         return self.section.ruling()
 
 
+def _of_a_part(doubts: tuple[Doubt, ...]) -> list[str]:
+    causes = " ".join(doubt.cause for doubt in doubts)
+    remedies = " ".join(dict.fromkeys(doubt.remedy for doubt in doubts))
+    return [f"There is no verdict, since what these data may lack could turn it. {causes}", remedies]
+
+
 class Withheld(Finding):
     """Why, and what to do about it."""
 
@@ -69,7 +76,7 @@ class Withheld(Finding):
         if isinstance(self._reason, Stale):
             return self._of_stale(self._reason)
         if isinstance(self._reason, Partial):
-            return self._of_partial(self._reason)
+            return _of_a_part(self._reason.doubts)
         assert isinstance(self._reason, TooEarly)
         return self._of_too_early(self._reason)
 
@@ -81,11 +88,6 @@ class Withheld(Finding):
         else:
             cause = "The version has too few bugs to go by"
         return [Notice(self._reason.kind.value, f"{cause}, so do not rely on any forecast from it.")]
-
-    def _of_partial(self, partial: Partial) -> list[str]:
-        causes = " ".join(doubt.cause for doubt in partial.doubts)
-        remedies = " ".join(dict.fromkeys(doubt.remedy for doubt in partial.doubts))
-        return [f"There is no verdict, since what these data may lack could turn it. {causes}", remedies]
 
     def _of_stale(self, stale: Stale) -> list[str]:
         silence = (
@@ -108,6 +110,12 @@ class Withheld(Finding):
         opening = "It is too early to tell" if is_withheld else "It is too early for a forecast"
         bugs = f"only {counted(young.bugs, 'bug')}" if young.bugs else "no bugs"
         again = f"Ask again when it has {ENOUGH_BUGS} bugs"
+        if young.has_date and verdict is not None and not verdict.goal.needs_a_model:
+            return [
+                f"{opening}. Version {young.version} has {bugs} and is not released, so having few open may only mean "
+                "that few have tried it.",
+                f"{again}.",
+            ]
         if young.has_date:
             return [
                 f"{opening}. Version {young.version} has {bugs} and is not released, so its low rate may only mean "

@@ -77,6 +77,9 @@ def _read_joined(name: str, joined: list[_Candidate], grids: list[Grid], notes: 
     # An empty last page is what says that no more follow.
     pages = [one.found.grid for one in joined] + [grid for grid in grids if grid.headers == []]
     table.paging = Paging.of_all([grid.paging for grid in pages])
+    if len(pages) > 1:
+        sizes = [len(one.table.cells) for one in joined if isinstance(one.table, Table)]
+        table.page_rows = (*sizes, 0) if len(pages) > len(joined) else tuple(sizes)
     table.releases = {name: release for grid in pages for name, release in grid.releases.items()}
     table.notes.extend(notes)
     return read_table(table, layout)

@@ -3,12 +3,13 @@
 from collections.abc import Callable
 
 from bayesrel.data import Data
-from bayesrel.errors import InputError, counted
+from bayesrel.errors import InputError
 from bayesrel.options import spelled
 from bayesrel.readers.layouts.advice import unknown_layout
 from bayesrel.readers.layouts.counts import read_counts
 from bayesrel.readers.layouts.detect import Layout, detect
 from bayesrel.readers.layouts.executions import read_executions
+from bayesrel.readers.layouts.partial import note_stated_cut
 from bayesrel.readers.layouts.runs import read_runs
 from bayesrel.readers.layouts.suites import read_written_suite
 from bayesrel.readers.layouts.tallies import read_bug_rows, read_groups
@@ -35,7 +36,7 @@ def read_table(table: Table, layout: Layout | None = None) -> Data:
     if (layout := layout or detect(table)) is None:
         raise unknown_layout(table)
     _refuse_idle_options(table, layout)
-    _note_cut_off(table)
+    note_stated_cut(table, is_bug_list=layout is Layout.BUG_LIST)
     return _READERS[layout](table)
 
 
@@ -52,18 +53,4 @@ def _refuse_idle_options(table: Table, layout: Layout) -> None:
     if layout is Layout.COUNTS and table.has("opened") and not table.positions("count", "cumulative_count"):
         raise InputError(
             f"no column gives the number of failures. To count a list of bugs, give {spelled('group_by', 'week')}."
-        )
-
-
-def _note_cut_off(table: Table) -> None:
-    total = table.paging.total
-    if not total and not table.paging.more:
-        return
-    keys = table.positions("key")
-    rows = len(table.cells[keys].drop_duplicates() if table.filled("key") else table.cells)  # pages can overlap
-    if total > rows or not total:
-        extent = f"of {total:,}" if total else "and says that more follow"
-        table.notes.warn(
-            f"The export is cut off: it has {counted(rows, 'row')} {extent}. Fetch the other pages, and give the "
-            "folder that holds them all."
         )

@@ -11,6 +11,7 @@ from bayesrel.errors import InputError
 from bayesrel.readers.layouts.activity import activity
 from bayesrel.readers.layouts.advice import lacking
 from bayesrel.readers.layouts.detect import TICKET_ROLES, description_columns, end_row, opening_column
+from bayesrel.readers.layouts.partial import note_partial_export
 from bayesrel.readers.layouts.series import note_unused
 from bayesrel.readers.layouts.tickets import keep_bugs
 from bayesrel.readers.layouts.timeline import on_timeline
@@ -26,8 +27,6 @@ _TRACKERS = {
     "a GitHub": r"statereason|htmlurl|createdat",
     "a Jira": r"issuetype|issuekey|vorgangstyp|typedeticket|tipodeincidencia",
 }
-_PAGE_SIZES = (100, 500, 1000, 10_000)
-_GITHUB_PAGE = 30
 
 
 def read_bug_list(table: Table) -> Failures:
@@ -45,10 +44,11 @@ def read_bug_list(table: Table) -> Failures:
     if (last := end_row(table)) is not None and not table.has("test") and last in opened.index:
         _end_testing_at(table, last, opened[last])
     tracker = next((name for name, header in _TRACKERS.items() if table.headed(header)), "a tracker")
-    if tickets and not table.paging.total and not table.paging.more:
-        _note_round_size(table, len(cells), tracker)
     events = activity(table, opened)
+    as_exported = replace(table)
     keep_bugs(table, cells, expect_tickets=tickets)
+    if tickets:
+        note_partial_export(table, as_exported, opened)
     if not (cells := cells[table.cells.index]).any():
         raise cell_error(cells, cells == "", "gives no date for a bug. Fill it in, or remove the row.")
     if not tickets:
@@ -76,8 +76,3 @@ def _end_testing_at(table: Table, row: Hashable, moment: pd.Timestamp) -> None:
                 "no evidence. Put the last day of testing so far there."
             )
         table.options = replace(table.options, until=moment.date() if moment == moment.normalize() else moment)
-
-
-def _note_round_size(table: Table, rows: int, tracker: str) -> None:
-    if rows in _PAGE_SIZES or (rows, tracker) == (_GITHUB_PAGE, "a GitHub"):
-        table.notes.warn(f"There are exactly {rows:,} rows, where exports are often cut off. Check for more.")

@@ -38,6 +38,7 @@ class Table:
     notes: Notes = field(default_factory=Notes)
     separator: str = ""
     paging: Paging = field(default_factory=Paging)
+    page_rows: tuple[int, ...] = ()  # of each page, where there were several
     simulated: bool = False
     unit: str = ""
     flaw: InputError | None = None  # why it must not be read, though its layout can be told
