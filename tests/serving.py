@@ -36,10 +36,13 @@ class Server(NamedTuple):
 
 
 @contextmanager
-def serving(scratch, program=(sys.executable, "-m", "bayesrel"), cwd=None, **environment):
+def serving(scratch, program=(sys.executable, "-m", "bayesrel"), cwd=None, stderr=None, **environment):
     command = [*map(str, program), "serve", "--port", "0", "--no-browser"]
     environment = os.environ | {"TMPDIR": str(scratch)} | environment
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, cwd=cwd, env=environment) as process:
+    # In a group of its own, which a test can interrupt as a terminal does.
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=stderr, text=True, cwd=cwd, env=environment, process_group=0
+    ) as process:
         try:
             address = re.search(r"http://127\.0\.0\.1:\d+", process.stdout.readline())[0]
             with httpx.Client(base_url=address, timeout=PATIENCE, trust_env=False) as client:

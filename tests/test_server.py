@@ -22,7 +22,7 @@ from bayesrel.readers import limits
 from bayesrel.web import answers
 from bayesrel.web.fields import Query
 from bayesrel.web.uploads import KEPT, Uploads
-from bayesrel.web.workers import work
+from bayesrel.web.workers import Workers
 
 TRACKER = (ROOT / "data/simulated_tracker.csv").read_bytes()
 
@@ -125,7 +125,7 @@ def test_cancelled_work_is_ended(tmp_path):
         async def has_begun():
             return noted.exists() and bool(noted.read_text())
 
-        await work(work_for_ever, noted, unwanted=has_begun)
+        await Workers().work(work_for_ever, noted, unwanted=has_begun)
 
     noted = tmp_path / "pid"
     with pytest.raises(InputError, match="stopped"):

@@ -2,14 +2,12 @@
 
 import os
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager, suppress
+from contextlib import asynccontextmanager, closing, suppress
 from pathlib import Path
-from urllib.parse import unquote
 
 import anyio
 from anyio import to_thread
 from starlette.applications import Starlette
-from starlette.datastructures import UploadFile
 from starlette.exceptions import HTTPException
 from starlette.middleware import Middleware
 from starlette.requests import ClientDisconnect, Request
@@ -23,10 +21,11 @@ from bayesrel.readers.words.roles import ROLES
 from bayesrel.web import steps
 from bayesrel.web.fields import RELEASES, Query, file_of_dates, options_blamed
 from bayesrel.web.guard import OwnPageOnly
+from bayesrel.web.receiving import received
 from bayesrel.web.spec import as_fields
 from bayesrel.web.uploads import TOO_LARGE, Upload, Uploads
 from bayesrel.web.views import render, with_links
-from bayesrel.web.workers import work
+from bayesrel.web.workers import Workers
 
 # Only shipped data sets, since the others would be fetched: a title and a description.
 EXAMPLES: dict[str, tuple[str, str]] = {
@@ -51,24 +50,26 @@ def make_app(folder: Path, port: int) -> Starlette:
         ],
         middleware=[Middleware(OwnPageOnly, port=port)],
         exception_handlers=dict.fromkeys((InputError, HTTPException, ClientDisconnect), _refusal),
-        lifespan=_warming_up,
+        lifespan=_with_workers,
     )
     app.state.uploads = Uploads(folder)
     return app
 
 
 @asynccontextmanager
-async def _warming_up(app: Starlette) -> AsyncIterator[None]:
+async def _with_workers(app: Starlette) -> AsyncIterator[None]:
     async def is_stopping() -> bool:
         return app.state.is_stopping()
 
     async def warm_up() -> None:
         with suppress(InputError):
-            await work(steps.warm_up, unwanted=is_stopping)
+            await app.state.workers.work(steps.warm_up, unwanted=is_stopping)
 
-    async with anyio.create_task_group() as group:
-        group.start_soon(warm_up)
-        yield
+    app.state.workers = Workers()
+    with closing(app.state.workers):
+        async with anyio.create_task_group() as group:
+            group.start_soon(warm_up)
+            yield
 
 
 async def _page(request: Request) -> Response:
@@ -82,9 +83,8 @@ async def _upload(request: Request) -> Response:
     if int(request.headers["content-length"]) > limits.FILE_BYTES + _ENVELOPE_BYTES:
         raise HTTPException(413, TOO_LARGE)
     uploads = request.app.state.uploads
-    async with request.form(max_files=limits.FOLDER_FILES, max_fields=0) as form:
-        # The page percent-encodes names, since browsers would alter quotes in them.
-        files = [(unquote(f.filename or ""), f.file) for _, f in form.multi_items() if isinstance(f, UploadFile)]
+    with uploads.inbox() as inbox:
+        files = await received(request, inbox)
         return _accepted(uploads.keep(await to_thread.run_sync(uploads.of_files, files)))
 
 
@@ -116,7 +116,7 @@ async def _step(request: Request) -> Response:
     uploads = request.app.state.uploads
     releases = file_of_dates(uploads, request.query_params.get(RELEASES))
     query = Query.of_form(uploads.get(request.path_params["key"]), request.query_params.items(), releases)
-    return await work(steps.take, step, query, unwanted=unwanted)
+    return await request.app.state.workers.work(steps.take, step, query, unwanted=unwanted)
 
 
 async def _refusal(request: Request, error: Exception) -> Response:

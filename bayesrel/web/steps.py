@@ -1,5 +1,6 @@
 """What the page can ask about an upload. Each step runs in a worker process, and gives a whole response."""
 
+import gc
 import os
 import tempfile
 from collections.abc import Callable
@@ -28,6 +29,7 @@ def warm_up() -> None:
     """Pay for the imports while the user is still looking for a file."""
     for name in _SLOW_IMPORTS:
         import_module(name)
+    gc.freeze()  # a worker collects after each call, and going through the libraries would take a tenth of a second
 
 
 def take(step: str, query: Query) -> Response:

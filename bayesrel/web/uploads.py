@@ -1,11 +1,12 @@
 """What users have dropped on the page: each upload in a folder of its own, under a key that cannot be guessed."""
 
+import os
 import secrets
 import shutil
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
-from typing import BinaryIO
 
 from bayesrel.datasets import PREFIX
 from bayesrel.errors import InputError
@@ -18,6 +19,8 @@ TOO_LARGE = (
     "Export fewer columns, or leave out videos and screenshots."
 )
 _LOOSE_FILES = "files"  # what several files are called when no folder came with them
+_MAC_ICON = "Icon\r"  # Finder hides one in each folder that has a picture of its own
+_PRIVATE = 0o700
 
 
 @dataclass(frozen=True)
@@ -57,7 +60,10 @@ class Uploads:
             raise InputError(
                 f"That file is gone: only the last {KEPT} are kept, until the server stops. Drop it again."
             )
-        return self.keep(self._by_last_use.pop(key))
+        upload = self.keep(self._by_last_use.pop(key))
+        if not os.path.exists(upload.folder if upload.is_example else upload.source):
+            raise InputError("That file is gone: the temporary folder was cleared. Drop it again.")
+        return upload
 
     def keep(self, upload: Upload) -> Upload:
         self._by_last_use[upload.key] = upload
@@ -68,19 +74,29 @@ class Uploads:
     def of_example(self, name: str) -> Upload:
         return Upload(PREFIX + name, self._new_folder(), is_example=True)
 
-    def of_files(self, files: Sequence[tuple[str, BinaryIO]]) -> Upload:
-        """Each file comes with its place in the folder that was dropped."""
+    @contextmanager
+    def inbox(self) -> Iterator[Path]:
+        """A folder for files while they arrive."""
+        folder = self._new_folder()
+        try:
+            yield folder
+        finally:
+            shutil.rmtree(folder, ignore_errors=True)
+
+    def of_files(self, files: Sequence[tuple[str, Path]]) -> Upload:
+        """Move files out of an inbox. Each comes with its place in the folder that was dropped."""
+        files = [(name, copy) for name, copy in files if PurePosixPath(name).name != _MAC_ICON]
         if not files:
             raise InputError("That holds no files. Choose a file, or a folder of test reports.")
         places = [_place(name) for name, _ in files]
         if len({place.parts[0] for place in places}) > 1:
             places = [_LOOSE_FILES / place for place in places]
         upload = Upload(places[0].parts[0], self._new_folder())
-        for place, (name, content) in zip(places, files, strict=True):
+        for place, (name, copy) in zip(places, files, strict=True):
             try:
                 (upload.files / place).parent.mkdir(parents=True, exist_ok=True)
-                with (upload.files / place).open("xb") as copy:
-                    shutil.copyfileobj(content, copy)
+                (upload.files / place).touch(exist_ok=False)  # or the second of one name would replace the first
+                copy.replace(upload.files / place)
             except OSError as error:
                 shutil.rmtree(upload.folder)
                 raise InputError(
@@ -89,8 +105,12 @@ class Uploads:
         return upload
 
     def _new_folder(self) -> Path:
+        # Systems sweep old temporary folders away, and another user could then take the name.
+        self._root.mkdir(_PRIVATE, parents=True, exist_ok=True)
+        if self._root.is_symlink() or (hasattr(os, "getuid") and self._root.stat().st_uid != os.getuid()):
+            raise InputError("The temporary folder is no longer the server's own. Start 'bayesrel serve' again.")
         folder = self._root / secrets.token_hex(16)
-        folder.mkdir(parents=True)
+        folder.mkdir(_PRIVATE)
         return folder
 
 
