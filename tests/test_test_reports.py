@@ -120,7 +120,6 @@ DIALECTS = {
         "go: downloading shop\n" + go(("run", "A"), ("run", "A/b"), ("fail", "A/b"), ("fail", "A"), ("fail",)),
         (2, 1, 1),
     ),
-    "go-panic": (go(("pass", "A"), ("run", "B"), ("output", "B", "panic: no card\n"), ("fail",)), (2, 1, 1)),
     "tap-subtests": (
         "> shop test\n\n# Subtest: shop\n    ok 1 - adds\n    not ok 2 - pays\n"
         "      ---\n      stack: |\n        ok 9\n"
@@ -140,6 +139,11 @@ def test_dialects(read, name):
     text, expected = DIALECTS[name]
     log = read(text)
     assert counts(log) == expected and len(log.source.warnings) == 1
+
+
+def test_a_panic_in_go_is_a_failure_and_ends_the_run(read):
+    log = read(go(("pass", "A"), ("run", "B"), ("output", "B", "panic: no card\n"), ("fail",)))
+    assert counts(log) == (2, 1, 1) and "stopped before the end" in log.source.warnings[0]
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bayesrel.data import Data, DetectionLog, FailureCounts, Failures, FailureTimes, RunCounts
+from bayesrel.data.doubts import Doubt
 from bayesrel.decisions.stopping import VerdictKind
 from bayesrel.decisions.trials import Trials
 from bayesrel.errors import InputError, check_positive, check_probability, check_whole
@@ -24,6 +25,7 @@ class Record:
     in_runs: bool
     is_rising: bool = False
     is_falling: bool = False
+    doubts: tuple[Doubt, ...] = ()  # signs that failures may be missing
 
     @classmethod
     def of_totals(cls, tested: float, failures: int, in_runs: bool) -> "Record":
@@ -46,7 +48,7 @@ class Record:
             failures = (np.arange(len(tested)) + 1) // 2  # 0, 1, 1, 2, 2 and so on
         trend = laplace(series)
         is_rising = bool(trend.p_value > _RISING_P_VALUE)
-        return cls(tested, failures, in_runs, is_rising, is_falling=trend.shows_growth)
+        return cls(tested, failures, in_runs, is_rising, is_falling=trend.shows_growth, doubts=data.source.doubts)
 
     @property
     def totals(self) -> tuple[float, int]:
@@ -74,15 +76,23 @@ class Proof:
 
     met: bool
     goal_was_given: bool = True
+    is_withheld: bool = False
 
     @property
     def kind(self) -> VerdictKind:
+        if self.is_withheld:
+            return VerdictKind.CANNOT_TELL
         return VerdictKind.READY if self.met else VerdictKind.NOT_READY
+
+    @classmethod
+    def on(cls, record: Record, passes: bool) -> "Proof":
+        """A record that may lack failures can miss a goal, but cannot show one."""
+        return cls(False, is_withheld=True) if passes and record.doubts else cls(passes)
 
     @classmethod
     def of_rate(cls, trials: Trials, rate: float, target: float, record: Record) -> "Proof":
         """The confidence assumes a steady rate, so a rising one shows nothing."""
-        return cls(trials.confidence(rate, *record.totals) >= target and not record.is_rising)
+        return cls.on(record, trials.confidence(rate, *record.totals) >= target and not record.is_rising)
 
 
 @dataclass(frozen=True)
@@ -134,7 +144,7 @@ class Sequential:
 
     def proof(self, record: Record) -> Proof:
         decision, _, _ = self.decide(record)
-        return Proof(decision == "accept" and not self.has_worsened(record))
+        return Proof.on(record, decision == "accept" and not self.has_worsened(record))
 
     def decide(self, record: Record) -> tuple[str, float, int]:
         """The first decision, or "continue", with the testing and the failures by then."""

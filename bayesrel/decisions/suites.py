@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from bayesrel.data.doubts import Gap
 from bayesrel.data.suites import FAILED, NOT_RUN, PASSED, Suite
 from bayesrel.models.suites.history import WIPEOUT_SHARE, WIPEOUT_TESTS
 
@@ -69,6 +70,11 @@ class SuiteRecord:
     def last_build(self) -> int:
         """The position of the last build in which anything ran."""
         return int(np.flatnonzero(self.suite.inputs)[-1])
+
+    @property
+    def ended_cleanly(self) -> bool:
+        """False if the last run crashed, which may have left it without any result, and so out of the builds."""
+        return all(doubt.gap is not Gap.END_OF_LAST_RUN for doubt in self.suite.source.doubts)
 
     @property
     def tests_in_last_build(self) -> int:

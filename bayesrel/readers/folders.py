@@ -1,6 +1,7 @@
 """A folder of test reports, or else of tables. No file is left out unannounced."""
 
 import re
+from collections.abc import Set
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from bayesrel.readers import limits
 from bayesrel.readers.formats import REPORTS, delimited, format_of
 from bayesrel.readers.formats.file import File, OtherFormatError
 from bayesrel.readers.formats.report import Report
+from bayesrel.readers.layouts.phases import words_of
 from bayesrel.readers.layouts.reports import Phases, read_reports
 from bayesrel.readers.layouts.retries import with_reruns_joined
 from bayesrel.readers.layouts.sheets import Found, read_grids
@@ -21,25 +23,13 @@ from bayesrel.readers.words.roles import is_known
 # What runners write beside their reports, hidden files and Office's locks. An attachment may itself look like a report.
 _BESIDE = re.compile(
     r".*\.(png|jpe?g|gif|svg|ico|webp|webm|mp4|pdf|css|js|map|woff2?|ttf|eot|md|properties|dll|pdb|jar|class|exec)"
-    r"|.*-(container\.json|attachment(\.\w+)?)|(categories|executor)\.json|(\.|~\$).*|thumbs\.db",
+    r"|.*-(container\.json|attachment(\.\w+)?)|(categories|executor)\.json|(\.|~\$).*"
+    r"|thumbs\.db|desktop\.ini|Icon[\r?_]?|Icon%0D|.*Zone\.Identifier",
     re.IGNORECASE | re.DOTALL,
 )
 _DELIMITED = (".csv", ".tsv")
-_DATA = (
-    *_DELIMITED,
-    ".xml",
-    ".trx",
-    ".json",
-    ".jsonl",
-    ".ndjson",
-    ".tap",
-    ".xlsx",
-    ".xlsm",
-    ".xls",
-    ".ods",
-    ".zip",
-    ".gz",
-)
+_REPORTS = (".xml", ".trx", ".json", ".jsonl", ".ndjson", ".tap")
+_DATA = (*_DELIMITED, *_REPORTS, ".xlsx", ".xlsm", ".xls", ".ods", ".zip", ".gz")
 
 
 @dataclass
@@ -50,6 +40,7 @@ class _Contents:
     tables: list[Path] = field(default_factory=list)
     broken: dict[Path, InputError] = field(default_factory=dict)
     others: list[Path] = field(default_factory=list)
+    empty: list[Path] = field(default_factory=list)  # those of the others that are named like reports
 
 
 def read_folder(folder: Path, options: ReadOptions) -> Data:
@@ -58,13 +49,17 @@ def read_folder(folder: Path, options: ReadOptions) -> Data:
     if contents.reports:
         for path, error in contents.broken.items():
             notes.warn(f"Left out {str(path)[-80:]!r}: {error}")
-        _note_left_out(contents.tables + contents.others, "test report", notes)
+        _note_left_out(contents.tables + contents.others, "test report", notes, _jenkins_builds(contents))
         phases: Phases = {}
         for path, report in contents.reports.items():
             phases.setdefault(_run_of(path, folder, name if report.is_fragment else path.stem), []).append(report)
-        return read_reports(name, with_reruns_joined(phases), options, notes)
+        phases = with_reruns_joined(phases)
+        _add_lost_runs(phases, contents, folder)
+        return read_reports(name, phases, options, notes)
     for path, error in contents.broken.items():
         raise InputError(f"{path}: {error}") from error
+    if not contents.tables and contents.empty:
+        raise InputError(f"{contents.empty[0]} is empty, so its run may have crashed. Run the tests again.")
     if not contents.tables:
         held = f" It holds {listing(contents.others)}." if contents.others else ""
         raise InputError(f"it is a folder without test reports or tables.{held} Give a folder of them, or one file.")
@@ -80,6 +75,8 @@ def _sorted_out(folder: Path, options: ReadOptions, notes: Notes) -> _Contents:
             continue
         try:
             file = File(path.name, limits.read_bytes(folder / path), options)
+            if not file.content and path.suffix.lower() in _REPORTS:
+                contents.empty.append(path)
             form = format_of(file)
         except InputError as error:
             if path.suffix.lower() in _DATA and not isinstance(error, OtherFormatError):
@@ -95,6 +92,31 @@ def _sorted_out(folder: Path, options: ReadOptions, notes: Notes) -> _Contents:
             contents.reports[path] = report
             notes.extend(file.notes)
     return contents
+
+
+def _jenkins_builds(contents: _Contents) -> set[Path]:
+    """The folders in which Jenkins keeps its own files beside the results."""
+    builds = {path.parent for path in contents.reports if path.name == "junitResult.xml"}
+    return builds | {path.parent for path in contents.others if builds and path.name == "build.xml"}
+
+
+def _add_lost_runs(phases: Phases, contents: _Contents, folder: Path) -> None:
+    """A run that crashes may leave an empty or broken report, or a subfolder with nothing but its log."""
+    series = {words_of(phase) for phase in phases if re.search(r"\d", phase)}
+    for path in (*contents.empty, *contents.broken):
+        run = _run_of(path, folder, path.stem)
+        if path.suffix.lower() in _REPORTS and run not in phases and words_of(run) in series:
+            phases[run] = []
+    for path in contents.others:
+        run = path.parts[0]
+        if len(path.parts) > 1 and run not in phases and re.search(r"\d", run) and words_of(run) in series:
+            phases[run] = []
+    # Among the reports of a run, such a file is a part of it that died.
+    for path in contents.empty:
+        if path.suffix.lower() in {report.suffix.lower() for report in contents.reports}:
+            reports = phases.setdefault(_run_of(path, folder, path.stem), [])
+            if reports:
+                reports[0].events["unfinished"] = 1
 
 
 def _is_table(file: File, path: Path) -> bool:
@@ -129,9 +151,10 @@ def _run_of(path: Path, folder: Path, alone: str) -> str:
     return path.parts[0] if len(path.parts) > 1 or (folder / path.stem).is_dir() else alone
 
 
-def _note_left_out(paths: list[Path], wanted: str, notes: Notes) -> None:
+def _note_left_out(paths: list[Path], wanted: str, notes: Notes, builds: Set[Path] = frozenset()) -> None:
     """Files that could hold results come first, and make it a warning."""
     doubtful = [path for path in paths if path.suffix.lower() in _DATA and not _BESIDE.fullmatch(path.name)]
+    doubtful = [path for path in doubtful if builds.isdisjoint(path.parents)]
     if paths:
         names = listing(path.name for path in dict.fromkeys(doubtful + paths))
         notes.add(f"Left out {counted(len(paths), 'file')} that held no {wanted}: {names}.", warn=bool(doubtful))

@@ -31,6 +31,11 @@ def _claim(rate: float, in_runs: bool, unit: str) -> str:
     return f"a mean time between failures of at least {shown} {unit}"
 
 
+def _may_lack_failures(record: Record) -> str:
+    causes = " ".join(doubt.cause for doubt in record.doubts)
+    return f"The totals would pass, but they may lack failures. {causes}"
+
+
 def _as_bounds(rate: float | None, in_runs: bool) -> Facts:
     if rate is None:
         return dict.fromkeys(("rate", "mtbf", "reliability"))
@@ -125,6 +130,8 @@ class Demonstration(Section):
         sentences = [f"Shown: {goal}." if met else f"Not shown: {goal}."]
         if further:
             sentences.append(f"That takes {amount(further, self.unit)} more, if none of it fails.")
+        elif self.record and self.record.doubts:
+            sentences.append(_may_lack_failures(self.record))
         elif not met:
             sentences.append(_WITHHELD)
         return sentences
@@ -218,6 +225,8 @@ class SequentialTest(Section):
             return [f"Keep testing: {then} decide nothing. It accepts after {further} more, if none of it fails."]
         if decision == "accept" and self._worsened:
             return [f"Not shown: the test accepted at {then}, but the failure rate has risen."]
+        if decision == "accept" and self.record.doubts:
+            return [f"Not shown: the test accepted at {then}.", _may_lack_failures(self.record)]
         return [f"{decision.capitalize()}: the test ended at {then}."]
 
     def tables(self) -> Tables:

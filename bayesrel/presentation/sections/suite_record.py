@@ -86,6 +86,8 @@ class LastBuild(Section):
         if red:
             verb = "fails" if len(red) == 1 else "fail"
             sentence = f"{build} is red: {len(red):,} of {tests} {verb}. {self._how_long(red)}."
+        elif not self.record.ended_cleanly:
+            sentence = f"{build} shows no failure in the {tests} with a result, but the last run did not end cleanly."
         else:
             sentence = f"{build} is green: none of its {tests} failed."
         if left_out:

@@ -12,6 +12,7 @@ from bayesrel.readers.formats import (
     excel_xml,
     go_test,
     html_tables,
+    jenkins,
     jest,
     json_table,
     junit,
@@ -43,8 +44,9 @@ class Format(Protocol):
 
 _WORKBOOKS: tuple[Format, ...] = (ods, xlsx, xls, excel_xml)
 REPORTS: tuple[Format, ...] = (
-    *(trx, junit, nunit, xunit_net, testng, robot),
-    *(go_test, tap, cucumber, cucumber_messages, ctrf, allure, playwright, mocha, jest),
+    *(trx, junit, nunit, xunit_net, testng),
+    # Go comes before the other JSON, as its events can have plain text between them.
+    *(go_test, robot, jenkins, tap, cucumber, cucumber_messages, ctrf, allure, playwright, mocha, jest),
 )
 # The first that recognises a file reads it, so the particular come before the general.
 FORMATS: tuple[Format, ...] = (*_WORKBOOKS, *REPORTS, tracker_xml, html_tables, json_table, delimited)

@@ -20,4 +20,5 @@ def parse(file: File) -> Report:
     names = words(result, "fullName").removesuffix(name).rstrip(".#: "), name
     fault = Fault("", words(details, "message"), words(details, "trace"))
     report.add(names, words(result, "status") or "unknown", fault, words(result, "historyId") or None)
+    report.events["interrupted"] += result.get("stage") == "interrupted"
     return report

@@ -19,5 +19,6 @@ def parse(file: File) -> Report:
         # Retries are counted in a test's own entry, so a second entry of that name is another test.
         retried = bool(test.get("retries") or test.get("flaky"))
         fault = Fault("", words(test, "message"), words(test, "trace"))
-        report.add(names, words(test, "status"), fault, retried=retried)
+        status = "interrupted" if test.get("rawStatus") == "interrupted" else words(test, "status")
+        report.add(names, status, fault, retried=retried)
     return report

@@ -28,6 +28,9 @@ def parse(file: File) -> Report:
     starts = [words(part(run, "timestamp"), "seconds") for run in messages["testRunStarted"]]
     report = Report("Cucumber", timestamps=starts)
     report.events["unfinished"] += not messages["testRunFinished"]
+    hook_results = [part(hook, "result").get("status") for hook in messages["testRunHookFinished"]]
+    has_thrown = any(end.get("exception") for end in messages["testRunFinished"])
+    report.events["outside"] += has_thrown or "FAILED" in hook_results
     for attempt in messages["testCaseStarted"]:
         case, own = words(attempt, "testCaseId"), steps.pop(words(attempt, "id"), [])
         scenario = scenarios.get(words(cases.get(case, {}), "pickleId"), {})

@@ -11,6 +11,8 @@ from bayesrel.readers.formats.signatures import Fault
 _EVENT = re.compile(r'\{\s*"(?=Time"|Action"|ImportPath"|Package"|Test"|Output"|Elapsed")')
 _ACTION = re.compile(r'"Action"\s*:\s*"(start|run|output|pass|fail|skip|build-output)"')
 _OWNER = re.compile(r'"(Package|ImportPath|Test)"\s*:\s*"')
+# Before Go 1.24 this line is plain text between the events.
+_NOT_BUILT = re.compile(r"^FAIL\s+\S+ \[(?:build|setup) failed\]", re.MULTILINE)
 
 
 def recognises(file: File) -> bool:
@@ -22,10 +24,14 @@ def parse(file: File) -> Report:
     events = parse_documents(file.text, _EVENT)
     report = Report("go test", timestamps=[words(event, "Time") for event in events[:1]])
     running: dict[str, dict[str, list[str]]] = defaultdict(dict)  # by package and test: its output so far
-    failed_packages = set()
+    failed_packages, open_packages = set(), set()
     for event in events:
         action, package, test = (words(event, key) for key in ("Action", "Package", "Test"))
         if not test:
+            if action == "start":
+                open_packages.add(package)
+            elif action in ("pass", "fail", "skip"):
+                open_packages.discard(package)
             if action == "fail" and not _end_package(package, running.pop(package, {}), report):
                 report.events["outside"] += package not in failed_packages
         elif action == "run" and not test.startswith("Benchmark"):
@@ -37,7 +43,9 @@ def parse(file: File) -> Report:
             report.add((package, test), action, Fault(details=output), (package, test))
             if action == "fail":
                 failed_packages.add(package)
-    report.events["unfinished"] += any(running.values())
+    if open_packages or any(running.values()):
+        report.events["unfinished"] = 1
+    report.events["unloaded"] += len(_NOT_BUILT.findall(file.text))
     return report
 
 
@@ -47,5 +55,6 @@ def _end_package(package: str, running: dict[str, list[str]], report: Report) ->
     causes = [test for test, output in outputs.items() if re.search("^(panic|fatal error): ", output, re.MULTILINE)]
     for test in causes:
         report.add((package, test), "failed", Fault(details=outputs[test]), (package, test))
-    report.events["unfinished"] += len(causes) < len(running)
+    if running:
+        report.events["unfinished"] = 1
     return bool(causes)

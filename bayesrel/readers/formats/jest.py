@@ -12,6 +12,7 @@ def recognises(file: File) -> bool:
 
 def parse(file: File) -> Report:
     report = Report("Jest", timestamps=[words(file.document, "startTime").partition(".")[0]])
+    report.events["interrupted"] += file.document.get("wasInterrupted") is True
     for suite in objects(file.document, "testResults"):
         tests = objects(suite, "assertionResults") or objects(suite, "testResults")
         for test in tests:

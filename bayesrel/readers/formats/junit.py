@@ -5,11 +5,12 @@ from functools import lru_cache
 from xml.etree.ElementTree import Element
 
 from bayesrel.readers.formats.file import File
-from bayesrel.readers.formats.markup import text_of, walk
-from bayesrel.readers.formats.report import Attempt, Report, attempt_of
+from bayesrel.readers.formats.markup import number_in, text_of, walk
+from bayesrel.readers.formats.report import Attempt, Report, attempt_of, never_ran
 from bayesrel.readers.formats.signatures import Fault
 
 _NOT_RUN = {"skipped", "skip", "notrun", "disabled", "ignored", "suppressed", "pending", "untested"}
+_CUT_OFF = {"interrupted", "cancelled", "aborted"}
 _FAULTS = ("failure", "error")
 _RERUNS = {"flakyfailure", "flakyerror", "rerunfailure", "rerunerror", "rerun"}
 _TELLING = ("classname", "name", "file", "status", "result", "ignored")
@@ -24,40 +25,75 @@ def recognises(file: File) -> bool:
 
 def parse(file: File) -> Report:
     report = Report("JUnit")
-    suites = 0
+    suites = stated_errors = 0
 
     def visit(element: Element, parents: list[Element]) -> None:
-        nonlocal suites
+        nonlocal suites, stated_errors
         if element.tag == "testcase":
             _add_case(element, parents[-1].get("name", ""), suites, report)
             return
         suites += 1
+        stated_errors += number_in(element, "errors")
         if stamp := element.get("timestamp"):
             report.timestamps.append(stamp)
         report.events["outside"] += any(child.tag in _FAULTS for child in element)
 
     walk(file.text, ("testcase", "testsuite", "testsuites"), visit)
+    # Totals are often wrong, so they count only where nothing else in the report accounts for an error.
+    if stated_errors and not any(report.events.values()) and not report.has_failures:
+        report.events["outside"] += not any(attempt.retried for attempt in report.attempts)
     return report
 
 
 def _add_case(case: Element, suite: str, place: int, report: Report) -> None:
     attributes = tuple(map(case.get, _TELLING))
     if len(case) == 0:
-        report.attempts.append(_faultless_attempt(suite, place, attributes, ()))
+        attempt = _faultless_attempt(suite, place, attributes, ())
+        if attempt is None or (attributes[1] is None and _is_stub(case, suite, report)):
+            report.events["interrupted"] = 1
+        else:
+            report.attempts.append(attempt)
         return
     tags = tuple([child.tag for child in case])
     faults = [Fault(one.get("type", ""), one.get("message", ""), text_of(one)) for one in case if one.tag in _FAULTS]
     if not faults:
-        report.attempts.append(_faultless_attempt(suite, place, attributes, tags))
+        attempt = _faultless_attempt(suite, place, attributes, tags)
+        if attempt is None:
+            report.events["interrupted"] = 1
+        else:
+            report.attempts.append(attempt)
         return
     faults = [fault for fault in faults if any(fault)]
-    report.events["several"] += len(faults) > 1
-    report.attempts.append(_attempt(suite, place, attributes, tags, faults[0] if faults else Fault()))
+    fault = faults[0] if faults else Fault()
+    attempt = _attempt(suite, place, attributes, tags, fault)
+    if any(child.tag == "skipped" and child.get("type") == "todo" for child in case):
+        attempt = attempt._replace(outcome="skipped")
+    elif never_ran(fault):
+        report.events["unfinished"] = 1
+        attempt = attempt._replace(outcome="skipped")
+    elif case.get("flaky") == "true":  # Flank keeps the failure of a test that passed on a rerun
+        attempt = attempt._replace(outcome="passed", retried=True)
+    else:
+        report.events["several"] += len(faults) > 1
+        report.events["unloaded"] += fault.message == "collection failure"  # pytest's words
+    report.attempts.append(attempt)
+
+
+def _is_stub(case: Element, suite: str, report: Report) -> bool:
+    """pytest writes a case without any name for the test during which it was stopped."""
+    follows_named = bool(report.attempts) and report.attempts[-1].test not in (suite, "unnamed")
+    return case.get("classname") is None and (suite == "pytest" or follows_named)
 
 
 @lru_cache(2**15)
-def _faultless_attempt(suite: str, place: int, attributes: _Attributes, tags: tuple[str, ...]) -> Attempt:
-    """Most tests pass in build after build. To share one attempt between them saves most of the time and memory."""
+def _faultless_attempt(suite: str, place: int, attributes: _Attributes, tags: tuple[str, ...]) -> Attempt | None:
+    """None for a test that was cut off.
+
+    Most tests pass in build after build. To share one attempt between them saves most of the time and memory.
+    """
+    _, _, _, status, result, _ = attributes
+    if not _CUT_OFF.isdisjoint([(status or "").lower(), (result or "").lower()]):
+        return None
     return _attempt(suite, place, attributes, tags, None)
 
 

@@ -27,7 +27,7 @@ def _add_suite(suite: dict[str, Any], titles: tuple[str, ...], report: Report) -
         for test in objects(spec, "tests"):
             tries = objects(test, "results")
             last = tries[-1] if tries else {}
-            status = "skipped" if last.get("status") == "interrupted" else words(test, "status")
+            status = "interrupted" if last.get("status") == "interrupted" else words(test, "status")
             error = part(last, "error") or next(iter(objects(last, "errors")), {})
             fault = Fault(details=words(error, "message") or words(error, "value"))
             names = (words(test, "projectName"), *titles, words(spec, "title"))

@@ -1,5 +1,6 @@
 """What a format gives for a test report."""
 
+import re
 from collections import Counter
 from collections.abc import Hashable
 from dataclasses import dataclass, field
@@ -15,10 +16,23 @@ _OUTCOMES = {
         "passed": "passed pass success warning completed passedbutrunaborted",
         "failed": "failed fail failure error broken timeout timedout ambiguous",
         "skipped": "skipped skip ignored inconclusive pending todo disabled undefined untested other unknown notrun "
-        "notexecuted notrunnable cancelled aborted interrupted inprogress disconnected blocked",
+        "notexecuted notrunnable cancelled canceled aborted interrupted inprogress disconnected blocked",
     }.items()
     for word in words.split()
 }
+# The results of a test that was under way, or still to come, when its run ended.
+_CUT_OFF = {"cancelled", "canceled", "aborted", "interrupted", "inprogress", "disconnected", "passedbutrunaborted"}
+# Robot Framework and Node fail the tests that they did not get to, in whichever format they write.
+_NEVER_RAN = re.compile(
+    r"(Critical failure|Failure|Error) occurred and exit-on-(failure|error) mode is in use"
+    r"|Test execution stopped due to a fatal error|Execution terminated by signal"
+    r"|test did not finish before its parent and was cancelled"
+)
+
+
+def never_ran(fault: Fault) -> bool:
+    """Whether a failure only says that the run ended before the test could."""
+    return bool(_NEVER_RAN.match((fault.message or fault.details).lstrip()))
 
 
 def outcome(status: str) -> str:
@@ -62,6 +76,10 @@ class Report:
     timestamps: list[str] = field(default_factory=list)
     is_fragment: bool = False  # one of the many files that a run writes
 
+    @property
+    def has_failures(self) -> bool:
+        return any(attempt.outcome == "failed" for attempt in self.attempts)
+
     def add(
         self,
         names: tuple[str, ...],
@@ -72,4 +90,9 @@ class Report:
         retried: bool = False,
         unique: bool = False,
     ) -> None:
+        if status.lower() in _CUT_OFF:
+            self.events["unfinished"] = 1
+        elif never_ran(fault):
+            self.events["unfinished"] = 1
+            status = "skipped"
         self.attempts.append(attempt_of(names, status, fault, key, retried=retried, unique=unique))

@@ -44,7 +44,8 @@ def parse(file: File) -> Report:
     limits.check_lines(max(map(file.text.count, "\r\n")))
     report = Report("TAP")
     points, planned = _points(file.text, report)
-    report.events["unfinished"] += planned > sum(point.depth == 0 for point in points)
+    if planned > sum(point.depth == 0 for point in points):
+        report.events["unfinished"] = 1
     suites: list[_Point] = []
     named = []
     for point in reversed(points):  # a suite's line follows those of its tests
@@ -67,6 +68,7 @@ def _points(text: str, report: Report) -> tuple[list[_Point], int]:
     """The test points, and how many the plans at the top level promise."""
     points: list[_Point] = []
     planned, block = 0, None  # block: the indentation of the YAML that is open
+    plans = streams = 0  # a file may hold the output of several programs, each with its plan
     for line in io.StringIO(text, newline=None):
         said = line.strip()
         depth = len(line) - len(line.lstrip(" \t"))
@@ -85,10 +87,15 @@ def _points(text: str, report: Report) -> tuple[list[_Point], int]:
             block = depth
         elif plan := _PLAN.match(line):
             planned += int(plan[1])
+            plans += 1
+        elif line.startswith("TAP version"):
+            streams += 1
         elif said.startswith("Bail out!"):
-            report.events["unfinished"] += 1
+            report.events["unfinished"] = 1
         elif points and _explains(points[-1], said, depth):
             points[-1].comments += [said.lstrip("# ")][: _LINES_KEPT - len(points[-1].comments)]
+    if plans < max(streams, 1) and not report.events["unfinished"]:
+        report.events["unplanned"] = 1
     return points, planned
 
 

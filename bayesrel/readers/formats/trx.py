@@ -1,5 +1,6 @@
 """TRX, from Visual Studio and `dotnet test --logger trx`."""
 
+import re
 from xml.etree.ElementTree import Element
 
 from bayesrel.readers.formats.file import File
@@ -8,6 +9,8 @@ from bayesrel.readers.formats.report import Report
 from bayesrel.readers.formats.signatures import Fault
 
 _RESULTS = ("unittestresult", "testresultaggregation", "testresult", "webtestresult", "generictestresult")
+_ABORTED = re.compile(r"test run (was |has been )?(aborted|cancell?ed)|process crashed|Aborting test run", re.I)
+_NOT_LOADED = re.compile(r"(could not|failed to|unable to) (load|find dependent)|exception discovering tests", re.I)
 
 
 def recognises(file: File) -> bool:
@@ -19,6 +22,7 @@ def parse(file: File) -> Report:
     results: list[tuple[dict[str, str], Fault]] = []
     classes: dict[str, str] = {}
     summaries: set[Element] = set()
+    errors: list[str] = []  # of the run as a whole
 
     def visit(element: Element, parents: list[Element]) -> None:
         if element.tag == "times":
@@ -26,7 +30,16 @@ def parse(file: File) -> Report:
         elif element.tag == "testmethod":
             classes[parents[-1].get("id", "")] = element.get("className", "").partition(",")[0]
         elif element.tag == "resultsummary":
-            report.events["unfinished"] += element.get("outcome") in ("Aborted", "Timeout")
+            if element.get("outcome") in ("Aborted", "Timeout", "InProgress", "Disconnected", "PassedButRunAborted"):
+                report.events["unfinished"] = 1
+            for info in element.iter("runinfo"):
+                text = text_of(info)
+                if _ABORTED.search(text):
+                    report.events["unfinished"] = 1
+                elif _NOT_LOADED.search(text) and (info.get("outcome") == "Error" or "Skipping:" in text):
+                    report.events["unloaded"] += 1
+                elif info.get("outcome") == "Error":
+                    errors.append(text)
         else:
             # A result with inner ones, for rows of data or for retries, only sums them up.
             summaries.update(parent for parent in parents if parent.tag in _RESULTS)
@@ -41,4 +54,9 @@ def parse(file: File) -> Report:
         name, owner = said.get("testName", ""), classes.get(said.get("testId", ""), "")
         key = (said.get("testId"), name, said.get("dataRowInfo"))
         report.add(("" if name.startswith(owner) else owner, name), said.get("outcome", "Error"), fault, key)
+    # xUnit.net logs each failed test as an error of the run too. Other errors may be in any language.
+    if any("Cleanup Failure" in text for text in errors):
+        report.events["teardown"] += 1
+    elif errors and not report.has_failures and not report.events["unfinished"]:
+        report.events["outside"] += 1
     return report

@@ -16,10 +16,13 @@ from bayesrel.readers.table.dates import dates, looks_like_dates
 from bayesrel.readers.table.numbers import numbers
 from bayesrel.readers.table.table import Table, cell_error
 from bayesrel.readers.words.floats import as_written
+from bayesrel.readers.words.moments import is_written_date
 from bayesrel.readers.words.roles import spelling
+from bayesrel.readers.words.vocabulary import plain
 
 _MISSING = re.compile(r"|nan|n/a|null|-?inf(inity)?|[-?]+|#(n/a|name\?|[a-z/0]+!)", re.IGNORECASE)
 _SHARD = re.compile(r"shard|chunk|worker|node|part|split|partition|gw|module|suite")
+_TIME_OF_RUN = re.compile(r"(start|finish|end|complet)(ed|e)?(time|date|at|on)")
 _RUN_WORD = re.compile(r"cycle|round|phase|run|build|sprint|iteration|release|week|day")
 
 
@@ -40,7 +43,7 @@ def are_one_run(runs: Mapping[str, Set[Hashable]], notes: Notes) -> bool:
     """Whether files or sheets, each with its tests, are the modules or shards of one run and not a series of runs."""
     if len(runs) < 2 or share_tests(runs.values()):
         return False
-    words = [tuple(word for _, word in natural_key(name) if word) for name in runs]
+    words = [words_of(name) for name in runs]
     numbered = all(re.search(r"\d", name) for name in runs)
     series = len(set(words)) == 1 or (numbered and all(any(map(_RUN_WORD.fullmatch, own)) for own in words))
     if series and (any(map(_RUN_WORD.fullmatch, words[0])) or not any(map(_SHARD.fullmatch, words[0]))):
@@ -54,6 +57,11 @@ def are_one_run(runs: Mapping[str, Set[Hashable]], notes: Notes) -> bool:
 
 def natural_key(label: str) -> list[tuple[int, str]]:
     return [(int(digits or -1), word) for digits, word in re.findall(r"(\d{1,18})|([^\W\d_]+)", label.casefold())]
+
+
+def words_of(label: str) -> tuple[str, ...]:
+    """What the names in a numbered series have in common."""
+    return tuple(word for _, word in natural_key(label) if word)
 
 
 def read_phases(table: Table, owners: pd.Series | None = None) -> tuple[np.ndarray, tuple[str, ...]]:
@@ -130,7 +138,8 @@ def _order(table: Table, names: pd.Series, codes: np.ndarray, owners: pd.Series 
         return _stated_order(table, names, codes)
     if len(names) == 1:
         return np.zeros(1, int)
-    if looks_like_dates(names) and not all(re.fullmatch(r"\D*\d\d?\.\d\d?\.\d\d?", name) for name in names):
+    are_versions = all(re.fullmatch(r"\D*\d\d?\.\d\d?\.\d\d?", name) for name in names)
+    if looks_like_dates(names) and not are_versions and all(map(_is_meant_as_date, names)):
         return np.argsort(dates(table, names).to_numpy(), kind="stable")
     keys = [natural_key(name) for name in names]
     naturally = np.array(sorted(range(len(keys)), key=keys.__getitem__))
@@ -150,6 +159,11 @@ def _order(table: Table, names: pd.Series, codes: np.ndarray, owners: pd.Series 
     return order
 
 
+def _is_meant_as_date(name: str) -> bool:
+    """A mistyped date is refused, but "last run" or "retest 2" among dated names is only another name."""
+    return is_written_date(name) or len(re.findall(r"\d+", name)) > 1
+
+
 def _numbered_alike(keys: list[list[tuple[int, str]]]) -> bool:
     """Whether all labels share the words before their first number, as in "Cycle 2 (retest)"."""
     starts = [next((at for at, (number, _) in enumerate(key) if number >= 0), None) for key in keys]
@@ -157,12 +171,13 @@ def _numbered_alike(keys: list[list[tuple[int, str]]]) -> bool:
 
 
 def _start_dates(table: Table, codes: np.ndarray, phases: int) -> np.ndarray | None:
-    if not table.has("date"):
+    times = [at for at, header in enumerate(table.headers) if _TIME_OF_RUN.fullmatch(plain(header))]
+    if not table.has("date") and not times:
         return None
-    cells = table.column("date")
+    cells = table.column("date") if table.has("date") else table.at(times[0])
     given = (cells != "").to_numpy()
     if len(set(codes[given])) < phases or not looks_like_dates(cells[given]):
-        del table.used["date"]
+        table.used.pop("date", None)
         return None
     try:
         return dates(table, cells[given]).groupby(codes[given]).min().to_numpy()

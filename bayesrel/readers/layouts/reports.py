@@ -3,7 +3,7 @@
 import itertools
 import re
 from collections import Counter
-from datetime import datetime, timedelta
+from datetime import datetime
 
 import numpy as np
 import pandas as pd
@@ -12,39 +12,52 @@ from bayesrel.data import DetectionLog, Runs, Source
 from bayesrel.errors import InputError, counted, listing
 from bayesrel.options import spelled
 from bayesrel.readers.formats.report import Attempt, Report
+from bayesrel.readers.layouts.crashes import mishaps, note_crashes
 from bayesrel.readers.layouts.ids import identify
-from bayesrel.readers.layouts.phases import are_one_run, natural_key, read_phases, share_tests, shared_no_test_warning
+from bayesrel.readers.layouts.matrix import LONGEST_RUN, with_matrix_joined
+from bayesrel.readers.layouts.phases import (
+    are_one_run,
+    natural_key,
+    read_phases,
+    share_tests,
+    shared_no_test_warning,
+    words_of,
+)
 from bayesrel.readers.layouts.retries import final_attempts, started
 from bayesrel.readers.layouts.suites import is_suite, log_of
 from bayesrel.readers.notes import Notes
 from bayesrel.readers.options import DATED, ReadOptions
 from bayesrel.readers.table.table import Table
 
-# For each event: what is counted, the note, and whether it could change an answer.
+# For each event: the note, which counts tests.
 _EVENTS = {
-    "skipped": ("test", "Dropped {} that did not run.", False),
-    "flaky": ("test", "{} passed on a rerun: one input each, and no detection.", False),
-    "rerun": ("test", "{} failed on every rerun, or also in the teardown: one input and one detection each.", False),
-    "several": ("test", "{} reported several failures; the first names the bug.", False),
-    "parent": ("test", "{} failed only through a subtest, which alone counts as a detection.", False),
-    "outside": ("suite", "Left out errors that belong to no test case, in {}. Its tests may not have run.", True),
-    "unfinished": ("run", "{} stopped before the end, so some tests have no result and are left out.", True),
+    "skipped": "Dropped {} that did not run.",
+    "flaky": "{} passed on a rerun: one input each, and no detection.",
+    "rerun": "{} failed on every rerun, or also in the teardown: one input and one detection each.",
+    "several": "{} reported several failures; the first names the bug.",
+    "parent": "{} failed only through a subtest, which alone counts as a detection.",
 }
-_LONGEST_RUN = timedelta(hours=6)
 Phases = dict[str, list[Report]]
 
 
 def read_reports(name: str, phases: Phases, options: ReadOptions, notes: Notes) -> DetectionLog:
+    """A phase without reports is a run that left none that can be read."""
     options.refuse([*DATED, "columns", "sheet", "end", "separator", "decimal"], "tables, and these are test reports")
     if options.kind not in (None, DetectionLog.kind, "suite"):
         raise InputError(f"test reports can only be read as a detection log or a suite. Leave out {spelled('kind')}.")
     reports = [report for run in phases.values() for report in run]
+    silent: Phases = {phase: [] for phase in phases if not phases[phase]}
+    phases = {phase: run for phase, run in phases.items() if run}
     if options.single_phase or _are_one_run(phases, notes):
         phases = {name: reports}
+    else:
+        phases = with_matrix_joined(phases, notes)
     tests = _tests(phases, notes)
     _note_twins(phases, notes)
     _note_names(tests, len(reports) > len(phases), notes)
     places, names = _order({phase: phases[phase] for phase in tests}, options, notes)
+    last = [phase for phase, place in zip(tests, places, strict=True) if place == len(names) - 1]
+    note_crashes(silent | phases, tests, last, notes)
     builds: list[list[Attempt]] = [[] for _ in names]
     for place, run in zip(places, tests.values(), strict=True):
         builds[place] += run
@@ -75,24 +88,25 @@ def _names(reports: list[Report]) -> set[str]:
 def _are_one_run(phases: Phases, notes: Notes) -> bool:
     """Maven and Gradle write a file for each class, and a large build has a folder for each module."""
     starts = sorted({min(map(started, reports)) for reports in phases.values()} - {datetime.max})
-    if starts and starts[-1] - starts[0] > _LONGEST_RUN:
+    if starts and starts[-1] - starts[0] > LONGEST_RUN:
         return False
     return are_one_run({phase: _names(reports) for phase, reports in phases.items()}, notes)
 
 
 def _tests(phases: Phases, notes: Notes) -> dict[str, list[Attempt]]:
     """The tests that ran, for each phase that has any."""
-    events = sum((report.events for reports in phases.values() for report in reports), Counter[str]())
+    reports = [report for run in phases.values() for report in run]
+    events = sum((report.events for report in reports), Counter[str]())
     final = {phase: final_attempts(phases[phase], events) for phase in sorted(phases, key=natural_key)}
-    for event, (noun, note, warn) in _EVENTS.items():
+    for event, note in _EVENTS.items():
         if events[event]:
-            notes.add(note.format(counted(events[event], noun)), warn=warn)
+            notes.add(note.format(counted(events[event], "test")))
     known = ("passed", "failed")
     if unknown := Counter(one.outcome for run in final.values() for one in run if one.outcome not in known):
         notes.warn(f"Left out {counted(unknown.total(), 'test')} with an unknown result: {listing(unknown)}.")
     tests = {phase: ran for phase, run in final.items() if (ran := [one for one in run if one.outcome in known])}
     if not tests:
-        cause = " ".join(notes.warnings) or "None is listed, or all were skipped."
+        cause = " ".join([*notes.warnings, *mishaps(reports)]) or "None is listed, or all were skipped."
         raise InputError(f"no test ran. {cause} Give a report with results.")
     if idle := [phase for phase in phases if phase not in tests]:
         notes.add(f"Left out {counted(len(idle), 'phase')} in which no test ran: {listing(idle)}.")
@@ -131,10 +145,24 @@ def _note_names(tests: dict[str, list[Attempt]], files_joined: bool, notes: Note
 
 
 def _order(phases: Phases, options: ReadOptions, notes: Notes) -> tuple[np.ndarray, tuple[str, ...]]:
-    starts = (min(map(started, reports)) for reports in phases.values())
+    starts = [min(map(started, reports)) for reports in phases.values()]
+    if _only_times_order(list(phases), starts):
+        order = sorted(range(len(starts)), key=starts.__getitem__)
+        names = tuple(np.array(list(phases), object)[order])
+        notes.add(f"Phases are ordered by date, as their names hold several numbers: {listing(names)}.")
+        return np.argsort(order), names
     columns = {0: list(phases), 1: ["" if start == datetime.max else str(start) for start in starts]}
     cells = pd.DataFrame(columns, range(1, len(phases) + 1), dtype=object)
     return read_phases(Table("", ["phase", "date"], cells, options, notes))
+
+
+def _only_times_order(names: list[str], starts: list[datetime]) -> bool:
+    """In db15-run2 and db16-run1, nothing says which number counts the runs. The names come in natural order."""
+    if datetime.max in starts or starts == sorted(starts) or len(set(map(words_of, names))) > 1:
+        return False
+    # A version or a date is one number.
+    numbers = [re.findall(r"\d+(?:[\W_]\d+)*", name) for name in names]
+    return sum(len(set(column)) > 1 for column in zip(*numbers, strict=False)) > 1
 
 
 def _bug_names(failures: list[Attempt], options: ReadOptions, notes: Notes) -> list[str]:
