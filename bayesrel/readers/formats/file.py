@@ -7,6 +7,7 @@ from typing import Any
 from bayesrel.errors import InputError
 from bayesrel.options import spelled
 from bayesrel.readers.formats import markup
+from bayesrel.readers.formats.browser import shown_xml
 from bayesrel.readers.formats.decoding import decode
 from bayesrel.readers.formats.documents import is_json, parse_documents
 from bayesrel.readers.notes import Notes
@@ -23,6 +24,12 @@ class File:
     content: bytes
     options: ReadOptions
     notes: Notes = field(default_factory=Notes)
+
+    def __post_init__(self) -> None:
+        xml = shown_xml(self.content)
+        if xml is not None:
+            self.content = xml
+            self.notes.add("The XML was saved from a browser, whose additions are skipped.")
 
     @cached_property
     def is_markup(self) -> bool:

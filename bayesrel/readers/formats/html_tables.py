@@ -6,6 +6,7 @@ from html.parser import HTMLParser
 
 from bayesrel.readers import limits
 from bayesrel.readers.formats.file import File, OtherFormatError
+from bayesrel.readers.formats.jira_page import issues_in
 from bayesrel.readers.formats.workbook import Sheet, chosen_grids
 from bayesrel.readers.table.grid import Grid, Paging
 
@@ -23,12 +24,17 @@ def parse(file: File) -> list[Grid]:
     page.read(file.text)
     words = " ".join("".join(page.opening).split())
     sheets = [Sheet(f"table {number}", table.grid) for number, table in enumerate(page.tables, 1) if table.rows]
+    if page.asks_password and sheets and all(len(table.rows) < 5 and not table.is_wide for table in page.tables):
+        raise OtherFormatError("it is an HTML page that asks for a password. Log in, and export the data again.")
     if not sheets:
         raise OtherFormatError(
             f"it is an HTML page with no table, which says {words[:200]!r}. Export the data again, as CSV if you can."
         )
     total = _TOTAL.search(words)
     paging = Paging(int(total[1].replace(",", "")) if total else 0)
+    issues = issues_in(row for table in page.tables for row in table.rows.values())
+    if issues and file.options.sheet is None:
+        return [Grid.of_records(issues, paging)]
     return [replace(grid, paging=paging) for grid in chosen_grids(sheets, file)]
 
 
@@ -78,6 +84,7 @@ class _Page(HTMLParser):
         self.opening: list[str] = []
         self._open: list[_Table] = []
         self._hidden = False
+        self.asks_password = False
 
     def read(self, text: str) -> None:
         for at in range(0, len(text), 2**20):
@@ -88,6 +95,7 @@ class _Page(HTMLParser):
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         self._hidden = tag in ("script", "style")
+        self.asks_password |= tag == "input" and ("type", "password") in attrs
         if tag == "table":
             # Tables within a table's cell are a ticket's description, unless that table only lays out the page.
             self._open.append(_Table())

@@ -8,6 +8,7 @@ from bayesrel.readers import limits
 from bayesrel.readers.formats.file import File
 from bayesrel.readers.formats.markup import number_in, text_of, walk
 from bayesrel.readers.table.grid import Grid, Paging
+from bayesrel.readers.words.roles import is_known
 
 
 class _Dialect(NamedTuple):
@@ -58,7 +59,20 @@ def _fields(ticket: Element, headers: dict[str, str]) -> dict[str, str]:
     """Comments, attachments and other fields with parts of their own are left out."""
     fields: dict[str, list[str]] = {}
     for field in ticket:
-        if not len(field) or field.tag in _LISTS:
+        if field.tag in ("customfields", "custom_fields"):
+            fields |= _custom_fields(field)
+        elif not len(field) or field.tag in _LISTS:
             values = [text_of(item) or item.get("name", "") for item in (field if len(field) else [field])]
             fields.setdefault(headers.get(field.tag, field.tag), []).extend(filter(None, values))
     return {header: ", ".join(values) for header, values in fields.items()}
+
+
+def _custom_fields(holder: Element) -> dict[str, list[str]]:
+    """Those of Jira, Redmine and Mantis that have a role, under the headers of Jira's CSV."""
+    fields = {}
+    for field in holder:
+        name = field.get("name") or text_of(field.find("customfieldname")) or text_of(field.find("name"))
+        header = f"Custom field ({name})"
+        if is_known(header):
+            fields[header] = [text_of(item) for item in field.iter() if item.tag in ("customfieldvalue", "value")]
+    return fields

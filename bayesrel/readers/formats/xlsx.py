@@ -5,6 +5,7 @@ import itertools
 import operator
 import re
 import warnings
+import zipfile
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
@@ -13,6 +14,7 @@ from bayesrel.errors import InputError
 from bayesrel.readers import limits
 from bayesrel.readers.formats import archive
 from bayesrel.readers.formats.file import File
+from bayesrel.readers.formats.foreign import refuse_foreign_archive
 from bayesrel.readers.formats.workbook import Sheet, chosen_grids
 from bayesrel.readers.table.grid import UNSTORED, Grid
 
@@ -20,6 +22,12 @@ _ROW = re.compile(rb"""<(?:\w{1,20}:)?row\b(?:[^<>]{0,500}?\br\s*=\s*["']([^"']{
 _SHEET = re.compile(rb"<(?:\w{1,20}:)?sheetData")
 _CELL = re.compile(rb"<(?:\w{1,20}:)?c[\s/>]")
 _FORMULA = re.compile(rb"<(?:\w{1,20}:)?f[\s/>]")
+# Strict Open XML differs, for a reader of cells, only in the names of its namespaces.
+_STRICT = b"http://purl.oclc.org/ooxml/"
+_USUAL_NAMESPACES = {
+    _STRICT + b"spreadsheetml/main": b"http://schemas.openxmlformats.org/spreadsheetml/2006/main",
+    _STRICT + b"officeDocument/relationships": b"http://schemas.openxmlformats.org/officeDocument/2006/relationships",
+}
 _PADDING = 500_000_000  # empty cells that openpyxl may fill in up to formatted ones
 
 
@@ -30,13 +38,14 @@ def recognises(file: File) -> bool:
 def parse(file: File) -> list[Grid]:
     import openpyxl
 
-    has_formulas, recalculates = _survey(file.content)
+    has_formulas, recalculates, is_strict = _survey(file.content)
+    content = _without_strictness(file.content) if is_strict else file.content
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which hold no data
             load = partial(openpyxl.load_workbook, read_only=True, keep_links=False)
-            values = load(io.BytesIO(file.content), data_only=True).worksheets
-            formulas = load(io.BytesIO(file.content)).worksheets if has_formulas else [None] * len(values)
+            values = load(io.BytesIO(content), data_only=True).worksheets
+            formulas = load(io.BytesIO(content)).worksheets if has_formulas else [None] * len(values)
             sheets = [
                 Sheet(page.title, partial(_grid, page, written, recalculates), page.sheet_state != "visible")
                 for page, written in zip(values, formulas, strict=True)
@@ -48,14 +57,26 @@ def parse(file: File) -> list[Grid]:
         raise archive.damaged() from error
 
 
-def _survey(content: bytes) -> tuple[bool, bool]:
+def _without_strictness(content: bytes) -> bytes:
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as workbook:
+        for name, xml in dict(archive.members(content)).items():
+            for strict, usual in _USUAL_NAMESPACES.items():
+                xml = xml.replace(strict, usual)
+            workbook.writestr(name, xml.replace(b' conformance="strict"', b""))
+    return packed.getvalue()
+
+
+def _survey(content: bytes) -> tuple[bool, bool, bool]:
     """Check the limits, since openpyxl builds a row before anything can look at it.
 
-    Returns whether there are formulas, and whether the workbook asks to have them calculated when it is opened.
+    Returns whether there are formulas, whether the workbook asks to have them calculated when it is opened, and
+    whether it is Strict Open XML.
     """
-    has_formulas = recalculates = False
-    tags = 0
+    has_formulas = recalculates = is_strict = False
+    tags, names = 0, []
     for name, xml in archive.members(content):
+        names.append(name)
         if b"<" not in xml[:100] or name.startswith("xl/media/"):
             continue
         if xml.startswith((b"\xff\xfe", b"\xfe\xff")):
@@ -69,7 +90,9 @@ def _survey(content: bytes) -> tuple[bool, bool]:
         elif name.endswith(("styles.xml", "workbook.xml", "[Content_Types].xml", ".rels")):
             limits.check_parts(xml.count(b"<"))
             recalculates |= b'fullCalcOnLoad="1"' in xml
-    return has_formulas, recalculates
+            is_strict |= _STRICT in xml
+    refuse_foreign_archive(names)
+    return has_formulas, recalculates, is_strict
 
 
 def _check_rows(xml: bytes) -> None:

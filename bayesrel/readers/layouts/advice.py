@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 
 from bayesrel.errors import InputError, listing
+from bayesrel.options import spelled
+from bayesrel.readers.layouts.detect import has_ticket_states, lists_tests
 from bayesrel.readers.table.dates import looks_like_dates
 from bayesrel.readers.table.numbers import is_numeric
 from bayesrel.readers.table.table import Table, missing_column
@@ -23,6 +25,10 @@ def unknown_layout(table: Table) -> InputError:
     dated = any(looks_like_dates(cells) for _, cells in table.cells.items())
     if any(map(table.has, ("period", "count", "cumulative_count"))) and not table.has("test"):
         return lacking(table, "count")
+    if _lists_tickets(table):
+        return lacking(table, "opened")
+    if lists_tests(table) and table.has("result") and not _likeliest(table, "result"):
+        return without_results(table)
     if table.has("phase"):
         return lacking(table, "result" if _likeliest(table, "result") else "defect")
     if _likeliest(table, "result"):
@@ -43,8 +49,31 @@ def unknown_layout(table: Table) -> InputError:
     )
 
 
+def _lists_tickets(table: Table) -> bool:
+    if lists_tests(table) or _likeliest(table, "result"):
+        return False
+    return has_ticket_states(table) or (table.has("key") and (table.has("status") or table.has("priority")))
+
+
+def without_results(table: Table) -> InputError:
+    """For a list of tests whose column of results shows neither a pass nor a failure."""
+    cells = table.column("result")
+    unknown = [cell for cell in cells.unique() if cell and not outcome_of(cell)]
+    if unknown:
+        return InputError(
+            f"the results in {cells.name!r} are not known: {listing(unknown)}. Replace them with Pass and Fail, or "
+            f"name another column with {spelled('columns', 'result=NAME')}."
+        )
+    if cells.map(outcome_of).isin(["passed", "failed"]).any():
+        return lacking(table, "phase")
+    return InputError(f"no test was executed, by the column {cells.name!r}. Export a run that has results.")
+
+
 def lacking(table: Table, role: str) -> InputError:
     likeliest = _likeliest(table, role)
+    empty = [table.headers[at] for at in table.positions(role) if not table.cells[at].any()]
+    if role == "opened" and likeliest is None and empty:
+        return InputError(f"no column gives the date on which a bug was opened: {empty[0]!r} is empty. Fill it in.")
     if role == "opened" and likeliest is None:
         return InputError(
             f"no column gives the date on which a bug was opened. The columns are {listing(table.headers, 30)}. Export "

@@ -68,9 +68,9 @@ def _is_bug_list(table: Table) -> bool:
         return False
     opened = opening_column(table)
     opening = opened is not None and opened in table.positions("opened")
-    tickets = _marks_bugs(table) or table.has("severity") or bool(table.headed("resolution|reporter"))
+    tickets = marks_bugs(table) or table.has("severity") or bool(table.headed("resolution|reporter"))
     # Some workflows call a ticket "passed" or "failed", so plain signs of a tracker outrank those words.
-    typed = table.headed(TICKET_TYPE_HEADERS) and _marks_bugs(table)
+    typed = table.headed(TICKET_TYPE_HEADERS) and marks_bugs(table)
     if (typed or (tickets and opening and table.has("defect"))) and not _has_clean_runs(table):
         return not _counts_by_date(table)
     # Failed tests alone, each with the date on which it was reported, are a list of bugs.
@@ -80,16 +80,16 @@ def _is_bug_list(table: Table) -> bool:
         return False
     if opened is None:
         # A list of defects often names the test that found each.
-        tickets = tickets and (not _lists_tests(table) or _has_ticket_states(table))
+        tickets = tickets and (not lists_tests(table) or has_ticket_states(table))
         return tickets and not _has_numbers(table, *_MEASURES, "time", "end_time", "inputs")
     if opening and (tickets or any(map(table.has, ("key", "defect", "test"))) or description_columns(table)):
         return not _counts_by_date(table)
     numbered = table.has("key") or table.has("defect")
-    if numbered and (tickets or _has_ticket_states(table)) and not _has_numbers(table, *_MEASURES, "time", "end_time"):
+    if numbered and (tickets or has_ticket_states(table)) and not _has_numbers(table, *_MEASURES, "time", "end_time"):
         return True
     # Any other number beside a date may be that day's count of bugs.
     return not _other_numbers(table, opened) and (
-        tickets or not (table.has("phase", "defect") or _lists_tests(table) or table.has("count"))
+        tickets or not (table.has("phase", "defect") or lists_tests(table) or table.has("count"))
     )
 
 
@@ -120,7 +120,7 @@ def end_row(table: Table) -> Hashable | None:
     return last.name if len(table.cells) > 1 and any(map(means_end, last)) else None
 
 
-def _marks_bugs(table: Table) -> bool:
+def marks_bugs(table: Table) -> bool:
     cells = (cell for at in table.positions("type", "label") for cell in table.cells[at].unique())
     return any(means_bug(name) for cell in cells for name in split_names(cell))
 
@@ -138,24 +138,24 @@ def has_verdicts(table: Table) -> bool:
     return bool(_outcomes(table))
 
 
-def _has_ticket_states(table: Table) -> bool:
+def has_ticket_states(table: Table) -> bool:
     return any(TICKET_STATES.fullmatch(plain(result)) for result in _results(table))
 
 
-def _lists_tests(table: Table) -> bool:
+def lists_tests(table: Table) -> bool:
     return any(re.match(r"test|case|tc", plain(table.headers[at])) for at in table.positions("test"))
 
 
 def _has_clean_runs(table: Table) -> bool:
     """Whether some rows name no defect, as in a test log. In a list of bugs, that is a rare slip."""
-    if not table.has("defect") or not (table.has("phase") or _lists_tests(table)):
+    if not table.has("defect") or not (table.has("phase") or lists_tests(table)):
         return False
-    ticket_columns = table.headed(TICKET_TYPE_HEADERS + "|resolution|reporter") or _marks_bugs(table)
-    if ticket_columns and not has_verdicts(table) and not _lists_tests(table):
+    ticket_columns = table.headed(TICKET_TYPE_HEADERS + "|resolution|reporter") or marks_bugs(table)
+    if ticket_columns and not has_verdicts(table) and not lists_tests(table):
         return False  # the blanks are in a column such as Linked Issues
     typed = [at for at in table.positions("type") if re.fullmatch(TICKET_TYPE_HEADERS, plain(table.headers[at]))]
     clean = (table.cells[table.positions("defect") + typed] == "").all(axis=1)
-    return bool(clean.mean() > (0 if _lists_tests(table) else 0.25))
+    return bool(clean.mean() > (0 if lists_tests(table) else 0.25))
 
 
 def _counts_by_date(table: Table) -> bool:

@@ -11,7 +11,7 @@ from bayesrel.readers import limits
 from bayesrel.readers.notes import Notes
 from bayesrel.readers.words.roles import spelling
 
-_NOTHING = re.compile(r"[\W_]*|0|n/?a|#n/a|n\.a\.|none|null|nil|nan|no|no (bugs?|defects?)|ok", re.IGNORECASE)
+_NOTHING = re.compile(r"[\W_]*|0|n/?a|#n/a|n\.a\.|none|null|nil|nan|yes|no|no (bugs?|defects?)|ok", re.IGNORECASE)
 _SEPARATORS = re.compile(r"[,;|\n\r]|\s(?:&|and|/|\+)\s")
 _WHOLE_ID = re.compile(r"[A-Za-z][A-Za-z0-9]*[-_]?\d+|#?\d+|\d+_\d+|https?://\S+")
 

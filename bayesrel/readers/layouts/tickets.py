@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bayesrel.data.tickets import FIX_VERSION, ROLES, Labels
-from bayesrel.errors import InputError, listing
+from bayesrel.errors import InputError, counted, listing
 from bayesrel.options import spelled
 from bayesrel.readers.layouts.advice import lacking
 from bayesrel.readers.layouts.detect import description_columns, has_verdicts
@@ -17,13 +17,13 @@ from bayesrel.readers.notes import Notes
 from bayesrel.readers.table.cells import each
 from bayesrel.readers.table.table import Table
 from bayesrel.readers.words.floats import as_written
+from bayesrel.readers.words.marks import is_request, is_wish, means_no_version, severity_in, urgency_in
 from bayesrel.readers.words.versions import match, version_key
 from bayesrel.readers.words.vocabulary import (
     CATEGORIES,
     OTHER_WORK,
     TICKET_TYPE_HEADERS,
     WISHED_SEVERITIES,
-    WISHES,
     bare_label,
     is_plain_bug,
     means_bug,
@@ -118,7 +118,11 @@ def _names(table: Table, role: str, positions: list[int]) -> pd.Series:
             f"In {table.used[role]!r}, the like of 2,1 is read as the version 2.1, and not as two versions."
         )
         columns = [column.str.replace(",", ".") for column in columns]
-    return pd.concat([each(column, split_names).explode().dropna() for column in columns])
+    names = pd.concat([each(column, split_names).explode().dropna() for column in columns])
+    if role in ("version", FIX_VERSION):
+        asked = set(map(version_key, table.options.affects_version))
+        return _where(names, lambda name: not means_no_version(name) or version_key(name) in asked)
+    return names
 
 
 def _have_decimal_commas(versions: pd.Series) -> bool:
@@ -152,14 +156,29 @@ def _drop(table: Table, unwanted: pd.Series, reason: str, remedy: str) -> None:
 
 
 def _drop_repeats(table: Table, opened: pd.Series) -> None:
-    """Pages overlap when tickets are opened during an export."""
+    """Pages overlap when tickets are opened during an export, and some exports have a row for each component."""
     if keys := _positions(table, "key"):
         table.used["key"] = table.headers[keys[0]]
         # Sheets that were joined may each number their bugs from 1.
         titles = description_columns(table)[:1] if (table.cells[keys[0]] == "1").sum() > 1 else []
         identity = table.cells[keys + titles].assign(opened=opened)
         repeats = identity.duplicated() & (table.cells[keys[0]] != "")
+        if repeats.any():
+            _gather_names(table, identity[identity.duplicated(keep=False) & (table.cells[keys[0]] != "")])
         table.drop(repeats, f"with the same {table.used['key']!r} and date as an earlier one")
+
+
+def _gather_names(table: Table, identity: pd.DataFrame) -> None:
+    """Give each of a ticket's rows the components, labels and versions of them all."""
+    ticket = identity.groupby(list(identity.columns), sort=False).ngroup()
+    table.cells = table.cells.copy()
+    for at in table.positions("component", "label", "keyword", "version", FIX_VERSION):
+        names = pd.DataFrame({"ticket": ticket, "name": table.cells.loc[ticket.index, at]}).drop_duplicates()
+        names = names[names["ticket"].duplicated(keep=False)]
+        if len(names):
+            joined = ticket.map(names.groupby("ticket")["name"].agg(";".join)).dropna()
+            table.cells.loc[joined.index, at] = joined
+            table.notes.add(f"A ticket with several rows has the {table.headers[at]!r} of them all.")
 
 
 def _drop_pull_requests(table: Table) -> None:
@@ -194,6 +213,16 @@ def _keep_types(table: Table) -> None:
             f"of the severity {_common(wishes)}",
             f"Keep them with {spelled('type', 'all')}.",
         )
+        if not len(types):
+            _drop_requests(table)
+
+
+def _drop_requests(table: Table) -> None:
+    """Mantis has no types, so its users file change requests under a category of their own."""
+    for at in table.headed("categor(y|ia|ie)|kategorie"):
+        requests = _where(table.cells[at], is_request)
+        remedy = f"Keep them with {spelled('type', 'all')}."
+        _drop(table, _rows(table, requests), f"of the category {_common(requests)}", remedy)
 
 
 def _is_category(name: str) -> bool:
@@ -204,7 +233,9 @@ def _are_categories(table: Table, types: pd.Series) -> bool:
     """Whether the types say what kind of bug each row is, rather than whether it is one."""
     names = list(types.unique())
     plain_bugs = any(map(is_plain_bug, names))
-    if table.headed(TICKET_TYPE_HEADERS) and (plain_bugs or any(WISHES.fullmatch(bare_label(name)) for name in names)):
+    if table.headed(TICKET_TYPE_HEADERS) and (plain_bugs or any(map(is_wish, names))):
+        return False
+    if plain_bugs and all(means_bug(name) or is_wish(name) for name in names):
         return False
     if any(map(_is_category, names)):
         return True
@@ -212,7 +243,7 @@ def _are_categories(table: Table, types: pd.Series) -> bool:
 
 
 def _keep_categories(table: Table, types: pd.Series) -> None:
-    wishes = _where(types, lambda name: WISHES.fullmatch(bare_label(name)))
+    wishes = _where(types, is_wish)
     _drop(
         table,
         _rows(table, wishes),
@@ -220,9 +251,11 @@ def _keep_categories(table: Table, types: pd.Series) -> None:
         f"Keep them with {spelled('type', 'all')}.",
     )
     kept = types[~types.index.isin(wishes.index)]
+    untyped = int((~_rows(table, types)).sum())
+    also = f", and so do {counted(untyped, 'row')} with none" if untyped > 1 else ""
     table.notes.add(
-        f"{table.used['type']!r} holds categories of bug ({_common(kept)}), so all of them count. {spelled('type')} "
-        "chooses among them.",
+        f"{table.used['type']!r} holds categories of bug ({_common(kept)}), so all of them count{also}. "
+        f"{spelled('type')} chooses among them.",
         warn=any(map(is_plain_bug, kept.unique())),
     )
 
@@ -248,7 +281,10 @@ def _keep_marked(table: Table, types: pd.Series, labels: pd.Series, is_bug: Call
         )
         marks = types if len(by_type) else labels
         if not table.has("label") and (untyped := ~_rows(table, types)).any():
-            table.notes.warn(f"Row {untyped.idxmax()} has no type, so it is not counted. Fill it in if it is a bug.")
+            note = f"Row {untyped.idxmax()} has no type, so it is not counted. Fill it in if it is a bug."
+            if untyped.sum() > 1:
+                note += f" In all, {untyped.sum():,} of {len(untyped):,} tickets have none."
+            table.notes.warn(note)
         others = _common(marks[~marks.index.isin(bugs.index)])
         table.drop(~_rows(table, bugs), f"not marked as bugs ({others})" if others else "not marked as bugs")
     elif wanted or len(types) or len(_where(labels, lambda name: OTHER_WORK.fullmatch(bare_label(name)))):
@@ -300,7 +336,7 @@ def _narrow(table: Table, role: str, option: str, wanted: tuple[str, ...], expor
     column = _column_role(table, role)
     if not table.has(column):
         raise lacking(table, role)
-    reduce = version_key if role == "version" else bare_label if role == "label" else _caseless
+    reduce = {"version": version_key, "label": bare_label, "severity": _severity_key}.get(role, _caseless)
     names, reduced = _best(table, column), set(map(reduce, wanted))
     known = names if export is None else _best(export, column)
     unwanted = ~_rows(table, _where(names, lambda name: reduce(name) in reduced))
@@ -315,6 +351,12 @@ def _narrow(table: Table, role: str, option: str, wanted: tuple[str, ...], expor
     table.drop(unwanted, reason)
     if unseen:
         table.notes.warn(f"No bug has the {role} {listing(unseen)}.")
+
+
+def _severity_key(name: str) -> str:
+    """A severity may be asked for by its whole label."""
+    is_label = name.casefold().startswith(("sev", "prio"))
+    return _caseless(severity_in(name) or urgency_in(name) or name) if is_label else _caseless(name)
 
 
 def _column_role(table: Table, role: str) -> str:

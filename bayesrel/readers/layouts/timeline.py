@@ -14,8 +14,9 @@ from bayesrel.options import spelled
 from bayesrel.readers.layouts.closings import closings
 from bayesrel.readers.layouts.future import opened_by_today
 from bayesrel.readers.layouts.release_dates import is_awaited, note_releases, release_dates
+from bayesrel.readers.layouts.stand_ins import leave_out_undated
 from bayesrel.readers.layouts.tickets import fixes_of, keep_labelled, keep_part, keep_versions, keys_of, labels_of
-from bayesrel.readers.table.table import Table, cell_error
+from bayesrel.readers.table.table import Table
 from bayesrel.readers.words.floats import as_written
 from bayesrel.readers.words.versions import version_key
 
@@ -41,9 +42,7 @@ def on_timeline(table: Table, opened: pd.Series, activity: pd.Series, layout: st
     version = _keep_version(table, versions, dates)
     if version is not None and options.release_on:
         dates[version] = options.release_on
-    if (undated := pd.Series(~table.cells.index.isin(opened.index), table.cells.index)).any():
-        cells = pd.Series("", table.cells.index, name=table.used["opened"])
-        raise cell_error(cells, undated, "gives no date for a bug. Fill it in, or remove the row.")
+    leave_out_undated(table, opened)
     of_versions = opened.index.isin(table.cells.index)
     own = opened[of_versions] if of_versions.any() else opened
     whole_days = bool((own == own.dt.normalize()).all())

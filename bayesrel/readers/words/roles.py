@@ -18,6 +18,7 @@ _REPORTING = (
     "creation|create|open|opening|report|reporting|submit|submission|raise|log|logging|entry|detect|detection"
     "|discovery|identification|occurrence"
 )
+_CUSTOM = r"(customfields?|custom|cf)?"  # as in Jira's "Custom field (Severity)" and Bugzilla's "cf_severity"
 _DATE_HINT = r"(utc|ddmmm?yy(yy)?|mmddyy(yy)?|yyyymmdd)?"
 _SO_FAR = r"(cum|cumul|cumulative|cumulated|accumulated|total)"
 
@@ -50,7 +51,7 @@ ROLES: dict[str, tuple[str, ...]] = {
     ),
     "test": (
         r"(test)?case(id|key|no|number)?|tc(id|no)?",
-        r"test(case)?(name|id|key|no)?|testfall",
+        r"test(case)?(name|id|key|no)?|testfall|caso(de(prueba|teste))?|casdetest",
         r"issuekey|scenario|title|name|summary",
     ),
     "execution": (r"(test)?execution(id|key)",),
@@ -92,7 +93,10 @@ ROLES: dict[str, tuple[str, ...]] = {
     "type": (_field(words.TICKET_TYPE_HEADERS), _field(words.TYPE_HEADERS), r"(bug|item)type"),
     "label": (_field(rf"({words.LABEL_HEADERS})\d*"),),
     "keyword": (r"keywords",),
-    "severity": (_field(words.SEVERITY_HEADERS),),
+    "severity": (
+        _field(words.SEVERITY_HEADERS),
+        _field(rf"{_CUSTOM}{_SUBJECT}({words.SEVERITY_HEADERS})(level|value|fromlabels)?"),
+    ),
     "priority": (_field(words.PRIORITY_HEADERS),),
     "component": (_field(rf"({words.COMPONENT_HEADERS})\d*"), _field(r"componentid|modules?|area(path)?|category")),
     "closed": (
@@ -106,7 +110,7 @@ ROLES: dict[str, tuple[str, ...]] = {
     "status": (_field(words.STATUS_HEADERS),),
     "version": (
         _field(rf"affect(s|ed)versions?\d*|foundin(version|build|release)?|{words.VERSION_HEADERS}"),
-        _field(r"versions?"),
+        _field(rf"versions?(frommilestone)?|{_CUSTOM}foundin(version|build|release)?"),
     ),
     "fix_version": (
         _field(r"fix(ed)?(in)?versions?\d*|fixedin|targetversion|losungsversion(en)?"),

@@ -165,9 +165,23 @@ _MARKS = dict.fromkeys("✓✔✅", "pass") | dict.fromkeys("✗✘❌", "fail")
 _OUTCOMES = {
     "not run": r"untested|unexecuted|blocked|skip(ped)?|not(run|executed|tested|started|applicable|completed)|norun|na"
     r"|todo|pending|wip|inprogress|deferred|ignored|disabled|cancell?ed|aborted|descoped|scheduled|onhold|outofscope"
-    r"|blockiert|bloque|bloqueado|nichtausgefuhrt|nichtgetestet|ubersprungen|nonexecute|nonteste|noejecutado",
-    "failed": r"fail(ed|ure|s)?|f|error|broken|nok|ko|notok|ng|fehlgeschlagen|nichtbestanden|echec|echoue|fall(id)?o",
-    "passed": r"pass(ed|es)?|p|ok|success(ful)?|done|bestanden|erfolgreich|reussi|succes|aprobado|conditionalpass",
+    r"|blockiert|bloque|bloqueado|nichtausgefuhrt|nichtgetestet|ubersprungen|nonexecute|nonteste|noejecutado|"
+    + any_of(
+        "omitido, omitida, saltado, pendiente, no probado, sin ejecutar, no aplica, bloqueada, não executado, "
+        "não testado, ignorado, pendente, non eseguito, saltato, bloccato, ignoré, пропущен, заблокирован, "
+        "не выполнен, 未実施, 未执行, 阻塞, 跳过"
+    ),
+    "failed": r"fail(ed|ure|s)?|f|error|broken|nok|ko|notok|ng|fehlgeschlagen|nichtbestanden|echec|echoue|fall(id)?o|"
+    + any_of(
+        "not passed, unsuccessful, no aprobado, no aprobada, reprobado, desaprobado, fallida, falla, no exitoso, "
+        "no superado, no pasa, no pasó, reprovado, não aprovado, falhou, falha, não passou, fallito, non superato, "
+        "non réussi, nicht erfolgreich, mislukt, провален, не пройден, 不合格, 失敗, 失败, 不通过, 未通过, 실패"
+    ),
+    "passed": r"pass(ed|es)?|p|ok|success(ful)?|done|bestanden|erfolgreich|reussi|succes|aprobado|conditionalpass|"
+    + any_of(
+        "aprobada, exitoso, exitosa, superado, pasa, pasó, aprovado, passou, sucesso, superato, geslaagd, пройден, "
+        "успешно, 合格, 成功, 通过, 성공"
+    ),
 }
 
 

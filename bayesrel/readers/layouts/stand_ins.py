@@ -1,0 +1,84 @@
+"""What an export has in place of a column that it lacks, or of a date."""
+
+import pandas as pd
+
+from bayesrel.errors import counted
+from bayesrel.options import spelled
+from bayesrel.readers.table.cells import each
+from bayesrel.readers.table.dates import holds_dates
+from bayesrel.readers.table.table import Table, cell_error
+from bayesrel.readers.words.marks import severity_in, urgency_in
+from bayesrel.readers.words.vocabulary import split_names
+
+
+def fullest_opening(table: Table, position: int) -> int:
+    """A sheet may have the date of opening twice, and one of the two filled in only part of the way."""
+    alike = next((group for group in table.candidates("opened") if position in group), [])
+    if len(alike) < 2:
+        return position
+    dated = [position, *(at for at in alike if holds_dates(table.cells[at]))]
+    fullest = max(dated, key=lambda at: (table.cells[at] != "").sum())
+    if fullest != position:
+        table.notes.add(
+            f"The dates of opening come from column {fullest + 1}, {table.headers[fullest]!r}, since column "
+            f"{position + 1}, {table.headers[position]!r}, has more gaps."
+        )
+    return fullest
+
+
+def leave_out_undated(table: Table, opened: pd.Series) -> None:
+    """A slip or two is left out. More would bend the trend."""
+    undated = pd.Series(~table.cells.index.isin(opened.index), table.cells.index)
+    count = int(undated.sum())
+    if not count:
+        return
+    is_slip = count <= len(undated) / 10 or (count == 1 and len(undated) >= 4)
+    if not is_slip:
+        cells = pd.Series("", table.cells.index, name=table.used["opened"])
+        remedy = "Fill it in, or remove the row." if count == 1 else "Fill them in, or remove the rows."
+        raise cell_error(cells, undated, f"gives no date for a bug ({count:,} of {len(undated):,} lack one). {remedy}")
+    table.notes.warn(
+        f"{counted(count, 'bug has no date and is', 'bugs have no date and are')} left out, of the open bugs too "
+        f"(first: row {undated.idxmax()}). Fill in {table.used['opened']!r} there."
+    )
+    table.cells = table.cells[~undated]
+
+
+def add_severity_from_labels(table: Table) -> None:
+    """GitHub and GitLab have no field for it."""
+    if table.filled("severity") or table.filled("priority") or not table.filled("label"):
+        return
+    labels = pd.concat([each(table.cells[at], split_names).explode().dropna() for at in table.positions("label")])
+    for level_in in (severity_in, urgency_in):
+        levels = each(labels, level_in)
+        levels = levels[levels != ""]
+        if len(levels):
+            break
+    else:
+        return
+    cells = (levels + ";").groupby(level=0).sum().reindex(table.cells.index, fill_value="")
+    _add_column(table, "Severity (from labels)", cells)
+    note = "No column gives the severity, so it is read from the labels."
+    unrated = int((cells == "").sum()) if table.options.severity else 0
+    if unrated:
+        note += f" {spelled('severity')} leaves out {counted(unrated, 'bug')} with no such label, however severe."
+    table.notes.add(note, warn=bool(unrated))
+
+
+def add_version_from_milestone(table: Table) -> None:
+    """Only when a version is asked for, since a milestone is not where a bug was found."""
+    if not table.options.affects_version or table.filled("version") or "version" in table.options.columns:
+        return
+    milestones = [at for at in table.headed(r"(target)?milestone(title)?") if table.cells[at].any()]
+    if milestones:
+        _add_column(table, "Version (from milestone)", table.cells[milestones[0]])
+        table.notes.warn(
+            f"No column gives the affected version, so {table.headers[milestones[0]]!r} stands in. It says where a bug "
+            "is to be fixed: bugs of this version that have a later milestone, or none, are not counted."
+        )
+
+
+def _add_column(table: Table, header: str, cells: pd.Series) -> None:
+    table.cells = table.cells.copy(deep=False)
+    table.cells[len(table.headers)] = cells.astype(object)
+    table.headers = [*table.headers, header]
