@@ -30,6 +30,7 @@ from bayesrel.readers.formats import (
     xunit_net,
 )
 from bayesrel.readers.formats.file import File, OtherFormatError
+from bayesrel.readers.formats.foreign import refuse_foreign
 from bayesrel.readers.formats.report import Report
 from bayesrel.readers.table.grid import Grid
 
@@ -56,6 +57,7 @@ _GZIP = b"\x1f\x8b"
 def format_of(file: File) -> Format:
     if file.content.startswith(_GZIP):
         raise InputError("it is a gzip archive. Unpack it first.")
+    refuse_foreign(file.content)
     found = next(candidate for candidate in FORMATS if candidate.recognises(file))
     if found is delimited and file.is_markup:
         raise OtherFormatError(

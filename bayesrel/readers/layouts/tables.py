@@ -9,6 +9,7 @@ from bayesrel.readers.layouts.advice import unknown_layout
 from bayesrel.readers.layouts.counts import read_counts
 from bayesrel.readers.layouts.detect import Layout, detect
 from bayesrel.readers.layouts.executions import read_executions
+from bayesrel.readers.layouts.mistaken import refuse_mistaken
 from bayesrel.readers.layouts.partial import note_stated_cut
 from bayesrel.readers.layouts.runs import read_runs
 from bayesrel.readers.layouts.suites import read_written_suite
@@ -33,7 +34,9 @@ _READERS: dict[Layout, Callable[[Table], Data]] = {
 def read_table(table: Table, layout: Layout | None = None) -> Data:
     if table.flaw:
         raise table.flaw
-    if (layout := layout or detect(table)) is None:
+    layout = layout or detect(table)
+    refuse_mistaken(table, layout)
+    if layout is None:
         raise unknown_layout(table)
     _refuse_idle_options(table, layout)
     note_stated_cut(table, is_bug_list=layout is Layout.BUG_LIST)

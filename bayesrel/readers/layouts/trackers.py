@@ -13,6 +13,7 @@ from bayesrel.readers.layouts.advice import lacking
 from bayesrel.readers.layouts.detect import TICKET_ROLES, description_columns, end_row, opening_column
 from bayesrel.readers.layouts.partial import note_partial_export
 from bayesrel.readers.layouts.series import note_unused
+from bayesrel.readers.layouts.stand_ins import add_severity_from_labels, add_version_from_milestone, fullest_opening
 from bayesrel.readers.layouts.tickets import keep_bugs
 from bayesrel.readers.layouts.timeline import on_timeline
 from bayesrel.readers.table.dates import dates, note_unclear_zones
@@ -34,6 +35,7 @@ def read_bug_list(table: Table) -> Failures:
         raise lacking(table, "opened")
     if position not in table.positions("opened"):
         table.notes.add(f"Each row is taken to be one bug, found at the date in {table.headers[position]!r}.")
+    position = fullest_opening(table, position)
     table.used["opened"] = table.headers[position]
     tickets = any(map(table.has, (*TICKET_ROLES, "key", "status")))
     _drop_unused_rows(table, position)
@@ -53,6 +55,8 @@ def read_bug_list(table: Table) -> Failures:
         raise cell_error(cells, cells == "", "gives no date for a bug. Fill it in, or remove the row.")
     if not tickets:
         note_unused(table, read_later=("version", "priority", "component", "closed"))
+    add_severity_from_labels(table)
+    add_version_from_milestone(table)
     opened = opened[opened.index.isin(table.cells.index)]
     return on_timeline(table, opened, events, f"{tracker} export" if tickets else "one timestamp a failure")
 
