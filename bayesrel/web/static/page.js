@@ -106,10 +106,11 @@ function openAfresh(file) {
 // What was said of the last export's end is not said of this one's.
 function openWithTheSameSettings(file) {
   if (!upload) return openAfresh(file);
-  const { until, still_testing, ...kept } = fields.values();
+  const { until, still_testing, whole_export, ...kept } = fields.values();
   const notes = [];
   if (until) notes.push("The last day of testing is cleared, since it would hide what is new in this file.");
   if (still_testing) notes.push("That testing still goes on was said of the last file. Say it again if it holds.");
+  if (whole_export) notes.push("That the export is whole was said of the last file. Say it again if it holds.");
   open(file, kept, { notes, choosesVersion: !upload.hasVersions });
 }
 
