@@ -125,8 +125,8 @@ def test_an_earlier_crash_is_still_a_warning(tmp_path):
 @pytest.mark.parametrize(
     ("job", "goal"),
     [
-        (br.analyse, {"max_red": 0, "seed": 1}),
-        (br.analyse, {"max_failure_probability": 0.5, "seed": 1}),
+        pytest.param(br.analyse, {"max_red": 0, "seed": 1}, marks=pytest.mark.slow),
+        pytest.param(br.analyse, {"max_failure_probability": 0.5, "seed": 1}, marks=pytest.mark.slow),
         (br.demonstrate, {"reliability": 0.9}),
         (br.demonstrate, {"sequential": (0.01, 0.2)}),
     ],
