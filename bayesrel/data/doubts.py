@@ -11,16 +11,21 @@ class Gap(StrEnum):
     CLOSED_BUGS = "closed-bugs"
     ROWS = "rows"  # from either end
     UNLABELLED_BUGS = "unlabelled-bugs"
+    STATUSES = "statuses"  # open bugs, among those that were taken for closed
     END_OF_LAST_RUN = "end-of-last-run"
 
 
 @dataclass(frozen=True)
 class Doubt:
-    """cause: what the file shows, and remedy: what to do about it. Both are whole sentences."""
+    """cause: what the file shows, and remedy: what to do about it. Both are whole sentences.
+
+    bugs: how many are in doubt, where that is known.
+    """
 
     gap: Gap
     cause: str
     remedy: str
+    bugs: int = 0
 
     @property
     def message(self) -> str:

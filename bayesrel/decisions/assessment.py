@@ -14,7 +14,7 @@ from bayesrel.decisions.sensitivity import prior_check
 from bayesrel.decisions.stopping import Verdict, Withholding, decide, withhold
 from bayesrel.decisions.suite_goal import SuiteGoal
 from bayesrel.decisions.suites import SuiteRecord
-from bayesrel.decisions.withholding import TooEarly, against_a_part, against_a_pass, against_forecasts
+from bayesrel.decisions.withholding import TooEarly, TooShort, against_a_part, against_a_pass, against_forecasts
 from bayesrel.models.base import Fit, Model
 from bayesrel.models.catalogue import load
 from bayesrel.models.checks import Check
@@ -109,7 +109,7 @@ class Assessment:
         """A model that the user named is theirs to judge. One that we chose must fit before it may say "stop"."""
         judge = self if goal.limit(RemainingSize) is None else self.sizes
         # A count needs no forecast, but it does need a fresh export.
-        if self.doubt is not None and (goal.needs_a_model or not isinstance(self.doubt, TooEarly)):
+        if self.doubt is not None and (goal.needs_a_model or not isinstance(self.doubt, TooEarly | TooShort)):
             return withhold(goal, self.doubt)
         verdict = decide(goal, judge.outlook, trusted=lambda: judge.named or judge._may_say_stop)
         partial = against_a_part(self.data, verdict)

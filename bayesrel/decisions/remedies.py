@@ -17,6 +17,7 @@ RECENT_WEEKS = 8  # over which the pace of fixing so far is counted
 _USUAL_DAYS = 90  # in which to clear a backlog, where no release is planned
 _MIN_DAYS = 7  # a pace by the week means nothing over less
 _MAX_LOOSENINGS = 12
+_MAX_SHARE_UNDATED = 0.1  # of the closed bugs; with more, the dated ones understate the pace
 _MIN_EARLIER, _MAX_EARLIER = 2, 6
 
 
@@ -24,7 +25,7 @@ _MIN_EARLIER, _MAX_EARLIER = 2, 6
 class Pace:
     """The fixes that keep a limit on open bugs in so many days, with the goal's target as the chance.
 
-    lately: the bugs closed in a week of the last few; None where closings have no dates.
+    lately: the bugs closed in a week of the last few; None where many closings have no date.
     """
 
     days: float
@@ -53,8 +54,8 @@ def pace_needed(criterion: OpenBugs, goal: MissionGoal, outlook: Outlook) -> Pac
     unfixed = futures.backlog(days / tickets.unit_days, criterion.severities).without_fixes(days / tickets.unit_days)
     fixes = np.quantile(unfixed, goal.target, method="inverted_cdf") - criterion.limit
     lately = None
-    if tickets.has_closing_dates:
-        closed = tickets.closed[counted_by(criterion, tickets)]
+    closed = tickets.closed[counted_by(criterion, tickets)]
+    if tickets.has_closing_dates and np.isnan(closed).sum() <= _MAX_SHARE_UNDATED * (~np.isinf(closed)).sum():
         weeks = min(RECENT_WEEKS, max(tickets.end / 7, 1))
         lately = float((np.isfinite(closed) & (closed > tickets.end - 7 * weeks)).sum() / weeks)
     return Pace(days, max(float(fixes), 0.0) * 7 / days, lately)

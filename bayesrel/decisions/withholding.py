@@ -8,6 +8,7 @@ import numpy as np
 from bayesrel.data import Data, Dated
 from bayesrel.data.doubts import Doubt, Gap
 from bayesrel.data.releases import release_of
+from bayesrel.data.severities import of_severities
 from bayesrel.data.tickets import Tickets
 from bayesrel.decisions.criteria import Criterion, OpenBugs, Rate
 from bayesrel.decisions.goals import Goal
@@ -23,6 +24,8 @@ _BUGS_TO_OVERTAKE = 10  # in later versions, which show that the project has mov
 _LATELY = 28  # days
 _MAX_BUGS_WHILE_QUIET = 4
 _MAX_LEAD_OF_A_PATCH = 120  # days
+
+_DAYS_FOR_A_RATE = 3
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,19 @@ class TooEarly(Withholding):
 
 
 @dataclass(frozen=True)
+class TooShort(Withholding):
+    """A day or two shows how fast bugs were typed in, and nothing of the weeks to come."""
+
+    kind = VerdictKind.TOO_EARLY
+
+    days: float
+
+
+def is_short(data: Data) -> bool:
+    return isinstance(data, Dated) and data.tickets.end < _DAYS_FOR_A_RATE
+
+
+@dataclass(frozen=True)
 class Partial(Withholding):
     """The file may be only a part, and the rest could turn the verdict."""
 
@@ -55,16 +71,35 @@ class Partial(Withholding):
 
 
 def against_a_part(data: Data, verdict: Verdict) -> Partial | None:
-    doubts = tuple(doubt for doubt in data.source.doubts if _could_turn(doubt.gap, verdict))
+    doubts = tuple(doubt for doubt in data.source.doubts if _could_turn(doubt, data, verdict))
     return Partial(doubts) if doubts else None
 
 
 def may_hide(gap: Gap, criterion: Criterion) -> bool:
     """Whether the criterion may only seem to be met. An export of the open bugs alone does count those rightly."""
+    if gap is Gap.STATUSES:
+        return isinstance(criterion, OpenBugs)
     return not (gap is Gap.CLOSED_BUGS and isinstance(criterion, OpenBugs))
 
 
-def _could_turn(gap: Gap, verdict: Verdict) -> bool:
+def _could_pass_a_limit(more_open: int, data: Data, verdict: Verdict) -> bool:
+    """Whether so many more open bugs could break a limit. On a planned date, any could."""
+    if not isinstance(data, Dated) or data.tickets.closed is None:
+        return False
+    tickets = data.tickets
+    is_open = tickets.chosen & np.isinf(data.tickets.closed)
+    for criterion in verdict.goal.criteria:
+        if isinstance(criterion, OpenBugs):
+            counted = is_open & of_severities(tickets, criterion.severities) if criterion.severities else is_open
+            if verdict.on_release is not None or counted.sum() + more_open > criterion.limit:
+                return True
+    return False
+
+
+def _could_turn(doubt: Doubt, data: Data, verdict: Verdict) -> bool:
+    gap = doubt.gap
+    if gap is Gap.STATUSES:
+        return verdict.met and _could_pass_a_limit(doubt.bugs, data, verdict)
     if verdict.met:
         return any(may_hide(gap, criterion) for criterion in verdict.goal.criteria)
     # More of the latest bugs, or of the open ones, can only make a bad answer worse.
@@ -84,10 +119,13 @@ def against_forecasts(data: Data, is_model_named: bool) -> Withholding | None:
     if stale is not None or is_model_named:
         return stale
     young = _young(tickets)
-    if young is None or young.has_date:
-        return None
-    lately = _own_bugs(tickets) > tickets.end - _LATELY
-    return young if lately.sum() <= _MAX_BUGS_WHILE_QUIET else None
+    if young is not None and not young.has_date:
+        lately = _own_bugs(tickets) > tickets.end - _LATELY
+        if lately.sum() <= _MAX_BUGS_WHILE_QUIET:
+            return young
+    # A version with a date of release is forecast from earlier ones, and not from its own few days.
+    learns_from_others = tickets.version in tickets.releases and tickets.opened.min(initial=0) < -_DAYS_FOR_A_RATE
+    return TooShort(tickets.end) if is_short(data) and not learns_from_others else None
 
 
 def against_a_pass(data: Data, goal: Goal) -> TooEarly | None:

@@ -122,9 +122,7 @@ def _data(record: Record, stored: xr.Dataset, tickets: xr.Dataset | None, runs: 
     arrays: Record = {str(name): array.to_numpy() for name, array in stored.items()}
     source = record["source"]
     source |= {"notes": tuple(source["notes"]), "columns": tuple(map(tuple, source["columns"]))}
-    source["doubts"] = tuple(
-        Doubt(Gap(doubt["gap"]), doubt["cause"], doubt["remedy"]) for doubt in source.get("doubts", ())
-    )
+    source["doubts"] = tuple(Doubt(**doubt | {"gap": Gap(doubt["gap"])}) for doubt in source.get("doubts", ()))
     contents = arrays | record["data"] | {"source": Source(**source)}
     if runs is not None:
         run_arrays: Record = {name: runs[name].to_numpy() for name in RUN_ARRAYS}

@@ -132,6 +132,8 @@ OPTIONS = (
                page=Field("Learn from other versions", "filters", "tickets", "Yes", {"yes": "No"})),
         Option("drop_resolutions", k.FILTER, _NAMES, "the resolutions that mean no bug, or none (duplicate...)",
                page=Field("Resolutions that mean no bug", "format", "tickets", "such as Duplicate; or none")),
+        Option("closed_statuses", k.FILTER, _NAMES, "all the statuses that mean finished, or none (closed, done...)",
+               page=Field("Statuses that mean finished", "format", "tickets", "such as Done, Shipped")),
         Option("group_by", k.TEXT, "day|week", "count the bugs of each day or week, which is then the unit of time",
                choices=("day", "week"),
                page=Field("Count the bugs", "format", "tickets", "One by one", {"day": "By day", "week": "By week"})),

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from bayesrel.data import Data
+from bayesrel.data import Data, Dated
 from bayesrel.decisions.criteria import Criterion
 from bayesrel.decisions.goals import Goal, MissionGoal
 from bayesrel.presentation import when
@@ -29,6 +29,8 @@ class _Words:
 
     def rate(self, value: float) -> str:
         length, length_phrase = when.per(self.data)
+        if isinstance(self.data, Dated):  # a limit is no estimate, so it is by the week however short the data
+            length, length_phrase = 7 / self.data.tickets.unit_days, "a week"
         # Rounded, so that 2 a week is still 2 after being turned into days and back.
         return f"{number(round(value * length, 12))} {length_phrase}"
 

@@ -6,6 +6,7 @@ from datetime import date, timedelta
 
 from bayesrel.data import Data, Dated
 from bayesrel.decisions.plans import date_after
+from bayesrel.decisions.withholding import is_short
 from bayesrel.presentation.figures import amount, number, two_figures
 
 MONTHS = [
@@ -125,7 +126,12 @@ def shortened(phrase: str) -> str:
 
 
 def per(data: Data) -> tuple[float, str]:
-    """The length that rates are stated for, and its words: a week, or a power of ten that holds about one bug."""
+    """The length that rates are stated for, and its words: a week, or a power of ten that holds about one bug.
+
+    A day or two of data gives no weekly rate, so theirs is by the hour.
+    """
+    if isinstance(data, Dated) and is_short(data):
+        return 1 / 24 / data.tickets.unit_days, "an hour"
     if not isinstance(data, Dated):
         mean_gap = data.exposure / max(data.bugs_found, 1)
         units = 10.0 ** round(math.log10(max(mean_gap, 1)))

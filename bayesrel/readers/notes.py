@@ -18,13 +18,13 @@ class Notes:
     def warn(self, note: str) -> None:
         self.add(note, warn=True)
 
-    def doubt(self, gap: Gap, cause: str, remedy: str) -> None:
+    def doubt(self, gap: Gap, cause: str, remedy: str, *, bugs: int = 0) -> None:
         """Warn that the file may be only a part, and have any verdict withheld that the missing part could turn.
 
         The doubt goes on the data's `Source`, and so stays with them when they are cut or saved. For example:
         `notes.doubt(Gap.END_OF_LAST_RUN, "The last run was cut short.", "Run it again.")`.
         """
-        doubt = Doubt(gap, cause, remedy)
+        doubt = Doubt(gap, cause, remedy, bugs)
         self.warn(doubt.message)
         self._keep(doubt)
 

@@ -37,32 +37,53 @@ def days_at_each_age(young: np.ndarray, old: np.ndarray) -> np.ndarray:
 
 
 def fixes_and_days(tickets: Tickets, among: np.ndarray, rates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """By band of age. Where closings have no dates, these are the expectations under `rates`."""
+    """By band of age. For closings without a date, these are the expectations under `rates`."""
+    assert tickets.closed is not None
+    undated = np.isnan(tickets.closed)
+    fixes, days = _seen(tickets, among & ~undated)
+    expected_fixes, expected_days = _expected(tickets, among & undated, rates)
+    return fixes + expected_fixes, days + expected_days
+
+
+def _recent_days(tickets: Tickets) -> float:
+    """Where no closing has a date, the recent ones cannot be told from the rest."""
+    return _RECENT_DAYS if tickets.has_closing_dates else np.inf
+
+
+def _seen(tickets: Tickets, among: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The recent fixes, and days spent open, of bugs that are open or have a date of closing."""
     assert tickets.closed is not None
     opened, closed = tickets.opened[among], tickets.closed[among]
-    if tickets.has_closing_dates:
-        opened, closed = opened[~np.isnan(closed)], closed[~np.isnan(closed)]
-        ages = np.minimum(closed, tickets.end) - opened
-        fixed = ages[np.isfinite(closed) & (closed > tickets.end - _RECENT_DAYS)]
-        days = days_at_each_age(np.maximum(tickets.end - _RECENT_DAYS - opened, 0), ages)
-        return np.histogram(fixed, AGE_BANDS)[0], days.sum(axis=0)
-    spans = days_at_each_age(np.zeros(len(opened)), np.maximum(tickets.end - opened, 1e-3))
-    hazards = spans[np.isnan(closed)] * rates
-    ended = np.exp(hazards - hazards.cumsum(axis=1)) * -np.expm1(-hazards)
-    never = np.exp(-hazards.sum(axis=1, keepdims=True))
+    since = tickets.end - _recent_days(tickets)
+    ages = np.minimum(closed, tickets.end) - opened
+    fixed = ages[np.isfinite(closed) & (closed > since)]
+    return np.histogram(fixed, AGE_BANDS)[0], days_at_each_age(np.maximum(since - opened, 0), ages).sum(axis=0)
+
+
+def _expected(tickets: Tickets, among: np.ndarray, rates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The same, of bugs that are only known to have been closed by the end."""
+    ages = np.maximum(tickets.end - tickets.opened[among], 1e-3)
+    ages_then = np.maximum(ages - _recent_days(tickets), 0)
+    open_then = np.exp(-days_at_each_age(np.zeros(len(ages)), ages_then) @ rates)[:, None]
+    hazards = days_at_each_age(ages_then, ages) * rates
+    ended = open_then * np.exp(hazards - hazards.cumsum(axis=1)) * -np.expm1(-hazards)
+    never = open_then * np.exp(-hazards.sum(axis=1, keepdims=True))
     days = (ended / rates - never * hazards / rates) / (1 - never)
-    return (ended / (1 - never)).sum(axis=0), days.sum(axis=0) + spans[np.isinf(closed)].sum(axis=0)
+    return (ended / (1 - never)).sum(axis=0), days.sum(axis=0)
 
 
 def _posterior_rates(
     tickets: Tickets, among: np.ndarray, prior: np.ndarray, worth: float
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The mean and gamma shape of each band's rate. Without dates that takes rounds of EM, and teaches less."""
-    rates, dated = prior, tickets.has_closing_dates
-    for _ in range(1 if dated else 40):
+    """The mean and gamma shape of each band's rate. Closings without a date take rounds of EM, and add no certainty."""
+    assert tickets.closed is not None
+    undated = among & np.isnan(tickets.closed)
+    rates = prior
+    for _ in range(40 if undated.any() else 1):
         fixes, days = fixes_and_days(tickets, among, rates)
         rates = (fixes + worth) / (days + worth / prior)
-    return rates, worth + fixes if dated else np.full(len(rates), worth)
+    dated_fixes, _ = _seen(tickets, among & ~undated)
+    return rates, worth + dated_fixes
 
 
 class Backlog:

@@ -11,6 +11,7 @@ from bayesrel.data.conversion import as_failures
 from bayesrel.data.lengths import Length, checked_length
 from bayesrel.decisions.goals import MissionGoal
 from bayesrel.decisions.releases import is_of_testing
+from bayesrel.decisions.withholding import is_short
 from bayesrel.errors import check_probability
 from bayesrel.models.base import Fit
 from bayesrel.models.trackers.backlog import Backlog, has_backlog
@@ -53,7 +54,7 @@ def _past(data: Data) -> tuple[np.ndarray, np.ndarray, float]:
     """The edges of past periods, counted from the end of the data; the bugs in each; and a period's usual length."""
     if isinstance(data, Dated):
         tickets = data.tickets
-        days = 7 if tickets.end > 28 or tickets.unit_days == 7 else 1
+        days = 7 if tickets.end > 28 or (tickets.unit_days == 7 and not is_short(data)) else 1
         edges = -days * np.arange(min(np.ceil(tickets.end / days), _WEEKS_SHOWN) + 1)[::-1]
         bugs = np.histogram(tickets.opened[tickets.chosen] - tickets.end, edges)[0]
         return edges / tickets.unit_days, bugs, days / tickets.unit_days

@@ -303,7 +303,8 @@ class Released(_BesideEarlier):
         rate = float(np.median(self.outlook.rates()))
         if rate <= _CALM_PER_DAY * self.tickets.unit_days:
             return ["Its reports are calm: probably no more than one a month."]
-        half = f"{when.rough(rate / 2 * when.per(self.data)[0])} a week, half of today's rate"
+        length, period = when.per(self.data)
+        half = f"{when.rough(rate / 2 * length)} {period}, half of today's rate"
         likely, surer = plans.calming(self.outlook, rate / 2)
         if likely.further_time is None:
             return [f"Its reports are not seen to calm down to {half}, as far ahead as these data speak."]

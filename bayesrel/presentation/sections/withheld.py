@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from bayesrel.data.doubts import Doubt
 from bayesrel.decisions.stopping import Ruling, Withholding
-from bayesrel.decisions.withholding import ENOUGH_BUGS, Partial, Stale, TooEarly
+from bayesrel.decisions.withholding import ENOUGH_BUGS, Partial, Stale, TooEarly, TooShort
 from bayesrel.errors import Notice, counted
 from bayesrel.options import spelled
 from bayesrel.presentation import when
@@ -77,6 +77,8 @@ class Withheld(Finding):
             return self._of_stale(self._reason)
         if isinstance(self._reason, Partial):
             return _of_a_part(self._reason.doubts)
+        if isinstance(self._reason, TooShort):
+            return self._of_too_short(self._reason)
         assert isinstance(self._reason, TooEarly)
         return self._of_too_early(self._reason)
 
@@ -85,6 +87,8 @@ class Withheld(Finding):
             return []
         if isinstance(self._reason, Stale):
             cause = "The export looks stale, and its missing days count as days without bugs"
+        elif isinstance(self._reason, TooShort):
+            cause = "The file covers only a day or two"
         else:
             cause = "The version has too few bugs to go by"
         return [Notice(self._reason.kind.value, f"{cause}, so do not rely on any forecast from it.")]
@@ -104,10 +108,21 @@ class Withheld(Finding):
             f"answer as it stood then, give {spelled('until', stale.last_day.isoformat())}.",
         ]
 
-    def _of_too_early(self, young: TooEarly) -> list[str]:
+    def _too_early(self) -> str:
         verdict = self.question.verdict
         is_withheld = verdict is not None and verdict.withheld is not None
-        opening = "It is too early to tell" if is_withheld else "It is too early for a forecast"
+        return "It is too early to tell" if is_withheld else "It is too early for a forecast"
+
+    def _of_too_short(self, short: TooShort) -> list[str]:
+        return [
+            f"{self._too_early()}. The data cover only {when.days(short.days)}, which gives no weekly rate: bugs are "
+            "often entered in one sitting.",
+            f"Ask again after more days of testing. If there have been more, give the first and the last with "
+            f"{spelled('since')} and {spelled('until')}.",
+        ]
+
+    def _of_too_early(self, young: TooEarly) -> list[str]:
+        verdict, opening = self.question.verdict, self._too_early()
         bugs = f"only {counted(young.bugs, 'bug')}" if young.bugs else "no bugs"
         again = f"Ask again when it has {ENOUGH_BUGS} bugs"
         if young.has_date and verdict is not None and not verdict.goal.needs_a_model:

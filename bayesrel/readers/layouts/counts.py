@@ -9,6 +9,7 @@ from bayesrel.data import FailureCounts
 from bayesrel.errors import InputError, listing
 from bayesrel.options import spelled
 from bayesrel.readers.layouts.detect import is_bare
+from bayesrel.readers.layouts.future import in_future
 from bayesrel.readers.layouts.series import refuse_timestamps, running_total, values
 from bayesrel.readers.table.dates import dates, looks_like_dates
 from bayesrel.readers.table.numbers import is_numeric, numbers
@@ -106,6 +107,10 @@ def _periods(table: Table, cells: pd.Series) -> np.ndarray:
     places, slack = _ranks(cells), 1.01
     if looks_like_dates(cells):
         moments = dates(table, cells)
+        if (future := in_future(moments)).any():
+            raise cell_error(
+                cells, future, "is in the future, and days that have not come are no evidence. Remove such rows."
+            )
         places, slack = ((moments - moments.iloc[0]) / pd.Timedelta(days=1)).to_numpy(), 1.15  # months differ
     elif is_numeric(cells):
         places = numbers(table, cells)

@@ -102,6 +102,7 @@ ROLES: dict[str, tuple[str, ...]] = {
     "closed": (
         _field(rf"{_SUBJECT}(date|time)?(cflast)?(resolved|closed|fixed)(on|at)?(date)?(time)?{_DATE_HINT}"),
         _field(rf"(resolution|close|closing|closure|fix)(date|time)|dateof(closure|resolution)|{words.CLOSED_HEADERS}"),
+        _field(r"(date)?(completed|cancell?ed)(on|at)?(date)?|(completion|cancellation)date"),
     ),
     "updated": (
         _field(r"(date)?(last)?(updated?|modified|changed?)(on|at)?(date)?(time)?(utc)?|deltats|aktualisiert"),

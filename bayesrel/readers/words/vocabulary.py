@@ -62,10 +62,14 @@ COMPONENT_HEADERS = any_of(
 CLOSED_HEADERS = any_of(
     "Erledigt, Gelöst, Geschlossen, Geschlossen am, Résolue, Résolu, Fermé, Date de résolution, Resuelta, Resuelto, "
     "Cerrada, Fecha de cierre, Resolvido, Fechado, Data de fechamento, Risolto, Chiuso, Opgelost, Дата решения, "
-    "解決日, 已解决, 解决日期, 해결일"
+    "解決日, 已解决, 解决日期, 해결일, Abgeschlossen am, Erledigt am, Date de clôture, Date de fermeture, Cerrado, "
+    "Fecha de resolución, Data de resolução, Concluído em, Data di chiusura, Gesloten, Rozwiązano, Data zamknięcia, "
+    "Завершенная, Завершена, Закрыта, Закрыто, Решено, Дата закрытия, "
+    "終了日, 完了日, 关闭日期, 关闭时间, 结束日期, 완료일"
 )
 STATUS_HEADERS = any_of(
-    "Status, Bug status, State, Statut, État, Estado, Stato, Situação, Статус, ステータス, 状态, 상태"
+    "Status, Bug status, State, Statut, État, Estado, Stato, Situação, Статус, ステータス, 状态, 상태, "
+    "Zustand, Stan, Stav, Tila, Állapot, Durum, Состояние, 状態, 狀態, Bug状态, Trạng thái, Issue status, Defect status"
 )
 VERSION_HEADERS = any_of(
     "Betrifft Version(en), Affecte la/les version(s), Versions affectées, Versiones afectadas, Versões afetadas, "
@@ -106,26 +110,6 @@ CATEGORIES = re.compile(
     )
 )
 TICKET_STATES = re.compile(r"(re)?open(ed)?|new|closed|resolved|fixed|assigned|verified")
-OPEN_STATES = re.compile(
-    "(re)?open(ed)?|"
-    + any_of(
-        "New, Unconfirmed, Confirmed, Acknowledged, Assigned, Active, To Do, Backlog, In Progress, In Review, "
-        "Feedback, Patch Available, Blocked, Deferred, On Hold, Offen, Neu, In Arbeit, Ouvert, Nouveau, En cours, "
-        "Abierto, Abierta, Nuevo, Nueva, En curso, Aberto, Novo, Aperto, Nuovo, Открыт, オープン, 新規, 打开, 新建"
-    )
-)
-CLOSED_STATES = re.compile(
-    any_of(
-        "Closed, Resolved, Fixed, Verified, Done, Complete, Completed, Released, Won't Fix, Geschlossen, Erledigt, "
-        "Gelöst, Behoben, Fertig, Fermé, Fermée, Résolu, Résolue, Terminé, Cerrado, Cerrada, Resuelto, Resuelta, "
-        "Fechado, Resolvido, Concluído, Chiuso, Risolto, Gesloten, Opgelost, Закрыт, Решен, クローズ, 完了, 解決済み, "
-        "已关闭, 已解决"
-    )
-)
-UNRESOLVED = re.compile(
-    "|none|null|"
-    + any_of("Unresolved, Open, Reopened, Nicht erledigt, Non résolu, Sin resolver, Não resolvido, Aberto")
-)
 # Parts of the headers of what happens to a bug after it was opened.
 LATER_EVENTS = re.compile(
     "^end|end(date|time)?$|^last|"
