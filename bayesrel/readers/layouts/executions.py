@@ -8,7 +8,8 @@ import pandas as pd
 from bayesrel.data import DetectionLog, Suite
 from bayesrel.errors import InputError, counted, listing
 from bayesrel.options import spelled
-from bayesrel.readers.layouts.advice import lacking
+from bayesrel.readers.layouts.advice import lacking, without_results
+from bayesrel.readers.layouts.defects import defect_columns, without_passing
 from bayesrel.readers.layouts.detect import description_columns, has_verdicts
 from bayesrel.readers.layouts.ids import identify, split_ids, tally
 from bayesrel.readers.layouts.phases import fill_phases, read_phases
@@ -19,7 +20,7 @@ from bayesrel.readers.table.table import Table, cell_error
 from bayesrel.readers.words.vocabulary import outcome_of, plain
 
 _PARTIAL = re.compile("step|expected|actual")  # headers of results that are only part of an execution's
-_FLAGS = {"0", "1", "yes", "no", "y", "n", "x", "true", "false"}
+_VARIANT = r"(case|test)?(param(eter)?s?|config(uration)?s?)"  # headers of what tells the runs of one test apart
 
 
 def read_executions(table: Table) -> DetectionLog:
@@ -29,11 +30,11 @@ def read_executions(table: Table) -> DetectionLog:
     fill_phases(table)  # before any row is dropped, since that row may be the one to name its phase
     if not table.filled("phase"):
         _take_as_one_run(table)
-    positions = _defect_columns(table)
+    positions = defect_columns(table)
     outcome = _keep_executed(table, positions)
     phase, phases = read_phases(table)
     execution = _executions(table, phase)
-    named = _named_defects(table, positions)
+    named = without_passing(table, _named_defects(table, positions), execution, outcome)
     is_first_step = ~pd.Series(execution).duplicated().to_numpy()
     tests = _suite_tests(table, phase, is_first_step)
     names_bugs = len(named) > 0
@@ -86,7 +87,7 @@ def _take_as_one_run(table: Table) -> None:
     """Tests that come round again show that there are several runs, and then the phases must be named."""
     told = list(dict.fromkeys(table.positions("test") + description_columns(table)))
     rows = table.cells.drop_duplicates(table.position("execution")) if table.filled("execution") else table.cells
-    tests = rows[told][(rows[told] != "").any(axis=1)]
+    tests = rows[list(dict.fromkeys(told + table.headed(_VARIANT)))][(rows[told] != "").any(axis=1)]
     if has_verdicts(table) and len(rows) > 2 and table.options.kind is None:
         # Without a test that passed cleanly, this is a list of bugs.
         clean = each(rows[table.position("result")], outcome_of) != "failed"
@@ -111,15 +112,17 @@ def _fill_steps(table: Table) -> None:
                 table.cells[position] = cells.mask(later & (cells == "")).ffill().fillna("")
 
 
-def _keep_executed(table: Table, defect_columns: list[int]) -> pd.Series:
+def _keep_executed(table: Table, positions: list[int]) -> pd.Series:
     if not table.filled("result"):
+        if table.has("result") and not table.filled("defect"):
+            raise without_results(table)
         return pd.Series("", table.cells.index)
     cells = table.column("result")
     outcome = each(cells, outcome_of)
-    has_defect = table.cells.index.isin(table.cells.index[_named_defects(table, defect_columns).index])
+    has_defect = table.cells.index.isin(table.cells.index[_named_defects(table, positions).index])
     if not (outcome != "").any():
-        if not defect_columns:
-            raise lacking(table, "defect")
+        if not positions:
+            raise without_results(table)
         table.notes.warn(f"The column {cells.name!r} holds no known results, so every row counts as executed.")
         return outcome
     _note_other_results(table, cells)
@@ -147,34 +150,6 @@ def _note_other_results(table: Table, results: pd.Series) -> None:
             f"Results come from {results.name!r} alone, and not from {listing(others)}. Headers such as 'Cycle 1' "
             "and 'Cycle 2' make a phase of each."
         )
-
-
-def _defect_columns(table: Table) -> list[int]:
-    groups = [group for group in table.candidates("defect") if (table.cells[group] != "").any(axis=None)]
-    chosen = groups[0] if groups else next(iter(table.candidates("defect")), [])
-    others = [position for group in groups[1:] for position in group]
-    if others:
-        only_there = (table.cells[others] != "").any(axis=1) & (table.cells[chosen] == "").all(axis=1)
-        note = (
-            f"Defect ids come from {listing(table.headers[at] for at in chosen)}, "
-            f"not from {listing(table.headers[at] for at in others)}."
-        )
-        if only_there.any():
-            rows = counted(only_there.sum(), "row")
-            note += f" The latter alone is filled in {rows} (first: row {only_there.idxmax()})."
-        table.notes.add(note, warn=only_there.any())
-    for position in chosen:
-        cells = table.cells[position].rename(table.headers[position])
-        values = {value.casefold() for value in cells.unique()} - {""}
-        if (values <= _FLAGS and values - {"0", "no", "1"}) or values == {"0", "1"}:
-            raise cell_error(
-                cells,
-                cells != "",
-                f"is a yes or no, not a defect id. Name the column of ids with {spelled('columns', 'defect=NAME')}.",
-            )
-    if chosen:
-        table.used["defect"] = ", ".join(table.headers[position] for position in chosen)
-    return chosen
 
 
 def _named_defects(table: Table, positions: list[int]) -> pd.Series:
