@@ -125,7 +125,8 @@ def arrivals(fit: Fit, horizon: Length | None = None, level: float = 0.95, *, ax
     expected = _typical_arrivals(futures)[drawn_periods]
     ahead = _on_axis(data, np.r_[starts, steps * period])
     is_week = isinstance(data, Dated) and period * data.tickets.unit_days == 7
-    each = "a week" if is_week else f"in {style.label(amount(period, data.unit), 30)}"
+    length = amount(period * data.tickets.unit_days, "days") if isinstance(data, Dated) else amount(period, data.unit)
+    each = "a week" if is_week else f"in {style.label(length, 30)}"
     ax = style.axes(ax, "New bugs, and those to come", "", f"bugs {each}")
     ax.stairs(bugs, _on_axis(data, past), fill=True, color=SKY, label="found")
     ax.stairs(upper, ahead, baseline=lower, fill=True, color=ORANGE, alpha=0.3, label=f"{stated(level)} range")
