@@ -34,7 +34,7 @@ def export():
 
 @cache
 def fitted():
-    return br.analyse(export(), "whole-project", **QUICK).fit
+    return br.analyse(export(), "whole-project", whole_export=True, **QUICK).fit
 
 
 @cache

@@ -101,6 +101,18 @@ def test_the_doubt_stays_in_earlier_weeks_and_leaves_the_forecast():
     assert weeks[0]["expected"] is not None
 
 
+def test_without_a_goal_the_forecast_follows_the_caution():
+    answer = br.analyse(simulated_export(100), "local-trend", **QUICK)
+    assert answer.sentences[0].startswith("These data may be only a part")
+    assert any(sentence.startswith("Expect") for sentence in answer.sentences)
+
+
+def test_no_chance_is_given_once_labelling_has_stopped():
+    answer = br.analyse(labelled("bf" * 20 + "-" * 12), "local-trend", max_rate="0.1/week", **QUICK)
+    assert (answer["verdict"], answer["reliability"]) == ("cannot-tell", None)
+    assert "falling" not in answer.text()
+
+
 def test_few_bugs_or_one_open_task_raise_no_doubt():
     assert gaps(br.read(simulated_export(19, still_open=0))) == []
     export = simulated_export(40, still_open=1)

@@ -103,9 +103,9 @@ def _could_turn(doubt: Doubt, data: Data, verdict: Verdict) -> bool:
     if verdict.met:
         return any(may_hide(gap, criterion) for criterion in verdict.goal.criteria)
     # More of the latest bugs, or of the open ones, can only make a bad answer worse.
-    if gap not in (Gap.CLOSED_BUGS, Gap.ROWS):
+    if gap in (Gap.OPEN_BUGS, Gap.END_OF_LAST_RUN):
         return False
-    # Other rows can change the trend either way, but cannot close a bug that is open.
+    # Other missing bugs can change the trend either way, but cannot close a bug that is open.
     has_too_many_open = any(isinstance(each.criterion, OpenBugs) and each.chance == 0 for each in verdict.results)
     return verdict.goal.needs_a_model and not has_too_many_open
 

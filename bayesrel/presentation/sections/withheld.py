@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from bayesrel.data.doubts import Doubt
+from bayesrel.data import Dated
 from bayesrel.decisions.stopping import Ruling, Withholding
 from bayesrel.decisions.withholding import ENOUGH_BUGS, Partial, Stale, TooEarly, TooShort
 from bayesrel.errors import Notice, counted
@@ -27,15 +27,20 @@ def with_reason_to_withhold(question: Question, sections: list[Section]) -> list
     if verdict is None:
         # The user asked for the forecast itself, and gets it after the caution.
         return sections if doubt is None else [Withheld(question, doubt), *sections]
+    if question.assessment.data.source.doubts:  # no other goal would be sure today either
+        sections = [Unspoken(section) if isinstance(section, Remedies) else section for section in sections]
     reason = verdict.withheld or doubt
     if reason is None:
         return sections
 
+    shows_forecasts = doubt is None
+    if isinstance(reason, Partial):  # without a goal, a tracker's forecast is what was asked for
+        shows_forecasts &= isinstance(question.assessment.data, Dated) and not question.wants_verdict
+
     def holds(section: Section) -> bool:
         if isinstance(section, _OF_THE_VERDICT):
             return verdict.withheld is None
-        forecasts_hold = doubt is None and not isinstance(reason, Partial)
-        return forecasts_hold or isinstance(section, _OF_THE_RECORD)
+        return shows_forecasts or isinstance(section, _OF_THE_RECORD)
 
     shown = [section if holds(section) else Unspoken(section) for section in sections]
     if verdict.withheld is None:  # a count is the answer, and goes first
@@ -59,12 +64,6 @@ class Unspoken(Section):
         return self.section.ruling()
 
 
-def _of_a_part(doubts: tuple[Doubt, ...]) -> list[str]:
-    causes = " ".join(doubt.cause for doubt in doubts)
-    remedies = " ".join(dict.fromkeys(doubt.remedy for doubt in doubts))
-    return [f"There is no verdict, since what these data may lack could turn it. {causes}", remedies]
-
-
 class Withheld(Finding):
     """Why, and what to do about it."""
 
@@ -76,7 +75,7 @@ class Withheld(Finding):
         if isinstance(self._reason, Stale):
             return self._of_stale(self._reason)
         if isinstance(self._reason, Partial):
-            return _of_a_part(self._reason.doubts)
+            return self._of_a_part(self._reason)
         if isinstance(self._reason, TooShort):
             return self._of_too_short(self._reason)
         assert isinstance(self._reason, TooEarly)
@@ -92,6 +91,14 @@ class Withheld(Finding):
         else:
             cause = "The version has too few bugs to go by"
         return [Notice(self._reason.kind.value, f"{cause}, so do not rely on any forecast from it.")]
+
+    def _of_a_part(self, partial: Partial) -> list[str]:
+        opening = "There is no verdict, since what these data may lack could turn it."
+        if not self.question.wants_verdict:
+            opening = "These data may be only a part, so do not rely on any forecast from them."
+        causes = " ".join(doubt.cause for doubt in partial.doubts)
+        remedies = " ".join(dict.fromkeys(doubt.remedy for doubt in partial.doubts))
+        return [f"{opening} {causes}", remedies]
 
     def _of_stale(self, stale: Stale) -> list[str]:
         silence = (
