@@ -60,6 +60,8 @@ REFUSED = [
     (b"Severity,Open,Closed\nHigh,3,4\nLow,5,9\n", "totals by 'Severity'"),
     (b"Status,Count\nPassed,30\nFailed,4\n", "totals by 'Status'"),
     (b"Module,Bugs\nCart,30\nLogin,14\nPay,2\n", "totals by 'Module'"),
+    (b'{"name": "x", "version": "1.0.0"}', "no column holds test results, dates or numbers of failures"),
+    (b"name,loc,bug\na.B,100,0\na.C,300,2\n", "no column holds test results, dates or numbers of failures"),
     (b"%PDF-1.4\n1 0 obj\n", "a PDF document"),
     (b"{\\rtf1 a}", "a text document"),
     (b"\x89PNG\r\n\x1a\n", "a picture"),

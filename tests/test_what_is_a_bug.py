@@ -1,5 +1,6 @@
 """Which rows and columns name bugs. The rows are made up, in the layouts of real files."""
 
+import json
 from pathlib import Path
 
 import pytest
@@ -68,6 +69,14 @@ def test_labels_give_the_severity(read, label, asked):
     assert warns(data, "leaves out 1 bug with no such label")
 
 
+def test_redmines_json_gives_a_custom_severity(read):
+    issues = [
+        {"id": day, "created_on": f"2026-03-{day}", "custom_fields": [{"name": "Severity", "value": severity}]}
+        for day, severity in ((13, "Low"), (14, "High"))
+    ]
+    assert keys(read(json.dumps({"issues": issues}), severity="High")) == ["14"]
+
+
 def test_labels_of_priority_are_not_mixed_with_those_of_severity(read):
     text = tickets("Labels", "bug;severity/low;priority/high", "bug;severity/high")
     assert keys(read(text, severity="high")) == ["2"]
@@ -116,9 +125,9 @@ def test_two_columns_that_both_go_with_failing_are_joined_with_a_warning(read):
 
 def test_a_passing_row_is_no_detection_unless_asked(read):
     text = "Test,Cycle,Result,Defect\nA,1,Fail,X-1\nB,1,Pass,X-1\nC,1,Passed with defects,X-2\n"
-    assert read(text).detections.tolist() == [[1], [1]]
+    assert read(text).hits.tolist() == [[1], [1]]
     assert not read(text).source.warnings
-    assert read(text, passing_defects="count").detections.tolist() == [[2], [1]]
+    assert read(text, passing_defects="count").hits.tolist() == [[2], [1]]
 
 
 def test_a_passing_step_of_a_failed_execution_keeps_its_defect(read):

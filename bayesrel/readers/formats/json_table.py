@@ -16,7 +16,7 @@ from bayesrel.readers.notes import Notes
 from bayesrel.readers.options import ReadOptions
 from bayesrel.readers.table.cells import cell_text, name_of
 from bayesrel.readers.table.grid import Described, Grid, Paging
-from bayesrel.readers.words.roles import matching
+from bayesrel.readers.words.roles import is_known, matching
 from bayesrel.readers.words.vocabulary import plain
 
 _LISTS = (
@@ -187,6 +187,17 @@ def _by_record(records: list[dict[str, Any]]) -> pd.DataFrame:
     return pd.DataFrame(rows, dtype=object)
 
 
+def _custom_fields(fields: list[Any]) -> dict[str, str]:
+    """Those of Redmine and Mantis that have a role, under the headers of Jira's CSV."""
+    cells = {}
+    for field in fields:
+        if isinstance(field, dict):
+            header = f"Custom field ({cell_text(field.get('name') or field.get('field'))})"
+            if is_known(header):
+                cells[header] = cell_text(field.get("value"))
+    return cells
+
+
 def _flattened(record: dict[str, Any], path: str = "") -> dict[str, Any]:
     """An object with a name, such as a type or a label, also stands for that name."""
     row = {}
@@ -197,6 +208,8 @@ def _flattened(record: dict[str, Any], path: str = "") -> dict[str, Any]:
             if key != "fields" and (name := name_of(value)) is not None:
                 row[header] = name
             row |= _flattened({inner: item for inner, item in value.items() if inner != "name"}, f"{header}.")
+        elif key == "custom_fields" and isinstance(value, list):
+            row |= _custom_fields(value)
         else:
             row[header] = cell_text(value) if isinstance(value, list | dict) else value
         if len(row) > limits.COLUMNS:

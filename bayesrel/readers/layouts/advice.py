@@ -29,6 +29,8 @@ def unknown_layout(table: Table) -> InputError:
         return lacking(table, "opened")
     if lists_tests(table) and table.has("result") and not _likeliest(table, "result"):
         return without_results(table)
+    if not dated and not _could_be_log(table) and any(map(table.has, ("phase", "defect", "result", "test"))):
+        return _nothing_usable(table)
     if table.has("phase"):
         return lacking(table, "result" if _likeliest(table, "result") else "defect")
     if _likeliest(table, "result"):
@@ -43,6 +45,20 @@ def unknown_layout(table: Table) -> InputError:
         return lacking(table, "count")
     if _likeliest(table, "gap"):
         return lacking(table, "failure_time" if _likeliest(table, "failure_time") else "gap")
+    return _nothing_usable(table)
+
+
+def _could_be_log(table: Table) -> bool:
+    """A header such as Name, Version or Bug turns up in tables of every kind, so a log needs more than that."""
+    if lists_tests(table) or table.positions("detections", "group", "inputs"):
+        return True
+    if _likeliest(table, "result") or _likeliest(table, "defect"):
+        return True
+    has_ids = any(not is_numeric(table.cells[at]) for at in table.positions("defect"))
+    return has_ids or (table.has("phase") and len(table.cells) > 1)
+
+
+def _nothing_usable(table: Table) -> InputError:
     return InputError(
         f"no column holds test results, dates or numbers of failures. The columns are {listing(table.headers, 30)}. "
         "Give a test log, a list of bugs with their dates, or failure times or counts."
