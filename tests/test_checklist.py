@@ -139,7 +139,7 @@ def test_the_pace_of_fixing_covers_what_is_open_and_what_comes():
 
 @pytest.mark.slow
 def test_any_dated_data_have_chances_for_a_planned_date():
-    answer = br.analyse(export(), release_on="2026-07-30", mission="14d", allowed_bugs=8, **QUICK)
+    answer = br.analyse(export(), release_on="2026-07-30", mission="14d", allowed_bugs=8, whole_export=True, **QUICK)
     that_day = br.forecast(answer.fit, after=29, horizon=14, allowed_bugs=8)
     assert answer["criteria"][0]["chance"] == pytest.approx(that_day["chance"])
     assert "On the planned date, 30 July 2026" in answer.sentences[0]
