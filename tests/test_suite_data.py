@@ -51,7 +51,8 @@ def history(*builds):
 
 
 def test_a_suite_keeps_its_executions_and_is_the_same_log():
-    suite, plain = br.read(CYCLES), br.read(CYCLES, kind="detection-log")
+    suite = br.read(CYCLES, passing_defects="count")
+    plain = br.read(CYCLES, kind="detection-log", passing_defects="count")
     assert (type(suite), type(plain), suite.kind) == (br.Suite, br.DetectionLog, "detection-log")
     assert suite == plain and suite.runs.names_bugs
     assert states(suite) == STATES
@@ -168,7 +169,8 @@ def test_saved_fits_keep_the_suite(tmp_path):
     fit = br.load(ROOT / "tests/saved/format-3-suite.nc")
     fit.save(tmp_path / "again.nc")
     for suite in (fit.data, br.load(tmp_path / "again.nc").data):
-        assert states(suite) == STATES and detections(suite) == detections(br.read(CYCLES)) and suite.runs.names_bugs
+        assert states(suite) == STATES and suite.runs.names_bugs
+        assert detections(suite) == detections(br.read(CYCLES, passing_defects="count"))
 
 
 def test_the_shipped_suite_is_what_its_generator_makes():

@@ -242,7 +242,7 @@ def test_doubts_are_noted(read):
         ("Id,Created\n1,2026-01-02\n2,2026-05-02\n3,15/02/2026", {}, "swapped"),
         ("Id,Type,Created\n1,Incident,2026-02-13", {}, "'Incident'.*`type='all'`"),
         (JIRA, {"label": "api"}, "no bug is left.*'web', 'ui'"),
-        (TABLES["gitlab"], {"affects_version": "v1"}, "'version': NAME"),
+        (TABLES["jira-german"], {"affects_version": "v1"}, "'version': NAME"),
         (JIRA, {"since": "2027-01-01"}, "2026-02-13 to 2026-02-15"),
         (JIRA, {"since": "01/02/2026"}, "like 2026-01-31"),
         (JIRA, {"kind": "failure-counts"}, "`group_by='week'`"),
