@@ -20,7 +20,7 @@ _QUALIFIED_PASS = re.compile(r"done|conditionalpass|pass(ed)?with(?!out).*")
 
 def defect_columns(table: Table) -> list[int]:
     groups = [group for group in table.candidates("defect") if (table.cells[group] != "").any(axis=None)]
-    if "defect" not in table.options.columns:
+    if "defect" not in table.options.columns and sum(map(len, groups)) > 1:
         groups = _without(groups, _flags_beside_ids(table, groups))
         groups = _without(groups, _origins(table, groups))
     chosen = groups[0] if groups else next(iter(table.candidates("defect")), [])
