@@ -18,7 +18,18 @@ from bayesrel.presentation.frames import rows_frame
 LOG, COUNTS, RUNS = "dataset:simulated-log", "dataset:simulated-counts", "dataset:simulated-runs"
 SYS1, TRACKER = "dataset:sys1", "dataset:simulated-tracker"
 QUICK = {"seed": 1, "draws": 200}
-TEXT_COLUMNS = {"name", "model", "message", "status", "covariates", "prior", "resource", "scenario", "parameter"}
+TEXT_COLUMNS = {
+    "option",
+    "name",
+    "model",
+    "message",
+    "status",
+    "covariates",
+    "prior",
+    "resource",
+    "scenario",
+    "parameter",
+}
 TEXT_COLUMNS |= {"role", "column", "phase", "description", "credit", "licence", "data", "default_for"}
 
 
@@ -52,7 +63,7 @@ def test_an_answer_is_true_hashable_and_equal_only_to_itself(answer):
 
 def test_a_notebook_shows_the_words_and_not_the_keys(answer):
     shown, _ = DisplayFormatter().format(answer)
-    assert shown["text/plain"].startswith("The target is not met.")
+    assert shown["text/plain"].startswith("Version 3.3 on 16 May 2026\n\nThe target is not met.")
     assert "The target is not met." in shown["text/html"] and "<table>" in shown["text/html"]
 
 
@@ -111,7 +122,7 @@ CALLS = [
     (
         "release",
         {"bugs": 142, "found": 136, "rate": 3.5e-5, "mission": 14400, "resources": ROOT / "models/resources.toml"},
-        "ready limits",
+        "ready limits criteria",
         "savings",
     ),
     ("compare", {"source": COUNTS, "method": "mle"}, "models", ""),

@@ -92,6 +92,7 @@ def test_the_size_biased_model():
         ("combined", None),
         ("local-trend", None),
         ("release-history", {"affects_version": "3.3"}),
+        ("whole-project", {"since": "2022-09-01"}),
         ("share-of-whole", {"affects_version": "3.3", "severity": "Major"}),
     ],
 )

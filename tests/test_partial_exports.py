@@ -156,3 +156,11 @@ def test_a_version_that_has_hardly_begun_passes_no_limit_on_open_bugs(planned):
     answer = br.analyse(export, affects_version="2.0", max_open=500, **planned, **QUICK)
     assert (answer["verdict"], answer["target_met"]) == ("too-early", False)
     assert answer.sentences[0].startswith("It is too early to tell")
+
+
+def test_a_bug_left_out_for_want_of_a_date_may_be_the_open_one():
+    opened = pd.Series(pd.date_range("2026-01-05", periods=12, freq="5D").strftime("%Y-%m-%d"))
+    table = pd.DataFrame({"Issue Type": "Bug", "Created": opened, "Status": ["Closed"] * 10 + ["Open"] * 2})
+    table.loc[10, "Created"] = ""
+    verdicts = [br.analyse(table, max_open=limit, draws=400, seed=1)["verdict"] for limit in (1, 2)]
+    assert verdicts == ["cannot-tell", "ready"]

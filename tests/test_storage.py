@@ -6,6 +6,7 @@ import pytest
 import xarray as xr
 
 import bayesrel as br
+from bayesrel.models import compat
 
 pytestmark = pytest.mark.stack
 
@@ -70,3 +71,8 @@ def test_a_failed_save_keeps_the_old_file(tmp_path, example_fit, monkeypatch):
     with pytest.raises(br.InputError, match="No space left"):
         example_fit.save(tmp_path / "fit.nc")
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"old"]
+
+
+def test_a_versions_fit_of_format_2_keeps_its_curves_for_arviz():
+    groups = compat.groups_of(br.load(Path(__file__).parent / "saved/format-2-tracker.nc").to_arviz())
+    assert "a" in groups["posterior"] and np.isfinite(groups["log_likelihood"]["failures"]).all()

@@ -11,7 +11,7 @@ class Gap(StrEnum):
     CLOSED_BUGS = "closed-bugs"
     ROWS = "rows"  # from either end
     UNLABELLED_BUGS = "unlabelled-bugs"
-    STATUSES = "statuses"  # open bugs, among those that were taken for closed
+    STATUSES = "statuses"  # open bugs, among those that were taken for closed or left out
     END_OF_LAST_RUN = "end-of-last-run"
 
 

@@ -12,16 +12,20 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from scipy import special
 
+import bayesrel.models.trackers.predictive as predictive
 from bayesrel.data import FailureCounts, FailureTimes
 from bayesrel.data.lengths import Lengths, checked_lengths
 from bayesrel.errors import InputError, check_whole
 from bayesrel.models.base import Fit, Model
 from bayesrel.models.draws import as_draws, flat, interval
+from bayesrel.models.growth.combined import CombinedCurves
 from bayesrel.models.growth.default import CombinedFit
+from bayesrel.models.growth.fit import BayesFit
 from bayesrel.models.growth.ops import Values
 from bayesrel.models.outlook import Outlook
 from bayesrel.models.streams import GrowthStream
 from bayesrel.models.trackers.course import WINDOW_EDGES
+from bayesrel.models.trackers.regression import Observations, Regression
 
 _FOR_GOOD = 100 * WINDOW_EDGES[-1]  # days, by which a version's reports have ended
 _SEARCH_DAYS = np.geomspace(1, _FOR_GOOD, 34)
@@ -152,6 +156,33 @@ class TrackerModel(Model):
 
     build = simulate = simulate_from_prior = from_trace = _refuse
 
+    def _evidence(self, fit: Fit) -> tuple[Regression, Observations] | None:
+        """The prior and what updated it, where the model is one regression."""
+        return None
+
+    def _observed(self, fit: Fit) -> xr.Dataset:
+        if _has_curves(fit):
+            return CombinedCurves()._observed(_as_curves(fit))
+        evidence = self._evidence(fit)
+        return xr.Dataset() if evidence is None else predictive.observed(evidence[1])
+
+    def _log_prior(self, fit: Fit) -> dict[str, np.ndarray]:
+        if _has_curves(fit):
+            return CombinedCurves()._log_prior(_as_curves(fit))
+        evidence = self._evidence(fit)
+        if evidence is None:
+            return {}
+        return {"coefficient": predictive.log_prior(evidence[0], flat(fit.posterior["coefficient"]))}
+
+    def _predictive_groups(self, fit: Fit) -> dict[str, xr.Dataset]:
+        if _has_curves(fit):
+            return CombinedCurves()._predictive_groups(_as_curves(fit))
+        evidence = self._evidence(fit)
+        if evidence is None:
+            return {}
+        rng = fit.random_stream(GrowthStream.PREDICTIVE)
+        return predictive.predictive_groups(*evidence, flat(fit.posterior["coefficient"]), rng)
+
     def _shared_among_versions(self) -> "TrackerModel":
         """A copy that remembers what it learns. Only for fits to several versions of the same export."""
         model = copy(self)
@@ -165,3 +196,12 @@ class TrackerModel(Model):
         if teachers not in self._shared:
             self._shared[teachers] = learn()
         return self._shared[teachers]
+
+
+def _has_curves(fit: Fit) -> bool:
+    """The posterior of a version's fit in format 2 is that of five growth curves."""
+    return "working" in fit.groups
+
+
+def _as_curves(fit: Fit) -> BayesFit:
+    return BayesFit(CombinedCurves(), fit.data, fit.groups, "bayes", fit.engine, fit.seed, fit.diagnostics)

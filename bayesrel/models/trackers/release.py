@@ -17,7 +17,7 @@ from bayesrel.models.mcmc import independent_diagnostics
 from bayesrel.models.streams import Stream
 from bayesrel.models.trackers.base import RateOutlook, TrackerFit, TrackerModel
 from bayesrel.models.trackers.course import WINDOW_EDGES, Course
-from bayesrel.models.trackers.regression import Regression
+from bayesrel.models.trackers.regression import Observations, Regression
 from bayesrel.models.trackers.track_record import BACKTEST_DAYS, BACKTEST_DRAWS, BACKTEST_VERSIONS, track_record
 from bayesrel.models.trackers.versions import BIRTH_BUG, FEATURES, SPREAD_FEATURES, TRAINING_AGES, Cases, Versions
 from bayesrel.options import spelled
@@ -72,7 +72,7 @@ class ReleaseHistory(TrackerModel):
 
     def _fit_bayes(self, data: Any, engine: str, draws: int, seed: int) -> Fit:
         versions = Versions.of(data.tickets)
-        prior = PRIOR_AMONG_OTHERS if len(versions.names) > 1 else PRIOR_ALONE
+        prior = _prior_for(versions)
         posterior = self._once(versions.teachers, lambda: _posterior(prior, versions.past(), versions.end))
         coefficients = posterior.draw_coefficients(np.random.default_rng([seed, Stream.RELEASE_POSTERIOR]), draws)
         size = len(posterior.coefficients)
@@ -87,9 +87,18 @@ class ReleaseHistory(TrackerModel):
     def _outlook(self, fit: Fit) -> ReleaseOutlook:
         return ReleaseOutlook(fit)
 
+    def _evidence(self, fit: Fit) -> tuple[Regression, Observations]:
+        versions = Versions.of(fit.data.tickets)
+        prior = _prior_for(versions)
+        return prior, versions.past().observations(versions.end, len(prior.coefficients))
+
     def _checks(self, fit: Fit) -> list[Check]:
         rng = fit.random_stream(Stream.FIRST_CHECK)
         return [trend_check(fit.data), *_track_record(Versions.of(fit.data.tickets), rng)]
+
+
+def _prior_for(versions: Versions) -> Regression:
+    return PRIOR_AMONG_OTHERS if len(versions.names) > 1 else PRIOR_ALONE
 
 
 def _posterior(prior: Regression, cases: Cases, day: float) -> Regression:

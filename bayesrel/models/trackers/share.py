@@ -169,6 +169,14 @@ class ShareOfWhole(CombinedCurves):
     def _log_prior(self, fit: Any) -> dict[str, np.ndarray]:
         return fit._whole.model._log_prior(fit._whole)
 
+    def _observed(self, fit: Any) -> xr.Dataset:
+        return super()._observed(fit) if self.whole == Combined.name else fit._whole.model._observed(fit._whole)
+
+    def _predictive_groups(self, fit: Any) -> dict[str, xr.Dataset]:
+        if self.whole == Combined.name:
+            return super()._predictive_groups(fit)
+        return fit._whole.model._predictive_groups(fit._whole)
+
     def _checks(self, fit: Any) -> list[Check]:
         checks = fit._whole.model._checks(fit._whole)
         return [replace(check, model=f"{check.model or self.whole} on the whole") for check in checks]

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from bayesrel.data.doubts import Gap
 from bayesrel.errors import counted
 from bayesrel.options import spelled
 from bayesrel.readers.table.cells import each
@@ -37,9 +38,12 @@ def leave_out_undated(table: Table, opened: pd.Series) -> None:
         cells = pd.Series("", table.cells.index, name=table.used["opened"])
         remedy = "Fill it in, or remove the row." if count == 1 else "Fill them in, or remove the rows."
         raise cell_error(cells, undated, f"gives no date for a bug ({count:,} of {len(undated):,} lack one). {remedy}")
-    table.notes.warn(
+    table.notes.doubt(
+        Gap.STATUSES,
         f"{counted(count, 'bug has no date and is', 'bugs have no date and are')} left out, of the open bugs too "
-        f"(first: row {undated.idxmax()}). Fill in {table.used['opened']!r} there."
+        f"(first: row {undated.idxmax()}).",
+        f"Fill in {table.used['opened']!r} there.",
+        bugs=count,
     )
     table.cells = table.cells[~undated]
 

@@ -112,6 +112,10 @@ class WholeProject(TrackerModel):
         }
         return ProjectFit(self, data, groups, "bayes", engine, seed, independent_diagnostics(draws))
 
+    def _evidence(self, fit: Fit) -> tuple[Regression, Observations]:
+        weeks = Weeks.of(fit.data.tickets)
+        return PRIOR, _known_on(weeks.days, weeks.observations())
+
     def _outlook(self, fit: Fit) -> ProjectOutlook:
         return ProjectOutlook(fit)
 
@@ -120,8 +124,12 @@ class WholeProject(TrackerModel):
 
 
 def _posterior_on(day: int, seen: Observations) -> Regression:
+    return PRIOR.posterior(_known_on(day, seen))
+
+
+def _known_on(day: int, seen: Observations) -> Observations:
     known = seen.where(seen.ended <= day)
-    return PRIOR.posterior(replace(known, weights=known.weights * 0.5 ** ((day - known.ended) / _HALF_LIFE)))
+    return replace(known, weights=known.weights * 0.5 ** ((day - known.ended) / _HALF_LIFE))
 
 
 def _forecast_on(
