@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+import bayesrel as br
 from bayesrel.cli import main
 
 MISREADS = Path(__file__).parent / "misreads"
@@ -40,3 +41,10 @@ def test_expected_readings(name, capsys):
     assert {key: shown[key] for key in figures} == figures
     if "warning" in entry:
         assert any(CAUSES[name] in warning["message"] for warning in shown["warnings"])
+
+
+@pytest.mark.parametrize(("written", "retyped"), [("Fault 1", "Fault\u00a01"), ("\n1,", "\n\uff11,")])
+def test_a_retyped_row_is_still_the_same_ticket(written, retyped, tmp_path):
+    text = (MISREADS / "row_per_component.csv").read_text(encoding="utf-8")
+    (tmp_path / "bugs.csv").write_text(text.replace(written, retyped, 1), encoding="utf-8")
+    assert br.read(tmp_path / "bugs.csv").bugs_found == 5

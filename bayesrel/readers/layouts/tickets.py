@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -161,7 +162,8 @@ def _drop_repeats(table: Table, opened: pd.Series) -> None:
         table.used["key"] = table.headers[keys[0]]
         # Sheets that were joined may each number their bugs from 1.
         titles = description_columns(table)[:1] if (table.cells[keys[0]] == "1").sum() > 1 else []
-        identity = table.cells[keys + titles].assign(opened=opened)
+        # One copy of an id or title may have been retyped, with a hard space or full-width digits.
+        identity = table.cells[keys + titles].map(partial(unicodedata.normalize, "NFKC")).assign(opened=opened)
         repeats = identity.duplicated() & (table.cells[keys[0]] != "")
         if repeats.any():
             _gather_names(table, identity[identity.duplicated(keep=False) & (table.cells[keys[0]] != "")])
