@@ -1,6 +1,7 @@
 """Which of a tracker's tickets are bugs that the user wants. Each step says what it dropped."""
 
 import re
+import unicodedata
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
