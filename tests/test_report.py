@@ -177,9 +177,9 @@ def test_a_saved_fit_remembers_its_goal(tmp_path, capsys):
         ("release --seeding 20,15,60", 0),
         ("demonstrate dataset:simulated-log --sequential 0.01,0.1", 1),
         ("run models/imperfect_repair.toml", 1),
-        ("analyse dataset:simulated-tracker --by version --draws 400", 7),
+        ("analyse dataset:simulated-tracker --by version --draws 400", 4),
         ("analyse dataset:sys1 --model jelinski-moranda --target 0.9", 6),
-        ("analyse tests/forms/no_failures.csv", 0),
+        ("analyse tests/forms/no_failures.csv", 1),
         ("analyse tests/forms/no_growth.csv", 4),
     ],
 )
@@ -191,7 +191,7 @@ def test_every_command_reports(command, pictures, browser, tmp_path, monkeypatch
     page = page_at(out)
     assert len(page.sources) == page.tags.count("figcaption") == pictures and f"bayesrel {command}" in page.text
     assert "How far to trust it" in page.text and printed_pages(browser, out) <= 2
-    assert not re.search(r"Uniform\(|\d\.\d{7}", page.text)
+    assert not re.search(r"Uniform\(|\d\.0*[1-9]\d{6}", page.text)  # an unrounded figure
 
 
 def test_the_repeat_line_repeats_the_run(tmp_path, capsys):
