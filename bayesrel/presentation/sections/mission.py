@@ -175,9 +175,9 @@ class MissionAdvice(MissionFinding):
         if holds_today or not times or (awaits_release(self.outlook) and not any(times.values())):
             return []
         moments = when.moments(self.data, [each.further_time for each in self._ready])
-        *earlier, last = [
-            f"{stated(each.chance)} {moment}" for each, moment in zip(self._ready, moments, strict=True) if moment
-        ]
+        # Of several chances that are reached in the same week or month, the highest is named.
+        highest = {moment: each.chance for each, moment in zip(self._ready, moments, strict=True) if moment}
+        *earlier, last = [f"{stated(chance)} {moment}" for moment, chance in highest.items()]
         steps = f"{', '.join(earlier)} and {last}" if earlier else last
         sentences = [f"The chance reaches {steps}."]
         if times[max(times)] > self.outlook.trusted_to:
