@@ -51,7 +51,7 @@ def release_of(tickets: Tickets) -> Release:
 def release_frame(tickets: Tickets) -> pd.DataFrame:
     """One row for each version that has a date, oldest first."""
     days = pd.Series(release_days(tickets), dtype=float).sort_values(kind="stable")
-    bugs = tickets.groups("version", np.ones(len(tickets.opened), bool))
+    bugs = tickets.all_groups("version")
     return pd.DataFrame(
         {
             "version": list(days.index),

@@ -23,7 +23,7 @@ def gravest_first(names: Iterable[str]) -> list[str]:
 def of_severities(tickets: Tickets, names: Iterable[str]) -> np.ndarray:
     """A mask of the export's bugs that have one of those severities."""
     mask = np.zeros(len(tickets.opened), bool)
-    rows_by_name = tickets.groups("severity", ~mask)
+    rows_by_name = tickets.all_groups("severity")
     for name in names:
         mask[rows_by_name.get(name, [])] = True
     return mask

@@ -140,6 +140,10 @@ class Tickets:
         """Of those that have one."""
         return () if self.keys is None else tuple(key for key in self.keys[rows] if key)
 
+    def all_groups(self, role: str) -> dict[str, np.ndarray]:
+        """The same of every bug in the export, whatever was asked about."""
+        return self.groups(role, np.ones(len(self.opened), bool))
+
     def mask(self, rows: np.ndarray) -> np.ndarray:
         return np.bincount(rows, minlength=len(self.opened)) > 0
 

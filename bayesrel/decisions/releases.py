@@ -80,7 +80,7 @@ def earlier_releases(tickets: Tickets) -> list[Earlier]:
     """Those that shipped before the version asked about, or before the end of the data; oldest first."""
     own_day = release_of(tickets).day
     before = tickets.end if own_day is None else min(own_day, tickets.end)
-    every_version = tickets.groups("version", np.ones_like(tickets.part))
+    every_version = tickets.all_groups("version")
     firsts = [tickets.opened[rows[0]] for name, rows in every_version.items() if name != tickets.version]
     export_begins = min(firsts, default=np.inf)
     rows_by_version = tickets.groups("version", tickets.part)

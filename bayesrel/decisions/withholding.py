@@ -177,19 +177,14 @@ def _young(tickets: Tickets) -> TooEarly | None:
     return None if is_exempt else TooEarly(version, bugs, has_date=release.day is not None)
 
 
-def _rows_by_version(tickets: Tickets) -> dict[str, np.ndarray]:
-    """Whatever their severity, component or period."""
-    return tickets.groups("version", np.ones(len(tickets.opened), bool))
-
-
 def _own_bugs(tickets: Tickets) -> np.ndarray:
     """The days on which the bugs of the version asked about were opened."""
-    return tickets.opened[_rows_by_version(tickets).get(tickets.version or "", np.flatnonzero(tickets.whole))]
+    return tickets.opened[tickets.all_groups("version").get(tickets.version or "", np.flatnonzero(tickets.whole))]
 
 
 def _bugs_of_later_versions(tickets: Tickets, version: str) -> int:
     later: set[int] = set()
-    for name, rows in _rows_by_version(tickets).items():
+    for name, rows in tickets.all_groups("version").items():
         if _succeeds(name, version):
             later.update(rows.tolist())
     return len(later)

@@ -24,6 +24,12 @@ Quantity = Callable[[Values], np.ndarray]
 Interval = dict[str, Any]
 
 
+def table_of_waits(waits: np.ndarray, level: float) -> pd.DataFrame:
+    """What `next_failures` returns, from the waits by draw and failure. An infinite one never ends."""
+    rows = [interval(wait, level) | {"never": np.isinf(wait).mean()} for wait in waits.T]
+    return pd.DataFrame(rows, pd.RangeIndex(1, len(rows) + 1, name="failure"))[["lower", "median", "upper", "never"]]
+
+
 class GrowthFit(Fit):
     """Quantities come with a posterior or a profile-likelihood interval. Infinite means never, or unbounded."""
 
@@ -99,8 +105,7 @@ class GrowthFit(Fit):
             times = self.model.next_failures(
                 self.random_stream(GrowthStream.NEXT_FAILURES), p, self.data, check_whole("count", count, 1, 1000)
             )
-        rows = [interval(wait, level) | {"never": np.isinf(wait).mean()} for wait in times.T - self.data.exposure]
-        return pd.DataFrame(rows, pd.RangeIndex(1, count + 1, name="failure"))[["lower", "median", "upper", "never"]]
+        return table_of_waits(times - self.data.exposure, level)
 
     def reliability(self, mission: Length, further: Length = 0.0) -> float:
         """The chance of no failure in a mission, now or after further testing, averaged over the posterior.

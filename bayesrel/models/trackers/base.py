@@ -20,7 +20,7 @@ from bayesrel.models.base import Fit, Model
 from bayesrel.models.draws import as_draws, flat, interval
 from bayesrel.models.growth.combined import CombinedCurves
 from bayesrel.models.growth.default import CombinedFit
-from bayesrel.models.growth.fit import BayesFit
+from bayesrel.models.growth.fit import BayesFit, table_of_waits
 from bayesrel.models.growth.ops import Values
 from bayesrel.models.outlook import Outlook
 from bayesrel.models.streams import GrowthStream
@@ -128,8 +128,7 @@ class TrackerFit(CombinedFit):
         # On the scale of expected bugs, the gaps of a Poisson process are exponential.
         needed = self.random_stream(GrowthStream.NEXT_FAILURES).exponential(size=(len(so_far), count)).cumsum(axis=1)
         waits = np.array([np.interp(own, row, grid, right=np.inf) for own, row in zip(needed, so_far, strict=True)])
-        rows = [interval(wait, level) | {"never": np.isinf(wait).mean()} for wait in waits.T]
-        return pd.DataFrame(rows, pd.RangeIndex(1, count + 1, name="failure"))[["lower", "median", "upper", "never"]]
+        return table_of_waits(waits, level)
 
 
 class TrackerModel(Model):

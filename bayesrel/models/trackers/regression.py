@@ -1,6 +1,6 @@
 """A Bayesian negative-binomial regression of counts: a prior from other projects, updated by one project's past."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
@@ -33,6 +33,11 @@ class Observations:
 
     def where(self, mask: np.ndarray) -> "Observations":
         return Observations(*(column[mask] for column in vars(self).values()))
+
+    def known_on(self, day: float, half_life: float) -> "Observations":
+        """The windows that had ended by that day. Projects change, so their weight halves every `half_life` days."""
+        known = self.where(self.ended <= day)
+        return replace(known, weights=known.weights * 0.5 ** ((day - known.ended) / half_life))
 
 
 @dataclass(frozen=True)

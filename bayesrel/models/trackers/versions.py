@@ -82,7 +82,7 @@ class Versions:
     @classmethod
     def of(cls, tickets: Tickets) -> "Versions":
         """The version that was asked about comes first."""
-        groups = tickets.groups("version", np.ones(len(tickets.opened), bool))
+        groups = tickets.all_groups("version")
         own = tickets.opened[tickets.whole]
         others = {
             name: tickets.opened[rows]

@@ -42,4 +42,4 @@ class ReleaseDates(Section):
 
     def _undated(self) -> list[str]:
         tickets, dated = self.data.tickets, set(self.data.releases["version"])
-        return [name for name in tickets.groups("version", np.ones(len(tickets.opened), bool)) if name not in dated]
+        return [name for name in tickets.all_groups("version") if name not in dated]

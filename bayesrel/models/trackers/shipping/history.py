@@ -8,7 +8,7 @@ from bayesrel.data.releases import release_days
 from bayesrel.data.tickets import Tickets
 from bayesrel.models.trackers.versions import is_patch, version_numbers
 
-_MAX_RELEASES = 80  # older ones would have next to no weight
+MAX_RELEASES = 80  # older ones would have next to no weight
 _PREVIEW = re.compile(r"alpha|beta|preview|(?<![a-z])(rc|cr|pre)(?![a-z])|[-.\d][abm]\d", re.IGNORECASE)
 _APART = 1e6  # days between two releases' bugs on the one axis that holds them all
 _AGES = np.array([0, 3, 7, 14, 21, 28, 42, 56, 84, 112, 168, 252, 364.0])  # bands in which bugs weigh the same
@@ -36,15 +36,12 @@ class History:
 
     @classmethod
     def of(cls, tickets: Tickets) -> "History":
-        everything = np.ones(len(tickets.opened), bool)
-        bugs = {
-            name: tickets.opened[rows] - tickets.end for name, rows in tickets.groups("version", everything).items()
-        }
+        bugs = {name: tickets.opened[rows] - tickets.end for name, rows in tickets.all_groups("version").items()}
         days = {name: day - tickets.end for name, day in release_days(tickets).items()}
         # An export of some versions, or of recent years, would make the releases before it look free of bugs.
         first = min((opened[0] for name, opened in bugs.items() if name != tickets.version), default=0.0)
         shipped = sorted((name for name, day in days.items() if first < day < 0), key=days.__getitem__)
-        names = {*shipped[-_MAX_RELEASES:], *([] if tickets.version is None else [tickets.version])}
+        names = {*shipped[-MAX_RELEASES:], *([] if tickets.version is None else [tickets.version])}
         return cls({name: days[name] for name in sorted(names)}, bugs, tickets.version, first)
 
     def __len__(self) -> int:

@@ -84,5 +84,4 @@ class Learned:
 
 def posterior_on(day: float, prior: Regression, seen: Observations) -> Regression:
     """From the windows that had ended by that day."""
-    seen = seen.where(seen.ended <= day)
-    return prior.posterior(replace(seen, weights=seen.weights * 0.5 ** ((day - seen.ended) / _HALF_LIFE_DAYS)))
+    return prior.posterior(seen.known_on(day, _HALF_LIFE_DAYS))

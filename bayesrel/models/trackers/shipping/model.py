@@ -18,13 +18,11 @@ from bayesrel.models.trackers.base import TrackerFit, TrackerModel
 from bayesrel.models.trackers.course import WINDOW_EDGES, Course
 from bayesrel.models.trackers.regression import Regression
 from bayesrel.models.trackers.shipping import learning, stages
-from bayesrel.models.trackers.shipping.history import History
+from bayesrel.models.trackers.shipping.history import MAX_RELEASES, History
 from bayesrel.models.trackers.shipping.learning import Learned
 from bayesrel.models.trackers.shipping.outlook import ShippingOutlook
 from bayesrel.models.trackers.track_record import BACKTEST_DAYS, BACKTEST_DRAWS, BACKTEST_VERSIONS, track_record
 from bayesrel.options import spelled
-
-_MANY_RELEASES = 80
 
 
 class Shipping(TrackerModel):
@@ -67,7 +65,7 @@ class Shipping(TrackerModel):
 
 def _teachers(history: History) -> tuple[float | str, ...]:
     """The start and the releases that decide what is learned. One older than very many others adds little."""
-    is_long_past = history.asked == 0 and len(history) > _MANY_RELEASES
+    is_long_past = history.asked == 0 and len(history) > MAX_RELEASES
     names = history.names[1:] if is_long_past else history.names
     return round(history.first_day, 3), *names
 

@@ -1,6 +1,5 @@
 """The model of a long-running project's bugs, whatever their version."""
 
-from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -114,7 +113,7 @@ class WholeProject(TrackerModel):
 
     def _evidence(self, fit: Fit) -> tuple[Regression, Observations]:
         weeks = Weeks.of(fit.data.tickets)
-        return PRIOR, _known_on(weeks.days, weeks.observations())
+        return PRIOR, weeks.observations().known_on(weeks.days, _HALF_LIFE)
 
     def _outlook(self, fit: Fit) -> ProjectOutlook:
         return ProjectOutlook(fit)
@@ -124,12 +123,7 @@ class WholeProject(TrackerModel):
 
 
 def _posterior_on(day: int, seen: Observations) -> Regression:
-    return PRIOR.posterior(_known_on(day, seen))
-
-
-def _known_on(day: int, seen: Observations) -> Observations:
-    known = seen.where(seen.ended <= day)
-    return replace(known, weights=known.weights * 0.5 ** ((day - known.ended) / _HALF_LIFE))
+    return PRIOR.posterior(seen.known_on(day, _HALF_LIFE))
 
 
 def _forecast_on(
