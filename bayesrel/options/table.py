@@ -271,6 +271,7 @@ OPTIONS = (
         Option("out", k.PATH, "FILE.csv", "where to write (standard output)"),
         Option("N", k.COUNT, "N", "the true number of bugs or groups", default=200, flags=("--bugs",)),
         Option("r", k.FLOAT, "R", "logs: the hit rate per unit of size", default=1.5e-5),
+        Option("sizes", k.TEXT, "LAW", "logs: the law of the bugs' sizes, such as 'LogNormal(1.9, 2)' (the prior)"),
         Option("reach", k.NUMBERS, "C[,C...]", "size-biased-reach: the reach by phase (from its prior)"),
         Option("inputs", k.NUMBERS, "N[,N...]", "logs: inputs a phase", default=2000),
         Option("phases", k.COUNT, "Q", "logs: the number of phases", default=5),

@@ -25,7 +25,7 @@ from bayesrel.models.priors import LogUniform, Prior, Priors, Uniform
 from bayesrel.models.size_biased import SizeBiased
 from bayesrel.models.size_biased.evidence import Evidence
 from bayesrel.models.size_biased.predictive import observed
-from bayesrel.models.size_biased.simulate import phase_inputs
+from bayesrel.models.size_biased.simulate import planned_inputs
 from bayesrel.models.streams import ContinuousStream
 from bayesrel.models.traces import Trace
 
@@ -228,6 +228,6 @@ def _as_points(values: Values) -> xr.Dataset:
 
 
 def _plan(inputs: int | Sequence[int], phases: int | None) -> np.ndarray:
-    plan = phase_inputs("inputs", inputs, 5 if phases is None and np.ndim(inputs) == 0 else phases)
+    plan = planned_inputs(inputs, phases)
     check_positive("The sum of the inputs", int(plan.sum()))
     return plan

@@ -9,13 +9,12 @@ import xarray as xr
 from scipy import special
 
 from bayesrel.data import Data, DetectionLog, GroupedLog, Log
-from bayesrel.data.base import frozen_array
-from bayesrel.errors import InputError, Notice, check_choice, check_positive, check_probability, check_whole, counted
+from bayesrel.errors import InputError, Notice, check_choice, check_positive, check_whole, counted
 from bayesrel.models import compat, mcmc
 from bayesrel.models.base import Model
 from bayesrel.models.cap import CUT_OFF, cap_notice
 from bayesrel.models.checks import Check
-from bayesrel.models.draws import choose_seed, flat
+from bayesrel.models.draws import flat
 from bayesrel.models.priors import Beta, Gamma, LogitUniform, LogUniform, Prior, Priors, Uniform
 from bayesrel.models.size_biased import predictive, simulate
 from bayesrel.models.size_biased.checks import log_checks, predictive_checks, replicated_detections
@@ -190,6 +189,7 @@ class SizeBiased(Model):
         r: float = 1.5e-5,
         inputs: int | Sequence[int] = _INPUTS,
         phases: int | None = None,
+        sizes: Prior | str | None = None,
         seed: int | None = None,
     ) -> Log:
         """A log of bugs, or groups, with sizes from the prior.
@@ -204,6 +204,8 @@ class SizeBiased(Model):
             The inputs in each phase: one number for all, or one a phase.
         phases : int, optional
             The number of phases, where `inputs` is one number. By default there are 5.
+        sizes : Prior or str, optional
+            Another law for the sizes, such as "LogNormal(1.9, 2)". Its draws are the sizes themselves, unrounded.
         seed : int, optional
             Makes the result repeatable.
 
@@ -214,30 +216,24 @@ class SizeBiased(Model):
         >>> log.exposure
         3000
         """
-        return self._simulated(np.random.default_rng(choose_seed(seed)), N, _plan(inputs, phases), {"r": r})[0]
+        truth = simulate.Truth(N=N, r=r, inputs=inputs, phases=phases, sizes=sizes)
+        return truth.campaign(self.priors, self._simulates_groups, seed).log
 
     def simulate_from_prior(self, rng: np.random.Generator, **design: Any) -> tuple[dict[str, float], Log]:
         if self.max_bugs is None:
             raise InputError("The prior on N runs up to max_bugs, so give max_bugs to simulate from it.")
         for name in design:
             check_choice("design setting", name, ("inputs", "phases"))
-        plan = _plan(design.get("inputs", _INPUTS), design.get("phases"))
+        plan = simulate.planned_inputs(design.get("inputs", _INPUTS), design.get("phases"))
         truth = {"r": self.priors["r"].sample(rng), "psi": self._psi.sample(rng)}
         total = rng.binomial(self.max_bugs, truth["psi"])
         learned = {"reach": len(plan), "shape": None}
         truth |= {name: self.priors[name].sample(rng, size) for name, size in learned.items() if name in self.priors}
-        log, remaining = self._simulated(rng, total, plan, truth)
-        total += self.found_by_inspection
-        return truth | ({"groups": total} if self._simulates_groups else {"N": total, "B": remaining}), log
-
-    def _simulated(
-        self, rng: np.random.Generator, bugs: int, plan: np.ndarray, truth: dict[str, Any]
-    ) -> tuple[Log, int]:
-        """A log, and the total size of the bugs that it missed."""
         size = with_shape(self.priors["size"], truth["shape"]) if "shape" in truth else self.priors["size"]
-        sizes = simulate.draw_sizes(rng, size, check_whole("N", bugs, 0, 10**7 // max(len(plan), 1)))
-        hits = simulate.run_phases(rng, sizes, check_probability("r", truth["r"]), plan, truth.get("reach"))
-        return simulate.as_log(hits, plan, self._simulates_groups), int(sizes[~hits.any(axis=1)].sum())
+        sizes = simulate.draw_sizes(rng, size, simulate.checked_bugs(total, plan))
+        log, missed, _ = simulate.run_campaign(rng, sizes, truth["r"], plan, truth.get("reach"), self._simulates_groups)
+        total += self.found_by_inspection
+        return truth | ({"groups": total} if self._simulates_groups else {"N": total, "B": int(missed.sum())}), log
 
     def _evidence(self, log: Log) -> Evidence:
         if log.bugs_found == 0:
@@ -452,6 +448,7 @@ class SizeBiasedReach(SizeBiased):
         reach: float | Sequence[float] | None = None,
         inputs: int | Sequence[int] = _INPUTS,
         phases: int | None = None,
+        sizes: Prior | str | None = None,
         seed: int | None = None,
     ) -> Log:
         """A log of bugs with sizes from the prior, each of which may be out of reach in a phase.
@@ -468,20 +465,13 @@ class SizeBiasedReach(SizeBiased):
             The inputs in each phase: one number for all, or one a phase.
         phases : int, optional
             The number of phases, where `inputs` is one number. By default there are 5.
+        sizes : Prior or str, optional
+            Another law for the sizes, such as "LogNormal(1.9, 2)". Its draws are the sizes themselves, unrounded.
         seed : int, optional
             Makes the result repeatable.
         """
-        if phases is None and np.ndim(inputs) == 0 and np.ndim(reach) == 1:  # type: ignore[arg-type]
-            phases = np.size(reach)  # type: ignore[arg-type]
-        rng, plan = np.random.default_rng(choose_seed(seed)), _plan(inputs, phases)
-        given = self.priors["reach"].sample(rng, len(plan)) if reach is None else np.atleast_1d(reach)
-        if len(given := frozen_array("reach", given, whole=False)) not in (1, len(plan)) or (given > 1).any():
-            raise InputError(f"Give reach as one probability, or as one for each of the {len(plan)} phases.")
-        return self._simulated(rng, N, plan, {"r": r, "reach": given})[0]
-
-
-def _plan(inputs: int | Sequence[int], phases: int | None) -> np.ndarray:
-    return simulate.phase_inputs("inputs", inputs, 5 if phases is None and np.ndim(inputs) == 0 else phases)
+        truth = simulate.Truth(N=N, r=r, inputs=inputs, phases=phases, sizes=sizes, reach=reach)
+        return truth.campaign(self.priors, self._simulates_groups, seed).log
 
 
 def _edge_notices(collapsed: Collapsed, r: np.ndarray) -> list[Notice]:

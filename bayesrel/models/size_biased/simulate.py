@@ -1,16 +1,67 @@
 """Making logs from known parameters."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from bayesrel.data import DetectionLog, GroupedLog
-from bayesrel.data.base import SIMULATED
-from bayesrel.errors import InputError, check_whole
-from bayesrel.models.priors import Gamma
+from bayesrel.data import DetectionLog, GroupedLog, Log
+from bayesrel.data.base import SIMULATED, frozen_array
+from bayesrel.errors import InputError, check_probability, check_whole
+from bayesrel.models.draws import choose_seed
+from bayesrel.models.priors import Gamma, Prior, Priors, as_prior
 from bayesrel.models.size_biased.sizes import hazard
 
 MAX_PHASES = 10_000
+_USUAL_PHASES = 5
+_MOST_CELLS = 10**7  # bugs × phases
+
+
+class Campaign(NamedTuple):
+    """A simulated log, and what only the simulator knows."""
+
+    log: Log
+    missed_sizes: np.ndarray  # of the bugs, or groups, that the log did not find
+    reach: np.ndarray | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Truth:
+    """The arguments of `simulate`."""
+
+    N: int
+    r: float
+    inputs: int | Sequence[int]
+    phases: int | None = None
+    sizes: Prior | str | None = None
+    reach: float | Sequence[float] | None = None
+
+    def campaign(self, priors: Priors, grouped: bool, seed: int | None) -> Campaign:
+        """The model's priors give the sizes and the reach, where those are left out."""
+        rng, phases = np.random.default_rng(choose_seed(seed)), self.phases
+        if phases is None and np.ndim(self.inputs) == 0 and np.ndim(self.reach) == 1:  # type: ignore[arg-type]
+            phases = np.size(self.reach)  # type: ignore[arg-type]
+        plan = planned_inputs(self.inputs, phases)
+        reach = self._reach(rng, priors["reach"], len(plan)) if "reach" in priors else None
+        bugs = checked_bugs(self.N, plan)
+        sizes = draw_sizes(rng, priors["size"], bugs) if self.sizes is None else _sizes_of_law(rng, self.sizes, bugs)
+        return run_campaign(rng, sizes, self.r, plan, reach, grouped)
+
+    def _reach(self, rng: np.random.Generator, prior: Prior, phases: int) -> np.ndarray:
+        given = prior.sample(rng, phases) if self.reach is None else np.atleast_1d(self.reach)
+        reach = frozen_array("reach", given, whole=False)
+        if len(reach) not in (1, phases) or (reach > 1).any():
+            raise InputError(f"Give reach as one probability, or as one for each of the {phases} phases.")
+        return reach
+
+
+def planned_inputs(inputs: int | Sequence[int], phases: int | None) -> np.ndarray:
+    return phase_inputs("inputs", inputs, _USUAL_PHASES if phases is None and np.ndim(inputs) == 0 else phases)
+
+
+def checked_bugs(bugs: int, plan: np.ndarray) -> int:
+    return check_whole("N", bugs, 0, _MOST_CELLS // max(len(plan), 1))
 
 
 def phase_inputs(name: str, inputs: int | Sequence[int] | np.ndarray, phases: int | None) -> np.ndarray:
@@ -25,6 +76,24 @@ def phase_inputs(name: str, inputs: int | Sequence[int] | np.ndarray, phases: in
 
 def draw_sizes(rng: np.random.Generator, prior: Gamma, bugs: int) -> np.ndarray:
     return rng.poisson(prior.sample(rng, bugs))
+
+
+def _sizes_of_law(rng: np.random.Generator, given: Prior | str, bugs: int) -> np.ndarray:
+    law = as_prior(given)
+    if law.support[0] < 0:
+        raise InputError(f"Sizes cannot be negative, but {law} can. Give sizes a law such as 'LogNormal(1.9, 2)'.")
+    with np.errstate(over="ignore"):
+        sizes = np.asarray(law.sample(rng, bugs), float)
+    if not np.isfinite(sizes.sum()):
+        raise InputError(f"{law} gives sizes too large to compute with. Give sizes a narrower law.")
+    return sizes
+
+
+def run_campaign(
+    rng: np.random.Generator, sizes: np.ndarray, r: float, plan: np.ndarray, reach: np.ndarray | None, grouped: bool
+) -> Campaign:
+    hits = run_phases(rng, sizes, check_probability("r", r), plan, reach)
+    return Campaign(as_log(hits, plan, grouped), sizes[~hits.any(axis=1)], reach)
 
 
 def run_phases(
