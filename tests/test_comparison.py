@@ -1,8 +1,10 @@
 import json
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 
 import bayesrel as br
 from bayesrel.models.growth import curves
@@ -63,3 +65,23 @@ def test_too_little_to_go_on_gets_no_number(data, method):
 def test_a_log_converts_to_counts(example_path):
     answer = br.analyse(example_path, "goel-okumoto", method="mle")
     assert (answer.data["kind"], answer.data["bugs"], answer.data["exposure"]) == ("failure-counts", 141, 10_000)
+
+
+@pytest.mark.slow
+def test_a_growth_model_takes_a_log_in_python(no_compiler):
+    log, model = (
+        br.DetectionLog([50, 0, 70, 60], np.repeat(np.eye(4, dtype=int), [9, 0, 4, 1], 0)),
+        br.JelinskiMoranda(),
+    )
+    counts = br.FailureCounts([9, 4, 1], [50, 120, 180])
+    fit = model.fit(log, draws=400, seed=1)
+    assert fit.posterior.identical(model.fit(counts, draws=400, seed=1).posterior)
+    assert model.fit(log, method="mle").loglik == model.fit(counts, method="mle").loglik
+    curve = br.GrowthCurve("goel-okumoto")
+    built = curve.build(log)
+    assert built.rvs_to_values[built["failures"]].eval().tolist() == [9, 4, 1]
+    rng = np.random.default_rng(1)
+    trace = xr.Dataset({name: (("chain", "draw"), rng.uniform(1, 2, (4, 50))) for name in ("a_scaled", "b_scaled")})
+    assert curve.from_trace(log, trace, seed=1).posterior.identical(curve.from_trace(counts, trace, seed=1).posterior)
+    with pytest.raises(br.InputError, match="no common measure of time"):
+        model.fit(br.datasets.load("simulated-groups"))

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from bayesrel.data import Data, Dated, FailureCounts, FailureTimes, Log, RunCounts, Suite
-from bayesrel.data.conversion import as_failures
+from bayesrel.data import Data, Dated, FailureCounts, Log, RunCounts, Suite
+from bayesrel.data.conversion import as_one_of
 from bayesrel.data.tickets import Tickets
 from bayesrel.decisions.comparison import choose_covariates
 from bayesrel.errors import InputError
@@ -92,9 +92,5 @@ def settled_by_data(
 
 
 def suited(data: Data, model: Model) -> Any:
-    """The data as this model takes them: a log can become counts, and runs can become times."""
-    data_types = getattr(model, "data_types", ())
-    takes_failures = FailureTimes in data_types or FailureCounts in data_types
-    if takes_failures and not isinstance(data, data_types):
-        return as_failures(data)
-    return data
+    """The data as this model takes them, unchecked."""
+    return as_one_of(getattr(model, "data_types", ()), data)

@@ -15,6 +15,7 @@ import pandas as pd
 import xarray as xr
 
 from bayesrel.data import Data
+from bayesrel.data.conversion import as_one_of
 from bayesrel.data.lengths import Length, Lengths, checked_length, checked_lengths
 from bayesrel.errors import InputError, Notice, check_choice, check_probability, check_whole
 from bayesrel.files import PathLike, printable
@@ -70,6 +71,7 @@ class Model(ABC):
         ----------
         data : Data
             From `bayesrel.read` or `bayesrel.datasets.load`, or made by hand, and of one of the model's `data_types`.
+            A model of failures also takes a log, as new bugs by phase, and runs between failures, as times.
         method : str, optional
             "bayes", or "mle" for maximum likelihood. The default is the first of the model's `methods`.
         engine : str, optional
@@ -91,7 +93,7 @@ class Model(ABC):
         >>> list(fit.summary().index)
         ['a', 'location', 'scale']
         """
-        self.check_data(data)
+        data = self._accepted(data)
         method = check_choice(f"method for {self.name}", method or self.methods[0], self.methods)
         draws = -(-check_whole("draws", draws, 100, MAX_DRAWS) // CHAINS) * CHAINS
         started = time.perf_counter()
@@ -121,7 +123,7 @@ class Model(ABC):
         Fit
             The same kind of fit as `fit` gives.
         """
-        self.check_data(data)
+        data = self._accepted(data)
         started, drawn = time.perf_counter(), Trace.of(trace)
         fit = self._fit_trace(data, drawn, FROM_TRACE, choose_seed(seed))
         drawn.check_data(self._observed(fit))
@@ -148,6 +150,12 @@ class Model(ABC):
             message = f"The engine {engine} leaves out whatever {type(self).__name__}.build adds. Use the engine nuts."
             fit.warnings.append(Notice("build-ignored", message))
         return fit
+
+    def _accepted(self, data: Data) -> Any:
+        """The data as this model takes them, checked."""
+        data = as_one_of(getattr(self, "data_types", ()), data)
+        self.check_data(data)
+        return data
 
     def check_data(self, data: Data) -> None:
         if missing := [name for name in ("name", "data_types") if not hasattr(self, name)]:

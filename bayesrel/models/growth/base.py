@@ -250,15 +250,15 @@ class GrowthModel(Model):
         groups = {"optimum": xr.Dataset({"x": ("coordinate", optimum.x)})}
         return self.fit_type("mle")(self, data, groups, "mle", diagnostics=diagnostics, warnings=notices)
 
-    def build(self, data: Failures) -> Any:
+    def build(self, data: Data) -> Any:
         """A `pm.Model` of the observed `failures`. Each parameter follows from `NAME_scaled`, which has the prior.
 
         Parameters
         ----------
-        data : FailureTimes or FailureCounts
-            The data that it observes.
+        data : FailureTimes, FailureCounts or DetectionLog
+            The data that it observes. A log is taken as new bugs by phase.
         """
-        self.check_data(data)
+        data = self._accepted(data)
         pm = compat.pymc()
         with pm.Model(coords={dim: at.to_numpy() for dim, at in observations.observed(data).coords.items()}) as model:
             scaled = {name: self.priors[name].to_pymc(variable_name(f"{name}_scaled")) for name in self._sampled}
