@@ -1,12 +1,13 @@
-"""What docs/published.md says of the papers' figures."""
+"""What docs/published.md says of the papers' figures, and what CITATION.cff repeats."""
 
+import re
 import runpy
 
 import numpy as np
 import pytest
 from conftest import ROOT
 from matplotlib.figure import Figure
-from scipy import integrate
+from scipy import integrate, optimize
 
 import bayesrel as br
 from bayesrel.presentation.outline import Outline
@@ -90,20 +91,51 @@ def test_figure_3d_rises_from_just_under_1_only_with_the_short_list(reference_da
     assert fit.reliability(25) > 0.9995
 
 
-def test_the_dutch_figures_follow_from_leaving_out_the_testing_team(values, tmp_path):
+def loads(seconds, bugs_left=5.01, rate=3.56e-5):
+    """Working hours for an hour of testing SYS1, by team. The defaults are the Dutch report's rounded estimates."""
+    failures_an_hour = 3600 * bugs_left * rate * np.exp(-rate * seconds)
+    return {
+        "repair": 3 * failures_an_hour,
+        "testing": 1.25 + 0.75 * failures_an_hour,
+        "computers": 1.5 + 0.125 * failures_an_hour,
+    }
+
+
+def crossing(one, other, **estimates):
+    return optimize.brentq(lambda at: loads(at, **estimates)[one] - loads(at, **estimates)[other], 0, 1e5)
+
+
+def hours(first_change, end):
+    edges = [0, first_change, crossing("testing", "computers"), end]
+    spans = zip(("repair", "testing", "computers"), edges[:-1], edges[1:], strict=True)
+    return (
+        sum(integrate.quad(lambda at, team=team: loads(at)[team], start, stop)[0] for team, start, stop in spans) / 3600
+    )
+
+
+def test_the_dutch_hours_follow_from_the_poisson_form_and_a_late_change_of_bottleneck():
     fit = br.JelinskiMoranda().fit(br.datasets.load("sys1"), method="mle")
+    plan = br.release(fit, mission=14_400, resources=ROOT / "models/resources.toml")
+    exact, poisson = plan["further_time"], plan["further_time_poisson_form"]
+    timely, late = crossing("repair", "testing"), crossing("repair", "computers")
+    # Sections 6 and 7 of the report, which adds up rounded terms to get 158,048 s.
+    assert (poisson, late, crossing("testing", "computers")) == pytest.approx((103_070, 5830, 13_294), abs=0.5)
+    assert 3600 * hours(late, poisson) == pytest.approx(158_048, abs=2)
+
+    assert hours(timely, exact) == pytest.approx(plan["calendar_hours"], abs=0.005)
+    assert hours(timely, exact) - hours(timely, poisson) == pytest.approx(0.06, abs=0.005)
+    assert hours(timely, poisson) - hours(late, poisson) == pytest.approx(0.02, abs=0.005)
+
     bugs, rate = (parameter["estimate"] for parameter in fit.parameters().values())
-    tables = (ROOT / "models/resources.toml").read_text().split("[[resource]]")
-    (tmp_path / "two.toml").write_text("[[resource]]".join(each for each in tables if '"testing"' not in each))
-    plan = br.release(fit, mission=14_400, resources=tmp_path / "two.toml")
+    unrounded = [crossing("testing", team, bugs_left=bugs - 136, rate=rate) for team in ("repair", "computers")]
+    assert [limit["from"] for limit in plan["limits"][1:]] == pytest.approx(unrounded, abs=1)
 
-    def loads(seconds):
-        failures_an_hour = 3600 * (bugs - 136) * rate * np.exp(-rate * seconds)
-        return 3 * failures_an_hour, 1.25 + 0.75 * failures_an_hour, 1.5 + 0.125 * failures_an_hour
 
-    change = plan["limits"][1]["from"]
-    assert (plan["calendar_hours"], change) == (pytest.approx(43.9, abs=0.05), pytest.approx(5830, rel=0.01))
-    of_repair, of_testing, of_computers = loads(change)
-    assert of_repair == pytest.approx(of_computers, rel=1e-4) and of_testing > 1.04 * of_repair
-    with_testing = integrate.quad(lambda seconds: max(loads(seconds)), 0, plan["further_time"])[0] / 3600
-    assert with_testing == pytest.approx(values["sys1"]["calendar"]["hours"], abs=0.005)
+def test_the_citation_agrees_with_the_package_the_licence_and_the_references():
+    citation, licence, page = (
+        (ROOT / name).read_text(encoding="utf-8") for name in ("CITATION.cff", "LICENSE", "docs/published.md")
+    )
+    assert re.findall(r"^version: (.+)", citation, re.MULTILINE) == [br.__version__]
+    assert re.findall(r"^  - name: (.+)", citation, re.MULTILINE) == re.findall(r"Copyright \(c\) \S+ (.+)", licence)
+    dois = re.findall(r"doi: (\S+)", citation)
+    assert dois and dois == re.findall(r"doi:(\S+\d)", page)
