@@ -50,12 +50,16 @@ def read_spec(path: PathLike, schema: type[Checked], parse_float: Callable[[str]
         raise InputError(f"Cannot open the spec {path}: {error.strerror}. Check the path.") from error
     except (tomllib.TOMLDecodeError, UnicodeError, RecursionError) as error:
         raise InputError(f"{path} is not valid TOML in UTF-8: {error}. Correct it.") from error
+    return checked_spec(content, schema, str(path))
+
+
+def checked_spec(content: object, schema: type[Checked], source: str) -> Checked:
     try:
         return schema.model_validate(content)
     except ValidationError as error:
         faults = "; ".join(f"{'.'.join(map(str, item['loc']))}: {item['msg']}" for item in error.errors()[:5])
         keys = ", ".join(field.alias or name for name, field in schema.model_fields.items())
-        raise InputError(f"{path}: {faults}. Correct the spec; its top-level keys are {keys}.") from error
+        raise InputError(f"{source}: {faults}. Correct the spec; its top-level keys are {keys}.") from error
 
 
 def read_run_spec(path: PathLike) -> RunSpec:

@@ -7,11 +7,13 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from scipy import stats
 
 import bayesrel as br
 from bayesrel.cli import main
 from bayesrel.jobs.study import study
 from bayesrel.models import registry
+from bayesrel.models.priors import as_prior
 from bayesrel.studies.folder import claimed
 from bayesrel.studies.results import load_study
 from bayesrel.studies.spec import read_study
@@ -52,6 +54,9 @@ def test_the_study_matches_tables_1_to_3(values, tmp_path):
             assert agrees(found["coverage"], published["coverage"], np.sqrt(0.95 * 0.05), 0)
         for key in ("bugs_found", "detections"):
             assert agrees(ours[key], paper[key], rows[key].std(), 0.5)
+    # The paper gives its stopping phases no spread, so each is held to that of ours.
+    for ours, published in zip(answer["scenarios"], (30, 24, 14, 10), strict=True):
+        assert ours["stopping_phase"]["lower"] <= published <= ours["stopping_phase"]["upper"]
 
 
 @pytest.mark.parametrize(("model", "fitted"), [(br.SizeBiased, "N"), (br.GroupedSizeBiased, "groups")])
@@ -110,12 +115,54 @@ def test_a_folder_of_other_things_is_left_alone(run, tmp_path, name):
         "{ fit.model = 'size-biased-grouped' }",
         "{ goal.target = 95 }",
         "{ name = 'a' }, { name = 'a' }",
+        "{ truth.sizes = 'Normal(0, 1)' }",
+        "{ fit.models = [] }",
+        "{ fit.models = ['size-biased', 'size-biased'] }",
+        "{ fit.models = ['size-biased', 'schick-wolverton'] }",
+        "{ fit.models = ['size-biased-averaged'] }",  # which takes no max_bugs
+        "{ fit = { model = 'size-biased', models = ['size-biased'] } }",
+        "{ goal.mission = 10 }",
+        "{ goal.allowed_bugs = 1 }",
     ],
 )
 def test_a_bad_spec_is_refused_before_anything_is_written(run, tmp_path, scenarios):
     with pytest.raises(br.InputError, match=r"spec\.toml"):
         run(scenarios)
     assert not (tmp_path / "out").exists()
+
+
+def test_a_grid_crosses_the_scenarios():
+    grid = {"N": range(40, 60, 10), "fit": {"settings.max_bugs": np.array([200, 300])}}
+    spec = {
+        "fit": {"settings": {"size_rate": 0.02}},
+        "grid": grid,
+        "scenarios": [{"name": "a"}, {"truth": {"r": 1e-5}}],
+    }
+    scenarios, _ = read_study(spec)
+    assert [each.name for each in scenarios[3:5]] == ["a, N=50, max_bugs=300", "scenario 2, N=40, max_bugs=200"]
+    assert [(each.truth["r"], each.truth["N"], each.fit.settings) for each in scenarios] == [
+        (r, bugs, {"size_rate": 0.02, "max_bugs": cap})
+        for r in (1.5e-5, 1e-5)
+        for bugs in (40, 50)
+        for cap in (200, 300)
+    ]
+
+
+@pytest.mark.parametrize(
+    "grid", [{"N": 40}, {"N": []}, {"N": [40, 40]}, {"n": [1]}, {"fit.drawz": [100]}, {"fit": [1]}, {"N": range(1001)}]
+)
+def test_a_bad_grid_is_refused(grid):
+    with pytest.raises(br.InputError):
+        read_study({"grid": grid})
+
+
+def test_a_dict_may_hold_models_and_distributions():
+    own = br.SizeBiased(max_bugs=300, size_shape=2)
+    spec = {"truth": {"sizes": stats.lognorm(2)}, "fit": {"draws": 200, "models": [own, "jelinski-moranda"]}}
+    ((scenario,), _) = read_study(spec)
+    assert as_prior(scenario.truth["sizes"]) == br.priors.LogNormal(0, 2)
+    assert [each.draws for each in scenario.fit.fitters()] == [200, 200]
+    assert scenario.fit.fitters()[0].make().settings() == own.settings()
 
 
 def test_missing_dask_is_explained(run, monkeypatch):
@@ -147,8 +194,44 @@ def test_format_1_opens_and_resumes(tmp_path, capsys):
     assert "3/3" in printed.err
 
 
+def test_format_1_takes_more_replicates_and_keeps_its_own(tmp_path):
+    copy = shutil.copytree(SAVED, tmp_path / "copy")
+    stored, manifest = contents(copy / "replicates"), (copy / "study.json").read_text()
+    assert study(SAVED / "spec.toml", copy, progress=False)["ran"] == 0
+    assert (copy / "study.json").read_text() == manifest
+    pd.testing.assert_frame_equal(pd.read_csv(copy / "results.csv"), pd.read_csv(SAVED / "results.csv"))
+    with xr.open_dataset(copy / "results.nc") as now, xr.open_dataset(SAVED / "results.nc") as before:
+        xr.testing.assert_identical(now, before)
+
+    answer = study(SAVED / "spec.toml", copy, progress=False, replicates=3)
+    assert (answer["ran"], answer["resumed"]) == (3, 3)
+    assert stored.items() <= contents(copy / "replicates").items()
+    assert json.loads((copy / "study.json").read_text())["format_version"] == 2
+    (model,) = answer["scenarios"][0]["models"]
+    # Only the new replicate knows its hidden bugs.
+    assert [model["parameters"][name]["fits"] for name in ("N", "B")] == [3, 1]
+    assert (model["stopping"]["stopped"], model["stopping"]["judged"]) == (1, 1)
+
+
+@pytest.mark.stack
+def test_format_2_opens_and_resumes(tmp_path):
+    saved = SAVED.with_name("study-format-2")
+    copy = shutil.copytree(saved, tmp_path / "copy")
+    assert study(saved / "spec.toml", copy, progress=False)["ran"] == 0
+    pd.testing.assert_frame_equal(pd.read_csv(copy / "results.csv"), pd.read_csv(saved / "results.csv"))
+
+
+def test_a_finished_study_takes_more_replicates_but_not_fewer(run):
+    run()
+    extended = run("{ replicates = 3 }")
+    assert (extended["ran"], extended["resumed"]) == (1, 2)
+    assert extended["scenarios"] == run(out="fresh", replicates=3)["scenarios"]
+    with pytest.raises(br.InputError, match="can only be raised"):
+        run()
+
+
 def test_a_newer_format_is_refused(tmp_path):
-    (tmp_path / "study.json").write_text('{"format": "bayesrel-study", "format_version": 2}')
+    (tmp_path / "study.json").write_text('{"format": "bayesrel-study", "format_version": 3}')
     with pytest.raises(br.InputError, match="newer"):
         load_study(tmp_path)
 

@@ -17,9 +17,13 @@ from bayesrel.options import spelled
 from bayesrel.studies.replicate import Record, Replicate
 from bayesrel.studies.spec import Scenario
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MANIFEST = "study.json"
 _FORMAT = "bayesrel-study"
+_KEYS_OF_FORMAT_1 = {
+    *("scenario", "replicate", "data_seed", "fit_seed", "bugs_found", "detections"),
+    *("stopping_phase", "stopping_percentiles", "error", "parameters", "warnings"),
+}
 _SCRATCH = re.compile(r"\.[0-9a-f]{32}\.part")  # what a kill leaves of `written_whole`
 
 
@@ -34,6 +38,7 @@ class Folder:
             raise foreign
         if manifest["format_version"] > FORMAT_VERSION:
             raise InputError(f"The study in {path} was written by a newer bayesrel. Upgrade to open it.")
+        self.format_version = manifest["format_version"]
         try:
             self.seed, self.version = int(manifest["seed"]), str(manifest["bayesrel"])
             self.scenarios = [Scenario.model_validate(scenario) for scenario in manifest["scenarios"]]
@@ -43,28 +48,37 @@ class Folder:
     def replicates(self) -> Iterator[Replicate]:
         for place, scenario in enumerate(self.scenarios, 1):
             for number in range(1, scenario.replicates + 1):
-                yield Replicate(scenario, place, number, self.seed)
+                for model_place in range(1, len(scenario.fit.fitters()) + 1):
+                    yield Replicate(scenario, place, number, self.seed, model_place)
 
     def read(self, replicate: Replicate) -> Record | None:
         """None if the replicate has not been run."""
         if not (file := self._file(replicate)).exists():
             return None
         record, blank = _read(file), replicate.blank()
-        record.setdefault("stopping_percentiles", None)  # bayesrel 0.1 did not keep them
-        if record.keys() != blank.keys() or record["data_seed"] != blank["data_seed"]:
+        if record.keys() | {"stopping_percentiles"} == _KEYS_OF_FORMAT_1:  # bayesrel 0.1 kept no percentiles
+            record = blank | {"was_asked": record["error"] is None and record["detections"] is not None} | record
+        if record.keys() != blank.keys() or any(record[key] != blank[key] for key in ("data_seed", "model")):
             raise InputError(f"{file} is damaged or belongs to another study. Delete it, and it will be run again.")
         return record
 
     def write(self, replicate: Replicate, record: Record) -> None:
+        if self.format_version < FORMAT_VERSION:
+            self.set_scenarios(self.scenarios)
         write_text(self._file(replicate), json.dumps(record, allow_nan=False) + "\n")
 
+    def set_scenarios(self, scenarios: list[Scenario]) -> None:
+        _write_manifest(self.path, scenarios, self.seed, self.version)
+        self.scenarios, self.format_version = scenarios, FORMAT_VERSION
+
     def _file(self, replicate: Replicate) -> Path:
-        return self.path / "replicates" / f"{replicate.place}-{replicate.number}.json"
+        model = f"-{replicate.model_place}" if replicate.model_place > 1 else ""
+        return self.path / "replicates" / f"{replicate.place}-{replicate.number}{model}.json"
 
 
 @contextmanager
 def claimed(out: PathLike, scenarios: list[Scenario], seed: int | None) -> Iterator[Folder]:
-    """Start a study in `out`, or take up the same one, and keep other runs out meanwhile."""
+    """Start a study in `out`, or take up or extend the same one, and keep other runs out meanwhile."""
     path = Path(out).expanduser()
     try:
         path.mkdir(parents=True, exist_ok=True)
@@ -77,14 +91,14 @@ def claimed(out: PathLike, scenarios: list[Scenario], seed: int | None) -> Itera
         )
     with _locked(path):
         if not (path / MANIFEST).exists():
-            manifest = {"format": _FORMAT, "format_version": FORMAT_VERSION, "bayesrel": __version__}
-            study = {"seed": choose_seed(seed), "scenarios": [scenario.model_dump() for scenario in scenarios]}
-            write_text(path / MANIFEST, json.dumps(manifest | study, indent=2) + "\n")
+            _write_manifest(path, scenarios, choose_seed(seed), __version__)
         folder = Folder(path)
         if change := _change(folder, scenarios, seed):
             raise InputError(
                 f"{out} holds a different study: {change}. Undo the change, or give a new {spelled('out')} folder."
             )
+        if any(new.replicates > old.replicates for old, new in zip(folder.scenarios, scenarios, strict=True)):
+            folder.set_scenarios(scenarios)
         # If this fails so does the first write, which says why.
         with suppress(OSError):
             (path / "replicates").mkdir(exist_ok=True)
@@ -94,14 +108,23 @@ def claimed(out: PathLike, scenarios: list[Scenario], seed: int | None) -> Itera
         yield folder
 
 
+def _write_manifest(path: Path, scenarios: list[Scenario], seed: int, begun_by: str) -> None:
+    manifest = {"format": _FORMAT, "format_version": FORMAT_VERSION, "bayesrel": begun_by, "seed": seed}
+    manifest["scenarios"] = [scenario.model_dump() for scenario in scenarios]
+    write_text(path / MANIFEST, json.dumps(manifest, indent=2) + "\n")
+
+
 def _change(folder: Folder, scenarios: list[Scenario], seed: int | None) -> str | None:
     if seed not in (None, folder.seed):
         return f"its seed is {folder.seed}, not {seed}"
     if (names := [old.name for old in folder.scenarios]) != [new.name for new in scenarios]:
         return f"its scenarios are {listing(names)}"
     for old, new in zip(folder.scenarios, scenarios, strict=True):
-        if keys := [key for key, value in old.model_dump().items() if value != new.model_dump()[key]]:
+        before, now = old.model_dump(exclude={"replicates"}), new.model_dump()
+        if keys := [key for key, value in before.items() if value != now[key]]:
             return f"the spec has changed {listing(keys)} in the scenario {old.name!r}"
+        if new.replicates < old.replicates:
+            return f"the scenario {old.name!r} has {old.replicates:,} replicates, and their number can only be raised"
     return None
 
 

@@ -11,86 +11,151 @@ import xarray as xr
 
 from bayesrel.files import PathLike, csv_text, write_text, written_whole
 from bayesrel.models.draws import interval
-from bayesrel.studies.folder import FORMAT_VERSION, Folder
+from bayesrel.studies.folder import Folder
 from bayesrel.studies.replicate import Record
+from bayesrel.studies.spec import Scenario
 
-_OF_REPLICATE = ["data_seed", "fit_seed", "bugs_found", "detections", "stopping_phase"]
+_OF_DATA = ["data_seed", "fit_seed", "bugs_found", "detections"]
+_OF_STOP = ["further_time", "goal_met", "excess_phases", "excess_time"]
 _STORED = ["truth", "estimate", "sd", "lower", "upper"]
 _MEASURES = {"relative_bias": "relative_bias", "cv": "cv", "coverage": "covered"}
 
 
 @dataclass(repr=False)
 class StudyResults:
-    """The replicates that a study folder holds."""
+    """The replicates that a study folder holds, as one record for each model that was fitted to each."""
 
     folder: Folder
     records: list[Record]
 
+    @property
+    def lists_models(self) -> bool:
+        """Whether the spec has `fit.models`. If not, `table` and the files hold only the simulator's parameters."""
+        return any(scenario.fit.models for scenario in self.folder.scenarios)
+
     @cached_property
     def table(self) -> pd.DataFrame:
-        """One row a scenario, replicate and parameter. A failed replicate has one row, with its `error`."""
-        rows = [
-            record | {"parameter": name, "warnings": " ".join(record["warnings"])} | figures
-            for record in self.records
-            for name, figures in (record["parameters"] or {None: {}}).items()
-        ]
-        columns = ["scenario", "replicate", "parameter", *_STORED, *_OF_REPLICATE, "warnings", "error"]
-        table = pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(_STORED, float))
-        truth, estimate = table["truth"], table["estimate"]
-        covered = (table["lower"].fillna(-np.inf) <= truth) & (truth <= table["upper"].fillna(np.inf))
-        table.insert(8, "relative_bias", (estimate - truth) / truth.where(truth != 0))
-        table.insert(9, "cv", table["sd"] / estimate.where(estimate != 0).abs())
-        table.insert(10, "covered", covered.astype(float).where(table[["lower", "upper"]].notna().any(axis=1)))
-        return table.astype(dict.fromkeys(_OF_REPLICATE, "Int64"))
+        """One row a scenario, replicate, model and parameter. A failed fit has one row, with its `error`."""
+        if self.lists_models:
+            return _table(self.records, with_hidden=True)
+        return _table(self.records, with_hidden=False).drop(columns=["model", *_OF_STOP])
 
     def to_xarray(self) -> xr.Dataset:
-        """Over scenario, replicate and parameter; NaN where there is no figure."""
-        table, keys = self.table, ["scenario", "replicate"]
-        each = table.drop_duplicates(keys).set_index(keys)
-        whole = each[_OF_REPLICATE].astype(float).assign(failed=each["error"].notna().astype(float))
-        fitted = table.dropna(subset="parameter").set_index([*keys, "parameter"])[[*_STORED, *_MEASURES.values()]]
+        """Over scenario, replicate, any listed models, and parameter; NaN where there is no figure."""
+        table, of_data = self.table, ["scenario", "replicate"]
+        of_fit = [*of_data, "model"] if self.lists_models else of_data
+        fits = table.drop_duplicates(of_fit).set_index(of_fit)
+        frames = [
+            table.drop_duplicates(of_data).set_index(of_data)[_OF_DATA],
+            fits.filter(["stopping_phase", *_OF_STOP]).assign(failed=fits["error"].notna()),
+            table.dropna(subset="parameter").set_index([*of_fit, "parameter"])[[*_STORED, *_MEASURES.values()]],
+        ]
         coords = {
             "scenario": np.array([scenario.name for scenario in self.folder.scenarios], str),
             "replicate": np.arange(1, max(scenario.replicates for scenario in self.folder.scenarios) + 1),
-            "parameter": np.array(table["parameter"].dropna().unique(), str),
-        }
-        dataset = xr.Dataset(coords=coords, attrs={"format_version": FORMAT_VERSION, "seed": self.folder.seed})
-        for frame in (whole, fitted):
+        } | {dim: np.array(table[dim].dropna().unique(), str) for dim in ("model", "parameter") if dim in table}
+        attrs = {"format_version": self.folder.format_version, "seed": self.folder.seed}
+        dataset = xr.Dataset(coords=coords, attrs=attrs)
+        for frame in frames:
             dims = list(frame.index.names)
-            full = frame.reindex(pd.MultiIndex.from_product([coords[dim] for dim in dims]))
+            full = frame.astype(float).reindex(pd.MultiIndex.from_product([coords[dim] for dim in dims]))
             for name in frame:
                 dataset[name] = (dims, full[name].to_numpy(float).reshape([len(coords[dim]) for dim in dims]))
         return dataset
 
     def summary(self) -> list[dict[str, Any]]:
         """Means over each scenario's replicates, with their standard errors."""
-        return [self._summary(scenario.name, scenario.level) for scenario in self.folder.scenarios]
+        return [self._summary(scenario) for scenario in self.folder.scenarios]
 
-    def _summary(self, name: str, level: float) -> dict[str, Any]:
-        rows = self.table[self.table["scenario"] == name]
-        each = rows.drop_duplicates("replicate")
-        phases = each.loc[each["error"].isna(), "stopping_phase"].astype(float)
-        parameters = {}
-        for parameter, own in rows.groupby("parameter", sort=False):
-            means = {key: own[column].mean() for key, column in _MEASURES.items()}
-            errors = {f"{key}_se": own[column].sem() for key, column in _MEASURES.items()}
-            parameters[parameter] = {"truth": own["truth"].iloc[0], **means, **errors}
+    def _summary(self, scenario: Scenario) -> dict[str, Any]:
+        records = [record for record in self.records if record["scenario"] == scenario.name]
+        by_model = {
+            fitter.label: [record for record in records if record["model"] == fitter.label]
+            for fitter in scenario.fit.fitters()
+        }
+        models = [_of_model(label, own, scenario.level) for label, own in by_model.items()]
+        data_sets = pd.DataFrame(records, columns=["replicate", *_OF_DATA]).astype(float).groupby("replicate").first()
         return {
-            "name": name,
-            "replicates": len(each),
-            "failed": int(each["error"].notna().sum()),
-            "bugs_found": each["bugs_found"].astype(float).mean(),
-            "detections": each["detections"].astype(float).mean(),
-            "parameters": parameters,
-            # A replicate that never stops counts as late, not as absent.
-            "stopping_phase": interval(phases.fillna(np.inf), level) if phases.notna().any() else None,
-            "fit_warnings": dict(Counter(code for codes in each["warnings"] for code in codes.split())),
+            "name": scenario.name,
+            "replicates": len(data_sets),
+            "failed": len({record["replicate"] for record in records if record["error"] is not None}),
+            "bugs_found": data_sets["bugs_found"].mean(),
+            "detections": data_sets["detections"].mean(),
+            "parameters": _parameters(_table(by_model[models[0]["model"]], with_hidden=False)),
+            "stopping_phase": models[0]["stopping"]["phase"],
+            "fit_warnings": _warnings(records),
+            "models": models,
         }
 
     def write(self) -> None:
         write_text(self.folder.path / "results.csv", csv_text(self.table))
         with written_whole(self.folder.path / "results.nc") as scratch:
             self.to_xarray().to_netcdf(scratch, engine="h5netcdf")
+
+
+def _table(records: list[Record], with_hidden: bool) -> pd.DataFrame:
+    rows = [
+        record | {"parameter": name, "warnings": " ".join(record["warnings"])} | figures
+        for record in records
+        for name, figures in ((record["hidden"] if with_hidden else {}) | record["parameters"] or {None: {}}).items()
+    ]
+    whole = [*_OF_DATA, "stopping_phase"]
+    columns = ["scenario", "replicate", "parameter", *_STORED, *whole, *_OF_STOP, "warnings", "error"]
+    table = pd.DataFrame(rows, columns=columns).astype(dict.fromkeys([*_STORED, *_OF_STOP], float))
+    truth, estimate = table["truth"], table["estimate"]
+    covered = (table["lower"].fillna(-np.inf) <= truth) & (truth <= table["upper"].fillna(np.inf))
+    table.insert(8, "relative_bias", (estimate - truth) / truth.where(truth != 0))
+    table.insert(9, "cv", table["sd"] / estimate.where(estimate != 0).abs())
+    table.insert(10, "covered", covered.astype(float).where(table[["lower", "upper"]].notna().any(axis=1)))
+    table.insert(2, "model", [row["model"] for row in rows])
+    return table.astype(dict.fromkeys(whole, "Int64"))
+
+
+def _of_model(label: str, records: list[Record], level: float) -> dict[str, Any]:
+    return {
+        "model": label,
+        "failed": sum(record["error"] is not None for record in records),
+        "parameters": _parameters(_table(records, with_hidden=True)),
+        "stopping": _stopping([record for record in records if record["was_asked"]], level),
+        "fit_warnings": _warnings(records),
+    }
+
+
+def _parameters(table: pd.DataFrame) -> dict[str, dict[str, float]]:
+    parameters = {}
+    for name, rows in table.groupby("parameter", sort=False):
+        truth = rows["truth"].iloc[0] if rows["truth"].nunique() == 1 else rows["truth"].mean()
+        means = {key: rows[column].mean() for key, column in _MEASURES.items()}
+        errors = {f"{key}_se": rows[column].sem() for key, column in _MEASURES.items()}
+        parameters[str(name)] = {"truth": truth, **means, **errors, "fits": int(rows["covered"].count())}
+    return parameters
+
+
+def _stopping(asked: list[Record], level: float) -> dict[str, Any]:
+    fits = pd.DataFrame(asked, columns=["stopping_phase", *_OF_STOP]).astype(float)
+    judged = fits.dropna(subset="goal_met")
+
+    def spread(column: str) -> dict[str, float] | None:
+        """A fit that never stops counts as late, not as absent."""
+        return interval(fits[column].fillna(np.inf), level) if fits[column].notna().any() else None
+
+    def median_excess(column: str) -> float | None:
+        """A stop with no excess falls short without limit, since the plan never meets the goal."""
+        return float(np.median(judged[column].fillna(-np.inf))) if judged[column].notna().any() else None
+
+    return {
+        "stopped": fits[["stopping_phase", "further_time"]].notna().any(axis=1).mean() if asked else None,
+        "phase": spread("stopping_phase"),
+        "further_time": spread("further_time"),
+        "judged": len(judged),
+        "goal_met": judged["goal_met"].mean() if len(judged) else None,
+        "excess_phases": median_excess("excess_phases"),
+        "excess_time": median_excess("excess_time"),
+    }
+
+
+def _warnings(records: list[Record]) -> dict[str, int]:
+    return dict(Counter(code for record in records for code in record["warnings"]))
 
 
 def load_study(path: PathLike) -> StudyResults:

@@ -1,11 +1,13 @@
 """Sending a user's own models, curves and priors to workers, which have not run the code that defines them."""
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from typing import Any
 
 from bayesrel.errors import InputError
 from bayesrel.models import registry
+from bayesrel.models.priors import as_prior
 from bayesrel.options import spelled
 from bayesrel.studies.spec import Scenario
 
@@ -14,8 +16,7 @@ def packed_classes(scenarios: Iterable[Scenario]) -> bytes:
     """They travel by value, as Dask's own tasks do, so a worker needs no copy of the user's files. None is stored."""
     import cloudpickle
 
-    models = [part.make() for scenario in scenarios for part in (scenario.simulate, scenario.fit)]
-    used = {cls for model in models for cls in (*model._classes(), *map(type, model.priors.values()))}
+    used = {cls for scenario in scenarios for cls in _classes_of(scenario)}
     own = sorted((cls for cls in used if not registry.is_built_in(cls)), key=lambda cls: cls.__name__)
     names = {cls.__module__ for cls in own} - {"__main__"} - cloudpickle.list_registry_pickle_by_value()
     modules = [sys.modules[name] for name in names if name in sys.modules]
@@ -31,6 +32,15 @@ def packed_classes(scenarios: Iterable[Scenario]) -> bytes:
     finally:
         for module in modules:
             cloudpickle.unregister_pickle_by_value(module)
+
+
+def _classes_of(scenario: Scenario) -> Iterator[type]:
+    for part in (scenario.simulate, *scenario.fit.fitters()):
+        model = part.make()
+        yield from (*model._classes(), *map(type, model.priors.values()))
+    if isinstance(sizes := scenario.truth.get("sizes"), str | dict):
+        with suppress(InputError):  # a user's simulator may mean something else by it
+            yield type(as_prior(sizes))
 
 
 def define_classes(packed: bytes) -> None:
