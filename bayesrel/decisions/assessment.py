@@ -15,6 +15,7 @@ from bayesrel.decisions.stopping import Verdict, Withholding, decide, withhold
 from bayesrel.decisions.suite_goal import SuiteGoal
 from bayesrel.decisions.suites import SuiteRecord
 from bayesrel.decisions.withholding import TooEarly, TooShort, against_a_part, against_a_pass, against_forecasts
+from bayesrel.errors import InputError
 from bayesrel.models.base import Fit, Model
 from bayesrel.models.catalogue import load
 from bayesrel.models.checks import Check
@@ -27,6 +28,7 @@ from bayesrel.models.imprecise.bounds import BoundsFit
 from bayesrel.models.imprecise.fuzzy import FuzzyFit
 from bayesrel.models.outlook import Outlook, Silent
 from bayesrel.models.size_biased import SizeBiasedFit
+from bayesrel.models.size_biased.estimate import SizeBiasedEstimate
 from bayesrel.models.size_biased.log_fit import LogFit
 from bayesrel.models.size_biased.outlook import CleanLog
 from bayesrel.models.storage import is_saved_fit
@@ -74,6 +76,7 @@ class Assessment:
 
     @cached_property
     def checks(self) -> list[Check]:
+        _check_can_advise(self.fit)
         if self.fit is None:
             return [trend_check(self.data)] if isinstance(self.data, Failures) else []
         return [replace(check, model=check.model or self.fit.model.name) for check in self.fit.model._checks(self.fit)]
@@ -100,6 +103,7 @@ class Assessment:
 
     def goal(self, asked: Mapping[str, Any]) -> Goal:
         """What is asked now, on top of the goal that the fit remembers. Lengths and rates may be text such as "90d"."""
+        _check_can_advise(self.fit)
         earlier = self.fit.goal if self.fit else {}
         if issubclass(self.goal_type, LogGoal):
             return self.goal_type.from_options(asked, earlier)
@@ -238,5 +242,11 @@ def _assess(data: Data, model: Model, named: bool, **fitting: Any) -> Assessment
 
 
 def _assessed(fit: Fit, named: bool) -> Assessment:
+    _check_can_advise(fit)
     fit.named = named
     return Assessment.of(fit)
+
+
+def _check_can_advise(fit: Fit | None) -> None:
+    if isinstance(fit, SizeBiasedEstimate):
+        raise InputError(fit.why_no_advice())

@@ -19,6 +19,7 @@ from bayesrel.models.priors import Beta, Gamma, LogitUniform, LogUniform, Prior,
 from bayesrel.models.size_biased import predictive, simulate
 from bayesrel.models.size_biased.checks import log_checks, predictive_checks, replicated_detections
 from bayesrel.models.size_biased.engines import ENGINES, Draws, is_sampled, of_candidates, of_marginal
+from bayesrel.models.size_biased.estimate import SizeBiasedEstimate, estimate
 from bayesrel.models.size_biased.evidence import Evidence
 from bayesrel.models.size_biased.exact import Collapsed
 from bayesrel.models.size_biased.fit import SizeBiasedFit
@@ -116,6 +117,7 @@ class SizeBiased(Model):
             if name in chosen and not lower <= chosen[name].support[0] < chosen[name].support[1] <= upper:
                 raise InputError(f"The prior {name!r} must lie within {lower} to {upper}. Give one with such bounds.")
         self.engines = ("hmc", "nuts") if is_sampled(chosen) else ("exact", "nuts", "augmented")
+        self.methods = ("bayes",) if is_sampled(chosen) else ("bayes", "mle")
 
     def _default_priors(self) -> dict[str, Prior]:
         learned = {"shape": LogUniform(0.05, 10)} if self.learn_shape else {}
@@ -132,7 +134,9 @@ class SizeBiased(Model):
         kept = {key: getattr(self, key) for key in ("max_bugs", "recurrence", "found_by_inspection", "learn_shape")}
         return kept | {"priors": self.priors.to_dict()}
 
-    def fit_type(self, method: str) -> type[SizeBiasedFit]:
+    def fit_type(self, method: str) -> type[Any]:
+        if method == "mle":
+            return SizeBiasedEstimate
         return SampledFit if is_sampled(self.priors) else SizeBiasedFit
 
     def _saved_fit_type(self, method: str, engine: str | None) -> type[SizeBiasedFit]:
@@ -284,6 +288,9 @@ class SizeBiased(Model):
         rng = np.random.default_rng(seed)
         drawn = ENGINES[engine](collapsed, self.priors, rng, draws, seed)
         return self._fit_of(rng, data, collapsed, drawn, engine, seed, notices)
+
+    def _fit_mle(self, data: Log) -> SizeBiasedEstimate:
+        return estimate(self, data)
 
     def _fit_trace(self, data: Log, trace: Trace, engine: str, seed: int) -> SizeBiasedFit:
         (collapsed, notices), rng = self._settle_cap(self._evidence(data)), np.random.default_rng(seed)
