@@ -12,6 +12,7 @@ from bayesrel.data import FailureCounts, Failures
 from bayesrel.errors import InputError
 from bayesrel.models.growth import CovariateGeometric, JelinskiMoranda, growth_models
 from bayesrel.models.growth.base import GrowthModel
+from bayesrel.models.growth.fit import BayesFit, MleFit
 from bayesrel.models.growth.ops import NUMPY
 from bayesrel.options import spelled
 
@@ -37,8 +38,11 @@ def choose_covariates(data: FailureCounts) -> list[Row]:
             f"There are over {_MAX_COVARIATES} covariates to choose from. Name some with {spelled('covariates')}."
         )
     subsets = [subset for size in range(len(names) + 1) for subset in itertools.combinations(names, size)]
-    rows = [_attempt(partial(_likelihood_figures, data=data), CovariateGeometric(subset)) for subset in subsets]
-    return ranked(rows, "aic")
+
+    def row(model: GrowthModel) -> Row:
+        return _likelihood_figures(model.fit(data, method="mle"))
+
+    return ranked([_named_row(row, CovariateGeometric(subset)) for subset in subsets], "aic")
 
 
 def suitable_models(data: Failures) -> list[GrowthModel]:
@@ -50,23 +54,30 @@ def suitable_models(data: Failures) -> list[GrowthModel]:
 
 def compare_mle(models: Iterable[GrowthModel], data: Failures, by: str = "aic") -> list[Row]:
     def row(model: GrowthModel) -> Row:
-        return _likelihood_figures(model, data) | {"held_out_error": _held_out_error(model, data)}
+        return mle_figures(model.fit(data, method="mle"))
 
     blank = dict.fromkeys(("loglik", "aic", "bic", "held_out_error"))
-    return ranked([blank | _attempt(row, model) for model in models], by)
+    return ranked([blank | _named_row(row, model) for model in models], by)
 
 
 def compare_bayes(models: Iterable[GrowthModel], data: Failures, level: float, **fitting: Any) -> list[Row]:
     def row(model: GrowthModel) -> Row:
-        fit = model.fit(data, **fitting)
-        return {
-            "status": fit.warnings[0].code if fit.warnings else "converged",
-            "predictive_score": _predictive_score(model, data, fitting),
-            "remaining_bugs": fit.bugs_left(level),
-        }
+        return bayes_figures(model.fit(data, **fitting), level, fitting)
 
-    rows = [dict.fromkeys(("predictive_score", "remaining_bugs")) | _attempt(row, model) for model in models]
+    rows = [dict.fromkeys(("predictive_score", "remaining_bugs")) | _named_row(row, model) for model in models]
     return ranked(rows, "predictive_score", higher_is_better=True)
+
+
+def mle_figures(fit: MleFit) -> Row:
+    return _likelihood_figures(fit) | {"held_out_error": _held_out_error(fit.model, fit.data)}
+
+
+def bayes_figures(fit: BayesFit, level: float, fitting: dict[str, Any]) -> Row:
+    return {
+        "status": fit.warnings[0].code if fit.warnings else "converged",
+        "predictive_score": _predictive_score(fit.model, fit.data, fitting),
+        "remaining_bugs": fit.bugs_left(level),
+    }
 
 
 def ranked(rows: list[Row], key: str, higher_is_better: bool = False) -> list[Row]:
@@ -84,21 +95,24 @@ def ranked(rows: list[Row], key: str, higher_is_better: bool = False) -> list[Ro
     return sorted(rows, key=badness)
 
 
-def _attempt(row: Callable[[GrowthModel], Row], model: GrowthModel) -> Row:
+def attempt(figures: Callable[[], Row]) -> Row:
     """One model's failure must not stop the rest."""
+    try:
+        return figures()
+    except InputError as error:
+        return {"status": "too-little-data", "message": str(error)}
+    except (ArithmeticError, ValueError) as error:
+        return {"status": "failed", "message": f"The fit failed: {error}"}
+
+
+def _named_row(row: Callable[[GrowthModel], Row], model: GrowthModel) -> Row:
     named: Row = {"model": model.name}
     if hasattr(model, "covariates"):
         named["covariates"] = list(model.covariates)
-    try:
-        return named | row(model)
-    except InputError as error:
-        return named | {"status": "too-little-data", "message": str(error)}
-    except (ArithmeticError, ValueError) as error:
-        return named | {"status": "failed", "message": f"The fit failed: {error}"}
+    return named | attempt(partial(row, model))
 
 
-def _likelihood_figures(model: GrowthModel, data: Failures) -> Row:
-    fit = model.fit(data, method="mle")
+def _likelihood_figures(fit: MleFit) -> Row:
     message = fit.warnings[0].message if fit.warnings else ""
     return {"loglik": fit.loglik, "aic": fit.aic, "bic": fit.bic, "status": fit.status, "message": message}
 
