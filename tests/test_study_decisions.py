@@ -35,7 +35,8 @@ def assert_mean_is(values, expected):
 def several(tmp_path_factory):
     other_unit = {"model": "size-biased", "name": "other unit", "settings": {"size_rate": 0.001}}
     growth = {"model": "jelinski-moranda", "method": "mle"}
-    models = ["size-biased", other_unit, "size-biased-continuous", growth]
+    estimate = {"model": "size-biased", "name": "estimate", "method": "mle"}
+    models = ["size-biased", other_unit, "size-biased-continuous", growth, estimate]
     fit = {"models": models, "draws": 200, "settings": {"max_bugs": 400}}
     return run(tmp_path_factory.mktemp("study"), fit=fit, goal=GOAL, replicates=2)
 
@@ -46,6 +47,7 @@ def test_only_what_means_the_same_is_compared(several):
         "size-biased": hidden | {"N", "r"},
         "other unit": hidden | {"N"},
         "size-biased-continuous": hidden,
+        "estimate": {"N", "r", "remaining_bugs"},
         "jelinski-moranda": {"N", "remaining_bugs", "failure_probability"},
     }
     assert (several["ran"], several["failed"], set(several["scenarios"][0]["parameters"])) == (2, 0, {"N", "r"})

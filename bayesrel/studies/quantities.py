@@ -14,6 +14,7 @@ from bayesrel.models.draws import flat, interval
 from bayesrel.models.growth.base import GrowthModel
 from bayesrel.models.growth.fit import GrowthFit
 from bayesrel.models.size_biased import SizeBiased
+from bayesrel.models.size_biased.estimate import SizeBiasedEstimate
 from bayesrel.models.size_biased.log_fit import LogFit
 from bayesrel.studies.hidden import Hidden, MissedByLog
 from bayesrel.studies.spec import is_number
@@ -43,6 +44,9 @@ def of_parameters(
 
 def of_hidden_bugs(fit: Fit, hidden: Hidden, level: float) -> dict[str, Figures]:
     """B, the bugs left and the failure probability, where both the simulator and the model have them."""
+    if isinstance(fit, SizeBiasedEstimate) and fit.has_estimate and hidden is not None and hidden.count is not None:
+        # Its failure probability is a mean over the sizes that the bugs left may have, which is another quantity.
+        return {"remaining_bugs": _beside(hidden.count, fit.bugs_left(level))}
     if hidden is None or not can_forecast(fit):
         return {}
     compared = {}
