@@ -20,7 +20,7 @@ from bayesrel.models.catalogue import load
 from bayesrel.models.continuous import SizeBiasedAveraged, SizeBiasedContinuous
 from bayesrel.models.growth import CombinedCurves, GrowthCurve, JelinskiMoranda
 from bayesrel.models.imprecise import BetaGeometric, CaiFuzzy, ImpreciseCurve, ImpreciseGeometric
-from bayesrel.models.size_biased import GroupedSizeBiased, SizeBiased, SizeBiasedReach
+from bayesrel.models.size_biased import GroupedSizeBiased, SizeBiased, SizeBiasedReach, SizeBiasedTerm
 from bayesrel.presentation import plots
 from bayesrel.readers import read
 from bayesrel.studies.calibration import calibrate
@@ -50,6 +50,7 @@ __all__ = [
     "SizeBiasedAveraged",
     "SizeBiasedContinuous",
     "SizeBiasedReach",
+    "SizeBiasedTerm",
     "Suite",
     "TrackerExport",
     "analyse",

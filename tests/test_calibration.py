@@ -6,7 +6,7 @@ import bayesrel as br
 from bayesrel.models import mcmc
 from bayesrel.models.quadrature import Grid
 from bayesrel.models.size_biased import engines
-from bayesrel.models.size_biased.augmented import CollapsedGibbs, augmented_model
+from bayesrel.models.size_biased.augmented import augmented_model, step_for
 from bayesrel.models.size_biased.inclusion import Inclusion
 from bayesrel.models.size_biased.population import Population
 
@@ -27,15 +27,17 @@ def test_the_exact_engine_is_calibrated(model):
 def test_the_augmented_step_is_calibrated(monkeypatch):
     def step_alone(collapsed, priors, rng, draws, seed):
         """Without pm.sample, which would compile each of the data sets afresh."""
-        with augmented_model(collapsed, default_transform=None) as model:
-            step = CollapsedGibbs(model.value_vars, collapsed)
+        step = step_for(augmented_model(collapsed))
         step.rng, found = rng, collapsed.evidence.found
-        chain = [
-            {name: np.zeros((), var.dtype) for var in step.vars for name in [var.name]} | {"log_r": np.array(-9.0)}
-        ]
+        chain = [{var.name: np.zeros((), var.dtype) for var in step.vars}]
         for _ in range(draws + 20):
             chain.append(step.step(chain[-1])[0])
-        r, psi, z, size = (np.array([point[name] for point in chain[-draws:]]) for name in ("log_r", "psi", "z", "S"))
+        log_r, logit_psi, z, size = (
+            np.array([point[name] for point in chain[-draws:]])
+            for name in ("log_r_interval__", "psi_logodds__", "z", "S")
+        )
+        lower, upper = np.log(collapsed.r.support)
+        r, psi = lower + (upper - lower) * special.expit(log_r), special.expit(logit_psi)
         unseen = z[:, found:]
         left, verdict = Population.of_sizes(unseen * size[:, found:]), mcmc.independent_diagnostics(draws)
         return engines.Draws({"r": np.exp(r), "psi": psi}, unseen.sum(axis=1), left, verdict=(verdict, []))

@@ -68,11 +68,16 @@ def test_the_readme_shows_what_the_demo_prints(capsys):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "(?:python|sh)")], ids=lambda page: page.name)
-def test_the_examples_run(page, workplace):
+def test_the_examples_run(page, workplace, request):
+    if any("downloads" in block for block in blocks(page, "python")):
+        request.getfixturevalue("reference_data")
     commands = [line for block in blocks(page, "sh") for line in block.splitlines() if line.startswith("bayesrel ")]
     for command in commands:
         assert main(shlex.split(command, comments=True)[1:]) == 0, command
-    exec("\n".join(blocks(page, "python")), {})
+    exec("\n".join(blocks(page, "python")), made := {})
+    if page.name == "README.md":  # the figures in its comments
+        assert float(made["fit"].posterior["N"].mean()) == pytest.approx(347, abs=3)
+        assert made["fit"].stopping_phase(100, 3000) == 16
 
 
 def test_links_lead_somewhere():
@@ -103,6 +108,8 @@ def test_the_notebooks_run(path, monkeypatch, tmp_path, request):
     monkeypatch.setenv("BAYESREL_CACHE", str(tmp_path))
     notebook = nbformat.read(path, 4)
     pictures = kinds_shown(notebook.cells).count("image/png")
+    for cell in notebook.cells:  # a short run shows as well that the code works
+        cell.source = re.sub(r"draws=\d+, tune=\d+", "draws=60, tune=25", cell.source)
     NotebookClient(notebook, timeout=600, resources={"metadata": {"path": path.parent}}).execute()
     assert kinds_shown(notebook.cells).count("image/png") == pictures
 

@@ -15,7 +15,7 @@ from bayesrel.models.continuous.access import EVEN, Access
 from bayesrel.models.continuous.likelihood import Tables
 from bayesrel.models.continuous.rates import density
 from bayesrel.models.growth.ops import NUMPY
-from bayesrel.models.size_biased.sampled import histories_of, points_of
+from bayesrel.models.size_biased.sampled import Sampled
 
 pytestmark = [pytest.mark.stack, pytest.mark.usefixtures("no_compiler")]
 
@@ -65,7 +65,7 @@ def cases():
 
 def size_biased_likelihood(model, data):
     collapsed = model._settle_cap(model._evidence(data))[0]
-    histories, inclusion = histories_of(collapsed, model.priors), collapsed.inclusion
+    sampled, inclusion = Sampled(collapsed, model.priors), collapsed.inclusion
 
     def log_likelihood(values):
         def candidates(log_p0):
@@ -73,7 +73,7 @@ def size_biased_likelihood(model, data):
             real = inclusion.found * np.log(values["psi"])
             return real + inclusion.spare * np.log1p(values["psi"] * np.expm1(log_p0)), np.zeros(1)
 
-        return histories.log_likelihood(points_of(values, len(data.inputs)), candidates)[0]
+        return sampled.histories.log_likelihood(sampled.points(values), candidates)[0]
 
     return log_likelihood
 

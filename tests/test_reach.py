@@ -6,7 +6,8 @@ from scipy import special, stats
 
 import bayesrel as br
 from bayesrel.models import compat, hamiltonian
-from bayesrel.models.size_biased.histories import Histories, Points
+from bayesrel.models.size_biased.histories import Histories
+from bayesrel.models.size_biased.points import GammaSizes
 from bayesrel.models.size_biased.sampled import Sampled
 
 SMALL = br.DetectionLog([40, 0, 60, 30], [[3, 0, 0, 0], [1, 0, 0, 0], [0, 0, 4, 0], [0, 0, 1, 1], [0, 0, 0, 2]])
@@ -49,9 +50,8 @@ def by_enumeration(data, r, reach, shape):
 def test_the_likelihood_matches_enumeration(data):
     posterior, rng = sampled(br.SizeBiasedReach(40, learn_shape=True), data), np.random.default_rng(1)
     r, reach, shape = np.array([2e-4, 6e-4, 2e-3]), rng.uniform(0.2, 1, (3, len(data.inputs))), np.array([0.4, 1, 3])
-    ours, _ = posterior.histories.log_likelihood(
-        Points(-np.log1p(-r), reach, shape), posterior.collapsed.inclusion.tabulated
-    )
+    points = posterior.points({"r": r, "reach": reach, "shape": shape})
+    ours = posterior.histories.log_likelihood(points, posterior.collapsed.inclusion.tabulated)[0]
     theirs = [by_enumeration(data, *point) for point in zip(r, reach, shape, strict=True)]
     assert np.diff(ours) == pytest.approx(np.diff(theirs), abs=0.02)
 
@@ -68,9 +68,9 @@ def test_the_gradient_matches_differences(data):
 def test_finding_chances_match_simulation():
     model, reach = br.SizeBiasedReach(), np.array([0.3, 0.9, 0.6])
     big = model.simulate(N=200_000, r=3e-5, reach=reach, seed=1)
-    chances = Histories(model._evidence(big), model.priors["size"]).finding_chances(
-        Points(np.array([3e-5]), reach[None])
-    )
+    evidence = model._evidence(big)
+    point = GammaSizes.of(evidence, model.priors).points({"r": np.array([3e-5]), "reach": reach[None]}, 3)
+    chances = Histories(evidence).finding_chances(point)
     counted = [np.histogram(column, [1, 2, 3, 5, 9, 10**6])[0] for column in big.hits.T]
     assert np.abs((counted - 200_000 * chances[0]) / np.sqrt(200_000 * chances[0])).max() < 3.5
 

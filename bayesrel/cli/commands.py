@@ -36,7 +36,7 @@ COMMANDS = {
         "model method save seed json",
     ),
     "compare": Command(
-        "rank every growth model that suits the data",
+        "rank every model that suits the data",
         "data/sys1.csv --end 91208 --method mle",
         "method report json",
     ),

@@ -31,6 +31,7 @@ from bayesrel.models.size_biased import SizeBiasedFit
 from bayesrel.models.size_biased.estimate import SizeBiasedEstimate
 from bayesrel.models.size_biased.log_fit import LogFit
 from bayesrel.models.size_biased.outlook import CleanLog
+from bayesrel.models.size_biased.term_fit import TermFit
 from bayesrel.models.storage import is_saved_fit
 from bayesrel.models.suites import SuiteOutlook
 from bayesrel.models.suites.fit import SuiteFit
@@ -154,7 +155,7 @@ class Assessment:
     def checks_for(self, verdict: Verdict | None) -> list[Check]:
         """The checks, with whether this verdict follows the prior."""
         # A refit would lack any terms that were added to a trace.
-        if verdict is None or not isinstance(self.fit, SizeBiasedFit) or is_from_trace(self.fit):
+        if verdict is None or self.fit is None or self.paper is not self.fit or is_from_trace(self.fit):
             return self.checks
         if isinstance(verdict.goal, SuiteGoal):  # no prior bears on red tests
             verdict = self.verdict(verdict.goal.of_log)
@@ -202,7 +203,7 @@ class Assessment:
     def paper(self) -> SizeBiasedFit | None:
         """A fit with the paper's whole sizes: this one, or the one that stands beside it."""
         fit = self.fit.paper if isinstance(self.fit, ContinuousFit) else self.fit
-        return fit if isinstance(fit, SizeBiasedFit) else None
+        return fit if isinstance(fit, SizeBiasedFit) and not isinstance(fit, TermFit) else None
 
     @property
     def bounds(self) -> BoundsFit | None:

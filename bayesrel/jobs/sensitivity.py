@@ -47,6 +47,11 @@ def sensitivity(
     options.finish("sensitivity")
     if assessment.paper is not None:
         section: Section = _by_shape(assessment.paper, shapes, goal, options.level, is_from_trace(assessment.fit))
+    elif assessment.log is not None:
+        raise InputError(
+            "A SizeBiasedTerm's priors are in its PyMC model, so vary them there, or give fit.to_arviz() to ArviZ's "
+            "power-scaling. Only the paper's size law can be varied here, in a model or a subclass that keeps it."
+        )
     elif shapes is not priors.SHAPES:
         raise InputError(f"{spelled('shapes')} is for the prior on bug sizes, and this model has none. Leave it out.")
     elif assessment.tracker and assessment.outlook.learned_from is None:

@@ -4,11 +4,11 @@ import inspect
 import json
 import time
 from abc import ABC
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -19,13 +19,15 @@ from bayesrel.data.conversion import as_one_of
 from bayesrel.data.lengths import Length, Lengths, checked_length, checked_lengths
 from bayesrel.errors import InputError, Notice, check_choice, check_probability, check_whole
 from bayesrel.files import PathLike, printable
-from bayesrel.models import compat, mcmc, nuts, registry, storage
+from bayesrel.models import compat, likelihoods, mcmc, nuts, registry, storage
 from bayesrel.models.checks import Check, one_step
 from bayesrel.models.draws import CHAINS, DRAWS, MAX_DRAWS, as_draws, choose_seed, flat, interval
 from bayesrel.models.interrupts import interruptible
 from bayesrel.models.outlook import FromArrivals, Outlook
 from bayesrel.models.priors import Priors
 from bayesrel.models.traces import FROM_TRACE, Trace
+
+AnyFit = TypeVar("AnyFit", bound="Fit")
 
 
 class Model(ABC):
@@ -64,6 +66,9 @@ class Model(ABC):
         engine: str | None = None,
         draws: int = DRAWS,
         seed: int | None = None,
+        chains: int | None = None,
+        tune: int | None = None,
+        target_accept: float | None = None,
     ) -> Any:
         """Fit the model to data.
 
@@ -77,9 +82,15 @@ class Model(ABC):
         engine : str, optional
             How the posterior is drawn from. The default is the first of the model's `engines`; "nuts" uses PyMC.
         draws : int, default 4000
-            The number of posterior draws, in total over four chains.
+            The number of posterior draws, in total over all chains.
         seed : int, optional
             Makes the fit and its predictions repeatable. Without one, a seed is chosen and recorded as `fit.seed`.
+        chains : int, optional
+            For the engines "nuts" and "augmented": how many to run, by default 4. The fit lays its draws out in four.
+        tune : int, optional
+            For those engines: the steps of warm-up in each chain, by default 500 and 50.
+        target_accept : float, optional
+            For "nuts": by default 0.9. Raise it if steps diverge.
 
         Returns
         -------
@@ -96,15 +107,24 @@ class Model(ABC):
         data = self._accepted(data)
         method = check_choice(f"method for {self.name}", method or self.methods[0], self.methods)
         draws = -(-check_whole("draws", draws, 100, MAX_DRAWS) // CHAINS) * CHAINS
-        started = time.perf_counter()
+        started, sampling = time.perf_counter(), mcmc.Sampling.checked(chains, tune, target_accept)
+        if method == "bayes":
+            engines = self._usable_engines()
+            engine = check_choice(f"engine for {self.name}", engine or engines[0], engines)
+        elif engine is not None:
+            raise InputError("An engine draws from a posterior, so it does not go with the method 'mle'. Drop one.")
+        if sampling.given and engine not in mcmc.PYMC_ENGINES:
+            raise InputError(
+                f"{sampling.given[0]} is for PyMC's samplers, and {engine or method} uses none. Leave it out"
+                + (", or give engine='nuts'." if "nuts" in self._usable_engines() else ".")
+            )
         with interruptible():
-            if method == "bayes":
-                fit = self._fit_with(data, engine, draws, choose_seed(seed))
-            elif engine is None:
-                fit = self._fit_mle(data)
-            else:
-                raise InputError("An engine draws from a posterior, so it does not go with the method 'mle'. Drop one.")
-        return _timed(fit, started)
+            fit = (
+                self._fit_mle(data)
+                if engine is None
+                else self._fit_with(data, engine, draws, choose_seed(seed), sampling)
+            )
+        return timed(fit, started)
 
     def from_trace(self, data: Data, trace: Any, *, seed: int | None = None) -> Any:
         """A full fit from your own draws of `build(data)`, with any terms that you added to it.
@@ -125,9 +145,10 @@ class Model(ABC):
         """
         data = self._accepted(data)
         started, drawn = time.perf_counter(), Trace.of(trace)
-        fit = self._fit_trace(data, drawn, FROM_TRACE, choose_seed(seed))
+        built = self.build(data) if self._is_own("build") else None
+        fit = self._fit_built(data, built, lambda: drawn, FROM_TRACE, choose_seed(seed))
         drawn.check_data(self._observed(fit))
-        return _timed(fit, started)
+        return timed(fit, started)
 
     def _is_own(self, method: str) -> bool:
         """Whether a user wrote this method."""
@@ -141,15 +162,33 @@ class Model(ABC):
             return tuple(dict.fromkeys((*self.engines, "nuts")))
         return ("nuts", *(engine for engine in self.engines if engine not in ("nuts", "sample")))
 
-    def _fit_with(self, data: Any, engine: str | None, draws: int, seed: int) -> "Fit":
-        engines = self._usable_engines()
-        if check_choice(f"engine for {self.name}", engine := engine or engines[0], engines) == "nuts":
-            return self._fit_trace(data, Trace(*nuts.sample(self.build(data), draws, seed)), engine, seed)
-        fit = self._fit_bayes(data, engine, draws, seed)
-        if self._is_own("build") and not hasattr(self, "sample"):
+    def _fit_with(self, data: Any, engine: str, draws: int, seed: int, sampling: mcmc.Sampling) -> "Fit":
+        if engine in mcmc.PYMC_ENGINES:
+            fit = self._fit_by_pymc(data, engine, draws, seed, sampling)
+        else:
+            fit = self._fit_bayes(data, engine, draws, seed)
+        if engine != "nuts" and self._is_own("build") and not hasattr(self, "sample"):
             message = f"The engine {engine} leaves out whatever {type(self).__name__}.build adds. Use the engine nuts."
             fit.warnings.append(Notice("build-ignored", message))
         return fit
+
+    def _fit_by_pymc(self, data: Any, engine: str, draws: int, seed: int, sampling: mcmc.Sampling) -> "Fit":
+        if engine != "nuts":  # a user's own engine of that name
+            return self._fit_bayes(data, engine, draws, seed)
+        built = self.build(data)
+        return self._fit_built(data, built, lambda: Trace(*nuts.sample(built, draws, seed, sampling)), engine, seed)
+
+    def _fit_built(self, data: Any, built: Any, trace: Callable[[], Trace], engine: str, seed: int) -> "Fit":
+        """Where a user's `build` observes the data through a term, the answers are that term's."""
+        if self._is_own("build") and not hasattr(self, "arrivals"):
+            if term := likelihoods.term_for(built, data):
+                return term._fit(trace(), engine, seed)
+            self._check_built(built)
+        return self._fit_trace(data, trace(), engine, seed)
+
+    def _check_built(self, built: Any) -> None:
+        """Refuse a user's `build` whose draws this model's formulas would misread."""
+        return
 
     def _accepted(self, data: Data) -> Any:
         """The data as this model takes them, checked."""
@@ -315,7 +354,7 @@ class Model(ABC):
         return f"{type(self).__name__}({shown})" + "".join(f"\n  {line}" for line in repr(self.priors).splitlines())
 
 
-def _timed(fit: "Fit", started: float) -> "Fit":
+def timed(fit: AnyFit, started: float) -> AnyFit:
     fit.diagnostics = {"ess_min": None, "rhat_max": None, **fit.diagnostics, "seconds": time.perf_counter() - started}
     return fit
 
@@ -404,7 +443,8 @@ class Fit:
 
     def to_arviz(self) -> Any:
         """InferenceData or DataTree, whichever the installed ArviZ takes."""
-        groups = {"posterior": self.posterior} | {key: self.groups[key] for key in {"sample_stats"} & set(self.groups)}
+        groups = {key: self.groups[key] for key in {"sample_stats"} & set(self.groups)}
+        groups = {"posterior": self.posterior.assign(self._derived_draws())} | groups
         with interruptible(), np.errstate(all="ignore"):
             log_prior = {
                 name: as_draws(values.reshape(len(values), -1).sum(axis=1))
@@ -419,6 +459,10 @@ class Fit:
                 for name, group in kept.items()
             }
         )
+
+    def _derived_draws(self) -> dict[str, xr.DataArray]:
+        """What ArviZ gets beside the posterior."""
+        return {}
 
     def save(self, path: PathLike) -> None:
         """Write one netCDF file, whole or not at all, that `bayesrel.load` opens.

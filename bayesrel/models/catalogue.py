@@ -12,6 +12,7 @@ from bayesrel.errors import InputError, Notice
 from bayesrel.files import PathLike
 from bayesrel.models import storage
 from bayesrel.models.registry import make_model, models, settings_of
+from bayesrel.models.size_biased.term_fit import TermModel
 
 __all__ = ["load", "make_model", "models", "settings_of"]
 
@@ -42,7 +43,9 @@ def load(path: PathLike) -> Any:
     record, data, groups = storage.read(path)
     name, classes = record["model"], record.get("classes")
     settings = _EARLIER_SETTINGS.get(name, {}) | record["settings"]
-    model = make_model(name, **settings) if name in models() else None
+    model: Any = make_model(name, **settings) if name in models() else None
+    if name == TermModel.name:
+        model = TermModel(**settings)
     if model is None or classes not in (None, model._own_classes()):
         own = f" (written as {', '.join(classes)})" if classes else ""
         raise InputError(

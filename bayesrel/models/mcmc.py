@@ -4,17 +4,40 @@ import logging
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from bayesrel.errors import Notice
+from bayesrel.errors import Notice, check_probability, check_whole
 from bayesrel.models import compat
 from bayesrel.options import spelled
 
 MAX_RHAT = 1.01
 MIN_ESS = 400
+PYMC_ENGINES = ("nuts", "augmented")
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """What a user set of a PyMC sampler. None leaves the engine's own choice."""
+
+    chains: int | None = None
+    tune: int | None = None
+    target_accept: float | None = None
+
+    @classmethod
+    def checked(cls, chains: int | None, tune: int | None, target_accept: float | None) -> "Sampling":
+        return cls(
+            None if chains is None else check_whole("chains", chains, 1, 64),
+            None if tune is None else check_whole("tune", tune, 1, 10**6),
+            None if target_accept is None else check_probability("target_accept", target_accept),
+        )
+
+    @property
+    def given(self) -> list[str]:
+        return [name for name, value in vars(self).items() if value is not None]
 
 
 @contextmanager
@@ -62,9 +85,11 @@ def independent_diagnostics(draws: int) -> dict[str, Any]:
 def chain_diagnostics(posterior: xr.Dataset, stats: xr.Dataset) -> tuple[dict[str, Any], list[Notice]]:
     az = compat.arviz()
     varying = posterior[[name for name, draws in posterior.items() if draws.max() > draws.min()]].astype(float)
+    if not varying:  # the chains never moved
+        return judge_chains(0.0, np.nan, 0)
     with quiet_sampler():
         ess, rhat = (
-            np.concatenate([np.ravel(values) for values in measure(varying).data_vars.values()] or [np.array([np.nan])])
+            np.concatenate([np.ravel(values) for values in measure(varying).data_vars.values()])
             for measure in (az.ess, az.rhat)
         )
         ess_min, rhat_max = float(np.nanmin(ess)), float(np.nanmax(rhat))

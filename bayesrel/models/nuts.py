@@ -12,28 +12,28 @@ import xarray as xr
 
 from bayesrel.errors import InputError, listing
 from bayesrel.models import compat, mcmc
-from bayesrel.models.draws import CHAINS, as_draws
+from bayesrel.models.draws import CHAINS
 
 _TUNE = 500
+_TARGET_ACCEPT = 0.9
 _THIN = 3  # buys nearly independent draws for little
 
 
-def sample(model: Any, draws: int, seed: int) -> tuple[xr.Dataset, xr.Dataset]:
-    """The posterior and the sampler's statistics."""
+def sample(model: Any, draws: int, seed: int, sampling: mcmc.Sampling) -> tuple[xr.Dataset, xr.Dataset]:
+    """The posterior and the sampler's statistics, in the chains that were run."""
     with mcmc.quiet_sampler():
-        import pytensor
+        from bayesrel.models.graphs import uncompiled
 
-        # Left on, the C compiler would spend as long again on one-off constants.
-        with pytensor.config.change_flags(cxx="", mode="FAST_COMPILE"):
+        with uncompiled():  # left on, the C compiler would spend as long again on one-off constants
             start, log_density, values_at = compiled(model)
-            points, stats = _run(start, log_density, draws, seed)
+            points, stats = _run(start, log_density, draws, seed, sampling)
             columns = zip(*map(values_at, points), strict=True)
     names = [variable.name for variable in (*model.free_RVs, *model.deterministics)]
     posterior = {}
     for name, values in zip(names, map(np.array, columns), strict=True):
-        coords = {f"{name}_dim_{axis}": np.arange(size) for axis, size in enumerate(values.shape[1:])}
-        posterior[name] = as_draws(values, None, **coords)
-    return xr.Dataset(posterior), stats
+        dims = ["chain", "draw", *(f"{name}_dim_{axis}" for axis in range(values.ndim - 1))]
+        posterior[name] = dims, values.reshape(*stats["energy"].shape, *values.shape[1:])
+    return xr.Dataset(posterior, stats.coords), stats
 
 
 def compiled(model: Any, mode: str = "NUMBA") -> tuple[np.ndarray, Callable, Callable]:
@@ -56,7 +56,9 @@ def compiled(model: Any, mode: str = "NUMBA") -> tuple[np.ndarray, Callable, Cal
     return np.concatenate([np.ravel(point[value.name]) for value in model.value_vars]), log_density, values_at
 
 
-def _run(start: np.ndarray, log_density: Callable, draws: int, seed: int) -> tuple[np.ndarray, xr.Dataset]:
+def _run(
+    start: np.ndarray, log_density: Callable, draws: int, seed: int, sampling: mcmc.Sampling
+) -> tuple[np.ndarray, xr.Dataset]:
     import nutpie
     from nutpie.compiled_pyfunc import from_pyfunc
 
@@ -74,10 +76,20 @@ def _run(start: np.ndarray, log_density: Callable, draws: int, seed: int) -> tup
         ["x"],
         make_initial_point_fn=lambda seed: start + np.random.default_rng(seed).uniform(-1, 1, len(start)),
     )
-    # One core, since the chains share one compiled function and Python's lock.
-    settings = {"chains": CHAINS, "cores": 1, "target_accept": 0.9, "progress_bar": False, "save_warmup": False}
+    chains = sampling.chains or CHAINS
+    length = -(-draws // chains)
     try:
-        trace = nutpie.sample(target, draws=_THIN * draws // CHAINS, tune=_TUNE, seed=seed, **settings)
+        trace = nutpie.sample(
+            target,
+            draws=_THIN * length,
+            tune=sampling.tune or _TUNE,
+            chains=chains,
+            cores=1,  # the chains share one compiled function and Python's lock
+            target_accept=sampling.target_accept or _TARGET_ACCEPT,
+            seed=seed,
+            progress_bar=False,
+            save_warmup=False,
+        )
     except RuntimeError as error:
         raise InputError(
             f"NUTS could not run: {str(error).splitlines()[0]}. Check the priors and any terms that you added, with "
@@ -85,6 +97,7 @@ def _run(start: np.ndarray, log_density: Callable, draws: int, seed: int) -> tup
         ) from error
     mcmc.check_complete(posterior := compat.group_of(trace, "posterior"), _THIN * draws)
     stats = compat.group_of(trace, "sample_stats")
-    diverged, energy = (stats[name].to_numpy().reshape(-1, _THIN) for name in ("diverging", "energy"))
-    kept = xr.Dataset({"diverging": as_draws(diverged.max(axis=1)), "energy": as_draws(energy[:, 0])})
+    diverged, energy = (stats[name].to_numpy().reshape(chains, length, _THIN) for name in ("diverging", "energy"))
+    axes = {"chain": np.arange(chains), "draw": np.arange(length)}
+    kept = xr.Dataset({"diverging": (list(axes), diverged.max(axis=2)), "energy": (list(axes), energy[..., 0])}, axes)
     return np.ascontiguousarray(posterior["x"].to_numpy().reshape(-1, len(start))[::_THIN]), kept

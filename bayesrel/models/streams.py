@@ -40,6 +40,7 @@ class SizeBiasedStream(IntEnum):
     SIZES = 1
     FUTURE = 2
     PREDICTIVE = 3
+    NEXT_PHASE = 4
 
 
 @unique

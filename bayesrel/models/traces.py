@@ -1,6 +1,6 @@
 """A sampler's output, in whatever chains it came, as the flat draws that fits are made from."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -47,6 +47,9 @@ class Trace:
 
     def __contains__(self, name: str) -> bool:
         return name in self.posterior
+
+    def without(self, *names: str) -> "Trace":
+        return replace(self, posterior=self.posterior.drop_vars(names, errors="ignore"))
 
     def draws(self, name: str, *shape: int, within: tuple[float, float] = (-np.inf, np.inf)) -> np.ndarray:
         """One row a draw, each of this shape."""

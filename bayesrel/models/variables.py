@@ -11,6 +11,7 @@ from pytensor.gradient import disconnected_grad
 from pytensor.graph import Apply, Op
 
 Parameters = dict[str, Any]
+Replicate = Callable[[np.random.Generator, Parameters], np.ndarray]
 
 
 def observed(
@@ -18,7 +19,7 @@ def observed(
     values: np.ndarray,
     parameters: Mapping[str, Any],
     log_terms: Callable[[Parameters], Any],
-    replicate: Callable[[np.random.Generator, Parameters], np.ndarray],
+    replicate: Replicate,
     dims: str | None = None,
 ) -> Any:
     """Add data to the current model. `replicate` gets one draw of the parameters, as a row.

@@ -291,7 +291,7 @@ OPTIONS = (
                choices=("version", "severity", "component"), commands=("analyse",)),
         Option("replay", k.COUNT, "N", "dated data: ask the same at each of the last N weeks, from what was known then",
                commands=("analyse", "release"), page=Field("Replay week by week", "limits", "tickets", "No", _WEEKS)),
-        Option("rank_by", k.TEXT, "aic|bic|held-out", "what ranks the fits by maximum likelihood",
+        Option("rank_by", k.TEXT, "aic|bic|held-out", "what ranks the fits by maximum likelihood; on a log, their forecasts do unless this is given",
                default="aic", choices=("aic", "bic", "held-out"), commands=("compare",)),
         Option("shapes", k.NUMBERS, "A[,A...]", "logs: shapes of the prior on bug size to try",
                default=(0.1, 0.25, 0.5, 1, 2, 4), commands=("sensitivity",)),

@@ -21,6 +21,7 @@ from bayesrel.models.continuous.posterior import UNIFORMS, Belief, Table, lattic
 from bayesrel.models.continuous.rates import CUTOFFS, LOWEST_SHAPE
 from bayesrel.models.continuous.simulate import found_later, simulate_log
 from bayesrel.models.draws import as_draws, choose_seed
+from bayesrel.models.likelihoods import note_built_in, require_built_in
 from bayesrel.models.priors import LogUniform, Prior, Priors, Uniform
 from bayesrel.models.size_biased import SizeBiased
 from bayesrel.models.size_biased.evidence import Evidence
@@ -96,7 +97,10 @@ class SizeBiasedContinuous(Model):
         compat.pymc()
         from bayesrel.models.continuous.marginal import marginal_model
 
-        return marginal_model(self._paper()._evidence(data), self.priors)
+        return note_built_in(marginal_model(self._paper()._evidence(data), self.priors))
+
+    def _check_built(self, built: Any) -> None:
+        require_built_in(built, type(self).__name__)
 
     def simulate(  # type: ignore[override]
         self,

@@ -26,8 +26,13 @@ class CombinedRuns(ImpreciseGeometric):
         engine: str | None = None,
         draws: int = DRAWS,
         seed: int | None = None,
+        chains: int | None = None,
+        tune: int | None = None,
+        target_accept: float | None = None,
     ) -> Any:
-        fit = super().fit(data, method=method, engine=engine, draws=draws)
+        fit = super().fit(
+            data, method=method, engine=engine, draws=draws, chains=chains, tune=tune, target_accept=target_accept
+        )
         fit.seed, fit.diagnostics["draws"] = choose_seed(seed), draws
         return fit
 

@@ -10,11 +10,11 @@ from scipy import special
 from bayesrel.data import DetectionLog
 from bayesrel.models.checks import ALARM, Check, cap, convergence, from_warnings, odds_phrase
 from bayesrel.models.draws import flat
+from bayesrel.models.quadrature import pick
 from bayesrel.models.size_biased.fit import SizeBiasedFit
 from bayesrel.models.size_biased.histories import HIT_CLASSES
 from bayesrel.models.size_biased.log_fit import LogFit
-from bayesrel.models.size_biased.simulate import as_log, draw_sizes, run_phases
-from bayesrel.models.size_biased.sizes import with_shape
+from bayesrel.models.size_biased.simulate import as_log, run_phases
 from bayesrel.models.streams import Stream
 from bayesrel.options import spelled
 
@@ -28,7 +28,7 @@ _HIT_LABELS = ("1", "2", "3-4", "5-8", "9+")
 
 
 def log_checks(fit: SizeBiasedFit) -> list[Check]:
-    checks = predictive_checks(fit)
+    checks = predictive_checks(fit, _remedy(fit))
     if isinstance(fit.data, DetectionLog) and not _has_reach(fit) and 1 < len(fit.data.phases) <= _MOST_FOR_EVIDENCE:
         checks.append(_reach(fit))
     prior = from_warnings(fit, "prior", ("prior-edge",), "The prior on r does not drive the answer.")
@@ -53,7 +53,7 @@ def hit_classes(hits: np.ndarray, occasion: np.ndarray, occasions: int) -> np.nd
     return observed
 
 
-def predictive_checks(fit: SizeBiasedFit) -> list[Check]:
+def predictive_checks(fit: SizeBiasedFit, remedy: str = "") -> list[Check]:
     """Sort the found bugs by occasion and hits, and compare the table with replicates from the posterior."""
     rng, histories = fit.random_stream(Stream.FIRST_CHECK), fit.histories
     rows, occasion = histories.occasions
@@ -61,19 +61,19 @@ def predictive_checks(fit: SizeBiasedFit) -> list[Check]:
     points = fit.points[rng.integers(len(fit.points), size=int(np.clip(4000 // len(rows.phase), 10, 200)))]
     chances = histories.finding_chances(points)[np.arange(replicates) % len(points)] + 1e-300
     observed = hit_classes(histories.evidence.hits, occasion, len(rows.phase))
-    hits = hits_check(rng, observed, chances, rows.phase, _remedy(fit))
+    hits = hits_check(rng, observed, chances, rows.phase, remedy)
     if histories.evidence.grouped:  # each group has its own inputs, so there is no law for the phase that finds one
         return [hits]
     by_phase = chances.sum(axis=2)
-    return [new_bugs_check(rng, observed.sum(axis=1), by_phase, by_phase, fit.data.phases, _remedy(fit)), hits]
+    return [new_bugs_check(rng, observed.sum(axis=1), by_phase, by_phase, fit.data.phases, remedy), hits]
 
 
 def _simulated_hits(fit: SizeBiasedFit, rng: np.random.Generator, logs: int) -> Iterator[np.ndarray]:
     """Hits by bug and phase in logs simulated from the posterior."""
-    totals, size = flat(fit.posterior["N"]) - fit.model.found_by_inspection, fit.model.priors["size"]
+    totals = flat(fit.posterior["N"]) - fit.model.found_by_inspection
     for draw in rng.integers(len(totals), size=logs):
         point = fit.points[draw : draw + 1]
-        sizes = draw_sizes(rng, size if point.shape is None else with_shape(size, point.shape[0]), totals[draw])
+        sizes = point.draw_sizes(rng, 0, pick(rng, point.log_mass, np.zeros(totals[draw], int)))
         yield run_phases(rng, sizes, -np.expm1(-point.theta[0]), fit.data.inputs, point.reach[0])
 
 

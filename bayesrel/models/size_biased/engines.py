@@ -8,12 +8,12 @@ import xarray as xr
 from scipy import special
 
 from bayesrel.errors import InputError, Notice
-from bayesrel.models import compat, mcmc
+from bayesrel.models import mcmc
 from bayesrel.models.draws import as_draws
 from bayesrel.models.priors import Priors
 from bayesrel.models.size_biased.exact import Collapsed
 from bayesrel.models.size_biased.population import Population
-from bayesrel.models.size_biased.sampled import Sampled, points_of
+from bayesrel.models.size_biased.sampled import Sampled
 from bayesrel.models.size_biased.sizes import SizeClasses, hazard
 from bayesrel.models.traces import Trace
 
@@ -24,7 +24,7 @@ class Draws:
     unseen: np.ndarray
     population: Population
     groups: dict[str, xr.Dataset] = field(default_factory=dict)
-    verdict: tuple[dict[str, Any], list[Notice]] | None = None  # from an engine that judges its own draws
+    verdict: tuple[dict[str, Any], list[Notice]] = field(default_factory=lambda: ({}, []))  # diagnostics and warnings
     log_p0: np.ndarray | None = None
 
 
@@ -45,14 +45,12 @@ def hmc(collapsed: Collapsed, priors: Priors, rng: np.random.Generator, draws: i
     return replace(_completed(rng, sampled, values), verdict=(diagnostics, notices))
 
 
-def augmented(collapsed: Collapsed, priors: Priors, rng: np.random.Generator, draws: int, seed: int) -> Draws:
-    compat.pymc()
-    from bayesrel.models.size_biased.augmented import sample_augmented
-
-    return of_candidates(collapsed, Trace(*sample_augmented(collapsed, draws, seed)))
+ENGINES = {"exact": exact, "hmc": hmc}  # those that need no PyMC
 
 
-ENGINES = {"exact": exact, "hmc": hmc, "augmented": augmented}
+def sees_own_terms(engine: str | None) -> bool:
+    """Whether its draws are of a PyMC model to which a user may have added."""
+    return engine not in (*ENGINES, "augmented")
 
 
 def of_marginal(collapsed: Collapsed, priors: Priors, rng: np.random.Generator, trace: Trace) -> Draws:
@@ -72,12 +70,11 @@ def of_candidates(collapsed: Collapsed, trace: Trace) -> Draws:
     found, (z, size) = collapsed.evidence.found, (trace.draws(name, collapsed.inclusion.max_bugs) for name in "zS")
     groups = trace.groups | {"found": xr.Dataset({"size": as_draws(size[:, :found], bug=np.arange(found))})}
     values = {name: trace.draws(name, within=(0, 1)) for name in ("r", "psi")}
-    return Draws(values, z[:, found:].sum(axis=1), Population.of_sizes((z * size)[:, found:]), groups)
+    return Draws(values, z[:, found:].sum(axis=1), Population.of_sizes((z * size)[:, found:].astype(np.int64)), groups)
 
 
 def _completed(rng: np.random.Generator, sampled: Sampled, values: dict[str, np.ndarray]) -> Draws:
-    points = points_of(values, len(sampled.collapsed.evidence.inputs))
-    psi, unseen, population, log_p0 = sampled.draw_rest(rng, points, values.get("psi"))
+    psi, unseen, population, log_p0 = sampled.draw_rest(rng, sampled.points(values), values.get("psi"))
     return Draws({"r": values["r"], "psi": psi} | values, unseen, population, log_p0=log_p0)
 
 
@@ -94,4 +91,4 @@ def _draw_unseen(
     def shares(block: slice) -> np.ndarray:
         return special.softmax(log_mass - exposure[block, None] * sizes, axis=1)
 
-    return unseen, Population.sample(rng, unseen, classes, shares)
+    return unseen, Population.sample(rng, unseen, shares, lambda _, size_class: classes.draw(rng, size_class - 1))

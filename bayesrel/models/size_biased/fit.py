@@ -13,13 +13,13 @@ from bayesrel.data.base import frozen_array
 from bayesrel.errors import check_positive, check_probability
 from bayesrel.models.draws import as_draws, flat
 from bayesrel.models.quadrature import first_whole_number, pick
-from bayesrel.models.size_biased.engines import ENGINES
+from bayesrel.models.size_biased.engines import sees_own_terms
 from bayesrel.models.size_biased.exact import Collapsed
-from bayesrel.models.size_biased.histories import Histories, Points
+from bayesrel.models.size_biased.histories import Histories
 from bayesrel.models.size_biased.log_fit import LogFit, Plan, thresholds_of
+from bayesrel.models.size_biased.points import GammaSizes, Points
 from bayesrel.models.size_biased.population import Population
 from bayesrel.models.size_biased.reliability import reliability
-from bayesrel.models.size_biased.sampled import histories_of, points_of
 from bayesrel.models.size_biased.sizes import hazard, log_unseen
 from bayesrel.models.streams import SizeBiasedStream
 
@@ -69,7 +69,10 @@ class SizeBiasedFit(LogFit):
     def reliability(
         self, epsilon: float | None = None, *, max_failure_probability: float | None = None, further_inputs: int = 0
     ) -> float:
-        """P(B ≤ ε) now, or after `further_inputs`. It is computed, not sampled, so no seed changes it.
+        """P(B ≤ ε) now, or after `further_inputs`.
+
+        Where future phases are all alike it is computed. Where reach or r vary, it is counted among the draws, with
+        the further inputs in phases of the mean length so far.
 
         Parameters
         ----------
@@ -81,6 +84,9 @@ class SizeBiasedFit(LogFit):
             The inputs still to be run first.
         """
         further = check_positive("further_inputs", further_inputs, or_zero=True)
+        return self._chance_within(further, epsilon, max_failure_probability)
+
+    def _chance_within(self, further: float, epsilon: float | None, max_failure_probability: float | None) -> float:
         thresholds = thresholds_of(self._collapsed.nodes.theta, epsilon, max_failure_probability)
         return reliability(self._collapsed, further, thresholds)
 
@@ -94,7 +100,7 @@ class SizeBiasedFit(LogFit):
     ) -> int | None:
         """The fewest further inputs after which reliability reaches the target; None if no amount does.
 
-        In the plain model it makes no difference how they are cut into phases.
+        Where reach or r vary from phase to phase, they are the inputs of whole phases of the plan.
 
         Parameters
         ----------
@@ -108,6 +114,10 @@ class SizeBiasedFit(LogFit):
             The inputs in each future phase (by default the mean so far), or a list with one number a phase.
         """
         check_probability("target", target)
+        if not self._computed:
+            goal = {"max_failure_probability": max_failure_probability, "target": target}
+            phase = self.stopping_phase(epsilon, future_inputs, **goal)  # type: ignore[arg-type]
+            return None if phase is None else self.inputs_until(phase, future_inputs)
         key = (epsilon, max_failure_probability, target)
 
         def enough(further: int) -> bool:
@@ -170,9 +180,12 @@ class SizeBiasedFit(LogFit):
         further_inputs : int or list of int
             The numbers of inputs to be run.
         future_inputs : int, optional
-            The inputs in each future phase, which matters only to the reach model.
+            The inputs in each future phase, which matters only where reach or r vary; by default the mean so far.
         """
         further = frozen_array("further_inputs", np.atleast_1d(further_inputs), whole=False)
+        return self._expected_new_bugs(further, future_inputs or self.mean_inputs)
+
+    def _expected_new_bugs(self, further: np.ndarray, each: int) -> np.ndarray:
         collapsed, theta = self._collapsed, self._collapsed.nodes.theta[:, None]
         unseen = collapsed.inclusion.spare * np.bincount(
             collapsed.nodes.row, collapsed.nodes.weight * collapsed.nodes.unseen
@@ -182,16 +195,17 @@ class SizeBiasedFit(LogFit):
 
     @cached_property
     def histories(self) -> Histories:
-        return histories_of(self._collapsed, self.model.priors)
+        return Histories(self._evidence)
 
     @cached_property
     def points(self) -> Points:
-        return points_of({name: flat(draws) for name, draws in self.posterior.items()}, len(self._evidence.inputs))
+        values = {str(name): flat(draws) for name, draws in self.posterior.items()}
+        return GammaSizes.of(self._evidence, self.model.priors).points(values, len(self._evidence.inputs))
 
     @cached_property
     def _collapsed(self) -> Collapsed:
         collapsed = self.model.collapsed(self._evidence, self.diagnostics["max_bugs"])
-        if self.engine in ENGINES:
+        if not sees_own_terms(self.engine):
             return collapsed
         # The grid knows nothing of terms that a user added in PyMC, so reliability then averages over the draws.
         return replace(collapsed, drawn=(flat(self.posterior["r"]), flat(self.posterior["psi"])))

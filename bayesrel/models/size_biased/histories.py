@@ -1,6 +1,6 @@
 """The probability of each bug's history, with its size summed out, for many values of the parameters at once.
 
-A live bug is within reach in phase j with probability c_j, so it survives T inputs with 1 − c_j + c_j exp(−θ S T).
+A live bug is within reach in phase j with probability c_j, so it survives T inputs with 1 − c_j + c_j exp(−θ_j S T).
 The plain model has c_j = 1. Arrays run over rows (bugs, or stretches of testing), points and size classes.
 """
 
@@ -9,34 +9,17 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import special
 
-from bayesrel.models.priors import Gamma
 from bayesrel.models.size_biased.evidence import Evidence
-from bayesrel.models.size_biased.sizes import SizeClasses, log_hit
+from bayesrel.models.size_biased.points import Points
+from bayesrel.models.size_biased.sizes import log_hit
 
 # From the log chance of staying unseen to the log-likelihood of the spare candidates, and its derivative.
 UnseenTerm = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
 
 HIT_CLASSES = (1, 2, 3, 5, 9)  # where each class of hits begins
-# Coarser size classes than the exact engine's: they shift the posterior by far less than a sampler's noise.
-_RESOLUTION = 6
 _BLOCK_CELLS = 400_000
-
-
-@dataclass(frozen=True)
-class Points:
-    """Values of the parameters, one row each."""
-
-    theta: np.ndarray
-    reach: np.ndarray  # by phase
-    shape: np.ndarray | None = None  # of the size prior, where it is learned
-
-    def __len__(self) -> int:
-        return len(self.theta)
-
-    def __getitem__(self, rows: slice | np.ndarray) -> "Points":
-        return Points(self.theta[rows], self.reach[rows], None if self.shape is None else self.shape[rows])
+_SURE_HIT = 700.0  # a hazard; larger ones would be lost to rounding when they are subtracted
 
 
 @dataclass(frozen=True)
@@ -55,14 +38,10 @@ class Rows:
 
 
 class Histories:
-    """shapes: the range of the size prior's shape, if it is learned. The mean size stays as it is."""
+    """A log as rows of distinct histories, which serve for any size law."""
 
-    def __init__(self, evidence: Evidence, size: Gamma, shapes: tuple[float, float] | None = None) -> None:
-        self.evidence, self.size = evidence, size
-        self.mean_size, (low, high) = size.shape / size.rate, shapes or (size.shape, size.shape)
-        hits, phases = int(evidence.hits.max(initial=0)), len(evidence.inputs)
-        self.classes = SizeClasses.covering(Gamma(high, low / self.mean_size), hits, _RESOLUTION)
-        self.sizes = np.r_[1e-200, self.classes.size]  # the first stands for 0, and keeps logarithms finite
+    def __init__(self, evidence: Evidence) -> None:
+        self.evidence, phases = evidence, len(evidence.inputs)
         own = evidence.own_inputs if evidence.grouped else np.empty((evidence.found, 0), int)
         _, example, pattern, self.count = np.unique(
             np.column_stack([evidence.phase, evidence.hits, own]), True, True, True, axis=0
@@ -81,36 +60,30 @@ class Histories:
 
     def blocks(self, points: Points) -> Iterator[Points]:
         """Few enough points at a time to bound memory."""
-        step = max(_BLOCK_CELLS // (len(self.sizes) * (len(self.rows.hits) + len(self.stretch_phase))), 1)
+        step = max(_BLOCK_CELLS // (points.sizes.shape[1] * (len(self.rows.hits) + len(self.stretch_phase))), 1)
         return (points[at : at + step] for at in range(0, len(points), step))
-
-    def log_mass(self, shape: np.ndarray | None) -> np.ndarray:
-        if shape is None:
-            return self._fixed_log_mass
-        zero = -shape * np.log1p(self.mean_size / shape)
-        return special.log_softmax(np.column_stack([zero, self.classes.log_mass(shape, shape / self.mean_size)]), 1)
-
-    @cached_property
-    def _fixed_log_mass(self) -> np.ndarray:
-        return self.log_mass(np.array([self.size.shape]))
 
     def _stretches(self, points: Points) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """For each stretch: θ S T, the reach, and the chance to survive it."""
-        exposure = self.stretch_inputs[:, None, None] * (points.theta[:, None] * self.sizes)
+        exposure = self.stretch_inputs[:, None, None] * points.one_input(self.stretch_phase)
         reach = points.reach.T[self.stretch_phase, :, None]
         return exposure, reach, 1 - reach + reach * np.exp(-np.minimum(exposure, 700))
 
     def _log_alive(self, points: Points, rows: Rows, survival: np.ndarray) -> np.ndarray:
         """The log chance of each size and of surviving the row's stretches."""
         so_far = np.concatenate([np.zeros((1, *survival.shape[1:])), np.log(survival)]).cumsum(axis=0)
-        alive = (so_far + self.log_mass(points.shape))[rows.stop]
+        alive = (so_far + points.log_mass)[rows.stop]
         return alive - so_far[rows.start] if self.evidence.grouped else alive
 
     def log_terms(self, points: Points, survival: np.ndarray | None = None) -> np.ndarray:
         """The log chance of each size and of each row's history, but for the reach of the phase that found it."""
         terms = self._log_alive(points, self.rows, self._stretches(points)[2] if survival is None else survival)
-        one_input = (points.theta[:, None] * self.sizes).ravel()
-        terms += (self._outcomes @ np.array([log_hit(one_input), -one_input])).reshape(terms.shape)
+        one_input = points.one_input(self.rows.phase)
+        outcomes = np.array([log_hit(one_input), -one_input])
+        if points.has_one_r:  # then one matrix product serves all rows
+            terms += (self._outcomes @ outcomes.reshape(2, -1)).reshape(terms.shape)
+        else:
+            terms += np.einsum("ro,orpk->rpk", self._outcomes, outcomes)
         return terms
 
     @cached_property
@@ -128,12 +101,14 @@ class Histories:
         return np.column_stack([self._outcomes, np.ones(len(self._outcomes)), self.survived]).T.copy()
 
     def log_unseen(self, points: Points) -> np.ndarray:
-        """The log chance of each size and of never being found."""
-        survival = self._stretches(points)[2][: len(self.new_bugs)]
-        return self.log_mass(points.shape) + np.log(survival).sum(axis=0)
+        """By point and class: the log chance of that size and of never being found."""
+        phases = len(self.new_bugs)
+        return np.concatenate(
+            [block.log_mass + np.log(self._stretches(block)[2][:phases]).sum(axis=0) for block in self.blocks(points)]
+        )
 
-    def log_likelihood(self, points: Points, unseen_term: UnseenTerm) -> tuple[np.ndarray, np.ndarray]:
-        """The log-likelihood, and its gradient in log θ, each reach and log shape."""
+    def log_likelihood(self, points: Points, unseen_term: UnseenTerm) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """With one r: the log-likelihood; its gradient in log θ and each reach; and that in each class's log mass."""
         exposure, reach, survival = self._stretches(points)
         weights = self.log_terms(points, survival)
         peak = weights.max(axis=2, keepdims=True)
@@ -147,16 +122,12 @@ class Histories:
         weights *= (np.vstack([np.outer(self.count, np.ones(len(points))), unseen]) / total)[..., None]
         sums = (self._design @ weights.reshape(len(weights), -1)).reshape(-1, *weights.shape[1:])
         hits, misses, bugs, survivors = sums[0], sums[1], sums[2], sums[3:] / survival
-        one_input, missed = points.theta[:, None] * self.sizes, survival - (1 - reach)
+        one_input, missed = points.theta * points.sizes, survival - (1 - reach)
         by_theta = (one_input * (hits / np.expm1(one_input) - misses)).sum(axis=1)
         by_theta -= (survivors * missed * exposure).sum(axis=(0, 2))
         by_reach = self.new_bugs / points.reach
         np.add.at(by_reach.T, self.stretch_phase, (survivors * (missed / reach - 1)).sum(axis=2))
-        by_shape = np.zeros(len(points))
-        if points.shape is not None:
-            change = self.log_mass(points.shape * np.exp(1e-5)) - self.log_mass(points.shape)
-            by_shape = (bugs * change).sum(axis=1) / 1e-5
-        return value, np.column_stack([by_theta, by_reach, by_shape])
+        return value, np.column_stack([by_theta, by_reach]), bugs
 
     @cached_property
     def occasions(self) -> tuple[Rows, np.ndarray]:
@@ -173,13 +144,14 @@ class Histories:
         for block in self.blocks(points):
             alive = np.exp(self._log_alive(block, rows, self._stretches(block)[2]))
             alive *= block.reach.T[rows.phase, :, None]
-            one_input = block.theta[:, None] * self.sizes
-            log_exactly = -inputs * one_input
+            one_input = block.one_input(rows.phase)
+            one_input = np.minimum(one_input, _SURE_HIT)
+            log_exactly, log_odds = -inputs * one_input, log_hit(one_input) + one_input
             at_least = [(alive * -np.expm1(log_exactly)).sum(axis=2)]
             for hits in range(1, classes[-1]):
                 with np.errstate(divide="ignore"):
                     orders = np.log(np.maximum(inputs - hits + 1, 0) / hits)
-                log_exactly = log_exactly + orders + (log_hit(one_input) + one_input)
+                log_exactly = log_exactly + orders + log_odds
                 at_least.append(at_least[-1] - (alive * np.exp(log_exactly)).sum(axis=2))
             parts.append(-np.diff(np.array(at_least)[np.array(classes) - 1], axis=0, append=0).T)
         return np.maximum(np.concatenate(parts), 0)

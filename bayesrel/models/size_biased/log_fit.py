@@ -287,6 +287,9 @@ class LogFit(Fit, ABC):
         chance = -np.expm1(-np.atleast_1d(self._theta)[:, None] * self._found_sizes)
         return as_draws(chance, "detection_probability", bug=self._evidence.names)
 
+    def _derived_draws(self) -> dict[str, xr.DataArray]:
+        return {"B_j": self.remaining_size([])}
+
     @property
     def mean_inputs(self) -> int:
         return max(round(self._evidence.inputs.mean()), 1)

@@ -2,33 +2,33 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 import xarray as xr
 from scipy import special
 
-from bayesrel.data import Data, DetectionLog, GroupedLog, Log
-from bayesrel.errors import InputError, Notice, check_choice, check_positive, check_whole, counted
+from bayesrel.data import GroupedLog, Log
+from bayesrel.errors import InputError, Notice, check_choice, check_positive, check_whole
 from bayesrel.models import compat, mcmc
-from bayesrel.models.base import Model
+from bayesrel.models.base import Fit
 from bayesrel.models.cap import CUT_OFF, cap_notice
 from bayesrel.models.checks import Check
-from bayesrel.models.draws import flat
+from bayesrel.models.likelihoods import note_built_in, require_built_in
 from bayesrel.models.priors import Beta, Gamma, LogitUniform, LogUniform, Prior, Priors, Uniform
 from bayesrel.models.size_biased import predictive, simulate
-from bayesrel.models.size_biased.checks import log_checks, predictive_checks, replicated_detections
-from bayesrel.models.size_biased.engines import ENGINES, Draws, is_sampled, of_candidates, of_marginal
+from bayesrel.models.size_biased.checks import log_checks
+from bayesrel.models.size_biased.engines import ENGINES, Draws, is_sampled, of_candidates, of_marginal, sees_own_terms
 from bayesrel.models.size_biased.estimate import SizeBiasedEstimate, estimate
 from bayesrel.models.size_biased.evidence import Evidence
 from bayesrel.models.size_biased.exact import Collapsed
 from bayesrel.models.size_biased.fit import SizeBiasedFit
 from bayesrel.models.size_biased.inclusion import Inclusion
-from bayesrel.models.size_biased.outlook import LogOutlook
+from bayesrel.models.size_biased.log_model import LogModel
+from bayesrel.models.size_biased.points import GammaSizes
 from bayesrel.models.size_biased.sampled import Sampled, mass_above
 from bayesrel.models.size_biased.sampled_fit import SampledFit
-from bayesrel.models.size_biased.sizes import hazard, with_shape
-from bayesrel.models.streams import SizeBiasedStream
+from bayesrel.models.size_biased.sizes import with_shape
 from bayesrel.models.traces import FROM_TRACE, Trace
 from bayesrel.options import spelled
 
@@ -48,11 +48,12 @@ def failure_bound(inputs: int, level: float = 0.95) -> float:
     return float(-np.expm1(np.log1p(-level) / inputs))
 
 
-class SizeBiased(Model):
+class SizeBiased(LogModel):
     """Bugs differ in size, and one input hits a bug of size S with probability 1 − (1 − r)^S.
 
     Each of `max_bugs` candidates is a real bug with probability ψ, and S ~ Poisson(λ) with λ ~ Gamma.
-    Source: Dey and Chakraborty, "Estimating Software Reliability Using Size-biased Concepts".
+    Source: Dey and Chakraborty, "Estimating software reliability using size-biased modelling" (2024).
+    For another size law, or r by phase, see `SizeBiasedTerm`.
 
     Parameters
     ----------
@@ -82,7 +83,6 @@ class SizeBiased(Model):
     """
 
     name = "size-biased"
-    data_types: ClassVar[tuple[type[Data], ...]] = (DetectionLog, GroupedLog)
     _simulates_groups = False
     _fewest_bugs = 1
 
@@ -143,17 +143,8 @@ class SizeBiased(Model):
         """A user's terms on z or S are in no formula, so the future is then drawn."""
         return SampledFit if engine == _OF_CANDIDATES else self.fit_type(method)
 
-    def _outlook(self, fit: SizeBiasedFit) -> LogOutlook:
-        return LogOutlook(fit)
-
     def _checks(self, fit: SizeBiasedFit) -> list[Check]:
         return log_checks(fit)
-
-    def _against_the_log(self, fit: SizeBiasedFit) -> list[Check]:
-        return predictive_checks(fit)
-
-    def _detections(self, fit: SizeBiasedFit) -> dict[str, Any]:
-        return replicated_detections(fit)
 
     def with_reach(self) -> "SizeBiasedReach":
         """The reach model with the same settings."""
@@ -182,9 +173,30 @@ class SizeBiased(Model):
         collapsed = self._settle_cap(self._evidence(data))[0]
         compat.pymc()
         from bayesrel.models.size_biased.augmented import augmented_model
-        from bayesrel.models.size_biased.marginal import marginal_model
+        from bayesrel.models.size_biased.builder import marginal_model
 
-        return marginal_model(collapsed, self.priors) if engine == "nuts" else augmented_model(collapsed)
+        if engine == "nuts":
+            return note_built_in(marginal_model(collapsed, self.priors))
+        return note_built_in(augmented_model(collapsed, self.found_by_inspection))
+
+    def step_method(self, built: Any = None) -> Any:
+        """The step method that mixes on `build(data, engine="augmented")`, for `pm.sample(step=...)`.
+
+        It moves r with the rest summed out, then ψ, z, λ and S as one block. Terms that you added to the model decide
+        whether each such move is kept, so one that fights the log slows it. Your own variables get PyMC's steps.
+
+        Parameters
+        ----------
+        built : pm.Model, optional
+            The augmented model; by default the one that is open.
+        """
+        compat.pymc()
+        from bayesrel.models.size_biased.augmented import step_for
+
+        return step_for(built)
+
+    def _check_built(self, built: Any) -> None:
+        require_built_in(built, type(self).__name__)
 
     def simulate(  # type: ignore[override]
         self,
@@ -290,15 +302,33 @@ class SizeBiased(Model):
         return self._fit_of(rng, data, collapsed, drawn, engine, seed, notices)
 
     def _fit_mle(self, data: Log) -> SizeBiasedEstimate:
+        if self._is_own("build"):
+            raise InputError(
+                f"The method mle would leave out whatever {type(self).__name__}.build changes. Use the method bayes."
+            )
         return estimate(self, data)
 
+    def _fit_by_pymc(self, data: Log, engine: str, draws: int, seed: int, sampling: mcmc.Sampling) -> Fit:
+        if engine == "nuts":
+            return super()._fit_by_pymc(data, engine, draws, seed, sampling)
+        compat.pymc()
+        from bayesrel.models.size_biased.augmented import sample_augmented
+
+        collapsed, notices = self._settle_cap(self._evidence(data))
+        trace = Trace(*sample_augmented(collapsed, draws, seed, sampling))
+        drawn = replace(of_candidates(collapsed, trace), verdict=trace.without("z", "S").verdict)
+        return self._fit_of(np.random.default_rng(seed), data, collapsed, drawn, engine, seed, notices)
+
     def _fit_trace(self, data: Log, trace: Trace, engine: str, seed: int) -> SizeBiasedFit:
+        if "hits" not in trace.observed and any(str(name).endswith("_hits") for name in trace.observed):
+            raise InputError("This trace is of a model with a SizeBiasedTerm. Give it to that term's from_trace.")
         (collapsed, notices), rng = self._settle_cap(self._evidence(data)), np.random.default_rng(seed)
         if "z" in trace and "S" in trace and not is_sampled(self.priors):
             trace.check_data(
                 xr.Dataset({"y": ("candidate", np.pad(collapsed.evidence.hits, (0, collapsed.inclusion.spare)))})
             )
             drawn, engine = of_candidates(collapsed, trace), _OF_CANDIDATES
+            trace = trace.without("z", "S", "lambda", "p")  # of hundreds of candidates, one would look amiss by chance
         else:
             drawn = of_marginal(collapsed, self.priors, rng, trace)
         cap = collapsed.inclusion.max_bugs
@@ -318,66 +348,27 @@ class SizeBiased(Model):
         of_the_cap: list[Notice],
     ) -> SizeBiasedFit:
         groups = self._posterior_groups(rng, log, collapsed.evidence, drawn) | drawn.groups
-        diagnostics, faults = drawn.verdict or mcmc.chain_diagnostics(groups["posterior"], xr.Dataset())
+        diagnostics, faults = drawn.verdict
         notices = (of_the_cap or self._judge_cap(collapsed.inclusion, drawn)) + faults
         notices += self._data_notices(log, collapsed.evidence) + _edge_notices(collapsed, drawn.values["r"])
         notices += [_LEARNED_SHAPE] * self.learn_shape
         diagnostics["max_bugs"] = collapsed.inclusion.max_bugs
         fit = self._saved_fit_type("bayes", engine)(self, log, groups, "bayes", engine, seed, diagnostics, notices)
-        if engine in ENGINES:
+        if not sees_own_terms(engine):
             fit._collapsed = collapsed  # with its grid, which a loaded fit computes again
         return fit
 
-    def _observed(self, fit: SizeBiasedFit) -> xr.Dataset:
-        return predictive.observed(fit._evidence)
-
-    def _predictive_groups(self, fit: SizeBiasedFit) -> dict[str, xr.Dataset]:
-        rng, histories, inspected = (
-            fit.random_stream(SizeBiasedStream.PREDICTIVE),
-            fit.histories,
-            self.found_by_inspection,
-        )
-        total = flat(fit.posterior["groups" if fit._evidence.grouped else "N"]) - inspected
+    def _prior_groups(self, rng: np.random.Generator, fit: SizeBiasedFit) -> dict[str, xr.Dataset]:
+        evidence, inclusion, draws = fit._evidence, fit._collapsed.inclusion, len(fit.points)
+        learned = {"r": draws, "reach": (draws, len(evidence.inputs)), "shape": draws}
+        values = {name: self.priors[name].sample(rng, size) for name, size in learned.items() if name in self.priors}
+        points = GammaSizes.of(evidence, self.priors).points(values, len(evidence.inputs))
+        total = rng.binomial(inclusion.max_bugs, psi := inclusion.prior.sample(rng, draws))
+        totals = {"groups" if evidence.grouped else "N": total + self.found_by_inspection}
         return {
-            **predictive.prior_groups(rng, histories, self.priors, fit._collapsed.inclusion, len(total), inspected),
-            "posterior_predictive": predictive.predicted(rng, histories, fit.points, total, fit._found_sizes),
-            "log_likelihood": predictive.log_likelihood(histories, fit.points),
+            "prior": predictive.as_dataset({**totals, **values, "psi": psi}),
+            "prior_predictive": predictive.predicted_afresh(rng, fit.histories, points, total),
         }
-
-    def _posterior_groups(
-        self, rng: np.random.Generator, log: Log, evidence: Evidence, drawn: Draws
-    ) -> dict[str, xr.Dataset]:
-        unseen, population = drawn.unseen, drawn.population
-        draws, known = len(unseen), log.bugs_found + self.found_by_inspection
-        if evidence.grouped:
-            population = population.with_group_counts(rng, hazard(drawn.values["r"]), evidence.exposure)
-            totals = {
-                "N": known + population.total_bugs(draws),
-                "groups": evidence.found + self.found_by_inspection + unseen,
-            }
-        else:
-            totals = {"N": known + unseen}
-        posterior = predictive.as_dataset(totals | drawn.values | {"B": population.total_size(draws)})
-        return {"posterior": posterior, "unseen": population.to_dataset()}
-
-    def _data_notices(self, log: Log, evidence: Evidence) -> list[Notice]:
-        notices = []
-        if came_back := int(((log.hits > 0).sum(axis=1) > 1).sum()):
-            used = "its first phase" if self.recurrence == "first" else "its last phase, with all its hits"
-            message = (
-                f"{came_back:,} of {counted(evidence.found, 'group' if evidence.grouped else 'bug')} "
-                f"({came_back / evidence.found:.0%}) came back in a later phase. Each counts once, in {used}. "
-                "The model takes repairs to work, so found bugs that are still there come on top of this answer."
-            )
-            notices.append(Notice("bugs-came-back", message))
-        faced = evidence.hits + evidence.misses
-        if evidence.grouped and evidence.exposure > 10 * np.median(faced) and evidence.exposure > 2 * faced.max():
-            message = (
-                f"Unseen groups are taken to have faced {evidence.exposure:,} inputs, but no found group faced more "
-                f"than {faced.max():,}. That assumption drives the answer: check the rows of the group 'undetected'."
-            )
-            notices.append(Notice("unseen-exposure", message))
-        return notices
 
 
 class GroupedSizeBiased(SizeBiased):

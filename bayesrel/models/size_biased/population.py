@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import xarray as xr
+from scipy import special
 
-from bayesrel.models.size_biased.sizes import SizeClasses
+from bayesrel.models.size_biased.points import Points
 
 _BLOCK = 2000  # draws at a time, to bound memory
 
@@ -25,25 +27,41 @@ class Population:
 
     @classmethod
     def sample(
-        cls, rng: np.random.Generator, unseen: np.ndarray, classes: SizeClasses, shares: Callable[[slice], np.ndarray]
+        cls,
+        rng: np.random.Generator,
+        unseen: np.ndarray,
+        shares: Callable[[slice], np.ndarray],
+        size_in: Callable[[np.ndarray, np.ndarray], np.ndarray],
     ) -> "Population":
-        """Spread each draw's `unseen` bugs over size 0 and the classes, in the proportions `shares(draws)`."""
+        """Spread each draw's `unseen` bugs over classes of size, the first being 0, in the proportions `shares(draws)`.
+
+        size_in: a size for each pair of draw and class.
+        """
         parts = []
         for start in range(0, len(unseen), _BLOCK):
             block = slice(start, start + _BLOCK)
             weights = shares(block)
             counts = rng.multinomial(unseen[block], weights / weights.sum(axis=1, keepdims=True))[:, 1:]
             draw, chosen = np.nonzero(counts)
-            parts.append((draw + start, classes.draw(rng, chosen), counts[draw, chosen]))
+            parts.append((draw + start, size_in(draw + start, chosen + 1), counts[draw, chosen]))
         draw, size, count = map(np.concatenate, zip(*parts, strict=True))
         return cls(draw, size, count, np.ones_like(count))
+
+    @classmethod
+    def unseen_at(
+        cls, rng: np.random.Generator, unseen: np.ndarray, points: Points, log_terms: np.ndarray
+    ) -> "Population":
+        """log_terms: by point and class, the log chance that a bug is of that class and was never found."""
+        return cls.sample(
+            rng, unseen, lambda block: special.softmax(log_terms[block], axis=1), partial(points.draw_sizes, rng)
+        )
 
     @classmethod
     def of_sizes(cls, sizes: np.ndarray, bugs: np.ndarray | int = 1) -> "Population":
         """From a table with one row a draw and one column a bug."""
         draw, column = np.nonzero(sizes)
         held = np.broadcast_to(bugs, sizes.shape)[draw, column]
-        return cls(draw, sizes[draw, column].astype(np.int64), np.ones_like(draw), held)
+        return cls(draw, sizes[draw, column], np.ones_like(draw), held)
 
     def with_group_counts(self, rng: np.random.Generator, theta: np.ndarray, exposure: int) -> "Population":
         """Give each group its own posterior-predictive number of bugs."""
@@ -62,7 +80,7 @@ class Population:
         return np.bincount(self.draw, self.count * self.bugs, draws).astype(np.int64)
 
     def total_size(self, draws: int) -> np.ndarray:
-        return np.bincount(self.draw, self.count * self.bugs * self.size.astype(float), draws).astype(np.int64)
+        return np.bincount(self.draw, self.count * self.bugs * self.size.astype(float), draws).astype(self.size.dtype)
 
     def to_dataset(self) -> xr.Dataset:
         return xr.Dataset({name: ("entry", values) for name, values in vars(self).items()})

@@ -5,12 +5,11 @@ import xarray as xr
 from scipy import special
 
 from bayesrel.models.draws import as_draws
-from bayesrel.models.priors import Priors
 from bayesrel.models.quadrature import pick
 from bayesrel.models.size_biased.evidence import Evidence
-from bayesrel.models.size_biased.histories import Histories, Points
-from bayesrel.models.size_biased.inclusion import Inclusion
-from bayesrel.models.size_biased.sampled import points_of
+from bayesrel.models.size_biased.histories import Histories
+from bayesrel.models.size_biased.points import Points
+from bayesrel.models.size_biased.population import Population
 from bayesrel.models.size_biased.sizes import log_hit
 
 
@@ -34,10 +33,11 @@ def draw_hits(rng: np.random.Generator, evidence: Evidence, one_input: np.ndarra
 
 def hits_given_phase(rng: np.random.Generator, histories: Histories, point: Points) -> np.ndarray:
     """The same at one point, with each bug's size drawn afresh among those that its phase would find."""
-    (rows, occasion), theta = histories.occasions, point.theta[:, None]
-    alive = histories._log_alive(point, rows, histories._stretches(point)[2])[:, 0, 1:]
-    found = alive + log_hit(np.maximum(rows.inputs, 1)[:, None] * theta * histories.classes.size)
-    return draw_hits(rng, histories.evidence, theta * histories.classes.draw(rng, pick(rng, found, occasion)))
+    rows, occasion = histories.occasions
+    alive = histories._log_alive(point, rows, histories._stretches(point)[2])
+    found = alive + log_hit(np.maximum(rows.inputs, 1)[:, None, None] * point.one_input(rows.phase))
+    sizes = point.draw_sizes(rng, 0, pick(rng, found[:, 0], occasion))
+    return draw_hits(rng, histories.evidence, point.theta_in(histories.evidence.phase) * sizes)
 
 
 def new_bugs(rng: np.random.Generator, histories: Histories, points: Points, total: np.ndarray) -> np.ndarray:
@@ -70,26 +70,34 @@ def predicted(
 ) -> xr.Dataset:
     """Each found bug's hits, given its size and that its phase found it; and new bugs by phase from `total` bugs."""
     evidence = histories.evidence
-    data = xr.Dataset({"hits": as_draws(draw_hits(rng, evidence, points.theta[:, None] * sizes), bug=evidence.names)})
+    hits = draw_hits(rng, evidence, points.theta_in(evidence.phase) * sizes)
+    data = xr.Dataset({"hits": as_draws(hits, bug=evidence.names)})
     if evidence.grouped:  # each group has its own inputs, so there is no common law for the phase that finds one
         return data
     return data.merge(as_dataset({"new_bugs": new_bugs(rng, histories, points, total)}))
 
 
-def prior_groups(
-    rng: np.random.Generator, histories: Histories, priors: Priors, inclusion: Inclusion, draws: int, inspected: int
-) -> dict[str, xr.Dataset]:
-    evidence, phases = histories.evidence, len(histories.new_bugs)
-    learned = {"r": draws, "reach": (draws, phases), "shape": draws}
-    values = {name: priors[name].sample(rng, size) for name, size in learned.items() if name in priors}
-    points, psi = points_of(values, phases), inclusion.prior.sample(rng, draws)
-    total, log_mass = rng.binomial(inclusion.max_bugs, psi), histories.log_mass(points.shape)[:, 1:]
-    rows = np.repeat(np.arange(draws)[:, None] % len(log_mass), evidence.found, axis=1)
-    sizes = histories.classes.draw(rng, pick(rng, log_mass, rows))
-    return {
-        "prior": as_dataset({"groups" if evidence.grouped else "N": total + inspected, **values, "psi": psi}),
-        "prior_predictive": predicted(rng, histories, points, total, sizes),
-    }
+def predicted_afresh(rng: np.random.Generator, histories: Histories, points: Points, total: np.ndarray) -> xr.Dataset:
+    """The same for points from the prior, where the found bugs' sizes too come from the size law."""
+    point = np.repeat(np.arange(len(points))[:, None], histories.evidence.found, axis=1)
+    above_0 = 1 + pick(rng, points.log_mass[:, 1:], point % len(points.log_mass))
+    return predicted(rng, histories, points, total, points.draw_sizes(rng, point, above_0))
+
+
+def log_prior_of_sizes(points: Points, found: np.ndarray, unseen: Population, total: np.ndarray) -> np.ndarray:
+    """By draw: the size law's log density at the sizes of the `total` bugs, less what it would be on average.
+
+    Without that, a power on it would act as a prior on their number. Sizes that are not whole count on a log scale.
+    """
+    log_density = points.log_mass - (0 if points.width is None else np.log(points.width))
+    log_density = log_density - (np.exp(points.log_mass) * log_density).sum(axis=1, keepdims=True)
+    bugs, sums = unseen.joined(Population.of_sizes(found)), np.empty(len(total))
+    order = np.argsort(bugs.draw, kind="stable")
+    for draw, entries in enumerate(np.split(order, np.searchsorted(bugs.draw[order], np.arange(1, len(total))))):
+        sizes, density = points.sizes[draw % len(points.sizes)], log_density[draw % len(log_density)]
+        of_size_0 = total[draw] - bugs.count[entries].sum()
+        sums[draw] = bugs.count[entries] @ np.interp(bugs.size[entries], sizes, density) + of_size_0 * density[0]
+    return sums
 
 
 def log_likelihood(histories: Histories, points: Points) -> xr.Dataset:

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from scipy import special
@@ -11,22 +10,12 @@ from bayesrel.errors import Notice
 from bayesrel.models import hamiltonian
 from bayesrel.models.priors import Priors
 from bayesrel.models.size_biased.exact import Collapsed
-from bayesrel.models.size_biased.histories import Histories, Points
+from bayesrel.models.size_biased.histories import Histories
 from bayesrel.models.size_biased.inclusion import Inclusion
+from bayesrel.models.size_biased.points import GammaSizes, Points
 from bayesrel.models.size_biased.population import Population
-from bayesrel.models.size_biased.sizes import hazard
 
 _STEP = 1e-5
-
-
-def histories_of(collapsed: Collapsed, priors: Priors) -> Histories:
-    return Histories(collapsed.evidence, collapsed.size, priors["shape"].support if "shape" in priors else None)
-
-
-def points_of(values: Any, phases: int) -> Points:
-    """From flat draws by name. What the model does not learn is left out of them."""
-    reach = values["reach"] if "reach" in values else np.broadcast_to(1.0, (len(values["r"]), phases))
-    return Points(hazard(values["r"]), reach, values.get("shape"))
 
 
 @dataclass(frozen=True)
@@ -38,7 +27,14 @@ class Sampled:
 
     @cached_property
     def histories(self) -> Histories:
-        return histories_of(self.collapsed, self.priors)
+        return Histories(self.collapsed.evidence)
+
+    @cached_property
+    def _law(self) -> GammaSizes:
+        return GammaSizes.of(self.collapsed.evidence, self.priors)
+
+    def points(self, values: dict[str, np.ndarray]) -> Points:
+        return self._law.points(values, self._phases)
 
     @cached_property
     def _phases(self) -> int:
@@ -81,9 +77,16 @@ class Sampled:
         return np.array([log_prior, bounded])
 
     def log_density(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        blocks = self.histories.blocks(points_of(self.values(x), self._phases))
-        parts = [self.histories.log_likelihood(block, self.collapsed.inclusion.tabulated) for block in blocks]
-        value, slope = map(np.concatenate, zip(*parts, strict=True))
+        values = self.values(x)
+        points = self.points(values)
+        parts = [
+            self.histories.log_likelihood(block, self.collapsed.inclusion.tabulated)
+            for block in self.histories.blocks(points)
+        ]
+        value, slope, by_log_mass = map(np.concatenate, zip(*parts, strict=True))
+        if "shape" in values:
+            change = self._law.log_mass(values["shape"] * np.exp(_STEP)) - points.log_mass
+            slope = np.column_stack([slope, (by_log_mass * change).sum(axis=1) / _STEP])
         above, below = np.split(self._one_by_one(np.vstack([x + _STEP, x - _STEP])), 2, axis=1)
         prior_slope, stretch = (above - below) / (2 * _STEP)
         return value + (above[0] + below[0]).sum(axis=1) / 2, prior_slope + stretch * slope[:, self._free]
@@ -107,14 +110,11 @@ class Sampled:
         self, rng: np.random.Generator, points: Points, psi: np.ndarray | None = None
     ) -> tuple[np.ndarray, np.ndarray, Population, np.ndarray]:
         """ψ, the number of unseen bugs, those bugs, and the log chance that a bug stays unseen."""
-        log_terms = np.concatenate([self.histories.log_unseen(block) for block in self.histories.blocks(points)])
+        log_terms = self.histories.log_unseen(points)
         log_p0, inclusion = np.minimum(special.logsumexp(log_terms, axis=1), -1e-15), self.collapsed.inclusion
         psi = inclusion.draw_psi(rng, log_p0) if psi is None else psi
         unseen = inclusion.draw_unseen(rng, psi, log_p0)
-        population = Population.sample(
-            rng, unseen, self.histories.classes, lambda block: special.softmax(log_terms[block], axis=1)
-        )
-        return psi, unseen, population, log_p0
+        return psi, unseen, Population.unseen_at(rng, unseen, points, log_terms), log_p0
 
 
 def mass_above(inclusion: Inclusion, wider: Inclusion, log_p0: np.ndarray) -> float:

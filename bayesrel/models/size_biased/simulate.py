@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from bayesrel.data import DetectionLog, GroupedLog, Log
 from bayesrel.data.base import SIMULATED, frozen_array
@@ -97,11 +98,10 @@ def run_campaign(
 
 
 def run_phases(
-    rng: np.random.Generator, sizes: np.ndarray, r: float, inputs: np.ndarray, reach: np.ndarray | None = None
+    rng: np.random.Generator, sizes: np.ndarray, r: ArrayLike, inputs: np.ndarray, reach: np.ndarray | None = None
 ) -> np.ndarray:
-    """Hits by bug and phase. A bug is fixed at the end of the phase that finds it."""
-    chance = -np.expm1(-hazard(np.asarray(r)) * sizes)
-    hits = rng.binomial(inputs, chance[:, None])
+    """Hits by bug and phase. A bug is fixed at the end of the phase that finds it. r is one value, or one a phase."""
+    hits = rng.binomial(inputs, -np.expm1(-hazard(np.asarray(r)) * sizes[:, None]))
     if reach is not None:
         hits *= rng.random(hits.shape) < reach
     seen = hits > 0

@@ -8,7 +8,7 @@ import numpy as np
 from bayesrel.data import DetectionLog
 from bayesrel.decisions.plans import next_stopping_phase
 from bayesrel.errors import counted
-from bayesrel.models.continuous.fit import COUNTED_TO
+from bayesrel.models.continuous.fit import COUNTED_TO, ContinuousFit
 from bayesrel.models.draws import interval
 from bayesrel.options import spelled
 from bayesrel.presentation import plots
@@ -70,6 +70,10 @@ class LeftInLog(Finding):
     def _is_the_papers(self) -> bool:
         return self.assessment.paper is self.fit
 
+    @property
+    def _has_continuous_rates(self) -> bool:
+        return isinstance(self.fit, ContinuousFit)
+
     def facts(self) -> Facts:
         return self._figures
 
@@ -77,7 +81,10 @@ class LeftInLog(Finding):
         return {"remaining": intervals_frame({name: self._figures[name] for name in _FIGURE_LABELS})}
 
     def sentences(self) -> list[str]:
-        return self._by_whole_sizes() if self._is_the_papers else self._by_continuous_rates()
+        if self._has_continuous_rates:
+            return self._by_continuous_rates()
+        caution = "On real campaigns this model understated what came later. The default allows for rarer bugs."
+        return self._by_a_size_law() + [caution] * self._is_the_papers
 
     def _by_continuous_rates(self) -> list[str]:
         sentences = [
@@ -90,20 +97,19 @@ class LeftInLog(Finding):
             sentences.append(f"Of the bugs found, {share} are not fixed between cycles. The failure rate counts them.")
         return sentences
 
-    def _by_whole_sizes(self) -> list[str]:
-        caution = "On real campaigns this model understated what came later. The default allows for rarer bugs."
+    def _by_a_size_law(self) -> list[str]:
         if self.fit.is_unbounded:
-            return [caution]
+            return []
         left = rough_span(self._figures["remaining_bugs"])
         hittable = rough_span(self._figures["remaining_bugs_with_size_above_0"])
-        return [f"Bugs left: {left}, of which {hittable} can be hit by an input.", caution]
+        return [f"Bugs left: {left}" + ("." if hittable == left else f", of which {hittable} can be hit by an input.")]
 
     def tables(self) -> Tables:
         rows = {}
         if self.fit.is_unbounded:  # the other figures follow the cap
             shown = ["failure_probability"]
         else:
-            labels = _PAPERS_PARAMETER_LABELS | _PARAMETER_LABELS if self._is_the_papers else _PARAMETER_LABELS
+            labels = ({} if self._has_continuous_rates else _PAPERS_PARAMETER_LABELS) | _PARAMETER_LABELS
             parameters = self.fit.parameters(self.level)
             rows = {label: parameters.get(name) for name, label in labels.items()}
             # Of so small a chance, the sentence says it better.

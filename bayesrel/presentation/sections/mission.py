@@ -234,7 +234,7 @@ class NoGoal(MissionFinding):
 
 
 class PoissonForm(MissionFinding):
-    """The further testing as Eshel, Giang and Toon also give it."""
+    """The further testing as the Dutch report on Jelinski-Moranda gives it."""
 
     def facts(self) -> Facts:
         further = None

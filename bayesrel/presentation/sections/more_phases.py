@@ -22,7 +22,8 @@ def wants_log_verdict(question: Question) -> bool:
 
 def least_chance(fit: Any) -> float:
     """The paper's sizes are whole, so it has no chance between 0 and r. No log speaks of one far below 1 / inputs."""
-    return float(fit.posterior["r"].median()) if "psi" in fit.posterior else 0.01 / fit.data.exposure
+    has_whole_sizes = fit.posterior["B"].dtype.kind == "i"
+    return float(fit.posterior["r"].median()) if has_whole_sizes else 0.01 / fit.data.exposure
 
 
 def failure_rate_phrase(fit: Any, chance: Facts, noun: str = "") -> str:
