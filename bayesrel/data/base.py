@@ -2,13 +2,14 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from bayesrel.data.account import Entry
 from bayesrel.data.doubts import Doubt
 from bayesrel.errors import InputError, listing
 from bayesrel.files import PathLike, csv_text, write_text
@@ -28,6 +29,7 @@ class Source:
     unit: str = ""  # of time, in the plural, where the file shows it
     warnings: tuple[str, ...] = None  # type: ignore[assignment]  # the notes that could change an answer
     doubts: tuple[Doubt, ...] = ()  # the warnings that can withhold a verdict
+    account: tuple[Entry, ...] = ()
 
     def __post_init__(self) -> None:
         # Fits saved before warnings were told apart warn of everything but titles.
@@ -105,6 +107,7 @@ class Data(ABC):
             "columns": dict(self.source.columns),
             "simulated": self.source.simulated,
             "notes": list(self.notes),
+            "account": [asdict(entry) for entry in self.source.account],
         }
 
     def _kept_by_cut(self, end: float, bugs: int) -> dict[str, Any]:

@@ -155,7 +155,7 @@ class Assessment:
     def checks_for(self, verdict: Verdict | None) -> list[Check]:
         """The checks, with whether this verdict follows the prior."""
         # A refit would lack any terms that were added to a trace.
-        if verdict is None or self.fit is None or self.paper is not self.fit or is_from_trace(self.fit):
+        if verdict is None or not isinstance(self.fit, SizeBiasedFit) or self.paper is None or is_from_trace(self.fit):
             return self.checks
         if isinstance(verdict.goal, SuiteGoal):  # no prior bears on red tests
             verdict = self.verdict(verdict.goal.of_log)

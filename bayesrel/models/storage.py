@@ -12,6 +12,7 @@ import numpy as np
 import xarray as xr
 
 from bayesrel.data import KINDS, Data, Dated, Runs, Source, Suite
+from bayesrel.data.account import Entry, Fate
 from bayesrel.data.doubts import Doubt, Gap
 from bayesrel.data.suites import RUN_ARRAYS
 from bayesrel.data.tickets import Labels, Tickets
@@ -123,6 +124,7 @@ def _data(record: Record, stored: xr.Dataset, tickets: xr.Dataset | None, runs: 
     source = record["source"]
     source |= {"notes": tuple(source["notes"]), "columns": tuple(map(tuple, source["columns"]))}
     source["doubts"] = tuple(Doubt(**doubt | {"gap": Gap(doubt["gap"])}) for doubt in source.get("doubts", ()))
+    source["account"] = tuple(Entry(**entry | {"fate": Fate(entry["fate"])}) for entry in source.get("account", ()))
     contents = arrays | record["data"] | {"source": Source(**source)}
     if runs is not None:
         run_arrays: Record = {name: runs[name].to_numpy() for name in RUN_ARRAYS}

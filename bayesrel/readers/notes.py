@@ -1,7 +1,9 @@
 """The record of what was dropped, merged or guessed."""
 
+from collections import Counter
 from dataclasses import dataclass, field, replace
 
+from bayesrel.data.account import Entry, Fate
 from bayesrel.data.doubts import Doubt, Gap
 
 
@@ -11,6 +13,7 @@ class Notes:
 
     _said: dict[str, bool] = field(default_factory=dict)
     doubts: tuple[Doubt, ...] = ()
+    _tally: Counter[tuple[str, Fate, str]] = field(default_factory=Counter)
 
     def add(self, note: str, *, warn: bool = False) -> None:
         self._said[note] = warn
@@ -28,6 +31,10 @@ class Notes:
         self.warn(doubt.message)
         self._keep(doubt)
 
+    def tally(self, thing: str, fate: Fate, count: int, reason: str = "") -> None:
+        """Enter things in the account, as in `notes.tally("row", Fate.LEFT_OUT, 3, "as duplicates")`."""
+        self._tally[thing, fate, reason] += int(count)
+
     def _keep(self, doubt: Doubt) -> None:
         if doubt not in self.doubts:
             self.doubts = (*self.doubts, doubt)
@@ -37,6 +44,11 @@ class Notes:
             self.add(prefix + note, warn=warn)
         for doubt in other.doubts:
             self._keep(replace(doubt, cause=prefix + doubt.cause))
+        self._tally.update(other._tally)
+
+    @property
+    def account(self) -> tuple[Entry, ...]:
+        return tuple(Entry(thing, fate, count, why) for (thing, fate, why), count in self._tally.items() if count)
 
     @property
     def all(self) -> tuple[str, ...]:

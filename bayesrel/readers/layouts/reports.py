@@ -65,7 +65,7 @@ def read_reports(name: str, phases: Phases, options: ReadOptions, notes: Notes) 
     suite = is_suite(runs.build, runs.test, options, notes)
     formats = Counter(report.format for report in reports)
     layout = f"{', '.join(counted(count, f'{form} report') for form, count in formats.items())}, one test an input"
-    source = Source(name, layout, notes=notes.all, warnings=notes.warnings, doubts=notes.doubts)
+    source = Source(name, layout, notes=notes.all, warnings=notes.warnings, doubts=notes.doubts, account=notes.account)
     return log_of(runs, bugs, names, source, suite=suite)
 
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from bayesrel.data import Source
+from bayesrel.data.account import Fate
 from bayesrel.errors import InputError, counted, listing
 from bayesrel.options import spelled
 from bayesrel.readers.notes import Notes
@@ -110,6 +111,7 @@ class Table:
     def drop(self, unwanted: pd.Series, reason: str) -> None:
         if unwanted.any():
             self.notes.add(f"Dropped {counted(unwanted.sum(), 'row')} {reason}.")
+            self.notes.tally("row", Fate.LEFT_OUT, unwanted.sum(), reason)
             self.cells = self.cells[~unwanted]
 
     def source(self, layout: str, unit: str = "") -> Source:
@@ -123,6 +125,7 @@ class Table:
             unit or self.unit,
             notes.warnings,
             notes.doubts,
+            notes.account,
         )
 
 
