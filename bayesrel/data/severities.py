@@ -1,23 +1,51 @@
-"""Which severities are grave, and their order."""
+"""The one order of severities, whatever a tracker calls them."""
 
 import re
 from collections.abc import Iterable
+from enum import IntEnum
 
 import numpy as np
 
 from bayesrel.data.tickets import Tickets
 
-_GRAVEST = re.compile(r"(\d\W+)?(blocker|highest|immediate|showstopper|fatal)|(p|s|sev ?)0")
-_GRAVE = re.compile(r"(\d\W+)?(critical|urgent)|(p|s|sev ?)1")
+
+class Severity(IntEnum):
+    """The gravest is the least. A name that is not known comes last."""
+
+    BLOCKER = 0
+    CRITICAL = 1
+    MAJOR = 2
+    NORMAL = 3
+    MINOR = 4
+    TRIVIAL = 5
+    UNKNOWN = 6
+
+    @classmethod
+    def of(cls, name: str) -> "Severity":
+        """Of a word such as "Blocker" or "2 - High", or a code such as "P1"."""
+        word = re.sub(r"^\d\W+", "", name.casefold())
+        if code := re.fullmatch(r"(?:p|s|sev ?)([0-5])", word):
+            return cls(int(code[1]))
+        return next((level for level, words in _WORDS.items() if word in words), cls.UNKNOWN)
+
+
+_WORDS = {
+    Severity.BLOCKER: ("blocker", "highest", "immediate", "showstopper", "show-stopper", "fatal"),
+    Severity.CRITICAL: ("critical", "urgent"),
+    Severity.MAJOR: ("major", "high"),
+    Severity.NORMAL: ("normal", "medium"),
+    Severity.MINOR: ("minor", "low"),
+    Severity.TRIVIAL: ("trivial", "lowest"),
+}
 
 
 def is_grave(name: str) -> bool:
-    return _rank(name) < 2
+    return Severity.of(name) <= Severity.CRITICAL
 
 
 def gravest_first(names: Iterable[str]) -> list[str]:
-    """Those that are not grave keep their order."""
-    return sorted(names, key=_rank)
+    """Those of one level keep their order."""
+    return sorted(names, key=Severity.of)
 
 
 def of_severities(tickets: Tickets, names: Iterable[str]) -> np.ndarray:
@@ -27,9 +55,3 @@ def of_severities(tickets: Tickets, names: Iterable[str]) -> np.ndarray:
     for name in names:
         mask[rows_by_name.get(name, [])] = True
     return mask
-
-
-def _rank(name: str) -> int:
-    if _GRAVEST.fullmatch(name.casefold()):
-        return 0
-    return 1 if _GRAVE.fullmatch(name.casefold()) else 2

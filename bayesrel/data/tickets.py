@@ -92,8 +92,13 @@ class Tickets:
         return self.closed is not None and bool(np.isfinite(self.closed).any() or not np.isnan(self.closed).any())
 
     @property
+    def is_open(self) -> np.ndarray:
+        """The bugs of the whole export that are open at its end. All false if it does not say: see `closed`."""
+        return np.zeros(len(self.opened), bool) if self.closed is None else np.isinf(self.closed)
+
+    @property
     def open_bugs(self) -> int | None:
-        return None if self.closed is None else int(np.isinf(self.closed[self.chosen]).sum())
+        return None if self.closed is None else int((self.is_open & self.chosen).sum())
 
     def open_on(self, days: np.ndarray) -> np.ndarray:
         """The chosen bugs that were open on each of those days. One closed at an unknown time never counts."""
@@ -161,17 +166,31 @@ class Tickets:
             labels={role: labels.moved(places) for role, labels in self.labels.items()},
         )
 
-    def until(self, end: float, bugs: int) -> "Tickets":
-        """The export as it stood at `end`, when so many of the chosen bugs had come."""
-        known = self.chosen & (self.chosen.cumsum() <= bugs) | ~self.chosen & (self.opened <= end)
-        closed = self.closed
-        if closed is not None and end < self.end:
-            # A status without a date says nothing of an earlier day.
-            closed = np.where(closed > end, np.inf, closed) if self.has_closing_dates else None
-        return replace(self, end=end, closed=closed, activity=self.activity_before(end)).only(known)
+    def until(self, end: float, bugs: int | None = None) -> "Tickets":
+        """The export as it stood just before `end`, as reading it with `until` gives it.
 
-    def activity_before(self, end: float) -> np.ndarray | None:
-        return None if self.activity is None else self.activity[self.activity < end]
+        bugs: how many of the chosen bugs had come, for a cut at the very moment of one.
+        """
+        had_come = self.opened < end
+        if bugs is not None:
+            had_come = np.where(self.chosen, self.chosen.cumsum() <= bugs, had_come)
+            if end >= self.end:  # nothing lies after it, so what happened at that moment stays
+                return replace(self, end=end).only(had_come | ~self.chosen)
+        still_planned = {version: day for version, day in self.overdue.items() if day >= end}
+        return replace(
+            self,
+            end=end,
+            closed=self._closed_before(end),
+            activity=None if self.activity is None else self.activity[self.activity < end],
+            releases=still_planned | dict(self.releases),
+            overdue={version: day for version, day in self.overdue.items() if day < end},
+        ).only(had_come)
+
+    def _closed_before(self, end: float) -> np.ndarray | None:
+        # A status without a date says nothing of a day before the export's last bug.
+        if self.closed is None or (not self.has_closing_dates and end <= self.opened[-1]):
+            return None
+        return np.where(self.closed >= end, np.inf, self.closed)
 
     def of_version(self, name: str) -> "Tickets":
         """As `--affects-version` would have it: time starts on the day of that version's first bug."""

@@ -70,7 +70,7 @@ class TrackerExport(Dated, FailureTimes):
         frame["opened"] = tickets.moments(frame["failure_time"].to_numpy())
         if tickets.closed is not None:
             frame["closed"] = pd.Series(tickets.moments(tickets.closed[rows]))
-            frame["open"] = np.r_[np.isinf(tickets.closed[rows]), False]
+            frame["open"] = np.r_[tickets.is_open[rows], False]
         for role in ROLES:
             if role in tickets.labels:
                 frame[role] = pd.Series(tickets.labels[role].joined(rows))

@@ -118,7 +118,7 @@ class Move:
 def _open(tickets: Tickets, severities: tuple[str, ...]) -> int:
     assert tickets.closed is not None
     counted = tickets.chosen & of_severities(tickets, severities) if severities else tickets.chosen
-    return int(np.isinf(tickets.closed[counted]).sum())
+    return int((tickets.is_open & counted).sum())
 
 
 def _is_recent(tickets: Tickets) -> np.ndarray:

@@ -54,8 +54,9 @@ def pace_needed(criterion: OpenBugs, goal: MissionGoal, outlook: Outlook) -> Pac
     unfixed = futures.backlog(days / tickets.unit_days, criterion.severities).without_fixes(days / tickets.unit_days)
     fixes = np.quantile(unfixed, goal.target, method="inverted_cdf") - criterion.limit
     lately = None
-    closed = tickets.closed[counted_by(criterion, tickets)]
-    if tickets.has_closing_dates and np.isnan(closed).sum() <= _MAX_SHARE_UNDATED * (~np.isinf(closed)).sum():
+    counted = counted_by(criterion, tickets)
+    closed = tickets.closed[counted]
+    if tickets.has_closing_dates and np.isnan(closed).sum() <= _MAX_SHARE_UNDATED * (counted & ~tickets.is_open).sum():
         weeks = min(RECENT_WEEKS, max(tickets.end / 7, 1))
         lately = float((np.isfinite(closed) & (closed > tickets.end - 7 * weeks)).sum() / weeks)
     return Pace(days, max(float(fixes), 0.0) * 7 / days, lately)
