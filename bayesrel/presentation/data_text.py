@@ -48,8 +48,11 @@ def _phases(log: DetectionLog | GroupedLog) -> str:
 
 
 def data_frames(data: Data) -> dict[str, pd.DataFrame]:
-    """The columns that were read, a log's phases, and a tracker's bugs by version, severity and component."""
+    """The account, the columns that were read, a log's phases, and bugs by version, severity and component."""
     frames = {}
+    if data.source.account:
+        entries = [(entry.thing, entry.fate.value, entry.count, entry.reason) for entry in data.source.account]
+        frames["account"] = pd.DataFrame(entries, columns=["thing", "fate", "count", "reason"])
     if data.source.columns:
         frames["columns"] = pd.DataFrame(data.source.columns, columns=["role", "column"])
     if isinstance(data, DetectionLog | GroupedLog):
@@ -69,7 +72,9 @@ def data_tables(data: Data) -> dict[str, pd.DataFrame]:
     tables = {}
     for name, frame in data_frames(data).items():
         table = frame.rename(columns={"new_bugs": "new bugs"})
-        if name == "columns":
+        if name == "account":
+            tables["Account"] = _account_table(data)
+        elif name == "columns":
             tables["Columns used"] = table
         elif len(table) <= _MAX_ROWS:
             tables[name.capitalize()] = table
@@ -80,6 +85,14 @@ def data_tables(data: Data) -> dict[str, pd.DataFrame]:
         else:
             tables[f"The largest {_MAX_ROWS} of {len(table):,} {name}"] = table.head(_MAX_ROWS)
     return tables
+
+
+def _account_table(data: Data) -> pd.DataFrame:
+    rows = [
+        (counted(entry.count, entry.thing), entry.fate.replace("-", " "), entry.reason) for entry in data.source.account
+    ]
+    table = pd.DataFrame(rows, columns=["what", "fate", "why"])
+    return table if table["why"].any() else table.drop(columns="why")
 
 
 def reading_notices(data: Data) -> list[Notice]:

@@ -21,6 +21,7 @@ from bayesrel.readers.formats.report import Report
 from bayesrel.readers.layouts.reports import read_reports
 from bayesrel.readers.layouts.sheets import Found, read_grids
 from bayesrel.readers.layouts.tables import read_table
+from bayesrel.readers.notes import doubts_of_forgotten
 from bayesrel.readers.options import ReadOptions, is_date
 from bayesrel.readers.table.building import build_table
 from bayesrel.readers.table.grid import Grid
@@ -65,8 +66,12 @@ def read(source: str | os.PathLike[str] | pd.DataFrame, **options: Any) -> Any:
     name = "The DataFrame" if isinstance(source, pd.DataFrame) else str(source)
     try:
         if isinstance(source, pd.DataFrame):
-            return _in_unit(read_table(build_table(FRAME_NAME, Grid.of_frame(source), settled)), settled.unit)
-        return _in_unit(_read_path(Path(source).expanduser(), settled), settled.unit)
+            data = read_table(build_table(FRAME_NAME, Grid.of_frame(source), settled))
+        else:
+            data = _read_path(Path(source).expanduser(), settled)
+        if (forgotten := doubts_of_forgotten(data.source)).doubts:
+            data = replace(data, source=forgotten.added_to(data.source))
+        return _in_unit(data, settled.unit)
     except InputError as error:
         raise InputError(f"{name}: {error}") from error.__cause__
 

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from bayesrel.data.account import Fate
 from bayesrel.data.doubts import Gap
 from bayesrel.errors import counted
 from bayesrel.options import spelled
@@ -45,7 +46,7 @@ def leave_out_undated(table: Table, opened: pd.Series) -> None:
         f"Fill in {table.used['opened']!r} there.",
         bugs=count,
     )
-    table.cells = table.cells[~undated]
+    table.drop(undated, "with no date", Fate.NOT_UNDERSTOOD)
 
 
 def add_severity_from_labels(table: Table) -> None:

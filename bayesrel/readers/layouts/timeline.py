@@ -86,7 +86,7 @@ def _in_order(versions: Labels | None) -> list[str]:
 def _keep_version(table: Table, versions: list[str], dates: dict[str, datetime]) -> str | None:
     """The name under which the version's bugs and its date are kept, if the bugs that are left are of just one."""
     if is_awaited(table, versions, dates):
-        table.cells = table.cells[:0]
+        table.keep(table.cells[:0], "of other versions")
         return as_written(table.options.affects_version[0])
     version = keep_versions(table)
     return next((name for name in versions if version and version_key(name) == version_key(version)), version)

@@ -27,7 +27,7 @@ def drop_hints(table: Table) -> None:
             return
         text = " ".join(filter(None, table.cells.iloc[0]))
         table.notes.add(f"Skipped row {table.cells.index[0]}, a hint on how to fill in the table: {text[:100]!r}.")
-        table.cells = table.cells.iloc[1:]
+        table.keep(table.cells.iloc[1:], "as hints")
 
 
 def _is_hint(table: Table) -> bool:
@@ -66,7 +66,7 @@ def drop_headings(table: Table) -> None:
         return
     cycles = lone["text"][lone["text"].map(names_cycle).astype(bool)]
     phases = cycles.reindex(table.cells.index).ffill().fillna("").drop(lone.index)
-    table.cells = table.cells.drop(lone.index)
+    table.keep(table.cells.drop(lone.index), "with only a heading or an id")
     table.notes.add(
         f"Skipped {counted(len(lone), 'row')} with only a heading or an id (first: row {lone.index[0]}): "
         f"{listing(lone['text'], 3)}.",

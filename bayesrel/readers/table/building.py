@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from bayesrel.data.account import Fate
 from bayesrel.errors import InputError, counted, listing
 from bayesrel.options import spelled
 from bayesrel.readers.options import ReadOptions
@@ -30,6 +31,7 @@ def build_table(name: str, grid: Grid, options: ReadOptions) -> Table:
     table = Table(name, grid.headers or [], as_text(grid.cells), options, separator=grid.separator, paging=grid.paging)
     table.releases = grid.releases
     header_row, bands = _take_header(table) if grid.headers is None else (0, [])
+    table.notes.meet("row", len(table.cells))
     _judge_formulas(table, [(row, column) for row, column in grid.unstored if row >= header_row], header_row)
     if grid.headers is None and not grid.separator:
         _drop_margin(table)
@@ -57,6 +59,8 @@ def _take_header(table: Table) -> tuple[int, list[str]]:
     table.headers, table.cells = headers, cells.iloc[at + 1 + bool(bands) :]
     table.simulated = bool(_SIMULATED.match(title))
     if at:
+        table.notes.meet("row", at)
+        table.notes.tally("row", Fate.LEFT_OUT, at, "as titles")
         table.notes.add(f"Skipped {counted(at, 'title row')}: {title[:100]!r}.")
     if all(is_number(header) or _is_only_a_date(header) for header in table.headers if header):
         table.headers, table.cells = [f"column {position + 1}" for position in cells.columns], cells.iloc[at:]
@@ -92,9 +96,10 @@ def _drop_non_data(table: Table) -> None:
     alike = table.cells[table.cells[0] == headers[0]]
     if len(headers) > 1 and len(repeats := alike.index[(alike == headers).all(axis=1)]):
         notes.add(f"Skipped {counted(len(repeats), 'repeat')} of the header row.")
-        table.cells = table.cells.drop(repeats)
+        table.keep(table.cells.drop(repeats), "as repeats of the header")
     marks = Landmarks(*map(table.position, Landmarks._fields))
-    table.cells = drop_totals(drop_footers(table.cells, marks, notes), marks, notes)
+    table.keep(drop_footers(table.cells, marks, notes), "as footers")
+    table.keep(drop_totals(table.cells, marks, notes), "as totals")
     if table.cells.empty:
         raise EmptyTableError(f"it has a header ({listing(headers)}) but no rows. Export it again with its data.")
 
@@ -122,7 +127,8 @@ def _drop_margin(table: Table) -> None:
             "a header if they are data.",
             warn=width - 1 in table.positions("defect"),
         )
-        table.headers, table.cells = table.headers[:width], as_text(table.cells.iloc[:, :width])
+        table.headers = table.headers[:width]
+        table.keep(as_text(table.cells.iloc[:, :width]), "as remarks beside the table")
 
 
 def _refuse_overflow(table: Table) -> None:

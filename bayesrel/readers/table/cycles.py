@@ -51,6 +51,7 @@ def unfold_cycles(table: Table, bands: list[str]) -> None:
     rows = pd.Index([f"{row} of {name[:40]!r}" for name in names for row in cells.index], object)
     table.headers = [*(table.headers[at] for at in kept), "Test Result", "Defects"]
     table.cells = pd.DataFrame(np.vstack(blocks), rows, dtype=object)
+    table.notes.meet("row", len(table.cells) - len(cells))  # in the account, a row stands once for each cycle
     if not taken:  # an empty column of defects would suggest that they were kept elsewhere
         table.headers, table.cells = table.headers[:-1], table.cells.iloc[:, :-1]
     named = {role: name for role, name in table.options.columns.items() if role in ("test", "key")}

@@ -108,14 +108,23 @@ class Table:
         self.headers = [*self.headers, header]
         self.options = replace(self.options, columns={**self.options.columns, "phase": header})
 
-    def drop(self, unwanted: pd.Series, reason: str) -> None:
+    def drop(self, unwanted: pd.Series, reason: str, fate: Fate = Fate.LEFT_OUT) -> None:
+        """Take rows out, and enter them in the account. Of rows that are not understood, the caller says more."""
         if unwanted.any():
-            self.notes.add(f"Dropped {counted(unwanted.sum(), 'row')} {reason}.")
-            self.notes.tally("row", Fate.LEFT_OUT, unwanted.sum(), reason)
+            if fate is Fate.LEFT_OUT:
+                self.notes.add(f"Dropped {counted(unwanted.sum(), 'row')} {reason}.")
+            self.notes.tally("row", fate, unwanted.sum(), reason)
             self.cells = self.cells[~unwanted]
 
+    def keep(self, cells: pd.DataFrame, reason: str) -> None:
+        """Go on with these of the rows. The rest are left out, and the caller writes the note."""
+        self.notes.tally("row", Fate.LEFT_OUT, len(self.cells) - len(cells), reason)
+        self.cells = cells
+
     def source(self, layout: str, unit: str = "") -> Source:
-        notes = self.notes
+        """The rows that are still here are counted, apart from any that were given another fate."""
+        notes = self.notes.copy()
+        notes.tally("row", Fate.COUNTED, min(len(self.cells), notes.unaccounted("row")))
         return Source(
             self.name,
             layout,
