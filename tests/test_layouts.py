@@ -23,6 +23,7 @@ DOUBTS = {
     "jira_cloud_first_page.json": "The export is cut off",
     "github_graphql_first_page.json": "The export is cut off",
     "mixed_reports": "they share no test",
+    **dict.fromkeys(["jira_rss.xml", "bugzilla.xml", "mantis_portuguese.csv"], "though with the open status"),
 }
 
 

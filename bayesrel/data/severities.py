@@ -55,3 +55,12 @@ def of_severities(tickets: Tickets, names: Iterable[str]) -> np.ndarray:
     for name in names:
         mask[rows_by_name.get(name, [])] = True
     return mask
+
+
+def unrated(tickets: Tickets) -> np.ndarray:
+    """A mask of the bugs that could be of any severity: they have none, or a stray word among known ones."""
+    rows_by_name = tickets.all_groups("severity")
+    named = of_severities(tickets, rows_by_name)
+    known = of_severities(tickets, (name for name in rows_by_name if Severity.of(name) is not Severity.UNKNOWN))
+    # Where most of the names are not known, the team has a scale of its own.
+    return ~known if known.sum() > named.sum() / 2 else ~named

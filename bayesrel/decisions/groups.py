@@ -1,6 +1,6 @@
 """A tracker's bugs by version, severity or component."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,7 +11,8 @@ from bayesrel.data.tickets import ROLES, Tickets
 from bayesrel.errors import InputError, check_choice
 from bayesrel.models.draws import interval
 from bayesrel.models.outlook import Outlook
-from bayesrel.models.trackers.share import part_of
+from bayesrel.models.streams import Stream
+from bayesrel.models.trackers.share import draw_shares, part_of
 from bayesrel.options import spelled
 
 _MAX_VERSIONS = 500
@@ -49,16 +50,26 @@ def groups(
     """A version has a course of its own, from `outlook_of`. A severity or component is a share of the whole."""
     check_grouping(outlook.data, role)
     tickets = outlook.data.tickets
-    rows_in_any_version = tickets.groups(role, tickets.part)
-    found = []
-    for name, rows in tickets.groups(role).items():
-        if role == "version":
-            own_outlook = outlook_of(outlook.data._with_tickets(tickets.of_version(name)))
-        else:
-            own_outlook = _share(outlook, tickets, rows_in_any_version[name])
-        still_open = replace(tickets, part=tickets.mask(rows)).open_bugs
-        found.append(Group(name, len(rows), still_open, interval(own_outlook.new_bugs(window), level)))
+    rows_by_name, is_open = tickets.groups(role), tickets.is_open
+    if role == "version":
+        versions = (outlook.data._with_tickets(tickets.of_version(name)) for name in rows_by_name)
+        draws: Iterator[np.ndarray] = (outlook_of(version).new_bugs(window) for version in versions)
+    else:
+        draws = _new_bugs_of_shares(outlook, role, rows_by_name, window)
+    found = [
+        Group(name, len(rows), None if tickets.closed is None else int(is_open[rows].sum()), interval(bugs, level))
+        for (name, rows), bugs in zip(rows_by_name.items(), draws, strict=True)
+    ]
     return sorted(found, key=lambda group: (-group.new_bugs["median"], -group.new_bugs["upper"], -group.bugs))
+
+
+def _new_bugs_of_shares(outlook: Outlook, role: str, names: Iterable[str], window: float) -> Iterator[np.ndarray]:
+    """As `_share` gives them, but the whole is simulated only once, since there may be thousands of groups."""
+    asked = outlook.data.tickets.only(outlook.data.tickets.part)
+    rows, whole, stream = asked.all_groups(role), outlook.new_bugs(window), outlook.fit.random_stream
+    for name in names:
+        shares = draw_shares(asked, asked.mask(rows[name]), stream(Stream.SHARES), len(whole))
+        yield stream(Stream.THINNING).binomial(whole, shares)
 
 
 def severe(outlook: Outlook) -> tuple[list[str], Outlook] | None:

@@ -49,13 +49,23 @@ def parse(file: File) -> list[Grid]:
     rows, paging = _rows(pages, options, file.notes, alone=pages is documents and len(documents) == 1)
     records = [isinstance(row, dict) for row in rows]
     if all(records):
-        return [replace(Grid.of_records(list(map(_flattened, rows)), paging), releases=_jira_releases(rows))]
+        flat = [_as_people_know_it(_flattened(row)) for row in rows]
+        return [replace(Grid.of_records(flat, paging), releases=_jira_releases(rows))]
     if any(records):
         raise InputError(f"item {records.index(False) + 1} is not an object, as others are. Correct or remove it.")
     grid = [row if isinstance(row, list) else [row] for row in rows]
     limits.check_table(len(grid), width := max(map(len, grid)))
     grid = [row + [None] * (width - len(row)) for row in grid]
     return [Grid(pd.DataFrame(grid, range(1, len(grid) + 1), dtype=object), paging=paging)]
+
+
+def _as_people_know_it(row: dict[str, Any]) -> dict[str, Any]:
+    """Linear's `priority` and `id` are codes, beside the word and the key that it shows."""
+    if "priorityLabel" in row:
+        row["priority"] = row["priorityLabel"]
+    if "identifier" in row and "createdAt" in row:
+        row.setdefault("key", row["identifier"])
+    return row
 
 
 def _jira_releases(tickets: list[dict[str, Any]]) -> Described:

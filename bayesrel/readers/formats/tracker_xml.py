@@ -1,4 +1,4 @@
-"""The XML of Jira, Bugzilla, Mantis and Redmine: one element a ticket, and one child a field."""
+"""The XML of Jira, Bugzilla, Mantis, Redmine and YouTrack: one element a ticket, and one child a field."""
 
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
@@ -61,9 +61,13 @@ def _fields(ticket: Element, headers: dict[str, str]) -> dict[str, str]:
     for field in ticket:
         if field.tag in ("customfields", "custom_fields"):
             fields |= _custom_fields(field)
+        elif field.tag == "field" and (name := field.get("name")):  # YouTrack's
+            fields[name] = [text_of(value) for value in field.findall("value")]
         elif not len(field) or field.tag in _LISTS:
             values = [text_of(item) or item.get("name", "") for item in (field if len(field) else [field])]
             fields.setdefault(headers.get(field.tag, field.tag), []).extend(filter(None, values))
+    if "numberInProject" in fields:
+        fields["key"] = ["-".join(fields.get("projectShortName", []) + fields["numberInProject"])]
     return {header: ", ".join(values) for header, values in fields.items()}
 
 

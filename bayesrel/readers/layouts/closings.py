@@ -65,7 +65,13 @@ def _meanings(table: Table, statuses: pd.Series) -> pd.Series:
     """By the user's word, or else the tracker's own category, or else the usual sense of the status."""
     if table.options.closed_statuses:
         return _meanings_as_given(table, statuses)
-    meanings = each(statuses, meaning_of)
+    categories = by_category(table)
+    return categories.mask(categories == UNKNOWN, each(statuses, meaning_of))
+
+
+def by_category(table: Table) -> pd.Series:
+    """The tracker's own word on each ticket: OPEN, CLOSED, or UNKNOWN where it gives none."""
+    meanings = pd.Series(UNKNOWN, table.cells.index, object)
     for header, (closed_words, open_words) in CATEGORY_COLUMNS.items():
         for at in table.headed(header):
             categories = each(table.cells[at], plain)

@@ -4,12 +4,14 @@ import pandas as pd
 
 from bayesrel.data.account import Fate
 from bayesrel.data.doubts import Gap
+from bayesrel.data.tickets import FIX_VERSION
 from bayesrel.errors import counted
 from bayesrel.options import spelled
 from bayesrel.readers.table.cells import each
 from bayesrel.readers.table.dates import holds_dates
 from bayesrel.readers.table.table import Table, cell_error
 from bayesrel.readers.words.marks import severity_in, urgency_in
+from bayesrel.readers.words.roles import matching
 from bayesrel.readers.words.vocabulary import split_names
 
 
@@ -70,17 +72,32 @@ def add_severity_from_labels(table: Table) -> None:
     table.notes.add(note, warn=bool(unrated))
 
 
-def add_version_from_milestone(table: Table) -> None:
-    """Only when a version is asked for, since a milestone is not where a bug was found."""
-    if not table.options.affects_version or table.filled("version") or "version" in table.options.columns:
+def stand_in_for_version(table: Table) -> None:
+    """Only when a version is asked for, since a milestone or Fix Version is not where a bug was found."""
+    if not table.options.affects_version:
         return
-    milestones = [at for at in table.headed(r"(target)?milestone(title)?") if table.cells[at].any()]
-    if milestones:
-        _add_column(table, "Version (from milestone)", table.cells[milestones[0]])
-        table.notes.warn(
-            f"No column gives the affected version, so {table.headers[milestones[0]]!r} stands in. It says where a bug "
-            "is to be fixed: bugs of this version that have a later milestone, or none, are not counted."
-        )
+    if table.filled("version") or "version" in table.options.columns:
+        position = table.position("version")
+        if position is None or not matching(FIX_VERSION, [table.headers[position]]):
+            return
+    elif table.filled(FIX_VERSION) and (position := table.position(FIX_VERSION)) is not None:
+        _add_column(table, "Version (from milestone)", _fix_versions(table))
+    else:
+        return
+    table.notes.doubt(
+        Gap.STAND_IN_VERSIONS,
+        f"{table.headers[position]!r} stands in for the affected version. It says where a bug is to be fixed, so it "
+        "takes no bugs once that version has shipped, and those planned for a later version, or none, are not counted.",
+        f"Name the column of the versions that bugs were found in with {spelled('columns', 'version=NAME')}, or leave "
+        f"out {spelled('affects_version')} to ask about the whole project.",
+    )
+
+
+def _fix_versions(table: Table) -> pd.Series:
+    """Jira repeats the column for each further version."""
+    header = table.headers[table.position(FIX_VERSION) or 0]
+    first, *others = (table.cells[at] for at in table.positions(FIX_VERSION) if table.headers[at] == header)
+    return first.str.cat(others, sep=";").str.strip(";") if others else first
 
 
 def _add_column(table: Table, header: str, cells: pd.Series) -> None:

@@ -13,6 +13,7 @@ from bayesrel.data.tickets import FIX_VERSION, ROLES, Labels
 from bayesrel.errors import InputError, counted, listing
 from bayesrel.options import spelled
 from bayesrel.readers.layouts.advice import lacking
+from bayesrel.readers.layouts.closings import by_category
 from bayesrel.readers.layouts.detect import description_columns, has_verdicts
 from bayesrel.readers.layouts.float_versions import check_versions
 from bayesrel.readers.notes import Notes
@@ -20,6 +21,7 @@ from bayesrel.readers.table.cells import each
 from bayesrel.readers.table.table import Table
 from bayesrel.readers.words.floats import as_written
 from bayesrel.readers.words.marks import is_request, is_wish, means_no_version, severity_in, urgency_in
+from bayesrel.readers.words.statuses import OPEN
 from bayesrel.readers.words.versions import match, version_key
 from bayesrel.readers.words.vocabulary import (
     CATEGORIES,
@@ -97,11 +99,11 @@ def _caseless(name: str) -> str:
 
 
 def keys_of(table: Table) -> np.ndarray | None:
-    """Each ticket's id, as it is written. Jira has both a key and a number, and people know the key."""
+    """Each ticket's id, as it is written. Beside an internal id, people know Jira's key and GitLab's iid."""
     positions = _positions(table, "key")
     if not positions:
         return None
-    named_key = [at for at in positions if "key" in table.headers[at].casefold()]
+    named_key = [at for at in positions if re.search("key|^iid$|^number$", table.headers[at].casefold())]
     return table.cells[(named_key or positions)[0]].to_numpy(object)
 
 
@@ -320,6 +322,8 @@ def _drop_dismissed(table: Table) -> None:
     dismisses = (lambda name: bare_label(name) in wanted) if wanted else means_dismissed
     resolutions, statuses = (_names(table, role, _positions(table, role)) for role in ("resolution", "status"))
     labels = _names(table, "label", _positions(table, "label"))
+    if not wanted:
+        statuses = _without_rejected_fixes(table, statuses)
     dismissed = _where(pd.concat([resolutions, statuses, labels]), dismisses)
     remedy = f"{spelled('drop_resolutions')} names those to drop, or none."
     _drop(table, _rows(table, dismissed), f"resolved as {_common(dismissed)}", remedy)
@@ -330,6 +334,19 @@ def _drop_dismissed(table: Table) -> None:
         table.notes.add(remedy)
     elif not table.has("resolution"):
         table.notes.add("No column gives the resolution, so duplicates and invalid reports may count as bugs.")
+
+
+def _without_rejected_fixes(table: Table, statuses: pd.Series) -> pd.Series:
+    """In some workflows "Rejected" is said of the fix, and the tracker's category has the bug still in progress."""
+    in_progress = statuses.index.isin(table.cells.index[by_category(table) == OPEN])
+    if len(kept := _where(statuses[in_progress], means_dismissed)):
+        table.notes.add(f"Bugs with the status {_common(kept)} are kept where the tracker's category has them open.")
+    return statuses[~in_progress]
+
+
+def names_in(table: Table, role: str) -> pd.Series:
+    """Every name in the best columns for a role, indexed by its row."""
+    return _best(table, _column_role(table, role))
 
 
 def _narrow(table: Table, role: str, option: str, wanted: tuple[str, ...], export: Table | None = None) -> None:

@@ -13,6 +13,7 @@ from bayesrel.errors import InputError, counted
 from bayesrel.options import spelled
 from bayesrel.readers.layouts.closings import closings
 from bayesrel.readers.layouts.future import opened_by_today
+from bayesrel.readers.layouts.hidden import doubt_unrated_bugs
 from bayesrel.readers.layouts.release_dates import is_awaited, note_releases, release_dates
 from bayesrel.readers.layouts.stand_ins import leave_out_undated
 from bayesrel.readers.layouts.tickets import fixes_of, keep_labelled, keep_part, keep_versions, keys_of, labels_of
@@ -53,6 +54,8 @@ def on_timeline(table: Table, opened: pd.Series, activity: pd.Series, layout: st
     days, unit = ((opened - start) / _DAY).to_numpy(float, copy=True), options.group_by or "day"
     notes.add(f"Time is in {unit}s from {origin}. Calendar time stands in for test effort, as if that were steady.")
     _note_strays(table, days[whole], version is not None)
+    if not whole_days and table.has("key"):
+        _note_import(table, opened[whole])
     if whole_days:
         days[whole], days[~whole] = _spread(days[whole]), _spread(days[~whole])
         if not options.group_by:
@@ -70,6 +73,7 @@ def on_timeline(table: Table, opened: pd.Series, activity: pd.Series, layout: st
     in_time = whole | (days < end if options.until or options.end else True)
     tickets = tickets.only(in_time & (of_versions | (not options.no_history)))
     _note_silence(table, tickets)
+    doubt_unrated_bugs(table, tickets)
     note_releases(table, tickets)
     if not options.group_by:
         return from_tickets(tickets, False, table.source(layout, "days"))
@@ -161,6 +165,18 @@ def _note_strays(table: Table, days: np.ndarray, is_version: bool) -> None:
             f"After the first {before} there is none for {gaps.max():,.0f} days. If a date is wrong or testing stood "
             f"still, give {spelled('since')} or {spelled('until')}.",
             warn=not (is_version and gaps.argmax() < 4),
+        )
+
+
+def _note_import(table: Table, opened: pd.Series) -> None:
+    """Tickets that were moved from another tracker bear the date of the move, and the calm after it is no growth."""
+    moments = opened[opened != opened.dt.normalize()].to_numpy()
+    within = np.searchsorted(moments, moments + np.timedelta64(5, "m"), "right") - np.arange(len(moments))
+    if within.max(initial=0) >= max(20, len(opened) / 10):
+        table.notes.warn(
+            f"{within.max():,} bugs were opened within five minutes, as in an import, on "
+            f"{pd.Timestamp(moments[within.argmax()]):%Y-%m-%d}. The calm after them can pass for growth in "
+            f"reliability. If they were found earlier, start after that day with {spelled('since')}."
         )
 
 

@@ -11,9 +11,10 @@ from bayesrel.errors import InputError
 from bayesrel.readers.layouts.activity import activity
 from bayesrel.readers.layouts.advice import lacking
 from bayesrel.readers.layouts.detect import TICKET_ROLES, description_columns, end_row, opening_column
+from bayesrel.readers.layouts.hidden import doubt_hidden_bugs
 from bayesrel.readers.layouts.partial import note_partial_export
 from bayesrel.readers.layouts.series import note_unused
-from bayesrel.readers.layouts.stand_ins import add_severity_from_labels, add_version_from_milestone, fullest_opening
+from bayesrel.readers.layouts.stand_ins import add_severity_from_labels, fullest_opening, stand_in_for_version
 from bayesrel.readers.layouts.tickets import keep_bugs
 from bayesrel.readers.layouts.timeline import on_timeline
 from bayesrel.readers.table.dates import dates, note_unclear_zones
@@ -25,6 +26,9 @@ _TRACKERS = {
     "a Redmine": r"tracker",
     "a Bugzilla": r"creation(ts|time)|opendate|bugseverity",
     "a Mantis": r"datesubmitted|reproducibility",
+    "a GitLab": r"iid|weburl",
+    "a Linear": r"identifier|prioritylabel",
+    "a YouTrack": r"numberinproject|idreadable",
     "a GitHub": r"statereason|htmlurl|createdat",
     "a Jira": r"issuetype|issuekey|vorgangstyp|typedeticket|tipodeincidencia",
 }
@@ -51,12 +55,13 @@ def read_bug_list(table: Table) -> Failures:
     keep_bugs(table, cells, expect_tickets=tickets)
     if tickets:
         note_partial_export(table, as_exported, opened)
+        doubt_hidden_bugs(table, as_exported, opened)
     if not (cells := cells[table.cells.index]).any():
         raise cell_error(cells, cells == "", "gives no date for a bug. Fill it in, or remove the row.")
     if not tickets:
         note_unused(table, read_later=("version", "priority", "component", "closed"))
     add_severity_from_labels(table)
-    add_version_from_milestone(table)
+    stand_in_for_version(table)
     opened = opened[opened.index.isin(table.cells.index)]
     return on_timeline(table, opened, events, f"{tracker} export" if tickets else "one timestamp a failure")
 
