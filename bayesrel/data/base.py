@@ -1,7 +1,7 @@
 """What every data type shares."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any, ClassVar
 
@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from bayesrel.data.account import Entry
-from bayesrel.data.doubts import Doubt
+from bayesrel.data.doubts import Doubt, Gap
 from bayesrel.errors import InputError, listing
 from bayesrel.files import PathLike, csv_text, write_text
 
@@ -37,12 +37,13 @@ class Source:
         object.__setattr__(self, "warnings", tuple(untold if self.warnings is None else self.warnings))
 
 
-def without_doubts(source: Source) -> Source:
-    """For a user who knows that the file is whole."""
-    settled = {doubt.message for doubt in source.doubts}
+def without_doubts(source: Source, gaps: Collection[Gap]) -> Source:
+    """For a user who knows that the file has none of these gaps."""
+    settled = {doubt.message for doubt in source.doubts if doubt.gap in gaps}
     notes = tuple(note for note in source.notes if note not in settled)
     warnings = tuple(warning for warning in source.warnings if warning not in settled)
-    return replace(source, notes=notes, warnings=warnings, doubts=())
+    doubts = tuple(doubt for doubt in source.doubts if doubt.gap not in gaps)
+    return replace(source, notes=notes, warnings=warnings, doubts=doubts)
 
 
 SIMULATED = Source(name="simulated", simulated=True, notes=("These data are simulated.",))

@@ -6,8 +6,9 @@ from copy import copy
 from dataclasses import replace
 from typing import Any
 
-from bayesrel.data import Data, Dated
+from bayesrel.data import Data, Dated, Suite
 from bayesrel.data.base import without_doubts
+from bayesrel.data.doubts import Gap
 from bayesrel.datasets import resolve
 from bayesrel.decisions.assessment import Assessment, as_fit, assess
 from bayesrel.decisions.goals import Goal, MissionGoal
@@ -21,6 +22,7 @@ from bayesrel.models.outlook import Outlook
 from bayesrel.options import OPTIONS, keywords_of, named, spelled
 
 _OF_FITTING = ("method", "engine", "draws")
+_OF_PARTIAL_EXPORTS = (Gap.ROWS, Gap.OPEN_BUGS, Gap.CLOSED_BUGS, Gap.UNLABELLED_BUGS)
 
 
 class Options:
@@ -59,9 +61,11 @@ class Options:
         return data
 
     def _vouched_for(self, data: Data) -> Data:
-        """These two are options of reading, but change no fit, so they may also come later."""
+        """These are options of reading, but change no fit, so they may also come later."""
         if isinstance(data, Dated) and self.take(["whole_export"]).get("whole_export"):
-            data = replace(data, source=without_doubts(data.source))
+            data = replace(data, source=without_doubts(data.source, _OF_PARTIAL_EXPORTS))
+        if isinstance(data, Suite) and self.take(["whole_run"]).get("whole_run"):
+            data = replace(data, source=without_doubts(data.source, [Gap.MISSING_TESTS]))
         if isinstance(data, Dated) and self.take(["still_testing"]).get("still_testing"):
             return data._with_tickets(replace(data.tickets, still_testing=True))
         return data

@@ -181,6 +181,7 @@ OPTIONS = (
                commands=("report",)),
         Option("whole_export", k.SWITCH, "", "no bug is missing, though the export looks like only a part",
                commands=("report",)),
+        Option("whole_run", k.SWITCH, "", "the last build ran fewer tests on purpose", commands=("report",)),
         Option("require_target", k.SWITCH, "", "insist on a verdict; the exit status is 3 unless the goal is met",
                commands=("analyse", "report", "release")),
     ),

@@ -75,7 +75,8 @@ def _sorted_out(folder: Path, options: ReadOptions, notes: Notes) -> _Contents:
             continue
         try:
             file = File(path.name, limits.read_bytes(folder / path), options)
-            if not file.content and path.suffix.lower() in _REPORTS:
+            # Jenkins leaves its changelog empty when a build has no new commit.
+            if not file.content and path.suffix.lower() in _REPORTS and not path.name.startswith("changelog"):
                 contents.empty.append(path)
             form = format_of(file)
         except InputError as error:

@@ -10,6 +10,7 @@ from bayesrel.errors import InputError, check_choice, check_positive
 from bayesrel.options import Option, kinds, spelled, table
 from bayesrel.readers.words.floats import float_text
 from bayesrel.readers.words.moments import is_written_date, readings
+from bayesrel.readers.words.results import MEANINGS
 from bayesrel.readers.words.roles import ROLES
 
 DATED = tuple(option.name for option in table.READ_OPTIONS if option.group == table.DATED)
@@ -41,6 +42,7 @@ class ReadOptions(_Fields):
         for option in table.READ_OPTIONS:
             self._settle(option, getattr(self, option.name))
         self._check_columns()
+        self._check_results()
         self._settle_period()
         if self.release_on is not None:
             self._set("release_on", datetime.combine(self._moment("release_on").date(), datetime.min.time()))
@@ -66,6 +68,12 @@ class ReadOptions(_Fields):
             )
         for role in self.columns:
             check_choice("column role", role, ROLES)
+
+    def _check_results(self) -> None:
+        if not isinstance(self.results, Mapping) or not all(isinstance(word, str) for word in self.results):
+            raise InputError(f"{spelled('results')} must map words to meanings: {spelled('results', 'Hung=fail')}.")
+        for meaning in self.results.values():
+            check_choice("meaning of a result", meaning, tuple(MEANINGS))
 
     def _settle_period(self) -> None:
         if self.end is not None and self.until is not None:

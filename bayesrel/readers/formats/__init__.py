@@ -5,6 +5,7 @@ from typing import Protocol
 from bayesrel.errors import InputError
 from bayesrel.readers.formats import (
     allure,
+    allure_history,
     ctrf,
     cucumber,
     cucumber_messages,
@@ -50,7 +51,7 @@ REPORTS: tuple[Format, ...] = (
     *(go_test, robot, jenkins, tap, cucumber, cucumber_messages, ctrf, allure, playwright, mocha, jest),
 )
 # The first that recognises a file reads it, so the particular come before the general.
-FORMATS: tuple[Format, ...] = (*_WORKBOOKS, *REPORTS, tracker_xml, html_tables, json_table, delimited)
+FORMATS: tuple[Format, ...] = (*_WORKBOOKS, *REPORTS, allure_history, tracker_xml, html_tables, json_table, delimited)
 _GZIP = b"\x1f\x8b"
 
 

@@ -9,6 +9,7 @@ from bayesrel.readers.formats.markup import number_in, text_of, walk
 from bayesrel.readers.formats.report import Attempt, Report, attempt_of, never_ran
 from bayesrel.readers.formats.signatures import Fault
 
+_RAN = {"", "run", "completed", "passed"}
 _NOT_RUN = {"skipped", "skip", "notrun", "disabled", "ignored", "suppressed", "pending", "untested"}
 _CUT_OFF = {"interrupted", "cancelled", "aborted"}
 _FAULTS = ("failure", "error")
@@ -104,8 +105,10 @@ def _attempt(suite: str, place: int, attributes: _Attributes, tags: tuple[str, .
     states = {(status or "").lower(), (result or "").lower()}
     if fault is not None or states & {"fail", "failed", "failure", "error"}:
         outcome = "failed"
+    elif "skipped" in tags or states & _NOT_RUN or ignored == "true":
+        outcome = "skipped"
     else:
-        outcome = "skipped" if "skipped" in tags or states & _NOT_RUN or ignored == "true" else "passed"
+        outcome = min(states - _RAN, default="passed")  # such as "timeout", or a word that is not known
     # pytest's names are unique, and it writes a try that failed and was run again as if it had passed.
     unique = suite == "pytest" or (names[1].startswith("test") and bool(_PYTHON_MODULE.search(names[0])))
     retried = not _RERUNS.isdisjoint(tags)

@@ -15,7 +15,7 @@ _OUTCOMES = {
     for outcome, words in {
         "passed": "passed pass success warning completed passedbutrunaborted",
         "failed": "failed fail failure error broken timeout timedout ambiguous",
-        "skipped": "skipped skip ignored inconclusive pending todo disabled undefined untested other unknown notrun "
+        "skipped": "skipped skip ignored inconclusive pending todo disabled undefined untested notrun "
         "notexecuted notrunnable cancelled canceled aborted interrupted inprogress disconnected blocked",
     }.items()
     for word in words.split()
@@ -52,6 +52,7 @@ class Attempt(NamedTuple):
     key: Hashable | None
     retried: bool
     unique: bool
+    word: str = ""  # the result as the report has it
 
 
 def attempt_of(
@@ -63,7 +64,7 @@ def attempt_of(
     # Every test repeats the names of its suites, so a very long one would fill the memory.
     suite = ".".join(name[-_SUITE_CHARACTERS:] for name in names[:-1] if name)[-_SUITE_CHARACTERS:]
     test = ".".join(filter(None, [suite, names[-1]])) or "unnamed"
-    return Attempt(test, result, seen, key, retried, unique)
+    return Attempt(test, result, seen, key, retried, unique, status)
 
 
 @dataclass

@@ -37,7 +37,7 @@ def mishaps(reports: Collection[Report]) -> list[str]:
 def note_crashes(phases: dict[str, list[Report]], ran: Collection[str], last: Collection[str], notes: Notes) -> None:
     """ran: the phases in which a test ran. last: those of them that make up the last phase of the log."""
     final = list(last)[-1]
-    later = [phase for phase in phases if phase not in ran and _may_follow(phase, final, phases)]
+    later = [phase for phase in phases if phase not in ran and may_follow(phase, final, phases)]
     earlier = [report for phase in phases if phase not in last and phase not in later for report in phases[phase]]
     for sentence in mishaps(earlier):
         notes.warn(sentence)
@@ -52,7 +52,7 @@ def note_crashes(phases: dict[str, list[Report]], ran: Collection[str], last: Co
         notes.doubt(Gap.END_OF_LAST_RUN, " ".join([opening, *causes]), _REMEDY)
 
 
-def _may_follow(phase: str, other: str, phases: dict[str, list[Report]]) -> bool:
+def may_follow(phase: str, other: str, phases: dict[str, list[Report]]) -> bool:
     """A run that cannot be placed may be the last."""
     start, other_start = (min(map(started, phases[name]), default=datetime.max) for name in (phase, other))
     if datetime.max not in (start, other_start) and start != other_start:

@@ -1,22 +1,27 @@
 """Detection logs with one row a test execution: TestRail, Zephyr and hand-kept sheets."""
 
 import re
+from collections import Counter
 
 import numpy as np
 import pandas as pd
 
 from bayesrel.data import DetectionLog, Suite
+from bayesrel.data.account import Fate
 from bayesrel.errors import InputError, counted, listing
 from bayesrel.options import spelled
 from bayesrel.readers.layouts.advice import lacking, without_results
 from bayesrel.readers.layouts.defects import defect_columns, without_passing
 from bayesrel.readers.layouts.detect import description_columns, has_verdicts
 from bayesrel.readers.layouts.ids import identify, split_ids, tally
-from bayesrel.readers.layouts.phases import fill_phases, read_phases
+from bayesrel.readers.layouts.last_build import doubt_missing_tests, doubt_order, doubt_results
+from bayesrel.readers.layouts.phases import fill_phases, placed_phases, release_key, words_of
 from bayesrel.readers.layouts.suites import in_build_order, is_suite, lacks_tests, numbered_tests
 from bayesrel.readers.table.cells import each
 from bayesrel.readers.table.cycles import holds_verdicts
 from bayesrel.readers.table.table import Table, cell_error
+from bayesrel.readers.words.results import meaning_of
+from bayesrel.readers.words.roles import spelling
 from bayesrel.readers.words.vocabulary import outcome_of, plain
 
 _PARTIAL = re.compile("step|expected|actual")  # headers of results that are only part of an execution's
@@ -31,17 +36,20 @@ def read_executions(table: Table) -> DetectionLog:
     if not table.filled("phase"):
         _take_as_one_run(table)
     positions = defect_columns(table)
+    listed = table.cells
     outcome = _keep_executed(table, positions)
-    phase, phases = read_phases(table)
+    phase, phases, is_order_guessed = placed_phases(table)
     execution = _executions(table, phase)
     named = without_passing(table, _named_defects(table, positions), execution, outcome)
     is_first_step = ~pd.Series(execution).duplicated().to_numpy()
-    tests = _suite_tests(table, phase, is_first_step)
     names_bugs = len(named) > 0
     # Where no result says otherwise, to name a defect is to fail.
     unjudged_hit = np.isin(np.arange(len(phase)), named.index) & (outcome != "passed").to_numpy()
     failed = np.isin(execution, execution[(outcome == "failed").to_numpy() | unjudged_hit])
     unnamed = failed & ~np.isin(execution, execution[named.index]) & is_first_step
+    # One run that names no defects says only which tests are red.
+    is_lone_run = len(phases) == 1 and unnamed.any() and not table.has("defect")
+    tests = _suite_tests(table, phase, is_first_step, is_lone_run)
     stand_ins = _unnamed_failures(table, unnamed, any_named=names_bugs, in_suite=tests is not None)
     named = pd.concat([named, stand_ins]).sort_index(kind="stable")
     bug, bugs = identify(named, table.options.ids, table.notes)
@@ -54,17 +62,52 @@ def read_executions(table: Table) -> DetectionLog:
             "Every row names a defect, but a log must list the tests that passed too. If this is a list of bugs, "
             f"name the dates on which they were found with {spelled('columns', 'opened=NAME')}."
         )
-    source = table.source("one row a test execution")
+    layout = "one row a test execution"
     if tests is None:
-        return DetectionLog(inputs, hits, bugs, phases, source=source)
+        return DetectionLog(inputs, hits, bugs, phases, source=table.source(layout))
     test, test_names = tests
     executions = pd.DataFrame({"build": phase[is_first_step], "test": test, "failed": failed[is_first_step]})
     runs = in_build_order(test_names, executions, execution[rows][once], bug[once], names_bugs)
-    return Suite(inputs, hits, bugs, phases, source=source, runs=runs)
+    awaited, unknown = _unsettled(table, listed, phase, phases)
+    doubt_results(unknown, table.notes)
+    doubt_missing_tests(runs, table.options, table.notes, awaited=awaited, unknown=unknown.total())
+    doubt_order(runs, phases, [0] if is_order_guessed else [], table.notes)  # the newest may be listed first
+    return Suite(inputs, hits, bugs, phases, source=table.source(layout), runs=runs)
+
+
+def _unsettled(
+    table: Table, listed: pd.DataFrame, phase: np.ndarray, phases: tuple[str, ...]
+) -> tuple[int, Counter[str]]:
+    """In the last build and any that may follow: how many tests are still to run, and the words that are not known.
+
+    listed: the rows before those without an execution were dropped.
+    """
+    if not table.filled("result"):
+        return 0, Counter()
+    last, last_row = phases[-1], table.cells.index[phase == len(phases) - 1].max()
+    ran = {spelling(name).rstrip("."): name for name in phases}
+    names = listed[table.position("phase")]
+
+    def is_late(name: str, row: int) -> bool:
+        if (known := ran.get(spelling(name).rstrip("."))) is not None:
+            return known == last
+        return release_key(name) > release_key(last) if words_of(name) == words_of(last) else row > last_row
+
+    late = [name for row, name in names.drop_duplicates(keep="last").items() if name and is_late(name, row)]
+    rows = listed[names.isin(late)]
+    dropped = ~rows.index.isin(table.cells.index)
+    results = rows[table.position("result")]
+    meaning = _meanings(table, results)
+    awaited = dropped & ((meaning == "awaited") | (results == ""))
+    return int(awaited.sum()), Counter(results[(meaning == "") & (results != "")])
+
+
+def _meanings(table: Table, results: pd.Series) -> pd.Series:
+    return each(results, lambda word: meaning_of(word, table.options.results))
 
 
 def _suite_tests(
-    table: Table, phase: np.ndarray, is_first_step: np.ndarray
+    table: Table, phase: np.ndarray, is_first_step: np.ndarray, is_lone_run: bool
 ) -> tuple[np.ndarray, tuple[str, ...]] | None:
     """The test of each execution and the names of the tests, or None if the log is no suite."""
     if not table.filled("test"):
@@ -75,7 +118,8 @@ def _suite_tests(
     assert position is not None
     cells = table.at(position)[is_first_step]
     test, names = numbered_tests(cells)
-    if not is_suite(phase[is_first_step], test, table.options, table.notes):
+    is_left_open = table.options.kind is None and table.options.unnamed_failures is None
+    if not (is_lone_run and is_left_open) and not is_suite(phase[is_first_step], test, table.options, table.notes):
         return None
     table.used["test"] = table.headers[position]
     if blank := int(np.count_nonzero(cells.to_numpy() == "")):
@@ -118,7 +162,7 @@ def _keep_executed(table: Table, positions: list[int]) -> pd.Series:
             raise without_results(table)
         return pd.Series("", table.cells.index)
     cells = table.column("result")
-    outcome = each(cells, outcome_of)
+    outcome = _meanings(table, cells)
     has_defect = table.cells.index.isin(table.cells.index[_named_defects(table, positions).index])
     if not (outcome != "").any():
         if not positions:
@@ -126,15 +170,22 @@ def _keep_executed(table: Table, positions: list[int]) -> pd.Series:
         table.notes.warn(f"The column {cells.name!r} holds no known results, so every row counts as executed.")
         return outcome
     _note_other_results(table, cells)
-    if len(unknown := cells[(outcome == "") & (cells != "")].unique()):
-        table.notes.warn(f"Rows with the results {listing(unknown)} count as executed.")
-    skipped = (outcome == "not run") | ((cells == "") & ~has_defect)
+    skipped = outcome.isin(["skipped", "awaited"]) | ((cells == "") & ~has_defect)
+    unknown = (outcome == "") & (cells != "") & ~has_defect
     table.drop(skipped, f"of tests not executed ({listing(cell or 'no result' for cell in cells[skipped].unique())})")
+    if unknown.any():
+        reason = f"with an unknown result ({listing(cells[unknown].unique())})"
+        table.notes.warn(
+            f"Left out {counted(unknown.sum(), 'row')} {reason}. {spelled('results', 'WORD=pass|fail|skip')} says "
+            "what a word means."
+        )
+        table.notes.tally("row", Fate.NOT_UNDERSTOOD, unknown.sum(), reason)
+        table.cells = table.cells[~unknown[~skipped]]
     if blocked := (skipped & has_defect).sum():
         table.notes.warn(f"{blocked:,} of the dropped rows name a defect; a test that did not run detects nothing.")
     if table.cells.empty:
         raise InputError(f"no test was executed, by the column {cells.name!r}. Export a run that has results.")
-    return outcome[~skipped]
+    return outcome[~skipped & ~unknown]
 
 
 def _note_other_results(table: Table, results: pd.Series) -> None:

@@ -23,6 +23,7 @@ from bayesrel.readers.words.vocabulary import plain
 _MISSING = re.compile(r"|nan|n/a|null|-?inf(inity)?|[-?]+|#(n/a|name\?|[a-z/0]+!)", re.IGNORECASE)
 _SHARD = re.compile(r"shard|chunk|worker|node|part|split|partition|gw|module|suite")
 _TIME_OF_RUN = re.compile(r"(start|finish|end|complet)(ed|e)?(time|date|at|on)")
+_STAGES = ("dev", "snapshot", "alpha", "a", "beta", "b", "m", "milestone", "pre", "preview", "rc", "cr")
 _RUN_WORD = re.compile(r"cycle|round|phase|run|build|sprint|iteration|release|week|day")
 
 
@@ -59,6 +60,17 @@ def natural_key(label: str) -> list[tuple[int, str]]:
     return [(int(digits or -1), word) for digits, word in re.findall(r"(\d{1,18})|([^\W\d_]+)", label.casefold())]
 
 
+def release_key(label: str) -> list[tuple[int, str]]:
+    """The natural order, but with 2.0-beta and 2.0.0-rc1 before 2.0."""
+    if not re.search(r"\d\.\d|\d[\W_]*(rc|alpha|beta)", label, re.IGNORECASE):
+        return [*natural_key(label), (-2, "")]
+    key = natural_key(re.sub(r"(\.0)+(?![\d.])", "", label))
+    # Without a number of its own, the letter of 1.1a marks a later build.
+    is_stage = [word in _STAGES and (len(word) > 1 or at + 1 < len(key)) for at, (_, word) in enumerate(key)]
+    ranked = [(_STAGES.index(part[1]) - 100, "") if stage else part for part, stage in zip(key, is_stage, strict=True)]
+    return [*ranked, (-2, "")]
+
+
 def words_of(label: str) -> tuple[str, ...]:
     """What the names in a numbered series have in common."""
     return tuple(word for _, word in natural_key(label) if word)
@@ -69,6 +81,11 @@ def read_phases(table: Table, owners: pd.Series | None = None) -> tuple[np.ndarr
 
     owners: the bug or group of each row, or "". One owner's rows are taken to be in the order of the phases.
     """
+    return placed_phases(table, owners)[:2]
+
+
+def placed_phases(table: Table, owners: pd.Series | None = None) -> tuple[np.ndarray, tuple[str, ...], bool]:
+    """The same, and whether nothing but the order of the rows placed them."""
     fill_phases(table)
     row_name, written = pd.factorize(table.column("phase"))
     check_phases(table, written.to_numpy())
@@ -80,8 +97,8 @@ def read_phases(table: Table, owners: pd.Series | None = None) -> tuple[np.ndarr
     names, codes = cells[~pd.Series(name_phase).duplicated().to_numpy()], name_phase[row_name]
     if merged := sorted(set(cells) - set(names)):
         table.notes.add(f"Merged phases that differ only in case, spaces or a full stop: {listing(merged)}.")
-    order = _order(table, names, codes, owners)
-    return np.argsort(order)[codes], tuple(names.iloc[order])
+    order, is_guess = _order(table, names, codes, owners)
+    return np.argsort(order)[codes], tuple(names.iloc[order]), is_guess
 
 
 def fill_phases(table: Table) -> None:
@@ -133,22 +150,22 @@ def _appearance(codes: np.ndarray, phases: int, owners: pd.Series | None) -> np.
     return np.array(order) if len(order) == phases else np.arange(phases)
 
 
-def _order(table: Table, names: pd.Series, codes: np.ndarray, owners: pd.Series | None) -> np.ndarray:
+def _order(table: Table, names: pd.Series, codes: np.ndarray, owners: pd.Series | None) -> tuple[np.ndarray, bool]:
     if table.filled("phase_order"):
-        return _stated_order(table, names, codes)
+        return _stated_order(table, names, codes), False
     if len(names) == 1:
-        return np.zeros(1, int)
+        return np.zeros(1, int), False
     are_versions = all(re.fullmatch(r"\D*\d\d?\.\d\d?\.\d\d?", name) for name in names)
     if looks_like_dates(names) and not are_versions and all(map(_is_meant_as_date, names)):
-        return np.argsort(dates(table, names).to_numpy(), kind="stable")
+        return np.argsort(dates(table, names).to_numpy(), kind="stable"), False
     keys = [natural_key(name) for name in names]
-    naturally = np.array(sorted(range(len(keys)), key=keys.__getitem__))
+    naturally = np.array(sorted(range(len(keys)), key=list(map(release_key, names)).__getitem__))
     if len({tuple(word for _, word in key if word) for key in keys}) == 1:
-        return naturally
+        return naturally, False
     if (started := _start_dates(table, codes, len(names))) is not None:
         order, basis = np.argsort(started, kind="stable"), "date"
     elif _numbered_alike(keys):
-        return naturally
+        return naturally, False
     else:
         order, basis = _appearance(codes, len(names), owners), "first appearance"
     table.notes.add(
@@ -156,7 +173,7 @@ def _order(table: Table, names: pd.Series, codes: np.ndarray, owners: pd.Series 
         "Numbered names, or a column phase_order, set another order.",
         warn=basis != "date",
     )
-    return order
+    return order, basis != "date"
 
 
 def _is_meant_as_date(name: str) -> bool:

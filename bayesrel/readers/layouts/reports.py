@@ -9,16 +9,18 @@ import numpy as np
 import pandas as pd
 
 from bayesrel.data import DetectionLog, Runs, Source
+from bayesrel.data.account import Fate
 from bayesrel.errors import InputError, counted, listing
 from bayesrel.options import spelled
 from bayesrel.readers.formats.report import Attempt, Report
-from bayesrel.readers.layouts.crashes import mishaps, note_crashes
+from bayesrel.readers.layouts.crashes import may_follow, mishaps, note_crashes
 from bayesrel.readers.layouts.ids import identify
+from bayesrel.readers.layouts.last_build import doubt_missing_tests, doubt_order, doubt_results
 from bayesrel.readers.layouts.matrix import LONGEST_RUN, with_matrix_joined
 from bayesrel.readers.layouts.phases import (
     are_one_run,
     natural_key,
-    read_phases,
+    placed_phases,
     share_tests,
     shared_no_test_warning,
     words_of,
@@ -28,6 +30,7 @@ from bayesrel.readers.layouts.suites import is_suite, log_of
 from bayesrel.readers.notes import Notes
 from bayesrel.readers.options import DATED, ReadOptions
 from bayesrel.readers.table.table import Table
+from bayesrel.readers.words.results import meaning_of, stated_meaning
 
 # For each event: the note, which counts tests.
 _EVENTS = {
@@ -46,16 +49,18 @@ def read_reports(name: str, phases: Phases, options: ReadOptions, notes: Notes) 
     if options.kind not in (None, DetectionLog.kind, "suite"):
         raise InputError(f"test reports can only be read as a detection log or a suite. Leave out {spelled('kind')}.")
     reports = [report for run in phases.values() for report in run]
+    for report in reports:
+        _settle_words(report, options)
     silent: Phases = {phase: [] for phase in phases if not phases[phase]}
     phases = {phase: run for phase, run in phases.items() if run}
     if options.single_phase or _are_one_run(phases, notes):
         phases = {name: reports}
     else:
         phases = with_matrix_joined(phases, notes)
-    tests = _tests(phases, notes)
+    tests, unknown = _tests(phases, notes)
     _note_twins(phases, notes)
     _note_names(tests, len(reports) > len(phases), notes)
-    places, names = _order({phase: phases[phase] for phase in tests}, options, notes)
+    places, names, is_order_guessed = _order({phase: phases[phase] for phase in tests}, options, notes)
     last = [phase for phase, place in zip(tests, places, strict=True) if place == len(names) - 1]
     note_crashes(silent | phases, tests, last, notes)
     builds: list[list[Attempt]] = [[] for _ in names]
@@ -63,10 +68,29 @@ def read_reports(name: str, phases: Phases, options: ReadOptions, notes: Notes) 
         builds[place] += run
     runs, bugs = _runs(builds, options, notes)
     suite = is_suite(runs.build, runs.test, options, notes)
+    if suite:
+        later = [phase for phase in phases if phase not in tests and may_follow(phase, last[-1], phases)]
+        words = sum((unknown[phase] for phase in last + later), Counter[str]())
+        doubt_results(words, notes)
+        doubt_missing_tests(runs, options, notes, awaited=0, unknown=words.total())
+        doubt_order(runs, names, range(len(names)) if is_order_guessed else [], notes)
     formats = Counter(report.format for report in reports)
     layout = f"{', '.join(counted(count, f'{form} report') for form, count in formats.items())}, one test an input"
     source = Source(name, layout, notes=notes.all, warnings=notes.warnings, doubts=notes.doubts, account=notes.account)
     return log_of(runs, bugs, names, source, suite=suite)
+
+
+def _settle_words(report: Report, options: ReadOptions) -> None:
+    """What the user says of a word comes first. A word that runners do not use may still be known from tables."""
+    meanings = {}
+    for word, read in {(attempt.word, attempt.outcome) for attempt in report.attempts}:
+        meaning = stated_meaning(word, options.results) or meaning_of(read, {}).replace("awaited", "skipped")
+        if meaning not in ("", read):
+            meanings[word, read] = meaning
+    if meanings:
+        report.attempts = [
+            one._replace(outcome=meanings.get((one.word, one.outcome), one.outcome)) for one in report.attempts
+        ]
 
 
 def _runs(builds: list[list[Attempt]], options: ReadOptions, notes: Notes) -> tuple[Runs, tuple[str, ...]]:
@@ -93,16 +117,18 @@ def _are_one_run(phases: Phases, notes: Notes) -> bool:
     return are_one_run({phase: _names(reports) for phase, reports in phases.items()}, notes)
 
 
-def _tests(phases: Phases, notes: Notes) -> dict[str, list[Attempt]]:
-    """The tests that ran, for each phase that has any."""
+def _tests(phases: Phases, notes: Notes) -> tuple[dict[str, list[Attempt]], dict[str, Counter[str]]]:
+    """The tests that ran, for each phase that has any; and each phase's words that are not known."""
     reports = [report for run in phases.values() for report in run]
     events = sum((report.events for report in reports), Counter[str]())
     final = {phase: final_attempts(phases[phase], events) for phase in sorted(phases, key=natural_key)}
+    skipped = events["skipped"] - sum(report.events["skipped"] for report in reports)
     for event, note in _EVENTS.items():
         if events[event]:
             notes.add(note.format(counted(events[event], "test")))
     known = ("passed", "failed")
-    if unknown := Counter(one.outcome for run in final.values() for one in run if one.outcome not in known):
+    words = {phase: Counter(one.outcome for one in run if one.outcome not in known) for phase, run in final.items()}
+    if unknown := sum(words.values(), Counter[str]()):
         notes.warn(f"Left out {counted(unknown.total(), 'test')} with an unknown result: {listing(unknown)}.")
     tests = {phase: ran for phase, run in final.items() if (ran := [one for one in run if one.outcome in known])}
     if not tests:
@@ -110,7 +136,13 @@ def _tests(phases: Phases, notes: Notes) -> dict[str, list[Attempt]]:
         raise InputError(f"no test ran. {cause} Give a report with results.")
     if idle := [phase for phase in phases if phase not in tests]:
         notes.add(f"Left out {counted(len(idle), 'phase')} in which no test ran: {listing(idle)}.")
-    return tests
+    ran_in_all = sum(map(len, tests.values()))
+    retries = sum(len(report.attempts) for report in reports) - sum(map(len, final.values())) - skipped
+    notes.tally("test case", Fate.COUNTED, ran_in_all)
+    notes.tally("test case", Fate.LEFT_OUT, skipped, "that did not run")
+    notes.tally("test case", Fate.LEFT_OUT, retries, "as other tries of a test")
+    notes.tally("test case", Fate.NOT_UNDERSTOOD, unknown.total(), "with an unknown result")
+    return tests, words
 
 
 def _note_twins(phases: Phases, notes: Notes) -> None:
@@ -144,16 +176,16 @@ def _note_names(tests: dict[str, list[Attempt]], files_joined: bool, notes: Note
         notes.warn(shared_no_test_warning())
 
 
-def _order(phases: Phases, options: ReadOptions, notes: Notes) -> tuple[np.ndarray, tuple[str, ...]]:
+def _order(phases: Phases, options: ReadOptions, notes: Notes) -> tuple[np.ndarray, tuple[str, ...], bool]:
     starts = [min(map(started, reports)) for reports in phases.values()]
     if _only_times_order(list(phases), starts):
         order = sorted(range(len(starts)), key=starts.__getitem__)
         names = tuple(np.array(list(phases), object)[order])
         notes.add(f"Phases are ordered by date, as their names hold several numbers: {listing(names)}.")
-        return np.argsort(order), names
+        return np.argsort(order), names, False
     columns = {0: list(phases), 1: ["" if start == datetime.max else str(start) for start in starts]}
     cells = pd.DataFrame(columns, range(1, len(phases) + 1), dtype=object)
-    return read_phases(Table("", ["phase", "date"], cells, options, notes))
+    return placed_phases(Table("", ["phase", "date"], cells, options, notes))
 
 
 def _only_times_order(names: list[str], starts: list[datetime]) -> bool:
