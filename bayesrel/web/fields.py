@@ -60,6 +60,14 @@ def _whole(text: str, least: int = 0) -> float:
     return _number(text, wanted, lambda value: value >= least and value.is_integer())
 
 
+def _named_texts(text: str) -> Pairs:
+    """From "Hung=fail, Waived=skip". Not a dict, as a query must be hashable."""
+    parts = [part.rpartition("=") for part in text.split(",") if part.strip()]
+    if not all(name.strip() for name, _, _ in parts):
+        raise InputError(f"{text[:40]!r} will not do. Give pairs with commas between them, such as Hung=fail.")
+    return tuple((name.strip(), value.strip()) for name, _, value in parts)
+
+
 # By a field's name: the option that it sets, and how its text becomes that option's value.
 _Fields = dict[str, tuple[str, Callable[[str], Any]]]
 
@@ -72,6 +80,7 @@ _CONVERTERS: dict[kinds.Kind, Callable[[str], Any]] = {
     kinds.LIMITS: lambda text: text if "=" in text else _whole(text),
     kinds.NUMBERS: lambda text: _whole(text, 1),
     kinds.SWITCH: bool,
+    kinds.TEXT_BY_NAME: _named_texts,
 }
 # Fields that ask for an option in other terms than its own.
 _REWORDED: _Fields = {
@@ -130,7 +139,7 @@ class Query:
             if name.startswith(COLUMN):
                 options.setdefault("columns", {})[name.removeprefix(COLUMN)] = value
             else:
-                options[name] = value
+                options[name] = dict(value) if isinstance(value, tuple) else value
         return options
 
     @property
@@ -166,6 +175,8 @@ def _typed(option: str, value: Any) -> list[str]:
         return [named("columns").flag, f"{option.removeprefix(COLUMN)}={value}"]
     if option.startswith(OPEN_OF):
         return _typed("max_open", f"{option.removeprefix(OPEN_OF)}={value}")
+    if isinstance(value, tuple):
+        return [word for name, text in value for word in _typed(option, f"{name}={text}")]
     flag = named(option).flag
     if value is True:
         return [flag]

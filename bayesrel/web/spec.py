@@ -69,6 +69,8 @@ def _fields(name: str, value: Any) -> dict[str, str]:
         return {COLUMN + role: column for role, column in _pairs(value)}
     if name == "max_open":
         return {OPEN_OF + severities if severities else name: limit for severities, limit in _pairs(value)}
+    if ON_PAGE[name].kind is kinds.TEXT_BY_NAME:
+        return {name: ", ".join(map("=".join, _pairs(value)))}
     if ON_PAGE[name].kind is kinds.SWITCH:
         if value is not True:
             raise InputError(f"The spec's {name} must be true or false. Correct it.")

@@ -98,7 +98,8 @@ def _unsettled(
     dropped = ~rows.index.isin(table.cells.index)
     results = rows[table.position("result")]
     meaning = _meanings(table, results)
-    awaited = dropped & ((meaning == "awaited") | (results == ""))
+    is_later = each(names[rows.index], lambda name: spelling(name).rstrip(".") not in ran).astype(bool)
+    awaited = dropped & ((meaning == "awaited") | (results == "") | (is_later & (meaning == "skipped")))
     return int(awaited.sum()), Counter(results[(meaning == "") & (results != "")])
 
 

@@ -30,7 +30,10 @@ def doubt_results(unknown: Counter[str], notes: Notes) -> None:
 
 
 def doubt_missing_tests(runs: Runs, options: ReadOptions, notes: Notes, *, awaited: int, unknown: int) -> None:
-    """awaited: tests that are listed as still to run. unknown: those whose results have a doubt of their own."""
+    """awaited: tests that are still to run, or are skipped in a later build in which none ran.
+
+    unknown: those whose results have a doubt of their own.
+    """
     if options.whole_run:
         return
     last = int(runs.build[-1])
@@ -43,7 +46,7 @@ def doubt_missing_tests(runs: Runs, options: ReadOptions, notes: Notes, *, await
     if _are_many(missing, int(usual.sum())):
         cause = f"The last build did not run {missing:,} of the {usual.sum():,} tests that recent builds all ran."
     elif _are_many(awaited, awaited + int(ran[-1].sum())):
-        cause = f"The last build has no result yet for {counted(awaited, 'test')}."
+        cause = f"The last build has no result for {counted(awaited, 'test')}."
     else:
         return
     # A test that is still to run need not be one of the usual ones.

@@ -72,7 +72,8 @@ def read_reports(name: str, phases: Phases, options: ReadOptions, notes: Notes) 
         later = [phase for phase in phases if phase not in tests and may_follow(phase, last[-1], phases)]
         words = sum((unknown[phase] for phase in last + later), Counter[str]())
         doubt_results(words, notes)
-        doubt_missing_tests(runs, options, notes, awaited=0, unknown=words.total())
+        skipped = {one.test for phase in later for r in phases[phase] for one in r.attempts if one.outcome == "skipped"}
+        doubt_missing_tests(runs, options, notes, awaited=len(skipped), unknown=words.total())
         doubt_order(runs, names, range(len(names)) if is_order_guessed else [], notes)
     formats = Counter(report.format for report in reports)
     layout = f"{', '.join(counted(count, f'{form} report') for form, count in formats.items())}, one test an input"
