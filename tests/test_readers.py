@@ -77,7 +77,7 @@ def test_isro_groups(reference_data):
             "'phase': 'wave'}`\\.$",
         ),
         ("test,cycle,snag\nT1,1,AB-1\nT2,1,\n", "'defect': 'snag'}`\\.$"),
-        ("test,cycle,Ausgang\nT1,1,Pass\nT2,1,Fail\n", "'result': 'Ausgang'}`\\.$"),
+        ("test,cycle,Ausgang\nT1,1,P\nT2,1,F\n", "'result': 'Ausgang'}`\\.$"),
         ("row,clock\n1,3.5\n2,9\n3,20\n", "'failure_time': 'clock'}`\\.$"),
         ("Defect ID,Title,Status\nD1,A,Failed\nD2,B,Passed\nD3,C,Passed\n", "date on which a bug was opened"),
         ("test,cycle,remark\nT1,1,A\n", "'defect': NAME"),

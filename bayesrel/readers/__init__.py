@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from bayesrel.data import Data, Dated, Log
+from bayesrel.data.account import Fate
 from bayesrel.data.lengths import length
 from bayesrel.errors import InputError
 from bayesrel.options import check_keywords, show_options, spelled
@@ -95,9 +96,13 @@ def _read_path(path: Path, options: ReadOptions) -> Data:
     file = File(path.name, limits.read_bytes(path), options)
     try:
         content = format_of(file).parse(file)
+        file.notes.meet("file", 1)
         if isinstance(content, Report):
+            file.notes.tally("file", Fate.COUNTED, 1)
             return read_reports(path.name, {path.stem: [content]}, options, file.notes)
-        return read_grids(path.name, [Found(grid.sheet, grid.sheet, grid) for grid in content], options, file.notes)
+        found = [Found(grid.sheet, grid.sheet, grid, path.name) for grid in content]
+        found += [Found(grid.sheet, grid.sheet, grid, path.name, is_hidden=True) for grid in file.hidden]
+        return read_grids(path.name, found, options, file.notes)
     except InputError as error:
         # A guess at the encoding may be the real cause.
         guesses = [note for note in file.notes.all if spelled("encoding") in note]

@@ -18,6 +18,7 @@ from bayesrel.readers.table.grid import Grid
 from bayesrel.readers.table.header import find_header
 
 _SAMPLE = 200_000
+_LAST_ROWS = 20
 # A long quoted cell, which the sample may cut short, says nothing about the separator, whatever it holds.
 _QUOTED = re.compile(r'(?<![^,;\t|\n])"(?:[^"]++|"")*+(?:"|\Z)')
 
@@ -44,10 +45,13 @@ def parse(file: File) -> list[Grid]:
         separator = max(",;\t|", key=lambda candidate: _suitability(sample, candidate, options))
     if len(separator) != 1 or separator in '"\r\n' or not separator.isascii():
         raise InputError(f"{separator!r} cannot be a separator. Give {spelled('separator')} one character, or 'tab'.")
-    columns, rows = _columns(_rows(text, separator))
+    columns, rows, widths = _columns(_rows(text, separator))
     if not columns:
         raise InputError("it is empty. Export it again, with a header row.")
-    return [Grid(pd.DataFrame(dict(enumerate(columns)), range(1, rows + 1), dtype=object), separator=separator)]
+    cells = pd.DataFrame(dict(enumerate(columns)), range(1, rows + 1), dtype=object)
+    last_widths = dict(enumerate(widths, rows + 1 - len(widths)))
+    is_unended = bool(text[text.rfind("\n") + 1 :].strip(f"{separator} \r\x1a")) and not text.endswith("\r")
+    return [Grid(cells, separator=separator, last_widths=last_widths, is_unended=is_unended)]
 
 
 def _rows(text: str, separator: str) -> Iterator[list[str]]:
@@ -85,12 +89,14 @@ def _trimmed(row: list[str], number: int) -> list[str]:
     return row[: max((at + 1 for at, cell in enumerate(row[: limits.COLUMNS]) if cell), default=0)]
 
 
-def _columns(rows: Iterator[list[str]]) -> tuple[list[list[str]], int]:
-    """Columns, and their length. Equal cells share one string, which is most of a long log's memory."""
+def _columns(rows: Iterator[list[str]]) -> tuple[list[list[str]], int, list[int]]:
+    """Columns, their length, and the widths of the last rows. Equal cells share one string, to save memory."""
+    widths: list[int] = []
     columns: list[list[str]] = []
     shared: list[dict[str, str]] = []
     length = 0
     while batch := list(itertools.islice(rows, 500)):
+        widths = [*widths, *map(len, batch[-_LAST_ROWS:])][-_LAST_ROWS:]
         width = max(len(columns), *map(len, batch))
         limits.check_table(length + len(batch), max(width, 1))
         while len(columns) < width:
@@ -102,7 +108,7 @@ def _columns(rows: Iterator[list[str]]) -> tuple[list[list[str]], int]:
             if len(seen) > _SAMPLE:
                 seen.clear()
         length += len(batch)
-    return columns, length
+    return columns, length, widths
 
 
 def _suitability(sample: str, separator: str, options: ReadOptions) -> tuple[int, bool, int, bool]:

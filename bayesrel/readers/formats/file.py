@@ -12,6 +12,7 @@ from bayesrel.readers.formats.decoding import decode
 from bayesrel.readers.formats.documents import is_json, parse_documents
 from bayesrel.readers.notes import Notes
 from bayesrel.readers.options import ReadOptions
+from bayesrel.readers.table.grid import Grid
 
 
 class OtherFormatError(InputError):
@@ -24,6 +25,7 @@ class File:
     content: bytes
     options: ReadOptions
     notes: Notes = field(default_factory=Notes)
+    hidden: list[Grid] = field(default_factory=list)  # a workbook's hidden sheets, once it is parsed
 
     def __post_init__(self) -> None:
         xml = shown_xml(self.content)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
+from bayesrel.data.account import Fate
 from bayesrel.errors import InputError, counted, listing
 from bayesrel.options import spelled
 from bayesrel.readers import limits
@@ -21,21 +22,24 @@ class Sheet(NamedTuple):
 def chosen_grids(sheets: list[Sheet], file: File) -> list[Grid]:
     """The sheets that --sheet names, or else all that are visible."""
     limits.check_sheets(len(sheets))
+    file.notes.meet("sheet", len(sheets))
+    hidden = []
     if file.options.sheet is not None:
         chosen = _named(sheets, file.options.sheet)
+        file.notes.tally("sheet", Fate.LEFT_OUT, len(sheets) - len(chosen), f"as {spelled('sheet')} says")
     else:
         chosen = [sheet for sheet in sheets if not sheet.hidden]
-        if hidden := [sheet.name for sheet in sheets if sheet.hidden]:
-            file.notes.add(
-                f"Skipped {counted(len(hidden), 'hidden sheet')}: {listing(hidden)}. {spelled('sheet')} reads one."
-            )
+        if hidden := [sheet for sheet in sheets if sheet.hidden]:
+            names = listing(sheet.name for sheet in hidden)
+            file.notes.add(f"Skipped {counted(len(hidden), 'hidden sheet')}: {names}. {spelled('sheet')} reads one.")
     if not chosen:
         raise InputError("it has no visible sheet. Save it again with its data.")
     grids, cells = [], 0
-    for sheet in chosen:
-        grids.append(replace(sheet.load(), sheet=sheet.name))
+    for sheet in chosen + hidden:
+        grids.append(replace(sheet.load(), sheet=sheet.name, is_sheet=True))
         limits.check_cells(cells := cells + grids[-1].cells.size)
-    return grids
+    file.hidden = grids[len(chosen) :]
+    return grids[: len(chosen)]
 
 
 def _named(sheets: list[Sheet], wanted: str | int) -> list[Sheet]:

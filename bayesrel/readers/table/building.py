@@ -3,8 +3,10 @@
 import re
 
 import numpy as np
+import pandas as pd
 
 from bayesrel.data.account import Fate
+from bayesrel.data.doubts import Gap
 from bayesrel.errors import InputError, counted, listing
 from bayesrel.options import spelled
 from bayesrel.readers.options import ReadOptions
@@ -12,12 +14,15 @@ from bayesrel.readers.table.asides import drop_headings, drop_hints
 from bayesrel.readers.table.cells import as_text
 from bayesrel.readers.table.cycles import unfold_cycles
 from bayesrel.readers.table.durations import convert_durations
+from bayesrel.readers.table.endings import is_cut
 from bayesrel.readers.table.footers import Landmarks, drop_footers, drop_totals
 from bayesrel.readers.table.grid import Grid
+from bayesrel.readers.table.guesses import guess_columns
 from bayesrel.readers.table.header import SEARCHED, find_header, is_number, stacked_header
 from bayesrel.readers.table.table import Table
 from bayesrel.readers.words import roles
 from bayesrel.readers.words.moments import is_written_date
+from bayesrel.readers.words.vocabulary import outcome_of
 
 _SIMULATED = re.compile(r"[#\s]*simulated data\b", re.IGNORECASE)
 
@@ -35,6 +40,7 @@ def build_table(name: str, grid: Grid, options: ReadOptions) -> Table:
     _judge_formulas(table, [(row, column) for row, column in grid.unstored if row >= header_row], header_row)
     if grid.headers is None and not grid.separator:
         _drop_margin(table)
+    table.is_cut = is_cut(table, grid)
     _drop_non_data(table)
     if grid.separator:
         _refuse_overflow(table)
@@ -43,6 +49,7 @@ def build_table(name: str, grid: Grid, options: ReadOptions) -> Table:
         drop_headings(table)
     _note_blanks(table, header_row)
     unfold_cycles(table, bands)
+    guess_columns(table)
     convert_durations(table)
     return table
 
@@ -60,7 +67,7 @@ def _take_header(table: Table) -> tuple[int, list[str]]:
     table.simulated = bool(_SIMULATED.match(title))
     if at:
         table.notes.meet("row", at)
-        table.notes.tally("row", Fate.LEFT_OUT, at, "as titles")
+        _enter_non_data(table, cells.iloc[:at], "as titles")
         table.notes.add(f"Skipped {counted(at, 'title row')}: {title[:100]!r}.")
     if all(is_number(header) or _is_only_a_date(header) for header in table.headers if header):
         table.headers, table.cells = [f"column {position + 1}" for position in cells.columns], cells.iloc[at:]
@@ -98,10 +105,32 @@ def _drop_non_data(table: Table) -> None:
         notes.add(f"Skipped {counted(len(repeats), 'repeat')} of the header row.")
         table.keep(table.cells.drop(repeats), "as repeats of the header")
     marks = Landmarks(*map(table.position, Landmarks._fields))
-    table.keep(drop_footers(table.cells, marks, notes), "as footers")
-    table.keep(drop_totals(table.cells, marks, notes), "as totals")
+    for without, reason in ((drop_footers, "as footers"), (drop_totals, "as totals")):
+        if len(kept := without(table.cells, marks, notes)) < len(table.cells):
+            _enter_non_data(table, table.cells.drop(kept.index), reason)
+            table.cells = kept
     if table.cells.empty:
         raise EmptyTableError(f"it has a header ({listing(headers)}) but no rows. Export it again with its data.")
+
+
+def _enter_non_data(table: Table, rows: pd.DataFrame, reason: str) -> None:
+    """A test called "Report loads" looks like a footer. That is harmless, unless it failed."""
+    results, tests = (
+        [at for group in roles.matching(role, table.headers) for at in group if at in rows]
+        for role in ("result", "test")
+    )
+    # A key to the results, or a count of them, has several in a row or none of a test.
+    failed = [
+        number
+        for number, row in rows.iterrows()
+        if any(row[tests]) and "failed" in map(outcome_of, row[results]) and "passed" not in map(outcome_of, row)
+    ]
+    table.notes.tally("row", Fate.LEFT_OUT, len(rows) - len(failed), reason)
+    table.notes.tally("row", Fate.NOT_UNDERSTOOD, len(failed), f"skipped {reason}, but with a failure")
+    if failed:
+        cause = f"Row {failed[0]} shows a failure, but is among those skipped {reason}."
+        remedy = "Fill it in like the other rows if it is a test, or else remove it."
+        table.notes.doubt(Gap.UNREAD, cause, remedy, bugs=len(failed))
 
 
 def _note_blanks(table: Table, header_row: int) -> None:

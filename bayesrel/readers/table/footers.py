@@ -129,6 +129,12 @@ def drop_footers(cells: pd.DataFrame, marks: Landmarks, notes: Notes) -> pd.Data
     return cells.iloc[:end]
 
 
+def is_closing_remark(row: pd.Series) -> bool:
+    """Whether a row opens with the words of a footer or a total, or is only a ruled line."""
+    text = next(filter(None, row))
+    return bool((_FOOTER.fullmatch(text) and " " in text) or _TOTAL.fullmatch(text)) or not any(map(str.isalnum, text))
+
+
 def _ends_in_footer(cells: pd.DataFrame, marks: Landmarks) -> bool:
     last, above, phase = cells.iloc[-1], cells.iloc[:-1], marks.phase
     position, text = next((at, cell) for at, cell in enumerate(last) if cell)

@@ -33,6 +33,7 @@ class Grid:
     headers: given where the format tells them from the rows. sheet: its name, where a file can hold several.
     separator: that of delimited text. unstored: the rows and columns of formulas that have no value.
     releases: the versions that its tickets describe, as in Jira's JSON: each one's name, date, and whether it shipped.
+    last_widths: how many cells were written in each of the last rows of text. is_unended: no line break ends it.
     """
 
     cells: pd.DataFrame
@@ -42,6 +43,9 @@ class Grid:
     paging: Paging = field(default_factory=Paging)
     unstored: tuple[tuple[int, int], ...] = ()
     releases: Described = field(default_factory=dict)
+    last_widths: dict[int, int] = field(default_factory=dict)
+    is_unended: bool = False
+    is_sheet: bool = False  # of a workbook or a page, and so in the account
 
     @classmethod
     def of_rows(cls, rows: Mapping[int, Mapping[int, Any]]) -> "Grid":

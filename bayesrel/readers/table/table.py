@@ -45,6 +45,8 @@ class Table:
     flaw: InputError | None = None  # why it must not be read, though its layout can be told
     used: dict[str, str] = field(default_factory=dict)
     releases: Described = field(default_factory=dict)  # as in `Grid`
+    guessed: dict[str, str] = field(default_factory=dict)  # by role, a header that only its cells gave away
+    is_cut: bool = False  # in the middle of its last row
 
     @property
     def is_frame(self) -> bool:
@@ -56,6 +58,8 @@ class Table:
         named = {key: self._named(name) for key, name in self.options.columns.items()}
         if role in named:
             return [named[role]]
+        if role in self.guessed and self.guessed[role] in self.headers:
+            return [[self.headers.index(self.guessed[role])]]
         taken = {position for positions in named.values() for position in positions}
         groups = ([at for at in group if at not in taken] for group in roles.matching(role, self.headers))
         return [group for group in groups if group]
