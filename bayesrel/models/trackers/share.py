@@ -33,7 +33,8 @@ _WORTH_OF_OTHERS = 10  # bugs; what the share in the rest of the export is worth
 
 def draw_shares(tickets: Tickets, part: np.ndarray, rng: np.random.Generator, draws: int) -> np.ndarray:
     """Of the coming bugs of the whole, the share that falls in the mask `part`."""
-    others, own = part[~tickets.whole][-10 * _HALF_LIFE_IN_BUGS :], part[tickets.whole]
+    others = part[~tickets.whole][-10 * _HALF_LIFE_IN_BUGS :]
+    own = part[tickets.whole][-60 * _HALF_LIFE_IN_BUGS :]  # older ones weigh less than a rounding error
     usual = (others.sum() + 0.5) / (len(others) + 1)
     worth = min(len(others) + 1, _WORTH_OF_OTHERS)
     weights = 0.5 ** (np.arange(len(own))[::-1] / _HALF_LIFE_IN_BUGS)
