@@ -11,6 +11,7 @@ BACKTEST_VERSIONS = 12
 BACKTEST_DAYS = 91.0
 BACKTEST_DRAWS = 1000
 _LEVEL = 0.9
+_FEWEST_TO_TELL = 7  # with fewer trials, a range that held only half the time can pass
 
 
 def track_record(trials: dict[str, tuple[np.ndarray, int]], kind: str, when: str, window: str) -> list[Check]:
@@ -26,4 +27,6 @@ def track_record(trials: dict[str, tuple[np.ndarray, int]], kind: str, when: str
     )
     if not passed:
         message += " That is too seldom, so its ranges are too narrow here."
+    elif len(trials) < _FEWEST_TO_TELL:
+        message += " That is too few trials to tell whether its ranges hold here."
     return [Check("track-record", passed, message, {"versions": list(trials), "held": held, "level": _LEVEL}, True)]
