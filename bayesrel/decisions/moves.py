@@ -8,9 +8,9 @@ import numpy as np
 from bayesrel.data.releases import Release, release_of
 from bayesrel.data.severities import of_severities
 from bayesrel.data.tickets import Tickets
+from bayesrel.data.versions import Version
 from bayesrel.decisions.criteria import OpenBugs
 from bayesrel.decisions.replay import Week
-from bayesrel.models.trackers.versions import version_numbers
 
 RECENT_DAYS = 28
 _CLEAR_CHANCE = 0.03  # four times the noise of 4,000 draws
@@ -127,8 +127,8 @@ def _is_recent(tickets: Tickets) -> np.ndarray:
 
 def _taken_by_newer(tickets: Tickets) -> dict[str, set[int]]:
     """The rows of the recent reports against each higher version, and not against this one."""
-    own_numbers = version_numbers(tickets.version or "")
+    own_numbers = Version.of(tickets.version or "").numbers
     if not own_numbers:
         return {}
     others = tickets.groups("version", _is_recent(tickets) & ~tickets.whole)
-    return {name: set(rows.tolist()) for name, rows in others.items() if version_numbers(name) > own_numbers}
+    return {name: set(rows.tolist()) for name, rows in others.items() if Version.of(name).numbers > own_numbers}

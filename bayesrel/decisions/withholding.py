@@ -10,10 +10,10 @@ from bayesrel.data.doubts import Doubt, Gap
 from bayesrel.data.releases import release_of
 from bayesrel.data.severities import of_severities
 from bayesrel.data.tickets import Tickets
+from bayesrel.data.versions import Version
 from bayesrel.decisions.criteria import Criterion, OpenBugs, Rate
 from bayesrel.decisions.goals import Goal
 from bayesrel.decisions.stopping import Verdict, VerdictKind, Withholding
-from bayesrel.models.trackers.versions import is_patch, version_numbers
 
 _MIN_SILENT_DAYS = 14
 _MIN_SILENT_GAPS = 10
@@ -173,7 +173,7 @@ def _young(tickets: Tickets) -> TooEarly | None:
     if release.day is None:
         is_exempt = _bugs_of_later_versions(tickets, version) >= _BUGS_TO_OVERTAKE
     else:
-        is_exempt = is_patch(version) and release.day - tickets.end <= _MAX_LEAD_OF_A_PATCH
+        is_exempt = Version.of(version).is_patch and release.day - tickets.end <= _MAX_LEAD_OF_A_PATCH
     return None if is_exempt else TooEarly(version, bugs, has_date=release.day is not None)
 
 
@@ -192,7 +192,7 @@ def _bugs_of_later_versions(tickets: Tickets, version: str) -> int:
 
 def _succeeds(other: str, version: str) -> bool:
     """A patch is succeeded only within its own line, since 3.4.10 may come long after 3.5.0."""
-    theirs, own = version_numbers(other), version_numbers(version)
-    if is_patch(version):
+    theirs, own = Version.of(other).numbers, Version.of(version).numbers
+    if Version.of(version).is_patch:
         return theirs[:2] == own[:2] and theirs[:3] > own[:3]
     return bool(own) and (*theirs, 0)[:2] > (*own, 0)[:2]

@@ -1,11 +1,11 @@
 """Features and targets for the regression, for a version as of a given day. Lengths are in days."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
 
 from bayesrel.data.tickets import Tickets
+from bayesrel.data.versions import Version
 from bayesrel.models.trackers.course import WINDOW_DISTANCES, WINDOW_EDGES, log_distance
 from bayesrel.models.trackers.regression import Observations
 
@@ -28,16 +28,6 @@ _HALF_LIFE_IN_VERSIONS = 4
 SPREAD_FEATURES = np.column_stack([np.ones_like(WINDOW_DISTANCES), WINDOW_DISTANCES])
 _WINDOW_WEIGHT = 0.2  # of one window, since the windows of one version overlap and rise and fall together
 _HALF_LIFE_DAYS = 700  # projects change
-
-
-def version_numbers(name: str) -> tuple[int, ...]:
-    """(3, 1, 2) for "v3.1.2"."""
-    return tuple(int(part[:18]) for part in re.findall(r"\d+", name))
-
-
-def is_patch(name: str) -> bool:
-    numbers = version_numbers(name)
-    return len(numbers) > 2 and numbers[2] > 0
 
 
 @dataclass(frozen=True)
@@ -74,8 +64,8 @@ class Versions:
         if len(self.days[0]):  # a version with fewer bugs than that is taken to be as old as its last
             self.born[0] = min(self.born[0], self.days[0][-1])
         self._appeared = self._day_of_bug(_BUGS_TO_APPEAR)
-        self._is_patch = np.array([is_patch(name) for name in self.names])
-        numbers = [version_numbers(name) for name in self.names]
+        self._is_patch = np.array([Version.of(name).is_patch for name in self.names])
+        numbers = [Version.of(name).order for name in self.names]
         in_order = sorted(numbers)
         self._rank = np.array([in_order.index(number) for number in numbers])
 

@@ -1,20 +1,25 @@
 """The dates of releases, set beside an export's own names for its versions."""
 
+import re
 from collections.abc import Collection
 from datetime import datetime
 from typing import NamedTuple
 
 import pandas as pd
 
+from bayesrel.data.doubts import Gap
 from bayesrel.data.releases import release_days
 from bayesrel.data.tickets import Tickets
+from bayesrel.data.versions import Version
 from bayesrel.errors import InputError, counted, listing
 from bayesrel.options import spelled
 from bayesrel.readers.releases import read_releases
 from bayesrel.readers.releases.tables import Listed
 from bayesrel.readers.table.table import Table
 from bayesrel.readers.words.floats import as_written
-from bayesrel.readers.words.versions import main_product, match, parts, shape, version_key
+from bayesrel.readers.words.versions import main_product, match, shape, version_key
+
+_DOTTED = re.compile(r"\d[._]\d")
 
 
 class Dates(NamedTuple):
@@ -32,6 +37,16 @@ def release_dates(table: Table, versions: Collection[str], end: datetime) -> Dat
     options = table.options
     is_given = options.releases is not None
     listed = read_releases(options.releases, options.date_order) if is_given else _inside_export(table)
+    if any(each.is_of_one_page for each in listed):
+        table.notes.doubt(
+            Gap.RELEASE_DATES,
+            "The list of releases says that it is only a part of a longer one.",
+            f"Give all its pages in one file to {spelled('releases')}.",
+        )
+    if is_given and (prefix := options.tag_prefix):
+        listed = [each._replace(name=each.name.removeprefix(prefix)) for each in listed if each.name.startswith(prefix)]
+        if not listed:
+            raise InputError(f"no release begins with {prefix!r}. Check {spelled('tag_prefix')}.")
     if not is_given and not (listed and versions):
         return Dates({}, {})
     if not versions:
@@ -138,14 +153,22 @@ def _one_date_each(table: Table, listed: list[Listed], end: datetime) -> dict[st
 
 def _without_bugs(dated: Collection[str], matched: dict[str, str], versions: Collection[str]) -> list[str]:
     """Releases that drew no bug. Other products' tags are not among them, nor previews that the tracker ignores."""
-    products = {parts(name)[0] for name in matched.values()} or {main_product(dated)}
-    has_previews = any(parts(name)[2] for name in versions)
-    seen, names = set(map(parts, matched.values())), []
+    products = {Version.of(name).product for name in matched.values()} or {main_product(dated)}
+    has_previews = any(Version.of(name).suffix for name in versions)
+    seen, names = set(map(Version.of, matched.values())), []
     for name in dated:
-        product, numbers, suffix = parts(name)
-        if numbers and product in products and (has_previews or not suffix) and parts(name) not in seen:
-            seen.add(parts(name))
+        version = Version.of(name)
+        if (
+            version.numbers
+            and version.product in products
+            and (has_previews or not version.suffix)
+            and version not in seen
+        ):
+            seen.add(version)
             names.append(name)
+    # Where the tracker's numbers all have points, a tag such as 20260628 is a build and no release.
+    if all(_DOTTED.search(name) for name in matched):
+        return [name for name in names if not matched or _DOTTED.search(name)]
     return names
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from bayesrel.data.versions import Version
 from bayesrel.errors import InputError, listing
 from bayesrel.readers.options import ReadOptions
 from bayesrel.readers.table.cells import as_text
@@ -38,6 +39,7 @@ class Listed(NamedTuple):
     day: datetime | None
     is_pending: bool = False
     was_number: bool = False
+    is_of_one_page: bool = False
 
 
 def read_grids(grids: list[Grid], options: ReadOptions) -> list[Listed]:
@@ -45,7 +47,8 @@ def read_grids(grids: list[Grid], options: ReadOptions) -> list[Listed]:
     errors = []
     for grid in grids:
         try:
-            return _read_table(_table(grid, options))
+            is_part = grid.paging.more or grid.paging.total > len(grid.cells)
+            return [each._replace(is_of_one_page=is_part) for each in _read_table(_table(grid, options))]
         except InputError as error:
             errors.append(error)
     raise errors[0] if errors else InputError(f"it is empty. {_EXAMPLE}")
@@ -109,7 +112,10 @@ def _read_table(table: Table) -> list[Listed]:
     if (nameless := names[written.index] == "").any():
         raise cell_error(names[written.index], nameless, "gives no version for a date. Fill it in, or remove the row.")
     days = dates(table, written).dt.normalize()
-    pending = _marked(table, r"(is)?released|status|state", ["false", "no", "unreleased", "planned"])
+    pending = _marked(table, r"(is)?released|status|state", ["false", "no", "unreleased", "planned", "open"])
+    # A prerelease under a final name does not date the final release. One named 2.0-rc1 dates itself.
+    is_final = ~names.map(lambda name: Version.of(name).is_preview).astype(bool)
+    pending |= _marked(table, r"(is)?prerelease", ["true"]) & is_final
     return [
         Listed(as_written(name), days[row].to_pydatetime() if row in days else None, pending[row], was_number(name))
         for row, name in names[names != ""].items()

@@ -4,12 +4,10 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Collection
+from dataclasses import replace
 
+from bayesrel.data.versions import Version
 from bayesrel.readers.words.floats import as_written
-
-_EMPTY_WORDS = {"v", "r", "rel", "release", "releases", "ver", "version", "tag", "tags", "final", "ga"}
-
-Parts = tuple[str, tuple[int, ...], str]
 
 
 def version_key(name: str) -> str:
@@ -17,27 +15,9 @@ def version_key(name: str) -> str:
     return unicodedata.normalize("NFKC", as_written(name).casefold()).removeprefix("v").removesuffix(".0")
 
 
-def parts(name: str) -> Parts:
-    """The product, the numbers and what follows them: rel/hive-2.0.0-RC1 gives "hive", (2,) and "rc1"."""
-    text = unicodedata.normalize("NFKC", name.casefold())[:200]
-    # A product's name may hold a digit, as in log4j-2.1, so numbers with a point between them are sought first.
-    found = re.search(r"\d+([._]\d+)+", text) or re.search(r"\d+", text)
-    if found is None:
-        return _telling_words(text), (), ""
-    numbers = [int(number) for number in re.split(r"[._]", found.group())]
-    while len(numbers) > 1 and numbers[-1] == 0:
-        numbers.pop()
-    return _telling_words(text[: found.start()]), tuple(numbers), _telling_words(text[found.end() :], "-")
-
-
-def _telling_words(text: str, between_numbers: str = "") -> str:
-    words = [word for word in re.findall(r"[^\W\d_]+|\d+", text) if word not in _EMPTY_WORDS]
-    return between_numbers.join(words)
-
-
 def main_product(names: Collection[str]) -> str:
     """The commonest name before the numbers, which is empty where most have none."""
-    products = Counter(product for product, numbers, _ in map(parts, names) if numbers)
+    products = Counter(version.product for version in map(Version.of, names) if version.numbers)
     return max(sorted(products), key=products.__getitem__, default="")
 
 
@@ -46,15 +26,17 @@ def match(versions: Collection[str], others: Collection[str]) -> dict[str, str]:
     ours, theirs = main_product(versions), main_product(others)
     is_one_product = ours in theirs or theirs in ours
 
-    def without_product(name: str, main: str) -> Parts:
-        product, numbers, suffix = parts(name)
-        return "" if product == main and numbers and is_one_product else product, numbers, suffix
+    def without_product(name: str, main: str) -> Version:
+        version = Version.of(name)
+        return (
+            replace(version, product="") if version.product == main and version.numbers and is_one_product else version
+        )
 
     found: dict[str, str] = {}
     for reduce in (
         lambda name, _: name,
         lambda name, _: version_key(name),
-        lambda name, _: parts(name),
+        lambda name, _: Version.of(name),
         without_product,
     ):
         by_key = {reduce(other, theirs): other for other in reversed(list(others))}

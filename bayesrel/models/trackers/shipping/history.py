@@ -1,15 +1,12 @@
 """A project's releases, with the days on which each one's bugs came. Days count from the end of the data."""
 
-import re
-
 import numpy as np
 
 from bayesrel.data.releases import release_days
 from bayesrel.data.tickets import Tickets
-from bayesrel.models.trackers.versions import is_patch, version_numbers
+from bayesrel.data.versions import Version
 
 MAX_RELEASES = 80  # older ones would have next to no weight
-_PREVIEW = re.compile(r"alpha|beta|preview|(?<![a-z])(rc|cr|pre)(?![a-z])|[-.\d][abm]\d", re.IGNORECASE)
 _APART = 1e6  # days between two releases' bugs on the one axis that holds them all
 _AGES = np.array([0, 3, 7, 14, 21, 28, 42, 56, 84, 112, 168, 252, 364.0])  # bands in which bugs weigh the same
 
@@ -25,9 +22,9 @@ class History:
         self.released = np.array([released[name] for name in self.names])
         self.asked = -1 if asked is None else self.names.index(asked)
         self.first_day = first
-        self.is_patch = np.array([is_patch(name) or any(version_numbers(name)[3:4]) for name in self.names], bool)
-        self.is_preview = np.array([bool(_PREVIEW.search(name)) for name in self.names], bool)
-        numbers = [_order_key(name) for name in self.names]
+        self.is_patch = np.array([Version.of(name).is_patch for name in self.names], bool)
+        self.is_preview = np.array([Version.of(name).is_preview for name in self.names], bool)
+        numbers = [Version.of(name).order for name in self.names]
         ranks = {number: rank for rank, number in enumerate(sorted(numbers))}
         self.rank = np.array([ranks[number] for number in numbers])
         own = [bugs.get(name, np.empty(0)) + at * _APART for at, name in enumerate(self.names)]
@@ -82,13 +79,6 @@ class History:
     def higher_ones(self, days: np.ndarray) -> np.ndarray:
         """Whether each release (column) is a higher version than each (row), and had shipped before that one's day."""
         return (self.rank > self.rank[:, None]) & (self.released < days[:, None])
-
-
-def _order_key(name: str) -> tuple[tuple[int, ...], bool]:
-    """2.0-rc1 comes before 2.0, which is 2.0.0."""
-    preview = _PREVIEW.search(name)
-    numbers = version_numbers(name[: preview.start() + 1] if preview else name)
-    return (*numbers, 0, 0, 0, 0)[:4], preview is None
 
 
 def _later_ones(mask: np.ndarray) -> np.ndarray:
