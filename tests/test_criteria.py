@@ -54,7 +54,7 @@ def test_a_log_without_detections_has_a_result_only_for_a_failure_probability():
     assert (result.criterion, result.met) == (FailureProbability(0.01), True)
     assert result.chance == pytest.approx(1 - 0.99**500)
     (result,) = br.analyse(log, seed=1)._ruling.results
-    assert (result.criterion, result.chance, result.met) == (RemainingSize(100), None, False)
+    assert (result.criterion, result.chance, result.met) == (RemainingSize(100), None, None)
 
 
 @pytest.mark.parametrize("job", [br.analyse, br.release])

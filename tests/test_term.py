@@ -229,6 +229,23 @@ def test_a_learned_law_with_r_by_phase_is_calibrated(pm):
 
 
 @slow
+def test_every_job_and_picture_takes_a_fit_with_r_and_reach_by_phase(pm, tmp_path):
+    with pm.Model():
+        r = 4e-5 * pm.math.exp(pm.Normal("level") * np.array([0, 0.1, 0.2]))
+        size = pm.Gamma.dist(0.5, 0.01)
+        term = br.SizeBiasedTerm("app", PLAIN, size=size, r=r, psi=0.4, max_bugs=150, reach=[0.9, 1, 0.8])
+    term.from_trace(as_trace(level=np.random.default_rng(1).normal(size=400)), seed=1).save(
+        saved := tmp_path / "fit.nc"
+    )
+    for goal in ({"max_failure_probability": 0.001}, {"epsilon": 20, "replicate": True}):
+        answer = br.analyse(saved, **goal)
+        answer.report(tmp_path / "report.html")
+        assert answer["stopping_phase"] > 3 and "r[2]" in answer["parameters"]
+    assert br.forecast(saved, 1000)["new_bugs"]["mean"] > 0
+    assert br.release(saved, costs=[1, 20, 30], mission=10)["expected_cost"] > 0
+
+
+@slow
 def test_an_empty_log_and_groups_have_fits(pm):
     rng = np.random.default_rng(1)
     trace = as_trace(logit_r=rng.normal(-10, 0.1, 1000), psi=rng.uniform(0.1, 0.2, 1000))

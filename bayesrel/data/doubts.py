@@ -9,6 +9,8 @@ class Evidence(StrEnum):
 
     LAST_BUILD = "last-build"
     OPEN_BUGS = "open-bugs"
+    SEVERITIES = "severities"
+    PRESENT_RATE = "present-rate"
     BUGS_TO_COME = "bugs-to-come"
     RELEASE_DATES = "release-dates"
 

@@ -8,13 +8,14 @@ from typing import Any
 
 from bayesrel.data import Data, DetectionLog, Failures, Log, Suite
 from bayesrel.decisions.criteria import RedTests, RemainingSize
+from bayesrel.decisions.faults import faults_of
 from bayesrel.decisions.goals import Goal, LogGoal, MissionGoal, in_units_of
+from bayesrel.decisions.judge import judge
 from bayesrel.decisions.model_choice import suited
 from bayesrel.decisions.sensitivity import prior_check
-from bayesrel.decisions.stopping import Verdict, Withholding, decide, withhold
+from bayesrel.decisions.stopping import Fault, Verdict
 from bayesrel.decisions.suite_goal import SuiteGoal
 from bayesrel.decisions.suites import SuiteRecord
-from bayesrel.decisions.withholding import TooEarly, TooShort, against_a_part, against_a_pass, against_forecasts
 from bayesrel.errors import InputError
 from bayesrel.models.base import Fit, Model
 from bayesrel.models.catalogue import load
@@ -112,23 +113,23 @@ class Assessment:
 
     def verdict(self, goal: Goal) -> Verdict:
         """A model that the user named is theirs to judge. One that we chose must fit before it may say "stop"."""
-        judge = self if goal.limit(RemainingSize) is None else self.sizes
-        # A count needs no forecast, but it does need a fresh export.
-        if self.doubt is not None and (goal.needs_a_model or not isinstance(self.doubt, TooEarly | TooShort)):
-            return withhold(goal, self.doubt)
-        verdict = decide(goal, judge.outlook, trusted=lambda: judge.named or judge._may_say_stop)
-        partial = against_a_part(self.data, verdict)
-        if partial is not None:
-            return withhold(goal, partial)
-        if not verdict.met:
-            return replace(verdict, is_open=self._leaves_open(goal))
-        too_early = None if self.named else against_a_pass(self.data, goal)
-        return verdict if too_early is None else withhold(goal, too_early)
+        by = self if goal.limit(RemainingSize) is None else self.sizes
+        return judge(
+            goal,
+            by.outlook,
+            self.faults,
+            is_trusted=lambda: by.named or by._may_say_stop,
+            is_loose=self._leaves_open(goal),
+        )
 
     @cached_property
-    def doubt(self) -> Withholding | None:
+    def faults(self) -> list[Fault]:
+        return faults_of(self.data, self.named)
+
+    @property
+    def doubt(self) -> Fault | None:
         """Why no forecast from these data holds, if so."""
-        return against_forecasts(self.data, self.named)
+        return next((fault for fault in self.faults if fault.voids_forecasts), None)
 
     def _leaves_open(self, goal: Goal) -> bool:
         """Whether the chance rests on the prior alone, or is the lower of two bounds on either side of the target."""

@@ -5,13 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bayesrel.data import Dated
-from bayesrel.data.severities import gravest_first, is_grave, of_severities
+from bayesrel.data.severities import gravest_first, is_grave
 from bayesrel.data.tickets import Tickets
 from bayesrel.decisions.assessment import Assessment
 from bayesrel.decisions.criteria import Criterion, NewBugs, OpenBugs, RedTests
-from bayesrel.decisions.stopping import Result, Verdict, VerdictKind
-from bayesrel.decisions.withholding import Partial, may_hide
-from bayesrel.models.trackers.backlog import has_backlog
+from bayesrel.decisions.stopping import Result, Verdict
 
 _RECENT_DAYS = 28  # whose bugs stand behind a rate
 
@@ -37,8 +35,6 @@ class Item:
 
 def checklist(assessment: Assessment, verdict: Verdict) -> list[Item]:
     items = [_item(assessment, verdict, result) for result in verdict.results]
-    if isinstance(verdict.withheld, Partial):
-        return [_of_a_part(item, verdict.withheld) for item in items]
     if verdict.on_release is None:
         return items
     chances = verdict.on_release.of_each
@@ -48,30 +44,17 @@ def checklist(assessment: Assessment, verdict: Verdict) -> list[Item]:
 def open_grave_bugs(tickets: Tickets) -> dict[str, np.ndarray]:
     """Their rows by severity, the gravest first. A filter on severity or component hides none."""
     assert tickets.closed is not None
-    rows = tickets.groups("severity", tickets.whole & np.isinf(tickets.closed))
+    rows = tickets.groups("severity", tickets.whole & tickets.is_open)
     return {name: rows[name] for name in gravest_first(rows) if is_grave(name)}
-
-
-def counted_by(criterion: OpenBugs, tickets: Tickets) -> np.ndarray:
-    """A mask of the bugs, open or not, that the criterion is about."""
-    if not criterion.severities:
-        return tickets.chosen
-    return tickets.chosen & of_severities(tickets, criterion.severities)
 
 
 def _item(assessment: Assessment, verdict: Verdict, result: Result) -> Item:
     criterion, data = result.criterion, assessment.data
-    if verdict.kind is VerdictKind.STALE:  # even its counts are out of date
+    if verdict.withheld is not None and verdict.withheld.voids_counts:
         return Item(criterion, met=None)
-    if isinstance(criterion, RedTests) and assessment.record is not None:
-        names = tuple(test.name for test in assessment.record.red)
-        return Item(criterion, len(names) <= criterion.limit, count=len(names), behind=names)
-    if isinstance(criterion, OpenBugs) and has_backlog(data):
-        rows = _open_rows(criterion, data.tickets)
-        return Item(criterion, len(rows) <= criterion.limit, count=len(rows), behind=data.tickets.keys_of(rows))
-
-    is_in_doubt = result.chance is None or (verdict.objection is not None and result.met)
-    item = Item(criterion, None if is_in_doubt else result.met, chance_now=result.chance)
+    if result.count is not None:
+        return Item(criterion, result.met, count=result.count, behind=_behind(criterion, assessment))
+    item = Item(criterion, result.met, chance_now=result.chance)
     if not isinstance(data, Dated):
         return item
     tickets = data.tickets
@@ -80,15 +63,16 @@ def _item(assessment: Assessment, verdict: Verdict, result: Result) -> Item:
     return replace(item, behind=tickets.keys_of(newest_first), recent=len(newest_first), recent_days=days)
 
 
-def _of_a_part(item: Item, partial: Partial) -> Item:
-    """A count within its limit may be only a part of the true one."""
-    is_in_doubt = item.met and any(may_hide(doubt.gap, item.criterion) for doubt in partial.doubts)
-    return replace(item, met=None) if is_in_doubt else item
+def _behind(criterion: Criterion, assessment: Assessment) -> tuple[str, ...]:
+    if isinstance(criterion, RedTests) and assessment.record is not None:
+        return tuple(test.name for test in assessment.record.red)
+    if isinstance(criterion, OpenBugs):
+        return assessment.data.tickets.keys_of(_open_rows(criterion, assessment.data.tickets))
+    return ()
 
 
 def _open_rows(criterion: OpenBugs, tickets: Tickets) -> np.ndarray:
     """The grave ones first, and otherwise the oldest."""
-    assert tickets.closed is not None
-    rows = np.flatnonzero(counted_by(criterion, tickets) & np.isinf(tickets.closed))
+    rows = np.flatnonzero(criterion.among(tickets) & tickets.is_open)
     grave = [row for each in open_grave_bugs(tickets).values() for row in np.intersect1d(each, rows)]
     return np.array(list(dict.fromkeys([*grave, *rows])), int)

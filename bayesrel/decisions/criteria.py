@@ -1,7 +1,8 @@
 """The criteria that a goal is made of.
 
 To add one, write a class like `OpenBugs`, list it in `MISSION_CRITERIA`, and give its option a row in the table of
-options. Goals then read, save, judge and describe it.
+options. Goals then read, save, judge and describe it. Any doubt about the data withholds its pass, until it says
+that it `rests_on` less.
 """
 
 from abc import ABC, abstractmethod
@@ -11,9 +12,12 @@ from typing import Any, ClassVar, Protocol
 
 import numpy as np
 
-from bayesrel.data import Data, lengths
+from bayesrel.data import Data, Dated, Suite, lengths
+from bayesrel.data.doubts import Evidence
 from bayesrel.data.severities import of_severities
+from bayesrel.data.tickets import Tickets
 from bayesrel.decisions.open_limits import Limits, open_limits
+from bayesrel.decisions.suites import SuiteRecord
 from bayesrel.errors import check_positive, check_probability, check_whole, counted
 from bayesrel.models.outlook import Outlook
 from bayesrel.models.trackers.backlog import Backlog, has_backlog
@@ -36,10 +40,19 @@ class Criterion(ABC):
     """An upper limit on one quantity."""
 
     option: ClassVar[str]  # the option that sets the limit, and its key in the JSON and in a saved fit
+    is_a_count: ClassVar[bool] = False  # the data show it outright, so today it needs no model
     limit: float
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "limit", self.checked_limit())
+
+    @property
+    def rests_on(self) -> frozenset[Evidence]:
+        return frozenset(Evidence)
+
+    def count(self, data: Data) -> int | None:
+        """Its quantity today, where it `is_a_count`."""
+        return None
 
     @abstractmethod
     def checked_limit(self) -> float:
@@ -131,6 +144,7 @@ class NewBugs(MissionCriterion):
     """At most so many new bugs in the mission."""
 
     option = "allowed_bugs"
+    rests_on = frozenset({Evidence.BUGS_TO_COME, Evidence.RELEASE_DATES})
     limit: int
 
     def checked_limit(self) -> int:
@@ -157,6 +171,7 @@ class Rate(MissionCriterion):
     """At most so many new bugs in one unit of testing, at the moment of release."""
 
     option = "max_rate"
+    rests_on = NewBugs.rests_on | {Evidence.PRESENT_RATE}
 
     @classmethod
     def in_units_of(cls, data: Data, limit: Any) -> Any:
@@ -177,6 +192,7 @@ class OpenBugs(MissionCriterion):
     """At most so many bugs open at the moment of release: of some severities together, or of all."""
 
     option = "max_open"
+    is_a_count = True
     limit: int
     severities: tuple[str, ...] = ()
 
@@ -196,6 +212,19 @@ class OpenBugs(MissionCriterion):
     def values(self, futures: Futures, after: float) -> np.ndarray:
         return futures.open_bugs(after, self.severities)
 
+    @property
+    def rests_on(self) -> frozenset[Evidence]:
+        return frozenset({Evidence.OPEN_BUGS, Evidence.SEVERITIES} if self.severities else {Evidence.OPEN_BUGS})
+
+    def among(self, tickets: Tickets) -> np.ndarray:
+        """A mask of the bugs, open or not, that it is about."""
+        return tickets.chosen & of_severities(tickets, self.severities) if self.severities else tickets.chosen
+
+    def count(self, data: Data) -> int | None:
+        if not isinstance(data, Dated) or data.tickets.closed is None:
+            return None
+        return int((self.among(data.tickets) & data.tickets.is_open).sum())
+
     def describe(self, words: Words) -> str:
         noun = f"open {' or '.join(self.severities)} bug" if self.severities else "open bug"
         return f"at most {counted(self.limit, noun)}" if self.limit else f"no {noun}"
@@ -203,6 +232,8 @@ class OpenBugs(MissionCriterion):
 
 class LogCriterion(Criterion):
     """One on the bugs that a log leaves. The outlook of a log has formulas for these."""
+
+    rests_on = frozenset({Evidence.LAST_BUILD, Evidence.BUGS_TO_COME})
 
     @property
     def threshold(self) -> dict[str, Any]:
@@ -238,7 +269,12 @@ class RedTests(Criterion):
     """At most so many tests are red in a suite's last build. That is a count, known now, and not a chance."""
 
     option = "max_red"
+    rests_on = frozenset({Evidence.LAST_BUILD})
+    is_a_count = True
     limit: int
+
+    def count(self, data: Data) -> int | None:
+        return len(SuiteRecord(data).red) if isinstance(data, Suite) else None
 
     def checked_limit(self) -> int:
         return check_whole(self.option, self.limit)

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from bayesrel.data import Data, DetectionLog, FailureCounts, Failures, FailureTimes, RunCounts
-from bayesrel.data.doubts import Doubt
-from bayesrel.decisions.stopping import VerdictKind
+from bayesrel.data.doubts import Evidence
+from bayesrel.decisions.faults import faults_of
+from bayesrel.decisions.stopping import Fault, VerdictKind
 from bayesrel.decisions.trials import Trials
 from bayesrel.errors import InputError, check_positive, check_probability, check_whole
 from bayesrel.models.growth.trend import laplace
@@ -25,7 +26,7 @@ class Record:
     in_runs: bool
     is_rising: bool = False
     is_falling: bool = False
-    doubts: tuple[Doubt, ...] = ()  # signs that failures may be missing
+    faults: tuple[Fault, ...] = ()  # signs that failures may be missing
 
     @classmethod
     def of_totals(cls, tested: float, failures: int, in_runs: bool) -> "Record":
@@ -48,7 +49,10 @@ class Record:
             failures = (np.arange(len(tested)) + 1) // 2  # 0, 1, 1, 2, 2 and so on
         trend = laplace(series)
         is_rising = bool(trend.p_value > _RISING_P_VALUE)
-        return cls(tested, failures, in_runs, is_rising, is_falling=trend.shows_growth, doubts=data.source.doubts)
+        faults = tuple(
+            fault for fault in faults_of(data, is_model_named=True) if Evidence.BUGS_TO_COME in fault.bears_on
+        )
+        return cls(tested, failures, in_runs, is_rising, is_falling=trend.shows_growth, faults=faults)
 
     @property
     def totals(self) -> tuple[float, int]:
@@ -87,7 +91,7 @@ class Proof:
     @classmethod
     def on(cls, record: Record, passes: bool) -> "Proof":
         """A record that may lack failures can miss a goal, but cannot show one."""
-        return cls(False, is_withheld=True) if passes and record.doubts else cls(passes)
+        return cls(False, is_withheld=True) if passes and record.faults else cls(passes)
 
     @classmethod
     def of_rate(cls, trials: Trials, rate: float, target: float, record: Record) -> "Proof":

@@ -53,7 +53,7 @@ class Chances:
 
 @dataclass(frozen=True, kw_only=True)
 class Goal(ABC):
-    """Be `target` sure that all the criteria hold. `given` says whether the user set any of it."""
+    """Be `target` sure that all the criteria hold. `given` says whether the user set any limit."""
 
     criteria: tuple[Criterion, ...]
     target: float = USUAL_TARGET
@@ -81,7 +81,7 @@ class Goal(ABC):
     @property
     def needs_a_model(self) -> bool:
         """Not where the data alone settle every criterion."""
-        return True
+        return not all(criterion.is_a_count for criterion in self.criteria)
 
     def chances_on_release(self, outlook: Outlook) -> Chances | None:
         """On the planned date; None where there is none."""
@@ -143,7 +143,7 @@ class MissionGoal(Goal):
             mission=check_positive("mission", parts["mission"]),
             criteria=criteria,
             target=parts["target"],
-            given=was_given or bool(asked),
+            given=was_given or any(name != "target" for name in asked),
         )
 
     @classmethod
@@ -173,10 +173,6 @@ class MissionGoal(Goal):
         if lead is None or not outlook.has_futures:
             return None
         return self.chances_after(Futures(outlook, self.mission), lead)
-
-    @property
-    def needs_a_model(self) -> bool:
-        return not all(isinstance(criterion, OpenBugs) for criterion in self.criteria)
 
     def sight(self, outlook: Outlook) -> float:
         """Fixing can bring the open bugs down even where new ones are not seen to slow."""
@@ -256,7 +252,7 @@ class LogGoal(Goal):
             target=parts.get("target", USUAL_TARGET),
             future_inputs=parts.get("future_inputs"),
             replicate=parts.get("replicate", False),
-            given=was_given or any(name in asked for name in ("target", *(kind.option for kind in LOG_CRITERIA))),
+            given=was_given or any(kind.option in asked for kind in LOG_CRITERIA),
         )
 
     def record(self) -> dict[str, Any]:

@@ -12,7 +12,7 @@ import xarray as xr
 from scipy import special
 
 from bayesrel.decisions.goals import Goal
-from bayesrel.decisions.stopping import decide
+from bayesrel.decisions.judge import judge
 from bayesrel.errors import InputError
 from bayesrel.models.base import Fit
 from bayesrel.models.draws import flat, interval
@@ -54,7 +54,7 @@ def _reweighted(fit: Fit, weights: np.ndarray) -> Fit:
 
 
 def _answer(fit: Any, goal: Goal, level: float) -> dict[str, Any]:
-    verdict, outlook = decide(goal, fit.outlook), fit.outlook
+    verdict, outlook = judge(goal, fit.outlook), fit.outlook
     return {
         "remaining_bugs": fit.bugs_left(level) if getattr(fit, "bounds_the_bugs", False) else None,
         "new_bugs": interval(outlook.new_bugs(outlook.usual_horizon), level),

@@ -7,7 +7,6 @@ import numpy as np
 
 from bayesrel.data import Data, Dated
 from bayesrel.decisions import releases
-from bayesrel.decisions.checklist import counted_by
 from bayesrel.decisions.criteria import Futures, MissionCriterion, OpenBugs, Rate
 from bayesrel.decisions.goals import MissionGoal
 from bayesrel.decisions.releases import time_to_release
@@ -54,7 +53,7 @@ def pace_needed(criterion: OpenBugs, goal: MissionGoal, outlook: Outlook) -> Pac
     unfixed = futures.backlog(days / tickets.unit_days, criterion.severities).without_fixes(days / tickets.unit_days)
     fixes = np.quantile(unfixed, goal.target, method="inverted_cdf") - criterion.limit
     lately = None
-    counted = counted_by(criterion, tickets)
+    counted = criterion.among(tickets)
     closed = tickets.closed[counted]
     if tickets.has_closing_dates and np.isnan(closed).sum() <= _MAX_SHARE_UNDATED * (counted & ~tickets.is_open).sum():
         weeks = min(RECENT_WEEKS, max(tickets.end / 7, 1))

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from bayesrel.decisions.goals import LogGoal
-from bayesrel.decisions.stopping import Verdict, decide
+from bayesrel.decisions.judge import judge
+from bayesrel.decisions.stopping import Verdict
 from bayesrel.models.checks import Check
 from bayesrel.models.draws import interval
 from bayesrel.models.size_biased import SizeBiasedFit
@@ -28,7 +29,7 @@ def _fits_the_log(fit: SizeBiasedFit) -> bool:
 
 
 def sensitivity_row(fit: SizeBiasedFit, goal: LogGoal, level: float) -> dict[str, Any]:
-    size, verdict = fit.model.priors["size"], decide(goal, fit.outlook)
+    size, verdict = fit.model.priors["size"], judge(goal, fit.outlook)
     return {
         "size_shape": size.shape,
         "size_rate": size.rate,

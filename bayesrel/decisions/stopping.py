@@ -1,13 +1,12 @@
-"""The one rule for "stop", and the verdict that it gives."""
+"""A verdict on whether testing can stop, and its reasons. Only `judge.judge` makes one."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from enum import Enum, StrEnum, auto
+from dataclasses import dataclass
+from enum import StrEnum
 from typing import ClassVar, Generic, Protocol, TypeVar
 
+from bayesrel.data.doubts import Evidence
 from bayesrel.decisions.criteria import Criterion
 from bayesrel.decisions.goals import Chances, Goal
-from bayesrel.models.outlook import Outlook
 
 AnyGoal = TypeVar("AnyGoal", bound=Goal)
 
@@ -22,19 +21,45 @@ class VerdictKind(StrEnum):
     CANNOT_TELL = "cannot-tell"
 
 
-@dataclass(frozen=True)
-class Withholding:
-    """A fault of the data that bars any chance from being believed. A subclass holds the evidence."""
+@dataclass(frozen=True, kw_only=True)
+class Fault:
+    """Something amiss with the data. No criterion passes that rests on evidence which it `bears_on`.
+
+    overturns: the evidence of which even a failure cannot be believed. A count that is over its limit still fails.
+    hides: the most that it can add to a count; None if there is no such limit.
+    voids_forecasts: whether no forecast from these data is worth showing. voids_counts: nor any count.
+    """
 
     kind: ClassVar[VerdictKind] = VerdictKind.CANNOT_TELL
 
+    bears_on: frozenset[Evidence]
+    overturns: frozenset[Evidence] = frozenset()
+    hides: int | None = None
+    voids_forecasts: bool = False
+    voids_counts: bool = False
 
-class Objection(Enum):
-    """Why a chance that reaches the target is not enough."""
 
-    UNBOUNDED = auto()
-    MISFIT = auto()
-    SECOND_OPINION = auto()
+class Objection(StrEnum):
+    """Why the model's chance settles nothing. The values are the codes of `reasons`."""
+
+    NO_CHANCE = "no-chance"
+    LOOSE_BOUNDS = "loose-bounds"
+    UNBOUNDED = "unbounded"
+    MISFIT = "misfit"
+    SECOND_OPINION = "second-opinion"
+
+
+@dataclass(frozen=True)
+class Shortfall:
+    """A criterion that fails: today, or on the planned date. criterion: None where each holds, but not all together."""
+
+    criterion: Criterion | None
+    count: int | None
+    chance: float | None
+    is_on_release: bool = False
+
+
+Reason = Fault | Objection | Shortfall
 
 
 class Ruling(Protocol):
@@ -52,106 +77,53 @@ class Ruling(Protocol):
 
 @dataclass(frozen=True)
 class Result:
-    """One criterion by itself: the chance that it holds now, and whether that reaches the target."""
+    """One criterion by itself, today. None is "cannot be told"; only what the data show outright has a `count`."""
 
     criterion: Criterion
     chance: float | None
-    met: bool
+    met: bool | None
+    count: int | None = None
 
 
 @dataclass(frozen=True)
 class Verdict(Generic[AnyGoal]):
     """Whether testing can stop. None is "cannot be told".
 
+    reasons: why it is not ready, those that decide its kind first.
     results: one for each criterion. Each may be met while the goal is not, since they must hold together.
     chance: that all the criteria hold now.
     further: the testing that reaches the target.
-    withheld: why the data allow no verdict, whatever a model makes of them.
-    is_open: whether the chance, though short of the target, is too loosely known to say "not ready".
     on_release: the chances on the planned date, if there is one. The goal must hold both today and then.
     """
 
     goal: AnyGoal
+    kind: VerdictKind
+    reasons: tuple[Reason, ...]
     results: tuple[Result, ...]
-    chance: float | None
-    met: bool
-    further: float | None
-    objection: Objection | None = None
-    withheld: Withholding | None = None
-    is_open: bool = False
+    chance: float | None = None
+    further: float | None = None
     on_release: Chances | None = None
 
     @property
-    def fails_only_on_release(self) -> bool:
-        return _reaches_target(self.chance, self.goal) and _falls_short(self.on_release, self.goal)
-
-    @property
-    def kind(self) -> VerdictKind:
-        if self.withheld is not None:
-            return self.withheld.kind
-        if self.met:
-            return VerdictKind.READY
-        if self.chance is None or self.objection is not None or self.is_open:
-            return VerdictKind.CANNOT_TELL
-        return VerdictKind.NOT_READY
+    def met(self) -> bool:
+        return self.kind is VerdictKind.READY
 
     @property
     def goal_was_given(self) -> bool:
         return self.goal.given
 
+    @property
+    def withheld(self) -> Fault | None:
+        """The fault of the data for which there is no verdict, whatever a model makes of them."""
+        return self.reasons[0] if self.reasons and isinstance(self.reasons[0], Fault) else None
 
-def decide(goal: AnyGoal, outlook: Outlook, trusted: Callable[[], bool] = lambda: True) -> Verdict[AnyGoal]:
-    """`trusted` is asked only if it could matter, since checks cost time."""
-    chances = goal.chances_now(outlook)
-    results = tuple(
-        Result(criterion, chance, _reaches_target(chance, goal))
-        for criterion, chance in zip(goal.criteria, chances.of_each, strict=True)
-    )
-    unmet = Verdict(goal, results, chances.of_all, met=False, further=None, on_release=goal.chances_on_release(outlook))
-    if not _reaches_target(chances.of_all, goal):
-        return replace(unmet, further=_further_testing(goal, outlook))
-    if unmet.fails_only_on_release:
-        return unmet
-    objection = _objection(goal, outlook, trusted)
-    if objection is not None:
-        return replace(unmet, objection=objection)
-    return replace(unmet, met=True, further=0)
+    @property
+    def objection(self) -> Objection | None:
+        """Why a chance that reaches the target is not enough."""
+        first = self.reasons[0] if self.reasons else None
+        reaches_target = self.chance is not None and self.chance >= self.goal.target
+        return first if isinstance(first, Objection) and reaches_target else None
 
-
-def withhold(goal: AnyGoal, reason: Withholding) -> Verdict[AnyGoal]:
-    """No verdict and no chance, of the goal or of any criterion."""
-    results = tuple(Result(criterion, None, met=False) for criterion in goal.criteria)
-    return Verdict(goal, results, chance=None, met=False, further=None, withheld=reason)
-
-
-def _reaches_target(chance: float | None, goal: Goal) -> bool:
-    return chance is not None and chance >= goal.target
-
-
-def _falls_short(chances: Chances | None, goal: Goal) -> bool:
-    return chances is not None and not _reaches_target(chances.of_all, goal)
-
-
-def _objection(goal: Goal, outlook: Outlook, trusted: Callable[[], bool]) -> Objection | None:
-    if not goal.needs_a_model:
-        return None
-    if not outlook.can_stop:
-        return Objection.UNBOUNDED
-    if not trusted():
-        return Objection.MISFIT
-    second_opinion = outlook.second_opinion
-    if second_opinion is not None and not _reaches_target(goal.chance(second_opinion), goal):
-        return Objection.SECOND_OPINION
-    return None
-
-
-def _further_testing(goal: Goal, outlook: Outlook) -> float | None:
-    """Without a clear fall, a plan counts only as far as the outlook can see."""
-    if outlook.can_plan:
-        return goal.further(outlook)
-    if not goal.sight(outlook):
-        return None
-    further = goal.further(outlook)
-    if further is None or further > goal.sight(outlook):
-        return None
-    return further
+    @property
+    def fails_only_on_release(self) -> bool:
+        return bool(self.reasons) and isinstance(self.reasons[0], Shortfall) and self.reasons[0].is_on_release

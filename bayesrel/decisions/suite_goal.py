@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from math import floor, prod
 from typing import Any, Self
 
-from bayesrel.decisions.criteria import LOG_CRITERIA, Criterion, FailureProbability, LogCriterion, RedTests
+from bayesrel.decisions.criteria import LOG_CRITERIA, Criterion, FailureProbability, RedTests
 from bayesrel.decisions.goals import Chances, LogGoal
-from bayesrel.decisions.suites import SuiteRecord
 from bayesrel.models.outlook import Outlook
 from bayesrel.models.suites import SuiteOutlook
 
@@ -44,7 +43,7 @@ class SuiteGoal(LogGoal):
             criteria=tuple(criteria),
             of_log=of_log,
             target=of_log.target,
-            given=limits_the_log or max_red is not None or "target" in chosen,
+            given=limits_the_log or max_red is not None,
             **of_log.plan,
         )
 
@@ -55,10 +54,6 @@ class SuiteGoal(LogGoal):
     def threshold(self) -> dict[str, Any]:
         return self.of_log.threshold
 
-    @property
-    def needs_a_model(self) -> bool:
-        return any(isinstance(criterion, LogCriterion) for criterion in self.criteria)
-
     def chances_now(self, outlook: Outlook) -> Chances:
         of_each = tuple(self._chance_of(criterion, outlook) for criterion in self.criteria)
         known = [chance for chance in of_each if chance is not None]
@@ -68,14 +63,13 @@ class SuiteGoal(LogGoal):
 
     def further(self, outlook: Outlook) -> int | None:
         """No amount of testing turns a red test green."""
-        red_limits = [criterion for criterion in self.criteria if isinstance(criterion, RedTests)]
-        if any(self._chance_of(criterion, outlook) == 0 for criterion in red_limits):
+        if any(criterion.is_a_count and self._chance_of(criterion, outlook) == 0 for criterion in self.criteria):
             return None
         return self.of_log.further(outlook)
 
     def _chance_of(self, criterion: Criterion, outlook: Outlook) -> float | None:
-        if isinstance(criterion, RedTests):
-            return float(len(SuiteRecord(outlook.data).red) <= criterion.limit)
+        if (count := criterion.count(outlook.data)) is not None:
+            return float(count <= criterion.limit)
         if isinstance(criterion, FailureProbability) and isinstance(outlook, SuiteOutlook):
             next_build = outlook.builds(1)
             return float((next_build.failures <= failures_allowed(criterion.limit, next_build.executions)).mean())

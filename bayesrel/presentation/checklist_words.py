@@ -39,8 +39,8 @@ def planned_day(data: Dated) -> str:
 
 def today(items: list[Item], verdict: Verdict, data: Data) -> list[str]:
     """The criteria that fail today; or if none does, how each stands."""
-    failing = [item for item in items if not item.met]
-    sentences = [_standing(item, verdict, data) for item in failing or items]
+    failing = [item for item in items if item.met is False]
+    sentences = [_standing(item, verdict, data) for item in failing or items if item.met is not None]
     if failing and len(items) > 1:
         return [f"{_how_many_fail(len(failing), len(items))} today.", *sentences]
     if not failing and sum(item.count is None for item in items) > 1:

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from datetime import date, timedelta
 
 from bayesrel.data import Data, Dated
+from bayesrel.decisions.faults import is_short
 from bayesrel.decisions.plans import date_after
-from bayesrel.decisions.withholding import is_short
 from bayesrel.presentation.figures import amount, number, two_figures
 
 MONTHS = [

@@ -6,7 +6,7 @@ import numpy as np
 
 from bayesrel.decisions.criteria import FailureProbability, NewBugs, Rate, RemainingSize
 from bayesrel.decisions.goals import LogGoal, MissionGoal
-from bayesrel.decisions.stopping import decide
+from bayesrel.decisions.judge import judge
 from bayesrel.models.base import Fit
 from bayesrel.models.size_biased.log_fit import LogFit
 from bayesrel.studies.hidden import Hidden, LaterFailures, MissedByLog
@@ -56,7 +56,7 @@ def misreads_goal(fit: Fit, goal: LogGoal | MissionGoal, hidden: Hidden) -> bool
 
 def _further(fit: Fit, goal: MissionGoal) -> float | None:
     """As in an analysis, a model of times or counts names no stop beyond its sight."""
-    further = decide(goal, fit.outlook).further
+    further = judge(goal, fit.outlook).further
     return further if further is not None and further <= goal.sight(fit.outlook) else None
 
 

@@ -44,7 +44,7 @@ class ContinuousFit(LogFit):
 
     def failure_probability(self) -> xr.DataArray:
         """The chance that one more input fails: on a bug not yet found, within reach or not, or on a failed repair."""
-        return as_draws(-np.expm1(-self._theta * flat(self.posterior["B"])), "failure_probability")
+        return self._chance_of_failing(self.posterior["B"])
 
     def remaining_size(
         self, future_inputs: Plan = None, *, future_phases: int | None = None, replicate: bool = False

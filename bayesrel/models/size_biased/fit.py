@@ -64,7 +64,7 @@ class SizeBiasedFit(LogFit):
 
     def failure_probability(self) -> xr.DataArray:
         """The chance that one more input fails now: 1 − (1 − r)^B."""
-        return as_draws(-np.expm1(-self._theta * flat(self.posterior["B"])), "failure_probability")
+        return self._chance_of_failing(self.posterior["B"])
 
     def reliability(
         self, epsilon: float | None = None, *, max_failure_probability: float | None = None, further_inputs: int = 0

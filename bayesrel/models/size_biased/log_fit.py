@@ -287,6 +287,10 @@ class LogFit(Fit, ABC):
         chance = -np.expm1(-np.atleast_1d(self._theta)[:, None] * self._found_sizes)
         return as_draws(chance, "detection_probability", bug=self._evidence.names)
 
+    def _chance_of_failing(self, size: xr.DataArray) -> xr.DataArray:
+        """For draws of a remaining size: the chance that one more input fails, 1 − (1 − r)^size."""
+        return as_draws(-np.expm1(-self._theta * flat(size)), "failure_probability")
+
     def _derived_draws(self) -> dict[str, xr.DataArray]:
         return {"B_j": self.remaining_size([])}
 

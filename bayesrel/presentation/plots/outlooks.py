@@ -9,9 +9,9 @@ import numpy as np
 from bayesrel.data import Data, Dated, FailureCounts, GroupedLog
 from bayesrel.data.conversion import as_failures
 from bayesrel.data.lengths import Length, checked_length
+from bayesrel.decisions.faults import is_short
 from bayesrel.decisions.goals import MissionGoal
 from bayesrel.decisions.releases import is_of_testing
-from bayesrel.decisions.withholding import is_short
 from bayesrel.errors import check_probability
 from bayesrel.models.base import Fit
 from bayesrel.models.trackers.backlog import Backlog, has_backlog

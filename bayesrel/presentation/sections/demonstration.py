@@ -14,6 +14,7 @@ from bayesrel.presentation import plots
 from bayesrel.presentation.figures import amount, fine_percent, number, stated
 from bayesrel.presentation.frames import rows_frame
 from bayesrel.presentation.plots.style import Picture, Shown
+from bayesrel.presentation.reasons import of_fault
 from bayesrel.presentation.sections.base import Facts, Frames, Section, Tables
 
 _TABLE_ROWS = 6  # one for each number of failures
@@ -32,7 +33,7 @@ def _claim(rate: float, in_runs: bool, unit: str) -> str:
 
 
 def _may_lack_failures(record: Record) -> str:
-    causes = " ".join(doubt.cause for doubt in record.doubts)
+    causes = " ".join(of_fault(fault).message for fault in record.faults)
     return f"The totals would pass, but they may lack failures. {causes}"
 
 
@@ -130,7 +131,7 @@ class Demonstration(Section):
         sentences = [f"Shown: {goal}." if met else f"Not shown: {goal}."]
         if further:
             sentences.append(f"That takes {amount(further, self.unit)} more, if none of it fails.")
-        elif self.record and self.record.doubts:
+        elif self.record and self.record.faults:
             sentences.append(_may_lack_failures(self.record))
         elif not met:
             sentences.append(_WITHHELD)
@@ -225,7 +226,7 @@ class SequentialTest(Section):
             return [f"Keep testing: {then} decide nothing. It accepts after {further} more, if none of it fails."]
         if decision == "accept" and self._worsened:
             return [f"Not shown: the test accepted at {then}, but the failure rate has risen."]
-        if decision == "accept" and self.record.doubts:
+        if decision == "accept" and self.record.faults:
             return [f"Not shown: the test accepted at {then}.", _may_lack_failures(self.record)]
         return [f"{decision.capitalize()}: the test ended at {then}."]
 

@@ -58,7 +58,7 @@ class LeftInLog(Finding):
         if goal.replicate:
             size = fit.remaining_size([], replicate=True)[..., -1]
             figures["remaining_size"] = interval(size, level)
-            figures["failure_probability"] = interval(1 - (1 - fit.posterior["r"]) ** size, level)
+            figures["failure_probability"] = interval(fit._chance_of_failing(size), level)
         if not fit.is_unbounded:
             stopping_phases = fit.stopping_phase_draws(**goal.threshold, **goal.plan)
             figures["stopping_phase_distribution"] = interval(stopping_phases, level)

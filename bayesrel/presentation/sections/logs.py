@@ -98,7 +98,7 @@ class LogAdvice(Finding):
             return []
         chance = self.fit.failure_probability()
         if self.goal.replicate:
-            chance = 1 - (1 - self.fit.posterior["r"]) ** self.fit.remaining_size([], replicate=True)[..., -1]
+            chance = self.fit._chance_of_failing(self.fit.remaining_size([], replicate=True)[..., -1])
         rate = failure_rate_phrase(self.fit, interval(chance, self.level), " inputs")
         return [f"If it shipped now, {rate} would fail."]
 

@@ -63,17 +63,21 @@ class MissionAdvice(MissionFinding):
         return {"ready": rows_frame(map(asdict, self._ready))}
 
     def sentences(self) -> list[str]:
-        if not self.question.wants_verdict and self.verdict.chance is not None:
+        if not self.question.wants_verdict and self.verdict.chance is not None and not self._is_vacuous:
             # Where there are futures, the table of plans says what to expect.
             return [] if self.outlook.has_futures else [f"{self._chance_now()}."]
         return [self._advice(), *self._dates(), *self._against_maximum_likelihood()]
+
+    @property
+    def _is_vacuous(self) -> bool:
+        return not self.outlook.has_futures and getattr(self.fit, "vacuous", False)
 
     def _advice(self) -> str:
         verdict, target = self.verdict, stated(self.goal.target)
         is_testing = is_of_testing(self.outlook)
         when_to_stop = "when to stop" if is_testing else "when the goal is met"
         whether_to_stop = "whether to stop" if is_testing else "whether the goal is met"
-        if not self.outlook.has_futures and getattr(self.fit, "vacuous", False):
+        if self._is_vacuous:
             return f"These data cannot tell you {when_to_stop}: by this model they rule nothing out."
         if verdict.chance is None:
             return f"These data cannot tell you {when_to_stop}: {self._why_no_chance()}."

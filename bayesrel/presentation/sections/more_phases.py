@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from bayesrel.errors import counted
-from bayesrel.models.draws import flat, interval
+from bayesrel.models.draws import interval
 from bayesrel.presentation.figures import odds, stated
 from bayesrel.presentation.sections.base import Facts, Question, Tables
 from bayesrel.presentation.when import rough_span
@@ -50,8 +50,7 @@ def more_phases_table(fit: Any, future_inputs: Any, level: float) -> Tables:
         if phases > len(plan):
             break
         inputs = sum(plan[:phases])
-        size = flat(sizes[..., done + phases - 1])
-        chance = interval(-np.expm1(size * np.log1p(-flat(fit.posterior["r"]))), level)
+        chance = interval(fit._chance_of_failing(sizes[..., done + phases - 1]), level)
         new_bugs = rough_span(interval(outlook.new_bugs(inputs), level)) if inputs else "0"
         rows.append(
             (f"after {counted(phases, 'more phase')}", f"{inputs:,}", new_bugs, failure_rate_phrase(fit, chance))

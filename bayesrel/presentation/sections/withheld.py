@@ -3,11 +3,10 @@
 from dataclasses import dataclass
 
 from bayesrel.data import Dated
-from bayesrel.decisions.stopping import Ruling, Withholding
-from bayesrel.decisions.withholding import ENOUGH_BUGS, Partial, Stale, TooEarly, TooShort
-from bayesrel.errors import Notice, counted
-from bayesrel.options import spelled
-from bayesrel.presentation import when
+from bayesrel.decisions.faults import Misread, Stale, TooEarly, TooShort
+from bayesrel.decisions.stopping import Fault, Ruling, VerdictKind
+from bayesrel.errors import Notice
+from bayesrel.presentation.reasons import of_fault
 from bayesrel.presentation.sections.base import Facts, Finding, Frames, Question, Section
 from bayesrel.presentation.sections.checklist import Checklist, OpenGraveBugs
 from bayesrel.presentation.sections.data import Evidence
@@ -19,33 +18,40 @@ from bayesrel.presentation.sections.suite_record import LastBuild
 
 _OF_THE_RECORD = (Checklist, Evidence, LastBuild, LastWeek, OpenGraveBugs, ReleaseState)
 _OF_THE_VERDICT = (MissionAdvice, Remedies)
+_WARNINGS = {
+    Stale: "The export looks stale, and its missing days count as days without bugs",
+    TooShort: "The file covers only a day or two",
+    TooEarly: "The version has too few bugs to go by",
+}
 
 
 def with_reason_to_withhold(question: Question, sections: list[Section]) -> list[Section]:
-    """The sections as they are, if there is none. Otherwise it leads, and those that it undoes fall silent."""
+    """The sections as they are, if the data have no such fault. Otherwise those that it undoes fall silent."""
     doubt, verdict = question.assessment.doubt, question.verdict
     if verdict is None:
         # The user asked for the forecast itself, and gets it after the caution.
-        return sections if doubt is None else [Withheld(question, doubt), *sections]
+        return sections if doubt is None else [Withheld(question, [doubt]), *sections]
     if question.assessment.data.source.doubts:  # no other goal would be sure today either
         sections = [Unspoken(section) if isinstance(section, Remedies) else section for section in sections]
-    reason = verdict.withheld or doubt
-    if reason is None:
+    faults = [reason for reason in verdict.reasons if isinstance(reason, Fault)] if verdict.withheld else []
+    if doubt is not None and doubt not in faults:
+        faults.append(doubt)
+    if not faults:
         return sections
 
     shows_forecasts = doubt is None
-    if isinstance(reason, Partial):  # without a goal, a tracker's forecast is what was asked for
+    if isinstance(faults[0], Misread):  # without a goal, a tracker's forecast is what was asked for
         shows_forecasts &= isinstance(question.assessment.data, Dated) and not question.wants_verdict
 
     def holds(section: Section) -> bool:
         if isinstance(section, _OF_THE_VERDICT):
-            return verdict.withheld is None
+            return verdict.withheld is None and (question.wants_verdict or shows_forecasts)
         return shows_forecasts or isinstance(section, _OF_THE_RECORD)
 
     shown = [section if holds(section) else Unspoken(section) for section in sections]
-    if verdict.withheld is None:  # a count is the answer, and goes first
-        return [*shown, Withheld(question, reason)]
-    return [Withheld(question, reason), *shown]
+    if verdict.withheld is None and question.wants_verdict:  # a count is the answer, and goes first
+        return [*shown, Withheld(question, faults)]
+    return [Withheld(question, faults), *shown]
 
 
 @dataclass(frozen=True)
@@ -67,87 +73,28 @@ class Unspoken(Section):
 class Withheld(Finding):
     """Why, and what to do about it."""
 
-    def __init__(self, question: Question, reason: Withholding) -> None:
+    def __init__(self, question: Question, faults: list[Fault]) -> None:
         super().__init__(question)
-        self._reason = reason
+        self._faults = faults
 
     def sentences(self) -> list[str]:
-        if isinstance(self._reason, Stale):
-            return self._of_stale(self._reason)
-        if isinstance(self._reason, Partial):
-            return self._of_a_part(self._reason)
-        if isinstance(self._reason, TooShort):
-            return self._of_too_short(self._reason)
-        assert isinstance(self._reason, TooEarly)
-        return self._of_too_early(self._reason)
+        said = [of_fault(fault) for fault in self._faults]
+        remedies = dict.fromkeys(each.remedy for each in said)
+        return [" ".join([self._opening(), *(each.message for each in said)]), " ".join(remedies)]
+
+    def _opening(self) -> str:
+        verdict, kind = self.question.verdict, self._faults[0].kind
+        is_withheld = verdict is not None and verdict.withheld is not None
+        if kind is VerdictKind.STALE:
+            return "The export looks stale, so there is no verdict." if is_withheld else "The export looks stale."
+        if kind is VerdictKind.TOO_EARLY:
+            return "It is too early to tell." if is_withheld else "It is too early for a forecast."
+        if is_withheld and self.question.wants_verdict:
+            return "There is no verdict, since what these data may lack could turn it."
+        return "These data may be only a part, or misread, so do not rely on any forecast from them."
 
     def warnings(self) -> list[Notice]:
-        if self.assessment.doubt is None or isinstance(self._reason, Partial):
+        doubt = self.assessment.doubt
+        if doubt is None or type(doubt) not in _WARNINGS:  # what was misread has its warning from the reader
             return []
-        if isinstance(self._reason, Stale):
-            cause = "The export looks stale, and its missing days count as days without bugs"
-        elif isinstance(self._reason, TooShort):
-            cause = "The file covers only a day or two"
-        else:
-            cause = "The version has too few bugs to go by"
-        return [Notice(self._reason.kind.value, f"{cause}, so do not rely on any forecast from it.")]
-
-    def _of_a_part(self, partial: Partial) -> list[str]:
-        opening = "There is no verdict, since what these data may lack could turn it."
-        if not self.question.wants_verdict:
-            opening = "These data may be only a part, so do not rely on any forecast from them."
-        causes = " ".join(doubt.cause for doubt in partial.doubts)
-        remedies = " ".join(dict.fromkeys(doubt.remedy for doubt in partial.doubts))
-        return [f"{opening} {causes}", remedies]
-
-    def _of_stale(self, stale: Stale) -> list[str]:
-        silence = (
-            f"It shows no ticket opened, closed or updated in the {when.days(stale.silent_days)} since "
-            f"{when.day(stale.last_day)}"
-        )
-        if stale.usual_gap is not None:
-            pace = "on most days" if stale.usual_gap < 1.5 else f"about every {when.days(round(stale.usual_gap))}"
-            silence += f"; before that, something happened {pace}"
-        consequence = "" if self.question.verdict is None else ", so there is no verdict"
-        return [
-            f"The export looks stale{consequence}. {silence}.",
-            f"Export it again. If testing went on and the silence is real, give {spelled('still_testing')}; for the "
-            f"answer as it stood then, give {spelled('until', stale.last_day.isoformat())}.",
-        ]
-
-    def _too_early(self) -> str:
-        verdict = self.question.verdict
-        is_withheld = verdict is not None and verdict.withheld is not None
-        return "It is too early to tell" if is_withheld else "It is too early for a forecast"
-
-    def _of_too_short(self, short: TooShort) -> list[str]:
-        return [
-            f"{self._too_early()}. The data cover only {when.days(short.days)}, which gives no weekly rate: bugs are "
-            "often entered in one sitting.",
-            f"Ask again after more days of testing. If there have been more, give the first and the last with "
-            f"{spelled('since')} and {spelled('until')}.",
-        ]
-
-    def _of_too_early(self, young: TooEarly) -> list[str]:
-        verdict, opening = self.question.verdict, self._too_early()
-        bugs = f"only {counted(young.bugs, 'bug')}" if young.bugs else "no bugs"
-        again = f"Ask again when it has {ENOUGH_BUGS} bugs"
-        if young.has_date and verdict is not None and not verdict.goal.needs_a_model:
-            return [
-                f"{opening}. Version {young.version} has {bugs} and is not released, so having few open may only mean "
-                "that few have tried it.",
-                f"{again}.",
-            ]
-        if young.has_date:
-            return [
-                f"{opening}. Version {young.version} has {bugs} and is not released, so its low rate may only mean "
-                "that few have tried it.",
-                f"{again}, or set a goal for after the release, such as {spelled('mission', '90d')} with "
-                f"{spelled('allowed_bugs', '5')}.",
-            ]
-        return [
-            f"{opening}. Version {young.version} has {bugs} and no known release date, so work on it may hardly have "
-            "begun, and many more may come.",
-            f"{again}, or give its date of release, past or planned, with {spelled('release_on')} or "
-            f"{spelled('releases')}.",
-        ]
+        return [Notice(doubt.kind.value, f"{_WARNINGS[type(doubt)]}, so do not rely on any forecast from it.")]
