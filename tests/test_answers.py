@@ -63,7 +63,7 @@ def test_an_answer_is_true_hashable_and_equal_only_to_itself(answer):
 
 def test_a_notebook_shows_the_words_and_not_the_keys(answer):
     shown, _ = DisplayFormatter().format(answer)
-    assert shown["text/plain"].startswith("Version 3.3 on 16 May 2026\n\nThe target is not met.")
+    assert shown["text/plain"].startswith("Version 3.3 on 16 May 2026 (simulated data)\n\nNot ready: ")
     assert "The target is not met." in shown["text/html"] and "<table>" in shown["text/html"]
 
 
@@ -112,7 +112,7 @@ def test_the_testing_needed_is_that_of_the_zero_failure_formula():
 
 # A command, its options, the frames that repeat the JSON key of their name, and its other frames.
 CALLS = [
-    ("inspect", {"source": LOG}, "", "columns phases"),
+    ("inspect", {"source": LOG}, "", "account columns phases"),
     ("inspect", {"source": TRACKER}, "versions severities components", "columns"),
     ("list", {}, "datasets models", ""),
     ("fit", {"source": SYS1, "model": "jelinski-moranda", **QUICK}, "", "parameters baseline"),

@@ -42,7 +42,7 @@ def test_long_bursts_are_a_misfit_of_the_curves_but_not_of_the_default():
     curves, default = (br.analyse(waves, model, draws=400, seed=1) for model in ("combined-curves", None))
     assert not bursts_check(curves)["passed"] and not curves["fits"]
     assert not bursts_check(default)["passed"] and not bursts_check(default)["of_fit"]
-    assert "longer than their bursts allow" in default.text()
+    assert "longer than their bursts allow" in default.text(full=True)
 
 
 def test_it_still_reports_the_dispersion_and_is_left_out_where_it_could_not_fail():

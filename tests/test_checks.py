@@ -25,7 +25,7 @@ def test_a_named_model_is_kept_and_its_failure_comes_first():
     log = br.SizeBiasedReach().simulate(N=300, reach=[0.3, 0.9, 0.3], seed=1)
     answer = br.analyse(log, "size-biased", epsilon=1e6, seed=1)
     assert answer.sentences[0].startswith("The model does not fit")
-    assert "testing can stop" not in answer.text() and "`model='size-biased-reach'`" in answer.text()
+    assert "testing can stop" not in answer.text(full=True) and "`model='size-biased-reach'`" in answer.text(full=True)
 
 
 def test_a_log_that_nothing_fits_says_so_first():
@@ -103,13 +103,17 @@ def test_stopping_needs_the_forecast_to_agree():
     relapse = br.FailureCounts([40, 25, 14, 9, 5, 3, 1, 1, 0, 0, 1, 2, 4, 5, 7, 8])
     answer = br.analyse(relapse, "combined-curves", mission=0.05, target=0.82, seed=1)
     assert answer["forecast"]["chance_of_none"] < 0.82 < answer["reliability"] and not answer["target_met"]
-    assert "cannot tell you whether to stop" in answer.text()
+    assert "cannot tell you whether to stop" in answer.text(full=True)
     assert not br.analyse(relapse, mission=0.05, target=0.82, seed=1)["target_met"]
 
 
 def test_the_samples_with_too_little_to_go_on():
     rising, clean = (br.analyse(ROOT / "tests/forms" / name, seed=1) for name in ("no_growth.csv", "no_failures.csv"))
-    assert rising["remaining_bugs"] is None and "rate is rising" in rising.text() and "no upper limit" in rising.text()
+    assert (
+        rising["remaining_bugs"] is None
+        and "rate is rising" in rising.text(full=True)
+        and "no upper limit" in rising.text(full=True)
+    )
     assert clean["remaining_bugs"] is None and clean["failure_probability"]["upper"] == pytest.approx(0.05, abs=0.002)
 
 

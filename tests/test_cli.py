@@ -94,7 +94,7 @@ def test_the_exact_path_stays_light(example_path):
         "sys.exit(any(name in sys.modules for name in ('pymc', 'arviz', 'matplotlib', 'scipy.stats')))"
     )
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
-    assert done.stdout.startswith("If it shipped now")
+    assert done.stdout.splitlines()[2].startswith("If it shipped now")
 
 
 def test_growth_models_from_the_command_line(tmp_path, as_json):

@@ -58,7 +58,7 @@ def test_analyse_puts_the_baseline_beside_the_posterior():
 )
 def test_too_little_to_go_on_gets_no_number(data, method):
     answer = br.analyse(data, method=method, seed=1)
-    assert "cannot tell" in answer.text()
+    assert "cannot tell" in answer.text(full=True)
     assert (answer.remaining_bugs, answer.further_time, answer.target_met) == (None, None, False)
 
 

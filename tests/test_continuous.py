@@ -165,7 +165,11 @@ def test_the_range_holds_on_the_papers_logs(reach):
 @pytest.mark.parametrize("model", [None, "size-biased"])
 def test_no_failure_probability_is_given_as_zero(model):
     answer = br.analyse(br.DetectionLog([1000], np.arange(300, 800, 50)[:, None]), model, seed=1)
-    assert "is 0 " not in answer.text() and "of 0 (" not in answer.text() and "size-biased-reach" not in answer.text()
+    assert (
+        "is 0 " not in answer.text(full=True)
+        and "of 0 (" not in answer.text(full=True)
+        and "size-biased-reach" not in answer.text(full=True)
+    )
     assert model or (answer["failure_probability"]["lower"] > 0 and 0 < answer["reliability"] < 1)
 
 

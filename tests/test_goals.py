@@ -33,7 +33,9 @@ def test_no_goal_gets_a_table_and_no_verdict(job, source):
     assert not answer["goal"]["given"] and answer["goal"]["mission"] == answer.tested.exposure / 10
     assert len(answer["plans"]) == 5 and answer["target_met"] is False
     assert (
-        "No goal was given" in answer.text() and "Keep testing" not in answer.text() and "target" not in answer.text()
+        "No goal was given" in answer.text(full=True)
+        and "Keep testing" not in answer.text(full=True)
+        and "target" not in answer.text(full=True)
     )
 
 

@@ -153,7 +153,7 @@ def test_the_fuzzy_fit_beats_linear_programmes_on_a_grid():
 def test_a_possibility_is_never_shown_as_a_probability():
     answer = br.analyse(ROOT / "data/sys1.csv", "cai-fuzzy", mission=10, target=0.5)
     assert answer["possibility"] == 1 and answer["reliability"] is None and not answer["target_met"]
-    assert "%" not in answer.text() and "chance" not in answer.text()
+    assert "%" not in answer.text(full=True) and "chance" not in answer.text(full=True)
 
 
 def test_validation_by_hand():

@@ -159,7 +159,7 @@ def test_the_reasons_name_each_failure_and_each_doubt_with_a_remedy():
 def test_a_target_alone_is_no_goal(kind):
     answer = br.analyse(assessed(kind).fit, target=0.8)
     assert (answer["verdict"], answer["goal"]["given"], answer["goal"]["target"]) == (None, False, 0.8)
-    assert not any(words in answer.text() for words in ("Not ready", "not met", "Keep testing"))
+    assert not any(words in answer.text(full=True) for words in ("Not ready", "not met", "Keep testing"))
 
 
 def test_a_demonstration_does_not_pass_on_a_stale_export():

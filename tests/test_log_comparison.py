@@ -14,7 +14,7 @@ FIGURES = ("remaining_bugs", "failure_probability", "new_bugs")
 
 def compared(log, **options):
     answer = br.compare(log, seed=1, **options)
-    assert max(map(len, answer.text().splitlines())) <= 110
+    assert max(map(len, answer.text(full=True).splitlines())) <= 110
     return answer, {row["model"]: row for row in json.loads(answer.to_json())["models"]}
 
 
@@ -79,7 +79,7 @@ def test_a_grouped_log_gets_the_size_biased_models_alone():
 @pytest.mark.slow
 def test_a_long_suite_is_cut_into_fifths():
     answer, rows = compared(SuiteModel().simulate(tests=60, builds=30, seed=1), draws=200)
-    assert "size-biased-reach" not in rows and "left out" in answer.text()
+    assert "size-biased-reach" not in rows and "left out" in answer.text(full=True)
     # The first fifth found one bug, which is too few for a growth model, so the forecasts from it are not scored.
     assert len(rows["size-biased"]["forecasts"]) == 4
     assert len(answer["scored_cuts"]) == 3 and "phases 13 to 30" in answer.sentences[0]

@@ -110,7 +110,7 @@ def test_without_a_goal_the_forecast_follows_the_caution():
 def test_no_chance_is_given_once_labelling_has_stopped():
     answer = br.analyse(labelled("bf" * 20 + "-" * 12), "local-trend", max_rate="0.1/week", **QUICK)
     assert (answer["verdict"], answer["reliability"]) == ("cannot-tell", None)
-    assert "falling" not in answer.text()
+    assert "falling" not in answer.text(full=True)
 
 
 def test_few_bugs_or_one_open_task_raise_no_doubt():

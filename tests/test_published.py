@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from scipy import integrate, optimize
 
 import bayesrel as br
-from bayesrel.presentation.outline import Outline
+from bayesrel.presentation.document import Document
 
 STUDY = """
 seed = 1
@@ -62,7 +62,7 @@ def test_figure_1_shows_the_computed_reliability_and_stopping_phase(study):
 
 
 def test_a_studys_report_holds_figure_1(study):
-    assert [picture.draw(ax=axes()).get_title("left") for picture in Outline.of(study).pictures] == [
+    assert [picture.draw(ax=axes()).get_title("left") for picture in Document.of(study).pictures] == [
         "Estimates of N over the replicates",
         "Estimates of r over the replicates",
         "Reliability by phase, and where to stop",

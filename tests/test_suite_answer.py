@@ -108,7 +108,7 @@ def test_a_goal_for_one_execution_is_judged_with_the_red_tests(one_stays_red):
 def test_every_verdict_follows_the_red_tests(one_stays_red, command, options):
     answer = command(one_stays_red, **options)
     assert "export has failed in all 30 builds" in answer.sentences[0]
-    assert "testing can stop" not in answer.text()
+    assert "testing can stop" not in answer.text(full=True)
 
 
 def test_a_history_with_no_failure_gets_an_answer():
@@ -186,7 +186,7 @@ def test_the_names_of_tests_stay_text(tmp_path):
     assert "&lt;b&gt;$x^$" in page
     assert "<b>$x" not in page + answer._repr_html_()
     assert r"\<b\>" in answer.to_markdown()
-    assert "\x1b" not in answer.text() + answer.to_markdown() + page
+    assert "\x1b" not in answer.text(full=True) + answer.to_markdown() + page
 
 
 def history(reference_data, name, builds):
@@ -200,7 +200,7 @@ def test_a_history_of_red_builds_is_not_told_to_stop(reference_data):
     answer = br.analyse(history(reference_data, "dune-ubuntu", 68), max_failure_probability=0.02, **QUICK)
     assert answer.sentences[0].startswith("Build 68 is red")
     assert "all 68 builds" in answer.sentences[0]
-    assert "testing can stop" not in answer.text()
+    assert "testing can stop" not in answer.text(full=True)
     assert answer["chance_green"] < 0.1  # the next 204 were red
 
 

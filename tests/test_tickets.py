@@ -25,7 +25,7 @@ def test_inspect_lists_versions_severities_and_dates():
     answer = inspect(EXPORT)
     assert (answer["open_bugs"], answer["first_date"], answer["last_date"]) == (2, "2026-01-01", "2026-02-10")
     assert answer["versions"] == [{"name": "1.0", "bugs": 3}, {"name": "1.1", "bugs": 3}]
-    assert [row["bugs"] for row in answer["severities"]] == [3, 1, 1] and "Blocker" in answer.text()
+    assert [row["bugs"] for row in answer["severities"]] == [3, 1, 1] and "Blocker" in answer.text(full=True)
 
 
 @pytest.mark.parametrize(
@@ -128,7 +128,8 @@ def test_fits_of_a_tracker_open_in_both_formats():
     old, new = (br.analyse(Path(__file__).parent / f"saved/format-{number}-tracker.nc") for number in (1, 2))
     assert (old["data"]["bugs"], old["plans"][0]["date"]) == (new["data"]["bugs"], None)
     assert (new["model"], len(new["learned_from"]), new["goal"]["max_open"]) == ("release-history", 11, 8)
-    assert new["data"] | {"notes": 0} == load(affects_version="3.3").describe() | {"notes": 0}
+    of_reading = {"notes": [], "account": []}
+    assert new["data"] | of_reading == load(affects_version="3.3").describe() | of_reading
 
 
 @pytest.mark.parametrize(

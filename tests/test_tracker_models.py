@@ -68,7 +68,7 @@ def test_the_same_bugs_are_forecast_by_their_projects_past():
     assert 3 * brief["new_bugs"]["median"] < lasting["new_bugs"]["median"]
     assert lasting["new_bugs"]["lower"] < 91 < lasting["new_bugs"]["upper"] and len(lasting["learned_from"]) == 11
     alone = coming(72, no_history=True)
-    assert alone["learned_from"] == [] and "no other version" in alone.text()
+    assert alone["learned_from"] == [] and "no other version" in alone.text(full=True)
     assert alone["new_bugs"] == coming(300, no_history=True)["new_bugs"]
 
 
@@ -198,4 +198,8 @@ def test_a_steady_rate_is_seldom_called_rising_or_falling():
 def test_firefox_reads_as_falling(reference_data, version, until):
     path = reference_data / "data/tracker/bugzilla_Firefox-2013.csv"
     answer = br.analyse(path, affects_version=version, until=until, seed=1, draws=400)
-    assert answer["trend"]["now"] == "falling" and answer["trend"]["laplace"] > 2 and "rising" not in answer.text()
+    assert (
+        answer["trend"]["now"] == "falling"
+        and answer["trend"]["laplace"] > 2
+        and "rising" not in answer.text(full=True)
+    )

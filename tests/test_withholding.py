@@ -62,7 +62,7 @@ def test_open_bugs_are_counted_however_young_the_version():
     table = with_a_stray("2.0").assign(Status="Open")
     answer = br.analyse(table, affects_version="2.0", max_open=0, **QUICK)
     assert answer["verdict"] == "not-ready"
-    assert "more in the next" not in answer.text()
+    assert "more in the next" not in answer.text(full=True)
 
 
 @pytest.mark.parametrize(("version", "verdict"), [("1.0.1", "ready"), ("2.0", "too-early")])
@@ -70,7 +70,7 @@ def test_with_a_date_only_a_patch_passes_on_a_rate_without_bugs(version, verdict
     table = bugs("1.0", "2024-01-01", 180)
     answer = br.analyse(table, affects_version=version, release_on="2025-01-10", max_rate="10/week", **QUICK)
     assert (answer["model"], answer["verdict"]) == ("shipping", verdict)
-    assert "If it ships then, expect" in answer.text()
+    assert "If it ships then, expect" in answer.text(full=True)
 
 
 @pytest.fixture(scope="module")
@@ -125,7 +125,7 @@ def test_every_filter_is_in_the_title_also_from_a_saved_fit(abandoned, tmp_path)
     answer.fit.save(tmp_path / "fit.nc")
     title = "Version 1.0 (severity Major; component Core; label ui; type Bug; since 1 February 2024) on 28 April 2024"
     for each in (answer, br.analyse(tmp_path / "fit.nc")):
-        assert " ".join(each.text().split()).startswith(title)
+        assert " ".join(each.text(full=True).split()).startswith(title)
         assert each.to_markdown().startswith(f"## {title}")
 
 
@@ -133,7 +133,7 @@ def test_every_filter_is_in_the_title_also_from_a_saved_fit(abandoned, tmp_path)
 def test_hive_1_2_0_does_not_pass_on_its_one_stray_bug(trackers):
     answer, passes = gate(trackers / "Hive.csv", affects_version="1.2.0", until="2015-01-28", **RATE)
     assert (answer["verdict"], passes) == ("too-early", False)
-    assert "0 to 3" not in answer.text()
+    assert "0 to 3" not in answer.text(full=True)
 
 
 @pytest.mark.slow

@@ -11,8 +11,8 @@ import bayesrel as br
 from bayesrel.cli import main
 from bayesrel.models import registry
 from bayesrel.presentation import plots, when
+from bayesrel.presentation.document import Document
 from bayesrel.presentation.figures import limit_in_inputs, number, odds, percent
-from bayesrel.presentation.outline import Outline
 
 SHIPPED = {
     "simulated-log": {"max_failure_probability": 0.002},
@@ -29,7 +29,7 @@ FORECAST = re.compile(rf"({FIGURE})%|(?:({FIGURE})[a-zA-Z ]* )?\((?:1 in )?({FIG
 
 
 def above_the_fold(answer):
-    return " ".join(Outline.of(answer).sentences)
+    return " ".join(Document.of(answer).sentences)
 
 
 def export(folder, days):
@@ -75,17 +75,19 @@ def test_small_and_single_things_are_said_plainly():
 def test_a_log_gets_no_verdict_on_a_goal_that_nobody_set(log, tmp_path):
     words = above_the_fold(log)
     assert "Keep testing" not in words and "target" not in words and "No goal was given" in words
-    assert re.findall(r"1 in [\d,]+ inputs", log.text()) == [f"{odds(log['failure_probability']['median'])} inputs"]
+    assert re.findall(r"1 in [\d,]+ inputs", log.text(full=True)) == [
+        f"{odds(log['failure_probability']['median'])} inputs"
+    ]
     assert log["target_met"] is False and log["goal"]["epsilon"] == 100 and log["stopping_phase"] > 5
     log.fit.save(tmp_path / "fit.nc")
-    assert "No goal was given" in br.analyse(br.load(tmp_path / "fit.nc")).text()
+    assert "No goal was given" in br.analyse(br.load(tmp_path / "fit.nc")).text(full=True)
     assert br.analyse(log.fit, epsilon=100).sentences[0].startswith("Keep testing.")
 
 
 def test_the_published_model_and_the_gate_keep_the_default_goal(capsys):
     for option, status in [("--model=size-biased", 0), ("--require-target", 3)]:
         assert main(["analyse", "dataset:simulated-log", "--seed=1", "--draws=400", option]) == status
-        assert capsys.readouterr().out.startswith("Keep testing.")
+        assert capsys.readouterr().out.splitlines()[2].startswith("Keep testing:")
 
 
 def test_more_phases_find_more_bugs_and_leave_fewer_failures(log):

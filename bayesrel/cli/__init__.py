@@ -55,6 +55,7 @@ def _run(argv: list[str]) -> int:
         argv = [*spec_arguments(from_spec.spec, from_spec.file), *overrides]
     options = {name: value for name, value in vars(parser.parse_args(argv)).items() if value is not None}
     command, as_json = options.pop("command"), options.pop("json", False)
+    full = options.pop("full", False) or as_json
     if command == "serve":
         from bayesrel.web.server import serve
 
@@ -67,10 +68,10 @@ def _run(argv: list[str]) -> int:
         answer, passed = run(command, options, typed)
     if as_json:
         print(answer.to_json())
-    elif "csv" in answer.facts:
+    elif command == "simulate" and "csv" in answer.facts:
         print(answer.facts["csv"].rstrip("\n"), flush=True)
     else:
-        print(answer.text(), flush=True)
-    if answer.warnings:
-        print(f"\n{answer.warning_text()}", file=sys.stderr)
+        print(answer.text(full), flush=True)
+    if warnings := answer.warning_text(full):
+        print(f"\n{warnings}", file=sys.stderr)
     return 0 if passed else 3

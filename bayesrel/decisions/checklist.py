@@ -48,6 +48,22 @@ def open_grave_bugs(tickets: Tickets) -> dict[str, np.ndarray]:
     return {name: rows[name] for name in gravest_first(rows) if is_grave(name)}
 
 
+def to_fix(tickets: Tickets, verdict: Verdict) -> tuple[np.ndarray, bool]:
+    """The rows of open bugs whose fixing meets every limit today, and whether others would do as well.
+
+    Those are then the gravest and the oldest.
+    """
+    chosen: dict[int, None] = {}
+    is_a_choice = False
+    limits = [result.criterion for result in verdict.results if isinstance(result.criterion, OpenBugs)]
+    for limit in sorted(limits, key=lambda each: each.limit):
+        left = [row for row in _open_rows(limit, tickets).tolist() if row not in chosen]
+        excess = left[: max(len(left) - limit.limit, 0)]
+        chosen |= dict.fromkeys(excess)
+        is_a_choice |= bool(excess) and limit.limit > 0
+    return np.array(list(chosen), int), is_a_choice
+
+
 def _item(assessment: Assessment, verdict: Verdict, result: Result) -> Item:
     criterion, data = result.criterion, assessment.data
     if verdict.withheld is not None and verdict.withheld.voids_counts:

@@ -91,6 +91,15 @@ class SuiteRecord:
         return [test for test in self.failed_when_last_run if test.last_run < self.last_build]
 
     @cached_property
+    def turned_green(self) -> int:
+        """The tests that passed in the last build, and had failed at their run before."""
+        states = self.suite.states
+        earlier = states[states[:, self.last_build] == PASSED, : self.last_build][:, ::-1]
+        if not earlier.size:
+            return 0
+        return int((earlier[np.arange(len(earlier)), (earlier != NOT_RUN).argmax(axis=1)] == FAILED).sum())
+
+    @cached_property
     def failed_when_last_run(self) -> list[RedTest]:
         states = self.suite.states
         builds = np.arange(states.shape[1], dtype=np.int32)

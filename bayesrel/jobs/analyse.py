@@ -1,5 +1,6 @@
 """The main job: what is left, and when can we stop. `report` is the same for a saved fit."""
 
+from functools import partial
 from typing import Any
 
 from bayesrel.data import Failures
@@ -12,66 +13,15 @@ from bayesrel.models.base import Model
 from bayesrel.models.catalogue import load
 from bayesrel.models.outlook import Outlook
 from bayesrel.presentation.answer import Answer
+from bayesrel.presentation.outlines import outline_for
 from bayesrel.presentation.sections import (
-    bounds,
-    checklist,
-    checks,
-    data,
-    failures,
-    fit,
-    left_in_log,
-    logs,
-    mission,
     plans,
-    releases,
-    remedies,
-    suite_goal,
-    suite_outlook,
-    suite_record,
     trackers,
 )
 from bayesrel.presentation.sections.base import Question
-from bayesrel.presentation.sections.verdict import InOneWord
 from bayesrel.presentation.sections.withheld import with_reason_to_withhold
 
 _DRAWS_PER_VERSION = 1000
-DECISION = (InOneWord, checks.Misfit, mission.MissionAdvice, logs.LogAdvice, suite_goal.SuiteAdvice)
-SECTIONS = (
-    checklist.OpenGraveBugs,
-    checklist.Checklist,
-    remedies.Remedies,
-    suite_outlook.NextBuild,
-    suite_record.BugStates,
-    suite_outlook.ComingBuilds,
-    suite_outlook.NewTests,
-    suite_record.ComeAndGo,
-    releases.ReleaseState,
-    releases.Released,
-    plans.Present,
-    plans.Plans,
-    releases.Unreleased,
-    plans.OpenBugs,
-    checklist.OpenGraveBugsWithoutVerdict,
-    plans.Pictures,
-    failures.WhatIsLeft,
-    trackers.Learned,
-    left_in_log.LeftInLog,
-    logs.NothingFound,
-    left_in_log.PapersFigure,
-    bounds.Bounds,
-    bounds.Possibilities,
-    data.Evidence,
-    releases.NoReleaseDate,
-    mission.NoGoal,
-    failures.Course,
-    failures.OneStepPicture,
-    fit.Method,
-    fit.Estimates,
-    suite_goal.SizeBiasedFigures,
-    fit.OtherParameters,
-    fit.Baseline,
-    checks.Checks,
-)
 
 
 @job
@@ -101,12 +51,12 @@ def analyse(source: Any, model: str | Model | None = None, **given: Any) -> Answ
     options.finish(assessment)
     verdict = assessment.verdict(goal)
     question = Question(assessment, options.level, verdict, options.gated)
-    sections = suite_record.led_by_red_tests(assessment.record, question.sections(*DECISION))
-    sections += question.sections(*SECTIONS)
-    sections = with_weeks(sections, earlier_weeks(question, options, model, weeks))
-    if by is not None:
-        sections.append(_groups(by, question, options, model))
-    return Answer(with_reason_to_withhold(question, sections), assessment.fit_with_goal(verdict), assessment.data)
+    outline = outline_for(question)
+    earlier = earlier_weeks(question, options, model, weeks)
+    by_group = [] if by is None else [_groups(by, question, options, model)]
+    sections = with_reason_to_withhold(question, [*with_weeks(outline.sections(), earlier), *by_group])
+    screen = partial(outline.screen, [*([earlier] if earlier and weeks else []), *by_group])
+    return Answer(sections, assessment.fit_with_goal(verdict), assessment.data, screen=screen)
 
 
 def _groups(role: str, question: Question, options: Options, model: str | Model | None) -> trackers.Groups:

@@ -17,6 +17,7 @@ from bayesrel.models.base import Model
 from bayesrel.models.outlook import FARTHEST, Outlook
 from bayesrel.options import spelled
 from bayesrel.presentation.answer import Answer
+from bayesrel.presentation.document import plain_screen
 from bayesrel.presentation.sections.base import Question, Section
 from bayesrel.presentation.sections.bounds import Bounds, Possibilities
 from bayesrel.presentation.sections.checks import Checks, Misfit
@@ -109,7 +110,10 @@ def forecast(
         *ahead,
         *question.sections(ReleaseState, Learned, Evidence, NoReleaseDate, Checks),
     ]
-    return Answer(with_reason_to_withhold(question, sections), assessment.fit, data, draws)
+    answer: Answer = Answer(
+        with_reason_to_withhold(question, sections), assessment.fit, data, draws, screen=lambda: plain_screen(answer)
+    )
+    return answer
 
 
 def _ahead(

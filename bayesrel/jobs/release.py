@@ -1,5 +1,6 @@
 """The command `release`: further testing, the calendar date, and the cheapest time to ship."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,7 @@ from bayesrel.models.base import Model
 from bayesrel.models.outlook import Outlook
 from bayesrel.options import spelled
 from bayesrel.presentation.answer import Answer
+from bayesrel.presentation.outlines import outline_for
 from bayesrel.presentation.sections.base import Question, Section
 from bayesrel.presentation.sections.checklist import Checklist, OpenGraveBugs, OpenGraveBugsWithoutVerdict
 from bayesrel.presentation.sections.checks import Checks, Misfit
@@ -34,6 +36,7 @@ from bayesrel.presentation.sections.plans import OpenBugs, Pictures, Plans, Pres
 from bayesrel.presentation.sections.release import Calendar, Cost, Given, NoCheapest, NoCheapestDate, Seeding, Unasked
 from bayesrel.presentation.sections.releases import NoReleaseDate, Released, ReleaseState, Unreleased
 from bayesrel.presentation.sections.remedies import Remedies
+from bayesrel.presentation.sections.replay import Replay
 from bayesrel.presentation.sections.suite_goal import SuiteAdvice
 from bayesrel.presentation.sections.suite_outlook import NextBuild
 from bayesrel.presentation.sections.suite_record import led_by_red_tests
@@ -87,8 +90,15 @@ def release(source: Any = None, model: str | Model | None = None, **given: Any) 
     question = Question(assessment, options.level, verdict, options.gated)
     decision = [*question.sections(Misfit), *_plan(question, cost, resources)]
     sections = [*led_by_red_tests(assessment.record, decision), *question.sections(*_BASIS)]
-    sections = with_weeks(sections, earlier_weeks(question, options, model, weeks))
-    return Answer(with_reason_to_withhold(question, sections), assessment.fit_with_goal(verdict), assessment.data)
+    earlier = earlier_weeks(question, options, model, weeks)
+    asked_for = [
+        each
+        for each in (*decision, earlier)
+        if each is not None and (each is cost or isinstance(each, Calendar | Replay))
+    ]
+    sections = with_reason_to_withhold(question, with_weeks(sections, earlier))
+    screen = partial(outline_for(question).screen, asked_for)
+    return Answer(sections, assessment.fit_with_goal(verdict), assessment.data, screen=screen)
 
 
 def _by_seeding(options: Options) -> Answer:

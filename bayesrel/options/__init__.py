@@ -3,7 +3,7 @@
 from bayesrel.options.keywords import check_keywords
 from bayesrel.options.option import Option
 from bayesrel.options.signatures import show_options
-from bayesrel.options.spelling import FrontEnd, spelled, spelling_for
+from bayesrel.options.spelling import FrontEnd, front_end, spelled, spelling_for
 from bayesrel.options.table import OPTIONS, keywords_of, named, options_of
 
 __all__ = [
@@ -11,6 +11,7 @@ __all__ = [
     "FrontEnd",
     "Option",
     "check_keywords",
+    "front_end",
     "keywords_of",
     "named",
     "options_of",

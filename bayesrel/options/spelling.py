@@ -31,6 +31,10 @@ def spelling_for(front_end: FrontEnd) -> Iterator[None]:
         _FRONT_END.reset(token)
 
 
+def front_end() -> FrontEnd:
+    return _FRONT_END.get()
+
+
 def spelled(name: str, value: object = None) -> str:
     """An option for a message, perhaps with a value, which is written as on the command line.
 
@@ -45,14 +49,14 @@ def spelled(name: str, value: object = None) -> str:
     ...     spelled("columns", "closed=NAME")
     '“Date closed”'
     """
-    option, front_end = named(name), _FRONT_END.get()
+    option, speaker = named(name), front_end()
     text = None if value is None else str(value)
-    if front_end is FrontEnd.PYTHON and option.in_python:
+    if speaker is FrontEnd.PYTHON and option.in_python:
         return f"`{_as_keyword(option, text)}`"
-    if front_end is FrontEnd.PAGE and option.page is not None:
+    if speaker is FrontEnd.PAGE and option.page is not None:
         return _as_label(option, option.page.label, text)
     # Where a front end lacks the option, the command line has it. The page says so in words.
-    if front_end is FrontEnd.PAGE:
+    if speaker is FrontEnd.PAGE:
         return f"the terminal's option {_as_label(option, option.name.replace('_', ' '), text)}"
     return option.flag if text is None else f"{option.flag} {text}"
 

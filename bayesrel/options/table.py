@@ -310,6 +310,8 @@ OPTIONS = (
         Option("seed", k.INTEGER, "SEED", "makes the run repeatable", commands=(*_FITTING, "simulate", "study")),
         Option("json", k.SWITCH, "", "print one JSON object and nothing else",
                commands=(*_REPORTING, "inspect", "report", "simulate", "list"), instead="answer.to_json()"),
+        Option("full", k.SWITCH, "", "print the whole answer, where the default is one screen",
+               commands=("analyse", "report", "release", "forecast"), instead="answer.text(full=True)"),
         Option("save", k.PATH, "FIT.nc", "save the fit",
                commands=("analyse", "fit", "forecast", "release"), instead="answer.fit.save(path)"),
         Option("report", k.PATH, "OUT.html", "write a self-contained HTML report",

@@ -1,8 +1,7 @@
 """What every command returns: a list of sections, as text, JSON, pictures or a page."""
 
 import json
-import textwrap
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
 from html import escape
 from typing import Any
@@ -11,18 +10,21 @@ import numpy as np
 import pandas as pd
 
 from bayesrel.decisions.stopping import Ruling
+from bayesrel.errors import Notice
 from bayesrel.files import PathLike, printable, strict, write_text
 from bayesrel.models.checks import Check
+from bayesrel.options import FrontEnd, front_end, spelling_for
+from bayesrel.presentation.document import Document, data_behind, plain_screen
 from bayesrel.presentation.markdown import summary
-from bayesrel.presentation.outline import Outline, data_behind
 from bayesrel.presentation.plots.style import sheet
+from bayesrel.presentation.screen import Screen
 from bayesrel.presentation.sections.base import Section
 from bayesrel.presentation.sections.checks import by_model
 from bayesrel.presentation.tables import html_table, text_table
+from bayesrel.presentation.terminal import Brief, warning_text, wrap
 from bayesrel.presentation.title import is_filtered, title_of
 
 SCHEMA = 1
-WIDTH = 100
 
 
 class Answer(Mapping[str, Any]):
@@ -51,17 +53,52 @@ class Answer(Mapping[str, Any]):
     __hash__ = object.__hash__
 
     def __init__(
-        self, sections: Iterable[Section], fit: Any = None, tested: Any = None, draws: np.ndarray | None = None
+        self,
+        sections: Iterable[Section],
+        fit: Any = None,
+        tested: Any = None,
+        draws: np.ndarray | None = None,
+        screen: Callable[[], Screen] | None = None,
     ) -> None:
-        self._sections = list(sections)
-        self.facts = {key: value for section in self._sections for key, value in section.facts().items()}
-        self.sentences = [sentence for section in self._sections for sentence in section.sentences()]
-        self.tables = {title: table for section in self._sections for title, table in section.tables().items()}
-        self.warnings = list(dict.fromkeys(notice for section in self._sections for notice in section.warnings()))
+        self._sections, self._make_screen, self._front_end = list(sections), screen, front_end()
         self.fit = fit
         self.tested = tested  # the data or study, for plots; `data` is their description, as in the JSON
         self.draws = draws  # of a forecast
         self.call: str | None = None  # what to type to get this answer again
+        # A command works out only what it prints. Other callers get any error now, and not when they first look.
+        if self._front_end is not FrontEnd.COMMAND_LINE:
+            _ = self.facts, self.sentences, self.tables, self.warnings
+
+    @cached_property
+    def facts(self) -> dict[str, Any]:
+        with spelling_for(self._front_end):
+            return {key: value for section in self._sections for key, value in section.facts().items()}
+
+    @cached_property
+    def sentences(self) -> list[str]:
+        with spelling_for(self._front_end):
+            return [sentence for section in self._sections for sentence in section.sentences()]
+
+    @cached_property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        with spelling_for(self._front_end):
+            return {title: table for section in self._sections for title, table in section.tables().items()}
+
+    @cached_property
+    def warnings(self) -> list[Notice]:
+        with spelling_for(self._front_end):
+            return list(dict.fromkeys(notice for section in self._sections for notice in section.warnings()))
+
+    @cached_property
+    def _screen(self) -> Screen:
+        with spelling_for(self._front_end):
+            return plain_screen(self) if self._make_screen is None else self._make_screen()
+
+    @cached_property
+    def _brief(self) -> Brief | None:
+        """None for an answer that has no outline, and so is printed whole."""
+        with spelling_for(self._front_end):
+            return None if self._make_screen is None else Brief.of(self._screen, self.warnings)
 
     @cached_property
     def frames(self) -> dict[str, pd.DataFrame]:
@@ -89,7 +126,7 @@ class Answer(Mapping[str, Any]):
 
     def to_markdown(self) -> str:
         """The decision, its tables and how far to trust it, for a pull request or a build's summary page."""
-        return summary(Outline.of(self))
+        return summary(Document.of(self))
 
     def __getitem__(self, key: str) -> Any:
         return strict(self._contents[key])
@@ -105,12 +142,21 @@ class Answer(Mapping[str, Any]):
 
     def __getattr__(self, key: str) -> Any:
         # Through vars, since an answer that is being copied has no facts yet, and asking for them would recurse.
-        if key not in vars(self).get("facts", {}):
+        if "_sections" not in vars(self) or hasattr(type(self), key) or key.startswith("_") or key not in self.facts:
             raise AttributeError(f"This answer has no {key!r}.")
         return self[key]
 
-    def text(self) -> str:
-        """What the command prints: its sentences, tables and checks."""
+    def text(self, full: bool = False) -> str:
+        """What the command prints.
+
+        Parameters
+        ----------
+        full : bool, default False
+            Every sentence, table and check, as with `--full`. Otherwise an analysis fits one screen.
+        """
+        if not full and self._brief is not None:
+            with spelling_for(self._front_end):
+                return self._brief.text()
         blocks = [] if self._heading is None else [wrap(self._heading)]
         blocks.append("\n".join(wrap(sentence) for sentence in self.sentences))
         blocks += [text_table(title, table) for title, table in self.tables.items()]
@@ -121,7 +167,7 @@ class Answer(Mapping[str, Any]):
 
     def plot(self) -> Any:
         """The report's pictures, as one Matplotlib figure."""
-        return sheet(Outline.of(self).pictures)
+        return sheet(Document.of(self).pictures)
 
     def report(self, path: PathLike) -> None:
         """Write one self-contained HTML page, whole or not at all."""
@@ -148,9 +194,18 @@ class Answer(Mapping[str, Any]):
     def _checks(self) -> list[Check]:
         return [check for section in self._sections for check in section.checks()]
 
-    def warning_text(self) -> str:
-        """The warnings, as the command prints them."""
-        return "\n".join(wrap(f"Warning: {notice.message}", "  ") for notice in self.warnings)
+    def warning_text(self, full: bool = False) -> str:
+        """The warnings, as the command prints them.
+
+        Parameters
+        ----------
+        full : bool, default False
+            All of them, whole. Otherwise those of an analysis share its screen.
+        """
+        if full or self._brief is None:
+            return warning_text([notice.message for notice in self.warnings])
+        with spelling_for(self._front_end):
+            return self._brief.warning_text()
 
     def __repr__(self) -> str:
         return f"{self.text()}\n\n{self.warning_text()}".rstrip()
@@ -168,9 +223,3 @@ class Answer(Mapping[str, Any]):
         parts += [f"<p><b>Warning:</b> {escape(printable(notice.message))}</p>" for notice in self.warnings]
         # The classes stop notebooks from reading a user's dollar signs as mathematics.
         return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
-
-
-def wrap(text: str, indent: str = "") -> str:
-    return textwrap.fill(
-        printable(text), WIDTH, subsequent_indent=indent, break_on_hyphens=False, break_long_words=False
-    )

@@ -11,6 +11,7 @@ import pandas as pd
 
 from bayesrel.decisions.goals import USUAL_TARGET
 
+PROBABLY = 0.5  # the chance from which words are hopeful, though the target is not reached
 _MOST_INPUTS = 1e9  # a failure rarer than one in so many is not given a figure
 
 

@@ -5,7 +5,7 @@ import re
 import pandas as pd
 
 from bayesrel.files import printable
-from bayesrel.presentation.outline import Outline
+from bayesrel.presentation.document import Document
 from bayesrel.presentation.tables import cells, text_columns
 
 _MARKUP = re.compile(r"[\\`*_\[\]<>|~$&#]|^[-+=]|(?<=^\d)[.)](?= )|(?<=^\d\d)[.)](?= )")
@@ -27,7 +27,7 @@ def _table(title: str, table: pd.DataFrame) -> str:
     return "\n".join([f"**{_text(title)}**", "", *(f"| {' | '.join(row)} |" for row in (header, rule, *body))])
 
 
-def summary(outline: Outline) -> str:
+def summary(outline: Document) -> str:
     decision, *rest = map(_text, outline.sentences)
     blocks = [f"## {_text(outline.title)}", f"> **{decision}**", *map(_text, outline.change), *rest]
     blocks += [_table(title, table) for title, table in outline.tables.items()]

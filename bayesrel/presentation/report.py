@@ -14,8 +14,8 @@ from bayesrel import __version__
 from bayesrel.files import printable
 from bayesrel.models.priors import Priors
 from bayesrel.presentation.data_text import data_tables
+from bayesrel.presentation.document import Document
 from bayesrel.presentation.figures import cell
-from bayesrel.presentation.outline import Outline
 from bayesrel.presentation.plots.style import Picture, Rank
 from bayesrel.presentation.sections.checks import by_model
 from bayesrel.presentation.tables import html_table
@@ -41,7 +41,7 @@ def image(picture: Picture) -> Image:
     return Image(f"data:image/svg+xml;base64,{base64.b64encode(buffer.getvalue()).decode()}", title, picture.caption)
 
 
-def in_front(outline: Outline) -> list[Picture]:
+def in_front(outline: Document) -> list[Picture]:
     """The pictures that are not folded away."""
     return [picture for picture in outline.pictures if picture.rank < Rank.DIAGNOSTIC][:_MAX_IN_FRONT]
 
@@ -74,7 +74,7 @@ def render(answer: Any) -> str:
         autoescape=True, undefined=StrictUndefined, finalize=_printable_unless_markup, trim_blocks=True
     )
     template = environment.from_string(files(__package__).joinpath("report.html.jinja").read_text(encoding="utf-8"))
-    outline = Outline.of(answer)
+    outline = Document.of(answer)
     front = len(in_front(outline))
     images = [image(picture) for picture in outline.pictures]
     return template.render(

@@ -25,7 +25,7 @@ def text_table(title: str, table: pd.DataFrame) -> str:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     aligns = [str.ljust if is_text else str.rjust for is_text in text_columns(table)]
     lines = ["  ".join(align(text, n) for align, text, n in zip(aligns, row, widths, strict=True)) for row in rows]
-    return "\n".join([printable(title), *(f"  {line}".rstrip() for line in lines)])
+    return "\n".join([*[printable(title)] * bool(title), *(f"  {line}".rstrip() for line in lines)])
 
 
 def html_table(title: str, table: pd.DataFrame) -> str:

@@ -13,7 +13,7 @@ from starlette.responses import HTMLResponse, JSONResponse, Response
 from bayesrel.data import Log, Suite
 from bayesrel.errors import InputError
 from bayesrel.options import FrontEnd, spelling_for
-from bayesrel.presentation.outline import Outline
+from bayesrel.presentation.document import Document
 from bayesrel.web import menus
 from bayesrel.web.answers import analysed, inspected
 from bayesrel.web.fields import Query
@@ -72,14 +72,14 @@ def _reading(query: Query) -> Response:
 
 def _answer(query: Query) -> Response:
     answer = analysed(query)
-    html = render("answer.html", outline=Outline.of(answer))
+    html = render("answer.html", outline=Document.of(answer))
     return JSONResponse({"html": html, "command": answer.call, "has_fit": answer.fit is not None})
 
 
 def _pictures(query: Query) -> Response:
     from bayesrel.presentation.report import image, in_front  # the server itself has no use for Matplotlib
 
-    images = map(image, in_front(Outline.of(analysed(query))))
+    images = map(image, in_front(Document.of(analysed(query))))
     return JSONResponse({"html": render("pictures.html", pictures=images)})
 
 

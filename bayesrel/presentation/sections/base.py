@@ -1,14 +1,17 @@
 """What a section is."""
 
 from dataclasses import dataclass
+from enum import Enum, auto
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
 
+from bayesrel.data import Dated
 from bayesrel.decisions.assessment import Assessment
 from bayesrel.decisions.criteria import RedTests
-from bayesrel.decisions.stopping import Ruling, Verdict
+from bayesrel.decisions.faults import Misread
+from bayesrel.decisions.stopping import Fault, Ruling, Verdict
 from bayesrel.errors import Notice
 from bayesrel.models.checks import Check
 from bayesrel.presentation.plots.style import Picture
@@ -16,11 +19,21 @@ from bayesrel.presentation.plots.style import Picture
 Facts = dict[str, Any]
 Tables = dict[str, pd.DataFrame]  # for reading: by title, and rounded
 Frames = dict[str, pd.DataFrame]  # for computing: by fixed name, and unrounded
+AnyFinding = TypeVar("AnyFinding", bound="Finding")
+
+
+class Basis(Enum):
+    """What a section's words rest on, and so whether a fault of the data silences them."""
+
+    RECORD = auto()
+    VERDICT = auto()
+    FORECAST = auto()
 
 
 class Section:
     """A piece of an answer. It overrides the parts that it has."""
 
+    basis = Basis.FORECAST
     is_on_trust = False  # a report puts its sentences under "How far to trust it"
     has_technical_tables = False  # a report folds its tables away
 
@@ -37,6 +50,13 @@ class Section:
 
     def tables(self) -> Tables:
         return {}
+
+    def on_screen(self) -> list[str]:
+        """Its sentences for the first screen, where an option asked for it."""
+        return self.sentences()
+
+    def screen_tables(self) -> Tables:
+        return self.tables()
 
     def frames(self) -> Frames:
         """Its tables as numbers and dates. Their names and columns are promises, as JSON keys are."""
@@ -88,10 +108,43 @@ class Question:
     def checks(self) -> list[Check]:
         return self.assessment.checks_for(self.verdict)
 
+    @cached_property
+    def faults(self) -> list[Fault]:
+        """Those that withhold the verdict or void the forecasts."""
+        reasons = self.verdict.reasons if self.verdict is not None and self.verdict.withheld else ()
+        faults, doubt = [reason for reason in reasons if isinstance(reason, Fault)], self.assessment.doubt
+        return faults if doubt is None or doubt in faults else [*faults, doubt]
+
+    @property
+    def shows_forecasts(self) -> bool:
+        """Where no goal was judged, the user asked for the forecast itself, and gets it after any caution."""
+        if self.verdict is None or not self.faults:
+            return True
+        if self.assessment.doubt is not None:
+            return False
+        return not isinstance(self.faults[0], Misread) or (
+            isinstance(self.assessment.data, Dated) and not self.wants_verdict
+        )
+
+    def holds(self, basis: Basis) -> bool:
+        """Whether what rests on this may be said."""
+        if basis is Basis.VERDICT and self.verdict is not None:
+            return self.verdict.withheld is None and (self.wants_verdict or self.shows_forecasts)
+        return basis is Basis.RECORD or self.shows_forecasts
+
+    @cached_property
+    def _made(self) -> dict[type, Any]:
+        return {}
+
+    def section(self, kind: type[AnyFinding]) -> AnyFinding:
+        """There is one of each kind, so that its figures are worked out once."""
+        if kind not in self._made:
+            self._made[kind] = kind(self)
+        return self._made[kind]
+
     def sections(self, *kinds: type["Finding"]) -> list[Section]:
         """Those of these kinds that have something to say."""
-        sections = [kind(self) for kind in kinds]
-        return [section for section in sections if section.applies()]
+        return [section for section in map(self.section, kinds) if section.applies()]
 
 
 class Finding(Section):

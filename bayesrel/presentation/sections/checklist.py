@@ -13,10 +13,10 @@ from bayesrel.errors import Notice
 from bayesrel.models.trackers.backlog import has_backlog
 from bayesrel.presentation import when
 from bayesrel.presentation.checklist_words import first_names, joined, planned_day
-from bayesrel.presentation.figures import percent, stated
+from bayesrel.presentation.figures import PROBABLY, percent, stated
 from bayesrel.presentation.frames import rows_frame
 from bayesrel.presentation.goal_words import criterion_phrase
-from bayesrel.presentation.sections.base import Facts, Finding, Frames, Tables
+from bayesrel.presentation.sections.base import Basis, Facts, Finding, Frames, Tables
 
 _NAMES_IN_A_CELL = 3
 _NAMES_IN_A_SENTENCE = 5
@@ -25,6 +25,8 @@ _RESULTS = {True: "met", False: "not met", None: "cannot tell"}
 
 class Checklist(Finding):
     """A goal that nobody set has no criteria to show."""
+
+    basis = Basis.RECORD
 
     def applies(self) -> bool:
         return self.question.verdict is not None
@@ -77,15 +79,19 @@ class Checklist(Finding):
             "met_on_release": self._met_on_release(item),
         }
 
+    def results(self) -> pd.DataFrame:
+        table = pd.DataFrame({"criterion": [self._name(item) for item in self._items]})
+        table["today"] = [self._today(item) for item in self._items]
+        if self.verdict.on_release is not None:
+            table[f"on {planned_day(self.data)}"] = [self._on_release(item) for item in self._items]
+        return table
+
     def tables(self) -> Tables:
         items = self._items
         has_evidence = any(item.count is not None or item.recent is not None for item in items)
         if len(items) < 2 and not has_evidence:  # it would only repeat the verdict
             return {}
-        table = pd.DataFrame({"criterion": [self._name(item) for item in items]})
-        table["today"] = [self._today(item) for item in items]
-        if self.verdict.on_release is not None:
-            table[f"on {planned_day(self.data)}"] = [self._on_release(item) for item in items]
+        table = self.results()
         evidence = [self._evidence(item) for item in items]
         if any(evidence):
             table["behind it"] = evidence
@@ -103,7 +109,7 @@ class Checklist(Finding):
     def _on_release(self, item: Item) -> str:
         if item.chance_on_release is None:
             return _RESULTS[None]
-        course = "on course" if self._met_on_release(item) else "at risk"
+        course = "on track" if self._met_on_release(item) or item.chance_on_release >= PROBABLY else "at risk"
         return f"{course}: {percent(item.chance_on_release, self.verdict.goal.target)}"
 
     def _evidence(self, item: Item) -> str:
@@ -115,6 +121,8 @@ class Checklist(Finding):
 
 class OpenGraveBugs(Finding):
     """A goal on new bugs can be met while a blocker is open, and the meeting should know."""
+
+    basis = Basis.RECORD
 
     def applies(self) -> bool:
         return has_backlog(self.data) and self.question.wants_verdict

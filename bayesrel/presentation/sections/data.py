@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from bayesrel.data import Data
 from bayesrel.errors import Notice
 from bayesrel.presentation.data_text import data_frames, data_sentence, data_tables, reading_notices, suite_sentences
-from bayesrel.presentation.sections.base import Facts, Finding, Frames, Section, Tables
+from bayesrel.presentation.sections.base import Basis, Facts, Finding, Frames, Section, Tables
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,8 @@ class Tested(Section):
 
 class Evidence(Finding):
     """The data behind an assessment, and what its fit warns of."""
+
+    basis = Basis.RECORD
 
     def facts(self) -> Facts:
         return Tested(self.data).facts()

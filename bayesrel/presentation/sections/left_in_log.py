@@ -203,6 +203,13 @@ class PapersFigure(Finding):
             return {}
         return {"alternatives": rows_frame([{"model": self._row["model"]} | self._row], intervals=_FIGURE_LABELS)}
 
+    def in_a_line(self) -> list[str]:
+        paper = self.assessment.paper
+        if paper is None or paper is self.fit or paper.is_unbounded:
+            return []
+        left = rough_span(paper.bugs_left(self.level))
+        return [f"The paper's model, which understates real campaigns, leaves {left} bugs."]
+
     def sentences(self) -> list[str]:
         row, paper = self._row, self.assessment.paper
         if row is None or paper is None:

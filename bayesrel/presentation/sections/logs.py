@@ -120,6 +120,10 @@ class LogAdvice(Finding):
         )
         return [Notice("lax-goal", message)]
 
+    def what_it_takes(self) -> list[str]:
+        is_far = self.verdict.further is not None and self.outlook.trusted_to < self.verdict.further < np.inf
+        return [f"{said} That is further than these data speak." if is_far else said for said in self._what_it_takes()]
+
     def _what_it_takes(self) -> list[str]:
         further, future_inputs = self.verdict.further, self._future_inputs
         is_listed_plan = np.ndim(future_inputs) > 0

@@ -19,7 +19,7 @@ from bayesrel.presentation import checklist_words, when
 from bayesrel.presentation.figures import between, percent, stated
 from bayesrel.presentation.frames import rows_frame
 from bayesrel.presentation.goal_words import goal_phrase
-from bayesrel.presentation.sections.base import Facts, Finding, Frames
+from bayesrel.presentation.sections.base import Basis, Facts, Finding, Frames
 from bayesrel.presentation.sections.checks import met_phrase
 
 
@@ -36,6 +36,8 @@ class MissionFinding(Finding):
 
 class MissionAdvice(MissionFinding):
     """Whether to stop, and if not, when."""
+
+    basis = Basis.VERDICT
 
     @cached_property
     def _mle_plan(self) -> MlePlan | None:
@@ -147,9 +149,9 @@ class MissionAdvice(MissionFinding):
     def _what_it_takes(self) -> list[str]:
         if awaits_release(self.outlook):
             return self._before_release()
-        return [*self._on_planned_date(), *self._time_it_takes()]
+        return [*self._on_planned_date(), *self.time_it_takes()]
 
-    def _time_it_takes(self) -> list[str]:
+    def time_it_takes(self) -> list[str]:
         further, sight, unit = self.verdict.further, self.goal.sight(self.outlook), self.data.unit
         if further is not None and further <= sight and further < np.inf:
             return [f"Reaching it takes about {when.more(further, unit)}."]

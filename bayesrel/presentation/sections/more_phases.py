@@ -26,16 +26,21 @@ def least_chance(fit: Any) -> float:
     return float(fit.posterior["r"].median()) if has_whole_sizes else 0.01 / fit.data.exposure
 
 
-def failure_rate_phrase(fit: Any, chance: Facts, noun: str = "") -> str:
-    """Such as "1 in 25 inputs (1 in 52 to 1 in 6)". Never 0, nor a figure that only the model's limits give."""
+def failure_rate_parts(fit: Any, chance: Facts) -> tuple[str, str]:
+    """Such as "1 in 25" and "1 in 52 to 1 in 6". Never 0, nor a figure that only the model's limits give."""
     least = least_chance(fit)
     if chance["lower"] >= least / 2:
-        return f"{odds(chance['median'])}{noun} ({odds(chance['lower'])} to {odds(chance['upper'])})"
+        return odds(chance["median"]), f"{odds(chance['lower'])} to {odds(chance['upper'])}"
     rarest = f"fewer than {odds(least).removeprefix('under ')}"
     if chance["upper"] <= least:
-        return f"{rarest}{noun}"
+        return rarest, ""
     median = f"probably {rarest}" if chance["median"] < least / 2 else odds(chance["median"])
-    return f"{median}{noun} (at worst {odds(chance['upper'])})"
+    return median, f"at worst {odds(chance['upper'])}"
+
+
+def failure_rate_phrase(fit: Any, chance: Facts, noun: str = "") -> str:
+    middle, span = failure_rate_parts(fit, chance)
+    return f"{middle}{noun} ({span})" if span else f"{middle}{noun}"
 
 
 def more_phases_table(fit: Any, future_inputs: Any, level: float) -> Tables:

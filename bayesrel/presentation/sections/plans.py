@@ -79,6 +79,12 @@ class Present(Prospect):
             return [f"{self._subject()} stopped abruptly. These data cannot tell you whether that is only a pause."]
         return [f"{self._subject()} {self._course()}, now {self._rate_phrase()}."]
 
+    def course(self) -> str:
+        """Without the figure."""
+        if self.assessment.may_be_paused:
+            return "New bugs stopped abruptly. These data cannot tell you whether that is only a pause."
+        return f"New bugs {self._course()}."
+
     def _subject(self) -> str:
         if not isinstance(self.outlook.data, Dated):
             return "New bugs"
@@ -196,7 +202,7 @@ class Plans(Prospect):
             if not is_of_testing(self.outlook):
                 caption = "The reports to expect from each date on. They may fall only because users move on."
             return [Picture(partial(plots.plans, Shown(facts, self.data, self.fit)), caption, Rank.CHANCE)]
-        shown = Shown(facts | MissionAdvice(self.question).facts(), self.data, self.fit)
+        shown = Shown(facts | self.question.section(MissionAdvice).facts(), self.data, self.fit)
         occasion = "for a release at each moment" if is_of_testing(self.outlook) else "from each date on"
         caption = (
             f"The chance of {goal_phrase(self.goal, self.data)}, {occasion}. The target is met where the curve is "

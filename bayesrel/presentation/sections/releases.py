@@ -17,7 +17,7 @@ from bayesrel.presentation.figures import percent, stated
 from bayesrel.presentation.frames import rows_frame
 from bayesrel.presentation.plots.releases import aligned_releases
 from bayesrel.presentation.plots.style import Picture, Rank
-from bayesrel.presentation.sections.base import Facts, Finding, Frames, Tables
+from bayesrel.presentation.sections.base import Basis, Facts, Finding, Frames, Tables
 from bayesrel.presentation.sections.plans import Plans, Prospect
 
 _TO_COME = {
@@ -47,6 +47,8 @@ def _nothing_to_compare(days: str) -> str:
 
 class ReleaseState(Finding):
     """Whether it has shipped, and when."""
+
+    basis = Basis.RECORD
 
     def applies(self) -> bool:
         return isinstance(self.data, Dated)

@@ -14,7 +14,7 @@ from bayesrel.presentation import when
 from bayesrel.presentation.checklist_words import bug_noun, first_names, joined
 from bayesrel.presentation.figures import stated
 from bayesrel.presentation.goal_words import criterion_phrase
-from bayesrel.presentation.sections.base import Facts
+from bayesrel.presentation.sections.base import Basis, Facts
 from bayesrel.presentation.sections.mission import MissionFinding
 
 _FEW_TICKETS = 5  # so many can be named, and fixed without a plan
@@ -22,6 +22,8 @@ _FEW_TICKETS = 5  # so many can be named, and fixed without a plan
 
 class Remedies(MissionFinding):
     """The fixes that a limit on open bugs takes, and the nearest goal where waiting does not reach this one."""
+
+    basis = Basis.VERDICT
 
     def applies(self) -> bool:
         is_judged = super().applies() and self.question.wants_verdict
@@ -60,7 +62,19 @@ class Remedies(MissionFinding):
         ]
         return {"remedies": {"fixes": fixes, "nearest_goal": None if self._nearest is None else self._nearest.record()}}
 
+    def paces(self) -> list[str]:
+        """In short: the fastest fixing that any limit takes."""
+        needed = [(pace, item) for item, _, pace in self._fixes if pace is not None]
+        if not needed:
+            return []
+        pace, item = max(needed, key=lambda each: each[0].fixes_a_week)
+        fixes = f"about {when.rough(pace.fixes_a_week)} fixes a week"
+        said = f"Being {stated(self.goal.target)} sure of {self._name(item)} takes {fixes}"
+        return [f"{said}." if pace.lately is None else f"{said}; lately there were {when.rough(pace.lately)}."]
+
     def sentences(self) -> list[str]:
+        if self.data.source.doubts:  # no other goal would be sure today either
+            return []
         return [*(self._fixing(*each) for each in self._fixes), *self._nearest_goal()]
 
     def _name(self, item: Item) -> str:

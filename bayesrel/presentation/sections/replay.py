@@ -13,11 +13,13 @@ from bayesrel.presentation.figures import number, stated
 from bayesrel.presentation.frames import rows_frame
 from bayesrel.presentation.plots import replay as plots
 from bayesrel.presentation.plots.style import Picture, Rank
-from bayesrel.presentation.sections.base import Facts, Finding, Frames, Question, Tables
+from bayesrel.presentation.sections.base import Basis, Facts, Finding, Frames, Question, Tables
 
 
 class LastWeek(Finding):
     """It costs a second fit, so that is made only when a report or a page asks for the change."""
+
+    basis = Basis.RECORD
 
     def __init__(self, question: Question, ask: Ask, count: int = 2) -> None:
         super().__init__(question)
@@ -81,6 +83,14 @@ class Replay(LastWeek):
         if len(self._weeks) < 2:
             return ["There is no earlier week to replay: the export held too little a week ago."]
         return [*self.change(), *self._largest_move(), *self._record()]
+
+    def on_screen(self) -> list[str]:
+        return self._record() if len(self._weeks) > 1 else self.sentences()
+
+    def screen_tables(self) -> Tables:
+        (table,) = self.tables().values()
+        table["asked on"] = [when.short_day(week.date) for week in self._shown]
+        return {"Week by week": table.drop(columns=["goal met", "expected next week", "came"], errors="ignore")}
 
     def _largest_move(self) -> list[str]:
         move = max(self._moves, key=lambda each: abs(each.chance_change))

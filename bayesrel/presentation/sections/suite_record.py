@@ -12,7 +12,7 @@ from bayesrel.errors import counted
 from bayesrel.presentation.frames import rows_frame
 from bayesrel.presentation.plots.style import Picture, Rank
 from bayesrel.presentation.plots.suites import results_by_build
-from bayesrel.presentation.sections.base import Facts, Finding, Frames, Section, Tables
+from bayesrel.presentation.sections.base import Basis, Facts, Finding, Frames, Section, Tables
 from bayesrel.presentation.suite_words import build_name, build_noun, capitalised, listed
 
 _MAX_ROWS = 10  # in a printed table; the JSON and the frames have all
@@ -54,8 +54,27 @@ def led_by_red_tests(record: SuiteRecord | None, decision: list[Section]) -> lis
     return [*decision, LastBuild(record)]
 
 
+def in_a_line(record: SuiteRecord) -> str:
+    """The last build, and what it changed."""
+    build, tests = capitalised(build_name(record.suite, record.last_build)), counted(record.tests_in_last_build, "test")
+    if record.red:
+        said = f"{build} is red: {len(record.red):,} of {tests} {'fails' if len(record.red) == 1 else 'fail'}."
+    elif record.suite.source.doubts:
+        said = f"{build} shows no failure in the {tests} with a result."
+    else:
+        said = f"{build} is green: none of its {tests} failed."
+    if record.last_build and (record.red or record.turned_green):
+        newly_red = sum(test.since == record.last_build for test in record.red)
+        said += f" In it, {newly_red or 'none'} turned red and {record.turned_green or 'none'} turned green."
+    if record.red_and_not_run:
+        said += f" It left out {counted(len(record.red_and_not_run), 'test')} that failed when last run."
+    return said
+
+
 class LastBuild(Section):
     """The red tests by name, with how long they have been red. It needs no assessment, so any command can have it."""
+
+    basis = Basis.RECORD
 
     def __init__(self, record: SuiteRecord) -> None:
         self.record, self.suite, self.noun = record, record.suite, build_noun(record.suite)

@@ -2,22 +2,12 @@
 
 from dataclasses import dataclass
 
-from bayesrel.data import Dated
-from bayesrel.decisions.faults import Misread, Stale, TooEarly, TooShort
+from bayesrel.decisions.faults import Stale, TooEarly, TooShort
 from bayesrel.decisions.stopping import Fault, Ruling, VerdictKind
 from bayesrel.errors import Notice
 from bayesrel.presentation.reasons import of_fault
-from bayesrel.presentation.sections.base import Facts, Finding, Frames, Question, Section
-from bayesrel.presentation.sections.checklist import Checklist, OpenGraveBugs
-from bayesrel.presentation.sections.data import Evidence
-from bayesrel.presentation.sections.mission import MissionAdvice
-from bayesrel.presentation.sections.releases import ReleaseState
-from bayesrel.presentation.sections.remedies import Remedies
-from bayesrel.presentation.sections.replay import LastWeek
-from bayesrel.presentation.sections.suite_record import LastBuild
+from bayesrel.presentation.sections.base import Basis, Facts, Finding, Frames, Question, Section
 
-_OF_THE_RECORD = (Checklist, Evidence, LastBuild, LastWeek, OpenGraveBugs, ReleaseState)
-_OF_THE_VERDICT = (MissionAdvice, Remedies)
 _WARNINGS = {
     Stale: "The export looks stale, and its missing days count as days without bugs",
     TooShort: "The file covers only a day or two",
@@ -27,31 +17,12 @@ _WARNINGS = {
 
 def with_reason_to_withhold(question: Question, sections: list[Section]) -> list[Section]:
     """The sections as they are, if the data have no such fault. Otherwise those that it undoes fall silent."""
-    doubt, verdict = question.assessment.doubt, question.verdict
-    if verdict is None:
-        # The user asked for the forecast itself, and gets it after the caution.
-        return sections if doubt is None else [Withheld(question, [doubt]), *sections]
-    if question.assessment.data.source.doubts:  # no other goal would be sure today either
-        sections = [Unspoken(section) if isinstance(section, Remedies) else section for section in sections]
-    faults = [reason for reason in verdict.reasons if isinstance(reason, Fault)] if verdict.withheld else []
-    if doubt is not None and doubt not in faults:
-        faults.append(doubt)
-    if not faults:
+    if not question.faults:
         return sections
-
-    shows_forecasts = doubt is None
-    if isinstance(faults[0], Misread):  # without a goal, a tracker's forecast is what was asked for
-        shows_forecasts &= isinstance(question.assessment.data, Dated) and not question.wants_verdict
-
-    def holds(section: Section) -> bool:
-        if isinstance(section, _OF_THE_VERDICT):
-            return verdict.withheld is None and (question.wants_verdict or shows_forecasts)
-        return shows_forecasts or isinstance(section, _OF_THE_RECORD)
-
-    shown = [section if holds(section) else Unspoken(section) for section in sections]
-    if verdict.withheld is None and question.wants_verdict:  # a count is the answer, and goes first
-        return [*shown, Withheld(question, faults)]
-    return [Withheld(question, faults), *shown]
+    shown = [section if question.holds(section.basis) else Unspoken(section) for section in sections]
+    if question.wants_verdict and question.holds(Basis.VERDICT):  # a count is the answer, and goes first
+        return [*shown, Withheld(question, question.faults)]
+    return [Withheld(question, question.faults), *shown]
 
 
 @dataclass(frozen=True)

@@ -10,14 +10,17 @@ from bayesrel.decisions.stopping import Ruling, VerdictKind
 from bayesrel.models.checks import Check
 from bayesrel.presentation import when
 from bayesrel.presentation.plots.style import Picture
+from bayesrel.presentation.screen import Screen, Tone
 from bayesrel.presentation.sections.base import Section, Tables
 from bayesrel.presentation.sections.checklist import Checklist
 from bayesrel.presentation.sections.replay import LastWeek
 from bayesrel.presentation.title import title_of
 
+_TONES = {VerdictKind.READY: Tone.MET, VerdictKind.NOT_READY: Tone.UNMET}
+
 
 @dataclass(frozen=True)
-class Outline:
+class Document:
     """What the report, the Markdown summary and the page share.
 
     tone: `met` or `unmet` for a verdict, `doubt` if none can be given or a check failed, and otherwise `plain`.
@@ -25,6 +28,7 @@ class Outline:
     checklist: the exit criteria. They are among the tables, and a report sets them beside the verdict.
     """
 
+    screen: Screen
     title: str
     tone: str
     sentences: list[str]
@@ -38,7 +42,7 @@ class Outline:
     data: Data | None
 
     @classmethod
-    def of(cls, answer: Any) -> "Outline":
+    def of(cls, answer: Any) -> "Document":
         sections: list[Section] = answer._sections
         data = data_behind(answer)
         checks = [check for section in sections for check in section.checks()]
@@ -49,8 +53,9 @@ class Outline:
         change = [line for section in sections if isinstance(section, LastWeek) for line in section.change()]
         sentences = [line for section in sections if not section.is_on_trust for line in section.sentences()]
         return cls(
+            screen=answer._screen,
             title=title_of(data),
-            tone=_tone(answer._ruling, checks),
+            tone=answer._screen.tone,
             sentences=[line for line in sentences if line not in change],
             change=change,
             tables=_tables(section for section in sections if not section.has_technical_tables),
@@ -79,15 +84,22 @@ def data_behind(answer: Any) -> Data | None:
     return data if isinstance(data, Data) else None
 
 
-def _tone(ruling: Ruling | None, checks: list[Check]) -> str:
-    kind = ruling.kind if ruling is not None and ruling.goal_was_given else None
-    if kind is VerdictKind.NOT_READY:
-        return "unmet"
-    if kind not in (VerdictKind.READY, None):
-        return "doubt"
-    if not all(check.passed for check in checks):
-        return "doubt"
-    return "met" if kind is VerdictKind.READY else "plain"
+def plain_screen(answer: Any) -> Screen:
+    """For an answer that has no outline: its sentences and tables, as they come."""
+    headline, *rest = answer.sentences or [""]
+    ruling: Ruling | None = answer._ruling
+    tone = Tone.PLAIN if ruling is None or not ruling.goal_was_given else _TONES.get(ruling.kind, Tone.DOUBT)
+    if tone is Tone.PLAIN and not all(check.passed for check in answer._checks):
+        tone = Tone.DOUBT
+    tables = _tables(section for section in answer._sections if not section.has_technical_tables)
+    return Screen(
+        title=title_of(data_behind(answer)),
+        tone=tone,
+        headline=headline,
+        notes=rest[:2],
+        lists=tables,
+        remarks=rest[2:],
+    )
 
 
 def _tables(sections: Iterable[Section]) -> Tables:

@@ -1,0 +1,29 @@
+"""What an export shows of its last week. It needs no model."""
+
+import numpy as np
+
+from bayesrel.data.tickets import Tickets
+from bayesrel.decisions.checklist import open_grave_bugs
+from bayesrel.errors import counted
+from bayesrel.presentation.checklist_words import first_names
+
+_WEEK = 7  # days
+_MOST_NAMED = 2
+
+
+def since_last_week(tickets: Tickets) -> list[str]:
+    start = tickets.end - _WEEK
+    if start <= 0:
+        return []
+    is_new = tickets.chosen & (tickets.opened >= start)
+    said = f"Since last week {counted(int(is_new.sum()), 'bug was', 'bugs were')} opened"
+    if tickets.closed is None or not tickets.has_closing_dates:
+        return [f"{said}."]
+    closed = tickets.chosen & np.isfinite(tickets.closed) & (tickets.closed >= start)
+    sentences = [f"{said} and {closed.sum():,} closed."]
+    for severity, rows in list(open_grave_bugs(tickets).items())[:1]:
+        if names := first_names(tickets.keys_of(new := rows[is_new[rows]]), _MOST_NAMED, len(new)):
+            sentences.append(
+                f"{names} {'is a' if len(new) == 1 else 'are'} new {severity} {'bug' if len(new) == 1 else 'bugs'}."
+            )
+    return [" ".join(sentences)]
