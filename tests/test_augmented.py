@@ -55,6 +55,7 @@ def test_an_engine_refuses_settings_that_it_would_ignore():
         br.SizeBiased().fit(LOG, engine="augmented", target_accept=0.9)
 
 
+@pytest.mark.slow
 def test_arviz_gets_the_remaining_size_by_phase_and_the_size_prior(example_fit):
     groups = compat.groups_of(example_fit.to_arviz())
     by_phase = groups["posterior"]["B_j"]

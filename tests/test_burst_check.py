@@ -30,6 +30,7 @@ def test_its_p_values_are_uniform_where_the_model_is_true():
     assert np.less(p_values, 0.01).sum() <= stats.binom.ppf(0.99, 120, 0.01)
 
 
+@pytest.mark.slow
 def test_it_tells_long_bursts_from_brief_ones_of_the_same_size():
     rng = np.random.default_rng(1)
     long = [p_value(rng.poisson(5 * FALLING * WAVES)) for _ in range(5)]
@@ -37,6 +38,7 @@ def test_it_tells_long_bursts_from_brief_ones_of_the_same_size():
     assert np.median(long) < 0.01 < min(brief)
 
 
+@pytest.mark.slow
 def test_long_bursts_are_a_misfit_of_the_curves_but_not_of_the_default():
     waves = br.FailureCounts(np.round(FALLING * np.exp(np.sin(np.arange(16)))))
     curves, default = (br.analyse(waves, model, draws=400, seed=1) for model in ("combined-curves", None))

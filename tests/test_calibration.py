@@ -47,6 +47,7 @@ def test_the_augmented_step_is_calibrated(monkeypatch):
     assert result.passed, result
 
 
+@pytest.mark.slow
 def test_a_sampler_that_forgets_the_testing_done_is_caught(monkeypatch):
     monkeypatch.setattr(Inclusion, "draw_unseen", lambda self, rng, psi, log_p0: rng.binomial(self.spare, psi))
     result = br.calibrate(br.SizeBiased(**SETTINGS), 100, **DESIGN)
@@ -54,6 +55,7 @@ def test_a_sampler_that_forgets_the_testing_done_is_caught(monkeypatch):
     assert result.summary().loc["N", "p_value"] < 0.001
 
 
+@pytest.mark.slow
 def test_an_overconfident_sampler_is_caught(monkeypatch):
     def too_narrow(grid, rng, size):
         return rng.choice(grid.points, size, p=special.softmax(4 * grid.log_density))

@@ -12,6 +12,7 @@ def failed(checks):
     return {check["name"] for check in checks if not check["passed"]}
 
 
+@pytest.mark.slow
 def test_the_default_fits_the_commercial_log_and_the_papers_model_does_not(commercial_path):
     answer, named = (br.analyse(commercial_path, model, seed=1) for model in (None, "size-biased"))
     assert not failed(answer["checks"]) and "new-bugs-by-phase" in failed(named["checks"])
@@ -44,12 +45,14 @@ def test_false_alarms_are_rare_and_real_ones_are_not():
     assert alarms(uneven.simulate(seed=seed) for seed in range(20)) >= 16
 
 
+@pytest.mark.slow
 def test_sensitivity_matches_the_published_spread(commercial_path):
     answer = br.sensitivity(commercial_path, "size-biased", shapes=[0.1, 0.5, 4], ids="verbatim", seed=1)
     assert [row["N"]["mean"] for row in answer["priors"]] == pytest.approx([973, 349, 236], rel=0.02)
     assert not answer["decision_changes"]
 
 
+@pytest.mark.slow
 def test_a_decision_that_follows_the_prior_is_flagged(example_fit):
     goal = {"max_failure_probability": 0.0036, "target": 0.9}
     rows = br.sensitivity(example_fit, shapes=[0.1, 0.5, 4], **goal)
@@ -73,6 +76,7 @@ def test_prequential_positions_are_uniform_under_the_right_model(intervals):
     assert len(u) >= 240 and stats.kstest(u, "uniform").pvalue > 0.01
 
 
+@pytest.mark.slow
 def test_a_wrong_curve_and_bursts_are_caught():
     def faults(model, data):
         return {check.name for check in failure_checks(model.fit(data, draws=1000, seed=1)) if not check.passed}
@@ -86,6 +90,7 @@ def test_a_wrong_curve_and_bursts_are_caught():
     assert 4 < br.CombinedCurves().fit(bursty, seed=1).posterior["dispersion"].median() < 20
 
 
+@pytest.mark.slow
 def test_times_are_analysed_by_several_curves_at_once(tmp_path):
     answer = br.analyse(ROOT / "data/sys1.csv", "combined-curves", end=91208, mission=14_400, seed=1)
     rows = answer["alternatives"]
@@ -96,6 +101,7 @@ def test_times_are_analysed_by_several_curves_at_once(tmp_path):
     assert br.analyse(br.load(tmp_path / "fit.nc"))["further_time"] == answer["further_time"]
 
 
+@pytest.mark.slow
 def test_stopping_needs_the_forecast_to_agree():
     done = br.JelinskiMoranda().simulate(N=200, beta=14, end=1, seed=1)
     assert br.analyse(done, seed=1)["target_met"]
@@ -121,6 +127,7 @@ def test_phases_without_inputs_do_not_upset_the_checks():
     assert br.analyse(br.DetectionLog([0, 10, 0], [[0, 2, 0]]), seed=1)["checks"][0]["passed"]
 
 
+@pytest.mark.slow
 def test_an_assumption_that_drives_a_grouped_answer_fails_a_check():
     hits, faced = [[1], [1], [2], [1]], [[20], [30], [25], [10]]
     assert "unseen-exposure" in failed(br.analyse(br.GroupedLog([5000], hits, faced), seed=1)["checks"])

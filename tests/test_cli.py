@@ -21,6 +21,7 @@ def as_json(capsys):
     return run
 
 
+@pytest.mark.slow
 def test_simulate_inspect_fit_analyse(tmp_path, as_json):
     log, saved = tmp_path / "log.csv", tmp_path / "fit.nc"
     made = as_json("simulate", "--bugs", 150, "--inputs", "1000,3000", "--seed", 1, "--out", log)

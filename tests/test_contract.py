@@ -182,6 +182,7 @@ def test_a_mistake_in_a_users_model_is_named(method, result, message):
         br.forecast("dataset:sys1", model=type("Wrong", (Steady,), {method: result})())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", ["sys1", "simulated-counts", "simulated-runs"])
 def test_the_defaults_agree(source):
     mission = br.datasets.load(source).exposure / 50
@@ -191,6 +192,7 @@ def test_the_defaults_agree(source):
     assert analysed["further_time"] == released["further_time"]
 
 
+@pytest.mark.slow
 def test_a_misfit_vetoes_a_stop_in_every_command(tmp_path, capsys):
     hits = np.kron(np.eye(3, dtype=int), np.full((40, 1), 4))  # no sizes give every bug exactly four hits
     br.DetectionLog([500] * 3, hits).to_csv(log := tmp_path / "log.csv")

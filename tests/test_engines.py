@@ -42,6 +42,7 @@ def test_engines_agree_on_the_commercial_log(commercial_path):
     assert_agree(br.SizeBiased(500, recurrence="last"), br.read(commercial_path, ids="verbatim"), "augmented")
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("no_compiler")
 def test_a_short_run_repeats_and_says_not_to_trust_it():
     model, log = br.SizeBiased(20, priors={"r": "LogUniform(1e-6, 0.1)"}), br.DetectionLog([90], [[5], [1], [2]])

@@ -75,6 +75,7 @@ def test_agrees_with_brute_force(case):
     assert float((fit.remaining_size([3, 4])[..., -1] <= epsilon).mean()) == pytest.approx(reliability, abs=noise / 2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("grouped", [False, True])
 def test_past_and_future_sizes_agree_with_rejection_sampling(grouped):
     """Keep those runs of the whole generative model that give the observed log."""

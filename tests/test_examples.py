@@ -114,6 +114,7 @@ def test_the_notebooks_run(path, monkeypatch, tmp_path, request):
     assert kinds_shown(notebook.cells).count("image/png") == pictures
 
 
+@pytest.mark.slow
 def test_the_gate_of_the_manual_gates(workplace):
     (command,) = re.findall(r"run: >-\n((?: {10}.*\n)+)", blocks(ROOT / "docs/gate.md", "yaml")[1])
     shutil.copy(ROOT / "data/simulated_tracker.csv", "issues.csv")
