@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PYTEST := OMP_NUM_THREADS=1 $(BIN)/python -m pytest -q -n 2 --dist worksteal
 
-.PHONY: serve demo test test-slow test-all lint docs notebooks lowest
+.PHONY: serve demo test test-slow test-all lint hooks docs notebooks lowest
 
 demo: $(VENV)/installed
 	$(BIN)/bayesrel analyse dataset:simulated-log --seed 1 --report report.html
@@ -26,8 +26,12 @@ lint: $(VENV)/installed-lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
+hooks: $(VENV)/installed-lint
+	$(BIN)/pre-commit install
+
 docs: $(VENV)/installed-docs
-	$(BIN)/python docs/reference.py
+	$(BIN)/mkdocs build --strict
+	@echo "Open build/site/index.html. For search: $(BIN)/python -m http.server -b 127.0.0.1 -d build/site"
 
 notebooks: $(VENV)/installed-test
 	$(BIN)/python docs/notebooks.py $(ARGS)

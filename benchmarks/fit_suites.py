@@ -2,7 +2,7 @@
 
     BAYESREL_REFERENCE_DATA=FOLDER python benchmarks/fit_suites.py
 
-It records every candidate's loss in fitted/suites.csv, and prints the figures of docs/suites.md.
+It records every candidate's loss in fitted/suites.csv, and prints the figures of docs/evidence.md.
 """
 
 import itertools

@@ -1,4 +1,4 @@
-"""One-step validation of the imprecise curves on Musa's daily counts, as a table for docs/imprecise.md."""
+"""One-step validation of the imprecise curves on Musa's daily counts, which docs/evidence.md sums up."""
 
 import numpy as np
 

@@ -1,6 +1,6 @@
 """How often a release date that is inferred from Fix Version is right, on exports cut around real releases.
 
-Give a folder of NAME.csv.gz exports, each with its NAME.releases.csv. docs/inputs.md has the figures.
+Give a folder of NAME.csv.gz exports, each with its NAME.releases.csv. docs/release-dates.md has the figures.
 """
 
 import sys

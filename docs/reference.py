@@ -1,4 +1,4 @@
-"""Builds the API reference from the docstrings, in build/reference. `make docs` runs this."""
+"""Builds the API reference from the docstrings, as a part of the site."""
 
 import warnings
 from pathlib import Path
@@ -16,10 +16,9 @@ from bayesrel.models.size_biased.log_fit import LogFit
 from bayesrel.presentation.answer import Answer
 
 RETURNED = (Answer, Fit, LogFit, ContinuousFit, SizeBiasedFit, GrowthFit, BayesFit, MleFit, BoundsFit, FuzzyFit)
-FOLDER = Path(__file__).parent.parent / "build/reference"
 
 
-def main() -> None:
+def build(folder: Path) -> None:
     # The package loads its names on first use, and pdoc reads only those that are there.
     functions_first = sorted(bayesrel.__all__, key=lambda name: name[0].isupper())
     shown = {name: getattr(bayesrel, name) for name in functions_first} | {cls.__name__: cls for cls in RETURNED}
@@ -32,9 +31,4 @@ def main() -> None:
     pdoc.render.configure(docformat="numpy", show_source=False)
     with warnings.catch_warnings():
         warnings.filterwarnings("error", module="pdoc")  # such as a name that does not resolve
-        pdoc.pdoc("bayesrel", *modules, output_directory=FOLDER)
-    print(f"Open {FOLDER / 'index.html'}")
-
-
-if __name__ == "__main__":
-    main()
+        pdoc.pdoc("bayesrel", *modules, output_directory=folder)

@@ -140,11 +140,3 @@ def test_list_names_what_the_commands_take(as_json):
     for name in sorted(set(shipped) - {"simulated-releases"}):  # which is only for --releases
         answer = as_json("analyse", f"dataset:{name}", "--draws", "400", "--seed", "1")
         assert answer["data"]["kind"] in defaults[answer["model"]]
-
-
-def test_help_begins_with_the_everyday_options(capsys):
-    with pytest.raises(SystemExit):
-        main(["analyse", "--help"])
-    usage, _, _, everyday, *rest = capsys.readouterr().out.split("\n\n")
-    assert usage == "usage: bayesrel analyse FILE [options]" and everyday.startswith("everyday options:")
-    assert "--max-rate" in everyday and everyday.count("\n  --") <= 12 and "--size-shape" in "".join(rest)

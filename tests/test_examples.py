@@ -60,10 +60,8 @@ def workplace(tmp_path, monkeypatch):
 
 
 def test_the_readme_shows_what_the_demo_prints(capsys):
-    commands = blocks(ROOT / "README.md", "sh")[0].splitlines()[1], "bayesrel analyse dataset:simulated-log --seed 1"
-    for command, shown in zip(commands, blocks(ROOT / "README.md", "text"), strict=True):
-        main(command.split()[1:])
-        assert capsys.readouterr().out.startswith(shown)
+    main(blocks(ROOT / "README.md", "sh")[0].splitlines()[1].split()[1:])
+    assert [capsys.readouterr().out] == blocks(ROOT / "README.md", "text")
 
 
 @pytest.mark.slow
@@ -81,7 +79,7 @@ def test_the_examples_run(page, workplace, request):
 
 
 def test_links_lead_somewhere():
-    for page in [*PAGES, ROOT / "CONTRIBUTING.md"]:
+    for page in [*PAGES, ROOT / "CONTRIBUTING.md", ROOT / "benchmarks/README.md", ROOT / "data/README.md"]:
         for target in re.findall(r"\]\((?!http)([^)]+)", page.read_text(encoding="utf-8")):
             name, _, anchor = target.partition("#")
             other = page.parent / (name or page.name)

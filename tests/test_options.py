@@ -32,7 +32,7 @@ COUNTS = "dataset:simulated-counts"
 
 def flags_in_help(command, capsys):
     with pytest.raises(SystemExit):
-        main([command, "--help"])
+        main([command, "--help-all"])
     return set(re.findall(r"^  (--[\w-]+)", capsys.readouterr().out, re.MULTILINE))
 
 
@@ -44,7 +44,7 @@ def test_flags_keywords_and_docstrings_agree(command, capsys):
     renamed = {"columns": "column", "priors": "prior", "fixed": "fix"}
     from_keywords = {renamed.get(name, name) for name in keywords - {"source", "spec", "settings", "progress"}}
     from_flags = {flag[2:].replace("-", "_") for flag in flags_in_help(command, capsys)}
-    assert from_keywords == from_flags - {"json", "save", "report", "markdown"}
+    assert from_keywords == from_flags - {"json", "full", "save", "report", "markdown"}
 
 
 def test_read_takes_the_flags_of_inspect(capsys):

@@ -6,7 +6,7 @@ from functools import partial
 from typing import NoReturn
 
 from bayesrel import __version__
-from bayesrel.cli.flags import add_flags
+from bayesrel.cli.flags import WIDTH, add_flags
 from bayesrel.errors import InputError
 
 
@@ -14,15 +14,15 @@ from bayesrel.errors import InputError
 class Command:
     purpose: str
     example: str
-    everyday: str  # the names of the options that its help shows first
+    everyday: str  # the names of the options that --help explains, in at most 50 lines
 
 
 COMMANDS = {
     "analyse": Command(
         "say what is left and when to stop testing",
         "jira.csv --affects-version 5.9 --max-rate 2/week --report report.html",
-        "affects_version max_rate mission allowed_bugs max_open max_failure_probability "
-        "target until replay report require_target json",
+        "affects_version releases release_on until max_open max_rate mission allowed_bugs max_red "
+        "max_failure_probability target require_target full report markdown json",
     ),
     "serve": Command("open a page to drop a file on", "--port 8000", "port no_browser"),
     "inspect": Command(
@@ -43,7 +43,7 @@ COMMANDS = {
     "forecast": Command(
         "forecast the new bugs in further testing",
         "weekly.csv --horizon 4",
-        "horizon after affects_version allowed_bugs report json",
+        "horizon builds after affects_version allowed_bugs full report json",
     ),
     "backtest": Command(
         "show how each forecaster would have done on this history",
@@ -58,7 +58,7 @@ COMMANDS = {
     "release": Command(
         "plan further testing, the release date and the cheapest time to ship",
         "data/sys1.csv --end 91208 --mission 14400 --resources models/resources.toml",
-        "affects_version max_rate mission allowed_bugs target resources costs report require_target json",
+        "affects_version max_rate mission allowed_bugs target resources costs full report require_target json",
     ),
     "demonstrate": Command(
         "say how much testing shows a reliability or a rate, and whether these data do",
@@ -68,7 +68,7 @@ COMMANDS = {
     "report": Command(
         "write the HTML report for a saved fit",
         "fit.nc --report report.html",
-        "report markdown require_target",
+        "report markdown full require_target",
     ),
     "simulate": Command(
         "make simulated data",
@@ -105,7 +105,7 @@ def make_parser() -> argparse.ArgumentParser:
             help=command.purpose,
             description=f"{command.purpose[0].upper()}{command.purpose[1:]}.",
             epilog=f"Example:\n  bayesrel {name} {command.example}",
-            formatter_class=partial(argparse.RawDescriptionHelpFormatter, max_help_position=32),
+            formatter_class=partial(argparse.RawDescriptionHelpFormatter, max_help_position=32, width=WIDTH),
             add_help=False,
             allow_abbrev=False,  # an abbreviation would stop working when an option is added
         )

@@ -1,11 +1,13 @@
 """A command's options as argparse's arguments. Defaults live in the library, so here everything defaults to None."""
 
 import argparse
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
 from bayesrel.options import Option, kinds, options_of
-from bayesrel.options.table import OTHERS
+
+WIDTH = 100  # of the help, as of an answer
 
 
 class _Pairs(argparse.Action):
@@ -25,8 +27,21 @@ class _Pairs(argparse.Action):
         setattr(namespace, self.dest, earlier | {name.strip(): parsed})
 
 
+class _ShortHelp(argparse.Action):
+    """Prints the help, in which the options of `const` are only named."""
+
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        for action in self.const:
+            action.help = argparse.SUPPRESS
+        if names := " ".join(flag for action in self.const for flag in action.option_strings):
+            lines = textwrap.wrap(names, WIDTH - 2, break_on_hyphens=False)
+            parser.add_argument_group("more options, which --help-all explains", "\n".join(lines))
+        parser.print_help()
+        parser.exit()
+
+
 def add_flags(parser: argparse.ArgumentParser, command: str, everyday: Sequence[str]) -> None:
-    """Give the parser every option of the command. Its help shows the `everyday` ones first."""
+    """Give the parser every option of the command. `--help` explains the `everyday` ones, and `--help-all` all."""
     options = options_of(command)
     by_name = {option.name: option for option in options}
     groups = {
@@ -36,22 +51,25 @@ def add_flags(parser: argparse.ArgumentParser, command: str, everyday: Sequence[
     for option in options:
         if not option.positional and option.name not in everyday:
             groups.setdefault(option.group, []).append(option)
-    groups.setdefault(OTHERS, [])
 
+    rare = []
     for title, members in groups.items():
         group = parser.add_argument_group(title)
         for option in members:
             names = [option.name] if option.positional else option.flags or [option.flag]
-            group.add_argument(*names, **_settings(option))
-        if title == OTHERS:
-            group.add_argument("-h", "--help", action="help", help="show this help")
+            action = group.add_argument(*names, **_settings(option))
+            if not option.positional and option.name not in everyday:
+                rare.append(action)
+
+    parser.add_argument("-h", "--help", action=_ShortHelp, nargs=0, const=rare, help=argparse.SUPPRESS)
+    parser.add_argument("--help-all", action="help", help=argparse.SUPPRESS)
 
     needed = [_usage(option) for option in options if option.positional or option.required]
     parser.usage = " ".join(["%(prog)s", *needed, "[options]"])
 
 
 def _settings(option: Option) -> dict[str, Any]:
-    kind, settings = option.kind, {"help": _help(option)}
+    kind, settings = option.kind, {"help": described(option).replace("%", "%%")}  # argparse fills in a bare %
     if option.positional:
         return settings | {"metavar": option.placeholder, "nargs": None if option.required else "?"}
     if kind is kinds.SWITCH:
@@ -62,13 +80,14 @@ def _settings(option: Option) -> dict[str, Any]:
     return settings | of_a_value | {"action": "append" if kind.repeated else "store", "type": kind.parse}
 
 
-def _help(option: Option) -> str:
+def described(option: Option) -> str:
+    """What the help and the manual say of an option."""
     text = option.help
     if option.default is not None:
         text += f" ({option.shown_default})"
     if option.kind.pairs:
         text += "; repeatable"
-    return text.replace("%", "%%")  # argparse fills in what follows a percent sign
+    return text
 
 
 def _usage(option: Option) -> str:

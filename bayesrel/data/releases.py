@@ -10,7 +10,7 @@ import pandas as pd
 
 from bayesrel.data.tickets import FIX_VERSION, Tickets
 
-# How a release shows in the fixes. docs/inputs.md says how often these settings are right.
+# How a release shows in the fixes. docs/release-dates.md says how often these settings are right.
 _FEWEST_FIXES = 5
 _MOST_FIXES = 0.75  # the share of a version's fixes that come before its release, at least
 _PAUSE = 14  # days without a fix that end the work on a version; later ones are tickets being tidied up

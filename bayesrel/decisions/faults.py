@@ -1,4 +1,4 @@
-"""What may be amiss with the data, and the evidence on which each fault bears. docs/gate.md has the figures."""
+"""What may be amiss with the data, and the evidence on which each fault bears. docs/gate.md has the rules."""
 
 from dataclasses import dataclass
 from datetime import date

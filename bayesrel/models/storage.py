@@ -1,4 +1,41 @@
-"""Saved fits: one netCDF file, laid out in docs/saved-fits.md. This module knows no model."""
+"""Saved fits: one netCDF file, in format 3. This module knows no model.
+
+Older files still open. Format 2 has no release dates or fix versions, and a suite opens as a plain log. Format 1 has no
+`bayesrel_tickets`, and opens as data without dates.
+
+- Root attribute `format_version`: 3. A higher number is refused, with advice to upgrade.
+- Root attribute `sha256`: a digest of the record and of every array. A mismatch is reported as damage.
+- `bayesrel/record`: UTF-8 JSON as bytes: model, settings, priors, engine, seed, diagnostics, warnings, the goal of its
+  analysis if any, whether the user `named` the model (yes, if absent), the user's own `classes` behind it, the
+  variables `renamed` because netCDF allows no slash, and the data's labels and source.
+- `bayesrel_data`: the data's arrays.
+- `bayesrel_tickets`: dated data: every bug of the export, with the days on which it was `opened` and `closed`, whether
+  it is in the `whole` and the `part` that were asked about, and its version, severity, component and fix version. The
+  names, the start and the release dates that were given are in the record; inferred dates are worked out again. So are
+  the tickets' `keys`, since format 3 and where the export has them. Format 3 also has the `filters`, `still_testing`,
+  the plans that ran `overdue`, and the moments of `activity` on any ticket. No titles are kept.
+- `bayesrel_runs`: suites: each execution's `build`, `test` and whether it `failed`, and each detection's execution
+  (`hit_run`) and bug (`hit_bug`). The names of the tests are in the record.
+- `posterior`: draws over `chain` and `draw`.
+- `sample_stats`: MCMC fits only.
+- `working`: Bayesian growth fits: the draws as the formulas use them. For combined curves, `member` numbers the curve,
+  and `first` and `second` are its parameters.
+- `working`, `points`: continuous rates: every parameter of each draw, and of 1,000 points that take no seed.
+- `trend`: `combined` only: the local trend's draws.
+- `project`: `whole-project` only: draws of the log rate in each window ahead, and its scatter.
+- `release`: `release-history` only: draws of the log rate in each window ahead.
+- `testing`, `first_days`, `in_use`: `shipping` only: draws for each stage that is still to come, and their scatter.
+- `optimum`, `known`: where a maximum-likelihood search ended, in its coordinates (for imprecise models, the
+  parameters); or given parameters.
+- `found`: fits from the augmented model only: the sampled size of each found bug.
+- `size_law`, `log_prior`, `prior`, `prior_predictive`: fits of a `SizeBiasedTerm` only: each class's `sizes` and
+  `log_mass`, in one row or one a draw, and its `width` for whole sizes; and the groups for ArviZ that need the user's
+  model.
+- `unseen`: each draw's unfound bugs of size above 0: `count` bugs or groups of `size` in `draw`, holding `bugs` bugs
+  each.
+
+Predictions are not stored. They are drawn from these groups and the seed.
+"""
 
 import hashlib
 import json

@@ -34,7 +34,7 @@ def read(source: str | os.PathLike[str] | pd.DataFrame, **options: Any) -> Any:
     """Read a file, a folder of them or a DataFrame.
 
     The format and the meaning of the columns are worked out, so the options are for choosing bugs and for
-    correcting a guess. docs/inputs.md has the layouts.
+    correcting a guess. docs/reading-rules.md has the layouts.
 
     Parameters
     ----------

@@ -1,4 +1,12 @@
-"""The study folder, laid out in docs/studies.md."""
+"""The study folder, in format 2.
+
+- `study.json`: `format_version`, the bayesrel version, the seed, and every scenario written out.
+- `replicates/S-R.json`, `S-R-M.json`: the first model, and model M, on replicate R of scenario S, all from 1. Each is
+  written whole or not at all. Delete one to run it again.
+- `results.csv`, `results.nc`: rebuilt from the replicates at the end of each run.
+
+A folder of format 1 keeps its replicates as they are. They hold nothing of the hidden bugs, and those of 0.1 no curves.
+"""
 
 import json
 import os

@@ -1,4 +1,21 @@
-"""A fit's estimates beside the truth, for the quantities that mean the same to the simulator and to the model."""
+"""A fit's estimates beside the truth, for the quantities that mean the same to the simulator and to the model.
+
+Only what means the same to the simulator and the model. `fit.parameters = { N = "a" }` pairs anything else.
+
+- `failure_probability`: for every model that forecasts from a log. A growth model has it from its rate of new bugs.
+- `remaining_bugs`: where both have a finite number. A model with continuous rates counts the bugs that a hundred times
+  the testing would find, and so does its truth.
+- `B`: in the simulator's unit. Only r × size is identified, so a model shares that unit only if it has a prior on size
+  whose mean is within 10% of the simulated sizes'. Any other's B is converted through its own r.
+- `r`: where the unit is shared.
+- `N`: for models with a fixed number of bugs. For grouped logs it counts groups, as does `bugs_found`.
+- Other parameters: by name; between growth models, only for the same curve, or for `a` as the expected total.
+
+A model plans its stop once, from the simulated data. The hidden bugs then go on being tested, in one future for all the
+models. Under reach, later phases have the mean reach of the earlier ones. A stop in a past phase is judged at the end
+of the data. As in an analysis, a growth model names no stop beyond three times the testing so far. Nothing hidden is
+known for grouped logs, runs, suites, or a simulator of your own.
+"""
 
 from collections.abc import Mapping
 from typing import Any

@@ -1,4 +1,25 @@
-"""A study's records as a tidy table, as xarray, and summed up by scenario."""
+"""A study's records as a tidy table, as xarray, and summed up by scenario.
+
+With `--json`, each entry of `scenarios` holds:
+
+- `name`, `replicates`, `failed`: `failed` counts the replicates in which any fit failed.
+- `bugs_found`, `detections`: means over the simulated data sets.
+- `fit_warnings`: how many fits gave each warning code.
+- `models`: for each: `model`, `failed`, `fit_warnings`, `parameters` and `stopping`.
+- `models[].parameters`: by name: the means `truth`, `relative_bias`, `cv` and `coverage`, standard errors (`cv_se` and
+  so on), and the `fits` that had an interval.
+- `models[].stopping`: `stopped`, the share of fits that name a stop; `phase` or `further_time`, an interval in which no
+  stop counts as infinite; `goal_met`, the share of the `judged` stops at which the hidden bugs meet the goal;
+  `excess_phases` or `excess_time`, the median of how long they had done so, below 0 if the stop was too early.
+- `parameters`, `stopping_phase`: the first model's, without the hidden quantities.
+
+`results.csv` has one row a scenario, replicate and parameter, with the seeds that repeat it, and `results.nc` has the
+same over those dimensions. With `fit.models`, even of one model, both also have the model, the hidden quantities and
+each stop's outcome.
+
+The warning codes are `replicates-failed`, `fits-warned`, `nothing-compared`, `goal-in-another-unit` and
+`version-changed`.
+"""
 
 from collections import Counter
 from dataclasses import dataclass

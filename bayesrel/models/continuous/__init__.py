@@ -1,4 +1,4 @@
-"""Size-biased models with continuous rates, whose shape is learned and may be below 0. docs/logs.md has the maths."""
+"""Size-biased models with continuous rates, whose shape is learned and may be below 0. See docs/size-biased.md."""
 
 from bayesrel.models.continuous.averaged import SizeBiasedAveraged
 from bayesrel.models.continuous.model import SizeBiasedContinuous

@@ -1,4 +1,28 @@
-"""The default for logs: continuous rates, averaged over what real testing does."""
+"""The default for logs: continuous rates, averaged over what real testing does.
+
+- A heavy tail: the shape; prior: Normal(−0.35, 0.15), with a twentieth flat from −0.95 to 1.
+- Nothing more: every bug is always within reach; prior: 75%.
+- Bugs out of reach: a phase reaches a bug with some chance: one throughout, from 0.3 to 0.9, or one for each stretch,
+  from 0.2 to 1; prior: 7.5%.
+- New ground: 0.05 to 3 times as many bugs again open to testing later, after an exponential wait with a mean of 0.1,
+  0.3 or 1 history; prior: 17.5%.
+- Bursts: each stretch's new bugs have a gamma factor, whose spread is the `unsteadiness` u; prior: 0.1, 0.3 or 0.6, at
+  2 : 2 : 1.
+- Drift: the future differs by one log-normal factor, with a log standard deviation of √(0.25² + u² / 2).
+
+A stretch is a phase, or an eighth of the inputs where there are more than eight phases. Reach by stretch is summed over
+40 importance-weighted points, and so only roughly. Phases that show no new ground move the weight to the plain case and
+narrow the ranges; one phase cannot. `SizeBiasedAveraged(uneven=0.25, drift=0.25)` sets the two shares.
+
+Bugs not fixed between cycles. If any bug was seen again, their share gets Jeffreys's prior and is estimated from the
+log, allowing for those that no test has shown yet. They count in the failure probability, and later bugs stay as often.
+The JSON calls them failed repairs, but only a suite can tell a repair that failed from one that was never made. If none
+was seen again, repairs are taken to work, since many logs list only first detections.
+
+Grouped logs. A group counts as one bug with its own inputs, and brings the further bugs of the phase that finds it. The
+failure probability is the chance that an input hits an unseen group. The remaining size is not weighted by counts, as
+the paper's is, so it is the stricter. It is not tested on a real grouped campaign.
+"""
 
 from collections.abc import Mapping
 from typing import Any, NoReturn

@@ -1,4 +1,17 @@
-"""Declaring, fitting and simulating the model with continuous rates."""
+"""Declaring, fitting and simulating the model with continuous rates.
+
+The priors:
+
+- `shape`: Uniform(−0.95, 1).
+- `cutoff`: LogUniform(1e-6, 100).
+- `found`, the expected number of bugs found so far: LogUniform(0.01, 1e8).
+
+The `exact` engine puts rates on a grid in steps of 22%, which shows where a single bug makes up the total, and the
+parameters on one that zooms in on the posterior. Draws are independent. A bug with over 32 hits is weighted down to 32
+at the same rate, which fixes that rate to 18%. `nuts` samples `model.build(log)`, which has the same likelihood.
+
+Both fits have the methods of the paper's, but for `replicate`. Their posteriors have no ψ.
+"""
 
 from collections.abc import Mapping, Sequence
 from typing import Any

@@ -1,4 +1,15 @@
-"""Breaks in a campaign: it pauses, it restarts, or its rate jumps. Time is measured in lengths of the history."""
+"""Breaks in a campaign: it pauses, it restarts, or its rate jumps. Time is measured in lengths of the history.
+
+The local trend's two kinds of history expect 0.01 such breaks in a history. A third
+kind, with a weight of 0.2%, expects three, and takes over once the data show them. Three breaks in ten are pauses,
+which last half a history on average. At the others, and at a restart, the log rate moves by Normal(−0.3, 1.5).
+
+- Where the chance that the data end in a pause is 20% or more, the answer warns (`may-be-paused`) and does not say
+  "stop". A long silence after the failures dwindled, or any silence after fewer than five, is not taken for a pause.
+- Bursts aside, no future's rate exceeds ten times the busiest so far, and no curve's three times.
+- The curves get at most 10% of the weight where they would rise past the busiest rate, or where many failures were
+  followed at once by none.
+"""
 
 from typing import NamedTuple
 

@@ -1,4 +1,27 @@
-"""Checks on a fit to failure times or counts."""
+"""Checks on a fit to failure times or counts.
+
+Each check fails when:
+
+- `trend`: the rate is rising now; or it is not falling now, and Laplace's test over the whole history shows no fall at
+  5%.
+- `track-record`: one version of a tracker: such forecasts held too seldom on the project's other versions.
+- `u-plot`: one-step forecasts of the later half are not uniform, by Kolmogorov's test at 1%. The model is refitted five
+  times; counts use a randomised position. It needs five steps. The local trend and your own models are instead refitted
+  before each of the last eight sixteenths. `combined` checks the part with more weight.
+- `bursts`: Pearson's test at 1%, on pooled counts, finds more scatter than the model allows. Combined curves fit the
+  size of bursts, so for them it fails when bursts and lulls last too long: under 1% of replicates have as high a
+  correlation between neighbouring residuals. That needs eight pooled counts, and misses a single long burst at the end.
+- `max-bugs`: Jelinski-Moranda's cap matters.
+- `prior`: the rate is not falling, or the range of bugs left goes beyond ten times those found.
+- `convergence`: R-hat is above 1.01, or under 400 draws are effective; or a search finds no optimum.
+
+A failed `u-plot`, `bursts` or `track-record` is a misfit; in `combined`, `bursts` is one only if the curves have more
+weight. `combined-curves` says "stop" only if `combined` agrees, since curves cannot follow a rate that falls and rises
+again.
+
+Imprecise models have `informative`, which fails if the fit is vacuous, and `one-step`, which fails if too many
+observations fell outside their 95% bounds (a binomial test at 1%).
+"""
 
 from typing import Any
 

@@ -1,4 +1,9 @@
-"""Several growth curves at once, with failures that may come in bursts."""
+"""Several growth curves at once, with failures that may come in bursts.
+
+The data are pooled into at most 16 counts, each negative binomial with variance `dispersion` × its mean, so bursts
+widen the ranges. The prior `excess`, LogNormal(0, 1.5), is for dispersion − 1. `fit.reliability` leaves bursts out,
+which errs on the safe side. The target counts as met only if the forecast, which lets the rate wander, agrees.
+"""
 
 from collections.abc import Mapping
 from dataclasses import fields

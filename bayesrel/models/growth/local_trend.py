@@ -2,7 +2,22 @@
 
 The campaign may also pause, restart or jump; see breaks.py.
 
-Time is measured in lengths of the history, so no unit changes a setting. docs/forecasts.md says how they were chosen.
+Time is measured in lengths of the history, so no unit changes a setting. docs/evidence.md says how they were chosen.
+
+The local trend weighs two kinds of history by the data. The figures are for one length of the history.
+
+- Bursty, about a level that hardly moves: weight 95%; drift of the log rate: Normal(−0.2, 0.2); its wandering: 0.22 or
+  0.42; gamma shape of the bursts: 5 to 144, mostly low.
+- Smooth, and moving far: weight 5%; drift of the log rate: Normal(−1, 0.5); its wandering: 0.8 or 1.25; gamma shape
+  of the bursts: 48 to 432.
+
+A history of few bugs is a poor sample of what follows, so with n bugs (at least 5) the coming log rate has a further
+standard deviation of 2 / √n. Ahead, the drift fades with the logarithm of time, and wandering alone does not raise the
+mean rate. After three histories the wandering stops, and each future falls by its drift, or by at least 0.1 a history;
+were some to rise for ever, they would swamp every expected cost.
+
+A burst lasts a sixteenth of the history, the length over which bursts are measured. Were they instant, a short mission
+would look far safer than the rate allows.
 """
 
 from functools import cached_property

@@ -1,4 +1,15 @@
-"""Maximising a likelihood, telling a peak from a limit, and tracing the likelihood region around it."""
+"""Maximising a likelihood, telling a peak from a limit, and tracing the likelihood region around it.
+
+Intervals are a quantity's range over the likelihood region, which is its profile-likelihood interval. The region is
+traced by a few thousand points on its edge, so intervals of derived quantities can be slightly short. N is continuous.
+
+- `converged`: a proper peak.
+- `boundary`: the peak is at an allowed edge, such as N equal to the failures found.
+- `zero-gaps`: the model cannot produce a gap of 0, so such gaps count as shorter than the shortest other.
+- `at-infinity`: the likelihood rises to a limit. Its log-likelihood is given, but no estimate.
+- `no-growth`: the same, where the failure rate is not falling.
+- `failed`, `too-little-data`: no result; `compare` goes on with the rest.
+"""
 
 import itertools
 from collections.abc import Callable

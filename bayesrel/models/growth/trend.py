@@ -1,4 +1,16 @@
-"""Is the failure rate falling: over the whole history, and now?"""
+"""Is the failure rate falling: over the whole history, and now?
+
+A release's bugs rise and then fall, which a test over the whole history calls rising. So `trend.now` looks at the last
+eighth of the bugs (at least 12), then at half as many again, and so on. The first stretch that shows something decides.
+
+- `rising`, `falling`: Laplace's statistic beyond 2.5, after allowing for bursts, and the stretch before it agrees.
+- `level`: a change within a factor of two, with 90% confidence.
+- `unclear`: neither, in any stretch.
+
+A slow change passes for `level`. So for dated bugs the words also compare the first and last of the quarters in the
+picture, up to eight, and give both counts where they differ by half and by more than three standard errors. The
+picture's red line is the mean of the middle half of the futures, so it adds up to about the median in the words.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

@@ -1,4 +1,28 @@
-"""What the imprecise and fuzzy models share: one estimate, no posterior, and a verdict on whether it says anything."""
+"""What the imprecise and fuzzy models share: one estimate, no posterior, and a verdict on whether it says anything.
+
+s1 is hidden failures, and s2 hidden exposure in units of the first period. After K failures, the next mean lies between
+K Δτ / (s2 + τ) and (s1 + K) Δτ / τ. The mission or horizon is the last period's length, or a tenth of the runs or time.
+
+The growth parameters maximise the product of U(k) − L(k − 1) over the observations, each given those before it.
+`--likelihood minimum` takes the smallest factor instead, and so does not assume independence. `--fix b=0.2` skips the
+search. These are not ordinary likelihoods, so estimates have no intervals and there is no AIC.
+
+The status of a fit is one of:
+
+- `converged`, `fixed`: a proper peak, or given values.
+- `boundary`: the best fit is a limit, usually no growth. The bounds are those of that limit.
+- `vacuous`: the data do not fix the growth (one observation, no failures), the prediction does not settle in the limit,
+  or the lower mean is next to nothing. The bounds are then 0 and 1.
+
+Cai's model makes the smallest membership as large as it can be, with α from −8 to 8. Its *possibility* of a gap of at
+least t is the largest membership there, and its *necessity* one minus the possibility of a shorter gap. Neither is a
+probability, so it never meets a target. The fit follows the most extreme gaps alone, and is vacuous with fewer than
+five.
+
+`backtest` refits after every observation from the third on, and predicts the next. It gives the mean absolute error of
+the lower mean (R1), the upper mean (R2), their even mix (R3) and the precise model (R4): `beta-geometric`, or the same
+curve by maximum likelihood. Steps at which either model says nothing are left out of all four.
+"""
 
 from typing import Any, NamedTuple
 

@@ -1,4 +1,23 @@
-"""Does a size-biased fit reproduce its own log?"""
+"""Does a size-biased fit reproduce its own log?
+
+Each check fails when:
+
+- `new-bugs-by-phase`: under 1% of tables replicated from the posterior have as large a G² as the log's new bugs by
+  phase. Not for groups.
+- `hits-per-bug`: the same for the bugs hit 1, 2, 3–4, 5–8 and 9 or more times, within each of up to eight stretches of
+  phases.
+- `reach`: the log Bayes factor of the reach model against the plain one is above 3; or it is above −4, and under two of
+  59 logs simulated from the fit give as much. With over 10 phases it just has to be above 0, and with over 50 there is
+  no such check.
+- `max-bugs`: a cap cuts off over 0.5% of the posterior.
+- `prior`: r presses on its prior's edge, N is unbounded, or a size shape of 0.1 or 4 that suits the log turns "stop"
+  into "keep testing".
+- `convergence`: R-hat is above 1.01, or under 400 draws are effective.
+- `unseen-exposure`: groups only: unseen ones are given far more inputs than found ones.
+
+Failing one of the first three is a misfit. The models with continuous rates have the first two, with their bursts in
+the replicates, and `convergence` and `unseen-exposure`. The rest are for the paper's models.
+"""
 
 from collections.abc import Iterator
 from itertools import islice
@@ -18,7 +37,7 @@ from bayesrel.models.size_biased.simulate import as_log, run_phases
 from bayesrel.models.streams import Stream
 from bayesrel.options import spelled
 
-# Set so that together they rarely raise a false alarm; docs/checks.md has the rate.
+# Set so that together they rarely raise a false alarm; docs/evidence.md has the rate.
 _DOUBTFUL = (-4, 3)  # log Bayes factors
 _SIMULATED = 59  # logs; with under two of them as strong, p ≤ 1/30
 _MOST_FOR_SIMULATION = 10  # phases

@@ -1,4 +1,30 @@
-"""Routes to one posterior. Each gives r, ψ and the bugs that are still unseen."""
+"""Routes to one posterior. Each gives r, ψ and the bugs that are still unseen.
+
+- `exact` (default): z, λ and S are summed out, leaving a quadrature over logit r and ψ. Draws are independent.
+- `hmc` (default with reach or a learned shape): Hamiltonian Monte Carlo in NumPy, with z, S and ψ summed out: 16
+  walkers, started at the mode and pooled into four chains. It runs up to four times as long if they mix slowly. If
+  steps diverge, it runs again with shorter ones, at most twice. Tests compare it with `nuts`.
+- `nuts`: nutpie on `model.build(log)`, a `pm.Model` of r, ψ and any reach or shape, keeping every third draw. N, S and
+  B are drawn afterwards.
+- `augmented`: the plain model only: `pm.sample` on the published model, with z, λ and S. Each sweep slice-samples r
+  with the rest summed out, then draws ψ and (z, S, λ) as a block.
+
+MCMC fits carry `rhat_max`, `ess_min` and `divergences` in `fit.diagnostics`, and warn when R-hat is above 1.01, fewer
+than 400 draws are effective, or any step diverged. The exact engine reports R-hat 1 and every draw as effective, which
+holds by construction.
+
+Sums over S take small sizes one by one and larger ones in classes about 3% wide (17% for `hmc` and `nuts`), so wide
+priors cost little. For the plain model with a fixed shape, reliability now and in future phases comes from inverting
+the generating function of B, so no seed moves the stopping phase. With `nuts` or your own trace, that is averaged over
+the draws of r and ψ, so that terms which you added count. Past phases, replicate mode and all intervals come from
+draws.
+
+The variables of `fit.to_arviz()` are:
+
+- `hits`: each found bug's hits, predicted from its size given that its phase found it.
+- `new_bugs`: bugs first found in each phase, predicted from N and r with fresh sizes; not for grouped logs.
+- Log-likelihood of `hits`: each found bug's history, given r and that it was found, with its size summed out.
+"""
 
 from dataclasses import dataclass, field, replace
 from typing import Any

@@ -2,6 +2,11 @@
 
 With n bugs found, L(N, r) = C(N, n) · Π P(a found bug's history) · p0^(N − n), where p0 is the chance to stay unseen.
 Sizes are summed out under the model's law of sizes, which stays fixed. ψ and the prior on r play no part.
+
+`br.SizeBiased().fit(log, method="mle")`, or `fit --model size-biased --method mle`, gives a whole N and r with
+profile-likelihood intervals, `loglik` and `aic`. The law of sizes stays as the prior `size` has it, and `max_bugs`
+bounds N. The status is `boundary` where N is the number found or the cap, and `at-infinity` where there is only a lower
+limit. It can be saved, but `analyse`, `forecast` and `release` need a posterior, and refuse it.
 """
 
 from collections.abc import Callable

@@ -1,4 +1,18 @@
-"""Declaring, fitting and simulating the size-biased model."""
+"""Declaring, fitting and simulating the size-biased model.
+
+With reach:
+
+- A future phase takes the reach of an observed one, chosen at random. Shorter phases therefore find more for the same
+  inputs, and `further_inputs` is in whole phases.
+- Reliability is counted among the draws, so the stopping phase can move by a phase or two with the seed.
+- Without `max_bugs`, it is fitted once under 400 times the bugs found (at least 20,000). The data do not bound N if
+  over 0.5% of the draws exceed a quarter of that. One phase never bounds it.
+- It takes at most 300 phases. Its time grows with the phases, and with the root of the most hits on one bug.
+
+`--learn-shape`, in either model, gives the size prior's shape the prior `shape`, LogUniform(0.05, 10), and keeps its
+mean. N grows without limit as the shape falls, so it then follows that prior's lower end; the failure probability does
+so far less. Such a fit is sampled, as the reach model's is.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace

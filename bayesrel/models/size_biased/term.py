@@ -1,4 +1,14 @@
-"""The size-biased likelihood as a piece of any PyMC model."""
+"""The size-biased likelihood as a piece of any PyMC model.
+
+- Only r × size is identified, so fix the scale of one. The fit warns where both are free.
+- `max_bugs` is never raised for you. The fit warns if N comes near it.
+- A continuous law is summed by the trapezoid rule in the log of θ × size, in steps of at most 0.1 and 1 / √y, where y
+  is the most hits on one bug. Whole sizes go one by one to 32, and then in classes at most 6% wide. The outermost
+  classes take the mass beyond them. The fit warns of a law that is too narrow for these steps.
+- The density and its gradient are in NumPy, which spares minutes of compiling. So there is no second derivative.
+- Where r or reach vary in the future, or the log is grouped, reliability is counted among the draws, and moves a little
+  with the seed. Otherwise it is computed for each draw.
+"""
 
 import time
 from typing import Any

@@ -1,4 +1,11 @@
-"""Whether the model's forecasts would have held in this suite's own latest builds."""
+"""Whether the model's forecasts would have held in this suite's own latest builds.
+
+Each check fails when:
+
+- `builds`: there are fewer than four builds, so the priors decide much of the forecast.
+- `latest-builds`: too many of the last ten builds had failures outside the 90% range forecast from the builds before (a
+  binomial test at 1%). It needs five builds, and failing it is a misfit.
+"""
 
 from dataclasses import replace
 from typing import Any

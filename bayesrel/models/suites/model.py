@@ -1,4 +1,30 @@
-"""The model of a suite: its priors and settings."""
+"""The model of a suite: its priors and settings.
+
+Each execution falls in one of seven groups, by its test's past.
+
+- `new`: has never run.
+- `never_red`: has always passed.
+- `green_again`, `long_green`: has passed 1 to 4 times since it last failed; or 5 times or more.
+- `just_red`, `still_red`, `long_red`: has failed once in a row; 2 to 4 times; or 5 times or more.
+
+- A build spares a group altogether, or hits it with the group's `chance`. Then each of its tests fails with one
+  probability, whose log odds are normal with the group's `level` and `spread`. So tests turn red in bursts, and turn
+  green together.
+- A wipeout is a build that fails at least 90% of the tests that were not red, of 20 or more. It has its own chance,
+  `wipeout`, or `wipeout_again` straight after one, and teaches the groups nothing.
+- New bugs. Where a failing test is a bug, they are the failures of `new` and `never_red` tests. Where bugs have ids,
+  they are negative binomial with shape 3. The mean is `new_test_bug_rate` or `rerun_bug_rate` times the geometric mean
+  of the tests that could turn red and those that did, because many failures at once tend to share their bugs.
+- Old builds fade. A build's log-likelihood counts half after `half_life` later builds that ran the same group: by
+  default 15, or 40% of a shorter history. The first build gives each test's state, and no rate.
+- Futures move counts of tests between the groups. A build picks its reruns from the tests that have lately been run.
+  Two things are set, not learned: whether groups are hit is correlated within a build (0.9, in a normal copula), and
+  all log odds drift together, by a standard deviation of 0.3 a build.
+
+`bayesrel.models.suites.SuiteModel` has the usual verbs, and `print(model.priors)` shows its priors. The engine `exact`
+draws from grids, in steps of 0.15 in a level; `build` gives the same posterior in PyMC, for narrower priors or further
+terms. `simulate` makes suites in which a failing test is a bug.
+"""
 
 from collections.abc import Mapping
 from typing import Any

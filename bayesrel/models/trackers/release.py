@@ -1,4 +1,20 @@
-"""One version's bugs, forecast from its recent weeks and from how the project's other versions rose and fell."""
+"""One version's bugs, forecast from its recent weeks and from how the project's other versions rose and fell.
+
+`release-history` is a negative-binomial regression of the version's bugs in ten windows, from two weeks to two years
+ahead. Its age counts from its fifth bug, since the first few are often strays.
+
+- How far ahead the window is: the rate falls, ever faster.
+- Its bugs in the last 4 and 16 weeks: the last 4 matter most for the near windows.
+- Its age; whether it is a patch, such as 2.1.3: older versions and patches fall faster.
+- The number of newer versions; the share of the last 4 weeks' bugs that higher versions took: that share is the
+  strongest sign of a fall.
+- Earlier versions' rates at the same age: the rate moves towards theirs, the latest counting most.
+
+The prior is fitted to ActiveMQ, Firefox, Hive and ZooKeeper, and ships as 23 numbers. The export's own versions, each
+looked at at twelve ages, then update the coefficients and the scatter; evidence halves in weight every 700 days.
+`--no-history` leaves the other versions out. Neighbouring windows rise and fall together, so each future is one course.
+Beyond two years the rate falls by a factor of e a year.
+"""
 
 from functools import cached_property
 from typing import Any

@@ -1,4 +1,4 @@
-"""Signs that an export is only a part of the tracker. docs/gate.md has the figures behind each setting."""
+"""Signs that an export is only a part of the tracker. docs/evidence.md has the figures behind each setting."""
 
 from dataclasses import replace
 

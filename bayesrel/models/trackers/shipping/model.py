@@ -1,4 +1,24 @@
-"""The model of a version whose day of release is known or planned."""
+"""The model of a version whose day of release is known or planned.
+
+- Testing: the bugs in each window until the release, from the version's recent rate, with memories of 14, 45 and 120
+  days; how that rate changed in earlier releases over the same stretch; whether it is a patch.
+- The first days: the bugs in the 91 days from the release, from what earlier releases drew in theirs; the version's
+  last 13 weeks and the project's last half year, each against its value at earlier releases; whether it has a bug yet,
+  and is a patch.
+- In use: the bugs in ten windows, up to two years ahead, from its rate since the release, which takes over from the
+  eve's forecast in about six weeks; its age; newer releases, and the share of reports that they take; earlier releases
+  at the same age.
+
+Of the earlier releases, recent ones and those of the same kind count most: feature release, patch, or preview such as
+`2.0-rc1`. Releases from before the export's first bug of another version are left out, since they would look free of
+bugs. Before the release, the second regression sets the size of each future's time in use, and the third only its
+shape.
+
+The priors are fitted to 17 open-source projects. The export's last 80 releases then update the coefficients and the
+scatter, by Laplace's approximation; evidence halves in weight every 1,000 days. A fit's `parameters` are those
+coefficients. Testing is forecast up to half a year ahead; a release later than planned is taken to go on as in the
+plan's last two weeks.
+"""
 
 from typing import Any
 
@@ -26,7 +46,7 @@ from bayesrel.options import spelled
 
 
 class Shipping(TrackerModel):
-    """For one version with a release date. docs/releases.md has its three regressions."""
+    """For one version with a release date. docs/trackers.md has its three regressions."""
 
     name = "shipping"
 

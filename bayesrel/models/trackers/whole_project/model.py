@@ -1,4 +1,17 @@
-"""The model of a long-running project's bugs, whatever their version."""
+"""The model of a long-running project's bugs, whatever their version.
+
+`whole-project` starts from a moving average of the daily bugs, which forgets by a factor of e in 56 days. A
+negative-binomial regression says how each of ten windows ahead will differ from that average.
+
+- An average that forgets in 14 days: the forecast moves about 40% of the way towards it, on a log scale.
+- The typical week of the last months, from square roots: about half of the way, so one wild week counts for little.
+- An average that forgets in a year; how far ahead the window is: hardly anything; a project's own past may give them
+  weight.
+- How the same windows went one and two years earlier: about a third of that rise or fall comes again.
+
+The scatter grows with distance, and is smaller in busy projects. The prior is fitted to 21 open-source projects. The
+export's own past, looked at every four weeks, then updates it; evidence halves in weight every 1,000 days.
+"""
 
 from functools import cached_property
 from typing import Any
