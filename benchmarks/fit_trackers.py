@@ -15,11 +15,11 @@ from histories import pooled_fit, projects, scored, show
 from bayesrel.data import Source
 from bayesrel.data.tickets import Tickets
 from bayesrel.data.trackers import from_tickets
+from bayesrel.models.backlog import AGE_BANDS, Backlog, days_at_each_age
 from bayesrel.models.outlook import Outlook
+from bayesrel.models.shares import part_of
 from bayesrel.models.trackers import release
-from bayesrel.models.trackers.backlog import AGE_BANDS, Backlog, days_at_each_age
 from bayesrel.models.trackers.regression import Regression
-from bayesrel.models.trackers.share import part_of
 from bayesrel.models.trackers.versions import FEATURES, OWN_FEATURES, Versions
 
 DRAWS = 1000

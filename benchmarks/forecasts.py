@@ -15,7 +15,7 @@ from pysrat.data.nhpp import NHPPData
 
 import bayesrel as br
 from bayesrel.decisions import backtest
-from bayesrel.models.catalogue import make_model
+from bayesrel.models.registry import make_model
 
 DATA = Path(os.environ["BAYESREL_REFERENCE_DATA"]) / "data"
 CUTS, LEVEL = (0.4, 0.6, 0.8), 0.9

@@ -9,6 +9,9 @@ import pytest
 
 import bayesrel as br
 from bayesrel.data import clock
+from bayesrel.models import families
+
+families.load_all()  # some tests work on a copy of the registry, which a family loaded meanwhile would not outlive
 
 ROOT = Path(__file__).parent.parent
 

@@ -11,7 +11,7 @@ from families import by_family
 import bayesrel as br
 from bayesrel.cli import main
 from bayesrel.models import registry
-from bayesrel.models.catalogue import make_model, models
+from bayesrel.models.registry import make_model, models
 from bayesrel.options import FrontEnd, spelling_for
 
 

@@ -5,8 +5,8 @@ import pytest
 from scipy import stats
 
 import bayesrel as br
-from bayesrel.models.catalogue import make_model
 from bayesrel.models.growth.ops import NUMPY
+from bayesrel.models.registry import make_model
 
 TIMES = np.linspace(0, 60, 13)
 

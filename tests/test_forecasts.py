@@ -7,9 +7,9 @@ from scipy import stats
 import bayesrel as br
 from bayesrel.cli import main
 from bayesrel.decisions import backtest
-from bayesrel.models.catalogue import make_model
 from bayesrel.models.growth import trend_filter
-from bayesrel.models.growth.pooling import pooled
+from bayesrel.models.pooling import pooled
+from bayesrel.models.registry import make_model
 
 COUNTS = br.FailureCounts([9, 14, 6, 5, 7, 2])
 

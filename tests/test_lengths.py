@@ -9,7 +9,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import bayesrel as br
-from bayesrel.models.catalogue import make_model
+from bayesrel.models.registry import make_model
 
 TWO_WEEKS = ["14d", "2 weeks", timedelta(days=14), pd.Timedelta(hours=336), np.timedelta64(2, "W")]
 

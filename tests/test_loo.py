@@ -6,8 +6,8 @@ from scipy import special, stats
 
 import bayesrel as br
 from bayesrel.models import compat, mcmc
-from bayesrel.models.catalogue import make_model
 from bayesrel.models.draws import flat
+from bayesrel.models.registry import make_model
 
 pytestmark = pytest.mark.stack
 

@@ -12,7 +12,7 @@ from bayesrel.data import clock
 from bayesrel.data.clock import today as real_today
 from bayesrel.data.tickets import Tickets
 from bayesrel.errors import InputError
-from bayesrel.models.trackers import backlog
+from bayesrel.models import backlog
 from bayesrel.presentation import when
 
 MISREADS = Path(__file__).parent / "misreads"

@@ -6,8 +6,8 @@ from scipy import integrate, special, stats
 
 import bayesrel as br
 from bayesrel.cli import main
-from bayesrel.models.catalogue import make_model
 from bayesrel.models.draws import flat
+from bayesrel.models.registry import make_model
 
 
 @pytest.mark.parametrize(

@@ -7,9 +7,9 @@ import pytest
 from scipy import stats
 
 import bayesrel as br
-from bayesrel.models.catalogue import make_model
 from bayesrel.models.growth import breaks
 from bayesrel.models.growth.trend_filter import STOP_AND_GO, Filter
+from bayesrel.models.registry import make_model
 
 PAUSED = [60] + [0] * 9
 RESUMED = [60] + [0] * 11 + [15, 40, 210]

@@ -9,9 +9,9 @@ from scipy import special, stats
 
 import bayesrel as br
 from bayesrel.models import compat, mcmc, nuts
-from bayesrel.models.catalogue import make_model
 from bayesrel.models.draws import flat
 from bayesrel.models.growth.trend_filter import Filter
+from bayesrel.models.registry import make_model
 
 pytestmark = pytest.mark.stack
 

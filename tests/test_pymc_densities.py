@@ -10,11 +10,11 @@ from scipy import stats
 
 import bayesrel as br
 from bayesrel.models import mcmc, nuts
-from bayesrel.models.catalogue import make_model, models
 from bayesrel.models.continuous.access import EVEN, Access
 from bayesrel.models.continuous.likelihood import Tables
 from bayesrel.models.continuous.rates import density
 from bayesrel.models.growth.ops import NUMPY
+from bayesrel.models.registry import make_model, models
 from bayesrel.models.size_biased.sampled import Sampled
 
 pytestmark = [pytest.mark.stack, pytest.mark.usefixtures("no_compiler")]

@@ -12,9 +12,9 @@ import pytest
 from conftest import ROOT
 
 import bayesrel as br
+from bayesrel.models.backlog import USUAL_RATES
 from bayesrel.models.growth.trend_filter import STOP_AND_GO, USUAL_BREAKS, WITH_BREAKS
 from bayesrel.models.suites.model import LONGEST_HALF_LIFE, USUAL_SPREAD
-from bayesrel.models.trackers.backlog import USUAL_RATES
 from bayesrel.models.trackers.release import PRIOR_ALONE, PRIOR_AMONG_OTHERS
 from bayesrel.models.trackers.shipping.learning import PRIORS as RELEASE_PRIORS
 from bayesrel.models.trackers.whole_project.model import PRIOR as PROJECT_PRIOR

@@ -6,7 +6,7 @@ from scipy import integrate, special, stats
 
 import bayesrel as br
 from bayesrel.data import Runs
-from bayesrel.models.catalogue import make_model
+from bayesrel.models.registry import make_model
 from bayesrel.models.suites import SuiteModel, posterior
 from bayesrel.models.suites.history import GROUPS, history_of
 from bayesrel.models.suites.model import EXAMPLE

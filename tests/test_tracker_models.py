@@ -12,12 +12,11 @@ from bayesrel.data import Source
 from bayesrel.data.tickets import Tickets
 from bayesrel.data.trackers import from_tickets
 from bayesrel.jobs.options import Options
-from bayesrel.models import registry
-from bayesrel.models.growth.trend import laplace, present_trend
-from bayesrel.models.trackers import backlog
+from bayesrel.models import backlog, registry
 from bayesrel.models.trackers.course import WINDOW_DISTANCES, WINDOW_EDGES, Course
 from bayesrel.models.trackers.release import PRIOR_AMONG_OTHERS
 from bayesrel.models.trackers.versions import FEATURES, Versions
+from bayesrel.models.trend import laplace, present_trend
 
 
 def project(lives, apart, age, size=80, seed=1):

@@ -13,6 +13,8 @@ from bayesrel.data.logs import DetectionLog
 from bayesrel.errors import InputError
 
 NOT_RUN, PASSED, FAILED = 0, 1, 2  # the entries of `Suite.states`
+# A wipeout is a build that fails nearly all of the tests that were not red, and enough of them to rule out chance.
+WIPEOUT_SHARE, WIPEOUT_TESTS = 0.9, 20
 RUN_ARRAYS = ("build", "test", "failed", "hit_run", "hit_bug")
 FRAME_COLUMNS = ["bug", "phase", "detections", "inputs", "phase_order", "test", "result", "execution_id", "names_bugs"]
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 from bayesrel.data import Data, DetectionLog, Failures, Log, Suite
 from bayesrel.decisions.criteria import RedTests, RemainingSize
@@ -12,7 +12,6 @@ from bayesrel.decisions.faults import faults_of
 from bayesrel.decisions.goals import Goal, LogGoal, MissionGoal, in_units_of
 from bayesrel.decisions.judge import judge
 from bayesrel.decisions.model_choice import suited
-from bayesrel.decisions.sensitivity import prior_check
 from bayesrel.decisions.stopping import Fault, Verdict
 from bayesrel.decisions.suite_goal import SuiteGoal
 from bayesrel.decisions.suites import SuiteRecord
@@ -20,25 +19,23 @@ from bayesrel.errors import InputError
 from bayesrel.models.base import Fit, Model
 from bayesrel.models.catalogue import load
 from bayesrel.models.checks import Check
-from bayesrel.models.continuous.fit import ContinuousFit
-from bayesrel.models.growth import JelinskiMoranda
-from bayesrel.models.growth.checks import trend_check
-from bayesrel.models.growth.fit import GrowthFit
-from bayesrel.models.growth.local_trend import LocalTrend, may_be_paused
-from bayesrel.models.imprecise.bounds import BoundsFit
-from bayesrel.models.imprecise.fuzzy import FuzzyFit
+from bayesrel.models.families import is_a
+from bayesrel.models.log_outlook import CleanLog
 from bayesrel.models.outlook import Outlook, Silent
-from bayesrel.models.size_biased import SizeBiasedFit
-from bayesrel.models.size_biased.estimate import SizeBiasedEstimate
-from bayesrel.models.size_biased.log_fit import LogFit
-from bayesrel.models.size_biased.outlook import CleanLog
-from bayesrel.models.size_biased.term_fit import TermFit
+from bayesrel.models.pauses import may_be_paused
+from bayesrel.models.registry import make_model
 from bayesrel.models.storage import is_saved_fit
-from bayesrel.models.suites import SuiteOutlook
-from bayesrel.models.suites.fit import SuiteFit
 from bayesrel.models.traces import is_from_trace
-from bayesrel.models.trackers.base import TrackerFit
 from bayesrel.options import spelled
+
+if TYPE_CHECKING:
+    from bayesrel.models.growth.fit import GrowthFit
+    from bayesrel.models.imprecise.bounds import BoundsFit
+    from bayesrel.models.imprecise.fuzzy import FuzzyFit
+    from bayesrel.models.size_biased import SizeBiasedFit
+    from bayesrel.models.size_biased.log_fit import LogFit
+    from bayesrel.models.suites import SuiteOutlook
+    from bayesrel.models.trackers.base import TrackerFit
 
 
 def as_fit(source: Any) -> Fit | None:
@@ -74,12 +71,14 @@ class Assessment:
     @classmethod
     def of_parameters(cls, bugs: int, rate: float, found: int) -> "Assessment":
         """With no data: so many bugs in all, of which some were found, each failing at a steady rate."""
-        return cls.of(JelinskiMoranda().given(bugs, rate, found))
+        return cls.of(make_model("jelinski-moranda").given(bugs, rate, found))
 
     @cached_property
     def checks(self) -> list[Check]:
         _check_can_advise(self.fit)
         if self.fit is None:
+            from bayesrel.models.growth.checks import trend_check
+
             return [trend_check(self.data)] if isinstance(self.data, Failures) else []
         return [replace(check, model=check.model or self.fit.model.name) for check in self.fit.model._checks(self.fit)]
 
@@ -149,17 +148,19 @@ class Assessment:
         if self.fit is None or verdict is None:
             return self.fit
         # A shallow copy shares the draws, and all that was computed from them.
-        fit = copy(self.fit._with_sizes() if isinstance(self.fit, SuiteFit) else self.fit)
+        fit = copy(self.fit._with_sizes() if is_a(self.fit, "SuiteFit") else self.fit)
         fit.goal = verdict.goal.record()
         return fit
 
     def checks_for(self, verdict: Verdict | None) -> list[Check]:
         """The checks, with whether this verdict follows the prior."""
         # A refit would lack any terms that were added to a trace.
-        if verdict is None or not isinstance(self.fit, SizeBiasedFit) or self.paper is None or is_from_trace(self.fit):
+        if verdict is None or not is_a(self.fit, "SizeBiasedFit") or self.paper is None or is_from_trace(self.fit):
             return self.checks
         if isinstance(verdict.goal, SuiteGoal):  # no prior bears on red tests
             verdict = self.verdict(verdict.goal.of_log)
+        from bayesrel.decisions.sensitivity import prior_check
+
         checks = []
         for check in self.checks:
             if check.name == "prior" and check.passed:
@@ -171,29 +172,29 @@ class Assessment:
     # What more a family can say. Sections ask for these, and so need to know no model.
 
     @property
-    def growth(self) -> GrowthFit | None:
+    def growth(self) -> "GrowthFit | None":
         """A fit of a growth model: this one, or the one behind its outlook."""
         for fit in (self.fit, self.outlook.fit):
-            if isinstance(fit, GrowthFit):
+            if is_a(fit, "GrowthFit"):
                 return fit
         return None
 
     @property
-    def tracker(self) -> TrackerFit | None:
-        return self.fit if isinstance(self.fit, TrackerFit) else None
+    def tracker(self) -> "TrackerFit | None":
+        return self.fit if is_a(self.fit, "TrackerFit") else None
 
     @property
-    def log(self) -> LogFit | None:
-        return self.fit if isinstance(self.fit, LogFit) else None
+    def log(self) -> "LogFit | None":
+        return self.fit if is_a(self.fit, "LogFit") else None
 
     @property
-    def builds(self) -> SuiteOutlook | None:
-        return self.outlook if isinstance(self.outlook, SuiteOutlook) else None
+    def builds(self) -> "SuiteOutlook | None":
+        return cast("SuiteOutlook", self.outlook) if is_a(self.outlook, "SuiteOutlook") else None
 
     @cached_property
     def sizes(self) -> "Assessment":
         """The one that knows the sizes of a log's bugs: this, or the size-biased one beside the model of a suite."""
-        if not isinstance(self.fit, SuiteFit):
+        if not is_a(self.fit, "SuiteFit"):
             return self
         fit = self.fit.size_biased
         if fit is None:
@@ -201,18 +202,18 @@ class Assessment:
         return Assessment(self.data, fit, fit.outlook, False, self.record)
 
     @property
-    def paper(self) -> SizeBiasedFit | None:
+    def paper(self) -> "SizeBiasedFit | None":
         """A fit with the paper's whole sizes: this one, or the one that stands beside it."""
-        fit = self.fit.paper if isinstance(self.fit, ContinuousFit) else self.fit
-        return fit if isinstance(fit, SizeBiasedFit) and not isinstance(fit, TermFit) else None
+        fit = self.fit.paper if is_a(self.fit, "ContinuousFit") else self.fit
+        return fit if is_a(fit, "SizeBiasedFit") and not is_a(fit, "TermFit") else None
 
     @property
-    def bounds(self) -> BoundsFit | None:
-        return self.fit if isinstance(self.fit, BoundsFit) else None
+    def bounds(self) -> "BoundsFit | None":
+        return self.fit if is_a(self.fit, "BoundsFit") else None
 
     @property
-    def fuzzy(self) -> FuzzyFit | None:
-        return self.fit if isinstance(self.fit, FuzzyFit) else None
+    def fuzzy(self) -> "FuzzyFit | None":
+        return self.fit if is_a(self.fit, "FuzzyFit") else None
 
 
 def assess(data: Data, model: Model, named: bool, **fitting: Any) -> Assessment:
@@ -229,12 +230,12 @@ def _assess(data: Data, model: Model, named: bool, **fitting: Any) -> Assessment
     sampling = {key: fitting[key] for key in ("draws", "seed") if key in fitting}
     if isinstance(data, Log):
         model.check_data(data)
-        unbroken = LocalTrend(no_pauses=True)  # a pause adds no inputs, so it leaves no silence
+        unbroken = make_model("local-trend", no_pauses=True)  # a pause adds no inputs, so it leaves no silence
         trend = unbroken.fit(data.to_counts(), **sampling).outlook if isinstance(data, DetectionLog) else None
         return Assessment(data, None, CleanLog(data, trend), named)
     if not named:
         no_pauses = model.settings().get("no_pauses", True)
-        return _assessed(LocalTrend(no_pauses=no_pauses).fit(data, **sampling), named)
+        return _assessed(make_model("local-trend", no_pauses=no_pauses).fit(data, **sampling), named)
     if not isinstance(data, model.data_types):
         model.check_data(data)
     reason = (
@@ -249,6 +250,6 @@ def _assessed(fit: Fit, named: bool) -> Assessment:
     return Assessment.of(fit)
 
 
-def _check_can_advise(fit: Fit | None) -> None:
-    if isinstance(fit, SizeBiasedEstimate):
+def _check_can_advise(fit: Any) -> None:
+    if is_a(fit, "SizeBiasedEstimate"):
         raise InputError(fit.why_no_advice())

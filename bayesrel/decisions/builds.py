@@ -5,7 +5,6 @@ from typing import NamedTuple
 from bayesrel.data import Suite
 from bayesrel.decisions.assessment import Assessment
 from bayesrel.errors import InputError, check_whole
-from bayesrel.models.suites.outlook import MOST_BUILDS
 from bayesrel.options import spelled
 
 
@@ -44,6 +43,8 @@ def plan_of_builds(
         return None
     if build_size is not None:
         build_size = check_whole("future_inputs", build_size, 1)
+    from bayesrel.models.suites.outlook import MOST_BUILDS
+
     if builds is not None:
         builds = check_whole("builds", builds, 1, MOST_BUILDS)
     elif horizon is None:

@@ -19,8 +19,8 @@ from bayesrel.data.tickets import Tickets
 from bayesrel.decisions.open_limits import Limits, open_limits
 from bayesrel.decisions.suites import SuiteRecord
 from bayesrel.errors import check_positive, check_probability, check_whole, counted
+from bayesrel.models.backlog import Backlog, has_backlog
 from bayesrel.models.outlook import Outlook
-from bayesrel.models.trackers.backlog import Backlog, has_backlog
 
 
 class Words(Protocol):

@@ -10,7 +10,7 @@ from bayesrel.decisions.faults import faults_of
 from bayesrel.decisions.stopping import Fault, VerdictKind
 from bayesrel.decisions.trials import Trials
 from bayesrel.errors import InputError, check_positive, check_probability, check_whole
-from bayesrel.models.growth.trend import laplace
+from bayesrel.models.trend import laplace
 from bayesrel.options import spelled
 
 _RISING_P_VALUE = 0.95  # of Laplace's test, from which the rate counts as rising

@@ -8,7 +8,7 @@ import numpy as np
 
 from bayesrel.data import Data, FailureCounts
 from bayesrel.errors import InputError, check_choice, check_positive, listing
-from bayesrel.models.growth.trend import scatter
+from bayesrel.models.trend import scatter
 from bayesrel.options import spelled
 
 

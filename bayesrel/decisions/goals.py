@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -22,9 +22,11 @@ from bayesrel.decisions.criteria import (
 )
 from bayesrel.decisions.releases import awaits_release, time_to_release
 from bayesrel.errors import InputError, check_choice, check_positive, check_probability, check_whole
+from bayesrel.models.log_outlook import EPSILON, CleanLog, LogOutlook
 from bayesrel.models.outlook import Outlook
-from bayesrel.models.size_biased.log_fit import EPSILON, LogFit
-from bayesrel.models.size_biased.outlook import CleanLog, LogOutlook
+
+if TYPE_CHECKING:
+    from bayesrel.models.size_biased.log_fit import LogFit
 
 USUAL_TARGET = 0.95
 _BY_SEVERITY = "max_open_by_severity"  # in a record, where `max_open` is the limit on all bugs
@@ -181,9 +183,19 @@ class MissionGoal(Goal):
         return min(outlook.trusted_to, _BACKLOG_SIGHT_DAYS / outlook.data.tickets.unit_days)
 
     def chance_curve(self, outlook: Outlook, as_planned: bool = False) -> Callable[[float], float]:
-        """The chance that all the criteria hold, as a function of further testing."""
+        """The chance that all the criteria hold, as a function of further testing.
+
+        The outlook keeps each point, so the searches for several targets, the plans and the plots share one curve.
+        """
         futures = Futures(outlook, self.mission, as_planned)
-        return lambda after: self.chances_after(futures, after).of_all or 0.0
+        points = outlook._curves.setdefault((self.criteria, self.mission, as_planned), {})
+
+        def chance(after: float) -> float:
+            if after not in points:
+                points[after] = self.chances_after(futures, after).of_all or 0.0
+            return points[after]
+
+        return chance
 
     def further(self, outlook: Outlook) -> float:
         if awaits_release(outlook) or self.sight(outlook) > outlook.sight:
@@ -279,6 +291,6 @@ class LogGoal(Goal):
             return None
         return LogOutlook.of(outlook).inputs_until_within(self.threshold, self.target, **self.plan)
 
-    def stopping_phase(self, fit: LogFit) -> int | None:
+    def stopping_phase(self, fit: "LogFit") -> int | None:
         """The phase, counted from the first observed, in which the chance reaches the target."""
         return LogOutlook.of(fit.outlook).stopping_phase(self.threshold, self.target, **self.plan)

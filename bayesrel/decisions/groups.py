@@ -11,8 +11,8 @@ from bayesrel.data.tickets import ROLES, Tickets
 from bayesrel.errors import InputError, check_choice
 from bayesrel.models.draws import interval
 from bayesrel.models.outlook import Outlook
+from bayesrel.models.shares import draw_shares, part_of
 from bayesrel.models.streams import Stream
-from bayesrel.models.trackers.share import draw_shares, part_of
 from bayesrel.options import spelled
 
 _MAX_VERSIONS = 500

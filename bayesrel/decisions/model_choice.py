@@ -6,28 +6,20 @@ from typing import Any, NamedTuple
 from bayesrel.data import Data, Dated, FailureCounts, Log, RunCounts, Suite
 from bayesrel.data.conversion import as_one_of
 from bayesrel.data.tickets import Tickets
-from bayesrel.decisions.comparison import choose_covariates
 from bayesrel.errors import InputError
 from bayesrel.models.base import Model
-from bayesrel.models.continuous import SizeBiasedAveraged
-from bayesrel.models.growth import CovariateGeometric, JelinskiMoranda
-from bayesrel.models.growth.default import Combined
-from bayesrel.models.imprecise import ImpreciseGeometric
-from bayesrel.models.imprecise.default import CombinedRuns
-from bayesrel.models.size_biased import SizeBiased
-from bayesrel.models.suites import SuiteModel
-from bayesrel.models.trackers import ReleaseHistory, ShareOfWhole, Shipping, WholeProject
+from bayesrel.models.registry import make_model
 
-USUAL = Combined.name  # as a model's name, it means the default for any kind of data
+USUAL = "combined"  # as a model's name, it means the default for any kind of data
 DEFAULT_FOR = {  # in words, what `usual_model` does
-    SizeBiasedAveraged.name: "test logs",
-    SuiteModel.name: "suites that are run again",
-    Shipping.name: "one version with a release date",
-    ReleaseHistory.name: "one version without",
-    WholeProject.name: "a long-running project",
-    ShareOfWhole.name: "some severities or components",
-    Combined.name: "other times and counts",
-    CombinedRuns.name: "runs between failures",
+    "size-biased-averaged": "test logs",
+    "suite": "suites that are run again",
+    "shipping": "one version with a release date",
+    "release-history": "one version without",
+    "whole-project": "a long-running project",
+    "share-of-whole": "some severities or components",
+    "combined": "other times and counts",
+    "combined-runs": "runs between failures",
 }
 
 # Options that a default has no use for, so that giving one means another model.
@@ -48,30 +40,34 @@ def usual_model(data: Data, options: Mapping[str, Any], combined_by_name: bool =
     """The model to use where none is named. Asked for by name, `combined` does not give way to `whole-project`."""
     if isinstance(data, Log):
         if _SIZE_BIASED_OPTIONS & set(options) or options.get("engine", "exact") != "exact":
-            return Choice(SizeBiased.name, named=False)  # it must still fit the log before it may say "stop"
+            return Choice("size-biased", named=False)  # it must still fit the log before it may say "stop"
         if isinstance(data, Suite) and not _AVERAGED_OPTIONS & set(options):
-            return Choice(SuiteModel.name, named=False)
-        return Choice(SizeBiasedAveraged.name, named=False)
+            return Choice("suite", named=False)
+        return Choice("size-biased-averaged", named=False)
     if _SINGLE_MODEL_OPTIONS & set(options) or options.get("method") == "mle":
-        return Choice(JelinskiMoranda.name, named=True)
+        return Choice("jelinski-moranda", named=True)
     if isinstance(data, Dated):
-        if data.tickets.narrowed and (data.tickets.whole.sum() > 1 or Shipping._suits(data.tickets)):
-            return Choice(ShareOfWhole.name, named=False)
+        if data.tickets.narrowed and (data.tickets.whole.sum() > 1 or _suits("shipping", data.tickets)):
+            return Choice("share-of-whole", named=False)
         return Choice(_model_of_whole(data.tickets, combined_by_name), named=False)
     if isinstance(data, RunCounts):
         if _IMPRECISE_OPTIONS & set(options):
-            return Choice(ImpreciseGeometric.name, named=True)
-        return Choice(CombinedRuns.name, named=False)
-    return Choice(Combined.name, named=False)
+            return Choice("imprecise-geometric", named=True)
+        return Choice("combined-runs", named=False)
+    return Choice("combined", named=False)
 
 
 def _model_of_whole(tickets: Tickets, combined_by_name: bool) -> str:
     """For a tracker's bugs of every severity and component."""
-    if Shipping._suits(tickets):
-        return Shipping.name
-    if not combined_by_name and WholeProject._suits(tickets):
-        return WholeProject.name
-    return ReleaseHistory.name if ReleaseHistory._suits(tickets) else Combined.name
+    if _suits("shipping", tickets):
+        return "shipping"
+    if not combined_by_name and _suits("whole-project", tickets):
+        return "whole-project"
+    return "release-history" if _suits("release-history", tickets) else "combined"
+
+
+def _suits(name: str, tickets: Tickets) -> bool:
+    return bool(make_model(name)._suits(tickets))
 
 
 def check_model(model: Any) -> Model:
@@ -84,9 +80,11 @@ def settled_by_data(
     name: str, settings: dict[str, Any], data: Data | None, combined_by_name: bool = False
 ) -> dict[str, Any]:
     """A model's settings, with those that are left to the data."""
-    if name == CovariateGeometric.name and "covariates" not in settings and isinstance(data, FailureCounts):
+    if name == "covariate-geometric" and "covariates" not in settings and isinstance(data, FailureCounts):
+        from bayesrel.decisions.comparison import choose_covariates
+
         return settings | {"covariates": choose_covariates(data)[0]["covariates"]}
-    if name == ShareOfWhole.name and isinstance(data, Dated):
+    if name == "share-of-whole" and isinstance(data, Dated):
         return {"whole": _model_of_whole(data.tickets, combined_by_name)} | settings
     return settings
 

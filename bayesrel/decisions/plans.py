@@ -3,6 +3,7 @@
 from collections.abc import Sized
 from dataclasses import dataclass, replace
 from datetime import date
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,12 +15,14 @@ from bayesrel.decisions.goals import LogGoal, MissionGoal
 from bayesrel.decisions.releases import awaits_release, date_of
 from bayesrel.decisions.stopping import Verdict
 from bayesrel.errors import InputError
+from bayesrel.models.backlog import Backlog, has_backlog
 from bayesrel.models.draws import interval
-from bayesrel.models.growth import JelinskiMoranda
 from bayesrel.models.outlook import Outlook
 from bayesrel.models.quadrature import first_whole_number
-from bayesrel.models.size_biased.log_fit import LogFit
-from bayesrel.models.trackers.backlog import Backlog, has_backlog
+from bayesrel.models.registry import make_model
+
+if TYPE_CHECKING:
+    from bayesrel.models.size_biased.log_fit import LogFit
 
 _MAX_DAYS_AHEAD = 500 * 365
 _WINDOW_DAYS = (1, 7, 14, 30, 90)
@@ -165,14 +168,14 @@ def mle_plan(assessment: Assessment, goal: MissionGoal) -> MlePlan | None:
     if outlook.until_release is not None:  # a curve knows nothing of the release
         return None
     try:
-        estimate = fit.baseline or JelinskiMoranda().fit(fit.data, method="mle")
+        estimate = fit.baseline or make_model("jelinski-moranda").fit(fit.data, method="mle")
         further = estimate.further_time(goal.mission, goal.target)
     except InputError:  # there is no estimate
         return None
     return MlePlan(further, outlook.chance(goal.mission, further)) if further < np.inf else None
 
 
-def next_stopping_phase(fit: LogFit, goal: LogGoal, max_inputs: float) -> int | None:
+def next_stopping_phase(fit: "LogFit", goal: LogGoal, max_inputs: float) -> int | None:
     """The first phase, from now on, that reaches the target: within a listed plan, or else about `max_inputs`."""
     if fit.is_unbounded:
         return None

@@ -9,7 +9,6 @@ from bayesrel.data import Data, Dated
 from bayesrel.data.releases import release_days, release_of
 from bayesrel.data.tickets import Tickets
 from bayesrel.models.outlook import Outlook
-from bayesrel.models.trackers.shipping.history import History
 
 FIRST_DAYS = 90
 _MAX_COMPARED = 6
@@ -109,6 +108,8 @@ def comparable(tickets: Tickets, days: float) -> tuple[str, list[Earlier]]:
     """
     if tickets.version not in release_days(tickets):
         return "release", []
+    from bayesrel.models.trackers.shipping.history import History
+
     history = History.of(tickets)
     kinds = np.where(history.is_preview, "preview", np.where(history.is_patch, "patch release", "feature release"))
     kind_of = dict(zip(history.names, kinds.tolist(), strict=True))

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,9 @@ from bayesrel.decisions.costs import Costs, Cumulative
 from bayesrel.decisions.detection import RemovalTime, integrated, rate_at
 from bayesrel.errors import InputError, check_choice, check_positive, check_probability, check_whole
 from bayesrel.models.draws import choose_seed, interval
-from bayesrel.models.size_biased.log_fit import LogFit
+
+if TYPE_CHECKING:
+    from bayesrel.models.size_biased.log_fit import LogFit
 
 _SHAPES: dict[str, Cumulative] = {
     "constant": lambda x: x,
@@ -254,7 +256,7 @@ def repair_probability(log: DetectionLog, level: float = 0.95) -> dict[str, floa
     return {"estimate": 1 - failed / repairs, "lower": lower, "upper": upper}
 
 
-def estimated_repairs(fit: LogFit, level: float) -> dict[str, float] | None:
+def estimated_repairs(fit: "LogFit", level: float) -> dict[str, float] | None:
     """The chance that a repair works, from a fit to a detection log. It is unknown where no bug came back."""
     if "failed_repairs" in fit.posterior:  # the share that `analyse` gives
         failed = interval(fit.posterior["failed_repairs"], level)

@@ -3,12 +3,15 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from math import floor, prod
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self, cast
 
 from bayesrel.decisions.criteria import LOG_CRITERIA, Criterion, FailureProbability, RedTests
 from bayesrel.decisions.goals import Chances, LogGoal
+from bayesrel.models.families import is_a
 from bayesrel.models.outlook import Outlook
-from bayesrel.models.suites import SuiteOutlook
+
+if TYPE_CHECKING:
+    from bayesrel.models.suites import SuiteOutlook
 
 
 def failures_allowed(failure_probability: float, executions: int) -> int:
@@ -70,7 +73,7 @@ class SuiteGoal(LogGoal):
     def _chance_of(self, criterion: Criterion, outlook: Outlook) -> float | None:
         if (count := criterion.count(outlook.data)) is not None:
             return float(count <= criterion.limit)
-        if isinstance(criterion, FailureProbability) and isinstance(outlook, SuiteOutlook):
-            next_build = outlook.builds(1)
+        if isinstance(criterion, FailureProbability) and is_a(outlook, "SuiteOutlook"):
+            next_build = cast("SuiteOutlook", outlook).builds(1)
             return float((next_build.failures <= failures_allowed(criterion.limit, next_build.executions)).mean())
         return self.of_log.chance(outlook)

@@ -8,8 +8,7 @@ import numpy as np
 from scipy import special
 
 from bayesrel.data.doubts import Gap
-from bayesrel.data.suites import FAILED, NOT_RUN, PASSED, Suite
-from bayesrel.models.suites.history import WIPEOUT_SHARE, WIPEOUT_TESTS
+from bayesrel.data.suites import FAILED, NOT_RUN, PASSED, WIPEOUT_SHARE, WIPEOUT_TESTS, Suite
 
 RECENT_RUNS = 50  # of one test; older results say little about today's code
 FEWEST_TURNS = 3  # to red, for a test to come and go; two may be one bug and its failed repair

@@ -11,8 +11,8 @@ import pandas as pd
 from bayesrel.data import Data
 from bayesrel.models import registry
 from bayesrel.models.base import Fit, Model
-from bayesrel.models.catalogue import models, settings_of
-from bayesrel.options import check_keywords, keywords_of, show_options
+from bayesrel.models.registry import models, settings_of
+from bayesrel.options import FrontEnd, check_keywords, front_end, keywords_of, show_options
 from bayesrel.presentation.answer import Answer
 
 Arguments = ParamSpec("Arguments")
@@ -33,7 +33,8 @@ def job(function: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:
             settings = _model_settings([*ordered, named.get("model")]) if "model" in known else []
             check_keywords(command, others, also=settings)
         answer = function(*ordered, **named)
-        answer.call = _call(command, ordered, named, answer.facts.get("seed"))
+        if front_end() is not FrontEnd.COMMAND_LINE:  # which has its own call, and works out no facts that it omits
+            answer.call = _call(command, ordered, named, answer.facts.get("seed"))
         return answer
 
     return show_options(command)(checked)

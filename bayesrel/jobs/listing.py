@@ -3,7 +3,7 @@
 from bayesrel import datasets
 from bayesrel.decisions.model_choice import DEFAULT_FOR
 from bayesrel.errors import check_choice
-from bayesrel.models.catalogue import make_model, models
+from bayesrel.models.registry import make_model, models
 from bayesrel.presentation.answer import Answer
 from bayesrel.presentation.sections.catalogue import DataSets, Models
 

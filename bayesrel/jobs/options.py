@@ -16,9 +16,9 @@ from bayesrel.decisions.model_choice import USUAL, check_model, settled_by_data,
 from bayesrel.decisions.suite_goal import SuiteGoal
 from bayesrel.errors import InputError, check_probability
 from bayesrel.models.base import Model
-from bayesrel.models.catalogue import make_model, settings_of
 from bayesrel.models.draws import choose_seed
 from bayesrel.models.outlook import Outlook
+from bayesrel.models.registry import make_model, settings_of
 from bayesrel.options import OPTIONS, keywords_of, named, spelled
 
 _OF_FITTING = ("method", "engine", "draws")

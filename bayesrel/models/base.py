@@ -328,7 +328,7 @@ class Model(ABC):
             settings = json.loads(storage.as_json(self.settings()))
         except (AttributeError, TypeError) as error:
             raise InputError(f"{refusal}: its settings must be numbers, text or lists of them.") from error
-        known = self.name in registry.models()
+        known = registry.is_known(self.name)
         try:
             twin = registry.make_model(self.name, **settings) if known else None
         except InputError:

@@ -1,20 +1,11 @@
-"""The registry with every built-in family in it, and saved fits rebuilt from it."""
+"""Saved fits, rebuilt from the registry."""
 
 from typing import Any
 
-import bayesrel.models.continuous
-import bayesrel.models.growth
-import bayesrel.models.imprecise
-import bayesrel.models.size_biased
-import bayesrel.models.suites
-import bayesrel.models.trackers  # noqa: F401  (importing a family registers its models)
 from bayesrel.errors import InputError, Notice
 from bayesrel.files import PathLike
 from bayesrel.models import storage
-from bayesrel.models.registry import make_model, models, settings_of
-from bayesrel.models.size_biased.term_fit import TermModel
-
-__all__ = ["load", "make_model", "models", "settings_of"]
+from bayesrel.models.registry import is_known, make_model
 
 # For a setting that a model gained later: the value under which it made the fits that were saved without it.
 _EARLIER_SETTINGS = {name: {"no_pauses": True} for name in ("combined", "local-trend", "share-of-whole")}
@@ -43,8 +34,10 @@ def load(path: PathLike) -> Any:
     record, data, groups = storage.read(path)
     name, classes = record["model"], record.get("classes")
     settings = _EARLIER_SETTINGS.get(name, {}) | record["settings"]
-    model: Any = make_model(name, **settings) if name in models() else None
-    if name == TermModel.name:
+    model: Any = make_model(name, **settings) if is_known(name) else None
+    if name == "size-biased-term":
+        from bayesrel.models.size_biased.term_fit import TermModel
+
         model = TermModel(**settings)
     if model is None or classes not in (None, model._own_classes()):
         own = f" (written as {', '.join(classes)})" if classes else ""

@@ -2,7 +2,7 @@
 
 import inspect
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property, wraps
 from typing import Any, NoReturn
 
@@ -54,6 +54,15 @@ class Outlook(ABC):
 
     def __init__(self, fit: Any) -> None:
         self.fit, self.data = fit, fit.data
+
+    @cached_property
+    def _curves(self) -> dict[Hashable, dict[float, float]]:
+        """For each goal that was asked about, its chance after the amounts of further testing tried so far."""
+        return {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy is made to be changed, so it starts with no curves."""
+        return {name: value for name, value in vars(self).items() if name != "_curves"}
 
     @abstractmethod
     def arrivals(self, edges: ArrayLike) -> np.ndarray:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from bayesrel.errors import InputError, check_choice
+from bayesrel.models import families
 
 Maker = Callable[..., Any]
 
@@ -23,14 +24,28 @@ def register(name: str, cls: type) -> None:
         CLASSES[name] = cls
 
 
-def models() -> dict[str, Maker]:
+def _entered() -> dict[str, Maker]:
     return {**CLASSES, **{name: make for family in FAMILIES for name, make in family().items()}}
 
 
+def models() -> dict[str, Maker]:
+    """Every model, and so it loads every family."""
+    families.load_all()
+    return _entered()
+
+
+def is_known(name: str) -> bool:
+    families.load_for(name)
+    return name in _entered() or name in models()
+
+
 def _maker(name: str) -> Maker:
+    families.load_for(name)
+    if name in (entered := _entered()):
+        return entered[name]
     known = models()
     known = _aliases(known) | known
-    return known[check_choice("model", name, known)]
+    return known[check_choice("model", name, sorted(known))]
 
 
 def _aliases(known: Mapping[str, Maker]) -> dict[str, Maker]:

@@ -25,11 +25,12 @@ import numpy as np
 from bayesrel.data import GroupedLog
 from bayesrel.errors import InputError, check_choice
 from bayesrel.models.base import Fit, Model
-from bayesrel.models.continuous.fit import COUNTED_TO, ContinuousFit
+from bayesrel.models.continuous.fit import ContinuousFit
 from bayesrel.models.continuous.model import SizeBiasedContinuous
 from bayesrel.models.draws import flat, interval
 from bayesrel.models.growth.base import GrowthModel
 from bayesrel.models.growth.fit import GrowthFit
+from bayesrel.models.log_outlook import COUNTED_TO
 from bayesrel.models.size_biased import SizeBiased
 from bayesrel.models.size_biased.estimate import SizeBiasedEstimate
 from bayesrel.models.size_biased.log_fit import LogFit

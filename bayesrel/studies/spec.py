@@ -15,9 +15,9 @@ from bayesrel.errors import InputError, check_choice
 from bayesrel.files import PathLike
 from bayesrel.models import library_priors
 from bayesrel.models.base import Model
-from bayesrel.models.catalogue import make_model, settings_of
 from bayesrel.models.draws import DRAWS, MAX_DRAWS
 from bayesrel.models.priors import Prior
+from bayesrel.models.registry import make_model, settings_of
 from bayesrel.specs import Spec, checked_spec, read_spec
 from bayesrel.studies.grid import grid_points
 

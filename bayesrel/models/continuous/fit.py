@@ -14,6 +14,7 @@ from bayesrel.models.continuous.found import Found
 from bayesrel.models.continuous.rates import RATES, chance_at_most, density
 from bayesrel.models.continuous.remainder import Remainder, draw_bugs, thinned
 from bayesrel.models.draws import as_draws, flat
+from bayesrel.models.log_outlook import COUNTED_TO
 from bayesrel.models.quadrature import pick
 from bayesrel.models.size_biased.fit import SizeBiasedFit
 from bayesrel.models.size_biased.log_fit import LogFit, Plan, thresholds_of
@@ -21,7 +22,6 @@ from bayesrel.models.size_biased.sizes import hazard
 from bayesrel.models.streams import ContinuousStream
 from bayesrel.options import spelled
 
-COUNTED_TO = 100  # histories: where the total has no bound, the bugs left are those that so much testing would find
 _FARTHEST = 1e6  # histories
 
 

@@ -27,7 +27,7 @@ from bayesrel.models.base import Model
 from bayesrel.models.checks import Check
 from bayesrel.models.continuous import checks, predictive
 from bayesrel.models.continuous.access import EVEN, Access
-from bayesrel.models.continuous.fit import COUNTED_TO, ContinuousFit
+from bayesrel.models.continuous.fit import ContinuousFit
 from bayesrel.models.continuous.likelihood import Tables
 from bayesrel.models.continuous.outlook import ContinuousOutlook
 from bayesrel.models.continuous.posterior import UNIFORMS, Belief, Table, lattice
@@ -35,6 +35,7 @@ from bayesrel.models.continuous.rates import CUTOFFS, LOWEST_SHAPE
 from bayesrel.models.continuous.simulate import found_later, simulate_log
 from bayesrel.models.draws import as_draws, choose_seed
 from bayesrel.models.likelihoods import note_built_in, require_built_in
+from bayesrel.models.log_outlook import COUNTED_TO
 from bayesrel.models.priors import LogUniform, Prior, Priors, Uniform
 from bayesrel.models.size_biased import SizeBiased
 from bayesrel.models.size_biased.evidence import Evidence

@@ -6,7 +6,7 @@ from scipy import special
 
 from bayesrel.models.continuous.rates import RATES
 from bayesrel.models.continuous.remainder import draw_bugs, thinned
-from bayesrel.models.size_biased.outlook import LogOutlook
+from bayesrel.models.log_outlook import LogOutlook
 from bayesrel.models.streams import Stream
 
 _TRIED_TO = 9  # histories, on real campaigns

@@ -23,12 +23,12 @@ from bayesrel.models.growth.fit import BayesFit, GrowthFit, MleFit
 from bayesrel.models.growth.ops import NUMPY, Array, Ops, Values, pymc_ops
 from bayesrel.models.growth.outlook import GrowthOutlook
 from bayesrel.models.growth.parameters import Kind
-from bayesrel.models.growth.trend import laplace
 from bayesrel.models.outlook import Outlook, Silent
 from bayesrel.models.priors import Prior, Priors
 from bayesrel.models.storage import variable_name
 from bayesrel.models.streams import GrowthStream
 from bayesrel.models.traces import Trace
+from bayesrel.models.trend import laplace
 
 STATUSES = {
     "converged": "",

@@ -16,8 +16,8 @@ from bayesrel.models.growth.checks import failure_checks, trend_check
 from bayesrel.models.growth.curves import CURVES
 from bayesrel.models.growth.fit import MleFit
 from bayesrel.models.growth.poisson import GrowthCurve
-from bayesrel.models.growth.trend import laplace
 from bayesrel.models.outlook import Outlook
+from bayesrel.models.trend import laplace
 from bayesrel.options import spelled
 
 _OVERCONFIDENT = Notice(

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bayesrel.data import Failures
-from bayesrel.models.growth.pooling import pooled
+from bayesrel.models.pooling import pooled
 
 JUMP_MEAN, JUMP_SD = -0.3, 1.5  # of the log rate, at a jump or a restart
 _FEWEST = 5  # failures; a silence after fewer needs no pause to explain it

@@ -8,7 +8,7 @@ import numpy as np
 
 from bayesrel.models.checks import ALARM, Check, odds_phrase
 from bayesrel.models.growth.fit import GrowthFit
-from bayesrel.models.growth.pooling import pooled
+from bayesrel.models.pooling import pooled
 from bayesrel.models.streams import Stream
 from bayesrel.options import spelled
 

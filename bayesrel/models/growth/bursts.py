@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from bayesrel.models.growth.pooling import BINS
 from bayesrel.models.outlook import FARTHEST, Outlook
+from bayesrel.models.pooling import BINS
 from bayesrel.models.streams import Stream
 
 STEPS = np.r_[np.arange(3 * BINS) / BINS, np.geomspace(3, 2 * FARTHEST, 60)]  # edges, in histories

@@ -33,9 +33,9 @@ from bayesrel.errors import InputError
 from bayesrel.models.checks import ALARM, Check, convergence, odds_phrase, position, u_plot
 from bayesrel.models.growth.fit import GrowthFit
 from bayesrel.models.growth.ops import Values
-from bayesrel.models.growth.pooling import pooled
-from bayesrel.models.growth.trend import is_falling, laplace, present_trend
+from bayesrel.models.pooling import pooled
 from bayesrel.models.streams import Stream
+from bayesrel.models.trend import is_falling, laplace, present_trend
 from bayesrel.options import spelled
 
 _REFITS = 5

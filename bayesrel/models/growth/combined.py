@@ -29,8 +29,8 @@ from bayesrel.models.growth.observations import log_negative_binomial
 from bayesrel.models.growth.ops import NUMPY, Array, Ops, Values
 from bayesrel.models.growth.parameters import Kind
 from bayesrel.models.growth.poisson import GrowthCurve
-from bayesrel.models.growth.pooling import pooled
 from bayesrel.models.outlook import Mixture, Outlook
+from bayesrel.models.pooling import pooled
 from bayesrel.models.priors import LogNormal
 
 # Saved fits number the members in this order. Pareto has Musa-Okumoto as a limit, yet a finite number of bugs.

@@ -17,10 +17,11 @@ from bayesrel.models.growth.bursts import STEPS
 from bayesrel.models.growth.checks import prior_check, step_by_step, trend_check
 from bayesrel.models.growth.combined import CombinedCurves, CurvesOutlook, curves_share
 from bayesrel.models.growth.fit import BayesFit, GrowthFit, Interval
-from bayesrel.models.growth.local_trend import LocalTrend, TrendOutlook, may_be_paused, pause_notices
-from bayesrel.models.growth.trend import is_falling
+from bayesrel.models.growth.local_trend import LocalTrend, TrendOutlook
 from bayesrel.models.growth.trend_filter import filter_behind
 from bayesrel.models.outlook import Mixture, Outlook
+from bayesrel.models.pauses import may_be_paused, pause_notices
+from bayesrel.models.trend import is_falling
 
 _CURVES_CEILING = 3  # times the busiest rate so far
 _SHARE_OF_WILD_CURVES = 0.1  # at most

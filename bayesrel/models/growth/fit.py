@@ -17,8 +17,8 @@ from bayesrel.models.draws import DRAWS, as_draws, flat, interval
 from bayesrel.models.growth import search
 from bayesrel.models.growth.ops import Values
 from bayesrel.models.growth.search import invert
-from bayesrel.models.growth.trend import Trend, laplace
 from bayesrel.models.streams import GrowthStream
+from bayesrel.models.trend import Trend, laplace
 
 Quantity = Callable[[Values], np.ndarray]
 Interval = dict[str, Any]

@@ -35,19 +35,18 @@ from bayesrel.models.growth import observations
 from bayesrel.models.growth.breaks import busiest_rate, draw_breaks, log_trickle
 from bayesrel.models.growth.bursts import STEPS, Bursty
 from bayesrel.models.growth.checks import trend_check
-from bayesrel.models.growth.pooling import pooled
-from bayesrel.models.growth.trend import is_falling
 from bayesrel.models.growth.trend_filter import UNBROKEN, WITH_BREAKS, Filter, filter_behind
 from bayesrel.models.mcmc import independent_diagnostics
+from bayesrel.models.pauses import may_be_paused, pause_notices
+from bayesrel.models.pooling import pooled
 from bayesrel.models.streams import GrowthStream, Stream
-from bayesrel.options import spelled
+from bayesrel.models.trend import is_falling
 
 # A history of n bugs is a poor sample of what is to come: the log rate has a further doubt of this over √n.
 THIN_HISTORY = 2.0
 _FEWEST = 5  # bugs; no thinner history was tried
 _WANDERS = 3
 _CEILING = 10  # times the busiest rate so far
-_DOUBTFUL_SILENCE = 0.2  # from this chance of a pause, the answer warns and does not say "stop"
 _SLOWEST = -0.1  # drift after that; were some futures to rise for ever, they would swamp every expected cost
 
 
@@ -109,22 +108,6 @@ class TrendOutlook(Bursty):
     @property
     def weights(self) -> dict[str, float]:
         return {LocalTrend.name: 1.0}
-
-
-def may_be_paused(fit: Fit) -> bool:
-    """If so, the silence says nothing of the software, and is no ground for stopping."""
-    return fit.diagnostics.get("chance_paused", 0) >= _DOUBTFUL_SILENCE
-
-
-def pause_notices(chance_paused: float) -> list[Notice]:
-    if chance_paused < _DOUBTFUL_SILENCE:
-        return []
-    message = (
-        "The failures fell off abruptly, so testing or reporting may have paused. The forecast allows for a restart. "
-        "If testing did pause, leave that stretch out of the data; if it went on as before, give "
-        f"{spelled('no_pauses')}."
-    )
-    return [Notice("may-be-paused", message)]
 
 
 class LocalTrend(Model):

@@ -10,7 +10,7 @@ from bayesrel.data import Failures
 from bayesrel.models.draws import as_draws, flat
 from bayesrel.models.growth.breaks import JUMP_MEAN, JUMP_SD, Chances, draw_breaks, log_trickle, may_end_in_pause
 from bayesrel.models.growth.observations import log_negative_binomial
-from bayesrel.models.growth.pooling import pooled
+from bayesrel.models.pooling import pooled
 
 _STANDARD = np.linspace(-2, 2, 5)
 _OFFSETS = np.linspace(-10, 6, 256)  # of the log rate from its mean

@@ -13,12 +13,11 @@ from bayesrel.data.base import frozen_array
 from bayesrel.errors import InputError, check_positive, check_probability
 from bayesrel.models.base import Fit
 from bayesrel.models.draws import as_draws, flat, interval
+from bayesrel.models.log_outlook import EPSILON
 from bayesrel.models.size_biased.evidence import Evidence
 from bayesrel.models.size_biased.simulate import phase_inputs
 
 Plan = int | Sequence[int] | None
-
-EPSILON = 100.0
 
 
 class LogFit(Fit, ABC):

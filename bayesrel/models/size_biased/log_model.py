@@ -10,12 +10,12 @@ from bayesrel.errors import Notice, counted
 from bayesrel.models.base import Model
 from bayesrel.models.checks import Check
 from bayesrel.models.draws import flat
+from bayesrel.models.log_outlook import LogOutlook
 from bayesrel.models.size_biased import predictive
 from bayesrel.models.size_biased.checks import predictive_checks, replicated_detections
 from bayesrel.models.size_biased.engines import Draws
 from bayesrel.models.size_biased.evidence import Evidence
 from bayesrel.models.size_biased.fit import SizeBiasedFit
-from bayesrel.models.size_biased.outlook import LogOutlook
 from bayesrel.models.size_biased.sizes import hazard
 from bayesrel.models.streams import SizeBiasedStream
 

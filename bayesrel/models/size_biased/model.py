@@ -29,6 +29,7 @@ from bayesrel.models.base import Fit
 from bayesrel.models.cap import CUT_OFF, cap_notice
 from bayesrel.models.checks import Check
 from bayesrel.models.likelihoods import note_built_in, require_built_in
+from bayesrel.models.log_outlook import failure_bound
 from bayesrel.models.priors import Beta, Gamma, LogitUniform, LogUniform, Prior, Priors, Uniform
 from bayesrel.models.size_biased import predictive, simulate
 from bayesrel.models.size_biased.checks import log_checks
@@ -55,11 +56,6 @@ _LEARNED_SHAPE = Notice(
     "With the shape learned, N and the bugs left grow without limit as the shape falls, since no log can count bugs "
     "that are too small to hit. They follow the prior on the shape. Go by the failure probability instead.",
 )
-
-
-def failure_bound(inputs: int, level: float = 0.95) -> float:
-    """The upper confidence bound on the failure probability after `inputs` inputs without a failure."""
-    return float(-np.expm1(np.log1p(-level) / inputs))
 
 
 class SizeBiased(LogModel):

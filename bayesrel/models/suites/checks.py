@@ -14,11 +14,12 @@ import numpy as np
 from scipy import special
 
 from bayesrel.data import Suite
+from bayesrel.data.suites import WIPEOUT_TESTS
 from bayesrel.models.checks import ALARM, Check, odds_phrase
 from bayesrel.models.streams import Stream
 from bayesrel.models.suites import posterior
 from bayesrel.models.suites.futures import failure_chances
-from bayesrel.models.suites.history import WIPEOUT_TESTS, History, history_of
+from bayesrel.models.suites.history import History, history_of
 
 _LATEST_BUILDS = 10
 _FEWEST_FORECASTS = 3

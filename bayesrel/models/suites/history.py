@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bayesrel.data.suites import FAILED, NOT_RUN, Suite
+from bayesrel.data.suites import FAILED, NOT_RUN, WIPEOUT_SHARE, WIPEOUT_TESTS, Suite
 
 # A test's stage is what it last did, and how many times in a row. Stages that behave alike share a group.
 LONGEST_STREAK = 5
@@ -17,8 +17,6 @@ AFTER_FAILURE = np.array([7, 7, 7, 7, 7, 7, 7, 8, 9, 10, 11, 11])
 GROUPS = ("new", "never_red", "green_again", "long_green", "just_red", "still_red", "long_red")
 GROUP_OF_STAGE = np.array([0, 1, 2, 2, 2, 2, 3, 4, 5, 5, 5, 6])
 
-# A wipeout is a build that fails nearly all of the tests that were not red, and enough of them to rule out chance.
-WIPEOUT_SHARE, WIPEOUT_TESTS = 0.9, 20
 ROSTER_HALF_LIFE = 6.0  # builds; how soon a test that is no longer run is taken to be retired
 
 

@@ -1,9 +1,10 @@
 """A test log: the failure rate, the bugs left and B; then the stopping phase, and what more phases bring."""
 
+from typing import TYPE_CHECKING
+
 import xarray as xr
 
 from bayesrel.models.draws import interval
-from bayesrel.models.size_biased.log_fit import LogFit
 from bayesrel.options import spelled
 from bayesrel.presentation.outlines.base import Outline, figure
 from bayesrel.presentation.screen import Figure
@@ -13,8 +14,11 @@ from bayesrel.presentation.sections.base import Question, Tables
 from bayesrel.presentation.sections.more_phases import failure_rate_parts, failure_rate_phrase, wants_log_verdict
 from bayesrel.presentation.sections.verdict import InOneWord
 
+if TYPE_CHECKING:
+    from bayesrel.models.size_biased.log_fit import LogFit
 
-def what_is_left(log: LogFit, level: float, size: xr.DataArray) -> list[Figure]:
+
+def what_is_left(log: "LogFit", level: float, size: xr.DataArray) -> list[Figure]:
     if log.is_unbounded:  # the figures would follow the cap
         return []
     return [figure("bugs left", log.bugs_left(level)), figure("their total size, B", interval(size, level))]
@@ -54,11 +58,11 @@ class LogOutline(Outline):
             return "These data cannot tell you how many bugs are left, or when to stop."
         return f"If it shipped now, {failure_rate_phrase(log, self._failing(log), ' inputs')} would fail."
 
-    def _size(self, log: LogFit) -> xr.DataArray:
+    def _size(self, log: "LogFit") -> xr.DataArray:
         is_replicated = self.question.verdict is not None and self.question.verdict.goal.replicate
         return log.remaining_size([], replicate=True)[..., -1] if is_replicated else log.posterior["B"]
 
-    def _failing(self, log: LogFit) -> dict[str, float]:
+    def _failing(self, log: "LogFit") -> dict[str, float]:
         return interval(log._chance_of_failing(self._size(log)), self.level)
 
     def next_steps(self) -> list[str]:

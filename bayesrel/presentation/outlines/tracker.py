@@ -14,8 +14,8 @@ from bayesrel.decisions.checklist import open_grave_bugs, to_fix
 from bayesrel.decisions.plans import shipment
 from bayesrel.decisions.releases import Earlier, awaits_release, comparable, date_of
 from bayesrel.errors import counted
+from bayesrel.models.backlog import Backlog, has_backlog
 from bayesrel.models.draws import interval
-from bayesrel.models.trackers.backlog import Backlog, has_backlog
 from bayesrel.options import spelled
 from bayesrel.presentation import when
 from bayesrel.presentation.figures import percent

@@ -1,7 +1,7 @@
 """Plots for failure times and counts, forecasts and backtests."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy import special
@@ -9,14 +9,15 @@ from scipy import special
 from bayesrel.data import Dated, Failures, FailureTimes, GroupedLog
 from bayesrel.data.conversion import as_failures
 from bayesrel.data.lengths import Length, checked_length
-from bayesrel.models.growth import laplace
-from bayesrel.models.growth.checks import prequential
-from bayesrel.models.growth.fit import GrowthFit
+from bayesrel.models.trend import laplace
 from bayesrel.presentation import when
 from bayesrel.presentation.figures import number, stated
 from bayesrel.presentation.plots import style
 from bayesrel.presentation.plots.releases import mark_release
 from bayesrel.presentation.plots.style import BLUE, GREY, INK, ORANGE, RED, SKY, Axes, Figures
+
+if TYPE_CHECKING:
+    from bayesrel.models.growth.fit import GrowthFit
 
 _MARKERS = ("o", "s", "^", "D", "v", "<")
 
@@ -44,7 +45,7 @@ def _fan(ax: Axes, data: Any, further: Sequence[float], ends: np.ndarray, level:
     ax.plot(times, median, color=RED, ls="--", label="median forecast")
 
 
-def growth_curve(fit: GrowthFit, horizon: Length | None = None, *, ax: Axes = None) -> Axes:
+def growth_curve(fit: "GrowthFit", horizon: Length | None = None, *, ax: Axes = None) -> Axes:
     """The failures so far, the fitted mean, and a forecast.
 
     Parameters
@@ -125,7 +126,7 @@ def trend(data: Failures, *, ax: Axes = None) -> Axes:
     return style.finished(ax, loc="upper right")
 
 
-def u_plot(fit: GrowthFit, u: np.ndarray | None = None, *, name: str | None = None, ax: Axes = None) -> Axes:
+def u_plot(fit: "GrowthFit", u: np.ndarray | None = None, *, name: str | None = None, ax: Axes = None) -> Axes:
     """Whether one-step forecasts came true as often as they said.
 
     Parameters
@@ -140,6 +141,8 @@ def u_plot(fit: GrowthFit, u: np.ndarray | None = None, *, name: str | None = No
         Where to draw; by default a new figure. The axes are returned.
     """
     style.require(hasattr(fit, "mean_curve"), "u_plot", "a fit to failure times or counts")
+    from bayesrel.models.growth.checks import prequential
+
     u = np.sort(prequential(fit) if u is None else u)
     style.require(len(u), "u_plot", "more data")
     ax = style.axes(

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from copy import copy
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,10 +13,12 @@ from bayesrel.decisions.criteria import RemainingSize
 from bayesrel.decisions.goals import LogGoal
 from bayesrel.errors import check_choice
 from bayesrel.models.draws import flat
-from bayesrel.models.size_biased.log_fit import LogFit
 from bayesrel.presentation.figures import number, stated
 from bayesrel.presentation.plots import style
 from bayesrel.presentation.plots.style import BLUE, GREY, INK, RED, SKY, Axes, Figures
+
+if TYPE_CHECKING:
+    from bayesrel.models.size_biased.log_fit import LogFit
 
 Plans = int | Sequence[int] | None
 
@@ -52,7 +54,7 @@ def _require_phases(fit: Any, plot: str) -> None:
     )
 
 
-def bugs_by_phase(fit: LogFit, *, ax: Axes = None) -> Axes:
+def bugs_by_phase(fit: "LogFit", *, ax: Axes = None) -> Axes:
     """New bugs in each phase, against what the model expects.
 
     Parameters
@@ -68,7 +70,7 @@ def bugs_by_phase(fit: LogFit, *, ax: Axes = None) -> Axes:
     return _against_model(ax, fit.data.phases, fit.model._against_the_log(fit)[0].details)
 
 
-def detections_by_phase(fit: LogFit, *, ax: Axes = None) -> Axes:
+def detections_by_phase(fit: "LogFit", *, ax: Axes = None) -> Axes:
     """Hits on the bugs that each phase found, against what the model expects.
 
     Parameters
@@ -84,7 +86,7 @@ def detections_by_phase(fit: LogFit, *, ax: Axes = None) -> Axes:
     return _against_model(ax, fit.data.phases, fit.model._detections(fit))
 
 
-def hits_per_bug(fit: LogFit, *, ax: Axes = None) -> Axes:
+def hits_per_bug(fit: "LogFit", *, ax: Axes = None) -> Axes:
     """How many bugs were hit once, twice and so on, against what the model expects.
 
     Parameters
@@ -102,7 +104,7 @@ def hits_per_bug(fit: LogFit, *, ax: Axes = None) -> Axes:
     return _against_model(ax, figures["hits"], figures)
 
 
-def _plans(fit: LogFit, plans: Plans, given: dict[str, Any]) -> tuple[LogGoal, list[tuple[Any, Any, Any, str]]]:
+def _plans(fit: "LogFit", plans: Plans, given: dict[str, Any]) -> tuple[LogGoal, list[tuple[Any, Any, Any, str]]]:
     """The goal, and for each plan its inputs by step, the phases drawn, its stopping phase and its label."""
     style.require(hasattr(fit, "remaining_size"), "of further testing", "a size-biased fit")
     goal, done = LogGoal.from_options(given, earlier=fit.goal), len(fit.data.phases)
@@ -131,14 +133,14 @@ def _plans(fit: LogFit, plans: Plans, given: dict[str, Any]) -> tuple[LogGoal, l
     return goal, rows
 
 
-def _now(ax: Axes, fit: LogFit) -> Axes:
+def _now(ax: Axes, fit: "LogFit") -> Axes:
     ax.axvspan(0.5, len(fit.data.phases), color="#f1f1f1", zorder=0, label="phases done")
     ax.set_xlim(left=0.5)
     style.whole_ticks(ax.xaxis)
     return style.finished(ax)
 
 
-def remaining_size(fit: LogFit, plans: Plans = None, *, ax: Axes = None, **goal: Any) -> Axes:
+def remaining_size(fit: "LogFit", plans: Plans = None, *, ax: Axes = None, **goal: Any) -> Axes:
     """The total size of the bugs left after each phase, with a 95% band.
 
     Parameters
@@ -173,7 +175,7 @@ def remaining_size(fit: LogFit, plans: Plans = None, *, ax: Axes = None, **goal:
     return _now(ax, fit)
 
 
-def reliability(fit: LogFit, plans: Plans = None, *, ax: Axes = None, **goal: Any) -> Axes:
+def reliability(fit: "LogFit", plans: Plans = None, *, ax: Axes = None, **goal: Any) -> Axes:
     """The chance that the goal holds after each phase.
 
     Parameters
@@ -208,7 +210,7 @@ def reliability(fit: LogFit, plans: Plans = None, *, ax: Axes = None, **goal: An
 
 
 def reliability_by_threshold(
-    fit: LogFit, epsilons: Sequence[float], further_inputs: Sequence[int], *, ax: Axes = None
+    fit: "LogFit", epsilons: Sequence[float], further_inputs: Sequence[int], *, ax: Axes = None
 ) -> Axes:
     """The chance that the remaining size is at most each ε: now, as a line, and after each number of further inputs.
 

@@ -13,8 +13,8 @@ from bayesrel.decisions.faults import is_short
 from bayesrel.decisions.goals import MissionGoal
 from bayesrel.decisions.releases import is_of_testing
 from bayesrel.errors import check_probability
+from bayesrel.models.backlog import Backlog, has_backlog
 from bayesrel.models.base import Fit
-from bayesrel.models.trackers.backlog import Backlog, has_backlog
 from bayesrel.presentation import when
 from bayesrel.presentation.figures import amount, stated
 from bayesrel.presentation.plots import style

@@ -10,7 +10,7 @@ from bayesrel.decisions.checklist import Item, checklist, open_grave_bugs
 from bayesrel.decisions.criteria import OpenBugs
 from bayesrel.decisions.releases import awaits_release, time_to_release
 from bayesrel.errors import Notice
-from bayesrel.models.trackers.backlog import has_backlog
+from bayesrel.models.backlog import has_backlog
 from bayesrel.presentation import when
 from bayesrel.presentation.checklist_words import first_names, joined, planned_day
 from bayesrel.presentation.figures import PROBABLY, percent, stated

@@ -11,9 +11,8 @@ from scipy import special
 from bayesrel.data import Dated, Failures
 from bayesrel.decisions.goals import MissionGoal
 from bayesrel.models.draws import interval, only_ends
-from bayesrel.models.growth import laplace, running_mean
-from bayesrel.models.growth.trend import present_trend
-from bayesrel.models.trackers.base import TrackerFit
+from bayesrel.models.families import is_a
+from bayesrel.models.trend import laplace, present_trend, running_mean
 from bayesrel.presentation import plots, when
 from bayesrel.presentation.figures import interval_table, left_phrase, percent, stated
 from bayesrel.presentation.frames import intervals_frame, rows_frame
@@ -59,7 +58,7 @@ class Course(Finding):
             return []
         fit = self.assessment.growth
         pictures = []
-        if fit is not None and not isinstance(fit, TrackerFit):  # those have no curve
+        if fit is not None and not is_a(fit, "TrackerFit"):  # those have no curve
             caption = "The fitted curve should follow the bugs found. If it flattens, they are running out."
             pictures.append(Picture(partial(plots.growth_curve, fit), caption, Rank.DIAGNOSTIC))
         pictures += Trend(self.outlook.data).pictures()

@@ -8,8 +8,9 @@ import numpy as np
 from bayesrel.data import DetectionLog
 from bayesrel.decisions.plans import next_stopping_phase
 from bayesrel.errors import counted
-from bayesrel.models.continuous.fit import COUNTED_TO, ContinuousFit
 from bayesrel.models.draws import interval
+from bayesrel.models.families import is_a
+from bayesrel.models.log_outlook import COUNTED_TO
 from bayesrel.options import spelled
 from bayesrel.presentation import plots
 from bayesrel.presentation.figures import interval_table, stated
@@ -72,7 +73,7 @@ class LeftInLog(Finding):
 
     @property
     def _has_continuous_rates(self) -> bool:
-        return isinstance(self.fit, ContinuousFit)
+        return is_a(self.fit, "ContinuousFit")
 
     def facts(self) -> Facts:
         return self._figures

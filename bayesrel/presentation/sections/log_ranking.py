@@ -10,7 +10,7 @@ from bayesrel.decisions.comparison import Row
 from bayesrel.decisions.log_comparison import BY_FORECASTS, MOST_PHASES_FOR_REACH, LogComparison, next_inputs
 from bayesrel.decisions.singletons import Singletons
 from bayesrel.errors import Notice, counted
-from bayesrel.models.continuous.fit import COUNTED_TO
+from bayesrel.models.log_outlook import COUNTED_TO
 from bayesrel.presentation.figures import span, stated, two_figures
 from bayesrel.presentation.frames import rows_frame
 from bayesrel.presentation.sections.base import Facts, Frames, Section, Tables

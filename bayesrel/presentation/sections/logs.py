@@ -10,7 +10,7 @@ from bayesrel.decisions.goals import LogGoal
 from bayesrel.decisions.stopping import Objection, Ruling
 from bayesrel.errors import Notice, counted
 from bayesrel.models.draws import interval, only_ends
-from bayesrel.models.size_biased.model import failure_bound
+from bayesrel.models.log_outlook import failure_bound
 from bayesrel.options import spelled
 from bayesrel.presentation.figures import odds, one_in, percent, stated
 from bayesrel.presentation.goal_words import goal_phrase

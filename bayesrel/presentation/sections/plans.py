@@ -10,9 +10,9 @@ from bayesrel.data import Dated, Failures, GroupedLog
 from bayesrel.decisions import groups, plans
 from bayesrel.decisions.releases import awaits_release, is_of_testing
 from bayesrel.errors import counted
+from bayesrel.models.backlog import Backlog, has_backlog
 from bayesrel.models.draws import interval
-from bayesrel.models.growth.trend import peak, present_trend
-from bayesrel.models.trackers.backlog import Backlog, has_backlog
+from bayesrel.models.trend import peak, present_trend
 from bayesrel.presentation import plots, when
 from bayesrel.presentation.figures import percent, stated
 from bayesrel.presentation.frames import rows_frame

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property, partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,6 @@ from bayesrel.decisions.suites import SuiteRecord
 from bayesrel.errors import Notice, counted
 from bayesrel.models.draws import interval
 from bayesrel.models.outlook import Outlook
-from bayesrel.models.suites import SuiteFutures
 from bayesrel.presentation import plots
 from bayesrel.presentation.figures import percent, stated
 from bayesrel.presentation.frames import rows_frame
@@ -19,6 +19,9 @@ from bayesrel.presentation.plots.style import Picture, Rank, Shown
 from bayesrel.presentation.sections.base import Facts, Finding, Frames, Question, Section, Tables
 from bayesrel.presentation.suite_words import build_noun
 from bayesrel.presentation.when import rough_span
+
+if TYPE_CHECKING:
+    from bayesrel.models.suites import SuiteFutures
 
 _MAX_STEPS = 8  # along the way
 _MORE_CYCLES = (1, 2, 5)
@@ -77,7 +80,7 @@ class ComingBuilds(Finding):
         return self.plan.builds
 
     @cached_property
-    def futures(self) -> SuiteFutures:
+    def futures(self) -> "SuiteFutures":
         return self.fit.outlook.builds(*self.plan)
 
     @cached_property

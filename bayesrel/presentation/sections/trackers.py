@@ -9,9 +9,9 @@ from bayesrel.decisions.groups import Group
 from bayesrel.decisions.plans import date_after
 from bayesrel.decisions.releases import awaits_release
 from bayesrel.errors import counted
+from bayesrel.models.backlog import Backlog, has_backlog
 from bayesrel.models.draws import interval
 from bayesrel.models.outlook import Outlook
-from bayesrel.models.trackers.backlog import Backlog, has_backlog
 from bayesrel.options import spelled
 from bayesrel.presentation import when
 from bayesrel.presentation.figures import stated

@@ -12,8 +12,8 @@ from bayesrel.data import Dated
 from bayesrel.data.tickets import Tickets
 from bayesrel.errors import InputError
 from bayesrel.models.outlook import Outlook
+from bayesrel.models.shares import part_of
 from bayesrel.models.streams import Stream
-from bayesrel.models.trackers.share import part_of
 from bayesrel.options import spelled
 
 AGE_BANDS = np.array([0, 1, 7, 30, 90, 365, np.inf])  # days; the rate of fixing is steady between them

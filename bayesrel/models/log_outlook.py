@@ -13,6 +13,13 @@ from bayesrel.models.outlook import Outlook
 from bayesrel.models.streams import Stream
 
 Threshold = Mapping[str, float]  # a limit under the key "epsilon" or "max_failure_probability"
+EPSILON = 100.0
+COUNTED_TO = 100  # histories: where the total has no bound, the bugs left are those that so much testing would find
+
+
+def failure_bound(inputs: int, level: float = 0.95) -> float:
+    """The upper confidence bound on the failure probability after `inputs` inputs without a failure."""
+    return float(-np.expm1(np.log1p(-level) / inputs))
 
 
 class LogOutlook(Outlook):

@@ -19,7 +19,7 @@ import numpy as np
 from scipy import special
 
 from bayesrel.data import FailureCounts, Failures, FailureTimes
-from bayesrel.models.growth.pooling import pooled
+from bayesrel.models.pooling import pooled
 
 _FEWEST = 12  # bugs in the shortest stretch that is looked at
 _CLEAR = 2.5  # standard errors; several stretches are tried, and together they mislead about one time in twenty
