@@ -102,7 +102,7 @@ class Backlog:
         rng, futures = outlook._random(Stream.FIX_RATES), len(outlook.new_bugs(0.0))
         past_rates = rng.gamma(shapes, rates / shapes, (futures, len(rates)))
         self._rates = past_rates * rng.lognormal(0, _PACE_SD, (futures, 1))
-        ages = tickets.end - tickets.opened[tickets.chosen & np.isinf(tickets.closed)]
+        ages = tickets.end - tickets.opened[tickets.chosen & tickets.is_open]
         groups = [group for group in np.array_split(ages, _AGE_GROUPS) if len(group)]
         self._ages = np.array([np.median(group) for group in groups])
         self._open = np.array([len(group) for group in groups], int)

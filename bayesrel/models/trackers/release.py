@@ -143,4 +143,4 @@ def _track_record(versions: Versions, rng: np.random.Generator) -> list[Check]:
         forecast = rng.poisson(course.so_far(np.array([BACKTEST_DAYS])))
         trials[versions.names[at]] = forecast, counts[WINDOW_EDGES[1:] <= BACKTEST_DAYS].sum()
     kind = "earlier version" if (versions.born[tried] < versions.born[0]).all() else "other version"
-    return track_record(trials, kind, "at the same age", "the next 13 weeks")
+    return track_record(trials, kind, "at the same age")

@@ -121,11 +121,11 @@ def _track_record(history: History, rng: np.random.Generator) -> list[Check]:
     lead, learned = history.released[history.asked], Learned(history, learning.PRIORS)
     if lead >= 0:
         look, prior, seen = stages.first_days(history, lead), learning.PRIORS.first_days, learned.seen_in_first_days
-        occasion = "as long before their release", "their first 13 weeks"
+        when = "as long before their release"
     else:
         look = stages.in_use(history, -lead, learned.log_expected(history))
         prior, seen = learning.PRIORS.in_use, learned.seen_in_use
-        occasion = "as long after their release", "the next 13 weeks"
+        when = "as long after their release"
     features, spread_features = look.tables()
     days, starts = history.released - lead, look.starts[0]
     counts = history.counts(starts, starts + BACKTEST_DAYS)
@@ -140,4 +140,4 @@ def _track_record(history: History, rng: np.random.Generator) -> list[Check]:
             means = Course.drawn(log_rates, shapes, rng).so_far(np.array([BACKTEST_DAYS]))
         trials[history.names[at]] = rng.poisson(means), counts[at]
     kind = "earlier release" if lead >= 0 else "other release"
-    return track_record(trials, kind, *occasion)
+    return track_record(trials, kind, when)

@@ -156,4 +156,4 @@ def _track_record(tickets: Tickets, rng: np.random.Generator) -> list[Check]:
         log_rates, shapes = _forecast_on(day, weeks, posterior, posterior.draw_coefficients(rng, BACKTEST_DRAWS))
         forecast = rng.poisson(Course.drawn(log_rates, shapes, rng).so_far(np.array([BACKTEST_DAYS])))
         trials[f"after {tickets.day(day)}"] = forecast, weeks.counts(np.array([day, day + quarter]))[0]
-    return track_record(trials, "past quarter", "each forecast from the bugs before it", "the 13 weeks")
+    return track_record(trials, "past quarter", "each forecast from the bugs before it")
