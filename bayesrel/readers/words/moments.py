@@ -138,4 +138,5 @@ def _date(year: str, month: str, day: str) -> datetime | None:
 
 def is_written_date(text: str) -> bool:
     """Whether text is a date written as such. Bare numbers do not count."""
-    return bool(readings(text)) and len(re.findall(r"\d+|[^\W\d_]+", text)) >= 3 and "e+" not in text
+    is_scientific = re.search(r"\d[eE][+-]\d", text)
+    return bool(readings(text)) and len(re.findall(r"\d+|[^\W\d_]+", text)) >= 3 and not is_scientific
