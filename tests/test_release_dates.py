@@ -11,6 +11,7 @@ import pytest
 
 import bayesrel as br
 from bayesrel.cli.run import spec_arguments
+from bayesrel.data.doubts import Gap
 from bayesrel.data.releases import release_days, release_of
 from bayesrel.jobs.run import run
 from bayesrel.readers.words.versions import match
@@ -76,6 +77,9 @@ def test_tags_of_a_repository_are_read_and_nothing_is_run(tmp_path):
         git("config", setting, f"touch {tmp_path / 'ran'}")
     assert dates_of(br.read(BUGS, releases=tmp_path)) == {"3.1": DATES["3.1"], "3.10": DATES["3.10"]}
     assert not (tmp_path / "ran").exists()
+    assert doubts_of(br.read(BUGS, releases=tmp_path)) == []
+    git("clone", "--depth", "1", tmp_path.as_uri(), "shallow")
+    assert "shallow clone" in doubts_of(br.read(BUGS, releases=tmp_path / "shallow"))[0]
 
 
 def test_dates_inside_jiras_json_leave_out_an_overdue_one(tmp_path):
@@ -195,3 +199,69 @@ def test_saving_keeps_fixes_and_a_planned_date(tmp_path):
     loaded = br.load(tmp_path / "fit.nc").data
     assert dates_of(loaded) == {"1.0": "2025-04-13"}
     assert release_of(loaded.tickets) == release_of(data.tickets)
+
+
+def doubts_of(data):
+    return [doubt.cause for doubt in data.source.doubts if doubt.gap is Gap.RELEASE_DATES]
+
+
+@pytest.mark.parametrize(
+    "heading", ["## [{0}](https://example.org/compare/v2.9...v9.9) - {1}\n", "Version {0} ({1})\n----------\n"]
+)
+def test_a_changelog_gives_the_dates_in_its_headings(heading, tmp_path):
+    entries = [heading.format(name, day) + "- Mends 2.0, out on 2020-01-01\n" for name, day in reversed(DATES.items())]
+    (tmp_path / "CHANGELOG.md").write_text("# Changelog\n## 4.0 (unreleased)\n" + "".join(entries))
+    assert dates_of(br.read(BUGS, releases=tmp_path / "CHANGELOG.md")) == DATES
+
+
+def test_a_table_is_a_table_whatever_its_name(tmp_path):
+    (tmp_path / "history.txt").write_text(FORMS["table"])
+    assert dates_of(br.read(BUGS, releases=tmp_path / "history.txt")) == DATES
+
+
+@pytest.mark.parametrize(
+    "others",
+    [
+        {"v3": "2025-04-20"},
+        {"3.1.0.121": "2025-01-05", "3.10.0.340": "2025-03-28"},
+        {"3.1+build.7": "2025-01-05", "3.10-build12": "2025-03-28"},
+    ],
+)
+def test_builds_and_floating_tags_are_no_releases(others):
+    assert dates_of(br.read(BUGS, releases=DATES | others)) == DATES
+
+
+def test_the_last_build_dates_a_version_without_a_tag_of_its_own():
+    builds = {"3.1.0.120": "2025-01-05", "3.1.0.121": "2025-02-01", "3.10": "2025-04-01", "3.11.0.400": "2025-04-20"}
+    assert dates_of(br.read(BUGS, releases=builds)) == {"3.1": "2025-02-01", "3.10": "2025-04-01"}
+
+
+def test_two_products_with_the_same_numbers_need_a_prefix():
+    days = {"3.1": "2025-02-01", "3.2": "2025-03-01", "3.10": "2025-04-01"}
+    tags = {f"server-{name}": day for name, day in days.items()} | {f"client-{name}": "2025-01-01" for name in days}
+    assert "several products" in doubts_of(br.read(BUGS, releases=tags))[0]
+    chosen = br.read(BUGS, releases=tags, tag_prefix="server-")
+    assert (dates_of(chosen), doubts_of(chosen)) == (days, [])
+
+
+SHIPPED = pd.Series(pd.date_range("2022-01-01", periods=8, freq="150D"), [f"1.{minor}" for minor in range(8)])
+QUARTERS = pd.DataFrame(
+    [(day + pd.Timedelta(days=age), name) for name, day in SHIPPED.items() for age in range(-10, 120, 8)],
+    columns=["Created", "Affects Version/s"],
+)
+WEEKS = pd.date_range("2022-01-05", periods=150, freq="7D")
+
+
+@pytest.mark.parametrize(
+    ("dates", "sign"),
+    [
+        (SHIPPED - pd.Timedelta(days=365), "months before or after"),
+        (SHIPPED + pd.Timedelta(days=200), "months before or after"),
+        (pd.Series(SHIPPED.iloc[3], SHIPPED.index), "all have one date"),
+        (pd.concat([SHIPPED, pd.Series(WEEKS, [f"1.0.{week + 1}" for week in range(150)])]), "only builds"),
+        (SHIPPED[:2], "no date of release"),
+    ],
+)
+def test_dates_that_do_not_suit_the_bugs_are_doubted(dates, sign):
+    assert doubts_of(br.read(QUARTERS, releases=SHIPPED.to_dict())) == []
+    assert sign in doubts_of(br.read(QUARTERS, releases=dates.to_dict()))[0]

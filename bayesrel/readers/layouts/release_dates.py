@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from bayesrel.data.account import Fate
 from bayesrel.data.doubts import Gap
 from bayesrel.data.releases import release_days
 from bayesrel.data.tickets import Tickets
@@ -14,7 +15,9 @@ from bayesrel.data.versions import Version
 from bayesrel.errors import InputError, counted, listing
 from bayesrel.options import spelled
 from bayesrel.readers.releases import read_releases
+from bayesrel.readers.releases.checks import signs_of_wrong_dates
 from bayesrel.readers.releases.tables import Listed
+from bayesrel.readers.releases.tags import NAME, own_releases
 from bayesrel.readers.table.table import Table
 from bayesrel.readers.words.floats import as_written
 from bayesrel.readers.words.versions import main_product, match, shape, version_key
@@ -37,16 +40,15 @@ def release_dates(table: Table, versions: Collection[str], end: datetime) -> Dat
     options = table.options
     is_given = options.releases is not None
     listed = read_releases(options.releases, options.date_order) if is_given else _inside_export(table)
-    if any(each.is_of_one_page for each in listed):
+    if any(each.is_of_a_part for each in listed) and not options.no_history:
         table.notes.doubt(
             Gap.RELEASE_DATES,
-            "The list of releases says that it is only a part of a longer one.",
-            f"Give all its pages in one file to {spelled('releases')}.",
+            "The list of releases is only a part: one page of a longer list, or the tags of a shallow clone.",
+            f"Give all its pages in one file to {spelled('releases')}, or run 'git fetch --unshallow --tags'.",
         )
-    if is_given and (prefix := options.tag_prefix):
-        listed = [each._replace(name=each.name.removeprefix(prefix)) for each in listed if each.name.startswith(prefix)]
-        if not listed:
-            raise InputError(f"no release begins with {prefix!r}. Check {spelled('tag_prefix')}.")
+    if is_given:
+        table.notes.meet(NAME, len(listed))
+        listed = own_releases(listed, versions, options.tag_prefix, table.notes)
     if not is_given and not (listed and versions):
         return Dates({}, {})
     if not versions:
@@ -64,6 +66,10 @@ def release_dates(table: Table, versions: Collection[str], end: datetime) -> Dat
             "Give this project's dates, under the names that its tracker uses."
         )
     in_use = _under_export_names(dated, versions, asked)
+    if is_given:
+        table.notes.tally(NAME, Fate.COUNTED, used := min(len(in_use), len(dated)))
+        table.notes.tally(NAME, Fate.LEFT_OUT, len(dated) - used, "as previews, builds or other products")
+        table.notes.tally(NAME, Fate.LEFT_OUT, len(listed) - len(dated), "as undated, overdue or repeated")
     late = {each.name: each.day for each in listed if each.day is not None and each.name not in dated}
     with_late = _under_export_names(dated | late, versions, asked) if late else {}
     return Dates(in_use, {name: day for name, day in with_late.items() if name not in in_use})
@@ -107,6 +113,15 @@ def note_releases(table: Table, tickets: Tickets) -> None:
             f"{spelled('releases')} has no date for the version {tickets.version!r}. Add it there, or give "
             f"{spelled('release_on')}."
         )
+    # A milestone takes no bugs once it has shipped, so its bugs say nothing of its date.
+    has_milestones = any(doubt.gap is Gap.STAND_IN_VERSIONS for doubt in table.notes.doubts)
+    if tickets.releases and not has_milestones and (signs := signs_of_wrong_dates(tickets)):
+        table.notes.doubt(
+            Gap.RELEASE_DATES,
+            f"The release dates do not suit these bugs. {signs[0]}",
+            f"Give this product's own dates to {spelled('releases')}, or do without the earlier releases with "
+            f"{spelled('no_history')}.",
+        )
 
 
 def is_awaited(table: Table, versions: Collection[str], dates: Collection[str]) -> bool:
@@ -143,11 +158,15 @@ def _one_date_each(table: Table, listed: list[Listed], end: datetime) -> dict[st
             )
     if overdue:
         asked = [as_written(name) for name in table.options.affects_version]
-        table.notes.add(
+        cause = (
             f"{counted(len(overdue), 'version is', 'versions are')} overdue and not marked as released, so the date "
-            f"is not used: {listing(overdue)}. {spelled('release_on')} gives a new one.",
-            warn=bool(match(asked, overdue)) and table.options.release_on is None,
+            f"is not used: {listing(overdue)}."
         )
+        remedy = f"{spelled('release_on')} gives a new one."
+        if match(asked, overdue) and table.options.release_on is None:
+            table.notes.doubt(Gap.RELEASE_DATES, cause, remedy)
+        else:
+            table.notes.add(f"{cause} {remedy}")
     return dated
 
 

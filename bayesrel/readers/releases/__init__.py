@@ -15,6 +15,7 @@ from bayesrel.readers.formats import format_of
 from bayesrel.readers.formats.file import File
 from bayesrel.readers.formats.report import Report
 from bayesrel.readers.options import ReadOptions
+from bayesrel.readers.releases.changelog import is_changelog, read_changelog
 from bayesrel.readers.releases.git import read_tags
 from bayesrel.readers.releases.tables import Listed, read_grids
 from bayesrel.readers.table.grid import Grid
@@ -42,6 +43,8 @@ def _read_path(path: Path, options: ReadOptions) -> list[Listed]:
     if os.path.isdir(path):
         return read_tags(path)
     file = File(path.name, limits.read_bytes(path), options)
+    if is_changelog(path.name) and (headings := read_changelog(file.text)):
+        return read_grids([headings], options)
     content = format_of(file).parse(file)
     if isinstance(content, Report):
         raise InputError("it is a test report. Give a table of version and date.")

@@ -22,11 +22,11 @@ _LIST_TAGS = (
 
 def read_tags(folder: Path) -> list[Listed]:
     """Each tag with the day on which it was made, in UTC; for a lightweight tag, the day of its commit."""
-    listed = []
+    listed, is_shallow = [], any((place / "shallow").is_file() for place in (folder, folder / ".git"))
     for line in _listing(folder).splitlines():
         name, _, seconds = line.rpartition(" ")
         if seconds.isdecimal() and int(seconds) < _LAST_SECOND:
-            listed.append(Listed(name, _EPOCH + timedelta(days=int(seconds) // 86_400)))
+            listed.append(Listed(name, _EPOCH + timedelta(days=int(seconds) // 86_400), is_of_a_part=is_shallow))
     if not listed:
         raise InputError("the repository has no tags. Fetch them with 'git fetch --tags'.")
     return listed

@@ -39,7 +39,7 @@ class Listed(NamedTuple):
     day: datetime | None
     is_pending: bool = False
     was_number: bool = False
-    is_of_one_page: bool = False
+    is_of_a_part: bool = False
 
 
 def read_grids(grids: list[Grid], options: ReadOptions) -> list[Listed]:
@@ -48,7 +48,7 @@ def read_grids(grids: list[Grid], options: ReadOptions) -> list[Listed]:
     for grid in grids:
         try:
             is_part = grid.paging.more or grid.paging.total > len(grid.cells)
-            return [each._replace(is_of_one_page=is_part) for each in _read_table(_table(grid, options))]
+            return [each._replace(is_of_a_part=is_part) for each in _read_table(_table(grid, options))]
         except InputError as error:
             errors.append(error)
     raise errors[0] if errors else InputError(f"it is empty. {_EXAMPLE}")
