@@ -48,12 +48,11 @@ def same_as_command(page, tmp_path, monkeypatch, capsys):
         expect(page.locator("#command")).to_contain_text(f"{flags} --seed 1")
         expect(page.locator("#progress")).to_be_hidden()
         assert main([*shlex.split(page.text_content("#command"))[1:], "--json"]) == 0
-        answer, shown = json.loads(capsys.readouterr().out), page.inner_text("#answer")
+        answer, shown = json.loads(capsys.readouterr().out), page.text_content("#answer")
         # Where the command names a flag the page names a field, so those sentences agree up to there.
         openings = [sentence.split("--")[0].strip() for sentence in answer["summary"]]
-        assert page.inner_text(".verdict").startswith(openings[0])
         assert all(opening in shown for opening in openings)
-        assert not FLAG.search(page.text_content("#form") + page.inner_text("#result"))
+        assert not FLAG.search(page.text_content("#form") + shown)
         return answer
 
     return compare
@@ -82,7 +81,10 @@ def test_a_tracker_export_a_goal_and_each_download(page, same_as_command, tmp_pa
     page.get_by_label("New bugs a week, at most").fill("20")
     answer = same_as_command("--max-rate 20/week")
     assert answer["target_met"] and not strict["target_met"]
-    expect(page.locator("#pictures img")).to_have_count(3)
+    assert page.inner_text(".verdict").startswith("Ready: ") and page.inner_text(".sign") == "Goal met"
+    expect(page.locator("#answer img:visible")).to_have_count(1)
+    page.get_by_text("The rest of the answer").click()
+    assert page.locator("#answer img:visible").count() > 1
 
     assert figures(json.loads(download(page, "Figures (JSON)", tmp_path).read_text("utf-8"))) == figures(answer)
     assert answer["summary"][0] in download(page, "Download the report", tmp_path).read_text("utf-8")
@@ -109,7 +111,7 @@ def test_a_suite_and_its_limit_on_red_tests(page, same_as_command, tmp_path):
     page.get_by_label("Red tests in the last build, at most").fill("0")
     page.keyboard.press("Tab")
     answer = same_as_command("--max-red 0")
-    assert answer["red_tests"][0] in page.inner_text(".verdict")
+    assert answer["red_tests"][0] in page.inner_text(".record")
     assert not answer["target_met"]
 
 
@@ -142,12 +144,12 @@ def test_names_stay_text(page, same_as_command, tmp_path):
     choose(page, file)
     page.get_by_label("Version", exact=True).select_option("=1+1")
     same_as_command("--affects-version==1+1")
-    assert page.inner_text("#file-name") == "<script>.csv" and markup in page.inner_text("#answer")
-    assert page.inner_text(".verdict").startswith("Version =1+1, on")
+    assert page.inner_text("#file-name") == "<script>.csv" and markup in page.text_content("#answer")
+    assert page.inner_text(".subject").startswith("Version =1+1 on")
     assert page.title() == title and not page.locator("main script, img[src=x]").count()
     with page.expect_popup() as opened:
         page.get_by_role("link", name="Open it").click()
-    expect(opened.value.locator("h1")).to_have_text("Version =1+1 on 16 May 2026")
+    expect(opened.value.locator("h1")).to_contain_text("Version =1+1 on 16 May 2026")
     expect(opened.value.locator(".byline")).to_contain_text("<script>.csv")
 
 
@@ -231,8 +233,10 @@ THREE = "--allowed-bugs 5 --max-rate 2/week --mission 90d --max-open Blocker=0"
 @pytest.mark.slow
 def test_next_weeks_export_keeps_the_settings_and_shows_what_changed(page, same_as_command, tmp_path):
     choose(page, exported_on("2026-10-09", tmp_path))
-    page.get_by_label("Version", exact=True).select_option("4.3.0")
+    expect(page.locator("#affects_version")).to_be_visible()
+    expect(page.locator("#affects_version")).to_have_value("")
     choose(page, shutil.copy(ROOT / "data/simulated_releases.csv", tmp_path), "Add a list of versions and dates")
+    expect(page.locator("#affects_version")).to_have_value("4.3.0")
     set_three_criteria(page)
     settings = f"--releases simulated_releases.csv --affects-version 4.3.0 {THREE}"
     before = same_as_command(f"export-2026-10-09.csv {settings}")
@@ -241,14 +245,17 @@ def test_next_weeks_export_keeps_the_settings_and_shows_what_changed(page, same_
     after = same_as_command(f"export-2026-10-16.csv {settings}")
     new_bugs = after["data"]["bugs"] - before["data"]["bugs"]
     assert len(after["criteria"]) == 3 and new_bugs > 0
-    expect(page.locator(".change")).to_contain_text(re.compile(rf"\b{new_bugs} (new )?bug"))
+    expect(page.locator(".banner")).to_contain_text(f"Since last week {new_bugs} bugs were opened")
     expect(page.locator("#notices")).to_be_hidden()
 
     lacking = tmp_path / "lacking.csv"
     lacking.write_text(TRACKER.read_text("utf-8").replace("Blocker", "Urgent"), "utf-8")
     drop(page, lacking)
-    expect(page.locator("#notices")).to_contain_text("This file has no bugs to count for 4.3.0")
+    expect(page.locator("#notices")).to_contain_text("simulated_releases.csv do not suit this file")
+    expect(page.locator("#notices")).to_contain_text("This file lacks 4.3.0")
     expect(page.locator("#notices")).to_contain_text("“Open Blocker bugs, at most” is not judged")
+    offered = {option.get_attribute("value") for option in page.locator("#affects_version option").all()}
+    assert offered == {"", *pd.read_csv(TRACKER, comment="#", dtype=str)["Affects Version/s"].dropna()}
 
 
 @pytest.mark.slow
@@ -271,3 +278,71 @@ def test_saved_settings_give_the_same_answer_when_run_and_when_loaded(page, same
     choose(page, spec, "Load saved settings")
     expect(page.locator("#command")).to_contain_text(f"{settings} --seed 1")
     expect(page.locator(".verdict")).to_have_text(shown)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("example", "goal", "picture"),
+    [
+        ("simulated-project", {"#max_open": "30", "[name='max_open.Blocker']": "0"}, "Open bugs, up to the planned"),
+        ("simulated-suite", {"#max_red": "0"}, "Tests that ever failed"),
+        ("simulated-log", {}, "Inputs that would fail"),
+        ("sys1", {}, "New bugs, and those to come"),
+    ],
+    ids=["version", "suite", "log", "series"],
+)
+def test_the_first_screen_holds_the_answer(page, example, goal, picture):
+    def is_in_sight(selector):
+        boxes, size = [part.bounding_box() for part in page.locator(selector).all()], page.viewport_size
+        corners = [(box["x"] + box["width"], box["y"] + box["height"]) for box in boxes]
+        return bool(boxes) and all(right <= size["width"] and bottom <= size["height"] for right, bottom in corners)
+
+    page.route("**/rest?*", lambda route: route.fulfill(json={"html": ""}))  # the first screen needs none of it
+    page.set_viewport_size({"width": 1366, "height": 768})
+    page.click(f"[data-example={example}]")
+    for field, limit in goal.items():
+        page.fill(field, limit)
+    expect(page.locator(".criteria td:first-child")).to_have_count(len(goal))
+    expect(page.locator(".board img")).to_have_attribute("alt", re.compile(picture))
+    page.evaluate("scrollTo(0, 0)")
+    decision = [".banner", *[".criteria"] * bool(goal)]
+    assert all(map(is_in_sight, [*decision, ".figures", ".record", ".board figure"]))
+    assert page.locator(".figures .middle").count() in (3, 4)
+    assert page.inner_text(".sign") == ("Goal not met" if goal else "No verdict")
+    page.set_viewport_size({"width": 360, "height": 740})
+    page.evaluate("scrollTo(0, 0)")
+    assert all(map(is_in_sight, [*decision, ".record .scroll" if goal else ".figures"]))
+
+
+@pytest.mark.slow
+def test_the_fields_for_results_and_a_short_last_build(page, same_as_command, tmp_path):
+    rows = [
+        f"{build},test_{test},{'Wedged' if (test + build) % 7 == 0 else 'Passed'}"
+        for build in range(1, 7)
+        for test in range(40 if build < 6 else 5)
+    ]
+    (file := tmp_path / "results.csv").write_text("\n".join(["build,test,result", *rows]))
+    choose(page, file)
+    expect(page.locator("#error, #answered:visible")).to_have_count(1)
+    if not page.get_by_label("What results mean").is_visible():
+        page.get_by_text("Correct the format").click()
+    page.get_by_label("What results mean").fill("Wedged=fail")
+    page.get_by_label("Red tests in the last build, at most").fill("1")
+    assert not same_as_command("--results Wedged=fail --max-red 1")["target_met"]
+    page.get_by_label("A last build with fewer tests").select_option("yes")
+    answer = same_as_command("--results Wedged=fail --whole-run --max-red 1")
+    assert "test_1" in answer["red_tests"] and page.inner_text(".sign") != "In doubt"
+
+
+@pytest.mark.slow
+def test_the_field_for_a_tag_prefix(page, same_as_command, tmp_path):
+    days = {"server-v3.2": "2025-06-02", "client-v3.2": "2025-01-06", "server-v3.1": "2025-02-03"}
+    tags = [{"tag_name": tag, "published_at": f"{day}T00:00:00Z"} for tag, day in days.items()]
+    (tmp_path / "tags.json").write_text(json.dumps(tags))
+    choose(page, shutil.copy(TRACKER, tmp_path))
+    page.get_by_label("Version", exact=True).select_option("3.2")
+    page.get_by_text("Correct the format").click()
+    choose(page, tmp_path / "tags.json", "Add a list of versions and dates")
+    page.get_by_label("This product's tags begin with").fill("server-v")
+    same_as_command("--tag-prefix server-v")
+    assert "released on 2 June 2025" in page.inner_text(".subject")

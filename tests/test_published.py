@@ -62,7 +62,7 @@ def test_figure_1_shows_the_computed_reliability_and_stopping_phase(study):
 
 
 def test_a_studys_report_holds_figure_1(study):
-    assert [picture.draw(ax=axes()).get_title("left") for picture in Document.of(study).pictures] == [
+    assert [picture.draw(ax=axes()).get_title("left") for picture in Document(study).pictures] == [
         "Estimates of N over the replicates",
         "Estimates of r over the replicates",
         "Reliability by phase, and where to stop",

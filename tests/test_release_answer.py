@@ -145,7 +145,7 @@ def test_a_version_with_next_to_no_bugs_is_answered(bugs, read, tmp_path, found,
     assert br.forecast(answer.fit)["horizon"] == answer["goal"]["mission"] == 90
     titles = [ax.get_title("left") for ax in answer.plot().axes]
     pyplot.close("all")
-    assert titles[0] == "This release beside earlier ones"
+    assert "This release beside earlier ones" in titles[:2]
 
 
 def test_typical_is_said_only_where_the_forecast_shows_it():

@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 
 import bayesrel as br
 from bayesrel.cli import main
+from bayesrel.presentation.document import Document
 
 HOSTILE = ["<script>document.title='ran'</script>", r"$\frac{ $ & <img src=x>", "\x1b[31m第三 {{ 7 * 7 }}"]
 
@@ -61,24 +62,43 @@ def printed_pages(browser, path):
 
 def test_the_report_is_self_contained(hostile_report):
     page = page_at(hostile_report)
-    assert len(page.sources) == 7 and all(source.startswith("data:image/svg+xml") for source in page.sources)
+    assert len(page.sources) == 8 and all(source.startswith("data:image/svg+xml") for source in page.sources)
     assert "script" not in page.tags and HOSTILE[0] in page.text and "{{ 7 * 7 }}" in page.text
     assert "\x1b" not in page.text and "bayesrel.analyse(data, seed=1)" in page.text
 
 
 def test_the_report_follows_a_release_meeting(release, browser, tmp_path):
     release.report(path := tmp_path / "report.html")
-    page = browser.new_page()
+    page = browser.new_page(viewport={"width": 1366, "height": 768})
     page.goto(path.as_uri())
-    assert page.title() == page.inner_text("h1") == "Version 3.3 on 16 May 2026"
-    assert page.inner_text(".verdict") == release.sentences[0]
-    pictures = [image.get_attribute("alt") for image in page.locator("img:visible").all()]
-    assert pictures == ["New bugs, and those to come", "When will the goal be met?", "Open bugs"]
-    tops = [page.locator(part).first.bounding_box()["y"] for part in (".verdict", "figure", "h2", "summary")]
-    assert tops == sorted(tops) and page.inner_text("h2") == "How far to trust it"
-    assert not page.is_visible(".checks") and printed_pages(browser, path) <= 2
-    page.click("summary")
-    assert page.is_visible(".checks")
+    title, verdict = (" ".join(block.split()) for block in release.text().split("\n\n")[:2])
+    assert page.title() == page.inner_text("h1") == title and verdict.startswith(page.inner_text(".verdict"))
+    assert [image.get_attribute("alt") for image in page.locator("img:visible").all()] == ["When will the goal be met?"]
+    for part in (".banner", ".criteria", ".figures", ".board figure"):
+        box = page.locator(part).bounding_box()
+        assert box["y"] + box["height"] <= 768
+    folds = page.locator("summary")
+    assert folds.all_inner_texts() == ["The rest of the answer", "How far to trust it", "Diagnostics"]
+    assert not page.is_visible(".checks") and printed_pages(browser, path) == 1
+    for fold in folds.all():
+        fold.click()
+    assert page.is_visible(".checks") and all(sentence in page.inner_text("body") for sentence in release.sentences)
+
+
+def test_a_notebook_shows_the_first_screen_and_loses_nothing(release):
+    first_screen, *folded = (Page(part).text for part in release._repr_html_().split("<details"))
+    assert release._screen.headline in first_screen and release._screen.figures[0].label in first_screen
+    assert all(sentence in first_screen + "".join(folded) for sentence in release.sentences)
+
+
+@pytest.mark.slow
+def test_a_planned_version_is_drawn_beside_earlier_ones_and_no_column_repeats():
+    answer = br.analyse("dataset:simulated-project", affects_version="4.3.0", max_open=[30, "Blocker=0"], seed=1)
+    *earlier, so_far, _, forecast, limit = Document(answer).pictures[0].draw(ax=axes()).lines
+    assert [line.get_ydata()[-1] for line in earlier] == answer.tables["Earlier releases"]["open then"].tolist()
+    assert so_far.get_ydata()[-1] == forecast.get_ydata()[0] == answer["backlog"]["open_now"]
+    assert forecast.get_xdata()[-1] == 0 and limit.get_ydata()[0] == 30
+    assert "**To fix · severity: Blocker**\n\n| bug | open for |" in answer.to_markdown()
 
 
 def test_the_pictures_of_a_release_show_its_figures(release):

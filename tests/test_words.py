@@ -29,7 +29,7 @@ FORECAST = re.compile(rf"({FIGURE})%|(?:({FIGURE})[a-zA-Z ]* )?\((?:1 in )?({FIG
 
 
 def above_the_fold(answer):
-    return " ".join(Document.of(answer).sentences)
+    return " ".join(Document(answer).sentences)
 
 
 def export(folder, days):

@@ -3,7 +3,6 @@
 import json
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
-from html import escape
 from typing import Any
 
 import numpy as np
@@ -20,7 +19,7 @@ from bayesrel.presentation.plots.style import sheet
 from bayesrel.presentation.screen import Screen
 from bayesrel.presentation.sections.base import Section
 from bayesrel.presentation.sections.checks import by_model
-from bayesrel.presentation.tables import html_table, text_table
+from bayesrel.presentation.tables import text_table
 from bayesrel.presentation.terminal import Brief, warning_text, wrap
 from bayesrel.presentation.title import is_filtered, title_of
 
@@ -125,8 +124,8 @@ class Answer(Mapping[str, Any]):
         return json.dumps(self.to_dict(), indent=2, allow_nan=False)
 
     def to_markdown(self) -> str:
-        """The decision, its tables and how far to trust it, for a pull request or a build's summary page."""
-        return summary(Document.of(self))
+        """The first screen, with the rest folded beneath it, for a pull request or a build's summary page."""
+        return summary(Document(self))
 
     def __getitem__(self, key: str) -> Any:
         return strict(self._contents[key])
@@ -167,7 +166,7 @@ class Answer(Mapping[str, Any]):
 
     def plot(self) -> Any:
         """The report's pictures, as one Matplotlib figure."""
-        return sheet(Document.of(self).pictures)
+        return sheet(Document(self).pictures)
 
     def report(self, path: PathLike) -> None:
         """Write one self-contained HTML page, whole or not at all."""
@@ -211,15 +210,7 @@ class Answer(Mapping[str, Any]):
         return f"{self.text()}\n\n{self.warning_text()}".rstrip()
 
     def _repr_html_(self) -> str:
-        parts = [f"<p>{escape(printable(sentence))}</p>" for sentence in self.sentences]
-        parts[0] = f'<div style="border-left:5px solid #0072B2;padding-left:.8em;font-size:1.1em">{parts[0]}</div>'
-        if self._heading is not None:
-            parts.insert(0, f"<p><b>{escape(printable(self._heading))}</b></p>")
-        parts += [html_table(title, table) for title, table in self.tables.items()]
-        parts += [
-            f"<p><b>{'Passed' if item.passed else 'Failed'}:</b> {escape(printable(item.message))}</p>"
-            for item in self._checks
-        ]
-        parts += [f"<p><b>Warning:</b> {escape(printable(notice.message))}</p>" for notice in self.warnings]
-        # The classes stop notebooks from reading a user's dollar signs as mathematics.
-        return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+        from bayesrel.presentation.templating import SHARED  # Jinja is slow to import
+
+        with spelling_for(self._front_end):
+            return SHARED.get_template("notebook.html").render(document=Document(self))

@@ -6,6 +6,7 @@ import pandas as pd
 
 from bayesrel.files import printable
 from bayesrel.presentation.document import Document
+from bayesrel.presentation.sections.base import Tables
 from bayesrel.presentation.tables import cells, text_columns
 
 _MARKUP = re.compile(r"[\\`*_\[\]<>|~$&#]|^[-+=]|(?<=^\d)[.)](?= )|(?<=^\d\d)[.)](?= )")
@@ -24,13 +25,37 @@ def _text(text: str) -> str:
 def _table(title: str, table: pd.DataFrame) -> str:
     header, *body = ([_text(cell) for cell in row] for row in cells(table))
     rule = [":--" if is_text else "--:" for is_text in text_columns(table)]
-    return "\n".join([f"**{_text(title)}**", "", *(f"| {' | '.join(row)} |" for row in (header, rule, *body))])
+    heading = [f"**{_text(title)}**", ""] if title else []
+    return "\n".join([*heading, *(f"| {' | '.join(row)} |" for row in (header, rule, *body))])
 
 
-def summary(outline: Document) -> str:
-    decision, *rest = map(_text, outline.sentences)
-    blocks = [f"## {_text(outline.title)}", f"> **{decision}**", *map(_text, outline.change), *rest]
-    blocks += [_table(title, table) for title, table in outline.tables.items()]
-    if outline.trust:
-        blocks += ["### How far to trust it", "\n".join(f"- {_text(line)}" for line in outline.trust)]
-    return "\n\n".join([*blocks, f"*{_text(outline.byline)}, by bayesrel*"]) + "\n"
+def _tables(tables: Tables) -> list[str]:
+    return [_table(title, table) for title, table in tables.items()]
+
+
+def _folded(title: str, blocks: list[str]) -> list[str]:
+    return [f"<details><summary>{title}</summary>", *blocks, "</details>"] if blocks else []
+
+
+def _first_screen(document: Document) -> list[str]:
+    screen = document.screen
+    blocks = [f"## {_text(screen.title)}", f"> **{_text(screen.headline)}**", *map(_text, screen.notes)]
+    if screen.criteria is not None:
+        blocks.append(_table("", screen.criteria))
+    lists, table = _tables(document.short_lists), screen.figure_table
+    figures = [] if table is None else [_table("", table.head(len(document.figures)))]
+    blocks += _tables(document.whole_tables)
+    blocks += [*figures, *lists] if screen.figures_lead else [*lists, *figures]
+    return [*blocks, *map(_text, screen.remarks), *(f"**Warning:** {_text(line)}" for line in document.warnings)]
+
+
+def summary(document: Document) -> str:
+    rest = [*map(_text, document.change + document.other_sentences), *_tables(document.other_tables)]
+    trust = "\n".join(f"- {_text(line)}" for line in document.trust)
+    blocks = [
+        *_first_screen(document),
+        *_folded("The rest of the answer", rest),
+        *_folded("How far to trust it", [trust] if trust else []),
+        f"*{_text(document.byline)}, by bayesrel*",
+    ]
+    return "\n\n".join(blocks) + "\n"

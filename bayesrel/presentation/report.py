@@ -3,25 +3,20 @@
 import base64
 import io
 import warnings
-from importlib.resources import files
 from typing import Any, NamedTuple
 
-from jinja2 import Environment, StrictUndefined
 from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from bayesrel import __version__
-from bayesrel.files import printable
 from bayesrel.models.priors import Priors
 from bayesrel.presentation.data_text import data_tables
 from bayesrel.presentation.document import Document
 from bayesrel.presentation.figures import cell
-from bayesrel.presentation.plots.style import Picture, Rank
-from bayesrel.presentation.sections.checks import by_model
-from bayesrel.presentation.tables import html_table
+from bayesrel.presentation.plots.style import Picture
+from bayesrel.presentation.templating import SHARED
 
 _SIZE = (5.2, 3.2)  # inches; two abreast are still legible in print
-_MAX_IN_FRONT = 4  # with more, it would not print on two pages
 
 
 class Image(NamedTuple):
@@ -41,13 +36,15 @@ def image(picture: Picture) -> Image:
     return Image(f"data:image/svg+xml;base64,{base64.b64encode(buffer.getvalue()).decode()}", title, picture.caption)
 
 
-def in_front(outline: Document) -> list[Picture]:
-    """The pictures that are not folded away."""
-    return [picture for picture in outline.pictures if picture.rank < Rank.DIAGNOSTIC][:_MAX_IN_FRONT]
+def first_image(document: Document) -> Image | None:
+    return image(document.pictures[0]) if document.pictures else None
 
 
-def _printable_unless_markup(value: Any) -> Any:
-    return value if hasattr(value, "__html__") else printable(str(value))
+def folded_images(document: Document) -> dict[str, list[Image]]:
+    return {
+        "images": [image(picture) for picture in document.other_pictures],
+        "diagnostic_images": [image(picture) for picture in document.diagnostic_pictures],
+    }
 
 
 def _settings(answer: Any) -> dict[str, str]:
@@ -70,20 +67,12 @@ def _settings(answer: Any) -> dict[str, str]:
 
 
 def render(answer: Any) -> str:
-    environment = Environment(
-        autoescape=True, undefined=StrictUndefined, finalize=_printable_unless_markup, trim_blocks=True
-    )
-    template = environment.from_string(files(__package__).joinpath("report.html.jinja").read_text(encoding="utf-8"))
-    outline = Document.of(answer)
-    front = len(in_front(outline))
-    images = [image(picture) for picture in outline.pictures]
-    return template.render(
-        outline=outline,
-        images=images[:front],
-        diagnostic_images=images[front:],
-        checks=by_model(outline.checks),
-        reading=data_tables(outline.data) if outline.data else {},
+    document = Document(answer)
+    return SHARED.get_template("report.html").render(
+        document=document,
+        image=first_image(document),
+        **folded_images(document),
+        reading=data_tables(document.data) if document.data else {},
         call=answer.call,
         settings=_settings(answer),
-        html_table=html_table,
     )

@@ -42,6 +42,7 @@ def make_app(folder: Path, port: int) -> Starlette:
     app = Starlette(
         routes=[
             Route("/", _page),
+            Route("/answer.css", _answer_style),
             Route("/uploads", _upload, methods=["POST"]),
             Route("/examples/{name}", _example, methods=["POST"]),
             Route("/specs/{key}", _spec),
@@ -74,6 +75,10 @@ async def _with_workers(app: Starlette) -> AsyncIterator[None]:
 
 async def _page(request: Request) -> Response:
     return HTMLResponse(render("page.html", examples=EXAMPLES, roles=ROLES, limits=limits, too_large=TOO_LARGE))
+
+
+async def _answer_style(request: Request) -> Response:
+    return Response(render("answer.css"), media_type="text/css")
 
 
 async def _upload(request: Request) -> Response:

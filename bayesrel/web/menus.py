@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from bayesrel import datasets
+from bayesrel.data.severities import gravest_first
 from bayesrel.errors import InputError
 from bayesrel.files import printable
 from bayesrel.readers import limits
@@ -22,7 +23,6 @@ from bayesrel.web.fields import Query
 Menus = dict[str, list[tuple[str, str]]]  # by name: each choice's value and label
 Facts = Mapping[str, Any]
 _FILES_SAMPLED = 20
-_GRAVEST_FIRST = ("blocker", "highest", "urgent", "critical", "high", "major", "medium", "normal", "minor", "low")
 FILTERS = ("affects_version", "release_on", "severity", "component", "since", "until", "still_testing")
 
 
@@ -35,10 +35,10 @@ def groups(query: Query) -> Menus:
     facts = inspected(query).facts
     with suppress(InputError):  # the filter may be what leaves a bad row out
         facts = inspected(unfiltered(query)).facts
-    severities = sorted(facts.get("severities") or [], key=lambda group: _gravity(group["name"]))
+    severities = gravest_first(group["name"] for group in facts.get("severities") or [])
     return {
         "affects_version": _versions(facts),
-        "severity": [(group["name"], printable(group["name"])) for group in severities],
+        "severity": [(name, printable(name)) for name in severities],
         "component": _counted(facts.get("components") or []),
     }
 
@@ -70,11 +70,6 @@ def _unreleased(facts: Facts) -> set[str]:
 
 def _numbers_in(version: str) -> tuple[list[int], str]:
     return [int(digits) for digits in re.findall(r"\d{1,9}", version)], version
-
-
-def _gravity(severity: str) -> int:
-    name = severity.casefold()
-    return _GRAVEST_FIRST.index(name) if name in _GRAVEST_FIRST else len(_GRAVEST_FIRST)
 
 
 def _counted(groups: list[dict[str, Any]]) -> list[tuple[str, str]]:

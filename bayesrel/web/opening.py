@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from bayesrel.data import Dated
+from bayesrel.data.tickets import Tickets
 from bayesrel.errors import InputError
 from bayesrel.files import printable
 from bayesrel.options import spelled, table
@@ -15,10 +17,10 @@ _OF_DATED_DATA = {option.name for option in table.READ_OPTIONS if option.group =
 
 def opened(query: Query) -> dict[str, object]:
     """The fields that must change for this file, a note on each change, and its newest unreleased version."""
-    if _is_readable(query):
+    if _suits(query):
         newest = menus.newest_unreleased(inspected(query).facts)
         return {"fields": {}, "notes": _on_an_empty_version(query), "newest": newest}
-    readable = next(filter(_is_readable, _with_less_and_less(menus.unfiltered(query))), None)
+    readable = next(filter(_suits, _with_less_and_less(menus.unfiltered(query))), None)
     if readable is None:  # reading it will say what is wrong, beside the field that can mend it
         return {"fields": {}, "notes": [], "newest": ""}
     facts, given = inspected(readable).facts, dict(query.reading)
@@ -57,12 +59,19 @@ def _on_an_empty_version(query: Query) -> list[str]:
     return [f"This file has no bugs to count for {printable(version)}. Check it, and {spelled('affects_version')}."]
 
 
-def _is_readable(query: Query) -> bool:
+def _suits(query: Query) -> bool:
     try:
-        inspected(query)
+        data = inspected(query).tested
     except InputError:
         return False
-    return True
+    return not (query.releases and isinstance(data, Dated) and _lists_another_product(data.tickets))
+
+
+def _lists_another_product(tickets: Tickets) -> bool:
+    """Whether the release dates and the export each have mostly versions that the other lacks."""
+    listed, with_bugs = set(tickets.releases), set(tickets.all_groups("version"))
+    fewer = min(len(listed), len(with_bugs))
+    return fewer > 1 and len(listed & with_bugs) < fewer / 2
 
 
 def _with_less_and_less(query: Query) -> Iterator[Query]:

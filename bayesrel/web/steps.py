@@ -66,21 +66,26 @@ def _reading(query: Query) -> Response:
             "unit": facts["unit"],
             "columns": facts["columns"],
             "menus": menus.groups(query),
+            "newest": menus.newest_unreleased(facts),
         }
     )
 
 
 def _answer(query: Query) -> Response:
+    from bayesrel.presentation.report import first_image  # the server itself has no use for Matplotlib
+
     answer = analysed(query)
-    html = render("answer.html", outline=Document.of(answer))
+    document = Document(answer)
+    html = render("answer.html", document=document, image=first_image(document))
     return JSONResponse({"html": html, "command": answer.call, "has_fit": answer.fit is not None})
 
 
-def _pictures(query: Query) -> Response:
-    from bayesrel.presentation.report import image, in_front  # the server itself has no use for Matplotlib
+def _rest(query: Query) -> Response:
+    """What is folded. It takes a second fit and many pictures, which the first screen does not wait for."""
+    from bayesrel.presentation.report import folded_images
 
-    images = map(image, in_front(Document.of(analysed(query))))
-    return JSONResponse({"html": render("pictures.html", pictures=images)})
+    document = Document(analysed(query))
+    return JSONResponse({"html": render("rest.html", document=document, **folded_images(document))})
 
 
 def _fit(query: Query) -> Response:
@@ -103,7 +108,7 @@ STEPS: dict[str, Callable[[Query], Response]] = {
     "reading": _reading,
     "menus": lambda query: JSONResponse(menus.sheets_and_columns(query)),
     "answer": _answer,
-    "pictures": _pictures,
+    "rest": _rest,
     "report.html": lambda query: HTMLResponse(_written(analysed(query).report, query), headers=_REPORT_POLICY),
     "answer.json": lambda query: Response(f"{analysed(query).to_json()}\n", media_type="application/json"),
     "fit.nc": _fit,

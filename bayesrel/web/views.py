@@ -2,13 +2,12 @@
 
 from typing import Any
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from bayesrel.files import printable
 from bayesrel.options import kinds, named
 from bayesrel.options.spelling import column_label
-from bayesrel.presentation.tables import html_table
+from bayesrel.presentation.templating import templates
 from bayesrel.web.fields import ON_PAGE, OPTION_LABELLED, OPTION_OF
 
 
@@ -20,12 +19,8 @@ def with_links(text: str) -> Markup:
     return html
 
 
-_TEMPLATES = Environment(
-    loader=PackageLoader("bayesrel.web"), autoescape=True, undefined=StrictUndefined, trim_blocks=True
-)
-_TEMPLATES.filters["with_links"] = with_links
+_TEMPLATES = templates("bayesrel.web", prose=with_links)
 _TEMPLATES.globals |= {
-    "html_table": html_table,
     "option_of": OPTION_OF,
     "on_page": ON_PAGE.values(),
     "kinds": kinds,

@@ -175,6 +175,22 @@ def remaining_size(fit: "LogFit", plans: Plans = None, *, ax: Axes = None, **goa
     return _now(ax, fit)
 
 
+def failure_rate(fit: "LogFit", level: float, *, ax: Axes = None) -> Axes:
+    """The inputs that would fail after each phase so far, and after as many again at the same pace."""
+    fit = _sized(fit)
+    done, tail = len(fit.data.phases), (1 - level) / 2
+    sizes = fit.remaining_size([fit.mean_inputs] * min(max(done, 5), 30), replicate=False)
+    lower, median, upper = np.quantile(flat(fit._chance_of_failing(sizes)), [tail, 0.5, 1 - tail], axis=0)
+    phases = 1 + np.arange(len(median))
+    ax = style.axes(ax, "Inputs that would fail, if it shipped then", "after phase", "")
+    ax.fill_between(phases, lower, upper, color=BLUE, alpha=0.15, lw=0, label=f"{stated(level)} range")
+    ax.plot(phases[:done], median[:done], "o-", color=BLUE, ms=4, label="so far")
+    ax.plot(phases[done - 1 :], median[done - 1 :], color=BLUE, ls="--", label="if testing goes on")
+    ax.set_ylim(bottom=0)
+    ax.yaxis.set_major_formatter(lambda share, _: f"{100 * share:.3g}%")
+    return _now(ax, fit)
+
+
 def reliability(fit: "LogFit", plans: Plans = None, *, ax: Axes = None, **goal: Any) -> Axes:
     """The chance that the goal holds after each phase.
 

@@ -4,8 +4,10 @@ import numpy as np
 
 from bayesrel.data import Data, Dated
 from bayesrel.data.releases import release_of
-from bayesrel.decisions.releases import comparable
+from bayesrel.decisions.releases import FIRST_DAYS, comparable, date_of
 from bayesrel.models.base import Fit
+from bayesrel.models.trackers.backlog import Backlog
+from bayesrel.presentation import when
 from bayesrel.presentation.figures import stated
 from bayesrel.presentation.plots import style
 from bayesrel.presentation.plots.style import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY, Axes
@@ -13,6 +15,8 @@ from bayesrel.presentation.plots.style import BLUE, GREEN, GREY, INK, ORANGE, PU
 _PERIOD = 28  # days
 _PERIODS_BEFORE = 4
 _PERIODS_AHEAD = 7
+_DAYS_BEFORE = 112
+_STEPS_AHEAD = 7
 _COLOURS = (BLUE, GREEN, PURPLE, SKY, GREY, "#8c6d31")
 
 
@@ -61,3 +65,46 @@ def aligned_releases(fit: Fit, level: float, *, ax: Axes = None) -> Axes:
     ax.set_ylim(0, 1.3 * max(ax.dataLim.y1, 1))
     style.whole_ticks(ax.yaxis)
     return style.finished(ax, ncols=5, loc="upper center", columnspacing=1, handlelength=1.5)
+
+
+def open_until_release(fit: Fit, level: float, *, ax: Axes = None) -> Axes:
+    """The open bugs of a version up to its planned day, and those of earlier releases as their own days came near."""
+    tickets = fit.data.tickets
+    lead = (fit.outlook.until_release or 0.0) * tickets.unit_days
+    first = -max(_DAYS_BEFORE, lead + 2 * _PERIOD)
+    across = f"weeks to the release on {when.day(date_of(tickets, tickets.end + lead))}"
+    ax = style.axes(ax, "Open bugs, up to the planned day", across, "bugs open")
+
+    days = np.linspace(first, 0, 120)
+    noun, earlier = comparable(tickets, FIRST_DAYS)
+    rows_by_version = tickets.groups("version", tickets.part)
+    name = f"last {len(earlier)} {noun}s" if len(earlier) > 1 else f"last {noun}"
+    for each in earlier:
+        rows, moments = rows_by_version.get(each.version, np.empty(0, int)), tickets.end - each.age + days[:, None]
+        counts = ((tickets.opened[rows] < moments) & (tickets.closed[rows] > moments)).sum(axis=1)
+        ax.plot(days / 7, counts, color="#a9b3be", lw=1, marker="o", ms=3, markevery=[-1], label=name)
+        name = ""  # one key for all
+
+    past = np.linspace(first, -lead, 120)
+    so_far = tickets.open_on(tickets.end + lead + past)
+    ax.plot(past / 7, so_far, color=INK, lw=2, label=style.label(tickets.version), zorder=4)
+    ax.plot(-lead / 7, tickets.open_bugs, "o", color=INK, ms=5, zorder=5)
+    today = f"today: {tickets.open_bugs:,}"
+    behind = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1}
+    place = {"textcoords": "offset points", "ha": "right", "fontsize": 9, "fontweight": "bold", "bbox": behind}
+    ax.annotate(today, (-lead / 7, tickets.open_bugs), (-3, 8), zorder=6, **place)
+
+    ahead, backlog, tail = np.linspace(0, lead, _STEPS_AHEAD), Backlog(fit.outlook), (1 - level) / 2
+    futures = [backlog.futures(day / tickets.unit_days)[0] for day in ahead]
+    lower, median, upper = np.quantile(futures, [tail, 0.5, 1 - tail], axis=1)
+    weeks = (ahead - lead) / 7
+    ax.plot(weeks, median, color=RED, lw=2, ls="--", label="forecast", zorder=3)
+    ax.fill_between(weeks, lower, upper, color=ORANGE, alpha=0.25, lw=0, label=f"{stated(level)} range")
+    limit = fit.goal.get("max_open")
+    if limit is not None:
+        ax.axhline(limit, color=BLUE, lw=1.2, ls=":", label=f"goal: at most {limit:,}")
+    ax.set_ylim(0, 1.3 * max(ax.dataLim.y1, limit or 1))
+    style.whole_ticks(ax.xaxis)
+    style.whole_ticks(ax.yaxis)
+    ax.xaxis.set_major_formatter(lambda week, _: f"{abs(week):.0f}")
+    return style.finished(ax, ncols=3, loc="upper left", columnspacing=1, handlelength=1.5)

@@ -22,15 +22,19 @@ _MAX_NAMED_TICKS = 12
 
 
 class Rank(IntEnum):
-    """The order of pictures in a report. Diagnostics are folded away."""
+    """The order of pictures. The first stands on the first screen, and the others are folded away.
+
+    ANSWER is for a picture of the very thing that the headline speaks of.
+    """
 
     REPLAY = -1
     RELEASES = 0
-    BUGS = 1
-    CHANCE = 2
-    BACKLOG = 3
-    OTHER = 4
-    DIAGNOSTIC = 5
+    ANSWER = 1
+    BUGS = 2
+    CHANCE = 3
+    BACKLOG = 4
+    OTHER = 5
+    DIAGNOSTIC = 6
 
 
 class Picture(NamedTuple):

@@ -15,6 +15,7 @@ from bayesrel.options import spelled
 from bayesrel.presentation import plots
 from bayesrel.presentation.figures import interval_table, stated
 from bayesrel.presentation.frames import intervals_frame, rows_frame
+from bayesrel.presentation.plots.logs import failure_rate
 from bayesrel.presentation.plots.style import Picture, Rank
 from bayesrel.presentation.sections.base import Facts, Finding, Frames, Tables
 from bayesrel.presentation.sections.more_phases import least_chance, wants_log_verdict
@@ -137,9 +138,12 @@ class LeftInLog(Finding):
         if fit.is_unbounded:
             return _pictures_of_the_fit(fit)
         pictures = _pictures_of_what_is_left(fit, self.verdict.goal.future_inputs) + _pictures_of_the_fit(fit)
-        if wants_log_verdict(self.question):
-            return pictures
-        return [picture for picture in pictures if picture.rank != Rank.CHANCE]  # that of a goal which nobody set
+        if not wants_log_verdict(self.question):  # that of a goal which nobody set
+            pictures = [picture for picture in pictures if picture.rank != Rank.ANSWER]
+        if self.outlook.can_stop:
+            caption = "Where the line has levelled off, more testing of the same kind spares users little."
+            pictures.append(Picture(partial(failure_rate, fit, self.level), caption, Rank.ANSWER))
+        return pictures
 
 
 def _pictures_of_what_is_left(fit: Any, future_inputs: Any) -> list[Picture]:
@@ -149,7 +153,7 @@ def _pictures_of_what_is_left(fit: Any, future_inputs: Any) -> list[Picture]:
         paces = [pace, 2 * pace]
     caption = "The chance that the goal holds after each phase. Testing can stop where it reaches the target."
     pictures = [
-        Picture(partial(plots.reliability, fit, paces), caption, Rank.CHANCE),
+        Picture(partial(plots.reliability, fit, paces), caption, Rank.ANSWER),
         Picture(partial(plots.remaining_size, fit), "What is left shrinks as testing goes on.", Rank.DIAGNOSTIC),
     ]
     if fit.bugs_left()["upper"]:  # a histogram of nothing but zeros shows nothing

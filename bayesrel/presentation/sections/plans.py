@@ -30,6 +30,7 @@ _COURSES = {
 _QUARTER = 91  # days
 _QUARTERS_DRAWN = 8  # by the picture of new bugs
 _NOTABLE_RATIO = 1.5
+_VISIBLE_CHANGE = 0.03  # in a chance; with less, its curve looks flat
 _CLEAR = 3  # standard errors
 _MIN_DAYS_FOR_A_PEAK = 90
 _MIN_SHARE_BEFORE_A_PEAK = 1 / 8  # an earlier one is only the start
@@ -196,19 +197,25 @@ class Plans(Prospect):
     def pictures(self) -> list[Picture]:
         facts = self.facts() | {"level": self.level}
         if not self._shows_chances or self.verdict.objection:
-            if awaits_release(self.outlook):  # it would be flat
+            medians = [row["new_bugs"]["median"] for row in facts["plans"]]
+            if awaits_release(self.outlook) or min(medians) == max(medians):  # it would be flat
                 return []
             caption = "The bugs that would follow a release now or later. Where the dots fall, waiting helps."
             if not is_of_testing(self.outlook):
                 caption = "The reports to expect from each date on. They may fall only because users move on."
             return [Picture(partial(plots.plans, Shown(facts, self.data, self.fit)), caption, Rank.CHANCE)]
         shown = Shown(facts | self.question.section(MissionAdvice).facts(), self.data, self.fit)
+        has_a_date = any(each["further_time"] for each in shown.facts["ready"])
+        chances = list(map(self.goal.chance_curve(self.outlook), (row["further_time"] for row in facts["plans"])))
+        if not has_a_date and np.ptp(chances) < _VISIBLE_CHANGE:
+            return []
         occasion = "for a release at each moment" if is_of_testing(self.outlook) else "from each date on"
         caption = (
             f"The chance of {goal_phrase(self.goal, self.data)}, {occasion}. The target is met where the curve is "
             "above the dashed line."
         )
-        return [Picture(partial(plots.goal_chance, shown), caption, Rank.CHANCE)]
+        says_when = any(each["further_time"] and each["chance"] >= self.goal.target for each in shown.facts["ready"])
+        return [Picture(partial(plots.goal_chance, shown), caption, Rank.ANSWER if says_when else Rank.CHANCE)]
 
 
 class OpenBugs(Prospect):
@@ -260,5 +267,6 @@ class Pictures(Finding):
         pictures = [Picture(partial(plots.arrivals, fit, self._horizon, self.level), caption, Rank.BUGS)]
         if has_backlog(self.data):
             caption = "New bugs add to the open ones and fixes take from them, at the pace of fixing so far."
-            pictures.append(Picture(partial(plots.open_bugs, fit, self._horizon, self.level), caption, Rank.BACKLOG))
+            rank = Rank.BACKLOG if fit.goal.get("max_open") is None else Rank.ANSWER
+            pictures.append(Picture(partial(plots.open_bugs, fit, self._horizon, self.level), caption, rank))
         return pictures

@@ -11,11 +11,12 @@ from bayesrel.data.tickets import Tickets
 from bayesrel.decisions import groups, plans, releases
 from bayesrel.decisions.releases import FIRST_DAYS
 from bayesrel.errors import Notice, counted
+from bayesrel.models.trackers.backlog import has_backlog
 from bayesrel.options import spelled
 from bayesrel.presentation import when
 from bayesrel.presentation.figures import percent, stated
 from bayesrel.presentation.frames import rows_frame
-from bayesrel.presentation.plots.releases import aligned_releases
+from bayesrel.presentation.plots.releases import aligned_releases, open_until_release
 from bayesrel.presentation.plots.style import Picture, Rank
 from bayesrel.presentation.sections.base import Basis, Facts, Finding, Frames, Tables
 from bayesrel.presentation.sections.plans import Plans, Prospect
@@ -148,7 +149,13 @@ class _BesideEarlier(Prospect):
             "Bugs reported against each release, lined up on the day that it shipped. Black is this version so far, "
             f"and red its forecast, with the {stated(self.level)} range."
         )
-        return [Picture(partial(aligned_releases, self.fit, self.level), caption, Rank.RELEASES)]
+        reported = Picture(partial(aligned_releases, self.fit, self.level), caption, Rank.RELEASES)
+        is_planned = self.outlook.until_release * self.tickets.unit_days >= 1
+        if not (is_planned and has_backlog(self.data) and self.tickets.has_closing_dates):
+            return [reported]
+        fit = self.assessment.fit_with_goal(self.question.verdict)
+        caption = "The forecast adds the bugs still to be found, and takes away fixes at their pace so far."
+        return [Picture(partial(open_until_release, fit, self.level), caption, Rank.RELEASES), reported]
 
 
 class Unreleased(_BesideEarlier):

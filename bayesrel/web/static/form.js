@@ -41,10 +41,13 @@ function setValue(control, value) {
   control.value = value;
 }
 
-export function chooseReleases({ key, name }) {
-  setValue(form.elements.releases, `${key}/${name}`);
-  form.elements.releases.dispatchEvent(new Event("input", { bubbles: true }));
+// As if the user had chosen it.
+export function choose(name, value) {
+  setValue(form.elements[name], value);
+  form.elements[name].dispatchEvent(new Event("input", { bubbles: true }));
 }
+
+export const chooseReleases = ({ key, name }) => choose("releases", `${key}/${name}`);
 
 export function fillMenus(menus) {
   if (menus.severity) severities.show(menus.severity);

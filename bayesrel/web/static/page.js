@@ -16,7 +16,8 @@ let pause;
 function showScreen(name) {
   $("start").hidden = name !== "start";
   $("work").hidden = name !== "work";
-  $(name === "start" ? "choose-file" : "file-name").focus();
+  $(name === "start" ? "choose-file" : "file-name").focus({ preventScroll: true });
+  scrollTo(0, 0);
 }
 
 function showNoAnswer(text, { again = false } = {}) {
@@ -32,20 +33,29 @@ function setStale(isStale) {
 }
 
 function showAnswer(answer, query) {
-  const pictures = $("pictures"); // the old ones hold their place until the new ones are drawn
+  const rest = $("rest"); // the old folds hold their place until the new ones come
   $("answer").innerHTML = answer.html;
-  if (pictures) $("pictures").replaceWith(pictures);
+  if (rest) $("rest").replaceWith(rest);
   $("command").textContent = answer.command;
   $("copy").textContent = "Copy the command";
   for (const link of document.querySelectorAll("[data-step]")) {
     link.href = `/uploads/${upload.key}/${link.dataset.step}?${query}`;
     link.hidden = link.dataset.step === "fit.nc" && !answer.has_fit;
   }
-  $("pictures").classList.add("stale");
+  $("rest").classList.add("stale");
   $("answered").hidden = false;
   $("no-answer").hidden = true;
   setStale(false);
   $("announcement").textContent = $("answer").querySelector(".verdict").textContent;
+}
+
+function showRest({ html }) {
+  const folds = () => [...$("rest").querySelectorAll("details")];
+  const title = (fold) => fold.firstElementChild.textContent;
+  const opened = folds().filter((fold) => fold.open).map(title);
+  $("rest").innerHTML = html;
+  for (const fold of folds()) fold.open = opened.includes(title(fold));
+  $("rest").classList.remove("stale");
 }
 
 async function send(address, openIt, getBody = () => null) {
@@ -78,7 +88,9 @@ async function sendReleases([file]) {
   await withProgress(async () => {
     try {
       if (file[1].size > Number($("drop").dataset.bytes)) throw new Refusal($("drop").dataset.tooLarge);
-      fields.chooseReleases(await ask("Copying the dates", "/uploads", { method: "POST", body: asForm([file]) }));
+      const dates = await ask("Copying the dates", "/uploads", { method: "POST", body: asForm([file]) });
+      upload.hasNewDates = true;
+      fields.chooseReleases(dates);
     } catch (error) {
       if (error instanceof Refusal) fields.showError(error.element, ["releases"], $("file-field"));
     }
@@ -106,11 +118,12 @@ function openAfresh(file) {
 // What was said of the last export's end is not said of this one's.
 function openWithTheSameSettings(file) {
   if (!upload) return openAfresh(file);
-  const { until, still_testing, whole_export, ...kept } = fields.values();
+  const { until, still_testing, whole_export, whole_run, ...kept } = fields.values();
   const notes = [];
   if (until) notes.push("The last day of testing is cleared, since it would hide what is new in this file.");
   if (still_testing) notes.push("That testing still goes on was said of the last file. Say it again if it holds.");
   if (whole_export) notes.push("That the export is whole was said of the last file. Say it again if it holds.");
+  if (whole_run) notes.push("That the last build is whole was said of the last file. Say it again if it holds.");
   open(file, kept, { notes, choosesVersion: !upload.hasVersions });
 }
 
@@ -195,6 +208,9 @@ async function takeSteps(isCurrent) {
       fields.showReading(reading);
       mine.readFor = how;
       mine.hasVersions = reading.menus.affects_version.length > 0;
+      const choosesVersion = mine.hasNewDates && reading.newest && !fields.values().affects_version;
+      mine.hasNewDates = false;
+      if (choosesVersion) return fields.choose("affects_version", reading.newest); // which starts the steps again
     }
     const idle = fields.idleCriteria().map((label) => `“${label}” is not judged: it sets no limit that suits this file.`);
     showNotices([...mine.notes, ...idle]);
@@ -202,8 +218,7 @@ async function takeSteps(isCurrent) {
     showAnswer(await step(isNew ? "Fitting the model" : "Working out the answer", "answer", query), query);
     fields.clearError();
     await fillMenus();
-    $("pictures").innerHTML = (await step("Drawing the charts", "pictures", query)).html;
-    $("pictures").classList.remove("stale");
+    showRest(await step("Working out the rest", "rest", query));
   } catch (error) {
     if (error.name === "AbortError") return;
     if (!(error instanceof Refusal)) return showNoAnswer(`This page failed: ${error}. Reload it.`);
@@ -277,7 +292,7 @@ $("again").onclick = () => {
 $("cancel").onclick = () => {
   editsHandled = edits;
   cancel();
-  if ($("pictures")?.matches(".stale")) $("pictures").replaceChildren();
+  if ($("rest")?.matches(".stale")) $("rest").replaceChildren();
   if ($("answered").hidden || $("answered").inert) showNoAnswer("Cancelled. Your file is kept.", { again: true });
   $($("work").hidden ? "choose-file" : $("answered").hidden ? "again" : "file-name").focus();
 };
