@@ -134,7 +134,7 @@ def test_the_summary_says_what_the_answer_does_and_keeps_names_as_text(tmp_path,
     sentences = json.loads(capsys.readouterr().out)["summary"]
     shown = page.text.replace("\u2060", "")
     assert all(text in shown for text in [name, "_jira_.csv", "How far to trust it", *sentences])
-    assert not {"a", "b"} & set(page.tags) and page.tags.count("table") == 3
+    assert not {"a", "b"} & set(page.tags) and page.tags.count("table") == 5
     assert not re.search(r"@team|#12|www\.", page.text)
 
 

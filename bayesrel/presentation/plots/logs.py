@@ -180,7 +180,8 @@ def failure_rate(fit: "LogFit", level: float, *, ax: Axes = None) -> Axes:
     fit = _sized(fit)
     done, tail = len(fit.data.phases), (1 - level) / 2
     sizes = fit.remaining_size([fit.mean_inputs] * min(max(done, 5), 30), replicate=False)
-    lower, median, upper = np.quantile(flat(fit._chance_of_failing(sizes)), [tail, 0.5, 1 - tail], axis=0)
+    chances = [flat(fit._chance_of_failing(sizes[..., phase])) for phase in range(sizes.shape[-1])]
+    lower, median, upper = np.quantile(chances, [tail, 0.5, 1 - tail], axis=1)
     phases = 1 + np.arange(len(median))
     ax = style.axes(ax, "Inputs that would fail, if it shipped then", "after phase", "")
     ax.fill_between(phases, lower, upper, color=BLUE, alpha=0.15, lw=0, label=f"{stated(level)} range")
