@@ -133,7 +133,7 @@ def test_a_bad_goal_is_told_beside_its_field(page):
         "'few' will not do. Give a whole number of 0 or more, without separators."
     )
     limit.fill("50")
-    expect(page.locator(".verdict")).to_contain_text("the goal allows 50")
+    expect(page.locator(".criteria")).to_contain_text("at most 50 open bugs")
 
 
 def test_names_stay_text(page, same_as_command, tmp_path):

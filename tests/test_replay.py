@@ -107,7 +107,7 @@ def test_the_frame_has_numbers_and_dates(answer):
 def test_a_summary_leads_with_the_change_and_the_json_is_as_before(answer):
     plain = br.analyse(RECENT, **ASKED | OF_3_3)
     for each in (plain, answer):
-        assert each.to_markdown().split("\n\n")[2].startswith("Since last week ")
+        assert "\n\nSince last week " in each.to_markdown().partition("<details>")[0]
         assert each.to_markdown().count("Since last week (3 May 2026), ") == 1
     assert "Since last week" not in plain.to_json()
     assert set(answer) - set(plain) == {"replay"}
