@@ -80,9 +80,15 @@ NAMES = sorted(br.__all__, key=str.lower)  # taken now, since building the refer
 TABLES = {make.__name__: make for make in (commands, options, models, datasets, names, plots)}
 
 
+def target(link: re.Match[str]) -> Path:
+    if not (path := ROOT / link["path"]).exists():
+        raise PluginError(f"A link leads to {link['path']}, which is not there.")
+    return path
+
+
 def details(link: re.Match[str]) -> str:
     """A line such as `Details: [its priors](../bayesrel/x.py).` stands for that module's docstring."""
-    docstring = ast.get_docstring(ast.parse((ROOT / link["path"]).read_text(encoding="utf-8"))) or ""
+    docstring = ast.get_docstring(ast.parse(target(link).read_text(encoding="utf-8"))) or ""
     _, _, body = docstring.partition("\n\n")
     if not body:
         raise PluginError(f"The docstring of {link['path']} has no details.")
@@ -91,9 +97,8 @@ def details(link: re.Match[str]) -> str:
 
 def file_of_the_clone(link: re.Match[str]) -> str:
     """The site holds only the manual, so a link to any other file becomes its path."""
-    if not (ROOT / link["path"]).exists():
-        raise PluginError(f"A link leads to {link['path']}, which is not there.")
-    return f"`{link['path']}`" if link["text"] == link["path"] else f"{link['text']} (`{link['path']}`)"
+    path = target(link).relative_to(ROOT).as_posix()
+    return f"`{path}`" if link["text"] == path else f"{link['text']} (`{path}`)"
 
 
 def on_files(files: Files, config: MkDocsConfig) -> Files:
