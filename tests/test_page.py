@@ -308,7 +308,7 @@ def test_the_first_screen_holds_the_answer(page, example, goal, picture):
     decision = [".banner", *[".criteria"] * bool(goal)]
     assert all(map(is_in_sight, [*decision, ".figures", ".record", ".board figure"]))
     assert page.locator(".figures .middle").count() in (3, 4)
-    assert page.inner_text(".sign") == ("Goal not met" if goal else "No verdict")
+    assert page.inner_text(".sign") == ("Falls short" if goal else "No verdict")
     page.set_viewport_size({"width": 360, "height": 740})
     page.evaluate("scrollTo(0, 0)")
     assert all(map(is_in_sight, [*decision, ".record .scroll" if goal else ".figures"]))

@@ -5,8 +5,8 @@ import numpy as np
 from bayesrel.data import Data, Dated
 from bayesrel.data.releases import release_of
 from bayesrel.decisions.releases import FIRST_DAYS, comparable, date_of
+from bayesrel.models.backlog import Backlog
 from bayesrel.models.base import Fit
-from bayesrel.models.trackers.backlog import Backlog
 from bayesrel.presentation import when
 from bayesrel.presentation.figures import stated
 from bayesrel.presentation.plots import style

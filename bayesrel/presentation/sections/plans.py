@@ -195,7 +195,7 @@ class Plans(Prospect):
         return when.day(plan.date) if plan.date else when.moment(self.data, plan.further_time)
 
     def pictures(self) -> list[Picture]:
-        facts = self.facts() | {"level": self.level}
+        facts: Facts = self.facts() | {"level": self.level}
         if not self._shows_chances or self.verdict.objection:
             medians = [row["new_bugs"]["median"] for row in facts["plans"]]
             if awaits_release(self.outlook) or min(medians) == max(medians):  # it would be flat

@@ -11,7 +11,7 @@ from bayesrel.data.tickets import Tickets
 from bayesrel.decisions import groups, plans, releases
 from bayesrel.decisions.releases import FIRST_DAYS
 from bayesrel.errors import Notice, counted
-from bayesrel.models.trackers.backlog import has_backlog
+from bayesrel.models.backlog import has_backlog
 from bayesrel.options import spelled
 from bayesrel.presentation import when
 from bayesrel.presentation.figures import percent, stated
