@@ -5,6 +5,7 @@ import statistics
 import subprocess
 import sys
 import tempfile
+import time
 import timeit
 from functools import partial
 from pathlib import Path
@@ -24,12 +25,20 @@ def python(*arguments: str) -> None:
     subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
 
 
+def slowest_campaign() -> br.DetectionLog:
+    def cpu_seconds(log: br.DetectionLog) -> float:
+        return timeit.timeit(lambda: br.analyse(log, seed=1), timer=time.process_time, number=1)
+
+    logs = [case.log for case in cases()]
+    cpu_seconds(logs[0])  # the first answer also pays for imports
+    return max(logs, key=cpu_seconds)
+
+
 def write_logs(folder: Path) -> dict[str, Path]:
     """The slowest of the real campaigns' logs, and simulated ones that are large in one way each."""
-    slowest = max(cases(), key=lambda case: timeit.timeit(lambda: br.analyse(case.log, seed=1), number=1))
     small = br.datasets.load("simulated-log")
     logs = {
-        "the slowest campaign": slowest.log,
+        "the slowest campaign": slowest_campaign(),
         "2,000 phases": br.SizeBiased().simulate(N=1000, inputs=20, phases=2000, seed=1),
     }
     for hits in (10, 10**6):

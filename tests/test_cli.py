@@ -37,6 +37,7 @@ def test_simulate_inspect_fit_analyse(tmp_path, as_json):
     assert replicated["further_inputs"] == 1000 * (replicated["stopping_phase"] - 2)
 
 
+@pytest.mark.slow
 def test_published_specs(reference_data, as_json):
     assert as_json("run", ROOT / "models/commercial.toml")["stopping_phase"] == 16
     assert as_json("run", ROOT / "models/commercial.toml", "--future-inputs", 1000)["stopping_phase"] == 40
@@ -132,6 +133,7 @@ def test_each_command_answers(command, tmp_path, monkeypatch, as_json):
     assert as_json(command, *EACH_COMMAND[command].split())["summary"]
 
 
+@pytest.mark.slow
 def test_list_names_what_the_commands_take(as_json):
     listed = as_json("list")
     shipped = [row["name"] for row in listed["datasets"] if row["shipped"]]

@@ -1,5 +1,6 @@
 """The command line: parse, call, print."""
 
+import gc
 import os
 import sys
 from collections.abc import Iterator, Sequence
@@ -20,7 +21,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     hide_dask = argv is None and sys.argv[1:2] != ["study"] and sys.modules.keys().isdisjoint({"dask", "xarray"})
     try:
         with _without_dask() if hide_dask else nullcontext(), spelling_for(FrontEnd.COMMAND_LINE):
-            return _run(list(sys.argv[1:] if argv is None else argv))
+            return _run(list(sys.argv[1:] if argv is None else argv), owns_process=argv is None)
     except InputError as error:
         print(f"bayesrel: {printable(str(error))}", file=sys.stderr)
         return 2
@@ -42,7 +43,18 @@ def _without_dask() -> Iterator[None]:
         del sys.modules["dask"]
 
 
-def _run(argv: list[str]) -> int:
+@contextmanager
+def _kept_for_good() -> Iterator[None]:
+    """What imports make is never garbage, so spare the collector searching it, now and at exit."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
+def _run(argv: list[str], owns_process: bool) -> int:
     parser = make_parser()
     if not argv:
         parser.print_help()
@@ -61,7 +73,8 @@ def _run(argv: list[str]) -> int:
 
         serve(**options)
         return 0
-    from bayesrel.jobs.run import run  # only now, so that --help does not wait for pandas
+    with _kept_for_good() if owns_process else nullcontext():
+        from bayesrel.jobs.run import run  # only now, so that --help does not wait for pandas
 
     # Nothing that a library prints may land among the JSON.
     with redirect_stdout(sys.stderr):
