@@ -116,6 +116,7 @@ def campaign(rng, hidden=0.0, works=1.0, phases=8, each=500):
     return br.DetectionLog([each] * phases, table[table.any(axis=1)]), rates[there].sum()
 
 
+@pytest.mark.slow
 def test_failed_repairs_are_estimated_and_counted():
     log, left = campaign(np.random.default_rng(1), works=0.7, phases=3)
     answer = br.analyse(log, seed=1)
@@ -190,6 +191,7 @@ def test_failing_inputs_follow_the_failure_probability(example_path, model):
     assert now == pytest.approx(20_000 * float(fit.failure_probability().mean()), rel=0.1) and later < now / 2
 
 
+@pytest.mark.slow
 def test_a_phase_for_each_build():
     log = PLAIN.simulate(found=150, inputs=20, phases=1000, seed=1)
     fine, coarse = (br.forecast(log, 20_000, model, seed=1) for model in (None, PLAIN))

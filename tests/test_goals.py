@@ -1,6 +1,7 @@
 """Goals in a team's terms, the dates that meet them, and planned effort."""
 
 import json
+from copy import copy
 from datetime import date
 from functools import cache
 
@@ -11,6 +12,7 @@ from scipy import stats
 
 import bayesrel as br
 from bayesrel.cli import main
+from bayesrel.decisions.goals import MissionGoal
 
 TRACKER = ["dataset:simulated-tracker", "--affects-version", "3.3", "--seed", "1", "--draws", "1000"]
 
@@ -51,7 +53,7 @@ def test_the_gate_keeps_the_usual_goal_and_states_it(capsys):
         ("simulated-tracker", "30d", {"allowed_bugs": 2}),
         ("simulated-tracker", None, {"max_rate": "1/week"}),
         ("simulated-tracker", "30d", {"allowed_bugs": 4, "max_open": 25}),
-        ("simulated-counts", 2, {"allowed_bugs": 1}),
+        pytest.param("simulated-counts", 2, {"allowed_bugs": 1}, marks=pytest.mark.slow),
     ],
 )
 def test_ready_dates_agree_with_a_forecast(source, window, limits):
@@ -140,3 +142,18 @@ def test_a_forecast_follows_the_planned_effort():
     assert "effort-explains-little" in [notice.code for notice in br.forecast(table, effort={"F": 20}, seed=1).warnings]
     with pytest.raises(br.InputError, match="Choose one"):
         br.forecast(table, effort=20)
+
+
+def test_the_searches_for_a_date_simulate_no_point_twice(monkeypatch):
+    outlook, tried, simulate = copy(fitted("simulated-tracker").outlook), [], MissionGoal.chances_after
+
+    def counted(goal, futures, after):
+        tried.append(after)
+        return simulate(goal, futures, after)
+
+    monkeypatch.setattr(MissionGoal, "chances_after", counted)
+    goals = [MissionGoal.from_options({"allowed_bugs": 4, "max_open": 25, "target": each}, 30) for each in (0.8, 0.9)]
+    dates = [goal.further(outlook) for goal in goals]
+    shared = len(tried)
+    assert shared == len(set(tried)) > 2
+    assert goals[1].further(copy(outlook)) == dates[1] and len(tried) > shared  # a copy starts afresh

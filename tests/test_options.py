@@ -162,6 +162,7 @@ def test_the_page_leads_from_a_label_to_its_field_and_leaves_other_text_alone():
     assert with_links(message).startswith("&lt;b&gt; has --until")
 
 
+@pytest.mark.slow
 def test_the_page_names_fields_and_its_downloads_name_flags(tmp_path):
     query = Query.of_form(Uploads(tmp_path).of_example("simulated-counts"), [])
     shown = json.loads(steps.take("answer", query).body)["html"]
@@ -209,7 +210,10 @@ def test_a_model_of_ones_own_keeps_its_settings(monkeypatch):
         br.forecast(COUNTS, model="known-pace", pase=50)
 
 
-@pytest.mark.parametrize("length", ["4w", timedelta(weeks=4), pd.Timedelta(days=28)])
+@pytest.mark.parametrize(
+    "length",
+    ["4w", *(pytest.param(each, marks=pytest.mark.slow) for each in (timedelta(weeks=4), pd.Timedelta("28D")))],
+)
 def test_every_job_takes_a_length_of_time(length):
     weekly = {"source": COUNTS, "unit": "weeks", "model": "local-trend", "seed": 1}
     assert br.analyse(mission=length, **weekly)["goal"]["mission"] == 4
