@@ -74,7 +74,9 @@ def _run(argv: list[str], owns_process: bool) -> int:
         serve(**options)
         return 0
     with _kept_for_good() if owns_process else nullcontext():
-        from bayesrel.jobs.run import run  # only now, so that --help does not wait for pandas
+        from bayesrel.jobs.run import job_of, run  # only now, so that --help does not wait for pandas
+
+        job_of(command)
 
     # Nothing that a library prints may land among the JSON.
     with redirect_stdout(sys.stderr):

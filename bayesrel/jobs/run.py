@@ -22,7 +22,7 @@ def run(command: str, options: dict[str, Any], typed: Sequence[str] = ()) -> tup
     save, report, markdown = (options.pop(name, None) for name in ("save", "report", "markdown"))
     inputs = [options[name] for name in ("source", "spec", "resources", "releases") if name in options]
     _check_outputs([path for path in (save, report, markdown) if path is not None], inputs)
-    answer = _job(command)(**options)
+    answer = job_of(command)(**options)
     ruling = answer._ruling if options.get("require_target") else None
     if options.get("require_target") and ruling is None:
         raise InputError(
@@ -35,7 +35,7 @@ def run(command: str, options: dict[str, Any], typed: Sequence[str] = ()) -> tup
         answer.fit.save(save)
     if report is not None or markdown is not None:
         # Parameters alone are no report, so a bare fit is analysed first.
-        shown = _job("report")(answer.fit, level=options.get("level")) if command == "fit" else answer
+        shown = job_of("report")(answer.fit, level=options.get("level")) if command == "fit" else answer
         shown.call = _repeating(command, typed, options, answer.facts.get("seed"))
         if report is not None:
             shown.report(report)
@@ -52,7 +52,8 @@ def _repeating(command: str, typed: Sequence[str], options: dict[str, Any], seed
     return shlex.join(words)
 
 
-def _job(command: str) -> Any:
+def job_of(command: str) -> Any:
+    """Its module is imported only now."""
     module, function = _JOBS.get(command, (command, command))
     return getattr(import_module(f"bayesrel.jobs.{module}"), function)
 
