@@ -42,6 +42,13 @@ def test_format_1_opens_for_the_other_families():
     assert fuzzy.next_gap == pytest.approx(15.166667)
 
 
+def test_format_4_opens_with_its_size_law_and_its_account():
+    fit = br.load(Path(__file__).parent / "saved/format-4-term.nc")
+    assert fit.bugs_left()["mean"] == pytest.approx(24.57) and "sigma" in fit.posterior
+    assert fit.remaining_size(3000).isel(phase=-1).mean() < fit.posterior.B.mean()
+    assert [(entry.thing, entry.count) for entry in fit.data.source.account] == [("file", 1), ("row", 141), ("row", 1)]
+
+
 def test_newer_and_damaged_files_are_refused(tmp_path, example_fit):
     path = tmp_path / "fit.nc"
     example_fit.save(path)

@@ -1,9 +1,9 @@
-"""Saved fits: one netCDF file, in format 3. This module knows no model.
+"""Saved fits: one netCDF file, in format 4. This module knows no model.
 
-Older files still open. Format 2 has no release dates or fix versions, and a suite opens as a plain log. Format 1 has no
-`bayesrel_tickets`, and opens as data without dates.
+Older files still open. Format 3 has no account of what was read, and no fits of a term. Format 2 has no release dates
+or fix versions, and a suite opens as a plain log. Format 1 has no `bayesrel_tickets`, and opens as data without dates.
 
-- Root attribute `format_version`: 3. A higher number is refused, with advice to upgrade.
+- Root attribute `format_version`: 4. A higher number is refused, with advice to upgrade.
 - Root attribute `sha256`: a digest of the record and of every array. A mismatch is reported as damage.
 - `bayesrel/record`: UTF-8 JSON as bytes: model, settings, priors, engine, seed, diagnostics, warnings, the goal of its
   analysis if any, whether the user `named` the model (yes, if absent), the user's own `classes` behind it, the
@@ -12,7 +12,7 @@ Older files still open. Format 2 has no release dates or fix versions, and a sui
 - `bayesrel_tickets`: dated data: every bug of the export, with the days on which it was `opened` and `closed`, whether
   it is in the `whole` and the `part` that were asked about, and its version, severity, component and fix version. The
   names, the start and the release dates that were given are in the record; inferred dates are worked out again. So are
-  the tickets' `keys`, since format 3 and where the export has them. Format 3 also has the `filters`, `still_testing`,
+  the tickets' `keys`, where the export has them, and, also since format 3, the `filters`, `still_testing`,
   the plans that ran `overdue`, and the moments of `activity` on any ticket. No titles are kept.
 - `bayesrel_runs`: suites: each execution's `build`, `test` and whether it `failed`, and each detection's execution
   (`hit_run`) and bug (`hit_bug`). The names of the tests are in the record.
@@ -57,7 +57,7 @@ from bayesrel.data.trackers import DATED_KINDS
 from bayesrel.errors import InputError
 from bayesrel.files import PathLike, written_whole
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 _DATA_GROUP = "bayesrel_data"
 _TICKETS_GROUP = "bayesrel_tickets"  # since format 2; earlier fits open as undated data
 _RUNS_GROUP = "bayesrel_runs"  # since format 3; earlier fits open as plain logs
