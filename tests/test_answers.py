@@ -113,7 +113,7 @@ def test_the_testing_needed_is_that_of_the_zero_failure_formula():
 # A command, its options, the frames that repeat the JSON key of their name, and its other frames.
 CALLS = [
     ("inspect", {"source": LOG}, "", "account columns phases"),
-    ("inspect", {"source": TRACKER}, "versions severities components", "columns"),
+    ("inspect", {"source": TRACKER}, "versions severities components", "account columns"),
     ("list", {}, "datasets models", ""),
     ("fit", {"source": SYS1, "model": "jelinski-moranda", **QUICK}, "", "parameters baseline"),
     ("analyse", {"source": LOG, **QUICK}, "", "remaining alternatives parameters checks"),

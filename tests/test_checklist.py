@@ -9,6 +9,7 @@ import pytest
 
 import bayesrel as br
 from bayesrel.cli import main
+from bayesrel.presentation.data_text import data_sentence
 
 QUICK = {"seed": 1, "draws": 400}
 END = pd.Timestamp("2026-06-30")
@@ -55,6 +56,17 @@ def test_open_bugs_are_counted_by_severity_and_named():
     assert "To have no open Blocker bug today, fix APP-20." in answer.sentences
     assert answer.frames["criteria"]["count"].tolist() == [15, 1, 5]
     assert "| no open Blocker bug | not met: 1 open | APP-20 |" in answer.to_markdown()
+
+
+def test_a_rate_that_probably_holds_is_not_said_to_fail():
+    answer = br.analyse(fitted(), max_open=30, max_rate="4.5/week", target=0.99)
+    assert 0.5 < min(each["chance"] for each in answer["criteria"] if each["chance"] is not None) < 0.99
+    assert "Of the 2 criteria, 1 is not sure enough today." in answer.sentences[0]
+
+
+def test_a_stray_ticket_does_not_pass_for_years_of_testing():
+    stray = export().assign(Created=lambda bugs: bugs["Created"].where(bugs.index > 0, END - pd.Timedelta(days=1800)))
+    assert "100 bugs in all, 99 of them from 16 December 2025 to 30 June 2026" in data_sentence(br.read(stray))
 
 
 def test_grave_bugs_are_named_beside_a_goal_that_is_met():

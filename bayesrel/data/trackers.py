@@ -11,6 +11,8 @@ from bayesrel.data.failures import FailureCounts, FailureTimes
 from bayesrel.data.releases import release_frame
 from bayesrel.data.tickets import ROLES, Tickets
 
+MOST_STRAYS = 4  # a version's first few bugs often come long before the rest
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Dated(Data):
@@ -101,3 +103,9 @@ def from_tickets(tickets: Tickets, by_period: bool, source: Source) -> Export:
 
 
 DATED_KINDS: dict[str, type[Export]] = {cls.kind: cls for cls in (TrackerExport, TrackerCounts)}
+
+
+def bugs_before_long_silence(days: np.ndarray) -> int:
+    """Where one gap between these sorted days is most of their span, and most of a year. Otherwise 0."""
+    gaps = np.diff(days)
+    return int(gaps.argmax()) + 1 if len(gaps) > 3 and gaps.max() > max(300, gaps.sum() / 2) else 0

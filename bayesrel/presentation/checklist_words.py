@@ -10,7 +10,7 @@ from bayesrel.decisions.releases import date_of
 from bayesrel.decisions.stopping import Verdict
 from bayesrel.errors import counted
 from bayesrel.presentation import when
-from bayesrel.presentation.figures import percent, stated
+from bayesrel.presentation.figures import PROBABLY, percent, stated
 from bayesrel.presentation.goal_words import criterion_phrase
 
 _MAX_NAME_LENGTH = 40
@@ -42,7 +42,7 @@ def today(items: list[Item], verdict: Verdict, data: Data) -> list[str]:
     failing = [item for item in items if item.met is False]
     sentences = [_standing(item, verdict, data) for item in failing or items if item.met is not None]
     if failing and len(items) > 1:
-        return [f"{_how_many_fail(len(failing), len(items))} today.", *sentences]
+        return [f"{_how_many_fail(failing, len(items))} today.", *sentences]
     if not failing and sum(item.count is None for item in items) > 1:
         chance = _against_target(verdict.chance or 0, verdict)
         sentences.append(f"The chance that they all hold together is {chance}.")
@@ -66,10 +66,20 @@ def on_planned_date(items: list[Item], verdict: Verdict, data: Data) -> list[str
     return [sentence]
 
 
-def _how_many_fail(failing: int, criteria: int) -> str:
+def is_only_unsure(item: Item) -> bool:
+    """It probably holds, but short of the target. To say that it fails would contradict the count beside it."""
+    return item.met is False and item.count is None and (item.chance_now or 0) >= PROBABLY
+
+
+def _how_many_fail(unmet: list[Item], criteria: int) -> str:
+    unsure = sum(map(is_only_unsure, unmet))
+    failing = len(unmet) - unsure
     if failing == criteria:
         return "Both criteria fail" if criteria == 2 else f"All {criteria} criteria fail"
-    return f"Of the {criteria} criteria, {failing} {'fails' if failing == 1 else 'fail'}"
+    parts = [counted(failing, "fails", "fail")] if failing else []
+    if unsure:
+        parts.append(f"{counted(unsure, 'is', 'are')} not sure enough")
+    return f"Of the {criteria} criteria, {joined(parts)}"
 
 
 def _standing(item: Item, verdict: Verdict, data: Data) -> str:

@@ -1,8 +1,10 @@
 """How data were read, in words."""
 
+import numpy as np
 import pandas as pd
 
 from bayesrel.data import Data, Dated, DetectionLog, GroupedLog, Suite
+from bayesrel.data.trackers import MOST_STRAYS, bugs_before_long_silence
 from bayesrel.decisions.releases import state_of
 from bayesrel.errors import Notice, counted
 from bayesrel.options import spelled
@@ -38,6 +40,10 @@ def _extent(data: Data) -> str:
         return f"with {counted(data.exposure, 'input')} over {_phases(data)}"
     if isinstance(data, Dated):
         tickets = data.tickets
+        days = np.sort(tickets.opened[tickets.chosen])
+        if 0 < (strays := bugs_before_long_silence(days)) <= MOST_STRAYS:
+            span = f"from {day(tickets.day(days[strays]))} to {day(tickets.day(tickets.end))}"
+            return f"in all, {len(days) - strays:,} of them {span}"
         length = amount(round(data.exposure) if data.exposure > 10 else data.exposure, data.unit)
         return f"in {length}, from {day(tickets.start.date())} to {day(tickets.day(tickets.end))}"
     return f"in {amount(data.exposure, data.unit)}"

@@ -30,7 +30,7 @@ def verdict_phrase(week: Week) -> str:
 
 
 def what_moved(move: Move) -> str:
-    """To follow "Since last week, "."""
+    """To follow "Since last week, ". Empty where nothing moved."""
     before, after = move.before, move.after
     target = after.verdict.goal.target
     verdict = _from_to("the verdict", f'"{verdict_phrase(before)}"', f'"{verdict_phrase(after)}"')
@@ -42,13 +42,12 @@ def what_moved(move: Move) -> str:
             _chance_moved("the chance for an immediate release", before.verdict.chance, after.verdict.chance, target),
             _chance_moved("the chance on the planned date", before.chance_on_release, after.chance_on_release, target),
         ]
-    *first, last = filter(None, [verdict, *chances, _date_moved(move)])
-    return f"{', '.join(first)}, and {last}" if first else last
+    moved = list(filter(None, [verdict, *chances, _date_moved(move)]))
+    return f"{', '.join(moved[:-1])}, and {moved[-1]}" if len(moved) > 1 else "".join(moved)
 
 
 def _chance_moved(subject: str, before: float | None, after: float | None, target: float) -> str:
-    was, now = chance_phrase(before, target), chance_phrase(after, target)
-    return _from_to(subject, was, now) or f"{subject} stayed at {now}"
+    return _from_to(subject, chance_phrase(before, target), chance_phrase(after, target))
 
 
 def _date_moved(move: Move) -> str:
@@ -80,7 +79,8 @@ def why(move: Move) -> str:
         return f"In that week {'; '.join([what_came(move), *_of_release(move)])}."
     reasons = _reasons(move)
     if not reasons:
-        return f"No single change in the export accounts for that: {what_came(move)}."
+        nearer = "" if move.after.chance_on_release is None else "the planned date came nearer; "
+        return f"In that week {nearer}{what_came(move)}."
     return f"The answer got {'better' if move.direction > 0 else 'worse'} as {'; '.join(reasons)}."
 
 

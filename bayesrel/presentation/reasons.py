@@ -35,7 +35,7 @@ _OBJECTIONS = {
     ),
     Objection.MISFIT: (
         "The chance reaches the target, but only by a model that fails a check.",
-        "See the checks. A model that you name is yours to judge.",
+        "The whole answer has the checks. A model that you name is yours to judge.",
     ),
     Objection.SECOND_OPINION: ("The chance reaches the target only if the rate does not wander.", "Test further."),
 }

@@ -12,7 +12,7 @@ from bayesrel.decisions.releases import awaits_release, time_to_release
 from bayesrel.errors import Notice
 from bayesrel.models.backlog import has_backlog
 from bayesrel.presentation import when
-from bayesrel.presentation.checklist_words import first_names, joined, planned_day
+from bayesrel.presentation.checklist_words import first_names, is_only_unsure, joined, planned_day
 from bayesrel.presentation.figures import PROBABLY, percent, stated
 from bayesrel.presentation.frames import rows_frame
 from bayesrel.presentation.goal_words import criterion_phrase
@@ -101,7 +101,7 @@ class Checklist(Finding):
         return {"Exit criteria": table}
 
     def _today(self, item: Item) -> str:
-        result = _RESULTS[item.met]
+        result = "not sure" if is_only_unsure(item) else _RESULTS[item.met]
         if item.count is not None:
             return f"{result}: {item.count:,} {'open' if isinstance(item.criterion, OpenBugs) else 'red'}"
         return result if item.chance_now is None else f"{result}: {percent(item.chance_now, self.verdict.goal.target)}"

@@ -76,9 +76,9 @@ class Checks(Finding):
         failed = [check for check in self.checks() if not check.passed and not check.of_fit]
         doubts = dict.fromkeys(_DOUBTS.get(check.name, _OTHER_DOUBT) for check in failed)
         if doubts:
-            return [f"Take care: {'; '.join(doubts)}. See the checks."]
+            return [f"Take care: {'; '.join(doubts)}."]
         if self.question.wants_verdict and any(check.details.get("decision_changes") for check in self.checks()):
-            return ["Whether to stop depends on what is assumed about the sizes of bugs. See the checks."]
+            return ["Whether to stop depends on what is assumed about the sizes of bugs."]
         return []
 
     def frames(self) -> Frames:

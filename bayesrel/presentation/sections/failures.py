@@ -10,6 +10,7 @@ from scipy import special
 
 from bayesrel.data import Dated, Failures
 from bayesrel.decisions.goals import MissionGoal
+from bayesrel.decisions.releases import awaits_release
 from bayesrel.models.draws import interval, only_ends
 from bayesrel.models.families import is_a
 from bayesrel.models.trend import laplace, present_trend, running_mean
@@ -164,6 +165,8 @@ class WhatIsLeft(Finding):
                 f"is steady, it is below {when.rough(rate['upper'] * length)} {period} "
                 f"({stated(self.level)} confidence).",
             ]
+        if awaits_release(self.outlook):  # what is left depends on the day of release, so it is given for each day
+            return []
         if left is not None:
             figure = "no finite number" if np.isinf(left["lower"]) else when.rough_span(left)
             return [f"{self._subject}: {figure}.", *self._second_opinion()]

@@ -36,7 +36,7 @@ class LastWeek(Finding):
             return []
         move = Move(*self._weeks[-2:])
         since = f"Since last week ({when.day(move.before.date)})"
-        if not self.question.wants_verdict:
+        if not self.question.wants_verdict or not move_words.what_moved(move):
             return [f"{since}, {move_words.what_came(move)}."]
         return [f"{since}, {move_words.what_moved(move)}. {move_words.why(move)}"]
 
@@ -97,7 +97,8 @@ class Replay(LastWeek):
         if not self.question.wants_verdict or move is self._moves[-1] or move.direction == 0:
             return []
         opening = f"The largest move was in the week to {when.day(move.after.date)}"
-        return [f"{opening}: {move_words.what_moved(move)}. {move_words.why(move)}"]
+        moved = move_words.what_moved(move)
+        return [f"{opening}: {moved}. {move_words.why(move)}"] if moved else []
 
     def _record(self) -> list[str]:
         inside = [

@@ -181,10 +181,8 @@ class BugStates(_OfRecord):
         if not self.suite.runs.names_bugs or not self.suite.bugs_found:
             return []
         states = self.facts()["bug_states"]
-        sentence = (
-            f"Bugs found so far: {states['open']:,} open, {states['fixed']:,} "
-            f"fixed and {states['back_again']:,} back again."
-        )
+        back_again = f", {states['back_again']:,} of them back again," if states["back_again"] else ""
+        sentence = f"Bugs found so far: {len(self.record.open_bugs):,} open{back_again} and {states['fixed']:,} fixed."
         unseen = sum(bug.last_seen < self.record.last_build for bug in self.record.open_bugs)
         if unseen:
             sentence += (

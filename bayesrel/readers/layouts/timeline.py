@@ -8,7 +8,7 @@ import pandas as pd
 
 from bayesrel.data import Failures, clock
 from bayesrel.data.tickets import Labels, Tickets
-from bayesrel.data.trackers import from_tickets
+from bayesrel.data.trackers import MOST_STRAYS, bugs_before_long_silence, from_tickets
 from bayesrel.errors import InputError, counted
 from bayesrel.options import spelled
 from bayesrel.readers.layouts.closings import closings
@@ -158,13 +158,11 @@ def _note_strays(table: Table, days: np.ndarray, is_version: bool) -> None:
 
     A version's first few bugs often come long before the rest, and its forecast allows for that.
     """
-    gaps = np.diff(days)
-    if len(gaps) > 3 and gaps.max() > max(300, gaps.sum() / 2):
-        before = counted(int(gaps.argmax()) + 1, "bug")
+    if before := bugs_before_long_silence(days):
         table.notes.add(
-            f"After the first {before} there is none for {gaps.max():,.0f} days. If a date is wrong or testing stood "
-            f"still, give {spelled('since')} or {spelled('until')}.",
-            warn=not (is_version and gaps.argmax() < 4),
+            f"After the first {counted(before, 'bug')} there is none for {days[before] - days[before - 1]:,.0f} days. "
+            f"If a date is wrong or testing stood still, give {spelled('since')} or {spelled('until')}.",
+            warn=not (is_version and before <= MOST_STRAYS),
         )
 
 
