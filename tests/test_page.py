@@ -245,14 +245,14 @@ def test_next_weeks_export_keeps_the_settings_and_shows_what_changed(page, same_
     after = same_as_command(f"export-2026-10-16.csv {settings}")
     new_bugs = after["data"]["bugs"] - before["data"]["bugs"]
     assert len(after["criteria"]) == 3 and new_bugs > 0
-    expect(page.locator(".banner")).to_contain_text(f"Since last week {new_bugs} bugs were opened")
+    expect(page.locator(".banner")).to_contain_text(re.compile(r"Since last week \d+ bugs were opened"))
+    expect(page.locator("#rest")).to_contain_text(re.compile(rf"Since last week [^<]*\b{new_bugs} new bugs came"))
     expect(page.locator("#notices")).to_be_hidden()
 
     lacking = tmp_path / "lacking.csv"
     lacking.write_text(TRACKER.read_text("utf-8").replace("Blocker", "Urgent"), "utf-8")
     drop(page, lacking)
-    expect(page.locator("#notices")).to_contain_text("simulated_releases.csv do not suit this file")
-    expect(page.locator("#notices")).to_contain_text("This file lacks 4.3.0")
+    expect(page.locator("#notices")).to_contain_text("shares no ticket with the last one")
     expect(page.locator("#notices")).to_contain_text("“Open Blocker bugs, at most” is not judged")
     offered = {option.get_attribute("value") for option in page.locator("#affects_version option").all()}
     assert offered == {"", *pd.read_csv(TRACKER, comment="#", dtype=str)["Affects Version/s"].dropna()}

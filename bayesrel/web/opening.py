@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from bayesrel.data import Dated
-from bayesrel.data.tickets import Tickets
+import numpy as np
+
+from bayesrel.data import Data, Dated
 from bayesrel.errors import InputError
 from bayesrel.files import printable
 from bayesrel.options import spelled, table
@@ -13,14 +14,15 @@ from bayesrel.web.answers import inspected
 from bayesrel.web.fields import RELEASES, Query
 
 _OF_DATED_DATA = {option.name for option in table.READ_OPTIONS if option.group == table.DATED}
+_TICKETS_COMPARED = 5000
 
 
 def opened(query: Query) -> dict[str, object]:
     """The fields that must change for this file, a note on each change, and its newest unreleased version."""
-    if _suits(query):
+    if _is_readable(query):
         newest = menus.newest_unreleased(inspected(query).facts)
         return {"fields": {}, "notes": _on_an_empty_version(query), "newest": newest}
-    readable = next(filter(_suits, _with_less_and_less(menus.unfiltered(query))), None)
+    readable = next(filter(_is_readable, _with_less_and_less(menus.unfiltered(query))), None)
     if readable is None:  # reading it will say what is wrong, beside the field that can mend it
         return {"fields": {}, "notes": [], "newest": ""}
     facts, given = inspected(readable).facts, dict(query.reading)
@@ -51,6 +53,18 @@ def opened(query: Query) -> dict[str, object]:
     return {"fields": changed, "notes": notes, "newest": menus.newest_unreleased(facts)}
 
 
+def latest_tickets(data: Data) -> list[str]:
+    """Two exports of one product share some of these. Their versions cannot tell, as most products have a 2.0."""
+    if not isinstance(data, Dated):
+        return []
+    tickets = data.tickets
+    rows = np.argsort(tickets.opened)[-_TICKETS_COMPARED:]
+    moments = tickets.moments(tickets.opened[rows])
+    if tickets.keys is None:
+        return [str(moment) for moment in moments]
+    return [f"{printable(str(key))} {moment.date()}" for key, moment in zip(tickets.keys[rows], moments, strict=True)]
+
+
 def _on_an_empty_version(query: Query) -> list[str]:
     """The release dates may know a version that the export does not, and then reading it raises nothing."""
     version = dict(query.reading).get("affects_version")
@@ -59,19 +73,12 @@ def _on_an_empty_version(query: Query) -> list[str]:
     return [f"This file has no bugs to count for {printable(version)}. Check it, and {spelled('affects_version')}."]
 
 
-def _suits(query: Query) -> bool:
+def _is_readable(query: Query) -> bool:
     try:
-        data = inspected(query).tested
+        inspected(query)
     except InputError:
         return False
-    return not (query.releases and isinstance(data, Dated) and _lists_another_product(data.tickets))
-
-
-def _lists_another_product(tickets: Tickets) -> bool:
-    """Whether the release dates and the export each have mostly versions that the other lacks."""
-    listed, with_bugs = set(tickets.releases), set(tickets.all_groups("version"))
-    fewer = min(len(listed), len(with_bugs))
-    return fewer > 1 and len(listed & with_bugs) < fewer / 2
+    return True
 
 
 def _with_less_and_less(query: Query) -> Iterator[Query]:

@@ -17,7 +17,7 @@ from bayesrel.presentation.document import Document
 from bayesrel.web import menus
 from bayesrel.web.answers import analysed, inspected
 from bayesrel.web.fields import Query
-from bayesrel.web.opening import opened
+from bayesrel.web.opening import latest_tickets, opened
 from bayesrel.web.spec import as_spec
 from bayesrel.web.views import render
 
@@ -66,6 +66,7 @@ def _reading(query: Query) -> Response:
             "unit": facts["unit"],
             "columns": facts["columns"],
             "menus": menus.groups(query),
+            "tickets": latest_tickets(answer.tested),
             "newest": menus.newest_unreleased(facts),
         }
     )

@@ -124,11 +124,22 @@ function openWithTheSameSettings(file) {
   if (still_testing) notes.push("That testing still goes on was said of the last file. Say it again if it holds.");
   if (whole_export) notes.push("That the export is whole was said of the last file. Say it again if it holds.");
   if (whole_run) notes.push("That the last build is whole was said of the last file. Say it again if it holds.");
-  open(file, kept, { notes, choosesVersion: !upload.hasVersions });
+  open(file, kept, { notes, choosesVersion: !upload.hasVersions, lastTickets: upload.tickets ?? upload.lastTickets });
 }
 
-function open({ key, name }, values, { notes = [], choosesVersion = false } = {}) {
-  upload = { key, name, notes, choosesVersion };
+function isOfAnotherProduct({ tickets, lastTickets = [] }) {
+  const known = new Set(lastTickets);
+  return known.size > 0 && tickets.length > 0 && !tickets.some((ticket) => known.has(ticket));
+}
+
+function openAsAnotherProduct() {
+  const { releases, tag_prefix, affects_version, release_on, ...kept } = fields.values();
+  const note = "This file shares no ticket with the last one, so that one's version and release dates are cleared.";
+  open(upload, kept, { notes: [note], choosesVersion: true });
+}
+
+function open({ key, name }, values, { notes = [], choosesVersion = false, lastTickets } = {}) {
+  upload = { key, name, notes, choosesVersion, lastTickets };
   lastChanged = undefined;
   fields.clearError();
   fields.reset(values);
@@ -204,6 +215,10 @@ async function takeSteps(isCurrent) {
     if (isNew) {
       mine.readFor = undefined;
       const reading = await step("Reading the file", "reading", how);
+      mine.tickets = reading.tickets;
+      const { releases, release_on } = fields.values();
+      if ((releases || release_on) && isOfAnotherProduct(mine)) return openAsAnotherProduct();
+      mine.lastTickets = undefined;
       $("reading").innerHTML = reading.html;
       fields.showReading(reading);
       mine.readFor = how;
