@@ -31,6 +31,7 @@ TEXT_COLUMNS = {
     "parameter",
 }
 TEXT_COLUMNS |= {"role", "column", "phase", "description", "credit", "licence", "data", "default_for"}
+TEXT_COLUMNS |= {"thing", "fate", "reason"}
 
 
 @pytest.fixture(scope="module")

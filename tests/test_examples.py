@@ -117,8 +117,8 @@ def test_the_gate_of_the_manual_gates(workplace):
     (command,) = re.findall(r"run: >-\n((?: {10}.*\n)+)", blocks(ROOT / "docs/gate.md", "yaml")[1])
     shutil.copy(ROOT / "data/simulated_tracker.csv", "issues.csv")
     for version, today, status, opening in [
-        ("3.3", "2026-05-16", 3, "The target is not met."),
-        ("2.0", "2026-05-16", 0, "The target is met"),
+        ("3.3", "2026-05-16", 3, "Not ready: the chance of"),
+        ("2.0", "2026-05-16", 0, "Ready: the chance of"),
         ("2.0", "2026-09-16", 3, "The export looks stale"),
     ]:
         filled = Template(command).substitute(VERSION=version, TODAY=today, GITHUB_STEP_SUMMARY="summary.md")

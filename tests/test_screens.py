@@ -99,7 +99,7 @@ def test_a_versions_screen_has_the_figures_of_its_json_and_its_last_week(version
         assert re.search(rf"{label} +{middle} +{lower} to {upper}", text)
     table = pd.read_csv(br.datasets.path("simulated-project"), comment="#", dtype=str)
     own = table[table["Affects Version/s"] == "4.3.0"]
-    start = pd.to_datetime(table["Created"]).max() - pd.Timedelta(days=7)
+    start = pd.to_datetime(table["Created"]).max().normalize() - pd.Timedelta(days=6)
     opened, closed = ((pd.to_datetime(own[column]) >= start).sum() for column in ("Created", "Resolved"))
     assert f"Since last week {opened} bugs were opened and {closed} closed." in text
 

@@ -1,5 +1,7 @@
 """What an export shows of its last week. It needs no model."""
 
+from datetime import datetime, time, timedelta
+
 import numpy as np
 
 from bayesrel.data.tickets import Tickets
@@ -7,12 +9,13 @@ from bayesrel.decisions.checklist import open_grave_bugs
 from bayesrel.errors import counted
 from bayesrel.presentation.checklist_words import first_names
 
-_WEEK = 7  # days
 _MOST_NAMED = 2
 
 
 def since_last_week(tickets: Tickets) -> list[str]:
-    start = tickets.end - _WEEK
+    """In the last seven calendar days, as a replay counts them."""
+    midnight = datetime.combine(tickets.day(tickets.end) - timedelta(days=6), time())
+    start = (midnight - tickets.start) / timedelta(days=1)
     if start <= 0:
         return []
     is_new = tickets.chosen & (tickets.opened >= start)

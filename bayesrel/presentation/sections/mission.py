@@ -16,7 +16,7 @@ from bayesrel.decisions.stopping import Objection, Ruling, VerdictKind
 from bayesrel.errors import counted
 from bayesrel.options import spelled
 from bayesrel.presentation import checklist_words, when
-from bayesrel.presentation.figures import between, percent, stated
+from bayesrel.presentation.figures import PROBABLY, between, percent, stated
 from bayesrel.presentation.frames import rows_frame
 from bayesrel.presentation.goal_words import goal_phrase
 from bayesrel.presentation.sections.base import Basis, Facts, Finding, Frames
@@ -100,7 +100,9 @@ class MissionAdvice(MissionFinding):
         verdict, items = self.verdict, checklist(self.assessment, self.verdict)
         today = checklist_words.today(items, verdict, self.data)
         if verdict.fails_only_on_release:
-            return ["Not ready for the planned date.", *today, *self._on_planned_date()]
+            is_likely = verdict.on_release is not None and (verdict.on_release.of_all or 0) >= PROBABLY
+            opening = "On track, but not yet sure." if is_likely else "Not ready for the planned date."
+            return [opening, *today, *self._on_planned_date()]
         if not verdict.met:
             return [f"{self._opening()}.", *today, *self._what_it_takes()]
         opening = met_phrase(self.question) if self.goal.needs_a_model else "The goal is met."

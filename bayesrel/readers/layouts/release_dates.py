@@ -44,7 +44,7 @@ def release_dates(table: Table, versions: Collection[str], end: datetime) -> Dat
         table.notes.doubt(
             Gap.RELEASE_DATES,
             "The list of releases is only a part: one page of a longer list, or the tags of a shallow clone.",
-            f"Give all its pages in one file to {spelled('releases')}, or run 'git fetch --unshallow --tags'.",
+            f"Give all its pages in one file to {spelled('releases')}, or fetch the whole history.",
         )
     if is_given:
         table.notes.meet(NAME, len(listed))
