@@ -39,6 +39,7 @@ def test_one_failure_does_not_stop_the_rest(monkeypatch):
     assert [row["model"] for row in rows if row["status"] == "failed"] == ["duane"] == [rows[-1]["model"]]
 
 
+@pytest.mark.slow
 def test_the_predictive_score_prefers_the_true_kind_of_curve():
     data = br.GrowthCurve("musa-okumoto").simulate(a=400, b=1, end=100, intervals=20, seed=1)
     scores = {row["model"]: row["predictive_score"] for row in br.compare(data, seed=1, draws=1000)["models"]}

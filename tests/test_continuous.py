@@ -138,6 +138,7 @@ def test_a_bug_that_fails_in_every_phase_is_surely_still_there():
     assert below < fit.reliability(max_failure_probability=0.1) < above
 
 
+@pytest.mark.slow
 def test_phases_that_show_no_new_ground_sharpen_the_answer():
     def spread(log):
         ends = br.forecast(log, 4000, seed=1)["failing_inputs"]

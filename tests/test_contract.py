@@ -79,7 +79,13 @@ def test_futures_never_fall_and_agree_with_the_formulas(name):
     assert (np.abs(outlook.expected(edges[1:]) - so_far.mean(0)) <= 6 * so_far.std(0) / np.sqrt(len(so_far))).all()
 
 
-@pytest.mark.parametrize("name", by_family(models()))
+@pytest.mark.parametrize(
+    "name",
+    [
+        name if name in ("size-biased", "goel-okumoto") else pytest.param(name, marks=pytest.mark.slow)
+        for name in models()
+    ],
+)
 def test_the_commands_agree_and_the_verdict_survives_saving(name, tmp_path, capsys):
     fit, saved = fitted(name), tmp_path / "fit.nc"
     is_log = isinstance(fit.data, br.DetectionLog | br.GroupedLog)
@@ -104,6 +110,7 @@ def test_the_commands_agree_and_the_verdict_survives_saving(name, tmp_path, caps
         assert then == pytest.approx(0.8, abs=0.02)
 
 
+@pytest.mark.slow
 def test_a_users_model_does_everything(tmp_path, capsys):
     data = br.datasets.load("sys1")
     fit = Steady().fit(data, seed=1)

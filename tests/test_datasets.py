@@ -139,6 +139,7 @@ def test_a_local_folder(server, tmp_path, monkeypatch):
     assert server.requests == []
 
 
+@pytest.mark.slow
 def test_the_real_files(reference_data):
     loaded = {name: datasets.load(name, reference_data) for name in datasets.names()}
     assert [loaded[name].bugs_found for name in ("commercial", "isro", "musa/sys1g")] == [225, 61, 136]

@@ -152,6 +152,7 @@ def test_sheets(tmp_path, monkeypatch):
         br.read(path)
 
 
+@pytest.mark.slow
 def test_sfrat(reference_data):
     path = reference_data / "data/sfrat/model_data.xlsx"
     for name, frame in pd.read_excel(path, sheet_name=None).items():

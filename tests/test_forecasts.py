@@ -34,6 +34,7 @@ def test_the_filter_matches_a_particle_simulation():
     )
 
 
+@pytest.mark.slow
 def test_a_curves_evidence_matches_plain_simulation():
     rng, size = np.random.default_rng(1), 1_000_000
     rate, so_far = rng.lognormal(0, 2, (size, 1)), np.exp(rng.uniform(1, 8, (size, 1)))
@@ -61,6 +62,7 @@ def test_intervals_hold_on_bursty_wandering_series_where_one_curve_fails():
     assert scores(series[:4], "best-curve")["coverage"] < 0.7
 
 
+@pytest.mark.slow
 def test_a_clean_curve_takes_the_weight():
     data = br.GrowthCurve().simulate(a=2000, b=4, intervals=30, seed=1)
     answer, expected = br.forecast(data, 0.25, seed=1), 2000 * (np.exp(-4) - np.exp(-5))
@@ -108,6 +110,7 @@ def test_trials_see_only_the_past():
     assert (early.bugs_found, early.exposure, horizon, actual) == (2, 4, 2, 2)
 
 
+@pytest.mark.slow
 def test_the_commands(tmp_path, capsys, example_path):
     COUNTS.to_csv(path := tmp_path / "counts.csv")
     assert main(["backtest", str(path), "--json", "--seed", "1", "--cuts", "0.5,0.8"]) == 0

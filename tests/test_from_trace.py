@@ -145,6 +145,7 @@ def test_ctrl_c_stops_nutpie(monkeypatch, tmp_path, capsys):
 
 
 @pytest.mark.usefixtures("no_compiler")
+@pytest.mark.slow
 def test_ctrl_c_stops_pymc_and_a_study_resumes_without_a_failure(monkeypatch, tmp_path):
     from bayesrel.models.size_biased.augmented import CollapsedGibbs
 

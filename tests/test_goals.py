@@ -130,6 +130,7 @@ def test_by_version_gives_each_its_own_answer():
     assert next(row["new_bugs"] for row in rows if row["name"] == "3.2") == alone["plans"][0]["new_bugs"]
 
 
+@pytest.mark.slow
 def test_a_forecast_follows_the_planned_effort():
     rng = np.random.default_rng(1)
     hours = rng.choice([0, 5, 20, 60], 30)

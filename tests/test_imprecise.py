@@ -164,6 +164,7 @@ def test_validation_by_hand():
     assert [row[f"R{at}"] for at in (1, 2, 3, 4)] == pytest.approx([np.abs(mean - k).mean() for mean in means])
 
 
+@pytest.mark.slow
 def test_the_commands(tmp_path, capsys):
     def run(*arguments):
         assert main([*map(str, arguments), "--json"]) == 0

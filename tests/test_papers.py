@@ -52,6 +52,7 @@ def test_a_fixed_count_with_gamma_times_matches_brute_force():
     assert fit.baseline.loglik == pytest.approx(loglik.max(), abs=0.02)
 
 
+@pytest.mark.slow
 def test_a_fixed_count_is_calibrated_and_needs_a_law():
     model = br.growth.FixedCount("weibull", priors={"N": "Poisson(40)", "scale": "LogNormal(0, 0.3)"})
     assert br.calibrate(model, 100, seed=1, intervals=8).passed

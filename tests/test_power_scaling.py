@@ -20,6 +20,7 @@ def test_a_powered_prior_gives_what_a_refit_under_it_does():
 
 
 @pytest.mark.parametrize("source", ["sys1", "simulated-counts", "simulated-runs"])
+@pytest.mark.slow
 def test_the_default_varies_its_trend_too_and_starts_from_the_analysis(source, tmp_path):
     answer, analysed = (job(f"dataset:{source}", mission=2, draws=1000, seed=1) for job in (br.sensitivity, br.analyse))
     assert {row["prior"] for row in answer["priors"]} == {None, "trend", "curves", "excess"}

@@ -51,6 +51,7 @@ def test_every_preliz_prior_is_the_same_distribution():
         as_prior(pz.Gamma())
 
 
+@pytest.mark.slow
 def test_a_library_prior_moves_the_fit_and_shows_in_the_report(tmp_path, capsys):
     saved, page = str(tmp_path / "fit.nc"), tmp_path / "fit.html"
     command = ["fit", "dataset:sys1", "--model", "jelinski-moranda", "--prior", "beta=scipy.triang(0.5, 1, 0.2)"]

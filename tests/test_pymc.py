@@ -113,6 +113,7 @@ def trace_of(model, data, built):
 @pytest.mark.parametrize(
     "family", [family if family in QUICK else pytest.param(family, marks=pytest.mark.slow) for family in BUILT]
 )
+@pytest.mark.slow
 def test_a_family_goes_through_pymc_and_back(family, tmp_path):
     (model, data, name), pm = BUILT[family], compat.pymc()
     with mcmc.quiet_sampler(), model.build(data) as built:
@@ -143,6 +144,7 @@ def test_a_family_goes_through_pymc_and_back(family, tmp_path):
         assert abs(ours - theirs) < noise / 2, variable
 
 
+@pytest.mark.slow
 def test_the_nuts_engine_finds_the_exact_posterior(monkeypatch):
     """With the density left uncompiled. The slow tests run each family through Numba."""
     monkeypatch.setattr(nuts, "compiled", partial(nuts.compiled, mode="FAST_COMPILE"))

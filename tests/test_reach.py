@@ -147,6 +147,7 @@ def test_a_saved_fit_gives_the_same_answers(fit, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_caps_are_judged(log):
     assert "max-bugs-matters" in [notice.code for notice in br.SizeBiasedReach(220).fit(log, seed=1).warnings]
     one_phase = br.SizeBiasedReach().simulate(phases=1, reach=0.5, seed=1)

@@ -228,6 +228,7 @@ def test_noise_in_bytes_raises_nothing_else(path, start, rest):
 
 @settings(seeded, max_examples=25)
 @given(CASES)
+@pytest.mark.slow
 def test_every_format_gives_a_run_back(tmp_path_factory, cases):
     failures = Counter(case.message for case in cases if case.status == "failed")
     for files in [*({"report": write(cases)} for write in WRITERS), allure(cases)]:

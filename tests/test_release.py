@@ -51,12 +51,14 @@ def test_each_resources_calendar_time_follows_the_failures():
     assert whole == pytest.approx(np.max(parts, axis=0), rel=0.05)
 
 
+@pytest.mark.slow
 def test_the_cost_of_a_log_counts_the_repairs_that_analyse_does(commercial_path):
     failed = br.analyse(commercial_path, seed=1)["failed_repairs"]["median"]
     plan = br.release(commercial_path, costs=[1, 20, 30], mission=10, seed=1)
     assert plan["repair_probability"] == pytest.approx(1 - failed)
 
 
+@pytest.mark.slow
 def test_sys1_from_the_posterior(capsys):
     plan = run(
         capsys,
@@ -152,6 +154,7 @@ def test_the_calendar_skips_weekends_and_holidays():
     assert [team.finish(hours) for hours in (0, 8, 8.1, 24)] == ["2026-12-24", "2026-12-24", "2026-12-28", "2026-12-29"]
 
 
+@pytest.mark.slow
 def test_a_pipeline_can_gate_on_the_target(example_path):
     assert main(["analyse", str(example_path), "--require-target"]) == 3
     assert main(["analyse", str(example_path), "--epsilon", "1000", "--require-target"]) == 0

@@ -173,6 +173,7 @@ def test_given_parameters_are_reported(tmp_path):
     assert "is 87%" in page_at(tmp_path / "out.html").text
 
 
+@pytest.mark.slow
 def test_a_saved_fit_remembers_its_goal(tmp_path, capsys):
     saved, out = str(tmp_path / "fit.nc"), str(tmp_path / "out.html")
     main(["analyse", "dataset:simulated-counts", "--mission", "0.5", "--target", "0.9", "--save", saved])
@@ -214,6 +215,7 @@ def test_every_command_reports(command, pictures, browser, tmp_path, monkeypatch
     assert not re.search(r"Uniform\(|\d\.0*[1-9]\d{6}", page.text)  # an unrounded figure
 
 
+@pytest.mark.slow
 def test_the_repeat_line_repeats_the_run(tmp_path, capsys):
     main(["forecast", "dataset:simulated-counts", "--report", str(tmp_path / "out.html")])
     first = capsys.readouterr().out

@@ -7,6 +7,7 @@ from scipy import stats
 from bayesrel.models import compat, hamiltonian, importance
 
 
+@pytest.mark.slow
 def test_divergences_are_counted():
     def bowl(x):
         return -(x**2).sum(axis=1) / 2, -x

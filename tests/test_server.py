@@ -24,6 +24,8 @@ from bayesrel.web.fields import Query
 from bayesrel.web.uploads import KEPT, Uploads
 from bayesrel.web.workers import Workers
 
+pytestmark = pytest.mark.slow
+
 TRACKER = (ROOT / "data/simulated_tracker.csv").read_bytes()
 
 
@@ -140,7 +142,6 @@ def test_only_the_latest_uploads_are_kept(tmp_path):
     assert not first.folder.exists() and all(uploads.get(upload.key).folder.exists() for upload in rest)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM])
 def test_uploads_are_removed_at_exit(ending, tmp_path):
     with serving(tmp_path) as server:

@@ -72,6 +72,7 @@ def test_a_row_can_be_repeated_by_hand(run, tmp_path, model, fitted):
         assert saved.estimate.sel(replicate=1, parameter="N").item() == pytest.approx(draws.mean())
 
 
+@pytest.mark.slow
 def test_other_scenarios_and_their_order_do_not_matter(run):
     first, second = run("{name = 'a'}, {name = 'b'}")["scenarios"]
     assert run("{name = 'b'}", out="other")["scenarios"] == [second]
@@ -221,6 +222,7 @@ def test_format_2_opens_and_resumes(tmp_path):
     pd.testing.assert_frame_equal(pd.read_csv(copy / "results.csv"), pd.read_csv(saved / "results.csv"))
 
 
+@pytest.mark.slow
 def test_a_finished_study_takes_more_replicates_but_not_fewer(run):
     run()
     extended = run("{ replicates = 3 }")

@@ -124,6 +124,7 @@ def test_a_saved_fit_keeps_dates_history_and_backlog(options, tmp_path):
 
 
 @pytest.mark.stack
+@pytest.mark.slow
 def test_fits_of_a_tracker_open_in_both_formats():
     old, new = (br.analyse(Path(__file__).parent / f"saved/format-{number}-tracker.nc") for number in (1, 2))
     assert (old["data"]["bugs"], old["plans"][0]["date"]) == (new["data"]["bugs"], None)

@@ -185,6 +185,7 @@ def test_the_trend_is_the_present_one(counts, now):
     assert laplace(data).shows_growth == (now == "rising")  # the whole history says the opposite
 
 
+@pytest.mark.slow
 def test_a_steady_rate_is_seldom_called_rising_or_falling():
     rng = np.random.default_rng(1)
     steady = [br.FailureTimes(np.sort(rng.random(100)), 1) for _ in range(200)]
