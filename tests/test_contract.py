@@ -6,7 +6,6 @@ from functools import cache
 
 import numpy as np
 import pytest
-from families import by_family
 
 import bayesrel as br
 from bayesrel.cli import main
