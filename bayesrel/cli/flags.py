@@ -65,7 +65,7 @@ def add_flags(parser: argparse.ArgumentParser, command: str, everyday: Sequence[
     parser.add_argument("--help-all", action="help", help=argparse.SUPPRESS)
 
     needed = [_usage(option) for option in options if option.positional or option.required]
-    parser.usage = " ".join(["%(prog)s", *needed, "[options]"])
+    parser.usage = " ".join(["%(prog)s", *needed, "[options] [--help] [--help-all]"])
 
 
 def _settings(option: Option) -> dict[str, Any]:
