@@ -112,11 +112,15 @@ class TermFit(SampledFit):
     @cached_property
     def _candidates(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """For some of the draws: θ, and by class the size and the chance that a spare candidate is an unseen bug."""
-        rows = slice(None, None, -(-self._draws // _MOST_POINTS))
-        points, psi = self.points[rows], flat(self.posterior["psi"])[rows, None]
+        points, psi = self.points, flat(self.posterior["psi"])[:, None]
         unseen = psi * np.exp(self.histories.log_unseen(points))
         unseen /= np.maximum(1 - psi + unseen.sum(axis=1, keepdims=True), 1e-300)
-        return self._theta[rows], np.broadcast_to(points.sizes, unseen.shape), unseen
+        sizes = np.broadcast_to(points.sizes, unseen.shape)
+        # Taken evenly in the order of what each leaves after as much testing again, a few draws stand for them all.
+        left = (unseen * sizes * np.exp(-self._theta[:, None] * sizes * self._evidence.exposure)).sum(axis=1)
+        step = -(-self._draws // _MOST_POINTS)
+        rows = np.argsort(left)[step // 2 :: step]
+        return self._theta[rows], sizes[rows], unseen[rows]
 
     def _chance_within(self, further: float, epsilon: float | None, max_failure_probability: float | None) -> float:
         if not self._computed:
