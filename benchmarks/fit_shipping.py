@@ -13,7 +13,7 @@ from unittest import mock
 
 import numpy as np
 import pandas as pd
-from histories import FOLDER, pooled_fit, scored, show
+from histories import FOLDER, pooled_fit, scored, show, show_prior
 
 import bayesrel as br
 from bayesrel.data import Source
@@ -21,9 +21,10 @@ from bayesrel.data.tickets import Tickets
 from bayesrel.data.trackers import from_tickets
 from bayesrel.models.outlook import Outlook
 from bayesrel.models.trackers import ReleaseHistory, Shipping
-from bayesrel.models.trackers.shipping import learning
+from bayesrel.models.trackers.shipping import priors
 from bayesrel.models.trackers.shipping.history import History
-from bayesrel.models.trackers.shipping.learning import Learned, Priors, stage_prior
+from bayesrel.models.trackers.shipping.priors import PRIORS, Priors
+from bayesrel.models.trackers.shipping.training import Training
 
 FAMILIES = {
     "Apache": ("ActiveMQ", "Hive", "Zookeeper"),
@@ -44,18 +45,18 @@ def export(name: str) -> Tickets:
 def fit_priors(names: list[str]) -> Priors:
     """The stage in use has the forecast of the first days as a feature, so that is fitted first."""
     histories = [History.of(export(name)) for name in names]
-    learned = [Learned(history, learning.PRIORS) for history in histories]
-    testing = stage_prior(*pooled_fit([each.seen_in_testing for each in learned]))
-    first_days = stage_prior(*pooled_fit([each.seen_in_first_days for each in learned]))
-    priors = replace(learning.PRIORS, testing=testing, first_days=first_days)
-    in_use = stage_prior(*pooled_fit([Learned(history, priors).seen_in_use for history in histories]))
-    return replace(priors, in_use=in_use)
+    trainings = [Training(history, PRIORS) for history in histories]
+    fitted = PRIORS._replace(
+        testing=pooled_fit(PRIORS.testing, [each.past_testing for each in trainings]),
+        first_days=pooled_fit(PRIORS.first_days, [each.past_first_days for each in trainings]),
+    )
+    return fitted._replace(in_use=pooled_fit(PRIORS.in_use, [Training(each, fitted).past_use for each in histories]))
 
 
 def left_out() -> Iterator[tuple[str, ...]]:
     """Each family in turn. While it is being scored, the priors are those of the others."""
     for family in FAMILIES.values():
-        with mock.patch.object(learning, "PRIORS", fit_priors([name for name in PROJECTS if name not in family])):
+        with mock.patch.object(priors, "PRIORS", fit_priors([name for name in PROJECTS if name not in family])):
             yield family
 
 
@@ -118,9 +119,8 @@ def run_score(task: str) -> None:
 
 
 def main() -> None:
-    for stage, prior in vars(fit_priors(PROJECTS)).items():
-        rounded = tuple(prior.coefficients.round(2).tolist()), tuple(np.round(prior.steadiness, 2).tolist())
-        print(f"{stage}=stage_prior{rounded},")
+    for stage, prior in fit_priors(PROJECTS)._asdict().items():
+        show_prior(stage, prior)
     rows = [
         {"task": task, "source": name} | scored(draws, truth)
         for family in left_out()

@@ -10,7 +10,7 @@ from unittest import mock
 
 import numpy as np
 import pandas as pd
-from histories import pooled_fit, projects, scored, show
+from histories import pooled_fit, projects, scored, show, show_prior
 
 from bayesrel.data import Source
 from bayesrel.data.tickets import Tickets
@@ -20,19 +20,19 @@ from bayesrel.models.outlook import Outlook
 from bayesrel.models.shares import part_of
 from bayesrel.models.trackers import release
 from bayesrel.models.trackers.regression import Regression
-from bayesrel.models.trackers.versions import FEATURES, OWN_FEATURES, Versions
+from bayesrel.models.trackers.versions import Versions
 
 DRAWS = 1000
 
 
-def fit_prior(exports: list[Tickets], size: int) -> Regression:
+def fit_prior(exports: list[Tickets], prior: Regression) -> Regression:
     """Each project counts as much as 2,000 windows."""
     parts = []
     for tickets in exports:
         days = {name: tickets.opened[rows] for name, rows in tickets.groups("version").items()}
-        seen = Versions(days, tickets.end).past().observations(tickets.end, size)
+        seen = Versions(days, tickets.end).past().ended_by(tickets.end)
         parts.append(replace(seen, weights=np.ones(len(seen.counts))))
-    return Regression.prior(*pooled_fit(parts, worth=2000), level_sd=0.3 if size == len(FEATURES) else 0.7)
+    return pooled_fit(prior, parts, worth=2000)
 
 
 def fit_rates(exports: list[Tickets]) -> np.ndarray:
@@ -66,7 +66,10 @@ def outlook_of(tickets: Tickets, priors: tuple[Regression, Regression]) -> Outlo
 
 
 def trials(export: Tickets, others: list[Tickets], chances: dict) -> Iterator[tuple[str, np.ndarray, int]]:
-    priors, rates = (fit_prior(others, len(FEATURES)), fit_prior(others, len(OWN_FEATURES))), fit_rates(others)
+    priors, rates = (
+        (fit_prior(others, release.PRIOR_AMONG_OTHERS), fit_prior(others, release.PRIOR_ALONE)),
+        fit_rates(others),
+    )
     for then, later in cuts(export):
         outlook, ahead = outlook_of(then, priors), later.opened - then.end
         coming = later.whole & (ahead > 0) & (ahead <= 182)
@@ -96,11 +99,8 @@ def trials(export: Tickets, others: list[Tickets], chances: dict) -> Iterator[tu
 
 def main() -> None:
     exports = projects()
-    for name, size in (("PRIOR_AMONG_OTHERS", len(FEATURES)), ("PRIOR_ALONE", len(OWN_FEATURES))):
-        regression = fit_prior(list(exports.values()), size)
-        print(
-            name, tuple(regression.coefficients.round(2).tolist()), tuple(np.round(regression.steadiness, 2).tolist())
-        )
+    for name in ("PRIOR_AMONG_OTHERS", "PRIOR_ALONE"):
+        show_prior(name, fit_prior(list(exports.values()), getattr(release, name)))
     print("USUAL_RATES", [float(f"{rate:.2g}") for rate in fit_rates(list(exports.values()))])
     chances: dict = defaultdict(list)
     rows = [

@@ -13,7 +13,7 @@ from unittest import mock
 import fit_shipping
 import numpy as np
 import pandas as pd
-from histories import FOLDER, pooled_fit, scored, show
+from histories import FOLDER, pooled_fit, scored, show, show_prior
 
 import bayesrel as br
 from bayesrel.data import Source
@@ -40,7 +40,8 @@ def export(name: str) -> pd.DataFrame:
 
 def fit_prior(names: list[str]) -> Regression:
     days = [export(name)["day"].to_numpy() for name in names]
-    return model.project_prior(*pooled_fit([Weeks(opened, opened[-1]).observations() for opened in days]))
+    histories = [Weeks(opened, opened[-1]) for opened in days]
+    return pooled_fit(model.PRIOR, [weeks.past().ended_by(weeks.days) for weeks in histories])
 
 
 def left_out() -> Iterator[str]:
@@ -100,9 +101,7 @@ def score_rule() -> None:
 
 
 def main() -> None:
-    prior = fit_prior(PROJECTS)
-    rounded = tuple(prior.coefficients.round(2).tolist()), tuple(np.round(prior.steadiness, 2).tolist())
-    print(f"PRIOR = project_prior{rounded}")
+    show_prior("PRIOR", fit_prior(PROJECTS))
     score_projects()
 
 

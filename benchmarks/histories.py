@@ -12,7 +12,7 @@ from scipy import optimize
 import bayesrel as br
 from bayesrel.data.tickets import Tickets
 from bayesrel.models.growth.observations import log_negative_binomial
-from bayesrel.models.trackers.regression import Observations, Regression
+from bayesrel.models.trackers.regression import LEVEL, Regression, Windows
 
 FOLDER = Path(os.environ["BAYESREL_REFERENCE_DATA"]) / "data/histories"
 
@@ -36,21 +36,27 @@ def show(title: str, rows: list[dict] | pd.DataFrame) -> None:
     print(title, pd.concat([table, overall]).sort_index().round(2).to_string(), sep="\n", end="\n\n", flush=True)
 
 
-def pooled_fit(projects: list[Observations], worth: float = 60) -> tuple[tuple[float, ...], tuple[float, ...]]:
-    """The coefficients and steadiness of a regression, where each project counts as much as `worth` windows."""
-    seen = Observations.joined(
+def pooled_fit(prior: Regression, projects: list[Windows], worth: float = 60) -> Regression:
+    """That prior with its features' coefficients fitted afresh. Each project counts as much as `worth` windows."""
+    seen = Windows.joined(
         [replace(each, weights=worth * each.weights / each.weights.sum()) for each in projects if len(each.weights)]
     )
-    size, spread_size = seen.features.shape[1], seen.spread_features.shape[1]
-    regression = Regression(np.r_[-3.0, np.zeros(size - 1)], np.eye(size), (0.0,) * spread_size)
+    start = dict.fromkeys(prior.rate, 0.0) | {LEVEL: -3.0}
+    vague = replace(prior, rate=start, shape=dict.fromkeys(prior.shape, 0.0), precision=np.eye(len(start)))
     for _ in range(4):
-        coefficients = regression.mode(seen)[0]
-        means = regression.means(seen, coefficients)
+        peak = vague.at_mode(seen)
+        means = peak.means(seen)
 
-        def misfit(steadiness: np.ndarray, means: np.ndarray = means) -> float:
-            shapes = np.exp(seen.spread_features @ steadiness)
-            return steadiness[1:] @ steadiness[1:] - seen.weights @ log_negative_binomial(seen.counts, means, shapes)
+        def misfit(shape: np.ndarray, means: np.ndarray = means) -> float:
+            shapes = np.exp(seen.matrix(prior.shape) @ shape)
+            return shape[1:] @ shape[1:] - seen.weights @ log_negative_binomial(seen.counts, means, shapes)
 
-        steadiness = optimize.minimize(misfit, regression.steadiness, tol=1e-2).x
-        regression = replace(regression, steadiness=tuple(steadiness))
-    return tuple(coefficients), regression.steadiness
+        shape = optimize.minimize(misfit, list(vague.shape.values()), tol=1e-2).x
+        vague = replace(vague, shape=dict(zip(prior.shape, shape.tolist(), strict=True)))
+    return replace(prior, rate=peak.rate, shape=vague.shape)
+
+
+def show_prior(title: str, prior: Regression) -> None:
+    """As it is shipped: to two decimals."""
+    for name, coefficients in (("rate", prior.rate), ("shape", prior.shape)):
+        print(f"{title}: {name}=", {feature: round(value, 2) for feature, value in coefficients.items()}, sep="")

@@ -144,8 +144,6 @@ def test_forecasts_multiplied_by_a_factor_are_caught(scorer, name, factor):
 
 
 def test_a_tripled_prior_for_a_lone_version_is_caught(scorer, monkeypatch):
-    tripled = PRIOR_ALONE.coefficients.copy()
-    tripled[0] += np.log(3)  # the level of the log rate
-    monkeypatch.setitem(vars(PRIOR_ALONE), "coefficients", tripled)
+    monkeypatch.setitem(PRIOR_ALONE.rate, "level", PRIOR_ALONE.rate["level"] + np.log(3))
     guard = GUARDS["lone version"]
     assert "bias" in broken_limits(scorer.figures(scorer.run(guard))["release"], guard.accepted["release"])

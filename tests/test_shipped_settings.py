@@ -16,7 +16,7 @@ from bayesrel.models.backlog import USUAL_RATES
 from bayesrel.models.growth.trend_filter import STOP_AND_GO, USUAL_BREAKS, WITH_BREAKS
 from bayesrel.models.suites.model import LONGEST_HALF_LIFE, USUAL_SPREAD
 from bayesrel.models.trackers.release import PRIOR_ALONE, PRIOR_AMONG_OTHERS
-from bayesrel.models.trackers.shipping.learning import PRIORS as RELEASE_PRIORS
+from bayesrel.models.trackers.shipping.priors import PRIORS as RELEASE_PRIORS
 from bayesrel.models.trackers.whole_project.model import PRIOR as PROJECT_PRIOR
 
 
@@ -81,11 +81,10 @@ def test_the_record_for_logs_is_what_its_script_gives(script):
 @pytest.mark.parametrize("shipped", [PRIOR_AMONG_OTHERS, PRIOR_ALONE], ids=["among others", "alone"])
 def test_the_priors_of_a_version_are_what_their_script_fits(script, shipped):
     fit_trackers = script("fit_trackers")
-    fitted = fit_trackers.fit_prior(list(fit_trackers.projects().values()), len(shipped.coefficients))
+    fitted = fit_trackers.fit_prior(list(fit_trackers.projects().values()), shipped)
     # They are shipped to two decimals.
-    assert shipped.coefficients == pytest.approx(fitted.coefficients, abs=0.006)
-    assert shipped.steadiness == pytest.approx(fitted.steadiness, abs=0.006)
-    assert shipped.precision == pytest.approx(fitted.precision)
+    assert shipped.rate == pytest.approx(fitted.rate, abs=0.006)
+    assert shipped.shape == pytest.approx(fitted.shape, abs=0.006)
 
 
 @pytest.mark.slow
@@ -99,14 +98,14 @@ def test_the_usual_fix_rates_are_what_their_script_fits(script):
 def test_the_prior_of_a_whole_project_is_what_its_script_fits(script):
     fit_whole_project = script("fit_whole_project")
     fitted = fit_whole_project.fit_prior(fit_whole_project.PROJECTS)
-    assert PROJECT_PRIOR.coefficients == pytest.approx(fitted.coefficients, abs=0.006)
-    assert PROJECT_PRIOR.steadiness == pytest.approx(fitted.steadiness, abs=0.006)
+    assert PROJECT_PRIOR.rate == pytest.approx(fitted.rate, abs=0.006)
+    assert PROJECT_PRIOR.shape == pytest.approx(fitted.shape, abs=0.006)
 
 
 @pytest.mark.slow
 def test_the_priors_of_a_release_are_what_their_script_fits(script):
     fit_shipping = script("fit_shipping")
-    for stage, fitted in vars(fit_shipping.fit_priors(fit_shipping.PROJECTS)).items():
+    for stage, fitted in fit_shipping.fit_priors(fit_shipping.PROJECTS)._asdict().items():
         shipped = getattr(RELEASE_PRIORS, stage)
-        assert shipped.coefficients == pytest.approx(fitted.coefficients, abs=0.006)
-        assert shipped.steadiness == pytest.approx(fitted.steadiness, abs=0.006)
+        assert shipped.rate == pytest.approx(fitted.rate, abs=0.006)
+        assert shipped.shape == pytest.approx(fitted.shape, abs=0.006)

@@ -31,9 +31,9 @@ def steady():
 
 def test_the_features_see_nothing_after_their_day():
     opened, day = np.sort(np.random.default_rng(1).uniform(0, 1500, 900)), np.array([1000])
-    then, later = Weeks(opened[opened < 1000], 1000).looks(day), Weeks(opened, 1500).looks(day)
-    for early, late in zip(then, later, strict=True):
-        np.testing.assert_allclose(early, late)
+    then, later = Weeks(opened[opened < 1000], 1000).cases(day), Weeks(opened, 1500).cases(day)
+    np.testing.assert_allclose(then.matrix(then.features), later.matrix(then.features))
+    np.testing.assert_allclose(then.baseline, later.baseline)
 
 
 def test_a_steady_rate_goes_on_for_good(steady):

@@ -42,6 +42,10 @@ class Version:
         return len(self.numbers) > self.line_length
 
     @property
+    def kind(self) -> str:
+        return "preview" if self.is_preview else "patch release" if self.is_patch else "feature release"
+
+    @property
     def line(self) -> tuple[int, ...]:
         """What a feature release shares with its patches."""
         return (*self.numbers, 0, 0)[: self.line_length]

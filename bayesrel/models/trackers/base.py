@@ -25,7 +25,7 @@ from bayesrel.models.growth.ops import Values
 from bayesrel.models.outlook import Outlook
 from bayesrel.models.streams import GrowthStream
 from bayesrel.models.trackers.course import WINDOW_EDGES
-from bayesrel.models.trackers.regression import Observations, Regression
+from bayesrel.models.trackers.regression import Regression, Windows
 
 _FOR_GOOD = 100 * WINDOW_EDGES[-1]  # days, by which a version's reports have ended
 _SEARCH_DAYS = np.geomspace(1, _FOR_GOOD, 34)
@@ -155,7 +155,7 @@ class TrackerModel(Model):
 
     build = simulate = simulate_from_prior = from_trace = _refuse
 
-    def _evidence(self, fit: Fit) -> tuple[Regression, Observations] | None:
+    def _evidence(self, fit: Fit) -> tuple[Regression, Windows] | None:
         """The prior and what updated it, where the model is one regression."""
         return None
 
@@ -188,13 +188,13 @@ class TrackerModel(Model):
         model._shared = {}
         return model
 
-    def _once(self, teachers: Hashable, learn: Callable[[], Any]) -> Any:
-        """Versions share what was learned only if they learn from the same `teachers`."""
+    def _once(self, training_versions: Hashable, learn: Callable[[], Any]) -> Any:
+        """Versions share what was learned only if they learn from the same others."""
         if self._shared is None:
             return learn()
-        if teachers not in self._shared:
-            self._shared[teachers] = learn()
-        return self._shared[teachers]
+        if training_versions not in self._shared:
+            self._shared[training_versions] = learn()
+        return self._shared[training_versions]
 
 
 def _has_curves(fit: Fit) -> bool:

@@ -1,7 +1,10 @@
 """Futures of a rate of bugs, from a regression's forecast for each window ahead. Lengths are in days."""
 
 import numpy as np
+import xarray as xr
 from scipy import special
+
+from bayesrel.models.draws import flat
 
 WINDOW_EDGES = 7.0 * np.array([0, 2, 5, 9, 13, 19, 26, 39, 52, 78, 104])
 _LAST_DECAY = 365.0  # beyond the last window, the rate falls by a factor of e in this time
@@ -16,6 +19,10 @@ def log_distance(days: np.ndarray) -> np.ndarray:
 
 
 WINDOW_DISTANCES = log_distance((WINDOW_EDGES[1:] + WINDOW_EDGES[:-1]) / 2)
+_STEP_DISTANCES = log_distance(_STEP_MIDDLES)
+_WINDOWS_TO_STEPS = np.array(
+    [np.interp(_STEP_DISTANCES, WINDOW_DISTANCES, row) for row in np.eye(len(WINDOW_DISTANCES))]
+)
 
 
 class Course:
@@ -29,10 +36,16 @@ class Course:
     @classmethod
     def drawn(cls, log_rates: np.ndarray, shapes: np.ndarray, rng: np.random.Generator) -> "Course":
         """The log rates, by draw and window, times gamma multipliers of those shapes that change slowly."""
-        distances = log_distance(_STEP_MIDDLES)
-        interpolation = np.array([np.interp(distances, WINDOW_DISTANCES, row) for row in np.eye(len(WINDOW_DISTANCES))])
-        log_multipliers = _log_multipliers(distances, np.exp(np.log(shapes) @ interpolation), rng, len(log_rates))
-        rates = np.exp(np.minimum(log_rates @ interpolation + log_multipliers, 20))
+        return cls.of(log_rates, draw_log_multipliers(shapes, rng, len(log_rates)))
+
+    @classmethod
+    def of_group(cls, group: xr.Dataset, rng: np.random.Generator) -> "Course":
+        """From a forecast as a fit stores it."""
+        return cls.drawn(flat(group["log_rate"]), group["shape"].to_numpy(), rng)
+
+    @classmethod
+    def of(cls, log_rates: np.ndarray, log_multipliers: np.ndarray) -> "Course":
+        rates = np.exp(np.minimum(log_rates @ _WINDOWS_TO_STEPS + log_multipliers, 20))
         return cls(np.r_[0, _STEP_MIDDLES, WINDOW_EDGES[-1]], np.pad(rates, ((0, 0), (1, 1)), mode="edge"))
 
     def scaled(self, factors: np.ndarray) -> "Course":
@@ -51,8 +64,9 @@ class Course:
         )
 
 
-def _log_multipliers(distances: np.ndarray, shapes: np.ndarray, rng: np.random.Generator, draws: int) -> np.ndarray:
+def draw_log_multipliers(shapes_by_window: np.ndarray, rng: np.random.Generator, draws: int) -> np.ndarray:
     """Correlated normal draws, each turned into a gamma of mean 1 through a table of quantiles."""
+    distances, shapes = _STEP_DISTANCES, np.exp(np.log(shapes_by_window) @ _WINDOWS_TO_STEPS)
     correlation = np.exp(-np.abs(distances[:, None] - distances) / _CORRELATION_DISTANCE)
     normal = rng.normal(size=(draws, len(distances))) @ np.linalg.cholesky(correlation).T
     nodes = np.linspace(-5, 5, 81)

@@ -5,12 +5,12 @@ import xarray as xr
 
 from bayesrel.models.draws import as_draws
 from bayesrel.models.growth.observations import log_negative_binomial
-from bayesrel.models.trackers.regression import Observations, Regression
+from bayesrel.models.trackers.regression import Regression, Windows
 
 _MAX_WINDOWS = 200  # an export can have thousands, and each takes a column of draws
 
 
-def observed(seen: Observations) -> xr.Dataset:
+def observed(seen: Windows) -> xr.Dataset:
     counts = _latest(seen).counts
     return xr.Dataset({"failures": ("window", counts)}, {"window": np.arange(len(counts))})
 
@@ -21,14 +21,14 @@ def log_prior(prior: Regression, coefficients: np.ndarray) -> np.ndarray:
 
 
 def predictive_groups(
-    prior: Regression, seen: Observations, coefficients: np.ndarray, rng: np.random.Generator
+    prior: Regression, seen: Windows, coefficients: np.ndarray, rng: np.random.Generator
 ) -> dict[str, xr.Dataset]:
     """Windows overlap, so their log-likelihoods are not independent, and LOO on them flatters the model."""
     posterior, seen = prior.posterior(seen), _latest(seen)
-    from_prior = prior.draw_coefficients(rng, len(coefficients))
+    from_prior = prior.forecast(seen, rng, len(coefficients)).coefficients
 
     def law(regression: Regression, drawn: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        return np.exp(drawn @ seen.features.T) * seen.days, regression.shapes(seen.spread_features)
+        return np.exp(drawn @ seen.matrix(prior.rate).T) * seen.exposure, regression.shapes(seen)
 
     def counts(means: np.ndarray, shapes: np.ndarray) -> np.ndarray:
         return rng.poisson(rng.gamma(shapes, means / shapes))
@@ -40,8 +40,8 @@ def predictive_groups(
     }
     windows = np.arange(len(seen.counts))
     groups = {name: xr.Dataset({"failures": as_draws(table, window=windows)}) for name, table in tables.items()}
-    return groups | {"prior": xr.Dataset({"coefficient": as_draws(from_prior, feature=np.arange(from_prior.shape[1]))})}
+    return groups | {"prior": xr.Dataset({"coefficient": as_draws(from_prior, feature=list(prior.rate))})}
 
 
-def _latest(seen: Observations) -> Observations:
-    return seen.where(np.argsort(seen.ended, kind="stable")[-_MAX_WINDOWS:])
+def _latest(seen: Windows) -> Windows:
+    return seen[np.argsort(seen.ends, kind="stable")[-_MAX_WINDOWS:]]

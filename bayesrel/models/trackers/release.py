@@ -1,19 +1,21 @@
 """One version's bugs, forecast from its recent weeks and from how the project's other versions rose and fell.
 
-`release-history` is a negative-binomial regression of the version's bugs in ten windows, from two weeks to two years
-ahead. Its age counts from its fifth bug, since the first few are often strays.
+`release-history` is the regression of `regression.py`, on ten windows from two weeks to two years ahead. Write n_w for
+the version's bugs in the last w weeks, and D(t) = log((t + 14) / 105) for t days. Its age counts from its fifth bug,
+since the first few are often strays. The features, before they are centred:
 
-- How far ahead the window is: the rate falls, ever faster.
-- Its bugs in the last 4 and 16 weeks: the last 4 matter most for the near windows.
-- Its age; whether it is a patch, such as 2.1.3: older versions and patches fall faster.
-- The number of newer versions; the share of the last 4 weeks' bugs that higher versions took: that share is the
-  strongest sign of a fall.
-- Earlier versions' rates at the same age: the rate moves towards theirs, the latest counting most.
+- ahead: D(the middle of the window), and its square. The rate falls, ever faster.
+- last 4 weeks, last 16 weeks: log(n_w + 0.5). The last 4 matter most for the near windows.
+- age: D(age). patch: 1 for the like of 2.1.3. Older versions and patches fall faster.
+- newer versions: log(1 + their number).
+- share lost to higher versions: h / (h + n_4 + 1), where they drew h bugs in 4 weeks. It is the strongest sign of a
+  fall.
+- earlier versions at this age: how far their log rates in that window lay above this one's in its last 8 weeks, in a
+  mean whose weights halve every four versions back.
 
-The prior is fitted to ActiveMQ, Firefox, Hive and ZooKeeper, and ships as 23 numbers. The export's own versions, each
-looked at at twelve ages, then update the coefficients and the scatter; evidence halves in weight every 700 days.
-`--no-history` leaves the other versions out. Neighbouring windows rise and fall together, so each future is one course.
-Beyond two years the rate falls by a factor of e a year.
+The prior is fitted to ActiveMQ, Firefox, Hive and ZooKeeper. The export's own versions, each looked at at twelve ages,
+then update it; `--no-history` leaves the others out. Neighbouring windows rise and fall together, so each future is one
+course. Beyond two years the rate falls by a factor of e a year.
 """
 
 from functools import cached_property
@@ -32,18 +34,48 @@ from bayesrel.models.growth.checks import trend_check
 from bayesrel.models.mcmc import independent_diagnostics
 from bayesrel.models.streams import Stream
 from bayesrel.models.trackers.base import RateOutlook, TrackerFit, TrackerModel
-from bayesrel.models.trackers.course import WINDOW_EDGES, Course
-from bayesrel.models.trackers.regression import Observations, Regression
-from bayesrel.models.trackers.track_record import BACKTEST_DAYS, BACKTEST_DRAWS, BACKTEST_VERSIONS, track_record
-from bayesrel.models.trackers.versions import BIRTH_BUG, FEATURES, SPREAD_FEATURES, TRAINING_AGES, Cases, Versions
+from bayesrel.models.trackers.course import WINDOW_DISTANCES, WINDOW_EDGES, Course
+from bayesrel.models.trackers.regression import Regression, Windows
+from bayesrel.models.trackers.track_record import BACKTEST_DAYS, BACKTEST_VERSIONS, track_record, trial
+from bayesrel.models.trackers.versions import BIRTH_BUG, TRAINING_AGES, Versions
 from bayesrel.options import spelled
 
-# From benchmarks/fit_trackers.py, in the order of versions.FEATURES.
+# From benchmarks/fit_trackers.py.
 PRIOR_AMONG_OTHERS = Regression.prior(
-    (-2.28, -0.46, -0.24, 0.33, -0.16, 0.42, -0.18, -0.62, 0.12, -1.73, 0.19), (-0.3, -0.63), level_sd=0.3
+    rate={
+        "level": -2.29,
+        "ahead": -0.45,
+        "ahead squared": -0.24,
+        "last 4 weeks": 0.34,
+        "last 4 weeks × ahead": -0.16,
+        "last 16 weeks": 0.43,
+        "age": -0.17,
+        "patch": -0.59,
+        "newer versions": 0.12,
+        "share lost to higher versions": -1.75,
+        "earlier versions at this age": 0.21,
+    },
+    shape={"level": -0.3, "ahead": -0.64},
+    level_sd=0.3,
+    slope_sd=0.15,
+    half_life=700,
 )
-# With no other versions to explain it, a project's level is less certain.
-PRIOR_ALONE = Regression.prior((-2.42, -0.4, -0.23, 0.48, -0.17, 0.26, -0.51, -0.48), (-0.45, -0.67), level_sd=0.7)
+PRIOR_ALONE = Regression.prior(
+    rate={
+        "level": -2.43,
+        "ahead": -0.4,
+        "ahead squared": -0.23,
+        "last 4 weeks": 0.48,
+        "last 4 weeks × ahead": -0.17,
+        "last 16 weeks": 0.26,
+        "age": -0.52,
+        "patch": -0.45,
+    },
+    shape={"level": -0.45, "ahead": -0.67},
+    level_sd=0.7,  # with no other versions to explain it, a project's level is less certain
+    slope_sd=0.15,
+    half_life=700,
+)
 
 _SHORTEST_ALONE = 56  # days; a shorter campaign is unlike the releases behind the prior
 
@@ -51,7 +83,8 @@ _SHORTEST_ALONE = 56  # days; a shorter campaign is unlike the releases behind t
 class ReleaseOutlook(RateOutlook):
     @cached_property
     def _course(self) -> Course:
-        shapes = np.exp(SPREAD_FEATURES @ self.fit.diagnostics["steadiness"])
+        level, slope = self.fit.diagnostics["steadiness"]  # the coefficients of the shape
+        shapes = np.exp(level + slope * WINDOW_DISTANCES)
         return Course.drawn(flat(self.fit.groups["release"]["log_rate"]), shapes, self._random(Stream.COURSE))
 
     def _so_far(self, days: np.ndarray) -> np.ndarray:
@@ -89,24 +122,22 @@ class ReleaseHistory(TrackerModel):
     def _fit_bayes(self, data: Any, engine: str, draws: int, seed: int) -> Fit:
         versions = Versions.of(data.tickets)
         prior = _prior_for(versions)
-        posterior = self._once(versions.teachers, lambda: _posterior(prior, versions.past(), versions.end))
-        coefficients = posterior.draw_coefficients(np.random.default_rng([seed, Stream.RELEASE_POSTERIOR]), draws)
-        size = len(posterior.coefficients)
-        log_rates = coefficients @ versions.present().features[0, :, :size].T
+        posterior = self._once(versions.training_versions, lambda: prior.posterior_on(versions.end, versions.past()))
+        ahead = posterior.forecast(versions.present(), np.random.default_rng([seed, Stream.RELEASE_POSTERIOR]), draws)
         groups = {
-            "posterior": xr.Dataset({"coefficient": as_draws(coefficients, feature=FEATURES[:size])}),
-            "release": xr.Dataset({"log_rate": as_draws(log_rates, window_end=WINDOW_EDGES[1:])}),
+            "posterior": xr.Dataset({"coefficient": as_draws(ahead.coefficients, feature=list(prior.rate))}),
+            "release": ahead.as_group(),
         }
-        learned = {"steadiness": list(posterior.steadiness), "learned_from": _learned_from(versions)}
+        learned = {"steadiness": list(posterior.shape.values()), "learned_from": _learned_from(versions)}
         return TrackerFit(self, data, groups, "bayes", self.engines[0], seed, independent_diagnostics(draws) | learned)
 
     def _outlook(self, fit: Fit) -> ReleaseOutlook:
         return ReleaseOutlook(fit)
 
-    def _evidence(self, fit: Fit) -> tuple[Regression, Observations]:
+    def _evidence(self, fit: Fit) -> tuple[Regression, Windows]:
         versions = Versions.of(fit.data.tickets)
         prior = _prior_for(versions)
-        return prior, versions.past().observations(versions.end, len(prior.coefficients))
+        return prior, prior.evidence(versions.past(), versions.end)
 
     def _checks(self, fit: Fit) -> list[Check]:
         rng = fit.random_stream(Stream.FIRST_CHECK)
@@ -115,10 +146,6 @@ class ReleaseHistory(TrackerModel):
 
 def _prior_for(versions: Versions) -> Regression:
     return PRIOR_AMONG_OTHERS if len(versions.names) > 1 else PRIOR_ALONE
-
-
-def _posterior(prior: Regression, cases: Cases, day: float) -> Regression:
-    return prior.posterior(cases.observations(day, len(prior.coefficients)))
 
 
 def _learned_from(versions: Versions) -> list[str]:
@@ -135,12 +162,8 @@ def _track_record(versions: Versions, rng: np.random.Generator) -> list[Check]:
     if not len(tried):
         return []
     past, then = versions.past(), versions.cases(tried, days[tried])
-    trials = {}
-    for at, day, features, counts in zip(tried, then.day, then.features, then.observed_counts, strict=True):
-        posterior = _posterior(PRIOR_AMONG_OTHERS, past, day)
-        log_rates = posterior.draw_coefficients(rng, BACKTEST_DRAWS) @ features.T
-        course = Course.drawn(log_rates, posterior.shapes(SPREAD_FEATURES), rng)
-        forecast = rng.poisson(course.so_far(np.array([BACKTEST_DAYS])))
-        trials[versions.names[at]] = forecast, counts[WINDOW_EDGES[1:] <= BACKTEST_DAYS].sum()
+    trials = {
+        versions.names[at]: trial(PRIOR_AMONG_OTHERS, past, days[at], then[case], rng) for case, at in enumerate(tried)
+    }
     kind = "earlier version" if (versions.born[tried] < versions.born[0]).all() else "other version"
     return track_record(trials, kind, "at the same age")

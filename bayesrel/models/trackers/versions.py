@@ -1,56 +1,18 @@
 """Features and targets for the regression, for a version as of a given day. Lengths are in days."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from bayesrel.data.tickets import Tickets
 from bayesrel.data.versions import Version
 from bayesrel.models.trackers.course import WINDOW_DISTANCES, WINDOW_EDGES, log_distance
-from bayesrel.models.trackers.regression import Observations
+from bayesrel.models.trackers.regression import Windows
 
 BIRTH_BUG = 5  # a version's age counts from this bug, since the first few are often strays
 TRAINING_AGES = 7.0 * np.array([1, 4, 8, 12, 16, 21, 26, 34, 44, 56, 78, 104])  # at which versions are looked at
-OWN_FEATURES = (
-    "level",
-    "ahead",
-    "ahead squared",
-    "last 4 weeks",
-    "last 4 weeks × ahead",
-    "last 16 weeks",
-    "age",
-    "patch",
-)
-FEATURES = (*OWN_FEATURES, "newer versions", "share lost to higher versions", "earlier versions at this age")
 _BUGS_TO_APPEAR = 3  # after which a newer version counts
 _MAX_VERSIONS = 80  # older ones would have next to no weight
 _HALF_LIFE_IN_VERSIONS = 4
-SPREAD_FEATURES = np.column_stack([np.ones_like(WINDOW_DISTANCES), WINDOW_DISTANCES])
-_WINDOW_WEIGHT = 0.2  # of one window, since the windows of one version overlap and rise and fall together
-_HALF_LIFE_DAYS = 700  # projects change
-
-
-@dataclass(frozen=True)
-class Cases:
-    """One row for each look at a version, and one column a window ahead. `features` has a third axis, by `FEATURES`."""
-
-    version: np.ndarray
-    day: np.ndarray
-    features: np.ndarray
-    observed_counts: np.ndarray
-
-    def observations(self, day: float, features: int) -> Observations:
-        """The windows that had ended by that day, with so many of the features."""
-        ended = self.day[:, None] + WINDOW_EDGES[1:]
-        case, window = np.nonzero(ended <= day)
-        return Observations(
-            features=self.features[case, window, :features],
-            spread_features=SPREAD_FEATURES[window],
-            days=np.diff(WINDOW_EDGES)[window],
-            counts=self.observed_counts[case, window],
-            weights=_WINDOW_WEIGHT * 0.5 ** ((day - self.day[case]) / _HALF_LIFE_DAYS),
-            ended=ended[case, window],
-        )
+_WINDOW_WEIGHT = 0.2
 
 
 class Versions:
@@ -83,21 +45,21 @@ class Versions:
         return cls({tickets.version or "": own} | {name: others[name] for name in latest}, tickets.end)
 
     @property
-    def teachers(self) -> frozenset[str]:
+    def training_versions(self) -> frozenset[str]:
         """The versions that decide what is learned. Beside a full set of others, the one asked about adds little."""
         return frozenset(self.names[-_MAX_VERSIONS:])
 
-    def past(self) -> Cases:
+    def past(self) -> Windows:
         """Every version at each of `TRAINING_AGES`, where at least the first window has passed since."""
         days = self.born[:, None] + TRAINING_AGES
         version, age = np.nonzero(days + WINDOW_EDGES[1] <= self.end)
         return self.cases(version, days[version, age])
 
-    def present(self) -> Cases:
+    def present(self) -> Windows:
         """The version that was asked about, at the end of the data."""
-        return self.cases(np.array([0]), np.array([self.end]))
+        return self.cases(np.array([0]), np.array([self.end]))[0]
 
-    def cases(self, version: np.ndarray, day: np.ndarray) -> Cases:
+    def cases(self, version: np.ndarray, day: np.ndarray) -> Windows:
         """The features use nothing later than their own day."""
         rows, born = np.arange(len(day)), self.born[version]
         recent = {weeks: self._counts(day[:, None] - [7 * weeks, 0])[:, :, 0] for weeks in (4, 8, 16)}
@@ -107,8 +69,7 @@ class Versions:
         lost = (recent[4] * (is_newer & is_higher)).sum(axis=1)
         age = np.clip(day - born, 0, 2 * TRAINING_AGES[-1])
         # The constants centre each feature near its usual value.
-        by_name = {
-            "level": np.ones_like(WINDOW_DISTANCES),
+        features = {
             "ahead": WINDOW_DISTANCES,
             "ahead squared": WINDOW_DISTANCES**2,
             "last 4 weeks": log_recent[4] - 1,
@@ -120,8 +81,8 @@ class Versions:
             "share lost to higher versions": (lost / (lost + recent[4][rows, version] + 1))[:, None] - 0.3,
             "earlier versions at this age": self._lead_of_earlier(version, day, log_recent[8]),
         }
-        features = np.stack(np.broadcast_arrays(*(by_name[name] for name in FEATURES)), axis=-1)
-        return Cases(version, day, features, self._counts(day[:, None] + WINDOW_EDGES)[rows, version])
+        edges = day[:, None] + WINDOW_EDGES
+        return Windows.of(features, edges[:, :-1], edges[:, 1:], self._counts(edges)[rows, version], _WINDOW_WEIGHT)
 
     def _day_of_bug(self, number: int) -> np.ndarray:
         """For each version; infinite where it has fewer bugs."""

@@ -9,12 +9,15 @@ from bayesrel.data.versions import Version
 MAX_RELEASES = 80  # older ones would have next to no weight
 _APART = 1e6  # days between two releases' bugs on the one axis that holds them all
 _AGES = np.array([0, 3, 7, 14, 21, 28, 42, 56, 84, 112, 168, 252, 364.0])  # bands in which bugs weigh the same
+# How fast an earlier release loses its say.
+_HALF_LIFE_IN_OWN_KIND, _HALF_LIFE_IN_DAYS = 3.3, 1500
+_WORTH_OF_OTHER_KIND, _HALF_LIFE_IN_RELEASES = 0.15, 5
 
 
 class History:
     """The releases that have shipped, oldest first, and the version that was asked about, at `asked`.
 
-    released: each one's day. It is 0 or more only for the version that was asked about.
+    released: each one's day. A version that is still to ship has 0, so its planned date can move nothing here.
     """
 
     def __init__(self, released: dict[str, float], bugs: dict[str, np.ndarray], asked: str | None, first: float):
@@ -23,7 +26,8 @@ class History:
         self.asked = -1 if asked is None else self.names.index(asked)
         self.first_day = first
         self.is_patch = np.array([Version.of(name).is_patch for name in self.names], bool)
-        self.is_preview = np.array([Version.of(name).is_preview for name in self.names], bool)
+        kinds = np.array([Version.of(name).kind for name in self.names], str)
+        self._is_same_kind = kinds[:, None] == kinds
         numbers = [Version.of(name).order for name in self.names]
         ranks = {number: rank for rank, number in enumerate(sorted(numbers))}
         self.rank = np.array([ranks[number] for number in numbers])
@@ -39,7 +43,7 @@ class History:
         first = min((opened[0] for name, opened in bugs.items() if name != tickets.version), default=0.0)
         shipped = sorted((name for name, day in days.items() if first < day < 0), key=days.__getitem__)
         names = {*shipped[-MAX_RELEASES:], *([] if tickets.version is None else [tickets.version])}
-        return cls({name: days[name] for name in sorted(names)}, bugs, tickets.version, first)
+        return cls({name: min(days[name], 0.0) for name in sorted(names)}, bugs, tickets.version, first)
 
     def __len__(self) -> int:
         return len(self.names)
@@ -68,12 +72,11 @@ class History:
         known: how much of the column's outcome was known by then, from 0 to 1.
         Recent releases count most, and those of the same kind: feature release, patch or preview.
         """
-        kinds = np.where(self.is_preview, 2, self.is_patch)
-        is_same = kinds[:, None] == kinds
+        is_same = self._is_same_kind
         is_known = (known > 0) & ~np.eye(len(self), dtype=bool)
         age = np.maximum(days[:, None] - self.released, 0)
-        of_same_kind = 0.5 ** (_later_ones(is_known & is_same) / 3.3 + age / 1500)
-        of_other_kind = 0.15 * 0.5 ** (_later_ones(is_known) / 5)
+        of_same_kind = 0.5 ** (_later_ones(is_known & is_same) / _HALF_LIFE_IN_OWN_KIND + age / _HALF_LIFE_IN_DAYS)
+        of_other_kind = _WORTH_OF_OTHER_KIND * 0.5 ** (_later_ones(is_known) / _HALF_LIFE_IN_RELEASES)
         return is_known * known * np.where(is_same, of_same_kind, of_other_kind)
 
     def higher_ones(self, days: np.ndarray) -> np.ndarray:

@@ -1,16 +1,19 @@
 """The model of a long-running project's bugs, whatever their version.
 
-`whole-project` starts from a moving average of the daily bugs, which forgets by a factor of e in 56 days. A
-negative-binomial regression says how each of ten windows ahead will differ from that average.
+`whole-project` is the regression of `regression.py`, on ten windows ahead. Write A_m for the moving average of the
+daily bugs that forgets by a factor of e in m days. The baseline is A_56, and the features say how a window will differ
+from it:
 
-- An average that forgets in 14 days: the forecast moves about 40% of the way towards it, on a log scale.
-- The typical week of the last months, from square roots: about half of the way, so one wild week counts for little.
-- An average that forgets in a year; how far ahead the window is: hardly anything; a project's own past may give them
-  weight.
-- How the same windows went one and two years earlier: about a third of that rise or fall comes again.
+- last weeks: log(A_14 / A_56). The forecast moves about 40% of the way towards the last weeks.
+- typical week: log(R / A_56), where R averages the square roots of the weekly bugs, forgetting in 120 days, and is
+  squared again. It moves about half of the way, so one wild week counts for little.
+- last year: log(A_364 / A_56). distance: log((days ahead + 14) / 105). They count for next to nothing, unless a
+  project's own past gives them weight.
+- season: log((bugs + 5) / (those that A_56 foretold + 5)) in the same window one and two years earlier. About a third
+  of that rise or fall comes again.
 
-The scatter grows with distance, and is smaller in busy projects. The prior is fitted to 21 open-source projects. The
-export's own past, looked at every four weeks, then updates it; evidence halves in weight every 1,000 days.
+The scatter grows with distance, and falls with log A_56. The prior is fitted to 21 open-source projects. The export's
+own past, looked at every four weeks, then updates it.
 """
 
 from functools import cached_property
@@ -24,26 +27,32 @@ from bayesrel.data.tickets import Tickets
 from bayesrel.errors import InputError
 from bayesrel.models.base import Fit
 from bayesrel.models.checks import Check
-from bayesrel.models.draws import as_draws, flat
+from bayesrel.models.draws import as_draws
 from bayesrel.models.mcmc import independent_diagnostics
 from bayesrel.models.streams import Stream
 from bayesrel.models.trackers.base import RateOutlook, TrackerFit, TrackerModel
 from bayesrel.models.trackers.course import WINDOW_EDGES, Course
-from bayesrel.models.trackers.regression import Observations, Regression
-from bayesrel.models.trackers.track_record import BACKTEST_DAYS, BACKTEST_DRAWS, track_record
-from bayesrel.models.trackers.whole_project.weeks import FEATURES, FIRST_LOOK, Weeks
+from bayesrel.models.trackers.regression import Regression, Windows
+from bayesrel.models.trackers.track_record import BACKTEST_DAYS, track_record, trial
+from bayesrel.models.trackers.whole_project.weeks import FIRST_LOOK, Weeks
 from bayesrel.options import spelled
 
+# From benchmarks/fit_whole_project.py.
+PRIOR = Regression.prior(
+    rate={
+        "level": 0.04,
+        "distance": 0.02,
+        "last weeks": 0.43,
+        "last year": -0.08,
+        "typical week": 0.52,
+        "season": 0.32,
+    },
+    shape={"level": 1.29, "distance": -0.36, "recent rate": 0.48},
+    level_sd=0.07,  # the recent rate sets the level, so projects differ little in it
+    slope_sd=0.15,
+    half_life=1000,
+)
 
-def project_prior(coefficients: tuple[float, ...], steadiness: tuple[float, ...]) -> Regression:
-    """The recent rate sets the level, so projects differ little in it."""
-    return Regression.prior(coefficients, steadiness, level_sd=0.07)
-
-
-# From benchmarks/fit_whole_project.py, in the order of weeks.FEATURES.
-PRIOR = project_prior((0.04, 0.02, 0.43, -0.08, 0.52, 0.32), (1.29, -0.36, 0.48))
-
-_HALF_LIFE = 1000  # days, of the evidence of a project's past
 _BACKTEST_QUARTERS = 12
 _SHORTEST = 364  # days
 _FEWEST_BUGS = 12  # in the last year, or in the later half of a shorter history
@@ -57,8 +66,7 @@ class ProjectOutlook(RateOutlook):
 
     @cached_property
     def _course(self) -> Course:
-        ahead = self.fit.groups["project"]
-        return Course.drawn(flat(ahead["log_rate"]), ahead["shape"].to_numpy(), self._random(Stream.COURSE))
+        return Course.of_group(self.fit.groups["project"], self._random(Stream.COURSE))
 
     def _so_far(self, days: np.ndarray) -> np.ndarray:
         """Beyond the last window the rate stays as it is, where a version's would die out."""
@@ -114,19 +122,17 @@ class WholeProject(TrackerModel):
 
     def _fit_bayes(self, data: Any, engine: str, draws: int, seed: int) -> Fit:
         weeks, rng = Weeks.of(data.tickets), np.random.default_rng([seed, Stream.RELEASE_POSTERIOR])
-        posterior = _posterior_on(weeks.days, weeks.observations())
-        coefficients = posterior.draw_coefficients(rng, draws)
-        log_rates, shapes = _forecast_on(weeks.days, weeks, posterior, coefficients)
-        ahead = {"log_rate": as_draws(log_rates, window_end=WINDOW_EDGES[1:]), "shape": ("window_end", shapes)}
+        present = weeks.cases(np.array([weeks.days]))[0]
+        ahead = PRIOR.posterior_on(weeks.days, weeks.past()).forecast(present, rng, draws)
         groups = {
-            "posterior": xr.Dataset({"coefficient": as_draws(coefficients, feature=list(FEATURES))}),
-            "project": xr.Dataset(ahead),
+            "posterior": xr.Dataset({"coefficient": as_draws(ahead.coefficients, feature=list(PRIOR.rate))}),
+            "project": ahead.as_group(),
         }
         return ProjectFit(self, data, groups, "bayes", engine, seed, independent_diagnostics(draws))
 
-    def _evidence(self, fit: Fit) -> tuple[Regression, Observations]:
+    def _evidence(self, fit: Fit) -> tuple[Regression, Windows]:
         weeks = Weeks.of(fit.data.tickets)
-        return PRIOR, weeks.observations().known_on(weeks.days, _HALF_LIFE)
+        return PRIOR, PRIOR.evidence(weeks.past(), weeks.days)
 
     def _outlook(self, fit: Fit) -> ProjectOutlook:
         return ProjectOutlook(fit)
@@ -135,25 +141,12 @@ class WholeProject(TrackerModel):
         return _track_record(fit.data.tickets, fit.random_stream(Stream.FIRST_CHECK))
 
 
-def _posterior_on(day: int, seen: Observations) -> Regression:
-    return PRIOR.posterior(seen.known_on(day, _HALF_LIFE))
-
-
-def _forecast_on(
-    day: int, weeks: Weeks, posterior: Regression, coefficients: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """The log of the bugs a day, by draw and window, and each window's gamma shape."""
-    looks = weeks.looks(np.array([day]))
-    return coefficients @ looks.features[0].T + np.log(looks.recent_rates), posterior.shapes(looks.spread_features[0])
-
-
 def _track_record(tickets: Tickets, rng: np.random.Generator) -> list[Check]:
     """The same forecast for each of the latest quarters, from what the export held when it began."""
     weeks, quarter = Weeks.of(tickets), int(BACKTEST_DAYS)
-    seen, trials = weeks.observations(), {}
-    for day in reversed(range(weeks.days - quarter, FIRST_LOOK, -quarter)[:_BACKTEST_QUARTERS]):
-        posterior = _posterior_on(day, seen)
-        log_rates, shapes = _forecast_on(day, weeks, posterior, posterior.draw_coefficients(rng, BACKTEST_DRAWS))
-        forecast = rng.poisson(Course.drawn(log_rates, shapes, rng).so_far(np.array([BACKTEST_DAYS])))
-        trials[f"after {tickets.day(day)}"] = forecast, weeks.counts(np.array([day, day + quarter]))[0]
+    days = np.arange(weeks.days - quarter, FIRST_LOOK, -quarter)[:_BACKTEST_QUARTERS][::-1]
+    past, then = weeks.past(), weeks.cases(days)
+    trials = {
+        f"after {tickets.day(day)}": trial(PRIOR, past, day, then[case], rng) for case, day in enumerate(days.tolist())
+    }
     return track_record(trials, "past quarter", "each forecast from the bugs before it")
