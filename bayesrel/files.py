@@ -21,6 +21,7 @@ PathLike = str | os.PathLike[str]
 _FORMULA = re.compile(r"^'*\s*[=+\-@\t\r]")
 # Where semicolons separate, what follows one is a cell of its own, whatever quotes stand around the whole.
 _INNER_FORMULA = r"""(?='*+[\s"]*+[=+\-@])"""
+_WEB_ADDRESS = re.compile(r"""https?://[^\s<>"'`\\|]+""", re.IGNORECASE)
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
@@ -61,6 +62,11 @@ def write_text(path: PathLike, text: str) -> None:
 def printable(text: str) -> str:
     """Show control characters as escapes, so that a cell cannot drive a terminal."""
     return _CONTROL.sub(lambda match: match.group().encode("unicode_escape").decode(), text)
+
+
+def is_web_address(text: str) -> bool:
+    """Whether a page may link to it. Any other scheme could run code, and these marks could end the link early."""
+    return bool(_WEB_ADDRESS.fullmatch(text)) and text == printable(text)
 
 
 def guard_cell(cell: object) -> object:

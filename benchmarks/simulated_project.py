@@ -21,6 +21,23 @@ MEDIAN_DAYS_TO_FIX = {"Blocker": 4, "Critical": 7, "Major": 11, "Minor": 16, "Tr
 NEVER_FIXED = {"Blocker": 0.0, "Critical": 0.04, "Major": 0.13, "Minor": 0.22, "Trivial": 0.22}
 COMPONENTS = {"Storage": 0.35, "Web": 0.3, "Search": 0.2, "Billing": 0.12, "Installer": 0.03}
 STILL_OPEN_IN_NEWEST = {"Blocker": 2, "Critical": 3}
+PARTS = {
+    "Storage": ("Backup", "Import", "Export", "Cache"),
+    "Web": ("Login", "Dashboard", "Upload", "Editor"),
+    "Search": ("Index", "Filter", "Sorting"),
+    "Billing": ("Invoice", "Refund", "Checkout"),
+    "Installer": ("Upgrade", "Setup"),
+}
+SYMPTOMS = (
+    "loses the last row",
+    "hangs after a restart",
+    "fails on an empty name",
+    "ignores the time zone",
+    "runs twice on a retry",
+    "times out under load",
+    "garbles accents",
+    "crashes when cancelled",
+)
 
 
 def schedule(rng: np.random.Generator) -> pd.DataFrame:
@@ -72,6 +89,18 @@ def stamps(days: pd.Series, form: str = "%Y-%m-%d %H:%M") -> pd.Series:
     return (START + pd.to_timedelta(days.where(np.isfinite(days)), "D")).dt.strftime(form).fillna("")
 
 
+def work_list(export: pd.DataFrame, newest: str, rng: np.random.Generator) -> dict[str, pd.Series]:
+    """Titles and owners, and the open bugs that are targeted at the coming release."""
+    is_open, is_own = export["Status"] == "Open", export["Affects Version/s"] == newest
+    is_chosen = (export["Priority"] == "Blocker") | (rng.random(len(export)) < 0.75)
+    titles = [f"{rng.choice(PARTS[component])} {rng.choice(SYMPTOMS)}" for component in export["Component/s"]]
+    return {
+        "Fix Version/s": export["Fix Version/s"].mask(is_open & is_own & is_chosen, newest),
+        "Summary": pd.Series(titles),
+        "Assignee": (export["Component/s"].str.lower() + " team").mask(rng.random(len(export)) < 0.2, ""),
+    }
+
+
 def project(seed: int = 1) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The tracker's export, and the dates of release."""
     rng = np.random.default_rng(seed)
@@ -105,6 +134,7 @@ def project(seed: int = 1) -> tuple[pd.DataFrame, pd.DataFrame]:
         "Fix Version/s": fix_versions,
         "Component/s": some(COMPONENTS),
     }
+    export |= work_list(pd.DataFrame(export), releases["version"].iloc[-1], np.random.default_rng([seed, 1]))
     dates = {"version": releases["version"], "released": stamps(releases["day"], "%Y-%m-%d")}
     return pd.DataFrame(export), pd.DataFrame(dates)
 

@@ -145,8 +145,9 @@ def test_the_nearest_goal_is_the_tightest_that_passes():
 def test_the_pace_of_fixing_covers_what_is_open_and_what_comes():
     pace = planned()["remedies"]["fixes"][0]["pace"]
     coming = planned().fit.outlook.new_bugs(pace["days"])
-    left = 23 + coming - round(pace["fixes_a_week"] * pace["days"] / 7)
-    assert (left <= 30).mean() >= 0.95 > (left < 30).mean()
+    for key, chance in (("fixes_a_week", 0.5), ("fixes_a_week_to_be_sure", 0.95)):
+        left = 23 + coming - round(pace[key] * pace["days"] / 7)
+        assert (left <= 30).mean() >= chance > (left < 30).mean()
 
 
 @pytest.mark.slow

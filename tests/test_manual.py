@@ -16,6 +16,7 @@ VERSION = "dataset:simulated-project --affects-version 4.3.0"
 CALLS = [
     f"analyse {VERSION} --max-open 10 --replay 1 --by severity",
     f"forecast {VERSION} --horizon 30d",
+    "analyse dataset:simulated-project --fix-version 4.3.0",
     "analyse dataset:simulated-project",
     "analyse dataset:simulated-log",
     "analyse dataset:simulated-suite --max-red 0",

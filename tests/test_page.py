@@ -74,7 +74,7 @@ def download(page, name, folder):
 def test_a_tracker_export_a_goal_and_each_download(page, same_as_command, tmp_path):
     choose(page, shutil.copy(TRACKER, tmp_path))
     assert same_as_command()["data"]["bugs"] > 1000
-    page.get_by_label("Version", exact=True).select_option("3.3")
+    page.get_by_label("Affects Version", exact=True).select_option("3.3")
     assert not same_as_command("--affects-version 3.3")["goal"]["given"]
     page.get_by_label("New bugs come slowly").check()
     strict = same_as_command("--max-rate 2/week")
@@ -142,7 +142,7 @@ def test_names_stay_text(page, same_as_command, tmp_path):
     (file := tmp_path / "<script>.csv").write_text(text, "utf-8")
     title = page.title()
     choose(page, file)
-    page.get_by_label("Version", exact=True).select_option("=1+1")
+    page.get_by_label("Affects Version", exact=True).select_option("=1+1")
     same_as_command("--affects-version==1+1")
     assert page.inner_text("#file-name") == "<script>.csv" and markup in page.text_content("#answer")
     assert page.inner_text(".subject").startswith("Version =1+1 on")
@@ -179,7 +179,7 @@ def test_it_works_by_keyboard_at_phone_width(page, same_as_command):
     assert fits()
     tab_to("[data-example=simulated-project]")
     page.keyboard.press("Enter")
-    same_as_command("--affects-version 4.3.0")
+    same_as_command("--fix-version 4.3.0")
     tab_to("[name='check.rate']")
     page.keyboard.press("Space")
     same_as_command("--max-rate 2/week")
@@ -196,7 +196,7 @@ def test_a_second_file_of_dates_offers_a_version_with_no_bugs(page, same_as_comm
     choose(page, shutil.copy(TRACKER, tmp_path))
     (tmp_path / "dates.csv").write_text("version,date\n3.2,2024-01-10\n4.0,2031-01-10\n")
     choose(page, tmp_path / "dates.csv", "Add a list of versions and dates")
-    page.get_by_label("Version", exact=True).select_option(label="4.0 (no bugs)")
+    page.get_by_label("Affects Version", exact=True).select_option(label="4.0 (no bugs)")
     page.get_by_label("Planned day of release").fill("2030-06-01")
     answer = same_as_command("--releases dates.csv --affects-version 4.0 --release-on 2030-06-01")
     assert (answer["model"], answer["data"]["bugs"]) == ("shipping", 0)
@@ -208,6 +208,7 @@ def exported_on(day, folder):
     end = f"{day} 23:59"
     tickets = tickets[tickets["Created"] <= end].copy()
     tickets.loc[tickets["Resolved"] > end, ["Status", "Resolution", "Resolved", "Fix Version/s"]] = ["Open", "", "", ""]
+    tickets.loc[tickets["Status"] == "Open", "Fix Version/s"] = ""  # this team sets it on fixing
     tickets["Updated"] = tickets["Updated"].clip(upper=end)
     tickets.to_csv(path := folder / f"export-{day}.csv", index=False)
     return path
@@ -258,15 +259,27 @@ def test_next_weeks_export_keeps_the_settings_and_shows_what_changed(page, same_
     assert offered == {"", *pd.read_csv(TRACKER, comment="#", dtype=str)["Affects Version/s"].dropna()}
 
 
+def test_the_work_list_is_the_first_choice_and_gives_way_to_another_version(page, same_as_command):
+    page.get_by_role("button", name="A tracker export").click()
+    first = same_as_command("--fix-version 4.3.0")["work_list"][0]
+    assert first["title"] in page.inner_text(".record")
+    page.get_by_label("Open Blocker bugs, at most").fill("0")  # this answer is from the fit that the server kept
+    same_as_command("--max-open Blocker=0")
+    assert first["title"] in page.inner_text(".record")
+    page.get_by_label("Affects Version", exact=True).select_option("4.2.0")
+    assert "work_list" not in same_as_command("--affects-version 4.2.0 --max-open Blocker=0")
+
+
 @pytest.mark.slow
 def test_saved_settings_give_the_same_answer_when_run_and_when_loaded(page, same_as_command, tmp_path, capsys):
     page.get_by_role("button", name="A tracker export").click()
+    expect(page.locator("#fix_version option").nth(1)).to_have_text("4.3.0 (17 open, unreleased)")
     expect(page.locator("#affects_version option").nth(1)).to_have_text("4.3.0 (51, unreleased)")
     page.get_by_text("Choose dates or bugs").click()
     for severity in ("Blocker", "Critical", "Major"):
         page.get_by_role("checkbox", name=severity).check()
     set_three_criteria(page)
-    settings = f"--affects-version 4.3.0 --severity Blocker,Critical,Major {THREE}"
+    settings = f"--fix-version 4.3.0 --severity Blocker,Critical,Major {THREE}"
     answer = same_as_command(settings)
     spec = download(page, "Save the settings", tmp_path)
     assert main(["run", str(spec), "--json"]) == 0
@@ -274,7 +287,7 @@ def test_saved_settings_give_the_same_answer_when_run_and_when_loaded(page, same
 
     shown = page.inner_text("#answer .verdict")
     page.get_by_role("button", name="Clear the settings").click()
-    expect(page.locator("#command")).to_contain_text("--affects-version 4.3.0 --seed 1")
+    expect(page.locator("#command")).to_contain_text("--fix-version 4.3.0 --seed 1")
     choose(page, spec, "Load saved settings")
     expect(page.locator("#command")).to_contain_text(f"{settings} --seed 1")
     expect(page.locator(".verdict")).to_have_text(shown)
@@ -284,7 +297,7 @@ def test_saved_settings_give_the_same_answer_when_run_and_when_loaded(page, same
 @pytest.mark.parametrize(
     ("example", "goal", "picture"),
     [
-        ("simulated-project", {"#max_open": "30", "[name='max_open.Blocker']": "0"}, "Open bugs, up to the planned"),
+        ("simulated-project", {"#max_open": "30", "[name='max_open.Blocker']": "0"}, "The work list"),
         ("simulated-suite", {"#max_red": "0"}, "Tests that ever failed"),
         ("simulated-log", {}, "Inputs that would fail"),
         ("sys1", {}, "New bugs, and those to come"),
@@ -340,7 +353,7 @@ def test_the_field_for_a_tag_prefix(page, same_as_command, tmp_path):
     tags = [{"tag_name": tag, "published_at": f"{day}T00:00:00Z"} for tag, day in days.items()]
     (tmp_path / "tags.json").write_text(json.dumps(tags))
     choose(page, shutil.copy(TRACKER, tmp_path))
-    page.get_by_label("Version", exact=True).select_option("3.2")
+    page.get_by_label("Affects Version", exact=True).select_option("3.2")
     page.get_by_text("Correct the format").click()
     choose(page, tmp_path / "tags.json", "Add a list of versions and dates")
     page.get_by_label("This product's tags begin with").fill("server-v")

@@ -11,7 +11,6 @@ from matplotlib import pyplot
 
 import bayesrel as br
 from bayesrel.decisions.goals import MissionGoal
-from bayesrel.decisions.releases import standing
 from bayesrel.presentation import when
 
 RELEASED = {f"1.{minor}": date(2022, 1, 10) + timedelta(days=150 * minor) for minor in range(6)}
@@ -148,13 +147,12 @@ def test_a_version_with_next_to_no_bugs_is_answered(bugs, read, tmp_path, found,
     assert "This release beside earlier ones" in titles[:2]
 
 
-def test_typical_is_said_only_where_the_forecast_shows_it():
-    counts = [20, 30, 40]
-    assert standing(np.arange(18, 43), counts) == "among"
-    assert standing(np.arange(0, 100), counts) is None
-    assert standing(np.arange(38, 100), counts) == "above"
-    assert standing(np.arange(0, 21), counts) == "below"
-    assert standing(np.arange(25, 35), [20, 40]) is None
+def test_the_chance_of_a_worse_release_is_that_of_a_goal_at_the_worst_earlier_one(read):
+    answer = br.analyse(read(-29), **QUICK)
+    worst = max(each["first_90_days"] or 0 for each in answer["earlier_releases"])
+    no_worse = br.analyse(answer.fit, mission="90d", allowed_bugs=worst)["chance_on_release"]
+    assert answer["at_release"]["chance_worse_than_earlier"] == pytest.approx(1 - no_worse, abs=0.03)
+    assert f"the chance that this one draws more than {worst} is" in " ".join(answer.sentences)
 
 
 def test_a_date_is_named_no_closer_than_its_range(read):

@@ -265,3 +265,9 @@ WEEKS = pd.date_range("2022-01-05", periods=150, freq="7D")
 def test_dates_that_do_not_suit_the_bugs_are_doubted(dates, sign):
     assert doubts_of(br.read(QUARTERS, releases=SHIPPED.to_dict())) == []
     assert sign in doubts_of(br.read(QUARTERS, releases=dates.to_dict()))[0]
+
+
+def test_a_version_of_four_numbers_that_is_asked_for_is_no_build():
+    dates = {"3.2": "2025-06-02", "3.3": "2026-01-05", "3.3.0.1": "2031-01-10"}
+    export = br.datasets.load("simulated-tracker", affects_version="3.3.0.1", releases=dates)
+    assert (export.bugs_found, export.tickets.version in export.tickets.releases) == (0, True)

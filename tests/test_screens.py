@@ -31,6 +31,7 @@ def assert_fits(text):
     "command",
     [
         f"analyse {VERSION} --max-open Blocker=0 --max-open 17",
+        "analyse dataset:simulated-project --fix-version 4.3.0 --max-open Blocker=0 --max-open 17",
         "analyse dataset:simulated-project",
         "analyse dataset:simulated-suite --max-red 0",
         "analyse dataset:simulated-log",
@@ -50,6 +51,8 @@ def assert_fits(text):
                 "release dataset:sys1 --mission 14400 --costs 1,50,0.001 --resources models/resources.toml",
                 "release dataset:simulated-log --costs 1,20,30 --mission 10",
                 f"forecast {VERSION} --horizon 90d",
+                "forecast dataset:simulated-project --fix-version 4.3.0 --horizon 30d",
+                f"analyse {VERSION} --fix-version 4.3.0 --max-open 3 --allowed-bugs 9 --replay 12 --by component",
                 "forecast dataset:simulated-suite --builds 20",
             )
         ),
@@ -69,6 +72,7 @@ def test_an_answer_fits_one_screen(command, capsys):
         "size-biased/isro_groups.csv",
         "histories/trackers/Hive.csv",
         "histories/trackers/Hive.csv --affects-version 3.1.0 --max-open Blocker=0 --max-open 30 --max-rate 1/week",
+        "histories/worklists/jQueryUI.csv.gz --fix-version 1.9.0 --until 2012-08-01 --release-on 2012-10-08",
         "tracker/bugzilla_Firefox-2013.csv --max-rate 2/week",
         "musa/ss1ag.csv --mission 5",
     ],

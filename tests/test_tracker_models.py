@@ -9,13 +9,13 @@ from scipy import optimize, stats
 
 import bayesrel as br
 from bayesrel.data import Source
-from bayesrel.data.tickets import Tickets
+from bayesrel.data.tickets import Labels, Tickets
 from bayesrel.data.trackers import from_tickets
 from bayesrel.jobs.options import Options
 from bayesrel.models import backlog, registry
 from bayesrel.models.trackers.course import WINDOW_DISTANCES, WINDOW_EDGES, Course
 from bayesrel.models.trackers.release import PRIOR_AMONG_OTHERS
-from bayesrel.models.trackers.versions import FEATURES, Versions
+from bayesrel.models.trackers.versions import Versions
 from bayesrel.models.trend import laplace, present_trend
 
 
@@ -32,21 +32,24 @@ def test_the_terms_see_nothing_after_their_day():
     tickets = br.datasets.load("simulated-tracker", affects_version="2.1").tickets
     early = tickets.until(90.0, int((tickets.opened[tickets.chosen] <= 90).sum()))
     then, later = (Versions.of(each).cases(np.array([0]), np.array([90.0])) for each in (early, tickets))
-    np.testing.assert_allclose(then.features, later.features)
-    assert then.observed_counts.sum() == 0 < later.observed_counts.sum()
+    np.testing.assert_allclose(then.matrix(then.features), later.matrix(then.features))
+    assert then.counts.sum() == 0 < later.counts.sum()
 
 
 def test_the_regression_finds_the_peak_that_a_general_search_finds():
     versions = Versions.of(br.datasets.load("simulated-tracker", affects_version="3.3").tickets)
-    seen, prior = versions.past().observations(versions.end, len(FEATURES)), PRIOR_AMONG_OTHERS
-    shapes = np.exp(seen.spread_features @ prior.steadiness)
+    prior = PRIOR_AMONG_OTHERS
+    seen = prior.evidence(versions.past(), versions.end)
+    shapes = np.exp(prior.shape["level"] + prior.shape["ahead"] * seen.features["ahead"])
 
     def misfit(at):
-        means, away = np.exp(seen.features @ at) * seen.days, at - prior.coefficients
+        means, away = np.exp(seen.matrix(prior.rate) @ at) * (seen.ends - seen.starts), at - prior.coefficients
         log_likelihood = stats.nbinom.logpmf(seen.counts, shapes, shapes / (shapes + means))
         return away @ prior.precision @ away / 2 - seen.weights @ log_likelihood
 
-    np.testing.assert_allclose(prior.mode(seen)[0], optimize.minimize(misfit, prior.coefficients).x, atol=1e-3)
+    np.testing.assert_allclose(
+        prior.at_mode(seen).coefficients, optimize.minimize(misfit, prior.coefficients).x, atol=1e-3
+    )
 
 
 def test_a_course_keeps_the_regressions_mean_and_ends():
@@ -167,6 +170,35 @@ def test_the_backlog_matches_a_simulated_queue(dated, monkeypatch):
     assert emptied.futures(60)[0].mean() == pytest.approx(coming, rel=0.05)
     fixes, days = backlog.fixes_and_days(tickets, every, rates)
     np.testing.assert_allclose((fixes / np.maximum(days, 1))[:4], rates[:4], rtol=0.1)
+
+
+def steady_team(seed, **more):
+    """One bug a day for two years, and each open for 30 days on average, whatever its age."""
+    rng = np.random.default_rng(seed)
+    opened = np.sort(rng.uniform(0, 730, 730))
+    closed, every = opened + rng.exponential(30, 730), np.ones(730, bool)
+    tickets = Tickets(
+        datetime(2024, 1, 1), 730.0, 1, opened, every, every, np.where(closed > 730, np.inf, closed), **more
+    )
+    outlook = Known().fit(from_tickets(tickets, False, Source()), draws=1000, seed=1).outlook
+    outlook.fit.posterior["rate"].values[:] = 1.0
+    return backlog.Backlog(outlook)
+
+
+def test_the_backlog_learns_that_a_team_clears_its_old_bugs():
+    medians = [np.median(steady_team(seed).futures(182)[0]) for seed in range(8)]
+    assert np.mean(medians) == pytest.approx(30, rel=0.15)
+
+
+@pytest.mark.parametrize(("lead", "days", "rushed"), [(60, 20, 0), (60, 40, 8), (10, 10, 10), (10, 30, 10)])
+def test_blockers_are_fixed_three_times_as_fast_before_a_release(lead, days, rushed):
+    def severity(name):
+        return {"severity": Labels((name,), np.arange(730), np.zeros(730, int))}
+
+    blockers, others = (steady_team(1, release_on=730.0 + lead, labels=severity(name)) for name in ("Blocker", "Major"))
+    for team, exposed in ((blockers, days + 2 * rushed), (others, days)):
+        team._rates[:] = 0.02
+        np.testing.assert_allclose(team._survival(team._ages, team._ages + days, days), np.exp(-0.02 * exposed))
 
 
 @pytest.mark.parametrize(

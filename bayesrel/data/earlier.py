@@ -12,4 +12,4 @@ def as_it_stood(data: Dated, day: date) -> Export | None:
     midnight = datetime.combine(day + timedelta(days=1), datetime.min.time())
     end = (midnight - tickets.start) / timedelta(days=1)
     earlier = tickets.until(end)
-    return from_tickets(earlier, isinstance(data, FailureCounts), data.source) if earlier.whole.any() else None
+    return from_tickets(earlier, isinstance(data, FailureCounts), data.source) if earlier.in_scope.any() else None

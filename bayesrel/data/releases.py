@@ -39,10 +39,11 @@ def release_days(tickets: Tickets) -> dict[str, float]:
 
 def release_of(tickets: Tickets) -> Release:
     """The release of what was asked about, as it stood at the end of the data."""
-    if tickets.version is None:
+    name = tickets.release_name
+    if name is None:
         day, is_inferred = tickets.release_on, False
     else:
-        day, is_inferred = release_days(tickets).get(tickets.version), tickets.version not in tickets.releases
+        day, is_inferred = release_days(tickets).get(name), name not in tickets.releases
     if day is None:
         return Release("unknown", None, False)
     return Release("released" if day < tickets.end else "unreleased", day, is_inferred)
@@ -66,7 +67,7 @@ def release_frame(tickets: Tickets) -> pd.DataFrame:
 @lru_cache(2)
 def _inferred_days(tickets: Tickets) -> dict[str, float]:
     """Of the versions whose fixes have ceased. Only bugs closed by the end count, so a cut sees no future."""
-    if FIX_VERSION not in tickets.labels or tickets.closed is None:
+    if not tickets.infers_dates or FIX_VERSION not in tickets.labels or tickets.closed is None:
         return {}
     fixed = np.isfinite(tickets.closed)
     all_fixes = np.sort(tickets.closed[tickets.labels[FIX_VERSION].rows])

@@ -57,6 +57,25 @@ def of_severities(tickets: Tickets, names: Iterable[str]) -> np.ndarray:
     return mask
 
 
+def gravest_first_of(tickets: Tickets, rows: np.ndarray) -> np.ndarray:
+    """Rows of one level keep their order."""
+    levels = np.full(len(tickets.opened), int(Severity.UNKNOWN))
+    for name, own in tickets.groups("severity", tickets.mask(rows)).items():
+        levels[own] = np.minimum(levels[own], Severity.of(name))
+    return rows[np.argsort(levels[rows], kind="stable")]
+
+
+def gravest_and_oldest(tickets: Tickets, mask: np.ndarray) -> np.ndarray:
+    return gravest_first_of(tickets, np.flatnonzero(mask))
+
+
+def of_gravest(tickets: Tickets) -> np.ndarray:
+    """A mask of the Blockers; or in an export that has none, of the Critical bugs."""
+    names = list(filter(is_grave, tickets.labels["severity"].names)) if "severity" in tickets.labels else []
+    gravest = min(map(Severity.of, names), default=None)
+    return of_severities(tickets, (name for name in names if Severity.of(name) is gravest))
+
+
 def unrated(tickets: Tickets) -> np.ndarray:
     """A mask of the bugs that could be of any severity: they have none, or a stray word among known ones."""
     rows_by_name = tickets.all_groups("severity")

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 ROLES = ("version", "severity", "component")
-FIX_VERSION = "fix_version"  # a further label, from which dates of release are inferred
+FIX_VERSION = "fix_version"  # a further label: the release that a bug is targeted at, or was fixed in
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +56,10 @@ class Tickets:
     keys: each bug's id in the tracker, or empty text. None if the export has none.
     activity: the moments, in order, at which any ticket of the export was opened, closed or updated, bug or not.
     still_testing: whether the user vouches for a silence at the end. filters: those that were given, by option.
+    fix_version: the release whose work list was asked about. targeted: the bugs, open or not, on that list; or
+        without one, those whose Fix Version is among the affected versions that were asked about.
+    details: each bug's "title", "owner" and "url", where the export has them.
+    infers_dates: whether dates of release may be inferred from the fixes.
     """
 
     start: datetime
@@ -75,9 +79,13 @@ class Tickets:
     still_testing: bool = False
     filters: Mapping[str, Sequence[str]] = field(default_factory=dict)
     overdue: Mapping[str, float] = field(default_factory=dict)
+    fix_version: str | None = None
+    targeted: np.ndarray | None = None
+    details: Mapping[str, np.ndarray] = field(default_factory=dict)
+    infers_dates: bool = True
 
     def __post_init__(self) -> None:
-        for array in (self.opened, self.whole, self.part, self.activity, self.closed):
+        for array in (self.opened, self.whole, self.part, self.activity, self.closed, self.targeted):
             if array is not None:
                 array.flags.writeable = False
 
@@ -85,6 +93,20 @@ class Tickets:
     def chosen(self) -> np.ndarray:
         """The bugs that the data count."""
         return self.whole & self.part
+
+    @property
+    def in_scope(self) -> np.ndarray:
+        """The bugs that are the release's to fix while they are open, whatever their severity and component."""
+        return self.whole if self.fix_version is None or self.targeted is None else self.targeted
+
+    @property
+    def counted(self) -> np.ndarray:
+        """Those that a limit on open bugs counts: the work list's, or else the chosen ones."""
+        return self.in_scope & self.part
+
+    @property
+    def release_name(self) -> str | None:
+        return self.version or self.fix_version
 
     @property
     def has_closing_dates(self) -> bool:
@@ -98,12 +120,12 @@ class Tickets:
 
     @property
     def open_bugs(self) -> int | None:
-        return None if self.closed is None else int((self.is_open & self.chosen).sum())
+        return None if self.closed is None else int((self.is_open & self.counted).sum())
 
     def open_on(self, days: np.ndarray) -> np.ndarray:
-        """The chosen bugs that were open on each of those days. One closed at an unknown time never counts."""
+        """The counted bugs that were open on each of those days. One closed at an unknown time never counts."""
         assert self.closed is not None
-        known = self.chosen & ~np.isnan(self.closed)
+        known = self.counted & ~np.isnan(self.closed)
         came, went = (np.searchsorted(np.sort(each[known]), days, "right") for each in (self.opened, self.closed))
         return came - went
 
@@ -135,6 +157,11 @@ class Tickets:
                 self.groups(role).items(), key=lambda item: np.median(item[1]) if role == "version" else -len(item[1])
             )
             found[key] = [{"name": name, "bugs": len(rows)} for name, rows in groups]
+        targets, is_open = self.all_groups(FIX_VERSION), self.is_open
+        found["fix_versions"] = [
+            {"name": name, "bugs": len(rows), "open_bugs": None if self.closed is None else int(is_open[rows].sum())}
+            for name, rows in sorted(targets.items(), key=lambda item: np.median(item[1]))
+        ]
         return found
 
     def groups(self, role: str, among: np.ndarray | None = None) -> dict[str, np.ndarray]:
@@ -163,6 +190,8 @@ class Tickets:
             part=self.part[kept],
             keys=None if self.keys is None else self.keys[kept],
             closed=None if self.closed is None else self.closed[kept],
+            targeted=None if self.targeted is None else self.targeted[kept],
+            details={name: cells[kept] for name, cells in self.details.items()},
             labels={role: labels.moved(places) for role, labels in self.labels.items()},
         )
 
@@ -202,4 +231,5 @@ class Tickets:
         moved = replace(moved, activity=None if self.activity is None else self.activity - shift)
         moved = replace(moved, overdue={version: day - shift for version, day in self.overdue.items()})
         releases = {version: day - shift for version, day in self.releases.items()}
+        moved = replace(moved, fix_version=None, targeted=None)
         return replace(moved, closed=closed, whole=whole, version=name, releases=releases, release_on=None)

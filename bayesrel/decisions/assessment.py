@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, Any, cast
 
 from bayesrel.data import Data, DetectionLog, Failures, Log, Suite
 from bayesrel.decisions.criteria import RedTests, RemainingSize
-from bayesrel.decisions.faults import faults_of
+from bayesrel.decisions.faults import faults_for, faults_of
 from bayesrel.decisions.goals import Goal, LogGoal, MissionGoal, in_units_of
 from bayesrel.decisions.judge import judge
 from bayesrel.decisions.model_choice import suited
 from bayesrel.decisions.stopping import Fault, Verdict
 from bayesrel.decisions.suite_goal import SuiteGoal
 from bayesrel.decisions.suites import SuiteRecord
+from bayesrel.decisions.work_list import on_work_list
 from bayesrel.errors import InputError
 from bayesrel.models.base import Fit, Model
 from bayesrel.models.catalogue import load
@@ -108,7 +109,8 @@ class Assessment:
         earlier = self.fit.goal if self.fit else {}
         if issubclass(self.goal_type, LogGoal):
             return self.goal_type.from_options(asked, earlier)
-        return MissionGoal.from_options(in_units_of(self.data, asked), self.outlook.usual_mission, earlier)
+        goal = MissionGoal.from_options(in_units_of(self.data, asked), self.outlook.usual_mission, earlier)
+        return on_work_list(goal, self.data)
 
     def verdict(self, goal: Goal) -> Verdict:
         """A model that the user named is theirs to judge. One that we chose must fit before it may say "stop"."""
@@ -116,7 +118,7 @@ class Assessment:
         return judge(
             goal,
             by.outlook,
-            self.faults,
+            sorted([*faults_for(goal, self.data), *self.faults], key=lambda fault: not fault.voids_counts),
             is_trusted=lambda: by.named or by._may_say_stop,
             is_loose=self._leaves_open(goal),
         )

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bayesrel.data import Dated
-from bayesrel.data.severities import gravest_first, is_grave
+from bayesrel.data.severities import gravest_and_oldest, gravest_first, is_grave
 from bayesrel.data.tickets import Tickets
 from bayesrel.decisions.assessment import Assessment
 from bayesrel.decisions.criteria import Criterion, NewBugs, OpenBugs, RedTests
@@ -44,7 +44,7 @@ def checklist(assessment: Assessment, verdict: Verdict) -> list[Item]:
 def open_grave_bugs(tickets: Tickets) -> dict[str, np.ndarray]:
     """Their rows by severity, the gravest first. A filter on severity or component hides none."""
     assert tickets.closed is not None
-    rows = tickets.groups("severity", tickets.whole & tickets.is_open)
+    rows = tickets.groups("severity", tickets.in_scope & tickets.is_open)
     return {name: rows[name] for name in gravest_first(rows) if is_grave(name)}
 
 
@@ -88,7 +88,4 @@ def _behind(criterion: Criterion, assessment: Assessment) -> tuple[str, ...]:
 
 
 def _open_rows(criterion: OpenBugs, tickets: Tickets) -> np.ndarray:
-    """The grave ones first, and otherwise the oldest."""
-    rows = np.flatnonzero(criterion.among(tickets) & tickets.is_open)
-    grave = [row for each in open_grave_bugs(tickets).values() for row in np.intersect1d(each, rows)]
-    return np.array(list(dict.fromkeys([*grave, *rows])), int)
+    return gravest_and_oldest(tickets, criterion.among(tickets) & tickets.is_open)

@@ -218,7 +218,7 @@ class OpenBugs(MissionCriterion):
 
     def among(self, tickets: Tickets) -> np.ndarray:
         """A mask of the bugs, open or not, that it is about."""
-        return tickets.chosen & of_severities(tickets, self.severities) if self.severities else tickets.chosen
+        return tickets.counted & of_severities(tickets, self.severities) if self.severities else tickets.counted
 
     def count(self, data: Data) -> int | None:
         if not isinstance(data, Dated) or data.tickets.closed is None:

@@ -8,9 +8,11 @@ import numpy as np
 from bayesrel.data import Data, Dated
 from bayesrel.data.doubts import Doubt, Evidence, Gap
 from bayesrel.data.releases import release_of
-from bayesrel.data.severities import unrated
+from bayesrel.data.severities import gravest_and_oldest, of_severities, unrated
 from bayesrel.data.tickets import Tickets
 from bayesrel.data.versions import Version
+from bayesrel.decisions.criteria import OpenBugs
+from bayesrel.decisions.goals import Goal
 from bayesrel.decisions.stopping import Fault, VerdictKind
 
 _MIN_SILENT_DAYS = 14
@@ -28,12 +30,13 @@ _MOST_UNRATED = 0.2
 
 _ALL = frozenset(Evidence)
 _FORECASTS = frozenset({Evidence.PRESENT_RATE, Evidence.BUGS_TO_COME})
+_OPEN_BUGS = frozenset({Evidence.OPEN_BUGS})
 _DATES = frozenset({Evidence.RELEASE_DATES})
 # A gap bears on all evidence, unless it is known to spare some.
 _BEARS_ONLY_ON = {
     Gap.CLOSED_BUGS: _FORECASTS,  # an export of the open bugs alone does count those rightly
     Gap.STAND_IN_VERSIONS: _FORECASTS,
-    Gap.STATUSES: frozenset({Evidence.OPEN_BUGS}),
+    Gap.STATUSES: _OPEN_BUGS,
     Gap.RELEASE_DATES: _DATES,
 }
 # Most gaps can only hide bad news. These can change a forecast either way.
@@ -90,6 +93,14 @@ class Unrated(Fault):
     keys: tuple[str, ...]
 
 
+@dataclass(frozen=True)
+class Uncounted(Fault):
+    """Open bugs that are targeted at the version without being filed against it, and would break a limit."""
+
+    keys: tuple[str, ...]
+    bugs: int
+
+
 def faults_of(data: Data, is_model_named: bool) -> list[Fault]:
     """The gravest first. Whoever names a model answers for its forecast from few bugs, but not for a stale export."""
     misread = [_misread(doubt, data) for doubt in data.source.doubts]
@@ -102,12 +113,36 @@ def faults_of(data: Data, is_model_named: bool) -> list[Fault]:
     return sorted(found, key=lambda fault: not fault.voids_forecasts)
 
 
+def faults_for(goal: Goal, data: Data) -> list[Fault]:
+    """Those that only some limits bring out."""
+    if not isinstance(data, Dated) or not len(rows := uncounted_rows(data.tickets)):
+        return []
+    tickets, broken, breaking = data.tickets, [], np.zeros(len(rows), bool)
+    for limit in (each for each in goal.criteria if isinstance(each, OpenBugs)):
+        among = of_severities(tickets, limit.severities)[rows] if limit.severities else np.ones(len(rows), bool)
+        if among.any() and (limit.count(data) or 0) + among.sum() > limit.limit:
+            broken.append(limit)
+            breaking |= among
+    if not broken:
+        return []
+    # A chance for the planned day would be of the wrong bugs, so it overturns that too.
+    keys, count = tickets.keys_of(rows[breaking]), int(breaking.sum())
+    return [Uncounted(keys, count, bears_on=_OPEN_BUGS, overturns=_OPEN_BUGS, only=tuple(broken))]
+
+
+def uncounted_rows(tickets: Tickets) -> np.ndarray:
+    """The open bugs that are targeted at the versions asked about, and that a limit on open bugs does not count."""
+    if tickets.targeted is None:
+        return np.empty(0, int)
+    return gravest_and_oldest(tickets, tickets.targeted & tickets.part & tickets.is_open & ~tickets.counted)
+
+
 def is_short(data: Data) -> bool:
     return isinstance(data, Dated) and data.tickets.end < _DAYS_FOR_A_RATE
 
 
 def _misread(doubt: Doubt, data: Data) -> Misread:
-    gap, of_a_version = doubt.gap, isinstance(data, Dated) and data.tickets.version is not None
+    gap, of_a_version = doubt.gap, isinstance(data, Dated) and data.tickets.release_name is not None
     if gap is Gap.RELEASE_DATES and not of_a_version:  # only a version's answer reads the list
         return Misread(doubt, bears_on=frozenset())
     # With a date, the forecast is of users' bugs, which it learns from the dates and versions of earlier releases.
@@ -126,7 +161,8 @@ def _unrated(tickets: Tickets) -> Unrated | None:
     if tickets.closed is None or "severity" not in tickets.labels:
         return None
     is_unrated = unrated(tickets)
-    rows = np.flatnonzero(is_unrated & tickets.chosen & tickets.is_open)
+    rows = np.union1d(np.flatnonzero(tickets.counted & tickets.is_open), uncounted_rows(tickets))
+    rows = rows[is_unrated[rows]]
     if not len(rows) or is_unrated.mean() > _MOST_UNRATED:
         return None
     return Unrated(tickets.keys_of(rows), bears_on=frozenset({Evidence.SEVERITIES}), hides=len(rows))
@@ -171,16 +207,20 @@ def _young(tickets: Tickets, trusts_dates: bool) -> TooEarly | None:
     opened = _own_bugs(tickets)
     if len(opened) >= ENOUGH_BUGS:
         return None
+    # A work list is short because of what the team has put on it, however few have tried the version.
+    spared = frozenset() if tickets.fix_version is None else _OPEN_BUGS | {Evidence.SEVERITIES}
     if release.day is not None and trusts_dates:
         if Version.of(version).is_patch and release.day - tickets.end <= _MAX_LEAD_OF_A_PATCH:
             return None
         # The bugs after the release are then forecast from earlier releases.
-        return TooEarly(version, len(opened), True, bears_on=frozenset({Evidence.OPEN_BUGS, Evidence.PRESENT_RATE}))
+        return TooEarly(version, len(opened), True, bears_on=(_OPEN_BUGS | {Evidence.PRESENT_RATE}) - spared)
     if _bugs_of_later_versions(tickets, version) >= _BUGS_TO_OVERTAKE:
         return None
     is_quiet = (opened > tickets.end - _LATELY).sum() <= _MAX_BUGS_WHILE_QUIET
     overturns = _FORECASTS if is_quiet else frozenset()
-    return TooEarly(version, len(opened), False, bears_on=_ALL, overturns=overturns, voids_forecasts=bool(is_quiet))
+    return TooEarly(
+        version, len(opened), False, bears_on=_ALL - spared, overturns=overturns, voids_forecasts=bool(is_quiet)
+    )
 
 
 def _own_bugs(tickets: Tickets) -> np.ndarray:

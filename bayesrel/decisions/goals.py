@@ -85,6 +85,11 @@ class Goal(ABC):
         """Not where the data alone settle every criterion."""
         return not all(criterion.is_a_count for criterion in self.criteria)
 
+    @property
+    def has_chances(self) -> bool:
+        """Not where every criterion is a count that nothing can forecast."""
+        return True
+
     def chances_on_release(self, outlook: Outlook) -> Chances | None:
         """On the planned date; None where there is none."""
         return None
@@ -182,13 +187,13 @@ class MissionGoal(Goal):
             return outlook.sight
         return min(outlook.trusted_to, _BACKLOG_SIGHT_DAYS / outlook.data.tickets.unit_days)
 
-    def chance_curve(self, outlook: Outlook, as_planned: bool = False) -> Callable[[float], float]:
+    def chance_curve(self, outlook: Outlook) -> Callable[[float], float]:
         """The chance that all the criteria hold, as a function of further testing.
 
         The outlook keeps each point, so the searches for several targets, the plans and the plots share one curve.
         """
-        futures = Futures(outlook, self.mission, as_planned)
-        points = outlook._curves.setdefault((self.criteria, self.mission, as_planned), {})
+        futures = Futures(outlook, self.mission)
+        points = outlook._curves.setdefault((self.criteria, self.mission), {})
 
         def chance(after: float) -> float:
             if after not in points:

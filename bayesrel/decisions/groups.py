@@ -34,7 +34,7 @@ def check_grouping(data: Data, role: str) -> None:
     if not isinstance(data, Dated):
         raise InputError(f"{spelled('by')} is only for tracker exports. Leave it out.")
     tickets = data.tickets
-    count = len(tickets.groups(role))
+    count = len(tickets.groups(role, tickets.chosen | tickets.counted))
     if count == 0:
         raise InputError(
             f"No bug has a {role}. Name its column with {spelled('columns', f'{role}=NAME')}, or leave out "
@@ -50,14 +50,16 @@ def groups(
     """A version has a course of its own, from `outlook_of`. A severity or component is a share of the whole."""
     check_grouping(outlook.data, role)
     tickets = outlook.data.tickets
-    rows_by_name, is_open = tickets.groups(role), tickets.is_open
+    rows_by_name, still_open = tickets.groups(role), tickets.groups(role, tickets.is_open & tickets.counted)
+    if role != "version":  # a work list may have a severity or component that no bug of the version has
+        rows_by_name = {name: np.empty(0, int) for name in still_open} | rows_by_name
     if role == "version":
         versions = (outlook.data._with_tickets(tickets.of_version(name)) for name in rows_by_name)
         draws: Iterator[np.ndarray] = (outlook_of(version).new_bugs(window) for version in versions)
     else:
         draws = _new_bugs_of_shares(outlook, role, rows_by_name, window)
     found = [
-        Group(name, len(rows), None if tickets.closed is None else int(is_open[rows].sum()), interval(bugs, level))
+        Group(name, len(rows), None if tickets.closed is None else len(still_open.get(name, ())), interval(bugs, level))
         for (name, rows), bugs in zip(rows_by_name.items(), draws, strict=True)
     ]
     return sorted(found, key=lambda group: (-group.new_bugs["median"], -group.new_bugs["upper"], -group.bugs))

@@ -33,7 +33,11 @@ def judge(
         _at_face_value(criterion, criterion.count(outlook.data), chance, goal.target)
         for criterion, chance in zip(goal.criteria, now.of_each, strict=True)
     ]
-    turning = [_could_turn(result, faults, is_planned=then is not None) for result in at_face_value]
+    on_the_day = (None,) * len(goal.criteria) if then is None else then.of_each
+    turning = [
+        _could_turn(result, faults, is_planned=chance is not None)
+        for result, chance in zip(at_face_value, on_the_day, strict=True)
+    ]
     results = tuple(
         replace(result, chance=None, met=None) if doubts else result
         for result, doubts in zip(at_face_value, turning, strict=True)
@@ -67,6 +71,7 @@ def _at_face_value(criterion: Criterion, count: int | None, chance: float | None
 def _could_turn(result: Result, faults: Sequence[Fault], is_planned: bool) -> list[Fault]:
     """The faults that leave this result in doubt."""
     criterion, count = result.criterion, result.count
+    faults = [fault for fault in faults if fault.only is None or criterion in fault.only]
     if not result.met:
         return [] if count is not None else [fault for fault in faults if fault.overturns & criterion.rests_on]
     evidence = criterion.rests_on | ({Evidence.RELEASE_DATES} if is_planned else set())
@@ -95,7 +100,9 @@ def _shortfalls(
     if then is None or then.of_all is None or then.of_all >= goal.target or is_date_in_doubt:
         return []
     chances = zip(goal.criteria, then.of_each, strict=True)
-    short = [Shortfall(each, None, chance, True) for each, chance in chances if not _reaches(chance, goal.target)]
+    short = [
+        Shortfall(each, None, chance, True) for each, chance in chances if chance is not None and chance < goal.target
+    ]
     return short or [Shortfall(None, None, then.of_all, True)]
 
 
@@ -110,7 +117,7 @@ def _objection(
     if any(shortfall.count is not None for shortfall in shortfalls):
         return None
     if now.of_all is None:
-        return Objection.NO_CHANCE
+        return Objection.NO_CHANCE if goal.has_chances else None
     if shortfalls:
         return Objection.LOOSE_BOUNDS if is_loose else None
     if not goal.needs_a_model:

@@ -73,7 +73,12 @@ class Move:
         before, after = self.before.tickets.open_bugs, self.after.tickets.open_bugs
         if before is None or after is None:
             return None
-        return before + self.after.bugs - self.before.bugs - after
+        return before + self.opened - after
+
+    @property
+    def opened(self) -> int:
+        """Of the bugs that a limit on open bugs counts."""
+        return int(self.after.tickets.counted.sum() - self.before.tickets.counted.sum())
 
     @property
     def open_bugs(self) -> list[OpenChange]:
@@ -117,7 +122,7 @@ class Move:
 
 def _open(tickets: Tickets, severities: tuple[str, ...]) -> int:
     assert tickets.closed is not None
-    counted = tickets.chosen & of_severities(tickets, severities) if severities else tickets.chosen
+    counted = tickets.counted & of_severities(tickets, severities) if severities else tickets.counted
     return int((tickets.is_open & counted).sum())
 
 

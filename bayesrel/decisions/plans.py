@@ -152,7 +152,7 @@ def calming(outlook: Outlook, rate: float) -> list[Ready]:
 
 def _time_until_chance(chance: float, outlook: Outlook, verdict: Verdict[MissionGoal]) -> float | None:
     target = verdict.goal.target
-    if verdict.withheld is not None:
+    if verdict.withheld is not None or not verdict.goal.has_chances:
         return None
     if chance != target and verdict.objection is None and verdict.goal.sight(outlook):
         return replace(verdict.goal, target=chance).further(outlook)

@@ -8,14 +8,12 @@ import numpy as np
 from bayesrel.data import Data, Dated
 from bayesrel.data.releases import release_days, release_of
 from bayesrel.data.tickets import Tickets
+from bayesrel.data.versions import Version
 from bayesrel.models.outlook import Outlook
 
 FIRST_DAYS = 90
 _MAX_COMPARED = 6
 _MIN_OF_A_KIND = 2
-_MIN_FOR_A_JUDGEMENT = 3
-_SURE_OF_TYPICAL = 2 / 3
-_SURE_OF_UNUSUAL = 0.8
 
 
 def state_of(data: Data) -> str | None:
@@ -81,22 +79,24 @@ def earlier_releases(tickets: Tickets) -> list[Earlier]:
     before = tickets.end if own_day is None else min(own_day, tickets.end)
     every_version = tickets.all_groups("version")
     firsts = [tickets.opened[rows[0]] for name, rows in every_version.items() if name != tickets.version]
-    export_begins = min(firsts, default=np.inf)
+    is_of_project = tickets.version is None and tickets.fix_version is not None  # no bug says where it was found
+    export_begins = 0.0 if is_of_project else min(firsts, default=np.inf)
     rows_by_version = tickets.groups("version", tickets.part)
     found = []
     for name, day in sorted(release_days(tickets).items(), key=lambda item: item[1]):
-        if name == tickets.version or day >= before:
+        if name == tickets.release_name or day >= before:
             continue
         bugs, still_open = None, None
         if day > export_begins:
-            rows = rows_by_version.get(name, np.empty(0, int))
+            rows = np.flatnonzero(tickets.chosen) if is_of_project else rows_by_version.get(name, np.empty(0, int))
             bugs, still_open = tickets.opened[rows] - day, _open_on(tickets, rows, day)
         found.append(Earlier(name, date_of(tickets, day), tickets.end - day, bugs, still_open))
     return found
 
 
 def _open_on(tickets: Tickets, rows: np.ndarray, day: float) -> int | None:
-    if tickets.closed is None or not tickets.has_closing_dates:
+    """None beside a work list, since the bugs that were put off from a release no longer name it."""
+    if tickets.closed is None or not tickets.has_closing_dates or tickets.fix_version is not None:
         return None
     return int(((tickets.opened[rows] < day) & (tickets.closed[rows] > day)).sum())
 
@@ -106,28 +106,16 @@ def comparable(tickets: Tickets, days: float) -> tuple[str, list[Earlier]]:
 
     A patch draws far fewer bugs than a feature release, so they are of this version's kind where there are enough.
     """
-    if tickets.version not in release_days(tickets):
+    if tickets.release_name not in release_days(tickets):
         return "release", []
-    from bayesrel.models.trackers.shipping.history import History
-
-    history = History.of(tickets)
-    kinds = np.where(history.is_preview, "preview", np.where(history.is_patch, "patch release", "feature release"))
-    kind_of = dict(zip(history.names, kinds.tolist(), strict=True))
-    own_kind = str(kinds[history.asked])
+    own_kind = Version.of(tickets.release_name).kind
     known = [each for each in earlier_releases(tickets) if each.reported_within(days) is not None]
-    alike = [each for each in known if kind_of.get(each.version) == own_kind]
+    alike = [each for each in known if Version.of(each.version).kind == own_kind]
     if _MIN_OF_A_KIND <= len(alike) < len(known):
         return own_kind, alike[-_MAX_COMPARED:]
     return "release", known[-_MAX_COMPARED:]
 
 
-def standing(draws: np.ndarray, counts: list[int]) -> str | None:
-    """`above`, `below` or `among` the counts of earlier releases; None where the draws or the counts cannot tell."""
-    if len(counts) < _MIN_FOR_A_JUDGEMENT:
-        return None
-    above, below = (draws > max(counts)).mean(), (draws < min(counts)).mean()
-    if above >= _SURE_OF_UNUSUAL:
-        return "above"
-    if below >= _SURE_OF_UNUSUAL:
-        return "below"
-    return "among" if 1 - above - below >= _SURE_OF_TYPICAL else None
+def chance_of_worse(draws: np.ndarray, counts: list[int]) -> float | None:
+    """That a release draws more bugs than any of those earlier ones did."""
+    return float((draws > max(counts)).mean()) if counts else None

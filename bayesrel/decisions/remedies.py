@@ -22,7 +22,7 @@ _MIN_EARLIER, _MAX_EARLIER = 2, 6
 
 @dataclass(frozen=True)
 class Pace:
-    """The fixes that keep a limit on open bugs in so many days, with the goal's target as the chance.
+    """The fixes that keep a limit on open bugs in so many days: with an even chance, and as surely as the goal asks.
 
     lately: the bugs closed in a week of the last few; None where many closings have no date.
     """
@@ -30,6 +30,7 @@ class Pace:
     days: float
     fixes_a_week: float
     lately: float | None
+    fixes_a_week_to_be_sure: float
 
 
 @dataclass(frozen=True)
@@ -51,14 +52,15 @@ def pace_needed(criterion: OpenBugs, goal: MissionGoal, outlook: Outlook) -> Pac
         return None
     futures = Futures(outlook, goal.mission)
     unfixed = futures.backlog(days / tickets.unit_days, criterion.severities).without_fixes(days / tickets.unit_days)
-    fixes = np.quantile(unfixed, goal.target, method="inverted_cdf") - criterion.limit
+    fixes = np.quantile(unfixed, [0.5, goal.target], method="inverted_cdf") - criterion.limit
+    likely, to_be_sure = (np.maximum(fixes, 0) * 7 / days).tolist()
     lately = None
     counted = criterion.among(tickets)
     closed = tickets.closed[counted]
     if tickets.has_closing_dates and np.isnan(closed).sum() <= _MAX_SHARE_UNDATED * (counted & ~tickets.is_open).sum():
         weeks = min(RECENT_WEEKS, max(tickets.end / 7, 1))
         lately = float((np.isfinite(closed) & (closed > tickets.end - 7 * weeks)).sum() / weeks)
-    return Pace(days, max(float(fixes), 0.0) * 7 / days, lately)
+    return Pace(days, likely, lately, to_be_sure)
 
 
 def nearest_goal(goal: MissionGoal, outlook: Outlook) -> MissionGoal | None:

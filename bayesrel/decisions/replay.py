@@ -84,7 +84,12 @@ def _week(assessment: Assessment, verdict: Verdict, following: Week | None, leve
 
 def _ready(outlook: Outlook, verdict: Verdict) -> list[Ready]:
     """Each chance costs a search, and the lower ones serve only to say how closely a date may be named."""
-    if verdict.further is None or verdict.further > outlook.sight or math.isinf(verdict.further):
+    if (
+        not verdict.goal.has_chances
+        or verdict.further is None
+        or verdict.further > outlook.sight
+        or math.isinf(verdict.further)
+    ):
         return [Ready(verdict.goal.target, None, None)]
     if verdict.further == 0:
         return [Ready(verdict.goal.target, 0, date_after(outlook.data, 0))]

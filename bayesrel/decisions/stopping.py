@@ -28,6 +28,7 @@ class Fault:
     overturns: the evidence of which even a failure cannot be believed. A count that is over its limit still fails.
     hides: the most that it can add to a count; None if there is no such limit.
     voids_forecasts: whether no forecast from these data is worth showing. voids_counts: nor any count.
+    only: the criteria that it could turn, where that is known; None for all that rest on its evidence.
     """
 
     kind: ClassVar[VerdictKind] = VerdictKind.CANNOT_TELL
@@ -37,6 +38,7 @@ class Fault:
     hides: int | None = None
     voids_forecasts: bool = False
     voids_counts: bool = False
+    only: tuple[Criterion, ...] | None = None
 
 
 class Objection(StrEnum):

@@ -10,6 +10,7 @@ from bayesrel.decisions.builds import plan_of_builds
 from bayesrel.decisions.criteria import MISSION_CRITERIA
 from bayesrel.decisions.effort import Effort
 from bayesrel.decisions.goals import MissionGoal, in_units_of
+from bayesrel.decisions.work_list import on_work_list
 from bayesrel.errors import InputError, check_positive, check_whole
 from bayesrel.jobs.decorator import job
 from bayesrel.jobs.options import Options
@@ -30,6 +31,7 @@ from bayesrel.presentation.sections.suite_outlook import BuildsForecast, Failing
 from bayesrel.presentation.sections.suite_record import LastBuild
 from bayesrel.presentation.sections.trackers import DatedForecast, Learned
 from bayesrel.presentation.sections.withheld import with_reason_to_withhold
+from bayesrel.presentation.sections.work_list import Closings, WorkList
 
 
 @job
@@ -98,7 +100,7 @@ def forecast(
         ahead, draws = [coming, NextBuild(question, plan.first())], coming.draws
         window = coming.futures.executions
     if limits:
-        ahead.append(Chance(outlook, MissionGoal.from_options(limits, window), start))
+        ahead.append(Chance(outlook, on_work_list(MissionGoal.from_options(limits, window), data), start))
     if assessment.builds and builds is None:
         ahead.append(FailingInputs(assessment.sizes.outlook.at_pace(pace), window, start, options.level))
     if assessment.record:
@@ -135,4 +137,6 @@ def _ahead(
         sections.append(pictures)
     if isinstance(question.assessment.data, Dated):
         sections.append(DatedForecast(outlook, horizon, after, question.level))
+    if (closings := Closings(question, after + horizon)).applies():
+        sections = [closings, *sections, question.section(WorkList)]
     return sections, made.paths[:, -1]

@@ -43,6 +43,7 @@ from bayesrel.presentation.sections.suite_record import led_by_red_tests
 from bayesrel.presentation.sections.trackers import Learned
 from bayesrel.presentation.sections.verdict import InOneWord
 from bayesrel.presentation.sections.withheld import with_reason_to_withhold
+from bayesrel.presentation.sections.work_list import Closings, ProjectAfterRelease, Uncounted, WorkList
 from bayesrel.specs import read_spec
 
 _OF_A_GOAL = {"target", RedTests.option, *(kind.option for kind in (*MISSION_CRITERIA, *LOG_CRITERIA))}
@@ -176,11 +177,11 @@ def _check_sees_as_far(outlook: Outlook, horizon: float) -> None:
 def _plan(question: Question, cost: Section | None, resources: Resources | None) -> list[Section]:
     """The calendar is that of the testing until the target, if one is meant, or else of the cheapest release."""
     sections = [Unasked(), *question.sections(InOneWord, MissionAdvice, LogAdvice, SuiteAdvice, PoissonForm)]
-    sections += question.sections(OpenGraveBugs, Checklist, Remedies)
+    sections += question.sections(OpenGraveBugs, Checklist, Remedies, Uncounted, WorkList, Closings)
     if cost:
         sections.append(cost)
     sections += question.sections(
-        ReleaseState, Released, Present, Plans, Unreleased, OpenBugs, OpenGraveBugsWithoutVerdict
+        ReleaseState, Released, Present, Plans, Unreleased, ProjectAfterRelease, OpenBugs, OpenGraveBugsWithoutVerdict
     )
     if resources is None:
         return sections

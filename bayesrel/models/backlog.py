@@ -1,6 +1,11 @@
 """The bugs that will be open: those open now and those to come, less those that are fixed by then.
 
 The rate of fixing depends on a bug's age, since most are fixed soon and the rest linger. Open bugs count as censored.
+
+Each band of age has a gamma prior on its rate. Its mean is the usual rate, times what the band before it showed of this
+team's pace against the usual. So a team that leaves no bug open for a month is not taken to leave them for years.
+
+The gravest bugs are fixed about three times as fast in the four weeks before a planned release.
 """
 
 from copy import copy
@@ -9,6 +14,8 @@ from dataclasses import replace
 import numpy as np
 
 from bayesrel.data import Dated
+from bayesrel.data.releases import release_of
+from bayesrel.data.severities import of_gravest
 from bayesrel.data.tickets import Tickets
 from bayesrel.errors import InputError
 from bayesrel.models.outlook import Outlook
@@ -21,14 +28,17 @@ AGE_BANDS = np.array([0, 1, 7, 30, 90, 365, np.inf])  # days; the rate of fixing
 USUAL_RATES = np.array([0.16, 0.038, 0.011, 0.0033, 0.00099, 0.00018])
 _RECENT_DAYS = 180  # days; what was fixed earlier says little of today's team
 # What a prior is worth, in fixes at each age: other projects for this one, and this project for the chosen bugs.
-_WORTH_OF_OTHER_PROJECTS = 5.0
+_WORTH_OF_OTHER_PROJECTS = 1.0
 _WORTH_OF_PROJECT = 3.0
+_WORTH_OF_UNDATED = 4.0  # at most, since they show only roughly at which age bugs are fixed
 _PACE_SD = 0.4  # of the log of the coming pace of fixing, about the past one
+_RUSH_DAYS, _RUSH = 28, 3.0
 _AGE_GROUPS = 24  # open bugs of like age are drawn together
 
 
 def has_backlog(data: object) -> bool:
-    return isinstance(data, Dated) and data.tickets.closed is not None
+    """Not a release's work list: what is open on its day is the team's decision, and no rule has forecast it."""
+    return isinstance(data, Dated) and data.tickets.closed is not None and data.tickets.fix_version is None
 
 
 def days_at_each_age(young: np.ndarray, old: np.ndarray) -> np.ndarray:
@@ -75,15 +85,18 @@ def _expected(tickets: Tickets, among: np.ndarray, rates: np.ndarray) -> tuple[n
 def _posterior_rates(
     tickets: Tickets, among: np.ndarray, prior: np.ndarray, worth: float
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The mean and gamma shape of each band's rate. Closings without a date take rounds of EM, and add no certainty."""
+    """The mean and gamma shape of each band's rate. Closings without a date take rounds of EM."""
     assert tickets.closed is not None
     undated = among & np.isnan(tickets.closed)
     rates = prior
     for _ in range(40 if undated.any() else 1):
         fixes, days = fixes_and_days(tickets, among, rates)
-        rates = (fixes + worth) / (days + worth / prior)
+        rates, pace = np.empty(len(prior)), 1.0
+        for band, usual in enumerate(prior):
+            rates[band] = (fixes[band] + worth) / (days[band] + worth / (pace * usual))
+            pace = rates[band] / usual
     dated_fixes, _ = _seen(tickets, among & ~undated)
-    return rates, worth + dated_fixes
+    return rates, worth + dated_fixes + np.minimum(fixes - dated_fixes, _WORTH_OF_UNDATED)
 
 
 class Backlog:
@@ -106,6 +119,11 @@ class Backlog:
         groups = [group for group in np.array_split(ages, _AGE_GROUPS) if len(group)]
         self._ages = np.array([np.median(group) for group in groups])
         self._open = np.array([len(group) for group in groups], int)
+        release = release_of(tickets)
+        is_gravest = tickets.part.any() and of_gravest(tickets)[tickets.part].all()
+        self._rush_ends = None  # in days from now
+        if is_gravest and release.day is not None and release.state == "unreleased":
+            self._rush_ends = release.day - tickets.end
 
     def of_part(self, among: np.ndarray) -> "Backlog":
         """Of the bugs in that mask, such as the blockers. They are a share of the same futures, with their own pace."""
@@ -118,6 +136,8 @@ class Backlog:
         """The same bugs and pace of fixing, with the release after so much more testing."""
         moved = copy(self)
         moved._outlook = self._outlook.if_released(after)
+        if self._rush_ends is not None:
+            moved._rush_ends = after * self._unit
         return moved
 
     def futures(self, after: float, window: float = 0.0) -> tuple[np.ndarray, np.ndarray]:
@@ -126,13 +146,18 @@ class Backlog:
         ages = np.unique(np.minimum(np.r_[0, 2.0 ** np.arange(-1, 11), days], days))[::-1]
         arrivals = self._outlook.arrivals(np.r_[(days - ages) / self._unit, after + window])
         middles = (ages[1:] + ages[:-1]) / 2
-        old = rng.binomial(self._open, self._survival(self._ages, self._ages + days))
-        new = rng.binomial(arrivals[:, :-1], self._survival(np.zeros_like(middles), middles))
+        old = rng.binomial(self._open, self._survival(self._ages, self._ages + days, days))
+        new = rng.binomial(arrivals[:, :-1], self._survival(np.zeros_like(middles), middles, days))
         return old.sum(axis=1) + new.sum(axis=1), arrivals[:, -1]
 
     def without_fixes(self, after: float) -> np.ndarray:
         """Draws of the bugs that would be open after so much more time, if none were fixed."""
         return self._open.sum() + self._outlook.new_bugs(after)
 
-    def _survival(self, young: np.ndarray, old: np.ndarray) -> np.ndarray:
-        return np.exp(-self._rates @ days_at_each_age(young, old).T)
+    def _survival(self, young: np.ndarray, old: np.ndarray, days: float) -> np.ndarray:
+        """The chance of staying open from one age to another, which is reached in so many days from now."""
+        exposed = days_at_each_age(young, old)
+        if self._rush_ends is not None:
+            first, last = (old - days + min(day, days) for day in (self._rush_ends - _RUSH_DAYS, self._rush_ends))
+            exposed = exposed + (_RUSH - 1) * days_at_each_age(np.maximum(young, first), last)
+        return np.exp(-self._rates @ exposed.T)

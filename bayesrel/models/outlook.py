@@ -9,6 +9,7 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bayesrel.data import Dated
 from bayesrel.data.lengths import each_length
 from bayesrel.errors import InputError
 from bayesrel.models.draws import interval
@@ -221,7 +222,8 @@ class Outlook(ABC):
     @property
     def _first_days(self) -> float | None:
         """90 days, where the release is known. A share of the history is next to nothing for a version with no bugs."""
-        return None if self.until_release is None else 90 / self.data.tickets.unit_days
+        has_a_list = isinstance(self.data, Dated) and self.data.tickets.fix_version is not None
+        return 90 / self.data.tickets.unit_days if has_a_list or self.until_release is not None else None
 
     @property
     def weights(self) -> dict[str, float]:

@@ -12,8 +12,10 @@ or fix versions, and a suite opens as a plain log. Format 1 has no `bayesrel_tic
 - `bayesrel_tickets`: dated data: every bug of the export, with the days on which it was `opened` and `closed`, whether
   it is in the `whole` and the `part` that were asked about, and its version, severity, component and fix version. The
   names, the start and the release dates that were given are in the record; inferred dates are worked out again. So are
-  the tickets' `keys`, where the export has them, and, also since format 3, the `filters`, `still_testing`,
-  the plans that ran `overdue`, and the moments of `activity` on any ticket. No titles are kept.
+  the tickets' `keys`, where the export has them, and, also since format 3, the `filters`, `still_testing`, the plans
+  that ran `overdue`, and the moments of `activity` on any ticket. Since format 4: the `fix_version` that was asked
+  about, the bugs that are `targeted` at it, and the `links` of the open ones. No titles or owners are kept, nor a link
+  that goes on after its ticket's key, since that may hold the title.
 - `bayesrel_runs`: suites: each execution's `build`, `test` and whether it `failed`, and each detection's execution
   (`hit_run`) and bug (`hit_bug`). The names of the tests are in the record.
 - `posterior`: draws over `chain` and `draw`.
@@ -181,6 +183,7 @@ def _stored_tickets(tickets: Tickets) -> tuple[Record, xr.Dataset]:
     record = {name: getattr(tickets, name) for name in ("end", "unit_days", "version", "narrowed", "release_on")}
     record |= {"releases": dict(tickets.releases), "overdue": dict(tickets.overdue)}
     record |= {"still_testing": tickets.still_testing, "filters": dict(tickets.filters)}
+    record |= {"fix_version": tickets.fix_version, "infers_dates": tickets.infers_dates, "links": _bare_links(tickets)}
     if tickets.keys is not None:
         record["keys"] = tickets.keys.tolist()
     record |= {"start": tickets.start.isoformat(), "names": {role: each.names for role, each in tickets.labels.items()}}
@@ -188,6 +191,8 @@ def _stored_tickets(tickets: Tickets) -> tuple[Record, xr.Dataset]:
     stored["part"] = "bug", tickets.part
     if tickets.closed is not None:
         stored["closed"] = "bug", tickets.closed
+    if tickets.targeted is not None:
+        stored["targeted"] = "bug", tickets.targeted
     if tickets.activity is not None:
         stored["activity"] = "event", tickets.activity
     for role, labels in tickets.labels.items():
@@ -195,11 +200,21 @@ def _stored_tickets(tickets: Tickets) -> tuple[Record, xr.Dataset]:
     return record, stored
 
 
+def _bare_links(tickets: Tickets) -> list[tuple[int, str]]:
+    """By row."""
+    if tickets.targeted is None or tickets.keys is None or "url" not in tickets.details:
+        return []
+    links, rows = tickets.details["url"], np.flatnonzero(tickets.targeted & tickets.is_open).tolist()
+    return [(row, links[row]) for row in rows if tickets.keys[row] and links[row].endswith(tickets.keys[row])]
+
+
 def _tickets(record: Record, stored: xr.Dataset) -> Tickets:
     arrays: Record = {str(name): array.to_numpy() for name, array in stored.items()}
     labels = {role: Labels(tuple(names), *arrays.pop(role)) for role, names in record.pop("names").items()}
     if "keys" in record:  # since format 3
         arrays["keys"] = np.array(record.pop("keys"), object)
+    if links := dict(record.pop("links", ())):  # since format 4
+        arrays["details"] = {"url": np.array([links.get(row, "") for row in range(len(arrays["opened"]))], object)}
     return Tickets(datetime.fromisoformat(record.pop("start")), **record, **arrays, labels=labels)
 
 

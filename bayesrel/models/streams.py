@@ -25,6 +25,7 @@ class Stream(IntEnum):
     BREAKS = 309
     FIX_RATES = 310
     FIXES = 311
+    CLOSINGS = 312
 
 
 @unique

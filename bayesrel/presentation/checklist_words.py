@@ -60,7 +60,7 @@ def on_planned_date(items: list[Item], verdict: Verdict, data: Data) -> list[str
         f"So the goal holds today, but on the planned date, {planned_day(data)}, its chance is "
         f"{_against_target(chance, verdict)}."
     )
-    short = [item.criterion for item in items if (item.chance_on_release or 0) < target]
+    short = [item.criterion for item in items if item.chance_on_release is not None and item.chance_on_release < target]
     if len(items) > 1 and short:
         sentence += f" In doubt then: {joined([criterion_phrase(each, verdict.goal, data) for each in short])}."
     return [sentence]

@@ -7,7 +7,7 @@ import pandas as pd
 from bayesrel.files import printable
 from bayesrel.presentation.document import Document
 from bayesrel.presentation.sections.base import Tables
-from bayesrel.presentation.tables import cells, text_columns
+from bayesrel.presentation.tables import cells, links, text_columns
 
 _MARKUP = re.compile(r"[\\`*_\[\]<>|~$&#]|^[-+=]|(?<=^\d)[.)](?= )|(?<=^\d\d)[.)](?= )")
 # Escaping does not stop a host from making a mention, a link or an emoji of these. A word joiner inside them does.
@@ -22,8 +22,12 @@ def _text(text: str) -> str:
     return escaped.replace("\0", _WORD_JOINER)
 
 
+def _cell(text: str, url: str) -> str:
+    return f"[{_text(text)}](<{url}>)" if url else _text(text)
+
+
 def _table(title: str, table: pd.DataFrame) -> str:
-    header, *body = ([_text(cell) for cell in row] for row in cells(table))
+    header, *body = (list(map(_cell, row, urls)) for row, urls in zip(cells(table), links(table), strict=True))
     rule = [":--" if is_text else "--:" for is_text in text_columns(table)]
     heading = [f"**{_text(title)}**", ""] if title else []
     return "\n".join([*heading, *(f"| {' | '.join(row)} |" for row in (header, rule, *body))])

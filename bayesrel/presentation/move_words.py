@@ -85,6 +85,8 @@ def why(move: Move) -> str:
 
 
 def what_came(move: Move) -> str:
+    if move.after.tickets.fix_version is not None:
+        return f"{counted(move.opened, 'bug was', 'bugs were')} opened for it, and {move.closed or 0:,} closed"
     arrivals = _arrivals(move.before)
     return f"{arrivals}, and {_closings(move.closed)}" if move.closed else arrivals
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from bayesrel.data import Data, Dated
 from bayesrel.decisions.criteria import RedTests
-from bayesrel.decisions.faults import ENOUGH_BUGS, Misread, Stale, TooEarly, TooShort, Unrated
+from bayesrel.decisions.faults import ENOUGH_BUGS, Misread, Stale, TooEarly, TooShort, Uncounted, Unrated
 from bayesrel.decisions.goals import Goal
 from bayesrel.decisions.stopping import Fault, Objection, Reason, Shortfall
 from bayesrel.errors import counted
@@ -59,6 +59,12 @@ def of_fault(fault: Fault) -> Said:
         bugs = counted(count, "open bug has", "open bugs have")
         message = f"{bugs} no known severity, and could be grave{f': {names}' if names else ''}."
         return Said("severities", message, "Give each a severity in the tracker, and export again.")
+    if isinstance(fault, Uncounted):
+        names, bugs = first_names(fault.keys, 3, fault.bugs), counted(fault.bugs, "open bug")
+        message = (
+            f"{bugs} targeted at it, but not filed against it, would break a limit{f': {names}' if names else ''}."
+        )
+        return Said("targeted-bugs", message, f"To count the targeted bugs, give {spelled('fix_version')}.")
     if isinstance(fault, TooShort):
         return _of_too_short(fault)
     assert isinstance(fault, TooEarly)

@@ -8,6 +8,23 @@ from bayesrel.files import printable
 from bayesrel.presentation.figures import cell
 
 
+class Link(str):
+    """A cell that pages show as a link. Its address has passed `is_web_address`."""
+
+    url: str
+
+    def __new__(cls, text: str, url: str = "") -> "Link":
+        link = super().__new__(cls, text)
+        link.url = url
+        return link
+
+
+def links(table: pd.DataFrame) -> list[list[str]]:
+    """The address of each of `cells`, or empty text."""
+    body = [[cell.url if isinstance(cell, Link) else "" for cell in row] for row in table.itertuples(index=False)]
+    return [[""] * table.shape[1], *body]
+
+
 def cells(table: pd.DataFrame) -> list[list[str]]:
     """The header and then each row, as text."""
     header = [printable(str(name)) for name in table.columns]
@@ -30,9 +47,18 @@ def text_table(title: str, table: pd.DataFrame) -> str:
 
 def html_table(title: str, table: pd.DataFrame) -> str:
     aligns = ["left" if is_text else "right" for is_text in text_columns(table)]
+    looks = [
+        f'style="text-align:{align}"' + ' class="title"' * (name == "title")
+        for align, name in zip(aligns, table.columns, strict=True)
+    ]
     lines = []
-    for number, row in enumerate(cells(table)):
-        tag = "td" if number else "th"
-        tags = (f'<{tag} style="text-align:{a}">{escape(text)}</{tag}>' for a, text in zip(aligns, row, strict=True))
+    for number, (row, urls) in enumerate(zip(cells(table), links(table), strict=True)):
+        tag, contents = "td" if number else "th", map(_html_cell, row, urls)
+        tags = (f"<{tag} {look}>{html}</{tag}>" for look, html in zip(looks, contents, strict=True))
         lines.append(f"<tr>{''.join(tags)}</tr>")
-    return f"<table><caption>{escape(printable(title))}</caption>{''.join(lines)}</table>"
+    opening = '<table class="tickets">' if "title" in table else "<table>"
+    return f"{opening}<caption>{escape(printable(title))}</caption>{''.join(lines)}</table>"
+
+
+def _html_cell(text: str, url: str) -> str:
+    return f'<a href="{escape(url)}" target="_blank" rel="noreferrer">{escape(text)}</a>' if url else escape(text)

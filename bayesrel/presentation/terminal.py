@@ -16,7 +16,7 @@ from bayesrel.presentation.tables import text_table
 WIDTH = 100
 MOST_WORDS, MOST_LINES = 250, 40
 
-_LONGEST_CELL = 48
+_LONGEST_CELL, _SHORTEST_TITLE = 48, 20
 _SAID_BY_THE_VERDICT = ("stale", "too-early", "no-model-fits")
 
 
@@ -126,9 +126,18 @@ def _tables(tables: Tables, most_rows: int, kept: Callable[[pd.DataFrame, int], 
     blocks = []
     for title, table in tables.items() if most_rows else ():
         hidden = len(table) - most_rows
-        shown = text_table(title, kept(table, most_rows).map(_elided))
+        shown = text_table(title, _with_short_titles(kept(table, most_rows)).map(_elided))
         blocks.append(f"{shown}\n  and {hidden:,} more" if hidden > 0 else shown)
     return blocks
+
+
+def _with_short_titles(table: pd.DataFrame) -> pd.DataFrame:
+    """A ticket's title gets the room that is left in a line. It says most at its start."""
+    if "title" not in table:
+        return table
+    taken = max(map(len, text_table("", table.drop(columns="title")).splitlines()))
+    room = min(max(WIDTH - taken - 2, _SHORTEST_TITLE), _LONGEST_CELL)
+    return table.assign(title=[title if len(title) <= room else f"{title[: room - 1]}…" for title in table["title"]])
 
 
 def _elided(value: object) -> object:

@@ -35,8 +35,8 @@ def is_filtered(data: Data | None) -> bool:
 
 
 def _versions(tickets: Tickets) -> str | None:
-    if tickets.version:
-        return f"Version {tickets.version}"
+    if tickets.release_name:
+        return f"Version {tickets.release_name}"
     asked = tickets.filters.get("affects_version")
     return f"Versions {', '.join(asked)}" if asked else None
 
@@ -46,6 +46,8 @@ def _other_filters(tickets: Tickets) -> list[str]:
     phrases = [
         f"{name} {' or '.join(filters[name])}" for name in ("severity", "component", "label", "type") if name in filters
     ]
+    if tickets.fix_version is not None and "affects_version" in filters:
+        phrases.insert(0, f"with the bugs found in {' or '.join(filters['affects_version'])}")
     if tickets.narrowed and "severity" not in filters and "component" not in filters:
         phrases.append("some severities or components")  # a fit of format 2 does not say which
     for moment in filters.get("since", ()):

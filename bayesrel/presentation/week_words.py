@@ -16,13 +16,13 @@ def since_last_week(tickets: Tickets) -> list[str]:
     """In the last seven calendar days, as a replay counts them."""
     midnight = datetime.combine(tickets.day(tickets.end) - timedelta(days=6), time())
     start = (midnight - tickets.start) / timedelta(days=1)
-    if start <= 0:
+    if start <= (0 if tickets.fix_version is None else tickets.opened.min()):
         return []
-    is_new = tickets.chosen & (tickets.opened >= start)
+    is_new = tickets.counted & (tickets.opened >= start)
     said = f"Since last week {counted(int(is_new.sum()), 'bug was', 'bugs were')} opened"
     if tickets.closed is None or not tickets.has_closing_dates:
         return [f"{said}."]
-    closed = tickets.chosen & np.isfinite(tickets.closed) & (tickets.closed >= start)
+    closed = tickets.counted & np.isfinite(tickets.closed) & (tickets.closed >= start)
     sentences = [f"{said} and {closed.sum():,} closed."]
     for severity, rows in list(open_grave_bugs(tickets).items())[:1]:
         if names := first_names(tickets.keys_of(new := rows[is_new[rows]]), _MOST_NAMED, len(new)):

@@ -8,7 +8,7 @@ from typing import Any
 from bayesrel.data import clock
 from bayesrel.errors import InputError, check_choice, check_positive
 from bayesrel.options import Option, kinds, spelled, table
-from bayesrel.readers.words.floats import float_text
+from bayesrel.readers.words.floats import as_written, float_text
 from bayesrel.readers.words.moments import is_written_date, readings
 from bayesrel.readers.words.results import MEANINGS
 from bayesrel.readers.words.roles import ROLES
@@ -41,6 +41,8 @@ class ReadOptions(_Fields):
         super().__init__(**given)
         for option in table.READ_OPTIONS:
             self._settle(option, getattr(self, option.name))
+        if self.fix_version is not None and not self.fix_version.strip():
+            raise InputError(f"{spelled('fix_version')} names nothing. Give a release, or leave it out.")
         self._check_columns()
         self._check_results()
         self._settle_period()
@@ -112,6 +114,11 @@ class ReadOptions(_Fields):
 
     def _set(self, name: str, value: Any) -> None:
         object.__setattr__(self, name, value)
+
+    @property
+    def versions_asked(self) -> list[str]:
+        """The release that is asked about, or else the affected versions."""
+        return list(map(as_written, self.affects_version)) if self.fix_version is None else [self.fix_version.strip()]
 
     def refuse(self, names: Iterable[str], use: str) -> None:
         """An option that does not apply is an error: ignoring a filter would be a silent misread."""

@@ -4,7 +4,10 @@ import hashlib
 from dataclasses import replace
 from functools import lru_cache
 
+from bayesrel.data import Dated
 from bayesrel.jobs.run import run
+from bayesrel.models.base import Fit
+from bayesrel.models.catalogue import load
 from bayesrel.models.storage import is_saved_fit
 from bayesrel.presentation.answer import Answer
 from bayesrel.web.fields import SEED, Query
@@ -29,10 +32,17 @@ def analysed(query: Query) -> Answer:
     if is_saved_fit(query.upload.source):
         answer, _ = run("analyse", {"source": query.upload.source, **asked})
     elif kept.exists():
-        answer, _ = run("analyse", {"source": kept, **asked})
+        answer, _ = run("analyse", {"source": _with_titles(load(kept), query), **asked})
     else:
         answer, _ = run("analyse", {"source": inspected(query).tested, **asked})
         if answer.fit is not None:
             replace(answer.fit, goal={}).save(kept)  # or the next goal would be added to this one
     answer.call = query.command
     return answer
+
+
+def _with_titles(fit: Fit, query: Query) -> Fit:
+    """A saved fit holds no titles or owners, so they come from the export again."""
+    if isinstance(fit.data, Dated) and {"title", "owner", "url"} & dict(fit.data.source.columns).keys():
+        fit.data = fit.data._with_tickets(replace(fit.data.tickets, details=inspected(query).tested.tickets.details))
+    return fit

@@ -23,7 +23,7 @@ from bayesrel.web.fields import Query
 Menus = dict[str, list[tuple[str, str]]]  # by name: each choice's value and label
 Facts = Mapping[str, Any]
 _FILES_SAMPLED = 20
-FILTERS = ("affects_version", "release_on", "severity", "component", "since", "until", "still_testing")
+FILTERS = ("fix_version", "affects_version", "release_on", "severity", "component", "since", "until", "still_testing")
 
 
 def unfiltered(query: Query) -> Query:
@@ -37,16 +37,35 @@ def groups(query: Query) -> Menus:
         facts = inspected(unfiltered(query)).facts
     severities = gravest_first(group["name"] for group in facts.get("severities") or [])
     return {
+        "fix_version": _targets(facts),
         "affects_version": _versions(facts),
         "severity": [(name, printable(name)) for name in severities],
         "component": _counted(facts.get("components") or []),
     }
 
 
-def newest_unreleased(facts: Facts) -> str:
-    """Among the versions that have bugs. Empty where none is known to be unreleased."""
-    with_bugs = {group["name"] for group in facts.get("versions") or []}
-    return max(_unreleased(facts) & with_bugs, key=_numbers_in, default="")
+def first_choice(facts: Facts) -> dict[str, str]:
+    """The field to begin with: the next release that has a work list, or else the newest unreleased version."""
+    unreleased = _unreleased(facts)
+    with_a_list = {group["name"] for group in facts.get("fix_versions") or [] if group["open_bugs"]}
+    for release in facts.get("releases", []):  # in the order of their dates
+        if release["version"] in unreleased & with_a_list:
+            return {"fix_version": release["version"]}
+    with_bugs = unreleased & {group["name"] for group in facts.get("versions") or []}
+    return {"affects_version": max(with_bugs, key=_numbers_in)} if with_bugs else {}
+
+
+def _targets(facts: Facts) -> list[tuple[str, str]]:
+    """The unreleased first, then those with open bugs, and the newest first."""
+    unreleased = _unreleased(facts)
+    still_open = {each["name"]: each["open_bugs"] for each in facts.get("fix_versions") or []}
+    if None in still_open.values():  # the export does not say what is open
+        return []
+    names = sorted(still_open, key=lambda name: (name in unreleased, still_open[name] > 0, _numbers_in(name)))
+    return [
+        (name, f"{printable(name)} ({still_open[name]:,} open{', unreleased' * (name in unreleased)})")
+        for name in reversed(names)
+    ]
 
 
 def _versions(facts: Facts) -> list[tuple[str, str]]:

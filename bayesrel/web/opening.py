@@ -18,13 +18,13 @@ _TICKETS_COMPARED = 5000
 
 
 def opened(query: Query) -> dict[str, object]:
-    """The fields that must change for this file, a note on each change, and its newest unreleased version."""
+    """The fields that must change for this file, a note on each change, and the version to begin with."""
     if _is_readable(query):
-        newest = menus.newest_unreleased(inspected(query).facts)
-        return {"fields": {}, "notes": _on_an_empty_version(query), "newest": newest}
+        first_choice = menus.first_choice(inspected(query).facts)
+        return {"fields": {}, "notes": _on_an_empty_version(query), "first_choice": first_choice}
     readable = next(filter(_is_readable, _with_less_and_less(menus.unfiltered(query))), None)
     if readable is None:  # reading it will say what is wrong, beside the field that can mend it
-        return {"fields": {}, "notes": [], "newest": ""}
+        return {"fields": {}, "notes": [], "first_choice": {}}
     facts, given = inspected(readable).facts, dict(query.reading)
     changed: dict[str, str] = {}
     notes = []
@@ -38,7 +38,7 @@ def opened(query: Query) -> dict[str, object]:
         for name in _OF_DATED_DATA.intersection(given):
             changed[name] = ""
             notes.append(f"This file has no dated bugs, so {spelled(name)} is cleared.")
-        return {"fields": changed, "notes": notes, "newest": ""}
+        return {"fields": changed, "notes": notes, "first_choice": {}}
 
     for name, choices in menus.groups(readable).items():
         offered = {value.casefold() for value, _ in choices}
@@ -48,9 +48,9 @@ def opened(query: Query) -> dict[str, object]:
             changed[name] = ",".join(part for part in wanted if part not in lacking)
             named = printable(" and ".join(lacking))
             notes.append(f"This file lacks {named}, so its choice under {spelled(name)} is undone.")
-    if changed.get("affects_version") == "":
+    if "" in (changed.get("affects_version"), changed.get("fix_version")):
         changed["release_on"] = ""  # it was that version's day
-    return {"fields": changed, "notes": notes, "newest": menus.newest_unreleased(facts)}
+    return {"fields": changed, "notes": notes, "first_choice": menus.first_choice(facts)}
 
 
 def latest_tickets(data: Data) -> list[str]:
@@ -68,7 +68,7 @@ def latest_tickets(data: Data) -> list[str]:
 def _on_an_empty_version(query: Query) -> list[str]:
     """The release dates may know a version that the export does not, and then reading it raises nothing."""
     version = dict(query.reading).get("affects_version")
-    if version is None or inspected(query).facts["bugs"]:
+    if version is None or "fix_version" in dict(query.reading) or inspected(query).facts["bugs"]:
         return []
     return [f"This file has no bugs to count for {printable(version)}. Check it, and {spelled('affects_version')}."]
 

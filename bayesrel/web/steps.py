@@ -67,7 +67,7 @@ def _reading(query: Query) -> Response:
             "columns": facts["columns"],
             "menus": menus.groups(query),
             "tickets": latest_tickets(answer.tested),
-            "newest": menus.newest_unreleased(facts),
+            "first_choice": menus.first_choice(facts),
         }
     )
 

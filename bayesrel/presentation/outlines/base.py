@@ -6,6 +6,7 @@ from typing import ClassVar
 
 import pandas as pd
 
+from bayesrel.decisions.stopping import Fault
 from bayesrel.presentation import when
 from bayesrel.presentation.figures import stated
 from bayesrel.presentation.outlines.headline import Headline, of_verdict
@@ -92,9 +93,13 @@ class Outline(ABC):
     def wants_verdict(self) -> bool:
         return self.question.wants_verdict
 
+    def faults(self) -> list[Fault]:
+        """Those that the screen speaks of."""
+        return self.question.faults
+
     def _headline(self, asked: list[str]) -> Headline:
         question = self.question
-        doubts = Withheld(question, question.faults).sentences() if question.faults else []
+        doubts = Withheld(question, self.faults()).sentences() if self.faults() else []
         if doubts and (not self.wants_verdict() or question.verdict is None or question.verdict.withheld):
             return Headline(doubts[0], Tone.DOUBT, [doubts[1], *asked])
         misfit = [sentence for section in question.sections(Misfit) for sentence in section.sentences()]

@@ -34,6 +34,9 @@ def of_verdict(question: Question) -> Headline:
     shortfalls = [reason for reason in verdict.reasons if isinstance(reason, Shortfall)]
     if verdict.fails_only_on_release and verdict.on_release is not None and isinstance(data, Dated):
         chance = verdict.on_release.of_all or 0.0
+        if not all(result.met for result in verdict.results):  # today's are in doubt, which can only be worse
+            text = f"Not ready: the goal's chance on {planned_day(data)} is at best {_short_of(chance, verdict)}."
+            return Headline(text, Tone.UNMET, [])
         lead, tone = ("On track", Tone.LIKELY) if chance >= PROBABLY else ("At risk", Tone.UNMET)
         text = f"{lead}: the goal holds today, and its chance on {planned_day(data)} is {_short_of(chance, verdict)}."
         return Headline(text, tone, [])

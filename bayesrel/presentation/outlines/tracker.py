@@ -4,15 +4,15 @@ from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
-import pandas as pd
 
 from bayesrel.data import Dated
 from bayesrel.data.releases import release_of
 from bayesrel.data.tickets import Tickets
 from bayesrel.decisions import groups
 from bayesrel.decisions.checklist import open_grave_bugs, to_fix
-from bayesrel.decisions.plans import shipment
+from bayesrel.decisions.faults import Uncounted
 from bayesrel.decisions.releases import Earlier, awaits_release, comparable, date_of
+from bayesrel.decisions.work_list import tickets_at
 from bayesrel.errors import counted
 from bayesrel.models.backlog import Backlog, has_backlog
 from bayesrel.models.draws import interval
@@ -22,12 +22,31 @@ from bayesrel.presentation.figures import percent
 from bayesrel.presentation.outlines.base import Kinds, figure
 from bayesrel.presentation.outlines.series import OF_THE_MODEL, SeriesOutline
 from bayesrel.presentation.screen import Figure
-from bayesrel.presentation.sections import bounds, checklist, data, failures, plans, releases, remedies, trackers
+from bayesrel.presentation.sections import (
+    bounds,
+    checklist,
+    data,
+    failures,
+    plans,
+    releases,
+    remedies,
+    trackers,
+    work_list,
+)
 from bayesrel.presentation.sections.base import Tables
+from bayesrel.presentation.ticket_table import ticket_table
 from bayesrel.presentation.title import title_of
 from bayesrel.presentation.week_words import since_last_week
 
-_FIRST: Kinds = (checklist.OpenGraveBugs, checklist.Checklist, remedies.Remedies, releases.ReleaseState)
+_FIRST: Kinds = (
+    checklist.OpenGraveBugs,
+    checklist.Checklist,
+    remedies.Remedies,
+    work_list.Uncounted,
+    work_list.WorkList,
+    work_list.Closings,
+    releases.ReleaseState,
+)
 _LAST: Kinds = (
     plans.OpenBugs,
     checklist.OpenGraveBugsWithoutVerdict,
@@ -79,29 +98,36 @@ class ProjectOutline(SeriesOutline):
         has_a_past = self.tickets.has_closing_dates and self.tickets.end > 90
         return [f"{said}, against {before:,} ninety days ago." if has_a_past else f"{said}."]
 
+    @property
+    def is_stale(self) -> bool:
+        return any(fault.voids_counts for fault in self.question.faults)
+
+    @property
+    def _counts_too_few(self) -> bool:
+        """Whether the verdict is withheld for the sake of targeted bugs. Those then matter more than the backlog."""
+        return any(isinstance(fault, Uncounted) for fault in self.question.faults)
+
     def news(self) -> list[str]:
-        is_stale = any(fault.voids_counts for fault in self.question.faults)
-        return [] if is_stale else since_last_week(self.tickets)
+        if self.is_stale:
+            return []
+        uncounted = [] if self._counts_too_few else self.question.sections(work_list.Uncounted)
+        return [
+            *(sentence for section in uncounted for sentence in section.sentences()),
+            *since_last_week(self.tickets),
+        ]
 
     def lists(self) -> Tables:
         verdict = self.question.verdict
-        if not has_backlog(self.data) or any(fault.voids_counts for fault in self.question.faults):
+        if not has_backlog(self.data) or self.is_stale:
             return {}
+        if self._counts_too_few:
+            return self.question.section(work_list.Uncounted).tables()
         rows, is_a_choice = to_fix(self.tickets, verdict) if verdict and self.wants_verdict() else ((), False)
         title = f"To fix: {len(rows):,}, such as these, the gravest and oldest" if is_a_choice else "To fix"
         if not len(rows):
             grave = open_grave_bugs(self.tickets).values()
             rows, title = np.concatenate([np.empty(0, int), *grave]), "Grave bugs that are open"
-        return {title: self._ticket_table(np.asarray(rows))} if len(rows) else {}
-
-    def _ticket_table(self, rows: np.ndarray) -> pd.DataFrame:
-        tickets, table = self.tickets, pd.DataFrame(index=range(len(rows)))
-        if tickets.keys is not None:
-            table["bug"] = tickets.keys[rows]
-        if "severity" in tickets.labels:
-            table["severity"] = tickets.labels["severity"].joined(rows)
-        table["open for"] = [when.days(tickets.end - opened) for opened in tickets.opened[rows]]
-        return table
+        return {title: ticket_table(tickets_at(self.tickets, np.asarray(rows)))} if len(rows) else {}
 
     def figures(self) -> list[Figure]:
         if not self.has_futures:
@@ -130,7 +156,15 @@ class ProjectOutline(SeriesOutline):
 class VersionOutline(ProjectOutline):
     """The verdict and what changed; then the criteria, the tickets, and what to expect beside earlier releases."""
 
-    DETAILS = (*_FIRST, releases.Released, plans.Present, plans.Plans, releases.Unreleased, *_LAST)
+    DETAILS = (
+        *_FIRST,
+        releases.Released,
+        plans.Present,
+        plans.Plans,
+        releases.Unreleased,
+        work_list.ProjectAfterRelease,
+        *_LAST,
+    )
 
     @cached_property
     def _age(self) -> float | None:
@@ -147,7 +181,7 @@ class VersionOutline(ProjectOutline):
         return self.window * self.tickets.unit_days if self._age is None else self._age
 
     @property
-    def _earlier_counts(self) -> list[int]:
+    def earlier_counts(self) -> list[int]:
         return [each.reported_within(self._days_compared) or 0 for each in self._earlier[1]]
 
     def finding(self) -> str:
@@ -168,27 +202,28 @@ class VersionOutline(ProjectOutline):
         if self._age is None:
             return super().figures()
         drawn = int((self.tickets.opened[self.tickets.chosen] >= self.tickets.end - self._age).sum())
-        so_far = Figure(
-            f"reported in its first {when.days(self._age)}", f"{drawn:,}", "", _spread(self._earlier_counts)
-        )
+        so_far = Figure(f"reported in its first {when.days(self._age)}", f"{drawn:,}", "", spread(self.earlier_counts))
         return [so_far, *super().figures()]
 
-    def _of_the_release(self) -> list[Figure]:
-        lead = self.outlook.until_release or 0.0
-        planned = shipment(self.outlook, lead, self.window, self.level)
+    def users_bugs(self) -> list[Figure]:
         users = f"users' bugs in {when.length(self.data, self.window)}"
-        figures = [figure(users, planned.new_bugs, _spread(self._earlier_counts)), *self._of_them_grave()]
+        coming = self.question.section(releases.Unreleased).planned.new_bugs
+        return [figure(users, coming, spread(self.earlier_counts)), *self._of_them_grave()]
+
+    def _of_the_release(self) -> list[Figure]:
+        lead, planned = self.outlook.until_release or 0.0, self.question.section(releases.Unreleased).planned
+        figures = self.users_bugs()
         if lead * self.tickets.unit_days < 1:
             return figures
-        if planned.open_then is not None:
+        if planned.open_then is not None and not self._counts_too_few:
             shipped_with = [each.open_bugs for each in self._earlier[1] if each.open_bugs is not None]
-            figures.append(figure("open on the day", planned.open_then, _spread(shipped_with)))
+            figures.append(figure("open on the day", planned.open_then, spread(shipped_with)))
         return [*figures, figure("found by testing until then", planned.found_until_then)]
 
     def remarks(self) -> list[str]:
         remarks = super().remarks()
-        if awaits_release(self.outlook) and (counts := self._earlier_counts):
-            chance = (self.outlook.new_bugs(self.window, self.outlook.until_release or 0.0) > max(counts)).mean()
+        if awaits_release(self.outlook) and (counts := self.earlier_counts):
+            chance = self.question.section(releases.Unreleased).chance_of_worse or 0.0
             those = f"any of those {len(counts)}" if len(counts) > 1 else "that one"
             remarks.insert(0, f"The chance that it draws more bugs than {those} is {percent(chance)}.")
         if release_of(self.tickets).state == "unknown":
@@ -197,7 +232,7 @@ class VersionOutline(ProjectOutline):
         return remarks
 
 
-def _spread(counts: list[int]) -> str:
+def spread(counts: list[int]) -> str:
     if not counts:
         return ""
     return f"{min(counts):,}" if min(counts) == max(counts) else f"{min(counts):,} to {max(counts):,}"

@@ -12,6 +12,7 @@ from bayesrel.data.lengths import Length, checked_length
 from bayesrel.decisions.faults import is_short
 from bayesrel.decisions.goals import MissionGoal
 from bayesrel.decisions.releases import is_of_testing
+from bayesrel.decisions.work_list import on_work_list
 from bayesrel.errors import check_probability
 from bayesrel.models.backlog import Backlog, has_backlog
 from bayesrel.models.base import Fit
@@ -147,7 +148,8 @@ def goal_chance(answer: Figures, *, ax: Axes = None) -> Axes:
         Where to draw; by default a new figure. The axes are returned.
     """
     style.require("plans" in getattr(answer, "facts", {}), "goal_chance", "an analysis of failure times or counts")
-    facts, data, goal = answer.facts, answer.tested, MissionGoal.from_record(answer.facts["goal"])
+    facts, data = answer.facts, answer.tested
+    goal = on_work_list(MissionGoal.from_record(facts["goal"]), data)
     reached = [each for each in facts["ready"] if each["further_time"]]
     last = max([facts["plans"][-1]["further_time"], *(1.35 * each["further_time"] for each in reached)])
     times = np.unique(np.r_[np.linspace(0, last, 25), [each["further_time"] for each in reached]])

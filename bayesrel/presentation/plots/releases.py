@@ -36,6 +36,13 @@ def mark_release(ax: Axes, data: Data, end_at: float, day_length: float) -> None
         ax.text(place, 0.86, f"{name} ", transform=on_axes, rotation=90, ha="right", va="top", fontsize=8, color=INK)
 
 
+def mark_today(ax: Axes, at: float, open_bugs: int) -> None:
+    ax.plot(at, open_bugs, "o", color=INK, ms=5, zorder=5)
+    behind = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1}
+    place = {"textcoords": "offset points", "ha": "right", "fontsize": 9, "fontweight": "bold", "bbox": behind}
+    ax.annotate(f"today: {open_bugs:,}", (at, open_bugs), (-3, 8), zorder=6, **place)
+
+
 def aligned_releases(fit: Fit, level: float, *, ax: Axes = None) -> Axes:
     """The bugs of each four weeks, for a fit that knows its day of release, and for the releases before it."""
     tickets, outlook = fit.data.tickets, fit.outlook
@@ -88,11 +95,7 @@ def open_until_release(fit: Fit, level: float, *, ax: Axes = None) -> Axes:
     past = np.linspace(first, -lead, 120)
     so_far = tickets.open_on(tickets.end + lead + past)
     ax.plot(past / 7, so_far, color=INK, lw=2, label=style.label(tickets.version), zorder=4)
-    ax.plot(-lead / 7, tickets.open_bugs, "o", color=INK, ms=5, zorder=5)
-    today = f"today: {tickets.open_bugs:,}"
-    behind = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1}
-    place = {"textcoords": "offset points", "ha": "right", "fontsize": 9, "fontweight": "bold", "bbox": behind}
-    ax.annotate(today, (-lead / 7, tickets.open_bugs), (-3, 8), zorder=6, **place)
+    mark_today(ax, -lead / 7, tickets.open_bugs)
 
     ahead, backlog, tail = np.linspace(0, lead, _STEPS_AHEAD), Backlog(fit.outlook), (1 - level) / 2
     futures = [backlog.futures(day / tickets.unit_days)[0] for day in ahead]

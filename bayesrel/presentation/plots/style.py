@@ -27,7 +27,8 @@ class Rank(IntEnum):
     ANSWER is for a picture of the very thing that the headline speaks of.
     """
 
-    REPLAY = -1
+    REPLAY = -2
+    WORK_LIST = -1
     RELEASES = 0
     ANSWER = 1
     BUGS = 2

@@ -5,12 +5,12 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from bayesrel.data import Dated
+from bayesrel.data import Data, Dated
 from bayesrel.decisions.checklist import Item, checklist, open_grave_bugs
 from bayesrel.decisions.criteria import OpenBugs
 from bayesrel.decisions.releases import awaits_release, time_to_release
+from bayesrel.decisions.work_list import ListedBugs
 from bayesrel.errors import Notice
-from bayesrel.models.backlog import has_backlog
 from bayesrel.presentation import when
 from bayesrel.presentation.checklist_words import first_names, is_only_unsure, joined, planned_day
 from bayesrel.presentation.figures import PROBABLY, percent, stated
@@ -21,6 +21,10 @@ from bayesrel.presentation.sections.base import Basis, Facts, Finding, Frames, T
 _NAMES_IN_A_CELL = 3
 _NAMES_IN_A_SENTENCE = 5
 _RESULTS = {True: "met", False: "not met", None: "cannot tell"}
+
+
+def _knows_open_bugs(data: Data) -> bool:
+    return isinstance(data, Dated) and data.tickets.closed is not None
 
 
 class Checklist(Finding):
@@ -108,7 +112,7 @@ class Checklist(Finding):
 
     def _on_release(self, item: Item) -> str:
         if item.chance_on_release is None:
-            return _RESULTS[None]
+            return "" if isinstance(item.criterion, ListedBugs) else _RESULTS[None]
         course = "on track" if self._met_on_release(item) or item.chance_on_release >= PROBABLY else "at risk"
         return f"{course}: {percent(item.chance_on_release, self.verdict.goal.target)}"
 
@@ -125,7 +129,7 @@ class OpenGraveBugs(Finding):
     basis = Basis.RECORD
 
     def applies(self) -> bool:
-        return has_backlog(self.data) and self.question.wants_verdict
+        return _knows_open_bugs(self.data) and self.question.wants_verdict
 
     @cached_property
     def _rows(self) -> dict[str, np.ndarray]:
@@ -155,4 +159,4 @@ class OpenGraveBugsWithoutVerdict(OpenGraveBugs):
     """They are named further down, since the forecast then leads."""
 
     def applies(self) -> bool:
-        return has_backlog(self.data) and not self.question.wants_verdict
+        return _knows_open_bugs(self.data) and not self.question.wants_verdict

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bayesrel.decisions.criteria import Futures
 from bayesrel.decisions.effort import Effort
 from bayesrel.decisions.goals import MissionGoal
 from bayesrel.decisions.plans import date_after
@@ -113,13 +114,15 @@ class Chance(Section):
 
     def __init__(self, outlook: Outlook, goal: MissionGoal, after: float) -> None:
         self.data, self.goal, self.after = outlook.data, goal, after
-        self.chance = goal.chance_curve(outlook, as_planned=True)(after)
+        self.chance = goal.chances_after(Futures(outlook, goal.mission, as_planned=True), after).of_all
         self.is_all_testing = _is_all_testing(outlook)
 
     def facts(self) -> Facts:
         return {"chance": self.chance}
 
     def sentences(self) -> list[str]:
+        if self.chance is None:
+            return ["A limit on a work list is a count, and gets no chance. 'bayesrel analyse' judges it."]
         goal, start = goal_phrase(self.goal, self.data), when.moment(self.data, self.after)
         opening = "For a release" if self.is_all_testing else "Starting"
         return [f"{opening} {start}, the chance of {goal} is {percent(self.chance, self.goal.target)}."]

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from bayesrel.data import Dated
+from bayesrel.data.severities import gravest_first, is_grave
 from bayesrel.decisions.checklist import checklist
 from bayesrel.decisions.criteria import NewBugs, OpenBugs
 from bayesrel.decisions.goals import MissionGoal
@@ -13,6 +14,7 @@ from bayesrel.decisions.plans import MlePlan, Ready, mle_plan, ready
 from bayesrel.decisions.releases import FIRST_DAYS, awaits_release, is_of_testing
 from bayesrel.decisions.remedies import Suggestion, suggested_goal
 from bayesrel.decisions.stopping import Objection, Ruling, VerdictKind
+from bayesrel.decisions.work_list import WorkListGoal, has_work_list
 from bayesrel.errors import counted
 from bayesrel.options import spelled
 from bayesrel.presentation import checklist_words, when
@@ -81,10 +83,11 @@ class MissionAdvice(MissionFinding):
         whether_to_stop = "whether to stop" if is_testing else "whether the goal is met"
         if self._is_vacuous:
             return f"These data cannot tell you {when_to_stop}: by this model they rule nothing out."
-        if verdict.chance is None:
+        is_judged = verdict.kind in (VerdictKind.READY, VerdictKind.NOT_READY)
+        if verdict.chance is None and not is_judged:
             return f"These data cannot tell you {when_to_stop}: {self._why_no_chance()}."
         is_checklist = len(self.goal.criteria) > 1 or not self.goal.needs_a_model or verdict.fails_only_on_release
-        if is_checklist and verdict.kind in (VerdictKind.READY, VerdictKind.NOT_READY):
+        if is_checklist and is_judged:
             return " ".join(self._by_criterion())
         now = self._chance_now()
         if verdict.met:
@@ -149,6 +152,8 @@ class MissionAdvice(MissionFinding):
         return "but the data set no limit on the bugs left, so that rests on assumptions"
 
     def _what_it_takes(self) -> list[str]:
+        if isinstance(self.goal, WorkListGoal) and self.verdict.chance is None:  # waiting shortens no list
+            return []
         if awaits_release(self.outlook):
             return self._before_release()
         return [*self._on_planned_date(), *self.time_it_takes()]
@@ -230,6 +235,10 @@ class NoGoal(MissionFinding):
         )
 
     def sentences(self) -> list[str]:
+        if has_work_list(self.data):
+            gravest = gravest_first(self.data.tickets.all_groups("severity"))[:1]
+            limit = f"{gravest[0]}=0" if gravest and is_grave(gravest[0]) and gravest[0].isalnum() else "0"
+            return [f"No goal was given. For a verdict, add one, such as {spelled('max_open', limit)}."]
         if self._suggestion is not None:
             return [self._from_earlier_releases(self._suggestion)]
         if isinstance(self.data, Dated):

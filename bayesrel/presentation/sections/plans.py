@@ -120,11 +120,11 @@ class Plans(Prospect):
     @cached_property
     def _plans(self) -> list[plans.Plan]:
         found = plans.plans(self.outlook, self.goal, self.level)
-        return found if self.verdict.withheld is None else [replace(plan, chance=None) for plan in found]
+        return found if self.verdict.chance is not None else [replace(plan, chance=None) for plan in found]
 
     @property
     def _shows_chances(self) -> bool:
-        return self.question.wants_verdict and self.verdict.withheld is None
+        return self.question.wants_verdict and self.verdict.chance is not None
 
     @cached_property
     def _severe(self) -> Facts | None:

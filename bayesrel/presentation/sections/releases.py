@@ -21,16 +21,6 @@ from bayesrel.presentation.plots.style import Picture, Rank
 from bayesrel.presentation.sections.base import Basis, Facts, Finding, Frames, Tables
 from bayesrel.presentation.sections.plans import Plans, Prospect
 
-_TO_COME = {
-    "above": "this one looks heavier than any of them",
-    "below": "this one looks lighter than any of them",
-    "among": "this one looks typical",
-}
-_SO_FAR = {
-    "above": "this one has drawn more than any of them",
-    "below": "this one has drawn fewer than any of them",
-    "among": "this one is within their range",
-}
 _CALM_PER_DAY = 1 / 30
 
 
@@ -84,7 +74,7 @@ class ReleaseState(Finding):
         if release.state == "unknown" or release.day is None:
             return []
         day = when.day(releases.date_of(tickets, release.day))
-        subject = f"Version {tickets.version}" if tickets.version else "The software"
+        subject = f"Version {tickets.release_name}" if tickets.release_name else "The software"
         if release.state == "unreleased":
             sentence = f"{subject} is not released; it is planned for {day}."
         else:
@@ -113,13 +103,13 @@ class NoReleaseDate(Finding):
     def sentences(self) -> list[str]:
         tickets = self.data.tickets
         dates = f"{spelled('releases')} with a table of versions and dates, Jira's list of versions or a git repository"
-        if tickets.version:
+        if tickets.release_name:
             remedy = f"Give {dates}; for a planned date, {spelled('release_on')}."
         elif tickets.groups("version"):
             remedy = f"For one release, give {spelled('affects_version')}, and {dates}."
         else:
             remedy = f"If a release is planned, give its date with {spelled('release_on')}."
-        subject = f"version {tickets.version}" if tickets.version else "these bugs"
+        subject = f"version {tickets.release_name}" if tickets.release_name else "these bugs"
         return [f"No release date is known for {subject}, so this cannot tell testing from use. {remedy}"]
 
 
@@ -169,7 +159,7 @@ class Unreleased(_BesideEarlier):
         return self.outlook.until_release or 0.0
 
     @cached_property
-    def _planned(self) -> plans.Shipment:
+    def planned(self) -> plans.Shipment:
         return plans.shipment(self.outlook, self._lead, self.window, self.level)
 
     @cached_property
@@ -188,8 +178,14 @@ class Unreleased(_BesideEarlier):
             for name, part in groups.by_severity(self.outlook).items()
         ]
 
+    @cached_property
+    def chance_of_worse(self) -> float | None:
+        counts = [each.reported_within(self._window_days) or 0 for each in self._compared[1]]
+        return releases.chance_of_worse(self.outlook.new_bugs(self.window, self._lead), counts)
+
     def facts(self) -> Facts:
-        return {"at_release": vars(self._planned) | {"by_severity": self._by_severity}}
+        more = {"by_severity": self._by_severity, "chance_worse_than_earlier": self.chance_of_worse}
+        return {"at_release": vars(self.planned) | more}
 
     def frames(self) -> Frames:
         return {"by_severity": rows_frame(self._by_severity, intervals=["found_until_then", "open_then", "new_bugs"])}
@@ -214,8 +210,8 @@ class Unreleased(_BesideEarlier):
 
     def _from_users(self) -> str:
         first = f" from users in the first {when.length(self.data, self.window)}"
-        noun = " bug" if self._planned.new_bugs["median"] == 1 else " bugs"
-        expected = when.rough_span(self._planned.new_bugs, noun + first)
+        noun = " bug" if self.planned.new_bugs["median"] == 1 else " bugs"
+        expected = when.rough_span(self.planned.new_bugs, noun + first)
         return f"If it ships then, expect {expected}{Plans(self.question).severe_phrase()}."
 
     def _against_earlier(self) -> str:
@@ -224,15 +220,12 @@ class Unreleased(_BesideEarlier):
         if not counts:
             return _nothing_to_compare(when.length(self.data, self.window))
         drew = f"Your {_last(len(rows), noun)} drew {_spread(counts)}"
-        draws = self.outlook.new_bugs(self.window, self._lead)
-        standing = releases.standing(draws, counts)
-        if standing is not None:
-            return f"{drew}, so {_TO_COME[standing]}."
-        chance = percent((draws > max(counts)).mean())
-        return f"{drew}; the chance that this one draws more than {max(counts):,} is {chance}."
+        return (
+            f"{drew}; the chance that this one draws more than {max(counts):,} is {percent(self.chance_of_worse or 0)}."
+        )
 
     def _until_then(self) -> list[str]:
-        planned, parts = self._planned, []
+        planned, parts = self.planned, []
         is_due = self._lead * self.tickets.unit_days < 1
         if not is_due:
             more = " more" if self.data.bugs_found else ""
@@ -258,8 +251,9 @@ class Unreleased(_BesideEarlier):
             return {}
         table = pd.DataFrame({"severity": [row["name"] for row in rows]})
         table["testing finds until then"] = [when.count_span(row["found_until_then"]) for row in rows]
-        if self._planned.open_then is not None:
+        if self.tickets.closed is not None:
             table["open now"] = [row["open_now"] for row in rows]
+        if self.planned.open_then is not None:
             table["open then"] = [when.count_span(row["open_then"]) for row in rows]
         reported = f"users report in {when.length(self.data, self.window)}"
         table[reported] = [when.rough_span(row["new_bugs"]) for row in rows]
@@ -302,9 +296,7 @@ class Released(_BesideEarlier):
         counts = [each.reported_within(self._age) or 0 for each in rows]
         if not counts:
             return []
-        drew = f"At the same age your {_last(len(rows), noun)} had drawn {_spread(counts)}"
-        standing = releases.standing(np.array([self._drawn]), counts)
-        return [f"{drew}." if standing is None else f"{drew}, so {_SO_FAR[standing]}."]
+        return [f"At the same age your {_last(len(rows), noun)} had drawn {_spread(counts)}."]
 
     def _calming(self) -> list[str]:
         if self.outlook.learned_from is None:

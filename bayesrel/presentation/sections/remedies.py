@@ -9,6 +9,7 @@ from bayesrel.decisions.goals import MissionGoal
 from bayesrel.decisions.releases import time_to_release
 from bayesrel.decisions.remedies import Pace, nearest_goal, pace_needed
 from bayesrel.decisions.stopping import VerdictKind
+from bayesrel.decisions.work_list import ListedBugs, WorkListGoal
 from bayesrel.errors import counted
 from bayesrel.presentation import when
 from bayesrel.presentation.checklist_words import bug_noun, first_names, joined
@@ -18,6 +19,10 @@ from bayesrel.presentation.sections.base import Basis, Facts
 from bayesrel.presentation.sections.mission import MissionFinding
 
 _FEW_TICKETS = 5  # so many can be named, and fixed without a plan
+
+
+def _when(item: Item, pace: Pace) -> str:
+    return "on the planned date" if item.chance_on_release is not None else f"in {when.days(pace.days)}"
 
 
 class Remedies(MissionFinding):
@@ -39,7 +44,8 @@ class Remedies(MissionFinding):
             excess = max(item.count - item.criterion.limit, 0)
             is_at_risk = item.chance_on_release is not None and item.chance_on_release < self.goal.target
             needs_a_pace = is_at_risk or (excess > _FEW_TICKETS and item.chance_on_release is None)
-            pace = pace_needed(item.criterion, self.goal, self.outlook) if needs_a_pace else None
+            is_forecast = not isinstance(item.criterion, ListedBugs)
+            pace = pace_needed(item.criterion, self.goal, self.outlook) if needs_a_pace and is_forecast else None
             if excess or pace:
                 fixes.append((item, excess, pace))
         return fixes
@@ -53,7 +59,10 @@ class Remedies(MissionFinding):
             only_counts_fail = all(each.met or isinstance(each.criterion, OpenBugs) for each in self.verdict.results)
             if is_in_sight or (only_counts_fail and self._fixes):
                 return None
-        return nearest_goal(self.goal, self.outlook) if self.fit.method != "mle" else None
+        goal = self.goal.of_forecasts if isinstance(self.goal, WorkListGoal) else self.goal
+        if goal is None or self.verdict.chance is None or self.fit.method == "mle":
+            return None
+        return nearest_goal(goal, self.outlook)
 
     def facts(self) -> Facts:
         fixes = [
@@ -64,12 +73,11 @@ class Remedies(MissionFinding):
 
     def paces(self) -> list[str]:
         """In short: the fastest fixing that any limit takes."""
-        needed = [(pace, item) for item, _, pace in self._fixes if pace is not None]
+        needed = [(pace, item) for item, _, pace in self._fixes if pace is not None and pace.fixes_a_week]
         if not needed:
             return []
         pace, item = max(needed, key=lambda each: each[0].fixes_a_week)
-        fixes = f"about {when.rough(pace.fixes_a_week)} fixes a week"
-        said = f"Being {stated(self.goal.target)} sure of {self._name(item)} takes {fixes}"
+        said = f"Having {self._name(item)} {_when(item, pace)} takes about {when.rough(pace.fixes_a_week)} fixes a week"
         return [f"{said}." if pace.lately is None else f"{said}; lately there were {when.rough(pace.lately)}."]
 
     def sentences(self) -> list[str]:
@@ -85,10 +93,11 @@ class Remedies(MissionFinding):
         if excess:
             sentences.append(f"To have {self._name(item)} today, fix {self._which(item, excess)}.")
         if pace is not None:
-            moment = "on the planned date" if item.chance_on_release is not None else f"in {when.days(pace.days)}"
+            moment = _when(item, pace)
             needed = (
-                f"To be {stated(self.goal.target)} sure of {'that' if excess else self._name(item)} {moment}, with "
-                f"the bugs still to come, be ready to fix about {when.rough(pace.fixes_a_week)} a week"
+                f"To have {'that' if excess else self._name(item)} {moment}, with the bugs still to come, expect to "
+                f"fix about {when.rough(pace.fixes_a_week)} a week, or {when.rough(pace.fixes_a_week_to_be_sure)} to "
+                f"be {stated(self.goal.target)} sure"
             )
             if pace.lately is not None:
                 needed += f"; lately {f'{when.rough(pace.lately)} a week' if pace.lately else 'none'} were closed"

@@ -114,8 +114,9 @@ class Replay(LastWeek):
         weeks = self._shown
         table = pd.DataFrame({"asked on": [when.day(week.date) for week in weeks]})
         if self.question.wants_verdict:
-            target = self.verdict.goal.target
             table["verdict"] = [move_words.verdict_phrase(week) for week in weeks]
+        if self.question.wants_verdict and self.verdict.goal.has_chances:
+            target = self.verdict.goal.target
             table["chance"] = [move_words.chance_phrase(week.verdict.chance, target) for week in weeks]
             if any(week.chance_on_release is not None for week in weeks):
                 table["on the planned date"] = [
@@ -134,7 +135,7 @@ class Replay(LastWeek):
             return []
         caption = f"Dots are the bugs that came in each week, and bars the {stated(self.level)} range expected for it."
         arrivals = Picture(partial(plots.expected_and_came, self._shown), caption, Rank.OTHER)
-        if not self.question.wants_verdict:
+        if not (self.question.wants_verdict and self.verdict.goal.has_chances):
             return [arrivals]
         caption = (
             "The answer as it stood each week. Blue is the chance of the goal on that day. Any red square is the date "

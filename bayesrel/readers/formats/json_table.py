@@ -50,7 +50,7 @@ def parse(file: File) -> list[Grid]:
     records = [isinstance(row, dict) for row in rows]
     if all(records):
         flat = [_as_people_know_it(_flattened(row)) for row in rows]
-        return [replace(Grid.of_records(flat, paging), releases=_jira_releases(rows))]
+        return [replace(Grid.of_records(flat, paging), releases=_jira_releases(rows) | _due_dates(rows, options))]
     if any(records):
         raise InputError(f"item {records.index(False) + 1} is not an object, as others are. Correct or remove it.")
     grid = [row if isinstance(row, list) else [row] for row in rows]
@@ -78,6 +78,18 @@ def _jira_releases(tickets: list[dict[str, Any]]) -> Described:
                 if isinstance(version, dict) and version.get("name") and version.get("releaseDate"):
                     shipped = cell_text(version.get("released"))
                     found[cell_text(version["name"])] = cell_text(version["releaseDate"]), shipped
+    return found
+
+
+def _due_dates(tickets: list[dict[str, Any]], options: ReadOptions) -> Described:
+    """The milestones of GitHub and GitLab. A due date is only ever a plan, so it is marked as not released."""
+    found: Described = {}
+    if options.affects_version and options.fix_version is None:  # milestones then stand in for versions, with no dates
+        return found
+    for milestone in (ticket.get("milestone") for ticket in tickets):
+        if isinstance(milestone, dict) and milestone.get("title") and milestone.get("state") != "closed":
+            due = milestone.get("due_on") or milestone.get("dueOn") or milestone.get("due_date")
+            found |= {cell_text(milestone["title"]): (cell_text(due), "false")} if due else {}
     return found
 
 

@@ -11,13 +11,13 @@ from bayesrel.data.tickets import Tickets
 from bayesrel.errors import InputError, counted, listing
 from bayesrel.options import spelled
 from bayesrel.readers.layouts.closings import closings
+from bayesrel.readers.layouts.targets import affected_rows, targeted_rows
 from bayesrel.readers.layouts.tickets import names_in
 from bayesrel.readers.notes import Notes
 from bayesrel.readers.table.cells import each
 from bayesrel.readers.table.table import Table
 from bayesrel.readers.words.marks import is_wish
 from bayesrel.readers.words.statuses import OPEN, meaning_of
-from bayesrel.readers.words.versions import version_key
 from bayesrel.readers.words.vocabulary import OTHER_WORK, any_of, bare_label, means_bug, means_dismissed
 
 # The other types that trackers come with.
@@ -46,7 +46,7 @@ def doubt_unrated_bugs(table: Table, tickets: Tickets) -> None:
     """A filter on severity leaves out the bugs that have none, however grave they are."""
     if not table.options.severity:
         return
-    hidden = tickets.whole & ~tickets.part & tickets.is_open & unrated(tickets)
+    hidden = tickets.in_scope & ~tickets.part & tickets.is_open & unrated(tickets)
     if count := int(hidden.sum()):
         table.notes.doubt(
             Gap.STATUSES,
@@ -65,14 +65,14 @@ def _asked_about(table: Table, opened: pd.Series) -> pd.Index:
     """The rows of the period and the versions that were asked about."""
     options, rows = table.options, table.cells.index
     rows = rows[rows.isin(opened.index)]
-    if options.since is not None:
-        rows = rows[opened[rows] >= pd.Timestamp(options.since)]
     if options.until is not None:
         rows = rows[opened[rows] < pd.Timestamp(options.until)]
-    if options.affects_version and table.has("version"):
-        versions, wanted = names_in(table, "version"), set(map(version_key, options.affects_version))
-        rows = rows[rows.isin(versions.index[each(versions, lambda name: version_key(name) in wanted).astype(bool)])]
-    return rows
+    targeted = rows[rows.isin(targeted_rows(table))]
+    if options.since is not None:
+        rows = rows[opened[rows] >= pd.Timestamp(options.since)]
+    if options.versions_asked and table.has("version"):
+        rows = rows[rows.isin(affected_rows(table, [*options.versions_asked, *options.affects_version]))]
+    return rows.union(targeted)
 
 
 def _is_known_type(name: str) -> bool:

@@ -19,7 +19,6 @@ from bayesrel.readers.releases.checks import signs_of_wrong_dates
 from bayesrel.readers.releases.tables import Listed
 from bayesrel.readers.releases.tags import NAME, own_releases
 from bayesrel.readers.table.table import Table
-from bayesrel.readers.words.floats import as_written
 from bayesrel.readers.words.versions import main_product, match, shape, version_key
 
 _DOTTED = re.compile(r"\d[._]\d")
@@ -48,7 +47,7 @@ def release_dates(table: Table, versions: Collection[str], end: datetime) -> Dat
         )
     if is_given:
         table.notes.meet(NAME, len(listed))
-        listed = own_releases(listed, versions, options.tag_prefix, table.notes)
+        listed = own_releases(listed, [*versions, *options.versions_asked], options.tag_prefix, table.notes)
     if not is_given and not (listed and versions):
         return Dates({}, {})
     if not versions:
@@ -56,7 +55,7 @@ def release_dates(table: Table, versions: Collection[str], end: datetime) -> Dat
             f"no bug has a version, so {spelled('releases')} has nothing to date. Name the column of versions with "
             f"{spelled('columns', 'version=NAME')}, or give the date of one release with {spelled('release_on')}."
         )
-    asked = [as_written(name) for name in options.affects_version]
+    asked = options.versions_asked
     _check_numbers(listed, [*versions, *asked])
     dated = _one_date_each(table, listed, end)
     if is_given and not match([*versions, *asked], [release.name for release in listed]):
@@ -108,13 +107,15 @@ def note_releases(table: Table, tickets: Tickets) -> None:
             f"The release dates of {counted(len(inferred), 'version')} are inferred from when the fixes under "
             f"{table.used['fix_version']!r} ceased. Give the real ones with {spelled('releases')}."
         )
-    if table.options.releases is not None and tickets.version and tickets.version not in tickets.releases:
+    name = tickets.release_name
+    if table.options.releases is not None and name and name not in tickets.releases:
         table.notes.warn(
-            f"{spelled('releases')} has no date for the version {tickets.version!r}. Add it there, or give "
+            f"{spelled('releases')} has no date for the version {name!r}. Add it there, or give "
             f"{spelled('release_on')}."
         )
     # A milestone takes no bugs once it has shipped, so its bugs say nothing of its date.
     has_milestones = any(doubt.gap is Gap.STAND_IN_VERSIONS for doubt in table.notes.doubts)
+    has_milestones |= "version" not in tickets.labels
     if tickets.releases and not has_milestones and (signs := signs_of_wrong_dates(tickets)):
         table.notes.doubt(
             Gap.RELEASE_DATES,
@@ -126,7 +127,7 @@ def note_releases(table: Table, tickets: Tickets) -> None:
 
 def is_awaited(table: Table, versions: Collection[str], dates: Collection[str]) -> bool:
     """Whether the one version that was asked for has no bugs yet, and is known through a date."""
-    asked = [as_written(name) for name in table.options.affects_version]
+    asked = table.options.versions_asked
     if len(asked) != 1 or version_key(asked[0]) in map(version_key, versions):
         return False
     if asked[0] in dates:
@@ -157,7 +158,7 @@ def _one_date_each(table: Table, listed: list[Listed], end: datetime) -> dict[st
                 "of 3.10, enter the versions as text."
             )
     if overdue:
-        asked = [as_written(name) for name in table.options.affects_version]
+        asked = table.options.versions_asked
         cause = (
             f"{counted(len(overdue), 'version is', 'versions are')} overdue and not marked as released, so the date "
             f"is not used: {listing(overdue)}."

@@ -74,12 +74,14 @@ def add_severity_from_labels(table: Table) -> None:
 
 def stand_in_for_version(table: Table) -> None:
     """Only when a version is asked for, since a milestone or Fix Version is not where a bug was found."""
-    if not table.options.affects_version:
+    if not table.options.versions_asked:
         return
     if table.filled("version") or "version" in table.options.columns:
         position = table.position("version")
         if position is None or not matching(FIX_VERSION, [table.headers[position]]):
             return
+    elif table.options.fix_version is not None:
+        return
     elif table.filled(FIX_VERSION) and (position := table.position(FIX_VERSION)) is not None:
         _add_column(table, "Version (from milestone)", _fix_versions(table))
     else:
@@ -88,8 +90,8 @@ def stand_in_for_version(table: Table) -> None:
         Gap.STAND_IN_VERSIONS,
         f"{table.headers[position]!r} stands in for the affected version. It says where a bug is to be fixed, so it "
         "takes no bugs once that version has shipped, and those planned for a later version, or none, are not counted.",
-        f"Name the column of the versions that bugs were found in with {spelled('columns', 'version=NAME')}, or leave "
-        f"out {spelled('affects_version')} to ask about the whole project.",
+        f"Give {spelled('fix_version')} in place of {spelled('affects_version')}, or name the column of the versions "
+        f"that bugs were found in with {spelled('columns', 'version=NAME')}.",
     )
 
 

@@ -84,8 +84,8 @@ def labels_of(table: Table) -> dict[str, Labels]:
 
 
 def fixes_of(table: Table, versions: list[str]) -> dict[str, Labels]:
-    """The versions that the bugs were fixed in, under the names that `versions` has for them."""
-    names = _best(table, FIX_VERSION) if versions else pd.Series([])
+    """The versions that the bugs are targeted at or were fixed in, under the names that `versions` has for them."""
+    names = _best(table, FIX_VERSION)
     if names.empty:
         return {}
     spelling = {fixed_in: version for version, fixed_in in match(versions, list(names.unique())).items()}
@@ -124,7 +124,7 @@ def _names(table: Table, role: str, positions: list[int]) -> pd.Series:
         columns = [column.str.replace(",", ".") for column in columns]
     names = pd.concat([each(column, split_names).explode().dropna() for column in columns])
     if role in ("version", FIX_VERSION):
-        asked = set(map(version_key, table.options.affects_version))
+        asked = set(map(version_key, table.options.versions_asked))
         return _where(names, lambda name: not means_no_version(name) or version_key(name) in asked)
     return names
 
@@ -365,6 +365,10 @@ def _narrow(table: Table, role: str, option: str, wanted: tuple[str, ...], expor
     if len(unseen) == len(wanted):
         if len(known):
             remedy = f"The bugs have {_common(known)}; give {spelled(option)} one of them."
+            if role == "version":
+                remedy += f" For a new version with no bugs yet, give its planned date with {spelled('release_on')}."
+            if role == "version" and table.filled(FIX_VERSION):
+                remedy += f" For the bugs that are targeted at it, give {spelled('fix_version')}."
         else:
             remedy = f"Leave out {spelled(option)}."
         raise InputError(f"no bug is left after dropping the rows {reason}. {remedy}")

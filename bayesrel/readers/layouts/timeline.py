@@ -7,48 +7,46 @@ import numpy as np
 import pandas as pd
 
 from bayesrel.data import Failures, clock
-from bayesrel.data.tickets import Labels, Tickets
+from bayesrel.data.tickets import Tickets
 from bayesrel.data.trackers import MOST_STRAYS, bugs_before_long_silence, from_tickets
 from bayesrel.errors import InputError, counted
 from bayesrel.options import spelled
 from bayesrel.readers.layouts.closings import closings
+from bayesrel.readers.layouts.details import details_of
 from bayesrel.readers.layouts.future import opened_by_today
 from bayesrel.readers.layouts.hidden import doubt_unrated_bugs
-from bayesrel.readers.layouts.release_dates import is_awaited, note_releases, release_dates
+from bayesrel.readers.layouts.release_dates import note_releases
+from bayesrel.readers.layouts.scope import Scope, scope_of
 from bayesrel.readers.layouts.stand_ins import leave_out_undated
-from bayesrel.readers.layouts.tickets import fixes_of, keep_labelled, keep_part, keep_versions, keys_of, labels_of
+from bayesrel.readers.layouts.tickets import keep_labelled, keep_part, keys_of
 from bayesrel.readers.table.table import Table
 from bayesrel.readers.words.floats import as_written
-from bayesrel.readers.words.versions import version_key
 
 _DAY = pd.Timedelta(days=1)
 _DAYS_IN = {"day": 1, "week": 7}
 _WITHOUT_BUGS = pd.Timedelta(weeks=4)  # how long a version with no bugs is taken to have been watched
 
 
-def on_timeline(table: Table, opened: pd.Series, activity: pd.Series, layout: str) -> Failures:
-    """The filters choose the bugs. The export's other bugs stay beside them, and say when it ends."""
+def on_timeline(table: Table, opened: pd.Series, activity: pd.Series, layout: str, fix_version: str | None) -> Failures:
+    """The filters choose the bugs. The export's other bugs stay beside them, and say when it ends.
+
+    fix_version: the export's name for the release whose work list is asked about.
+    """
     options, notes = table.options, table.notes
     opened = opened_by_today(table, opened)
     last = opened.max()
     keep_labelled(table)
     opened = opened[opened.index.isin(table.cells.index)].sort_values(kind="stable")
     export = replace(table, cells=table.cells.loc[opened.index])
-    labels = labels_of(export)
-    versions = _in_order(labels.get("version"))
-    if options.releases is None and not options.no_history:
-        labels |= fixes_of(export, versions)
     ending = options.until or last.to_pydatetime()
-    dates, overdue = release_dates(table, versions, ending)
-    version = _keep_version(table, versions, dates)
-    if version is not None and options.release_on:
-        dates[version] = options.release_on
+    scope = scope_of(table, export, ending, fix_version)
+    version, dates = scope.version, scope.dates.in_use
     leave_out_undated(table, opened)
-    of_versions = opened.index.isin(table.cells.index)
+    of_versions = opened.index.isin(scope.rows)
     own = opened[of_versions] if of_versions.any() else opened
     whole_days = bool((own == own.dt.normalize()).all())
-    _keep_period(table, opened[table.cells.index], may_be_empty=version in dates)
-    whole = opened.index.isin(table.cells.index)
+    _keep_period(table, opened[table.cells.index], may_be_empty=version in dates or fix_version is not None)
+    whole = of_versions & opened.index.isin(table.cells.index)
     part = keep_part(table, export)
     start, origin = _start(table, opened[whole], ending, dates.get(version or ""))
     days, unit = ((opened - start) / _DAY).to_numpy(float, copy=True), options.group_by or "day"
@@ -66,12 +64,16 @@ def on_timeline(table: Table, opened: pd.Series, activity: pd.Series, layout: st
     end = _end(table, days[whole], start, last, whole_days)
     closed = _closed(export, opened, start, days, end)
     narrowed = bool(options.severity or options.component)
-    tickets = Tickets(start.to_pydatetime(), end, _DAYS_IN[unit], days, whole, part, closed, labels, version, narrowed)
+    tickets = Tickets(
+        start.to_pydatetime(), end, _DAYS_IN[unit], days, whole, part, closed, scope.labels, version, narrowed
+    )
+    tickets = _with_work_list(table, replace(tickets, details=details_of(export)), scope, opened.index)
     tickets = _with_releases(table, replace(tickets, keys=keys_of(export), filters=_filters(table)), dates)
-    tickets = replace(tickets, overdue=_release_days(table, tickets, overdue))
+    tickets = replace(tickets, overdue=_release_days(table, tickets, scope.dates.overdue))
     tickets = _with_activity(table, tickets, activity)
     in_time = whole | (days < end if options.until or options.end else True)
-    tickets = tickets.only(in_time & (of_versions | (not options.no_history)))
+    is_kept = of_versions | opened.index.isin(scope.targeted) | (not options.no_history)
+    tickets = tickets.only(in_time & is_kept)
     _note_silence(table, tickets)
     doubt_unrated_bugs(table, tickets)
     note_releases(table, tickets)
@@ -82,18 +84,14 @@ def on_timeline(table: Table, opened: pd.Series, activity: pd.Series, layout: st
     return from_tickets(tickets, True, table.source(f"{layout}, counted by {unit}", f"{unit}s"))
 
 
-def _in_order(versions: Labels | None) -> list[str]:
-    """The names, in the order of their first bugs."""
-    return [] if versions is None else [versions.names[code] for code in pd.unique(versions.codes)]
-
-
-def _keep_version(table: Table, versions: list[str], dates: dict[str, datetime]) -> str | None:
-    """The name under which the version's bugs and its date are kept, if the bugs that are left are of just one."""
-    if is_awaited(table, versions, dates):
-        table.keep(table.cells[:0], "of other versions")
-        return as_written(table.options.affects_version[0])
-    version = keep_versions(table)
-    return next((name for name in versions if version and version_key(name) == version_key(version)), version)
+def _with_work_list(table: Table, tickets: Tickets, scope: Scope, rows: pd.Index) -> Tickets:
+    if scope.fix_version is not None and tickets.closed is None:
+        raise InputError(
+            f"{spelled('fix_version')} lists a release's open bugs, and these data do not say which are open. Export "
+            f"the status and the date of closing too, or name a column with {spelled('columns', 'status=NAME')}."
+        )
+    targeted = rows.isin(scope.targeted) if table.options.versions_asked else None
+    return replace(tickets, fix_version=scope.fix_version, targeted=targeted, infers_dates=scope.infers_dates)
 
 
 def _start(table: Table, opened: pd.Series, ending: datetime, release: datetime | None) -> tuple[pd.Timestamp, str]:
@@ -112,14 +110,14 @@ def _start(table: Table, opened: pd.Series, ending: datetime, release: datetime 
 
 def _with_releases(table: Table, tickets: Tickets, dates: dict[str, datetime]) -> Tickets:
     options = table.options
-    if tickets.version is None and options.release_on:
+    if tickets.release_name is None and options.release_on:
         tickets = replace(tickets, release_on=(options.release_on - tickets.start) / _DAY)
     return replace(tickets, releases=_release_days(table, tickets, dates))
 
 
 def _release_days(table: Table, tickets: Tickets, dates: dict[str, datetime]) -> dict[str, float]:
     if table.options.no_history:
-        dates = {name: day for name, day in dates.items() if name == tickets.version}
+        dates = {name: day for name, day in dates.items() if name == tickets.release_name}
     return {name: (day - tickets.start) / _DAY for name, day in dates.items()}
 
 
@@ -135,6 +133,8 @@ def _filters(table: Table) -> dict[str, list[str]]:
     options = table.options
     given = {name: getattr(options, name) for name in ("affects_version", "severity", "component", "label", "type")}
     filters = {name: list(map(as_written, names)) for name, names in given.items() if names}
+    if options.fix_version is not None:
+        filters["fix_version"] = [options.fix_version]
     if options.since is not None:
         filters["since"] = [options.since.isoformat()]
     return filters

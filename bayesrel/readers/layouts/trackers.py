@@ -15,6 +15,7 @@ from bayesrel.readers.layouts.hidden import doubt_hidden_bugs
 from bayesrel.readers.layouts.partial import note_partial_export
 from bayesrel.readers.layouts.series import note_unused
 from bayesrel.readers.layouts.stand_ins import add_severity_from_labels, fullest_opening, stand_in_for_version
+from bayesrel.readers.layouts.targets import asked_release
 from bayesrel.readers.layouts.tickets import keep_bugs
 from bayesrel.readers.layouts.timeline import on_timeline
 from bayesrel.readers.table.dates import dates, note_unclear_zones
@@ -52,6 +53,7 @@ def read_bug_list(table: Table) -> Failures:
     tracker = next((name for name, header in _TRACKERS.items() if table.headed(header)), "a tracker")
     events = activity(table, opened)
     as_exported = replace(table)
+    fix_version = asked_release(table)  # a release may have only features left, so tickets of every type vouch for it
     keep_bugs(table, cells, expect_tickets=tickets)
     if tickets:
         note_partial_export(table, as_exported, opened)
@@ -63,7 +65,8 @@ def read_bug_list(table: Table) -> Failures:
     add_severity_from_labels(table)
     stand_in_for_version(table)
     opened = opened[opened.index.isin(table.cells.index)]
-    return on_timeline(table, opened, events, f"{tracker} export" if tickets else "one timestamp a failure")
+    layout = f"{tracker} export" if tickets else "one timestamp a failure"
+    return on_timeline(table, opened, events, layout, fix_version)
 
 
 def _drop_unused_rows(table: Table, opened: int) -> None:

@@ -117,6 +117,11 @@ ROLES: dict[str, tuple[str, ...]] = {
         _field(r"fix(ed)?(in)?versions?\d*|fixedin|targetversion|losungsversion(en)?"),
         _field(r"(target)?milestone(title)?"),
     ),
+    "title": (
+        _field(rf"{_SUBJECT}(title|summary|subject)|short(desc|description)|zusammenfassung|titel|titre|titulo"),
+    ),
+    "owner": (_field(r"(assignees?|assignedto|owner)(displayname|login|username)?|bearbeiter|responsable"),),
+    "url": (r"(html|web)url", rf"{_SUBJECT}(url|link|permalink)"),
     "key": (_field(rf"(issue|bug|defect|ticket|workitem)?(key|id|number|no|nr)|iid|#|{words.KEY_HEADERS}"),),
 }
 _ROUND = r"cycle|round|phase|run|build|sprint|iteration|release|pass|drop|week|day|zyklus|lauf|ciclo|fase|lần"

@@ -16,7 +16,7 @@ export function reset(values) {
   reading = { traits: [], columns: {} };
   revealed.clear();
   severities.clear();
-  fillMenus({ sheet: [], column: [], affects_version: [], releases: [], component: [] });
+  fillMenus({ sheet: [], column: [], fix_version: [], affects_version: [], releases: [], component: [] });
   for (const details of all("details")) details.open = false;
   setValues(values);
 }

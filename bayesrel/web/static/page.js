@@ -6,6 +6,8 @@ import { Refusal, ask, cancel, withProgress } from "./requests.js";
 
 const $ = (id) => document.getElementById(id);
 const TYPING_PAUSE = 400; // milliseconds
+const VERSION_FIELDS = ["fix_version", "affects_version"];
+const hasVersion = () => VERSION_FIELDS.some((name) => fields.values()[name]);
 let upload; // its key and name, the notes on opening it, and for which fields it was last read and its menus filled
 let lastChanged; // the option that is to blame where a message names none
 let edits = 0;
@@ -133,7 +135,7 @@ function isOfAnotherProduct({ tickets, lastTickets = [] }) {
 }
 
 function openAsAnotherProduct() {
-  const { releases, tag_prefix, affects_version, release_on, ...kept } = fields.values();
+  const { releases, tag_prefix, fix_version, affects_version, release_on, ...kept } = fields.values();
   const note = "This file shares no ticket with the last one, so that one's version and release dates are cleared.";
   open(upload, kept, { notes: [note], choosesVersion: true });
 }
@@ -154,12 +156,10 @@ function open({ key, name }, values, { notes = [], choosesVersion = false, lastT
 }
 
 // Changes the settings that the file cannot take, and chooses a version where none is chosen.
-function settle({ fields: changed, notes, newest }) {
+function settle({ fields: changed, notes, first_choice }) {
   fields.setValues(changed);
-  const lostVersion = changed.affects_version === "";
-  if ((upload.choosesVersion || lostVersion) && !fields.values().affects_version) {
-    fields.setValues({ affects_version: newest });
-  }
+  const lostVersion = VERSION_FIELDS.some((name) => changed[name] === "");
+  if ((upload.choosesVersion || lostVersion) && !hasVersion()) fields.setValues(first_choice);
   upload.notes.push(...notes);
   upload.isSettled = true;
   remember();
@@ -222,10 +222,10 @@ async function takeSteps(isCurrent) {
       $("reading").innerHTML = reading.html;
       fields.showReading(reading);
       mine.readFor = how;
-      mine.hasVersions = reading.menus.affects_version.length > 0;
-      const choosesVersion = mine.hasNewDates && reading.newest && !fields.values().affects_version;
+      mine.hasVersions = VERSION_FIELDS.some((name) => reading.menus[name].length > 0);
+      const [choice] = mine.hasNewDates && !hasVersion() ? Object.entries(reading.first_choice) : [];
       mine.hasNewDates = false;
-      if (choosesVersion) return fields.choose("affects_version", reading.newest); // which starts the steps again
+      if (choice) return fields.choose(...choice); // which starts the steps again
     }
     const idle = fields.idleCriteria().map((label) => `“${label}” is not judged: it sets no limit that suits this file.`);
     showNotices([...mine.notes, ...idle]);
@@ -250,7 +250,15 @@ function showRefusal({ element, options, message }) {
   fields.showError(element, isOfServer ? [] : blamed.filter(Boolean), $("file-field"));
 }
 
+// One answer is about one release, so choosing another in either menu undoes the other's choice.
+function keepToOneRelease({ name, value }) {
+  if (!VERSION_FIELDS.includes(name) || !value) return;
+  const other = VERSION_FIELDS.find((each) => each !== name);
+  if (fields.values()[other] !== value) fields.setValues({ [other]: "" });
+}
+
 fields.form.addEventListener("input", ({ target }) => {
+  keepToOneRelease(target);
   fields.arrange();
   if (target.id === "every-role") return;
   lastChanged = target.closest(".field")?.dataset.option;
