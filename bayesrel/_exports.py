@@ -10,6 +10,7 @@ from bayesrel.jobs.analyse import analyse
 from bayesrel.jobs.backtest import backtest
 from bayesrel.jobs.compare import compare
 from bayesrel.jobs.demonstrate import demonstrate
+from bayesrel.jobs.fetch import fetch
 from bayesrel.jobs.forecast import forecast
 from bayesrel.jobs.release import release
 from bayesrel.jobs.sensitivity import sensitivity
@@ -60,6 +61,7 @@ __all__ = [
     "compare",
     "datasets",
     "demonstrate",
+    "fetch",
     "forecast",
     "growth",
     "load",

@@ -15,6 +15,7 @@ class Command:
     purpose: str
     example: str
     everyday: str  # the names of the options that --help explains, in at most 50 lines
+    note: str = ""  # what else --help must say
 
 
 COMMANDS = {
@@ -23,6 +24,13 @@ COMMANDS = {
         "jira.csv --affects-version 5.9 --max-rate 2/week --report report.html",
         "affects_version releases release_on until max_open max_rate mission allowed_bugs max_red "
         "max_failure_probability target require_target full report markdown json",
+    ),
+    "fetch": Command(
+        "bring a project's tickets and release dates from GitHub, Jira or Redmine",
+        "https://github.com/OWNER/REPOSITORY --out tracker",
+        "out service everything json",
+        note="A token comes from GH_TOKEN or GITHUB_TOKEN, GH_ENTERPRISE_TOKEN, JIRA_API_TOKEN (on Jira Cloud with\n"
+        "JIRA_EMAIL), or REDMINE_API_KEY. Without one, only what is public comes.",
     ),
     "serve": Command("open a page to drop a file on", "--port 8000", "port no_browser"),
     "inspect": Command(
@@ -104,7 +112,7 @@ def make_parser() -> argparse.ArgumentParser:
             aliases=["analyze"] if name == "analyse" else [],
             help=command.purpose,
             description=f"{command.purpose[0].upper()}{command.purpose[1:]}.",
-            epilog=f"Example:\n  bayesrel {name} {command.example}",
+            epilog=f"{command.note}\n\nExample:\n  bayesrel {name} {command.example}".lstrip(),
             formatter_class=partial(argparse.RawDescriptionHelpFormatter, max_help_position=32, width=WIDTH),
             add_help=False,
             allow_abbrev=False,  # an abbreviation would stop working when an option is added

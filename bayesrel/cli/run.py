@@ -10,7 +10,7 @@ from bayesrel.errors import InputError, check_choice
 from bayesrel.options import Option, options_of
 from bayesrel.specs import read_run_spec
 
-_COMMANDS = sorted({*COMMANDS, "analyze"} - {"list", "run", "serve", "study"})
+_COMMANDS = sorted({*COMMANDS, "analyze"} - {"fetch", "list", "run", "serve", "study"})
 
 
 def spec_arguments(path: str, file: str | None) -> list[str]:

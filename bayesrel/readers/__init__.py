@@ -15,6 +15,7 @@ from bayesrel.data.lengths import length
 from bayesrel.errors import InputError
 from bayesrel.options import check_keywords, show_options, spelled
 from bayesrel.readers import limits
+from bayesrel.readers.fetched import MANIFEST, is_fetched
 from bayesrel.readers.folders import read_folder
 from bayesrel.readers.formats import format_of
 from bayesrel.readers.formats.file import File
@@ -39,7 +40,8 @@ def read(source: str | os.PathLike[str] | pd.DataFrame, **options: Any) -> Any:
     Parameters
     ----------
     source : path or DataFrame
-        A test log or report, a tracker's export, a workbook, times or counts; or a folder of them.
+        A test log or report, a tracker's export, a workbook, times or counts; a folder of them; or a folder that
+        `bayesrel.fetch` wrote.
 
     Returns
     -------
@@ -91,8 +93,14 @@ def _in_unit(data: Data, unit: str | None) -> Data:
 
 
 def _read_path(path: Path, options: ReadOptions) -> Data:
+    if os.path.isdir(path) and is_fetched(path):
+        from bayesrel.readers.fetched.reading import read_fetched  # which imports pydantic
+
+        return read_fetched(path, options)
     if os.path.isdir(path):
         return read_folder(path, options)
+    if path.name == MANIFEST:
+        raise InputError("it only describes a fetch. Give the folder that holds it.")
     file = File(path.name, limits.read_bytes(path), options)
     try:
         content = format_of(file).parse(file)
