@@ -41,8 +41,15 @@ lowest: .venv-lowest/installed-lowest
 
 .venv-lowest/installed-lowest: pyproject.toml
 	$(PYTHON) -m venv --clear .venv-lowest
-	.venv-lowest/bin/python -m pip install -q -e . httpx pytest $$($(PYTHON) .ci/lowest.py)
+	.venv-lowest/bin/python -m pip install -q -e . pytest $$($(PYTHON) .ci/lowest.py)
 	touch $@
+
+# GitHub's own descriptions of its API, against which the slow tests check their stand-in.
+build/github-descriptions:
+	mkdir -p $@.part
+	cd $@.part && tar -xzf "$$(npm pack --silent @octokit/openapi@23.0.2)" --strip-components=2 \
+		package/generated/api.github.com.json package/generated/ghes-3.19.json && rm *.tgz
+	mv $@.part $@
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
