@@ -147,6 +147,16 @@ def test_what_no_list_of_changes_shows_brings_everything(server, event, tmp_path
     assert (answer["everything"], answer["changed"], answer["tickets"]) == (True, 1, len(server.issues))
 
 
+def test_a_type_that_was_renamed_is_not_left_under_two_names(server, tmp_path):
+    fetch(server, tmp_path)
+    server.ids["Defect"] = server.ids["Bug"]
+    for issue in server.issues.values():
+        issue.type = "Defect"
+    server.change(1, title="Changed")
+    fetch(server, tmp_path)
+    assert set(tickets_in(tmp_path)["Issue Type"]) == {"Defect"}
+
+
 def test_the_command_can_bring_everything(server, tmp_path, capsys):
     assert main(arguments(server, tmp_path)) == 0
     assert "holds 30 tickets" in capsys.readouterr().out

@@ -158,6 +158,13 @@ def test_a_refused_token_is_found_before_any_ticket_is_asked_for(server, refusal
     assert not any(map(server.is_search, server.requests))
 
 
+@pytest.mark.parametrize("to_strangers", [Reply({}, 401), Reply(b"<html>Log in</html>")])
+def test_a_data_center_that_tells_strangers_nothing(to_strangers, tmp_path):
+    with JiraDataCenter(issues(3)) as server:
+        server.meddle = lambda request: None if "Authorization" in request.headers else to_strangers
+        assert fetch(server, tmp_path)["tickets"] == 3
+
+
 def test_a_token_that_expires_between_two_pages(server, refusal, tmp_path):
     def expire(request):
         if any(map(server.is_search, server.requests)):

@@ -100,7 +100,7 @@ def the_simulated_project_gives_the_answer_of_its_csv(redmine, folder, patch):
         shipped = {} if of_export is then else {"releases": br.datasets.load("simulated-releases")[:-1]}
         fetched = br.analyse(folder, **of_fetch, **goal)
         exported = br.analyse("dataset:simulated-project", **of_export, **shipped, **goal)
-        assert fetched["verdict"] in ("ready", "not-ready")
+        assert fetched["verdict"] not in (None, "stale") and fetched["release"]["date"]
         assert _findings(fetched) == _findings(exported)
 
     redmine.sql("UPDATE issues SET subject = 'Changed', updated_on = datetime('now') WHERE id <= 10")

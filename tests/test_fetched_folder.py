@@ -223,5 +223,5 @@ def test_the_page_opens_a_fetched_folder_and_takes_no_address(server, tmp_path):
         answer = page.ask(key, "answer.json", affects_version="1.0").json()
         assert (answer["data"]["bugs"], answer["release"]["date"]) == (100, "2026-01-12")
         assert 'name="address"' not in page.client.get("/").text
-        page.ask(key, "answer.json", address=server.address)
+        assert page.client.post("/uploads", data={"address": server.address}).is_client_error
     assert not server.requests

@@ -38,6 +38,7 @@ class Collected:
     tickets: ByKey
     releases: list[Release]
     names: dict[str, str]
+    names_in_tickets: dict[str, str]
     signed_in: bool
     started: datetime
     finished: datetime
@@ -77,11 +78,11 @@ def collect(service: Service, earlier: Earlier | None, everything: bool, progres
     project = service.project()
     names, started = project.names | {"account": account}, connection.now
 
-    found, last_full_fetch = None, started
+    found, last_full_fetch, earlier_names = None, started, {}
     if earlier is not None and not everything and _can_be_updated(earlier.manifest, names, started):
         found = _changes(service, earlier, progress)
         if found is not None:
-            last_full_fetch = earlier.manifest.last_full_fetch
+            last_full_fetch, earlier_names = earlier.manifest.last_full_fetch, earlier.manifest.names_in_tickets
     tickets, tally = found or _everything(service, progress)
     service.account()  # a key that was revoked meanwhile would have shortened the list without a word
 
@@ -89,6 +90,7 @@ def collect(service: Service, earlier: Earlier | None, everything: bool, progres
         tickets=tickets,
         releases=project.releases,
         names=names,
+        names_in_tickets=earlier_names | service.names_in_tickets,
         signed_in=connection.is_signed_in,
         started=started,
         finished=_end(connection.now, tickets),
@@ -120,6 +122,9 @@ def _changes(service: Service, earlier: Earlier, progress: Progress) -> tuple[By
     # A count that was off by a few at the last full fetch may still be.
     if tally is None or tally.surplus or tally.lacking not in (0, earlier.manifest.lacking):
         progress.say("The tracker's own count does not confirm that those are all the changes.")
+        return None
+    if any(earlier.manifest.names_in_tickets.get(key, name) != name for key, name in service.names_in_tickets.items()):
+        progress.say("A type, status or the like has been renamed, also in tickets that have not changed.")
         return None
     return tickets, tally
 

@@ -38,6 +38,10 @@ class RefusedError(InputError):
         self.status = status
 
 
+class ElsewhereError(InputError):
+    """The request has led to something other than the service's API."""
+
+
 def is_loopback(host: str) -> bool:
     try:
         return ipaddress.ip_address(host).is_loopback
@@ -81,7 +85,7 @@ class Connection:
         self._client.headers[header] = value
         self.variable, self._secrets = token.variable, [value.split()[-1], token.secret]
 
-    def refusal(self) -> RefusedError:
+    def _refusal(self) -> RefusedError:
         """The error for a token that is refused, or for the lack of one."""
         if self.is_signed_in:
             return RefusedError(
@@ -99,8 +103,8 @@ class Connection:
             remedy = f"Check the address; if the project is private, put a token in {self.variable}."
         return InputError(f"{self._title} at {self.host} shows no project {project!r}. {remedy}")
 
-    def wrong_service(self, sign: str) -> InputError:
-        return InputError(
+    def wrong_service(self, sign: str) -> ElsewhereError:
+        return ElsewhereError(
             f"{self.host} does not answer as {self._title} does: {sign}. Check the address, and that no login page "
             "stands before the service."
         )
@@ -137,7 +141,7 @@ class Connection:
             raise self.wrong_service("it gave a link that is no address") from None
         if (url.scheme, url.netloc) != (self._root.scheme, self._root.netloc):
             elsewhere = self._inert(f"{url.scheme}://{url.netloc.decode()}")
-            raise InputError(
+            raise ElsewhereError(
                 f"{self.host} leads on to {elsewhere}, and a fetch stays with the server that you named. If the "
                 f"project is there, give that address; if it is a login page, put a token in {self.variable}."
             )
@@ -186,7 +190,7 @@ class Connection:
         # Jira answers a token that has expired with 200 and what anyone may see, and says so only in this header.
         login = response.headers.get("x-seraph-loginreason", "")
         if response.status_code == 401 or (self.is_signed_in and ("FAILED" in login or "DENIED" in login)):
-            raise self.refusal()
+            raise self._refusal()
         if response.is_success:
             return
         try:

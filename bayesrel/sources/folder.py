@@ -59,6 +59,7 @@ def keep(folder: Path, address: Address, collected: Collected, earlier: Earlier 
         lacking=collected.lacking,
         complete=collected.complete,
         names=collected.names,
+        names_in_tickets=collected.names_in_tickets,
         tickets_file=stored.table_name("tickets", tickets),
         releases_file=stored.table_name("releases", releases),
     )

@@ -21,7 +21,16 @@ from bayesrel.readers.fetched.stored import DONE, MILESTONE, NOT_DONE, TAG, Rele
 from bayesrel.sources.address import GITHUB_COM, Address
 from bayesrel.sources.connection import Connection, Query, RefusedError
 from bayesrel.sources.progress import Progress
-from bayesrel.sources.service import PAGE_SIZE, Project, Service, endless_pages, flag_cell, moment_cell, names_cell
+from bayesrel.sources.service import (
+    PAGE_SIZE,
+    Named,
+    Project,
+    Service,
+    endless_pages,
+    flag_cell,
+    moment_cell,
+    names_cell,
+)
 from bayesrel.sources.tokens import token_in
 
 Item = TypeVar("Item")
@@ -30,13 +39,6 @@ Item = TypeVar("Item")
 class _Repository(BaseModel):
     has_issues: bool
     open_issues_count: int  # with the open pull requests
-
-
-class _Named(BaseModel):
-    """A label or a type."""
-
-    id: int = 0
-    name: str
 
 
 class _User(BaseModel):
@@ -67,8 +69,8 @@ class _Issue(BaseModel):
     title: str
     state: Literal["open", "closed"]
     state_reason: str | None = None
-    type: _Named | None = None
-    labels: list[_Named | str]
+    type: Named | None = None
+    labels: list[Named | str]
     milestone: _Milestone | None = None
     assignee: _User | None = None
     created_at: AwareDatetime
@@ -114,7 +116,7 @@ class GitHub(Service):
         milestones = list(self._listed("milestones", list[_Milestone], {"state": "all"}))
         releases = [release for release in self._listed("releases", list[_Release], {}) if not release.draft]
         names = {f"milestone {each.number}": each.title for each in milestones}
-        names |= {f"label {each.id}": each.name for each in self._listed("labels", list[_Named], {})}
+        names |= {f"label {each.id}": each.name for each in self._listed("labels", list[Named], {})}
         return Project([*map(_of_milestone, milestones), *map(_of_release, releases)], names)
 
     def tickets(self, since: datetime | None) -> Iterator[Ticket]:
@@ -171,7 +173,7 @@ class GitHub(Service):
         return Ticket(
             key=str(issue.number),
             title=issue.title,
-            type=issue.type.name if issue.type else "",
+            type=self._noted("type", issue.type),
             status=issue.state,
             category=DONE if is_closed else NOT_DONE,
             created=moment_cell(issue.created_at),

@@ -1,7 +1,7 @@
 """Jira Cloud and Jira Data Center, by their REST APIs. The server says which it is.
 
-Cloud takes an API token in `JIRA_API_TOKEN`, with its owner's address in `JIRA_EMAIL`. Data Center takes a personal
-access token in `JIRA_API_TOKEN` alone. A fetch holds the tickets that this account may see.
+Cloud takes an API token without scopes in `JIRA_API_TOKEN`, and its owner's address in `JIRA_EMAIL`. Data Center takes
+a personal access token in `JIRA_API_TOKEN` alone. A fetch holds the tickets that this account may see.
 
 A ticket is closed if its status is of the category Done. Custom fields come only if the readers know them
 as a severity or an affected version. The date of a version that is not marked as released is a plan.
@@ -18,10 +18,11 @@ from bayesrel.errors import InputError
 from bayesrel.readers.fetched.stored import DONE, NOT_DONE, VERSION, Release, Ticket
 from bayesrel.readers.table.cells import cell_text
 from bayesrel.sources.address import Address
-from bayesrel.sources.connection import Connection, RefusedError
+from bayesrel.sources.connection import Connection, ElsewhereError, RefusedError
 from bayesrel.sources.progress import Progress
 from bayesrel.sources.service import (
     PAGE_SIZE,
+    Named,
     Project,
     Service,
     by_offset,
@@ -61,15 +62,11 @@ class _Field(BaseModel):
     custom: bool = False
 
 
-class _Named(BaseModel):
-    name: str
-
-
 class _Category(BaseModel):
     key: str = ""
 
 
-class _Status(_Named):
+class _Status(Named):
     statusCategory: _Category = _Category()
 
 
@@ -77,18 +74,18 @@ class _Fields(BaseModel, extra="allow"):
     """The custom fields are the extra ones."""
 
     summary: str
-    issuetype: _Named
+    issuetype: Named
     status: _Status
     created: AwareDatetime
     updated: AwareDatetime
     resolutiondate: AwareDatetime | None = None
-    resolution: _Named | None = None
-    priority: _Named | None = None
+    resolution: Named | None = None
+    priority: Named | None = None
     assignee: _User | None = None
     labels: list[str] | None = None
-    components: list[_Named] | None = None
-    versions: list[_Named] | None = None
-    fixVersions: list[_Named] | None = None
+    components: list[Named] | None = None
+    versions: list[Named] | None = None
+    fixVersions: list[Named] | None = None
 
 
 class _Issue(BaseModel):
@@ -124,7 +121,7 @@ class Jira(Service):
 
     def sign_in(self) -> None:
         token = token_in(_TOKEN)
-        self._is_cloud = self._deployment() == "Cloud"
+        self._is_cloud = self._says_it_is_cloud()
         self.counts_exactly = not self._is_cloud
         if token is None:
             return
@@ -136,13 +133,15 @@ class Jira(Service):
         else:
             raise InputError(f"Jira Cloud takes a token only with its owner's email address. Put that in {_EMAIL}.")
 
-    def _deployment(self) -> str:
+    def _says_it_is_cloud(self) -> bool:
         """Asked without the token, since the answer says how to send it. Only Data Center may refuse to tell."""
         try:
-            return self.connection.get("2/serverInfo", _Server).deploymentType
+            return self.connection.get("2/serverInfo", _Server).deploymentType == "Cloud"
+        except ElsewhereError:  # such as a login page. If this is no Jira at all, the next request shows it
+            return False
         except RefusedError as error:
             if error.status in (401, 403):
-                return "Server"
+                return False
             raise self.connection.wrong_service(f"it has no API there (error {error.status})") from None
 
     def account(self) -> str:
@@ -150,7 +149,7 @@ class Jira(Service):
             return ""
         user = self.connection.get(f"{self._api}/myself", _User)
         if not (user.accountId or user.key):
-            raise self.connection.refusal()
+            raise self.connection.wrong_service("it does not say whose the token is")
         return user.accountId or user.key
 
     def project(self) -> Project:
@@ -212,29 +211,31 @@ class Jira(Service):
 
     def _ticket(self, issue: _Issue) -> Ticket:
         fields = issue.fields
+        category = _CATEGORIES.get(fields.status.statusCategory.key, "")
+        self.names_in_tickets[f"category of status {fields.status.id}"] = category
         return Ticket(
             key=issue.key,
             title=fields.summary,
-            type=fields.issuetype.name,
-            status=fields.status.name,
-            category=_CATEGORIES.get(fields.status.statusCategory.key, ""),
+            type=self._noted("type", fields.issuetype),
+            status=self._noted("status", fields.status),
+            category=category,
             created=moment_cell(fields.created),
             updated=moment_cell(fields.updated),
             closed=moment_cell(fields.resolutiondate),
             fix_versions=_names(fields.fixVersions),
             link=f"{self.address.site}/browse/{issue.key}",
             owner=fields.assignee.displayName if fields.assignee else "",
-            resolution=fields.resolution.name if fields.resolution else "",
-            priority=fields.priority.name if fields.priority else "",
+            resolution=self._noted("resolution", fields.resolution),
+            priority=self._noted("priority", fields.priority),
             severity=_custom(fields, self._severity_fields),
             labels=names_cell(fields.labels or []),
-            components=_names(fields.components),
+            components=names_cell(self._noted("component", each) for each in fields.components or []),
             affects_versions=_names(fields.versions),
             found_in=_custom(fields, self._version_fields),
         )
 
 
-def _names(items: list[_Named] | None) -> str:
+def _names(items: list[Named] | None) -> str:
     return names_cell(item.name for item in items or [])
 
 

@@ -19,6 +19,7 @@ from bayesrel.sources.connection import Connection, RefusedError
 from bayesrel.sources.progress import Progress
 from bayesrel.sources.service import (
     PAGE_SIZE,
+    Named,
     Project,
     Service,
     by_offset,
@@ -37,8 +38,8 @@ class _Item(BaseModel):
     id: int
 
 
-class _Named(_Item):
-    name: str
+class _Named(Named):
+    id: int
 
 
 class _Account(BaseModel):
@@ -206,7 +207,7 @@ class Redmine(Service):
         return Ticket(
             key=str(issue.id),
             title=issue.subject,
-            type=issue.tracker.name,
+            type=self._noted("tracker", issue.tracker),
             status=issue.status.name,
             category=DONE if is_closed else NOT_DONE,
             created=moment_cell(issue.created_on),
@@ -215,9 +216,9 @@ class Redmine(Service):
             fix_versions=issue.fixed_version.name if issue.fixed_version else "",
             link=f"{self.address.site}/issues/{issue.id}",
             owner=issue.assigned_to.name if issue.assigned_to else "",
-            priority=issue.priority.name if issue.priority else "",
+            priority=self._noted("priority", issue.priority),
             severity=names_cell(self._label(field, value) for field, value in _values(issue, "severity")),
-            components=issue.category.name if issue.category else "",
+            components=self._noted("category", issue.category),
             affects_versions=names_cell(self._version(field, value) for field, value in _values(issue, "version")),
         )
 

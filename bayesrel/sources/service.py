@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import cache
 
+from pydantic import BaseModel
+
 from bayesrel.errors import InputError
 from bayesrel.readers.fetched.stored import Release, Ticket
 from bayesrel.readers.words.roles import matching
@@ -14,6 +16,13 @@ from bayesrel.sources.connection import Connection
 
 PAGE_SIZE = 100
 _MOST_IDLE_PAGES = 20  # in a row, that bring no new ticket
+
+
+class Named(BaseModel):
+    """How every service gives a label, a type, a priority and the like."""
+
+    id: int | str | None = None
+    name: str
 
 
 @dataclass(frozen=True)
@@ -32,6 +41,15 @@ class Service(ABC):
 
     def __init__(self, address: Address, connection: Connection) -> None:
         self.address, self.connection = address, connection
+        self.names_in_tickets: dict[str, str] = {}  # as `Project.names`, for those that only tickets show
+
+    def _noted(self, kind: str, named: Named | None) -> str:
+        """The name of a ticket's type, priority or the like. It is noted, so that a later fetch sees it renamed."""
+        if named is None:
+            return ""
+        if named.id is not None:
+            self.names_in_tickets[f"{kind} {named.id}"] = named.name
+        return named.name
 
     @abstractmethod
     def sign_in(self) -> None:

@@ -132,6 +132,9 @@ class GitHub(StandIn):
     def _user(self, login):
         return self._object(1, _USER_LINKS) | {"login": login, "gravatar_id": "", "type": "User", "site_admin": False}
 
+    def _type(self, name):
+        return {"id": self.id_of(name), "node_id": "type", "name": name, "description": None}
+
     def _label(self, name):
         number = self.labels.index(name) + 1
         return self._object(number) | {"name": name, "description": None, "color": "cc0000", "default": False}
@@ -163,7 +166,7 @@ class GitHub(StandIn):
             "assignee": self._user(issue.owner) if issue.owner else None,
             "state": "closed" if issue.closed else "open",
             "state_reason": _REASONS.get(issue.resolution),
-            "type": {"id": 1, "node_id": "type", "name": issue.type, "description": None} if issue.type else None,
+            "type": self._type(issue.type) if issue.type else None,
             "labels": list(map(self._label, issue.labels)),
             "milestone": self._milestone(issue.fix) if issue.fix else None,
             "locked": False,

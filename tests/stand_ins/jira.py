@@ -68,6 +68,9 @@ class _Jira(StandIn):
         matches = [each for each in self.issues.values() if each.updated >= since and (is_known or not each.is_private)]
         return self.search(path, asked, matches, 0 if jql["since"] else self.overcount)
 
+    def _named(self, name):
+        return {"id": str(self.id_of(name)), "name": name}
+
     def _field(self, key, name, custom):
         return {"id": key, "key": key, "name": name, "custom": custom, "clauseNames": [name]}
 
@@ -86,16 +89,17 @@ class _Jira(StandIn):
         fields = {
             "summary": issue.title,
             "description": "A long account of the fault.",
-            "issuetype": {"id": "1", "name": issue.type, "subtask": False},
-            "status": {"name": issue.status or ("Closed" if issue.closed else "Open"), "statusCategory": category},
+            "issuetype": self._named(issue.type) | {"subtask": False},
+            "status": self._named(issue.status or ("Closed" if issue.closed else "Open"))
+            | {"statusCategory": category},
             "created": _time(issue.created),
             "updated": _time(issue.updated),
             "resolutiondate": _time(issue.closed),
-            "resolution": {"id": "1", "name": issue.resolution} if issue.resolution else None,
-            "priority": {"id": "3", "name": issue.priority},
+            "resolution": self._named(issue.resolution) if issue.resolution else None,
+            "priority": self._named(issue.priority),
             "assignee": self.user(issue.owner) if issue.owner else None,
             "labels": list(issue.labels),
-            "components": [{"id": "1", "name": issue.component}] if issue.component else [],
+            "components": [self._named(issue.component)] if issue.component else [],
             "versions": [self._version(issue.affects)] if issue.affects else [],
             "fixVersions": [self._version(issue.fix)] if issue.fix else [],
             SEVERITY_FIELD: {"id": "7", "value": issue.severity} if issue.severity else None,

@@ -40,6 +40,7 @@ class StandIn:
         self.versions = list(versions)
         self.now = datetime.now(UTC).replace(microsecond=0)
         self.token = TOKEN
+        self.ids = {}
         self.meddle = lambda request: None
         self.exchanges = []  # each request, with its reply if `keeps_replies`
         self.keeps_replies = False
@@ -69,6 +70,10 @@ class StandIn:
 
     def answer(self, request):
         return Reply(b"<html>Not found</html>", 404)
+
+    def id_of(self, name):
+        """Of a type, a priority or the like. To rename one, give `ids` the new name too."""
+        return self.ids.setdefault(name, len(self.ids) + 1)
 
     def change(self, number, **fields):
         for name, value in {**fields, "updated": self.now}.items():

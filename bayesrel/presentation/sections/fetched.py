@@ -36,7 +36,7 @@ class Fetched(Section):
             return [f"{manifest.address} has no tickets, so there is nothing to analyse in {folder} yet."]
         sentences = [
             f"{folder} holds {counted(manifest.tickets, 'ticket')} of {manifest.address}, {outcome.open_tickets:,} of "
-            f"them open, and {counted(outcome.dated_versions, 'date')} of versions."
+            f"them open, and {counted(outcome.dated_versions, 'release date')}."
         ]
         if outcome.changed is not None:
             sentences.append(f"{counted(outcome.changed, 'ticket has', 'tickets have')} changed since the last fetch.")

@@ -108,6 +108,7 @@ class Manifest(BaseModel, frozen=True):
     lacking: int  # how many more the service counted than it gave
     complete: bool
     names: dict[str, str]  # what the ids of versions, labels and the like stood for
+    names_in_tickets: dict[str, str]  # the same, for those that only tickets show, such as priorities
     tickets_file: str
     releases_file: str
 
