@@ -18,6 +18,7 @@ validation:
 nav:
   - index.md
   - Deciding on a release:
+      - fetch.md
       - inputs.md
       - release-dates.md
       - from-a-tracker.md
