@@ -127,7 +127,7 @@ EACH_COMMAND = {
 
 
 @pytest.mark.stack
-@pytest.mark.parametrize("command", [name for name in COMMANDS if name != "serve"])
+@pytest.mark.parametrize("command", [name for name in COMMANDS if name not in ("serve", "fetch")])  # these need servers
 def test_each_command_answers(command, tmp_path, monkeypatch, as_json):
     monkeypatch.chdir(tmp_path)
     assert as_json(command, *EACH_COMMAND[command].split())["summary"]

@@ -4,6 +4,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+from datetime import timedelta
 from string import Template
 
 import matplotlib.pyplot
@@ -13,6 +14,9 @@ import pytest
 from conftest import ROOT
 from nbclient import NotebookClient
 from serving import serving
+from stand_ins.fetching import use_made_up_tokens
+from stand_ins.jira import JiraCloud
+from stand_ins.project import simulated_project
 
 from bayesrel.cli import main
 from bayesrel.cli.commands import COMMANDS
@@ -113,17 +117,26 @@ def test_the_notebooks_run(path, monkeypatch, tmp_path, request):
 
 
 @pytest.mark.slow
-def test_the_gate_of_the_manual_gates(workplace):
-    (command,) = re.findall(r"run: >-\n((?: {10}.*\n)+)", blocks(ROOT / "docs/gate.md", "yaml")[1])
-    shutil.copy(ROOT / "data/simulated_tracker.csv", "issues.csv")
-    for version, today, status, opening in [
-        ("3.3", "2026-05-16", 3, "Not ready: the chance of"),
-        ("2.0", "2026-05-16", 0, "Ready: the chance of"),
-        ("2.0", "2026-09-16", 3, "The export looks stale"),
-    ]:
-        filled = Template(command).substitute(VERSION=version, TODAY=today, GITHUB_STEP_SUMMARY="summary.md")
-        assert main(shlex.split(filled)[1:]) == status
-        assert f"> **{opening}" in (workplace / "summary.md").read_text(encoding="utf-8")
+def test_the_gate_of_the_manual_gates(workplace, monkeypatch):
+    def run(command):
+        filled = Template(command).substitute(TRACKER=server.address, VERSION="4.2.0", GITHUB_STEP_SUMMARY="summary.md")
+        return main(shlex.split(filled)[1:])
+
+    def opening():
+        return re.search(r"> \*\*(.*)", (workplace / "summary.md").read_text(encoding="utf-8"))[1]
+
+    fetch, analyse = re.findall(r"run: >-\n((?: {10}.*\n)+)", blocks(ROOT / "docs/gate.md", "yaml")[1])
+    use_made_up_tokens(monkeypatch)
+    with JiraCloud(*simulated_project()) as server:
+        server.now -= timedelta(days=5)
+        blocker = next(issue for issue in server.issues.values() if issue.affects == "4.2.0")
+        server.change(blocker.number, priority="Blocker", closed=None)
+        assert (run(fetch), run(analyse)) == (0, 3) and opening().startswith("The export looks stale")
+        server.now += timedelta(days=5)
+        assert (run(fetch), run(analyse)) == (0, 3) and opening().startswith("Blocked")
+        for issue in server.issues.values():
+            server.change(issue.number, closed=issue.closed or server.now)
+        assert (run(fetch), run(analyse)) == (0, 0) and opening().startswith("Ready")
 
 
 @pytest.mark.slow

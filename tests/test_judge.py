@@ -71,7 +71,8 @@ def test_a_pass_survives_only_the_gaps_that_cannot_turn_it(option):
     found = {gap: verdict(kind, {option: limit}, doubt(gap)) for gap in Gap}
     assert {gap for gap, each in found.items() if each.met} == harmless
     for gap in set(Gap) - harmless:
-        assert (found[gap].kind, found[gap].chance, found[gap].results[0].met) == ("cannot-tell", None, None)
+        withheld = "stale" if gap is Gap.OLD_FETCH else "cannot-tell"
+        assert (found[gap].kind, found[gap].chance, found[gap].results[0].met) == (withheld, None, None)
         assert [reason.doubt.gap for reason in found[gap].reasons] == [gap]
 
 
@@ -88,7 +89,8 @@ def test_a_goal_in_sizes_is_withheld_like_any_other(example_fit):
 def test_a_failure_stands_unless_the_gap_could_change_a_forecast_either_way(option):
     kinds = {gap: verdict("tracker", {option: TABLE[option][2]}, doubt(gap)).kind for gap in Gap}
     either_way = {Gap.ROWS, Gap.CLOSED_BUGS, Gap.UNLABELLED_BUGS, Gap.RELEASE_DATES} if option != "max_open" else set()
-    assert kinds == {gap: "cannot-tell" if gap in either_way else "not-ready" for gap in Gap}
+    assert kinds.pop(Gap.OLD_FETCH) == "stale"
+    assert kinds == {gap: "cannot-tell" if gap in either_way else "not-ready" for gap in kinds}
 
 
 def test_a_count_passes_only_with_room_for_all_that_is_hidden():

@@ -26,7 +26,7 @@ from bayesrel.web.fields import OPTION_LABELLED, OPTION_OF, Query, options_blame
 from bayesrel.web.uploads import Uploads
 from bayesrel.web.views import render, with_links
 
-FUNCTIONS = ["analyse", "forecast", "release", "backtest", "compare", "sensitivity", "demonstrate", "study"]
+FUNCTIONS = ["analyse", "forecast", "release", "backtest", "compare", "sensitivity", "demonstrate", "study", "fetch"]
 COUNTS = "dataset:simulated-counts"
 
 
@@ -42,7 +42,9 @@ def test_flags_keywords_and_docstrings_agree(command, capsys):
     keywords = set(inspect.signature(function).parameters)
     assert set(re.findall(r"^(?:\*\*)?(\w+)(?: : .*|(?<=settings))$", function.__doc__, re.MULTILINE)) == keywords
     renamed = {"columns": "column", "priors": "prior", "fixed": "fix"}
-    from_keywords = {renamed.get(name, name) for name in keywords - {"source", "spec", "settings", "progress"}}
+    from_keywords = {
+        renamed.get(name, name) for name in keywords - {"source", "spec", "address", "settings", "progress"}
+    }
     from_flags = {flag[2:].replace("-", "_") for flag in flags_in_help(command, capsys)}
     assert from_keywords == from_flags - {"json", "full", "save", "report", "markdown"}
 
@@ -52,7 +54,7 @@ def test_read_takes_the_flags_of_inspect(capsys):
     assert {f"--{name.replace('_', '-')}" for name in keywords} == flags_in_help("inspect", capsys) - {"--json"}
 
 
-@pytest.mark.parametrize("command", sorted(set(COMMANDS) - {"list", "run", "serve", "study"}))
+@pytest.mark.parametrize("command", sorted(set(COMMANDS) - {"fetch", "list", "run", "serve", "study"}))
 def test_a_spec_sets_each_option_by_keyword_or_by_flag(command, tmp_path):
     options = [option for option in options_of(command) if not option.positional]
     for key_of in (lambda option: option.name, lambda option: option.flag[2:].replace("-", "_")):

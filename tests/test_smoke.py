@@ -3,6 +3,9 @@
 import pandas as pd
 import pytest
 from serving import serving
+from stand_ins.fetching import arguments, use_made_up_tokens
+from stand_ins.jira import JiraCloud
+from stand_ins.project import issues
 
 import bayesrel as br
 from bayesrel.cli import main
@@ -35,6 +38,13 @@ def test_a_study_on_a_worker(tmp_path):
     (spec := tmp_path / "spec.toml").write_text("replicates = 2\nfit.draws = 200\nscenarios = [{}]")
     assert br.study(spec, tmp_path / "out", seed=1, workers=1, progress=False)["failed"] == 0
     assert set(pd.read_csv(tmp_path / "out/results.csv")["parameter"]) == {"N", "r"}
+
+
+def test_a_fetch(tmp_path, monkeypatch):
+    use_made_up_tokens(monkeypatch)
+    with JiraCloud(issues(150)) as server:
+        assert main([*arguments(server, tmp_path), "--json"]) == 0
+    assert br.read(tmp_path).bugs_found == 150
 
 
 def test_the_page_answers(tmp_path):

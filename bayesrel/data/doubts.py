@@ -26,6 +26,7 @@ class Gap(StrEnum):
     STATUSES = "statuses"  # open bugs, among those that were taken for closed or left out
     STAND_IN_VERSIONS = "stand-in-versions"  # such as milestones, which take no bugs once they have shipped
     RELEASE_DATES = "release-dates"
+    OLD_FETCH = "stale"  # all that has happened since
     END_OF_LAST_RUN = "end-of-last-run"
     RESULTS = "results"  # words in the last build that are not known
     MISSING_TESTS = "missing-tests"  # that recent builds all ran, and the last lacks or skips

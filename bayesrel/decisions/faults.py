@@ -56,6 +56,13 @@ class Misread(Fault):
 
 
 @dataclass(frozen=True)
+class OldFetch(Misread):
+    """The manifest of a fetched folder shows that it is stale."""
+
+    kind = VerdictKind.STALE
+
+
+@dataclass(frozen=True)
 class Stale(Fault):
     """Nothing has happened in the whole export since `last_day`. usual_gap: in days; None after only one active day."""
 
@@ -110,7 +117,7 @@ def faults_of(data: Data, is_model_named: bool) -> list[Fault]:
     trusts_dates = all(doubt.gap is not Gap.RELEASE_DATES for doubt in data.source.doubts)
     early = [] if is_model_named else [_young(tickets, trusts_dates), _too_short(tickets)]
     found = [fault for fault in (_stale(tickets), *misread, *early, _unrated(tickets)) if fault is not None]
-    return sorted(found, key=lambda fault: not fault.voids_forecasts)
+    return sorted(found, key=lambda fault: (not fault.voids_counts, not fault.voids_forecasts))
 
 
 def faults_for(goal: Goal, data: Data) -> list[Fault]:
@@ -143,6 +150,8 @@ def is_short(data: Data) -> bool:
 
 def _misread(doubt: Doubt, data: Data) -> Misread:
     gap, of_a_version = doubt.gap, isinstance(data, Dated) and data.tickets.release_name is not None
+    if gap is Gap.OLD_FETCH:
+        return OldFetch(doubt, bears_on=_ALL, voids_forecasts=True, voids_counts=True)
     if gap is Gap.RELEASE_DATES and not of_a_version:  # only a version's answer reads the list
         return Misread(doubt, bears_on=frozenset())
     # With a date, the forecast is of users' bugs, which it learns from the dates and versions of earlier releases.

@@ -76,6 +76,8 @@ OPTIONS = (
                commands=("study",), positional=True, required=True),
         Option("spec", k.PATH, "SPEC.toml", "any further options override the spec's",
                commands=("run",), positional=True, required=True),
+        Option("address", k.TEXT, "ADDRESS", "the project's address, as a browser shows it",
+               commands=("fetch",), positional=True, required=True),
         Option("what", k.TEXT, "datasets|models", "what to list (both)", commands=("list",), positional=True),
     ),
     *_group(
@@ -294,6 +296,13 @@ OPTIONS = (
         Option("truth", k.NUMBERS_BY_NAME, "NAME=VALUE", "any true parameters, by name", flags=("--set",)),
     ),
     *_group(
+        "fetching", ("fetch",),
+        Option("out", k.PATH, "FOLDER", "a new folder, or that of an earlier fetch of the project", required=True),
+        Option("service", k.TEXT, "github|jira|redmine", "what the tracker is, where the address does not show it",
+               choices=("github", "jira", "redmine")),
+        Option("everything", k.SWITCH, "", "bring every ticket again, and not only those that have changed"),
+    ),
+    *_group(
         "where to run (in this process)", ("study",),
         Option("workers", k.INTEGER, "N", "start a local Dask cluster of so many processes"),
         Option("scheduler", k.TEXT, "ADDRESS", "use a running Dask cluster, such as tcp://127.0.0.1:8786"),
@@ -315,7 +324,7 @@ OPTIONS = (
         Option("retry_failed", k.SWITCH, "", "run failed replicates again", commands=("study",)),
         Option("seed", k.INTEGER, "SEED", "makes the run repeatable", commands=(*_FITTING, "simulate", "study")),
         Option("json", k.SWITCH, "", "print one JSON object and nothing else",
-               commands=(*_REPORTING, "inspect", "report", "simulate", "list"), instead="answer.to_json()"),
+               commands=(*_REPORTING, "inspect", "report", "simulate", "list", "fetch"), instead="answer.to_json()"),
         Option("full", k.SWITCH, "", "print the whole answer, where the default is one screen",
                commands=("analyse", "report", "release", "forecast"), instead="answer.text(full=True)"),
         Option("save", k.PATH, "FIT.nc", "save the fit",
