@@ -1,6 +1,6 @@
 """A suite of tests that is run again and again: a detection log that knows which test each execution was."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -16,6 +16,7 @@ NOT_RUN, PASSED, FAILED = 0, 1, 2  # the entries of `Suite.states`
 # A wipeout is a build that fails nearly all of the tests that were not red, and enough of them to rule out chance.
 WIPEOUT_SHARE, WIPEOUT_TESTS = 0.9, 20
 RUN_ARRAYS = ("build", "test", "failed", "hit_run", "hit_bug")
+FLAKY_ARRAYS = ("retried", "contradicting")  # the fields of `Runs` that are evidence of a flaky test
 FRAME_COLUMNS = ["bug", "phase", "detections", "inputs", "phase_order", "test", "result", "execution_id", "names_bugs"]
 
 
@@ -49,6 +50,10 @@ class Runs:
         For each detection, its bug: a row of the suite's `hits`.
     names_bugs : bool
         Whether the bugs are defects with ids, as against one for each failing test, or guesses from messages.
+    retried : list of int, optional
+        The positions of the executions that passed only on a retry.
+    contradicting : list of int, optional
+        The positions of those whose result differs from that of the test's run before on the same commit.
     """
 
     tests: tuple[str, ...]
@@ -58,6 +63,8 @@ class Runs:
     hit_run: np.ndarray
     hit_bug: np.ndarray
     names_bugs: bool = False
+    retried: np.ndarray = field(default_factory=lambda: np.zeros(0, int))
+    contradicting: np.ndarray = field(default_factory=lambda: np.zeros(0, int))
 
     def __post_init__(self) -> None:
         tests = labels("tests", self.tests, len(self.tests))
@@ -71,6 +78,8 @@ class Runs:
             raise InputError("The executions are out of order. Sort them by build.")
         for name, array in zip(RUN_ARRAYS, (build, test, failed, hit_run, hit_bug), strict=True):
             object.__setattr__(self, name, array)
+        for name in FLAKY_ARRAYS:
+            object.__setattr__(self, name, _indices(name, getattr(self, name), len(build)))
         object.__setattr__(self, "tests", tests)
         object.__setattr__(self, "names_bugs", bool(self.names_bugs))
 
@@ -98,6 +107,12 @@ class Suite(DetectionLog):
         Where the data came from, and their unit. `bayesrel.read` fills it in.
     runs : Runs
         Which test each execution was, and what came of it.
+    branch : str, optional
+        The branch that the builds are of, where the results name one.
+    known_failures : list of str, optional
+        The tests whose failures count against no criterion.
+    whole_run : bool, default False
+        Whether the last build left out what it did on purpose.
 
     Examples
     --------
@@ -109,9 +124,13 @@ class Suite(DetectionLog):
     """
 
     runs: Runs = field(kw_only=True)
+    branch: str = field(default="", kw_only=True)
+    known_failures: tuple[str, ...] = field(default=(), kw_only=True)
+    whole_run: bool = field(default=False, kw_only=True)
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        self._set(known_failures=tuple(self.known_failures))
         runs = self.runs
         if not np.array_equal(np.bincount(runs.build, minlength=len(self.phases)), self.inputs):
             raise InputError("runs and inputs disagree. List one execution for each input of each build.")
@@ -150,8 +169,10 @@ class Suite(DetectionLog):
             hit_run=runs.hit_run[early],
             hit_bug=(was_found.cumsum() - 1)[runs.hit_bug[early]],
             names_bugs=runs.names_bugs,
+            retried=runs.retried[runs.retried < executions],
+            contradicting=runs.contradicting[runs.contradicting < executions],
         )
-        return Suite(log.inputs, log.hits, log.bugs, log.phases, source=self.source, runs=cut)
+        return replace(self, inputs=log.inputs, hits=log.hits, bugs=log.bugs, phases=log.phases, runs=cut)
 
     def to_frame(self) -> pd.DataFrame:
         """One row an execution, and a further one for each further bug that it hit. `bayesrel.read` reads it back."""
@@ -173,15 +194,17 @@ class Suite(DetectionLog):
             "execution_id": run + 1,
             "names_bugs": runs.names_bugs,
         }
-        return pd.DataFrame(columns, columns=FRAME_COLUMNS)
+        columns |= {name: np.isin(run, getattr(runs, name)) for name in FLAKY_ARRAYS if len(getattr(runs, name))}
+        return pd.DataFrame(columns)
 
     def contents(self) -> dict[str, Any]:
-        """Those of the plain log. The runs are stored apart."""
+        """Those of the plain log, and the settings. The runs are stored apart."""
         return {name: value for name, value in super().contents().items() if name != "runs"}
 
     def describe(self) -> dict[str, Any]:
         """What `bayesrel inspect --json` prints."""
-        return {**super().describe(), "suite": {"tests": len(self.runs.tests), "builds": len(self.phases)}}
+        size = {"tests": len(self.runs.tests), "builds": len(self.phases)}
+        return {**super().describe(), "suite": size, "branch": self.branch or None}
 
     def __eq__(self, other: object) -> bool:
         """Beside a plain log, only the log counts. The order in which tests are listed carries no meaning."""
