@@ -14,6 +14,9 @@ def recognises(file: File) -> bool:
 def parse(file: File) -> Report:
     results = file.document["results"]
     report = Report("CTRF", timestamps=[words(part(results, "summary"), "start")])
+    environment = part(results, "environment")
+    for name in ("branchName", "commit"):
+        report.note_property(name, words(environment, name))
     for test in objects(results, "tests"):
         names = words(test, "suite").replace("\n", "."), words(test, "name")
         # Retries are counted in a test's own entry, so a second entry of that name is another test.

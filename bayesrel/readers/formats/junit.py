@@ -37,6 +37,8 @@ def parse(file: File) -> Report:
         stated_errors += number_in(element, "errors")
         if stamp := element.get("timestamp"):
             report.timestamps.append(stamp)
+        for stated in element.iterfind("properties/property"):
+            report.note_property(stated.get("name", ""), stated.get("value", ""))
         report.events["outside"] += any(child.tag in _FAULTS for child in element)
 
     walk(file.text, ("testcase", "testsuite", "testsuites"), visit)

@@ -10,6 +10,8 @@ from bayesrel.readers.formats.signatures import Fault, Signature, signature
 from bayesrel.readers.words.vocabulary import plain
 
 _SUITE_CHARACTERS = 300
+_BRANCH = re.compile(r"(env)?((git|ci|cicommit|buildsource|circle)?branch(name)?|(github|cicommit)ref(name)?)")
+_COMMIT = re.compile(r"(env)?((git|ci)?commit(id|sha|hash)?|(git|github)?sha)")
 _OUTCOMES = {
     word: outcome
     for outcome, words in {
@@ -76,6 +78,15 @@ class Report:
     events: Counter[str] = field(default_factory=Counter)
     timestamps: list[str] = field(default_factory=list)
     is_fragment: bool = False  # one of the many files that a run writes
+    branch: str = ""
+    commit: str = ""
+
+    def note_property(self, name: str, value: str) -> None:
+        """Keep one that gives the branch or the commit, under any of the names that CI servers use."""
+        if _BRANCH.fullmatch(plain(name)):
+            self.branch = self.branch or value.strip()
+        elif _COMMIT.fullmatch(plain(name)):
+            self.commit = self.commit or value.strip()
 
     @property
     def has_failures(self) -> bool:

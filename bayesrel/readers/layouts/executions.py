@@ -11,8 +11,10 @@ from bayesrel.data.account import Fate
 from bayesrel.errors import InputError, counted, listing
 from bayesrel.options import spelled
 from bayesrel.readers.layouts.advice import lacking, without_results
+from bayesrel.readers.layouts.branches import keep_branch_of_table
 from bayesrel.readers.layouts.defects import defect_columns, without_passing
 from bayesrel.readers.layouts.detect import description_columns, has_verdicts
+from bayesrel.readers.layouts.flakiness import commits_of_table, keep_last_tries, with_contradictions
 from bayesrel.readers.layouts.ids import identify, split_ids, tally
 from bayesrel.readers.layouts.last_build import doubt_missing_tests, doubt_order, doubt_results
 from bayesrel.readers.layouts.phases import fill_phases, placed_phases, release_key, words_of
@@ -33,11 +35,14 @@ def read_executions(table: Table) -> DetectionLog:
         raise lacking(table, "defect")
     _fill_steps(table)
     fill_phases(table)  # before any row is dropped, since that row may be the one to name its phase
+    branch = keep_branch_of_table(table)
     if not table.filled("phase"):
         _take_as_one_run(table)
     positions = defect_columns(table)
     listed = table.cells
     outcome = _keep_executed(table, positions)
+    on_retry = keep_last_tries(table, outcome)
+    outcome = outcome[on_retry.index]
     phase, phases, is_order_guessed = placed_phases(table)
     execution = _executions(table, phase)
     named = without_passing(table, _named_defects(table, positions), execution, outcome)
@@ -67,12 +72,15 @@ def read_executions(table: Table) -> DetectionLog:
         return DetectionLog(inputs, hits, bugs, phases, source=table.source(layout))
     test, test_names = tests
     executions = pd.DataFrame({"build": phase[is_first_step], "test": test, "failed": failed[is_first_step]})
+    executions["retried"] = (on_retry.to_numpy() & ~failed)[is_first_step]
     runs = in_build_order(test_names, executions, execution[rows][once], bug[once], names_bugs)
+    order = np.flatnonzero(is_first_step)[np.argsort(phase[is_first_step], kind="stable")]
+    runs = with_contradictions(runs, *(column[order] for column in commits_of_table(table)))
     awaited, unknown = _unsettled(table, listed, phase, phases)
     doubt_results(unknown, table.notes)
     doubt_missing_tests(runs, table.options, table.notes, awaited=awaited, unknown=unknown.total())
     doubt_order(runs, phases, [0] if is_order_guessed else [], table.notes)  # the newest may be listed first
-    return Suite(inputs, hits, bugs, phases, source=table.source(layout), runs=runs)
+    return Suite(inputs, hits, bugs, phases, source=table.source(layout), runs=runs, branch=branch)
 
 
 def _unsettled(

@@ -7,15 +7,11 @@ import numpy as np
 
 from bayesrel.data import Runs
 from bayesrel.data.doubts import Gap
+from bayesrel.data.retirement import RECENT_BUILDS, are_many
 from bayesrel.errors import counted, listing
 from bayesrel.options import spelled
 from bayesrel.readers.notes import Notes
 from bayesrel.readers.options import ReadOptions
-
-_RECENT_BUILDS = 5
-# Tests are deleted and renamed all the time. benchmarks/last_build.py measures what these two limits cost and catch.
-_FEW_TESTS = 2
-_SMALL_SHARE = 0.1
 
 
 def doubt_results(unknown: Counter[str], notes: Notes) -> None:
@@ -37,15 +33,15 @@ def doubt_missing_tests(runs: Runs, options: ReadOptions, notes: Notes, *, await
     if options.whole_run:
         return
     last = int(runs.build[-1])
-    first = max(last - _RECENT_BUILDS, 0)
+    first = max(last - RECENT_BUILDS, 0)
     start = np.searchsorted(runs.build, first)
     ran = np.zeros((last - first + 1, len(runs.tests)), bool)
     ran[runs.build[start:] - first, runs.test[start:]] = True
     usual = ran[:-1].all(axis=0) & (last > 0)
     missing = int((usual & ~ran[-1]).sum()) - unknown
-    if _are_many(missing, int(usual.sum())):
+    if are_many(missing, int(usual.sum())):
         cause = f"The last build did not run {missing:,} of the {usual.sum():,} tests that recent builds all ran."
-    elif _are_many(awaited, awaited + int(ran[-1].sum())):
+    elif are_many(awaited, awaited + int(ran[-1].sum())):
         cause = f"The last build has no result for {counted(awaited, 'test')}."
     else:
         return
@@ -54,17 +50,17 @@ def doubt_missing_tests(runs: Runs, options: ReadOptions, notes: Notes, *, await
     notes.doubt(Gap.MISSING_TESTS, cause, f"If that is on purpose, give {spelled('whole_run')}.", bugs=most)
 
 
-def _are_many(tests: int, among: int) -> bool:
-    return tests > _FEW_TESTS and tests > _SMALL_SHARE * among
-
-
 def doubt_order(runs: Runs, builds: Sequence[str], rivals: Collection[int], notes: Notes) -> None:
-    """rivals: the builds that may be the last. One matters only if more is red in it."""
-    red = np.bincount(runs.build[runs.failed], minlength=len(builds))
-    if redder := [builds[rival] for rival in rivals if red[rival] > red[-1]]:
+    """rivals: the builds that may be the last. One matters if a test is red in it that is not red in all."""
+    if not rivals:
+        return
+    red = np.zeros((len(builds), len(runs.tests)), bool)
+    red[runs.build[runs.failed], runs.test[runs.failed]] = True
+    may_be_newly_red = red[:, ~red.all(axis=0)].sum(axis=1) > 0
+    if redder := [builds[rival] for rival in rivals if rival < len(builds) - 1 and may_be_newly_red[rival]]:
         notes.doubt(
             Gap.BUILD_ORDER,
-            f"No number or date shows that {listing(builds[-1:])} is the last build, and more tests failed in "
+            f"No number or date shows that {listing(builds[-1:])} is the last build, and tests failed in "
             f"{listing(redder, 3)}.",
             "Number the builds, or give their dates.",
         )

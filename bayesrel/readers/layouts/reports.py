@@ -3,7 +3,9 @@
 import itertools
 import re
 from collections import Counter
+from dataclasses import replace
 from datetime import datetime
+from operator import attrgetter
 
 import numpy as np
 import pandas as pd
@@ -13,7 +15,9 @@ from bayesrel.data.account import Fate
 from bayesrel.errors import InputError, counted, listing
 from bayesrel.options import spelled
 from bayesrel.readers.formats.report import Attempt, Report
+from bayesrel.readers.layouts.branches import keep_branch_of_reports
 from bayesrel.readers.layouts.crashes import may_follow, mishaps, note_crashes
+from bayesrel.readers.layouts.flakiness import FLAKY, with_contradictions
 from bayesrel.readers.layouts.ids import identify
 from bayesrel.readers.layouts.last_build import doubt_missing_tests, doubt_order, doubt_results
 from bayesrel.readers.layouts.matrix import LONGEST_RUN, with_matrix_joined
@@ -48,11 +52,14 @@ def read_reports(name: str, phases: Phases, options: ReadOptions, notes: Notes) 
     options.refuse([*DATED, "columns", "sheet", "end", "separator", "decimal"], "tables, and these are test reports")
     if options.kind not in (None, DetectionLog.kind, "suite"):
         raise InputError(f"test reports can only be read as a detection log or a suite. Leave out {spelled('kind')}.")
+    silent: Phases = {phase: [] for phase in phases if not phases[phase]}
+    of_all_branches = {phase: run for phase, run in phases.items() if run}
+    phases, branch = keep_branch_of_reports(of_all_branches, options, notes)
+    if len(phases) < len(of_all_branches) and options.kind is None:  # a suite, even if this branch has only one build
+        options = replace(options, kind="suite")
     reports = [report for run in phases.values() for report in run]
     for report in reports:
         _settle_words(report, options)
-    silent: Phases = {phase: [] for phase in phases if not phases[phase]}
-    phases = {phase: run for phase, run in phases.items() if run}
     if options.single_phase or _are_one_run(phases, notes):
         phases = {name: reports}
     else:
@@ -64,11 +71,14 @@ def read_reports(name: str, phases: Phases, options: ReadOptions, notes: Notes) 
     last = [phase for phase, place in zip(tests, places, strict=True) if place == len(names) - 1]
     note_crashes(silent | phases, tests, last, notes)
     builds: list[list[Attempt]] = [[] for _ in names]
-    for place, run in zip(places, tests.values(), strict=True):
+    commits = np.full(len(names), "", object)
+    for place, (phase, run) in zip(places, tests.items(), strict=True):
         builds[place] += run
+        commits[place] = " ".join(sorted({report.commit for report in phases[phase]} - {""}))
     runs, bugs = _runs(builds, options, notes)
     suite = is_suite(runs.build, runs.test, options, notes)
     if suite:
+        runs = with_contradictions(runs, commits[runs.build])
         later = [phase for phase in phases if phase not in tests and may_follow(phase, last[-1], phases)]
         words = sum((unknown[phase] for phase in last + later), Counter[str]())
         doubt_results(words, notes)
@@ -78,7 +88,7 @@ def read_reports(name: str, phases: Phases, options: ReadOptions, notes: Notes) 
     formats = Counter(report.format for report in reports)
     layout = f"{', '.join(counted(count, f'{form} report') for form, count in formats.items())}, one test an input"
     source = Source(name, layout, notes=notes.all, warnings=notes.warnings, doubts=notes.doubts, account=notes.account)
-    return log_of(runs, bugs, names, source, suite=suite)
+    return log_of(runs, bugs, names, source, suite=suite, branch=branch)
 
 
 def _settle_words(report: Report, options: ReadOptions) -> None:
@@ -90,7 +100,11 @@ def _settle_words(report: Report, options: ReadOptions) -> None:
             meanings[word, read] = meaning
     if meanings:
         report.attempts = [
-            one._replace(outcome=meanings.get((one.word, one.outcome), one.outcome)) for one in report.attempts
+            one._replace(
+                outcome=meanings.get((one.word, one.outcome), one.outcome),
+                retried=one.retried or one.word.lower() == FLAKY,
+            )
+            for one in report.attempts
         ]
 
 
@@ -101,9 +115,10 @@ def _runs(builds: list[list[Attempt]], options: ReadOptions, notes: Notes) -> tu
     test, tests = pd.factorize(np.array([attempt.test for attempt in attempts], object))
     failed = np.array([attempt.outcome == "failed" for attempt in attempts])
     failures = np.flatnonzero(failed)
+    retried = np.flatnonzero(np.fromiter(map(attrgetter("retried"), attempts), bool, len(attempts)) & ~failed)
     named = _bug_names([attempts[at] for at in failures], options, notes)
     bug, bugs = identify(pd.Series(named, dtype=object), options.ids, notes)
-    return Runs(tuple(tests), build, test, failed, failures[: len(named)], bug), bugs
+    return Runs(tuple(tests), build, test, failed, failures[: len(named)], bug, retried=retried), bugs
 
 
 def _names(reports: list[Report]) -> set[str]:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from bayesrel.data import DetectionLog, Runs, Source, Suite
+from bayesrel.data.suites import FLAKY_ARRAYS
 from bayesrel.errors import InputError
 from bayesrel.options import spelled
 from bayesrel.readers import limits
@@ -27,7 +28,7 @@ def is_suite(build: np.ndarray, test: np.ndarray, options: ReadOptions, notes: N
     if options.kind == DetectionLog.kind:
         return False
     builds, tests = int(build.max()) + 1, int(test.max()) + 1
-    if options.kind != "suite" and not _tests_recur(build, test, builds, tests):
+    if options.kind != "suite" and not tests_recur(build, test):
         return False
     if tests * builds <= limits.LOG_CELLS:
         return True
@@ -38,7 +39,8 @@ def is_suite(build: np.ndarray, test: np.ndarray, options: ReadOptions, notes: N
     return False
 
 
-def _tests_recur(build: np.ndarray, test: np.ndarray, builds: int, tests: int) -> bool:
+def tests_recur(build: np.ndarray, test: np.ndarray) -> bool:
+    builds, tests = int(build.max()) + 1, int(test.max()) + 1
     pairs = pd.unique(test.astype(np.int64) * builds + build)
     after_first_build = np.count_nonzero(pairs % builds)
     reruns = len(pairs) - tests
@@ -68,19 +70,25 @@ def lacks_tests() -> InputError:
 def in_build_order(
     tests: tuple[str, ...], executions: pd.DataFrame, hit_run: np.ndarray, hit_bug: np.ndarray, names_bugs: bool
 ) -> Runs:
-    """`executions` has the columns build, test and failed, in any order of rows. `hit_run` gives positions in it."""
+    """`executions` has the columns build, test and failed, in any order of rows. `hit_run` gives positions in it.
+
+    It may also have a mask for each kind of evidence of a flaky test.
+    """
     order = np.argsort(executions["build"].to_numpy(), kind="stable")
     place = np.empty_like(order)
     place[order] = np.arange(len(order))
     build, test, failed = (executions[name].to_numpy()[order] for name in ("build", "test", "failed"))
-    return Runs(tests, build, test, failed, place[hit_run], hit_bug, names_bugs)
+    flaky = {name: np.flatnonzero(executions[name].to_numpy()[order]) for name in FLAKY_ARRAYS if name in executions}
+    return Runs(tests, build, test, failed, place[hit_run], hit_bug, names_bugs, **flaky)
 
 
-def log_of(runs: Runs, bugs: tuple[str, ...], builds: tuple[str, ...], source: Source, *, suite: bool) -> DetectionLog:
+def log_of(
+    runs: Runs, bugs: tuple[str, ...], builds: tuple[str, ...], source: Source, *, suite: bool, branch: str = ""
+) -> DetectionLog:
     inputs = np.bincount(runs.build, minlength=len(builds))
     hits = tally(runs.hit_bug, runs.build[runs.hit_run], (len(bugs), len(builds)))
     if suite:
-        return Suite(inputs, hits, bugs, builds, source=source, runs=runs)
+        return Suite(inputs, hits, bugs, builds, source=source, runs=runs, branch=branch)
     return DetectionLog(inputs, hits, bugs, builds, source=source)
 
 
@@ -90,11 +98,15 @@ def read_written_suite(table: Table) -> DetectionLog:
     test, tests = numbered_tests(table.column("test"))
     execution, _ = pd.factorize(table.column("execution"))
     failed = (each(table.column("result"), outcome_of) == "failed").to_numpy()
-    executions = pd.DataFrame({"build": build, "test": test, "failed": failed}).groupby(execution).first()
+    flaky = {name: _is_true(table, name) for name in FLAKY_ARRAYS if name in table.headers}
+    executions = pd.DataFrame({"build": build, "test": test, "failed": failed, **flaky}).groupby(execution).first()
     names = each(table.column("defect"), as_written)
     is_hit = (names != "").to_numpy()
     bug, bugs = identify(names[is_hit], table.options.ids, table.notes)
-    names_bugs = plain(table.at(table.headers.index("names_bugs")).iloc[0]) == "true"
-    runs = in_build_order(tests, executions, execution[is_hit], bug, names_bugs)
+    runs = in_build_order(tests, executions, execution[is_hit], bug, _is_true(table, "names_bugs")[0])
     source = table.source("one row a test execution and bug")
     return log_of(runs, bugs, builds, source, suite=table.options.kind != DetectionLog.kind)
+
+
+def _is_true(table: Table, header: str) -> np.ndarray:
+    return (each(table.at(table.headers.index(header)), plain) == "true").to_numpy()
