@@ -6,7 +6,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import bayesrel as br
-from bayesrel.decisions.suites import SuiteRecord, passes_that_show_a_fix
+from bayesrel.decisions.suites import SuiteRecord, passes_beyond_luck
 
 QUICK = {"draws": 200, "seed": 1}
 SIMULATED = "dataset:simulated-suite"
@@ -49,8 +49,9 @@ def test_red_tests_come_first_by_name_with_how_long():
     suite = suite_of(login="..xx", export="xxxx", sync="x..x", dropped=".x--", steady="....")
     answer = br.analyse(suite, **QUICK)
     assert answer.sentences[0] == (
-        "Build 4 is red: 3 of 4 tests fail. export has failed in all 4 builds; login has been red since build 3; "
-        "sync has just turned red. It left out 1 test that failed when last run: dropped."
+        "Build 4 is red: 1 test turned red and none turned green. In all, 3 of 4 tests fail. sync has just turned red; "
+        "login has been red since build 3; export has failed in all 4 builds. Red when last run, and left out now: "
+        "dropped."
     )
     assert answer["red_tests"] == ["export", "login", "sync"]
     assert answer.frames["red_tests"]["failed_runs"].tolist() == [4, 2, 1]
@@ -66,7 +67,7 @@ def test_only_a_bug_whose_test_passed_in_between_is_a_failed_repair(answer_for_c
     assert "repairs fail" not in repr(answer_for_cycles)
 
 
-def test_a_test_comes_and_goes_until_its_passes_show_a_fix():
+def test_a_test_comes_and_goes_until_it_has_passed_for_unusually_long():
     on_and_off = ".x..x.x...x"
     record = SuiteRecord(suite_of(still="." * 28 + on_and_off + ".", mended=on_and_off + "." * 29, once="." * 39 + "x"))
     (test,) = record.unsteady
@@ -74,10 +75,10 @@ def test_a_test_comes_and_goes_until_its_passes_show_a_fix():
 
 
 @pytest.mark.parametrize("chance_of_red", [0.03, 0.1, 0.3])
-def test_an_unchanged_test_shows_a_fix_about_one_time_in_twenty(chance_of_red):
+def test_an_unchanged_test_leaves_the_list_about_one_time_in_twenty(chance_of_red):
     # The passes in a row of a test that never changes: three such rows set the bar, and the fourth tries it.
     rows = np.random.default_rng(1).geometric(chance_of_red, (4000, 4))
-    needed = [passes_that_show_a_fix(3, int(passes.sum()) - 3) for passes in rows[:, :3]]
+    needed = [passes_beyond_luck(3, int(passes.sum()) - 3) for passes in rows[:, :3]]
     assert 0.02 < (rows[:, 3] >= needed).mean() < 0.06
 
 

@@ -17,7 +17,7 @@ from bayesrel.data.doubts import Evidence
 from bayesrel.data.severities import of_severities
 from bayesrel.data.tickets import Tickets
 from bayesrel.decisions.open_limits import Limits, open_limits
-from bayesrel.decisions.suites import SuiteRecord
+from bayesrel.decisions.suites import RedTest, SuiteRecord
 from bayesrel.errors import check_positive, check_probability, check_whole, counted
 from bayesrel.models.backlog import Backlog, has_backlog
 from bayesrel.models.outlook import Outlook
@@ -33,6 +33,8 @@ class Words(Protocol):
     def number(self, value: float) -> str: ...
 
     def share_of_inputs(self, value: float) -> str: ...
+
+    def known_failures_aside(self) -> str: ...
 
 
 @dataclass(frozen=True)
@@ -266,23 +268,42 @@ class FailureProbability(LogCriterion):
 
 
 class RedTests(Criterion):
-    """At most so many tests are red in a suite's last build. That is a count, known now, and not a chance."""
+    """At most so many tests are red in a suite's last build, known failures aside. That is a count, and no chance."""
 
     option = "max_red"
-    rests_on = frozenset({Evidence.LAST_BUILD})
+    rests_on = frozenset({Evidence.LAST_BUILD, Evidence.EARLIER_FAILURES})
     is_a_count = True
+    state: ClassVar[str] = "red"  # of the tests that it counts
     limit: int
 
+    def tests(self, record: SuiteRecord) -> list[RedTest]:
+        return record.not_known(record.red)
+
     def count(self, data: Data) -> int | None:
-        return len(SuiteRecord(data).red) if isinstance(data, Suite) else None
+        return len(self.tests(SuiteRecord(data))) if isinstance(data, Suite) else None
 
     def checked_limit(self) -> int:
         return check_whole(self.option, self.limit)
 
     def describe(self, words: Words) -> str:
-        allowed = f"at most {counted(self.limit, 'red test')}" if self.limit else "no red test"
-        return f"the last build has {allowed}"
+        return f"the last build has {self.allowance}{words.known_failures_aside()}"
+
+    @property
+    def allowance(self) -> str:
+        return f"at most {counted(self.limit, f'{self.state} test')}" if self.limit else f"no {self.state} test"
+
+
+class NewlyRedTests(RedTests):
+    """The same for those that were not red at their run before. A red test that was left out cannot be one."""
+
+    option = "max_new_red"
+    rests_on = frozenset({Evidence.LAST_BUILD})
+    state = "newly red"
+
+    def tests(self, record: SuiteRecord) -> list[RedTest]:
+        return record.not_known(record.newly_red)
 
 
 MISSION_CRITERIA: tuple[type[MissionCriterion], ...] = (NewBugs, Rate, OpenBugs)
 LOG_CRITERIA: tuple[type[LogCriterion], ...] = (RemainingSize, FailureProbability)
+SUITE_CRITERIA: tuple[type[RedTests], ...] = (NewlyRedTests, RedTests)

@@ -1,17 +1,20 @@
-"""A goal for a suite: a log's criterion, a limit on red tests, or both."""
+"""A goal for a suite: a log's criterion, limits on red tests, or both."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from math import floor, prod
 from typing import TYPE_CHECKING, Any, Self, cast
 
-from bayesrel.decisions.criteria import LOG_CRITERIA, Criterion, FailureProbability, RedTests
+from bayesrel.decisions.criteria import LOG_CRITERIA, SUITE_CRITERIA, Criterion, FailureProbability
 from bayesrel.decisions.goals import Chances, LogGoal
+from bayesrel.decisions.suites import SuiteRecord
 from bayesrel.models.families import is_a
 from bayesrel.models.outlook import Outlook
 
 if TYPE_CHECKING:
     from bayesrel.models.suites import SuiteOutlook
+
+RED_LIMITS = tuple(kind.option for kind in SUITE_CRITERIA)
 
 
 def failures_allowed(failure_probability: float, executions: int) -> int:
@@ -28,17 +31,17 @@ class SuiteGoal(LogGoal):
 
     @classmethod
     def option_names(cls) -> tuple[str, ...]:
-        return (*LogGoal.option_names(), RedTests.option)
+        return (*LogGoal.option_names(), *RED_LIMITS)
 
     @classmethod
     def from_options(cls, asked: Mapping[str, Any], earlier: Mapping[str, Any] | None = None) -> Self:
         """What is asked, on top of the record of an earlier goal. The log's usual criterion stands in for none."""
         earlier = earlier or {}
         was_given = earlier.get("given", bool(earlier))
-        of_log = LogGoal.from_options({name: asked[name] for name in asked if name != RedTests.option}, earlier)
+        of_log = LogGoal.from_options({name: asked[name] for name in asked if name not in RED_LIMITS}, earlier)
         chosen = {**earlier, **asked} if was_given else asked
-        max_red = chosen.get(RedTests.option)
-        criteria: list[Criterion] = [] if max_red is None else [RedTests(max_red)]
+        on_red = [kind(chosen[kind.option]) for kind in SUITE_CRITERIA if chosen.get(kind.option) is not None]
+        criteria: list[Criterion] = [*on_red]
         limits_the_log = any(chosen.get(kind.option) is not None for kind in LOG_CRITERIA)
         if limits_the_log or not criteria:
             criteria += of_log.criteria
@@ -46,12 +49,13 @@ class SuiteGoal(LogGoal):
             criteria=tuple(criteria),
             of_log=of_log,
             target=of_log.target,
-            given=limits_the_log or max_red is not None,
+            given=limits_the_log or bool(on_red),
             **of_log.plan,
         )
 
     def record(self) -> dict[str, Any]:
-        return super().record() | {RedTests.option: self.limit(RedTests), "given": self.given}
+        limits = {criterion.option: criterion.limit for criterion in self.criteria}
+        return super().record() | {option: limits.get(option) for option in RED_LIMITS} | {"given": self.given}
 
     @property
     def threshold(self) -> dict[str, Any]:
@@ -74,6 +78,7 @@ class SuiteGoal(LogGoal):
         if (count := criterion.count(outlook.data)) is not None:
             return float(count <= criterion.limit)
         if isinstance(criterion, FailureProbability) and is_a(outlook, "SuiteOutlook"):
-            next_build = cast("SuiteOutlook", outlook).builds(1)
+            known = list(SuiteRecord(outlook.data).known_rows.values())
+            next_build = cast("SuiteOutlook", outlook).builds(1, fixed=known)
             return float((next_build.failures <= failures_allowed(criterion.limit, next_build.executions)).mean())
         return self.of_log.chance(outlook)

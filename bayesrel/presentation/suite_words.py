@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from bayesrel.data.suites import Suite
+from bayesrel.data import Data, Suite
 
 _MOST_NAMED = 3
 
@@ -18,6 +18,11 @@ def build_name(suite: Suite, position: int) -> str:
     if name.casefold().startswith(("build", "cycle", "run", "phase", "sprint")):
         return name
     return f"{build_noun(suite)} {name}"
+
+
+def known_failures_aside(data: Data) -> str:
+    """To follow a count of red tests that leaves those out."""
+    return ", known failures aside" if isinstance(data, Suite) and data.known_failures else ""
 
 
 def listed(names: Sequence[str]) -> str:

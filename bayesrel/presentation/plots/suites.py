@@ -45,7 +45,8 @@ def results_by_build(suite: Suite, *, ax: Axes = None) -> Axes:
     else:
         ax.set_ylabel("tests" if len(rows) <= _MAX_ROWS else "tests, several to a line")
     key = [Patch(facecolor=colour, edgecolor="#999999", label=name) for name, colour in _COLOURS.items()]
-    ax.legend(handles=key, ncols=3, fontsize=8, frameon=False, loc="upper center", bbox_to_anchor=(0.5, -0.2))
+    # Beside the cells, since below them it would cover long names of builds.
+    ax.legend(handles=key, fontsize=8, frameon=False, loc="upper left", bbox_to_anchor=(1, 1), handlelength=1)
     return ax
 
 

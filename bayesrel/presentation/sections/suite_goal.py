@@ -17,7 +17,7 @@ from bayesrel.presentation.sections.checks import met_phrase
 from bayesrel.presentation.sections.fit import Estimates
 from bayesrel.presentation.sections.left_in_log import LeftInLog, PapersFigure
 from bayesrel.presentation.sections.logs import LogAdvice, NothingFound
-from bayesrel.presentation.suite_words import build_noun
+from bayesrel.presentation.suite_words import build_noun, known_failures_aside
 from bayesrel.presentation.when import rough_span
 
 
@@ -67,9 +67,8 @@ class SuiteAdvice(Finding):
     def _reason(self, result: Result) -> str:
         criterion, noun = result.criterion, build_noun(self.data)
         if isinstance(criterion, RedTests):
-            assert self.assessment.record is not None
-            allowed = f"at most {counted(criterion.limit, 'red test')}" if criterion.limit else "no red test"
-            return f"It allows {allowed}, and the last {noun} has {len(self.assessment.record.red) or 'none'}."
+            allowed = f"{criterion.allowance}{known_failures_aside(self.data)}"
+            return f"It allows {allowed}, and the last {noun} has {f'{result.count:,}' if result.count else 'none'}."
         if result.chance is None:
             return f"A size has no scale until a bug is found, so give {spelled('max_red')} instead."
         chance = f"{percent(result.chance, self.goal.target)}, against a target of {stated(self.goal.target)}"
@@ -79,7 +78,8 @@ class SuiteAdvice(Finding):
             failures = f"at most {counted(allowed_failures, 'failure')}" if allowed_failures else "no failure"
             return (
                 f"If {one_in(criterion.limit)} executions may fail, a {noun} of {executions:,} may have {failures}. "
-                f"The chance that the next {noun} keeps to that, red tests included, is {chance}."
+                f"The chance that the next {noun} keeps to that, red tests included{known_failures_aside(self.data)}, "
+                f"is {chance}."
             )
         goal = goal_phrase(self.goal.of_log, self.data)
         return f"Were every {noun} to bring fresh inputs, the chance that {goal} is {chance}."

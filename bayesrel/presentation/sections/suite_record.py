@@ -1,4 +1,4 @@
-"""What a suite's record shows, whatever the model: red tests, open bugs, and tests that come and go."""
+"""What a suite's record shows, whatever the model: the last build, open bugs, and tests that are not steady."""
 
 from collections import Counter
 from functools import partial
@@ -7,13 +7,14 @@ from itertools import groupby
 import pandas as pd
 
 from bayesrel.data import Suite
-from bayesrel.decisions.suites import BACK_AGAIN, FIXED, OPEN, RedTest, SuiteRecord
-from bayesrel.errors import counted
+from bayesrel.decisions.suites import BACK_AGAIN, FIXED, OPEN, RETIRED, RedTest, SuiteRecord
+from bayesrel.errors import Notice, counted
 from bayesrel.presentation.frames import rows_frame
 from bayesrel.presentation.plots.style import Picture, Rank
 from bayesrel.presentation.plots.suites import results_by_build
 from bayesrel.presentation.sections.base import Basis, Facts, Finding, Frames, Section, Tables
-from bayesrel.presentation.suite_words import build_name, build_noun, capitalised, listed
+from bayesrel.presentation.suite_news import in_a_line, news
+from bayesrel.presentation.suite_words import build_name, build_noun, listed
 
 _MAX_ROWS = 10  # in a printed table; the JSON and the frames have all
 _MAX_SPELLS = 3  # in the sentence
@@ -54,25 +55,8 @@ def led_by_red_tests(record: SuiteRecord | None, decision: list[Section]) -> lis
     return [*decision, LastBuild(record)]
 
 
-def in_a_line(record: SuiteRecord) -> str:
-    """The last build, and what it changed."""
-    build, tests = capitalised(build_name(record.suite, record.last_build)), counted(record.tests_in_last_build, "test")
-    if record.red:
-        said = f"{build} is red: {len(record.red):,} of {tests} {'fails' if len(record.red) == 1 else 'fail'}."
-    elif record.suite.source.doubts:
-        said = f"{build} shows no failure in the {tests} with a result."
-    else:
-        said = f"{build} is green: none of its {tests} failed."
-    if record.last_build and (record.red or record.turned_green):
-        newly_red = sum(test.since == record.last_build for test in record.red)
-        said += f" In it, {newly_red or 'none'} turned red and {record.turned_green or 'none'} turned green."
-    if record.red_and_not_run:
-        said += f" It left out {counted(len(record.red_and_not_run), 'test')} that failed when last run."
-    return said
-
-
 class LastBuild(Section):
-    """The red tests by name, with how long they have been red. It needs no assessment, so any command can have it."""
+    """What turned red or green, and how long the rest have been red. It needs no assessment, so any command has it."""
 
     basis = Basis.RECORD
 
@@ -93,26 +77,25 @@ class LastBuild(Section):
 
     def facts(self) -> Facts:
         return {
+            "newly_red": [test.name for test in self.record.newly_red],
+            "newly_green": self.record.newly_green,
             "red_tests": [test.name for test in self.record.red],
             "red_tests_not_run": [test.name for test in self.record.red_and_not_run],
+            "retired_tests": self.record.retired,
+            "flaky_tests": [test.test for test in self.record.flaky],
+            "known_failures": list(self.record.known_rows),
+            "known_but_passing": self.record.known_but_passing,
+            "branch": self.suite.branch or None,
             "open_bugs": len(self.record.open_bugs),
         }
 
+    @property
+    def _newest_first(self) -> list[RedTest]:
+        return sorted(self.record.red, key=lambda test: -test.since)
+
     def sentences(self) -> list[str]:
-        red, left_out = self.record.red, self.record.red_and_not_run
-        build = capitalised(build_name(self.suite, self.record.last_build))
-        tests = counted(self.record.tests_in_last_build, "test")
-        if red:
-            verb = "fails" if len(red) == 1 else "fail"
-            sentence = f"{build} is red: {len(red):,} of {tests} {verb}. {self._how_long(red)}."
-        elif not self.record.ended_cleanly:
-            sentence = f"{build} shows no failure in the {tests} with a result, but the last run did not end cleanly."
-        else:
-            sentence = f"{build} is green: none of its {tests} failed."
-        if left_out:
-            names = listed([test.name for test in left_out])
-            sentence += f" It left out {counted(len(left_out), 'test')} that failed when last run: {names}."
-        return [sentence]
+        how_long = [f"{self._how_long(self._newest_first)}."] if self.record.red else []
+        return [" ".join([in_a_line(self.record), *how_long, *news(self.record)])]
 
     def _how_long(self, red: list[RedTest]) -> str:
         spells = [(phrase, [test.name for test in tests]) for phrase, tests in groupby(red, self._spell)]
@@ -132,15 +115,29 @@ class LastBuild(Section):
         return "just turned red" if test.has_passed else "failed on the first run"
 
     def tables(self) -> Tables:
-        if len(self.record.red) <= _MAX_SPELLS:  # the sentence names them all
-            return {}
-        rows = self._rows(self.record.red)
-        return _first_rows("Red tests", [{key: row[key] for key in row if key != "last_run"} for row in rows])
+        rows = self._rows(self._newest_first)
+        lists: dict[str, list[Facts]] = {
+            "Red tests": [{key: row[key] for key in row if key != "last_run"} for row in rows],
+            "Newly green tests": [{"test": name} for name in self.record.newly_green],
+            "Flaky tests": [test._asdict() for test in self.record.flaky],
+        }
+        tables: Tables = {}
+        for title, listed_rows in lists.items():
+            if len(listed_rows) > _MAX_SPELLS:  # otherwise the sentences name them all
+                tables |= _first_rows(title, listed_rows)
+        return tables
+
+    def warnings(self) -> list[Notice]:
+        if not (absent := self.record.known_but_absent):
+            return []
+        message = f"The list of known failures names what the suite does not run: {listed(absent)}. Correct the list."
+        return [Notice("known-failures", message)]
 
     def frames(self) -> Frames:
         return {
             "red_tests": rows_frame(self._rows(self.record.red)),
             "red_tests_not_run": rows_frame(self._rows(self.record.red_and_not_run)),
+            "flaky_tests": rows_frame(test._asdict() for test in self.record.flaky),
         }
 
     def pictures(self) -> list[Picture]:
@@ -201,7 +198,7 @@ class BugStates(_OfRecord):
     def tables(self) -> Tables:
         if not self.suite.runs.names_bugs:
             return {}
-        rows = [row for row in self._rows() if row["state"] != FIXED]
+        rows = [row for row in self._rows() if row["state"] not in (FIXED, RETIRED)]
         return _first_rows("Bugs that are not fixed", sorted(rows, key=lambda row: row["state"] != BACK_AGAIN))
 
     def frames(self) -> Frames:
@@ -223,19 +220,11 @@ class ComeAndGo(_OfRecord):
             return []
         worst = tests[0]
         opening = f"{len(tests):,} tests come and go. The worst is" if len(tests) > 1 else "1 test comes and goes:"
-        so_far = f", and it has {worst.passes:,}" if worst.passes else ""
-        return [
-            f"{opening} {worst.test}, red in {worst.failures} of its last {worst.runs} runs; "
-            f"{worst.passes_needed:,} passes in a row would show a fix{so_far}."
-        ]
-
-    def cautions(self) -> list[str]:
-        if not self.record.unsteady:
-            return []
-        return ["A row of passes shows that a test has changed, and not that it will stay green."]
+        return [f"{opening} {worst.test}, red in {worst.failures} of its last {worst.runs} runs."]
 
     def tables(self) -> Tables:
-        return _first_rows("Tests that come and go", self._rows()) if len(self.record.unsteady) > 1 else {}
+        rows = [{key: row[key] for key in row if key != "passes_needed"} for row in self._rows()]
+        return _first_rows("Tests that come and go", rows) if len(rows) > 1 else {}
 
     def frames(self) -> Frames:
         return {"come_and_go": rows_frame(self._rows())}
