@@ -1,5 +1,6 @@
 """The main job: what is left, and when can we stop. `report` is the same for a saved fit."""
 
+from copy import copy
 from functools import partial
 from typing import Any
 
@@ -9,11 +10,13 @@ from bayesrel.decisions.groups import check_grouping, groups
 from bayesrel.jobs.decorator import job
 from bayesrel.jobs.options import Options
 from bayesrel.jobs.replay import earlier_weeks, weeks_asked, with_weeks
+from bayesrel.jobs.with_tests import ask_of_tests, split_options
 from bayesrel.models.base import Model
 from bayesrel.models.catalogue import load
 from bayesrel.models.outlook import Outlook
 from bayesrel.presentation.answer import Answer
 from bayesrel.presentation.outlines import outline_for
+from bayesrel.presentation.outlines.with_tests import WithTests
 from bayesrel.presentation.sections import (
     plans,
     trackers,
@@ -43,6 +46,11 @@ def analyse(source: Any, model: str | Model | None = None, **given: Any) -> Answ
     >>> answer["goal"]["mission"], answer["target_met"]
     (90.0, False)
     """
+    tests = given.pop("tests", None)
+    if (fit := as_fit(source)) is not None:
+        source = copy(fit)
+        tests, source.tests = fit.tests if tests is None else tests, None
+    given, of_tests = (given, {}) if tests is None else split_options(given)
     options = Options(given)
     by = options.take(["by"]).get("by")
     weeks = weeks_asked(options)
@@ -50,13 +58,21 @@ def analyse(source: Any, model: str | Model | None = None, **given: Any) -> Answ
     goal = options.goal(assessment)
     options.finish(assessment)
     verdict = assessment.verdict(goal)
-    question = Question(assessment, options.level, verdict, options.gated)
+    suite = None if tests is None else ask_of_tests(tests, of_tests, assessment.data, goal, options)
+    # A gate falls back on the export's usual goal only where the user set no limit on tests either.
+    question = Question(assessment, options.level, verdict, options.gated and (suite is None or suite.gated))
     outline = outline_for(question)
     earlier = earlier_weeks(question, options, model, weeks)
     by_group = [] if by is None else [_groups(by, question, options, model)]
     sections = with_reason_to_withhold(question, [*with_weeks(outline.sections(), earlier), *by_group])
     screen = partial(outline.screen, [*([earlier] if earlier and weeks else []), *by_group])
-    return Answer(sections, assessment.fit_with_goal(verdict), assessment.data, screen=screen)
+    fit = assessment.fit_with_goal(verdict)
+    if suite is None:
+        return Answer(sections, fit, assessment.data, screen=screen)
+    both = WithTests(question, suite)
+    if fit is not None:
+        fit.tests = suite.assessment.fit_with_goal(suite.verdict)
+    return Answer(both.sections(sections), fit, assessment.data, screen=lambda: both.screen(screen()))
 
 
 def _groups(role: str, question: Question, options: Options, model: str | Model | None) -> trackers.Groups:
