@@ -2,7 +2,8 @@
 
     BAYESREL_REFERENCE_DATA=FOLDER python benchmarks/fit_suites.py
 
-It records every candidate's loss in fitted/suites.csv, and prints the figures of docs/evidence.md.
+It records every candidate's loss in fitted/suites.csv, and prints the figures of docs/evidence.md. A candidate takes the
+place of the shipped one only if it still gains without the source on which it gains most.
 """
 
 import itertools
@@ -16,10 +17,10 @@ import pandas as pd
 import bayesrel as br
 from bayesrel.data import Runs, Suite
 from bayesrel.models.suites import SuiteModel
-from bayesrel.models.suites.model import HALF_LIFE_SHARE, LONGEST_HALF_LIFE, USUAL_SPREAD, default_priors
+from bayesrel.models.suites.model import HALF_LIFE_SHARE, LONGEST_HALF_LIFE, USUAL_DRIFT, USUAL_SPREAD, default_priors
 
-SHIPPED = (LONGEST_HALF_LIFE, USUAL_SPREAD)
-CANDIDATES = list(itertools.product((7.0, 15.0, 30.0), (0.25, 0.5)))
+SHIPPED = (LONGEST_HALF_LIFE, USUAL_SPREAD, USUAL_DRIFT)
+CANDIDATES = list(itertools.product((7.0, 15.0, 30.0), (0.25, 0.5), (0.3, 0.5)))
 FIGURES = ["coverage", "interval", "error", "bias", "brier"]
 
 
@@ -70,11 +71,11 @@ def scored(draws, truth):
 
 
 def trials(candidate, pattern="*"):
-    longest, spread = candidate
+    longest, spread, drift = candidate
     rows = []
     for path in sorted((reference_data() / "data/histories/builds").glob(f"{pattern}.csv.gz")):
         for past, looks in cuts(path):
-            model = SuiteModel(min(HALF_LIFE_SHARE * len(past.phases), longest), default_priors(spread))
+            model = SuiteModel(min(HALF_LIFE_SHARE * len(past.phases), longest), default_priors(spread), drift)
             outlook = model.fit(past, draws=2000, seed=1).outlook
             kind = "manual" if past.runs.names_bugs else "CI"
             for ahead, executions, new_tests, new_bugs, failures in looks:
@@ -114,7 +115,7 @@ def commercial_log():
 def main():
     rows = {candidate: trials(candidate) for candidate in CANDIDATES}
     losses = pd.DataFrame({candidate: loss(own) for candidate, own in rows.items()}).T
-    losses.rename_axis(["half_life", "spread"]).round(4).to_csv(Path(__file__).parent / "fitted/suites.csv")
+    losses.rename_axis(["half_life", "spread", "drift"]).round(4).to_csv(Path(__file__).parent / "fitted/suites.csv")
     chosen = {source: losses.drop(columns=source).mean(axis=1).idxmin() for source in losses}
     left_out = pd.concat(rows[candidate].groupby("source").get_group(source) for source, candidate in chosen.items())
     print(losses.round(2), f"Best: {losses.mean(axis=1).idxmin()}. Without each source: {chosen}", sep="\n")

@@ -6,8 +6,12 @@ from scipy import integrate, special, stats
 
 import bayesrel as br
 from bayesrel.data import Runs
+from bayesrel.models import compat
 from bayesrel.models.registry import make_model
 from bayesrel.models.suites import SuiteModel, posterior
+from bayesrel.models.suites.builder import SAMPLED_AS
+from bayesrel.models.suites.futures import drift_paths
+from bayesrel.models.suites.green import chance_by_counting, rows_with_share
 from bayesrel.models.suites.history import GROUPS, history_of
 from bayesrel.models.suites.model import EXAMPLE
 from bayesrel.studies.calibration import calibrate
@@ -64,11 +68,38 @@ def test_a_red_test_stays_red_until_it_is_fixed():
     assert np.median(outlook.builds(5).new_bugs.sum(axis=1)) == 0
 
 
-def test_a_red_test_that_is_no_longer_run_is_red_but_fails_no_build():
+def test_a_retired_test_leaves_the_forecast():
     states = np.ones((50, 60), int)
     states[7] = [2] * 5 + [0] * 55
     futures = outlook_of(states).builds(1)
-    assert (np.median(futures.red), np.median(futures.failures)) == (1, 0)
+    assert (np.median(futures.red), np.median(futures.failures)) == (0, 0)
+
+
+def test_counting_gives_the_chance_of_a_chain_of_two_states():
+    rng, is_green = np.random.default_rng(1), [True]
+    for _ in range(20_000):
+        is_green.append(rng.random() < (0.9 if is_green[-1] else 0.3))
+    for last, chance in (True, 0.9), (False, 0.3):
+        builds = np.array([*is_green, last])
+        assert chance_by_counting(builds, np.ones(len(builds))) == pytest.approx(chance, abs=0.02)
+
+
+@pytest.mark.parametrize("share", [0.1, 0.3, 0.85])
+def test_futures_are_resampled_to_the_chance_of_green(share):
+    is_green = np.arange(200) < 60
+    assert is_green[rows_with_share(is_green, share, np.random.default_rng(1))].mean() == share
+
+
+def test_drift_leaves_the_mean_odds_alone():
+    odds = np.exp(drift_paths(0.5, 40, 50_000, np.random.default_rng(1)))
+    assert odds.mean(axis=1) == pytest.approx(1, abs=0.04) and odds[-1].std() > 1
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("tests", [200, 2000])
+def test_the_forecast_of_a_steady_suite_does_not_grow(tests):
+    states = 1 + (np.random.default_rng(1).random((tests, 60)) < 1.5 / tests)
+    assert outlook_of(states).builds(100).failures.sum(axis=1).mean() == pytest.approx(150, rel=0.5)
 
 
 def test_a_history_with_no_failure_gains_trust_as_it_grows():
@@ -82,6 +113,15 @@ def test_a_wipeout_may_come_again_but_leaves_the_other_rates_alone():
     futures = outlook_of(states).builds(1)
     assert 0.02 < (futures.failures == 100).mean() < 0.15 and (futures.failures == 0).mean() > 0.75
     assert futures.new_bugs.max() == 0 and np.array_equal(futures.red, futures.failures)
+
+
+def test_the_chance_of_a_wipeout_has_the_conjugate_posterior():
+    states = np.ones((30, 60), int)
+    states[:, 10] = 2
+    suite, model = suite_of(states), SuiteModel(half_life=10)
+    wiped, spared = posterior.wipeout_counts(history_of(suite), 10)["wipeout"]
+    exact = stats.beta(model.priors["wipeout"].alpha + wiped, model.priors["wipeout"].beta + spared)
+    assert model.fit(suite, seed=1).posterior["wipeout"].mean() == pytest.approx(exact.mean(), rel=0.08)
 
 
 @pytest.mark.parametrize("names_bugs", [False, True])
@@ -158,11 +198,9 @@ def test_the_log_density_in_pymc_is_the_engines():
             values[name] = rate
             bugs, exposure, weights = posterior.bug_counts(history, name, 8)
             likelihood += weights @ posterior.bug_log_likelihood(bugs, rate * exposure)
-        point = {
-            built.rvs_to_values[variable].name: _unconstrained(variable.name, values[variable.name])
-            for variable in built.free_RVs
-        }
-        prior = sum(model.priors[name].logpdf(value) for name, value in values.items())
+        names = {variable: variable.name.removesuffix(SAMPLED_AS.format("")) for variable in built.free_RVs}
+        point = {built.rvs_to_values[each].name: _unconstrained(name, values[name]) for each, name in names.items()}
+        prior = sum(model.priors[name].logpdf(value) + _log_slope(name, value) for name, value in values.items())
         return sum(in_pymc(point)), likelihood + prior
 
     first, second = np.array(both((8, 70, 10), 0.2)), np.array(both((5, 60, 8), 0.6))
@@ -172,4 +210,40 @@ def test_the_log_density_in_pymc_is_the_engines():
 def _unconstrained(name, value):
     if name.endswith("_level"):
         return value
-    return np.log(value) if name.endswith(("_spread", "_rate")) else special.logit(value)
+    return np.log(value) if name.endswith(("_spread", "_rate")) else np.arcsinh(special.logit(value))
+
+
+def _log_slope(name, value):
+    """Of a chance, against the coordinate in which its density is written."""
+    if name.endswith(("_level", "_spread", "_rate")):
+        return 0.0
+    return np.log(value * (1 - value) * np.hypot(1, special.logit(value)))
+
+
+@pytest.mark.stack
+def test_the_log_likelihood_for_arviz_is_that_of_each_build():
+    suite = suite_of([[1, 2, 2, 1], [1, 1, 1, 1], [1, 1, 2, 1], [0, 1, 1, 1]])
+    fit = SuiteModel(half_life=2).fit(suite, draws=100, seed=1)
+    drawn = {name: values.to_numpy()[0, 0] for name, values in fit.posterior.items()}
+
+    def of_group(group, failed, ran):
+        chance, level, spread = (drawn[f"{group}_{part}"] for part in ("chance", "level", "spread"))
+        odds = stats.norm(level, max(spread, posterior.NODE_STEP)).ppf((np.arange(20_000) + 0.5) / 20_000)
+        return np.log(chance * stats.binom.pmf(failed, ran, special.expit(odds)).mean() + (1 - chance) * (failed == 0))
+
+    # The last build has the full weight for every group.
+    last = of_group("never_red", 0, 2) + of_group("just_red", 0, 1) + of_group("still_red", 0, 1)
+    by_build = compat.group_of(fit.to_arviz(), "log_likelihood")["failures"]
+    assert by_build["build"].to_numpy().tolist() == ["2", "3", "4"]
+    assert by_build.to_numpy()[0, 0, -1] == pytest.approx(last + np.log1p(-drawn["wipeout"]), abs=1e-3)
+
+
+@pytest.mark.slow
+@pytest.mark.stack
+@pytest.mark.usefixtures("no_compiler")
+def test_the_density_in_pymc_stays_finite_in_the_tails_of_the_default_priors():
+    built = SuiteModel().build(suite_of([[1, 2, 2, 1], [1, 1, 1, 1]]))
+    height = built.compile_fn(built.logp(), mode="FAST_COMPILE")
+    for log_odds in (-2000, 2000):  # as a chance, each is 0 or 1 to a float
+        far = {name: np.arcsinh(log_odds) for name in built.initial_point() if name.endswith(SAMPLED_AS.format(""))}
+        assert far and np.isfinite(height(built.initial_point() | far))

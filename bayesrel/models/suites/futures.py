@@ -24,7 +24,7 @@ from bayesrel.models.suites.history import (
 from bayesrel.models.suites.posterior import BUG_RATES, BUG_SHAPE
 
 SHARED_SHOCK = 0.9  # the correlation between the groups' luck in one build
-DRIFT = 0.3  # the standard deviation of each build's lasting step in the log odds of failing
+DRIFT_KEPT = 0.9  # the share of a drift in the log odds of failing that lasts to the next build
 
 
 @dataclass(frozen=True)
@@ -55,6 +55,19 @@ def failure_chances(
     return np.where(luck < chance, special.expit(rng.normal(level + drift, spread)), 0.0)
 
 
+def drift_paths(step: float, builds: int, draws: int, rng: np.random.Generator) -> np.ndarray:
+    """By build and draw, what is added to the log odds of failing: x - Var(x) / 2, where x' = 0.9 x + Normal(0, step).
+
+    So it widens a forecast, but leaves the mean odds as they are. The next build has none.
+    """
+    paths, wander, variance = np.zeros((builds, draws)), np.zeros(draws), 0.0
+    for build in range(1, builds):
+        wander = DRIFT_KEPT * wander + rng.normal(0, step, draws)
+        variance = DRIFT_KEPT**2 * variance + step**2
+        paths[build] = wander - variance / 2
+    return paths
+
+
 def named_bugs(
     parameters: Mapping[str, np.ndarray], ran: np.ndarray, failed: np.ndarray, rng: np.random.Generator
 ) -> np.ndarray:
@@ -70,17 +83,18 @@ def simulate_builds(
     reruns: np.ndarray,
     new_tests: np.ndarray,
     fixed: np.ndarray,
+    drift: float,
     rng: np.random.Generator,
 ) -> np.ndarray:
-    """New bugs, failed tests and red tests, each by draw and build. `reruns` and `new_tests` are by build."""
+    """New bugs, failed tests and red tests, each by draw and build. `reruns` and `new_tests` are by build and draw."""
     draws = len(parameters["wipeout"])
     stage, red = history.stage.copy(), history.red.copy()
     stage[fixed], red[fixed] = LONG_GREEN, False
-    pool, only_wiped = _tests_in_use(stage, red, history.presence, reruns[0], draws, rng)
-    red_but_retired = np.maximum(red.sum() - pool[FIRST_RED:].sum(axis=0) - only_wiped, 0)
+    pool, only_wiped = _tests_in_use(stage, red, history.presence, reruns[0].max(), draws, rng)
+    red_but_not_run = np.maximum(red.sum() - pool[FIRST_RED:].sum(axis=0) - only_wiped, 0)
     wiped = np.full(draws, history.wipeout[-1] and (red & (stage < FIRST_RED)).any())
     found = np.zeros((3, draws, len(reruns)), np.int64)
-    drift = np.zeros(draws)
+    drifts = drift_paths(drift, len(reruns), draws, rng)
     for build, (again, new) in enumerate(zip(reruns, new_tests, strict=True)):
         share_run = np.minimum(again / np.maximum(pool.sum(axis=0), 1), 1)
         ran = _pick(pool, again, rng)
@@ -88,7 +102,8 @@ def simulate_builds(
         ran[NEW] = new
         wiped = rng.random(draws) < np.where(wiped, parameters["wipeout_again"], parameters["wipeout"])
         wiped &= again + new >= WIPEOUT_TESTS
-        failed = rng.binomial(ran, np.where(wiped, 1.0, failure_chances(parameters, rng, drift)[GROUP_OF_STAGE]))
+        chances = failure_chances(parameters, rng, drifts[build])[GROUP_OF_STAGE]
+        failed = rng.binomial(ran, np.where(wiped, 1.0, chances))
         for before in range(STAGES):
             pool[AFTER_PASS[before]] += ran[before] - failed[before]
             pool[AFTER_FAILURE[before]] += np.where(wiped, 0, failed[before])
@@ -98,8 +113,7 @@ def simulate_builds(
         if BUG_RATES[0] in parameters:
             # A wipeout has one cause, however many tests it fails.
             new_bugs = np.where(wiped, 1, named_bugs(parameters, ran, failed, rng))
-        drift += rng.normal(0, DRIFT, draws)
-        found[:, :, build] = new_bugs, failed.sum(axis=0), red_but_retired + only_wiped + pool[FIRST_RED:].sum(axis=0)
+        found[:, :, build] = new_bugs, failed.sum(axis=0), red_but_not_run + only_wiped + pool[FIRST_RED:].sum(axis=0)
     return found
 
 
@@ -125,7 +139,7 @@ def _raised_to(shares: np.ndarray, total: int) -> np.ndarray:
     return shares
 
 
-def _pick(pool: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
+def _pick(pool: np.ndarray, count: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     """So many tests from each draw's pool, at random; or all of them."""
     picked, left = np.zeros_like(pool), pool.sum(axis=0)
     wanted = np.minimum(count, left)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bayesrel.data.retirement import retired_tests
 from bayesrel.data.suites import FAILED, NOT_RUN, WIPEOUT_SHARE, WIPEOUT_TESTS, Suite
 
 # A test's stage is what it last did, and how many times in a row. Stages that behave alike share a group.
@@ -17,7 +18,7 @@ AFTER_FAILURE = np.array([7, 7, 7, 7, 7, 7, 7, 8, 9, 10, 11, 11])
 GROUPS = ("new", "never_red", "green_again", "long_green", "just_red", "still_red", "long_red")
 GROUP_OF_STAGE = np.array([0, 1, 2, 2, 2, 2, 3, 4, 5, 5, 5, 6])
 
-ROSTER_HALF_LIFE = 6.0  # builds; how soon a test that is no longer run is taken to be retired
+ROSTER_HALF_LIFE = 6.0  # builds; how soon a test that is run less and less fades from the forecast
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class History:
 
     ran, failed: tests, by build and group. new_bugs: by build, on new tests and on reruns. stage: of each test now,
     seen through wipeouts. red: whether its last result was a failure. presence: the share of late builds that ran it.
+    A retired test is neither red nor present.
     """
 
     ran: np.ndarray
@@ -77,8 +79,9 @@ def history_of(suite: Suite) -> History:
         stage[tests], red[tests] = np.where(fails, after_failure, AFTER_PASS[before]), fails
         runs = fading * runs + len(tests) * (results != NOT_RUN)
         chances = fading * chances + len(tests) * (stage != NEW)
-    presence = runs / np.maximum(chances, 1e-300)
-    return History(ran, failed, wipeout, _new_bugs(suite)[builds], stage, red, presence)
+    in_use = ~retired_tests(suite)
+    presence = in_use * runs / np.maximum(chances, 1e-300)
+    return History(ran, failed, wipeout, _new_bugs(suite)[builds], stage, red & in_use, presence)
 
 
 def _new_bugs(suite: Suite) -> np.ndarray:

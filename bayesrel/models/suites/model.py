@@ -11,25 +11,32 @@ Each execution falls in one of seven groups, by its test's past.
   probability, whose log odds are normal with the group's `level` and `spread`. So tests turn red in bursts, and turn
   green together.
 - A wipeout is a build that fails at least 90% of the tests that were not red, of 20 or more. It has its own chance,
-  `wipeout`, or `wipeout_again` straight after one, and teaches the groups nothing.
+  `wipeout`, or `wipeout_again` straight after one, and teaches the groups nothing. Wipeouts are rare, so for them the
+  half-life below is four times as long.
 - New bugs. Where a failing test is a bug, they are the failures of `new` and `never_red` tests. Where bugs have ids,
   they are negative binomial with shape 3. The mean is `new_test_bug_rate` or `rerun_bug_rate` times the geometric mean
   of the tests that could turn red and those that did, because many failures at once tend to share their bugs.
 - Old builds fade. A build's log-likelihood counts half after `half_life` later builds that ran the same group: by
   default 15, or 40% of a shorter history. The first build gives each test's state, and no rate.
-- Futures move counts of tests between the groups. A build picks its reruns from the tests that have lately been run.
-  Two things are set, not learned: whether groups are hit is correlated within a build (0.9, in a normal copula), and
-  all log odds drift together, by a standard deviation of 0.3 a build.
+- Futures move counts of tests between the groups. A build picks its reruns from the tests that have lately been run,
+  and none that is retired. Two things are set, not learned: whether groups are hit is correlated within a build (0.9,
+  in a normal copula), and all log odds drift together by x - Var(x) / 2, where x' = 0.9 x + Normal(0, `drift`). That
+  leaves the mean odds as they are.
+- With no plan given, builds vary in size as the last ten did. The odds that the first is green are then the
+  geometric mean of the model's and (g + 1/2) / (r + 1/2), where g green and r red builds, faded as above, followed one
+  of the last build's colour. The futures are resampled to agree with that.
 
 `bayesrel.models.suites.SuiteModel` has the usual verbs, and `print(model.priors)` shows its priors. The engine `exact`
 draws from grids, in steps of 0.15 in a level; `build` gives the same posterior in PyMC, for narrower priors or further
-terms. `simulate` makes suites in which a failing test is a bug.
+terms. For ArviZ, an observation is a build, and its log-likelihood has its weight. `simulate` makes suites in which a
+failing test is a bug.
 """
 
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
 from bayesrel.data.suites import Suite
 from bayesrel.errors import InputError, check_choice, check_positive, check_whole
@@ -37,16 +44,18 @@ from bayesrel.models.base import Fit, Model
 from bayesrel.models.checks import Check
 from bayesrel.models.mcmc import independent_diagnostics
 from bayesrel.models.priors import Beta, LogNormal, Normal, Prior, Priors
-from bayesrel.models.suites import builder, posterior
+from bayesrel.models.suites import builder, pointwise, posterior
 from bayesrel.models.suites.checks import checks_of
 from bayesrel.models.suites.fit import SuiteFit
 from bayesrel.models.suites.history import GROUPS, history_of
 from bayesrel.models.suites.outlook import SuiteOutlook
 from bayesrel.models.suites.simulate import simulate_suite
+from bayesrel.models.traces import Trace
 
-# benchmarks/fit_suites.py chooses these two.
+# benchmarks/fit_suites.py chooses these three.
 LONGEST_HALF_LIFE = 15.0  # builds
 USUAL_SPREAD = 0.25
+USUAL_DRIFT = 0.5
 
 HALF_LIFE_SHARE = 0.4  # of a short history
 
@@ -76,7 +85,8 @@ def default_priors(usual_spread: float = USUAL_SPREAD) -> dict[str, Prior]:
         priors[f"{group}_chance"] = Beta(0.3, 0.05)  # most of its weight says that every build is alike
         priors[f"{group}_level"] = Normal(level, 2.0)
         priors[f"{group}_spread"] = LogNormal(float(np.log(usual_spread)), 1.0)
-    priors |= {"wipeout": Beta(0.1, 20.0), "wipeout_again": Beta(1.0, 2.0)}
+    # One wipeout outweighs years of ordinary failures, so the mean expects next to none until the suite has had one.
+    priors |= {"wipeout": Beta(0.001, 20.0), "wipeout_again": Beta(1.0, 2.0)}
     return priors | {"new_test_bug_rate": LogNormal(-1.6, 1.0), "rerun_bug_rate": LogNormal(-4.0, 1.5)}
 
 
@@ -89,13 +99,18 @@ class SuiteModel(Model):
         The builds after which a build counts half. By default it is 40% of the history, and at most 15.
     priors : dict, optional
         Priors to replace, by the names that `print(model.priors)` shows.
+    drift : float, default 0.5
+        In forecasts, the standard deviation of each build's step in the log odds of failing.
     """
 
     name = "suite"
     data_types = (Suite,)
     engines = ("exact", "nuts")
 
-    def __init__(self, half_life: float | None = None, priors: Mapping[str, Any] | None = None) -> None:
+    def __init__(
+        self, half_life: float | None = None, priors: Mapping[str, Any] | None = None, drift: float = USUAL_DRIFT
+    ) -> None:
+        self.drift = check_positive("drift", drift, or_zero=True)
         self.half_life = None if half_life is None else check_positive("half_life", half_life)
         self.priors = Priors(default_priors(), priors)
 
@@ -148,8 +163,17 @@ class SuiteModel(Model):
         fit.diagnostics = independent_diagnostics(draws)
         return fit
 
+    def _fit_trace(self, data: Suite, trace: Trace, engine: str, seed: int) -> Fit:
+        return super()._fit_trace(data, trace.without(*map(builder.SAMPLED_AS.format, self.priors)), engine, seed)
+
     def _half_life(self, data: Suite) -> float:
         return self.half_life or min(HALF_LIFE_SHARE * len(data.phases), LONGEST_HALF_LIFE)
+
+    def _observed(self, fit: Fit) -> xr.Dataset:
+        return pointwise.observed(fit.data, self._half_life(fit.data))
+
+    def _predictive_groups(self, fit: Fit) -> dict[str, xr.Dataset]:
+        return {"log_likelihood": pointwise.log_likelihood(fit.data, fit.posterior, self._half_life(fit.data))}
 
     def _outlook(self, fit: Any) -> SuiteOutlook:
         return SuiteOutlook(fit)

@@ -7,11 +7,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bayesrel.data.retirement import whole_builds
+from bayesrel.data.suites import FAILED
 from bayesrel.errors import InputError, check_whole
 from bayesrel.models.draws import flat
 from bayesrel.models.outlook import Outlook
 from bayesrel.models.streams import Stream
 from bayesrel.models.suites.futures import SuiteFutures, simulate_builds
+from bayesrel.models.suites.green import chance_by_counting, pooled, rows_with_share
 from bayesrel.models.suites.history import History, history_of
 
 MOST_BUILDS = 1000
@@ -40,19 +43,20 @@ class SuiteOutlook(Outlook):
         `fixed` holds the indices of red tests that are taken as repaired.
         """
         count = check_whole("builds", count, 1, MOST_BUILDS)
+        is_as_lately = executions is None and new_tests is None
         executions, new_tests = self._plan(count, executions, new_tests)
-        runs = self.data.runs
+        runs, rng, repaired = self.data.runs, self._random(), np.asarray(fixed, int)
         # A test may run several times in a build. The model counts it once, and its failures are scaled back.
         tests = max(round(executions * self.history.ran.sum() / len(runs.failed)), new_tests)
         repeats = max(runs.failed.sum(), 1) / max(self.history.failed.sum(), 1)
-        new_bugs, failed, red = simulate_builds(
-            self.history,
-            self._parameters,
-            _shared_out(tests - new_tests, count),
-            _shared_out(new_tests, count),
-            np.asarray(fixed, int),
-            self._random(),
-        )
+        sizes = rng.choice(self._late_sizes if is_as_lately else [1.0], (count, len(self._parameters["wipeout"])))
+        reruns, new = (_shared_out(total, count)[:, None] for total in (tests - new_tests, new_tests))
+        reruns, new = (np.round(each * sizes).astype(np.int64) for each in (reruns, new))
+        found = simulate_builds(self.history, self._parameters, reruns, new, repaired, self.fit.model.drift, rng)
+        if is_as_lately:
+            is_green = found[1, :, 0] == 0
+            found = found[:, rows_with_share(is_green, pooled(is_green.mean(), self._green_by_counting(repaired)), rng)]
+        new_bugs, failed, red = found
         return SuiteFutures(new_bugs, np.round(failed * repeats).astype(np.int64), red, executions, new_tests)
 
     def chance_green(
@@ -78,6 +82,19 @@ class SuiteOutlook(Outlook):
     @cached_property
     def _usual_futures(self) -> SuiteFutures:
         return self.builds(_SIMULATED_BUILDS)
+
+    @cached_property
+    def _late_sizes(self) -> np.ndarray:
+        """Those of the latest builds, as multiples of their mean. Whole builds count alike, as a suite may grow."""
+        late = np.flatnonzero(self.data.inputs)[-LATE_BUILDS:]
+        sizes, is_whole = self.data.inputs[late], whole_builds(self.data)[late]
+        sizes = np.where(is_whole, sizes.max(), sizes)
+        return sizes / sizes.mean()
+
+    def _green_by_counting(self, fixed: np.ndarray) -> float:
+        """Tests that are taken as repaired turn no build red."""
+        failed = np.delete(self.data.states == FAILED, fixed, axis=0).any(axis=0)[self.data.inputs > 0]
+        return chance_by_counting(~failed, self.history.weights(self.fit.model._half_life(self.data)))
 
     def _plan(self, count: int, executions: int | None, new_tests: int | None) -> tuple[int, int]:
         """The totals, with whatever was not given as it has been lately."""

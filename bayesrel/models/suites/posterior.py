@@ -16,13 +16,16 @@ from bayesrel.models.suites.history import GROUPS, History, bug_exposure
 
 BUG_SHAPE = 3.0  # of the negative binomial of named bugs, given their exposure
 BUG_RATES = ("new_test_bug_rate", "rerun_bug_rate")
-LOG_ODDS = np.arange(-24, 20, 0.06)  # the nodes over which a build's own probability is summed out
+NODE_STEP = 0.06
+LOG_ODDS = np.arange(-24, 20, NODE_STEP)  # the nodes over which a build's own probability is summed out
 LIGHTEST = 0.01  # builds of less weight are left out
+WIPEOUT_MEMORY = 4  # times the half-life, since wipeouts are rare
+FARTHEST = 14  # log odds; a chance that is nearer to 0 or 1 is given as this
 
-_CHANCE_LOGITS = np.arange(-6, 14, 0.8)
+_CHANCE_LOGITS = np.arange(-6, FARTHEST, 0.8)
 _LEVELS = np.arange(-12, 7, 0.15)
-_LOG_SPREADS = np.linspace(np.log(0.06), np.log(4), 13)
-_FINE = np.arange(-14, 14, 0.02)  # for a lone parameter, as log or log odds
+_LOG_SPREADS = np.linspace(np.log(NODE_STEP), np.log(4), 13)
+_FINE = np.arange(-FARTHEST, FARTHEST, 0.02)  # for a lone parameter, as log or log odds
 
 Draws = dict[str, np.ndarray]
 
@@ -41,7 +44,7 @@ def sample(
     chances = special.expit(_FINE)
     for name, (wiped, spared) in wipeout_counts(history, half_life).items():
         density = _prior_of_logits(priors[name], _FINE) + wiped * np.log(chances) + spared * np.log1p(-chances)
-        drawn[name] = special.expit(_draw_from_grid(name, density, [_FINE], draws, rng)[0])
+        drawn[name] = special.expit(_draw_from_grid(name, _with_tails(density), [_FINE], draws, rng)[0])
     if names_bugs:
         for name in BUG_RATES:
             bugs, exposure, weights = bug_counts(history, name, half_life)
@@ -59,10 +62,21 @@ def _ordinary_weights(history: History, half_life: float, usable: np.ndarray) ->
     return rows[weights >= LIGHTEST], weights[weights >= LIGHTEST]
 
 
+def group_builds(history: History, group: str, half_life: float) -> tuple[np.ndarray, np.ndarray]:
+    """The builds that count for a group, and their weights."""
+    return _ordinary_weights(history, half_life, history.ran[:, GROUPS.index(group)] > 0)
+
+
+def bug_builds(history: History, rate: str, half_life: float) -> tuple[np.ndarray, np.ndarray]:
+    """The builds that count for a rate of bugs, and their weights."""
+    exposure = bug_exposure(history.ran.T, history.failed.T)[BUG_RATES.index(rate)]
+    return _ordinary_weights(history, half_life, exposure > 0)
+
+
 def group_counts(history: History, group: str, half_life: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """A group's failed tests, tests run, and weight, in each build that counts."""
     column = GROUPS.index(group)
-    rows, weights = _ordinary_weights(history, half_life, history.ran[:, column] > 0)
+    rows, weights = group_builds(history, group, half_life)
     return history.failed[rows, column], history.ran[rows, column], weights
 
 
@@ -70,13 +84,19 @@ def bug_counts(history: History, rate: str, half_life: float) -> tuple[np.ndarra
     """New bugs, their exposure, and weight, in each build that counts."""
     column = BUG_RATES.index(rate)
     exposure = bug_exposure(history.ran.T, history.failed.T)[column]
-    rows, weights = _ordinary_weights(history, half_life, exposure > 0)
+    rows, weights = bug_builds(history, rate, half_life)
     return history.new_bugs[rows, column], exposure[rows], weights
+
+
+def wipeout_weights(history: History, half_life: float) -> np.ndarray:
+    """By build, for the chances of a wipeout."""
+    weights = history.weights(WIPEOUT_MEMORY * half_life)
+    return np.where(weights >= LIGHTEST, weights, 0)
 
 
 def wipeout_counts(history: History, half_life: float) -> dict[str, tuple[float, float]]:
     """The weight of the builds that were wiped out and of those spared, after an ordinary build and after a wipeout."""
-    weights, before, wiped = history.weights(half_life)[1:], history.wipeout[:-1], history.wipeout[1:]
+    weights, before, wiped = wipeout_weights(history, half_life)[1:], history.wipeout[:-1], history.wipeout[1:]
     return {
         name: (weights[rows & wiped].sum(), weights[rows & ~wiped].sum())
         for name, rows in (("wipeout", ~before), ("wipeout_again", before))
@@ -124,7 +144,7 @@ def _sample_group(
     draws: int,
     rng: np.random.Generator,
 ) -> Draws:
-    of_chance = _prior_of_logits(priors[f"{group}_chance"], _CHANCE_LOGITS)
+    of_chance = _with_tails(_prior_of_logits(priors[f"{group}_chance"], _CHANCE_LOGITS))
     of_level = priors[f"{group}_level"].logpdf(_LEVELS)
     of_spread = priors[f"{group}_spread"].logpdf(np.exp(_LOG_SPREADS)) + _LOG_SPREADS
     density = of_chance[:, None, None] + of_level[:, None] + of_spread
@@ -135,9 +155,14 @@ def _sample_group(
 
 
 def _prior_of_logits(prior: Prior, logits: np.ndarray) -> np.ndarray:
-    """A chance's log prior by cell. Each end cell also holds the tail beyond it, as a geometric series."""
+    """A chance's log prior by cell."""
     chances = special.expit(logits)
-    cells = prior.logpdf(chances) + np.log(chances * (1 - chances))
+    return prior.logpdf(chances) + np.log(chances * (1 - chances))
+
+
+def _with_tails(log_mass: np.ndarray) -> np.ndarray:
+    """Each end cell also holds the tail beyond it, as a geometric series."""
+    cells = log_mass.copy()
     for end, neighbour in ((0, 1), (-1, -2)):
         if -np.inf < cells[end] < cells[neighbour]:
             cells[end] -= np.log(-np.expm1(cells[end] - cells[neighbour]))

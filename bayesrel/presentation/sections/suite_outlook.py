@@ -59,7 +59,7 @@ class NextBuild(Finding):
         sentence = f"The chance that the next {build_noun(self.data)} is green is {percent(chance)}."
         if if_fixed is not None:
             red = len(self._record.failed_when_last_run)
-            tests = "the red test" if red == 1 else f"all {red:,} red tests"
+            tests = {1: "the red test", 2: "both red tests"}.get(red, f"all {red:,} red tests")
             left_out = ", counting any that were left out" if self._record.red_and_not_run else ""
             sentence += f" With {tests} fixed{left_out}, it is {percent(if_fixed)}."
         return [sentence]
