@@ -2,8 +2,8 @@
 
     BAYESREL_REFERENCE_DATA=FOLDER python benchmarks/fit_suites.py
 
-It records every candidate's loss in fitted/suites.csv, and prints the figures of docs/evidence.md. A candidate takes the
-place of the shipped one only if it still gains without the source on which it gains most.
+It records every candidate's loss in fitted/suites.csv, and prints the figures of docs/evidence.md. A candidate takes
+the place of the shipped one only if it still gains without the source on which it gains most.
 """
 
 import itertools
