@@ -243,7 +243,7 @@ def test_the_log_likelihood_for_arviz_is_that_of_each_build():
 @pytest.mark.usefixtures("no_compiler")
 def test_the_density_in_pymc_stays_finite_in_the_tails_of_the_default_priors():
     built = SuiteModel().build(suite_of([[1, 2, 2, 1], [1, 1, 1, 1]]))
-    height = built.compile_fn(built.logp(), mode="FAST_COMPILE")
+    height = built.compile_fn(built.logp(sum=False), mode="FAST_COMPILE")
     for log_odds in (-2000, 2000):  # as a chance, each is 0 or 1 to a float
         far = {name: np.arcsinh(log_odds) for name in built.initial_point() if name.endswith(SAMPLED_AS.format(""))}
-        assert far and np.isfinite(height(built.initial_point() | far))
+        assert far and np.isfinite(height(built.initial_point() | far)).all()
