@@ -1,6 +1,7 @@
 """JUnit XML, which most test runners can write."""
 
 import re
+from collections import defaultdict
 from functools import lru_cache
 from xml.etree.ElementTree import Element
 
@@ -14,6 +15,9 @@ _NOT_RUN = {"skipped", "skip", "notrun", "disabled", "ignored", "suppressed", "p
 _CUT_OFF = {"interrupted", "cancelled", "aborted"}
 _FAULTS = ("failure", "error")
 _RERUNS = {"flakyfailure", "flakyerror", "rerunfailure", "rerunerror", "rerun"}
+_BESIDE_A_RESULT = re.compile(
+    r"(system|std)[-_]?(out|err)|(propert(y|ies)|attachment|screenshot|step|tag|link|log|output|warning|metadata)s?"
+)
 _TELLING = ("classname", "name", "file", "status", "result", "ignored")
 _PYTHON_MODULE = re.compile(r"(^|\.)(test_\w*|\w*_test)(\.|$)")
 
@@ -27,11 +31,16 @@ def recognises(file: File) -> bool:
 def parse(file: File) -> Report:
     report = Report("JUnit")
     suites = stated_errors = 0
+    passes_with: dict[str, list[int]] = defaultdict(list)  # by the tag of a child, positions among the attempts
 
     def visit(element: Element, parents: list[Element]) -> None:
         nonlocal suites, stated_errors
         if element.tag == "testcase":
+            at = len(report.attempts)
             _add_case(element, parents[-1].get("name", ""), suites, report)
+            if len(element) and at < len(report.attempts) and report.attempts[at].outcome == "passed":
+                for tag in {child.tag for child in element}:
+                    passes_with[tag].append(at)
             return
         suites += 1
         stated_errors += number_in(element, "errors")
@@ -42,10 +51,20 @@ def parse(file: File) -> Report:
         report.events["outside"] += any(child.tag in _FAULTS for child in element)
 
     walk(file.text, ("testcase", "testsuite", "testsuites"), visit)
+    _doubt_strange_children(passes_with, report)
     # Totals are often wrong, so they count only where nothing else in the report accounts for an error.
     if stated_errors and not any(report.events.values()) and not report.has_failures:
         report.events["outside"] += not any(attempt.retried for attempt in report.attempts)
     return report
+
+
+def _doubt_strange_children(passes_with: dict[str, list[int]], report: Report) -> None:
+    """An unknown element that only some cases have may be their result. One that most have is the runner's habit."""
+    for tag, positions in passes_with.items():
+        is_known = tag in _RERUNS or tag in _FAULTS or _BESIDE_A_RESULT.fullmatch(tag)
+        if not is_known and 2 * len(positions) <= len(report.attempts):
+            for at in positions:
+                report.attempts[at] = report.attempts[at]._replace(outcome=tag, word=tag)
 
 
 def _add_case(case: Element, suite: str, place: int, report: Report) -> None:
