@@ -10,7 +10,7 @@ import bayesrel as br
 from bayesrel.data.doubts import Doubt, Gap
 from bayesrel.decisions import goals
 from bayesrel.decisions.assessment import Assessment
-from bayesrel.decisions.criteria import LOG_CRITERIA, MISSION_CRITERIA, MissionCriterion, RedTests
+from bayesrel.decisions.criteria import LOG_CRITERIA, MISSION_CRITERIA, SUITE_CRITERIA, MissionCriterion
 from bayesrel.decisions.judge import judge
 from bayesrel.decisions.stopping import Objection
 
@@ -54,13 +54,14 @@ TABLE = {
     "max_rate": ("tracker", 1000, 1e-4, {Gap.STATUSES}),
     "max_open": ("tracker", 3, 2, {Gap.CLOSED_BUGS, Gap.STAND_IN_VERSIONS, Gap.RELEASE_DATES}),
     "max_red": ("suite", 0, None, OF_TRACKERS),
+    "max_new_red": ("suite", 0, None, OF_TRACKERS),
     "max_failure_probability": ("suite", 0.999, None, {Gap.STATUSES, Gap.RELEASE_DATES}),
     "epsilon": ("suite", 1e15, None, None),
 }
 
 
 def test_the_table_has_every_criterion():
-    assert set(TABLE) == {kind.option for kind in (*MISSION_CRITERIA, *LOG_CRITERIA, RedTests)}
+    assert set(TABLE) == {kind.option for kind in (*MISSION_CRITERIA, *LOG_CRITERIA, *SUITE_CRITERIA)}
 
 
 @pytest.mark.parametrize("option", [option for option in TABLE if option != "epsilon"])

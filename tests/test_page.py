@@ -359,3 +359,15 @@ def test_the_field_for_a_tag_prefix(page, same_as_command, tmp_path):
     page.get_by_label("This product's tags begin with").fill("server-v")
     same_as_command("--tag-prefix server-v")
     assert "released on 2 June 2025" in page.inner_text(".subject")
+
+
+def test_an_export_with_its_test_results_and_known_failures(page, same_as_command, tmp_path):
+    choose(page, shutil.copy(TRACKER, tmp_path))
+    expect(page.locator("#answered")).to_be_visible()
+    choose(page, shutil.copy(ROOT / "data/simulated_suite.csv", tmp_path), "Add a file")
+    page.get_by_label("Newly red tests, at most").fill("0")
+    assert same_as_command("--max-new-red 0")["verdict"] == "not-ready"
+    (tmp_path / "known.txt").write_text("test_login_timeout\n")
+    choose(page, tmp_path / "known.txt", "Add a list of tests")
+    expect(page.locator("#command")).to_contain_text("--tests simulated_suite.csv --known-failures known.txt")
+    assert same_as_command("--max-new-red 0")["verdict"] == "ready"

@@ -34,6 +34,7 @@ def assert_fits(text):
         "analyse dataset:simulated-project --fix-version 4.3.0 --max-open Blocker=0 --max-open 17",
         "analyse dataset:simulated-project",
         "analyse dataset:simulated-suite --max-red 0",
+        f"analyse {VERSION} --max-open Blocker=0 --max-open 17 --tests dataset:simulated-suite --max-new-red 0",
         "analyse dataset:simulated-log",
         "analyse dataset:sys1 --mission 1000",
         *(
@@ -134,7 +135,7 @@ def test_a_suite_leads_with_what_its_last_build_changed():
         if r != "-"
     ]
     answer = br.analyse(pd.DataFrame(rows, columns=["build", "test", "result"]), unnamed_failures="per-test", **QUICK)
-    assert answer._screen.headline == "Build 2 is red: 2 of 5 tests fail. In it, 1 turned red and 2 turned green."
+    assert answer._screen.headline == "Build 2 is red: 1 test turned red and 2 turned green. In all, 2 of 5 tests fail."
 
 
 def test_the_whole_answer_is_a_flag_away(capsys):

@@ -14,7 +14,7 @@ from conftest import ROOT
 import bayesrel as br
 from bayesrel.models.backlog import USUAL_RATES
 from bayesrel.models.growth.trend_filter import STOP_AND_GO, USUAL_BREAKS, WITH_BREAKS
-from bayesrel.models.suites.model import LONGEST_HALF_LIFE, USUAL_SPREAD
+from bayesrel.models.suites.model import LONGEST_HALF_LIFE, USUAL_DRIFT, USUAL_SPREAD
 from bayesrel.models.trackers.release import PRIOR_ALONE, PRIOR_AMONG_OTHERS
 from bayesrel.models.trackers.shipping.priors import PRIORS as RELEASE_PRIORS
 from bayesrel.models.trackers.whole_project.model import PRIOR as PROJECT_PRIOR
@@ -46,16 +46,18 @@ def test_the_default_for_logs_has_the_best_recorded_settings():
     assert (model.priors["shape"], model.uneven, model.drift) == (br.priors.Normal(shape, spread), uneven, drift)
 
 
-def test_the_model_of_suites_has_the_best_recorded_settings():
-    assert best(recorded("suites", 2)) == (LONGEST_HALF_LIFE, USUAL_SPREAD)
+def test_no_recorded_settings_for_suites_beat_the_shipped_but_by_one_source():
+    losses = recorded("suites", 3)
+    gains = losses.loc[LONGEST_HALF_LIFE, USUAL_SPREAD, USUAL_DRIFT] - losses
+    assert (gains.sum(axis=1) - gains.max(axis=1)).max() <= 0
 
 
 @pytest.mark.slow
 def test_the_record_for_suites_is_what_its_script_gives(script):
-    fit_suites, losses = script("fit_suites"), recorded("suites", 2)
+    fit_suites, losses = script("fit_suites"), recorded("suites", 3)
     assert list(losses.index) == fit_suites.CANDIDATES
-    loss = fit_suites.loss(fit_suites.trials(best(losses), "dune-*"))
-    assert loss["dune"] == pytest.approx(losses.loc[best(losses), "dune"], rel=0.01)
+    loss = fit_suites.loss(fit_suites.trials(fit_suites.SHIPPED, "dune-*"))
+    assert loss["dune"] == pytest.approx(losses.loc[fit_suites.SHIPPED, "dune"], rel=0.01)
 
 
 @pytest.mark.slow

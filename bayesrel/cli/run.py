@@ -26,7 +26,7 @@ def spec_arguments(path: str, file: str | None) -> list[str]:
         option = keys[check_choice(f"option of {spec.command}", key.replace("-", "_"), keys)]
         if option.name == "resources":  # read, like the file, from beside the spec
             value = Path(path).absolute().parent / str(value)
-        if option.name == "releases":
+        if option.name in ("releases", "tests", "known_failures"):
             value = _located(str(value), path)
         is_repeated = option.name == "max_open" and isinstance(value, list)  # its commas join severities
         for each in value if is_repeated else [value]:

@@ -8,6 +8,7 @@ class Evidence(StrEnum):
     """A criterion names those that it rests on, and passes only while none of them is in doubt."""
 
     LAST_BUILD = "last-build"
+    EARLIER_FAILURES = "earlier-failures"  # that the tests which failed before have been run again
     OPEN_BUGS = "open-bugs"
     SEVERITIES = "severities"
     PRESENT_RATE = "present-rate"

@@ -81,7 +81,7 @@ def _item(assessment: Assessment, verdict: Verdict, result: Result) -> Item:
 
 def _behind(criterion: Criterion, assessment: Assessment) -> tuple[str, ...]:
     if isinstance(criterion, RedTests) and assessment.record is not None:
-        return tuple(test.name for test in assessment.record.red)
+        return tuple(test.name for test in criterion.tests(assessment.record))
     if isinstance(criterion, OpenBugs):
         return assessment.data.tickets.keys_of(_open_rows(criterion, assessment.data.tickets))
     return ()

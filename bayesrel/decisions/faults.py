@@ -5,7 +5,7 @@ from datetime import date
 
 import numpy as np
 
-from bayesrel.data import Data, Dated
+from bayesrel.data import Data, Dated, Suite
 from bayesrel.data.doubts import Doubt, Evidence, Gap
 from bayesrel.data.releases import release_of
 from bayesrel.data.severities import gravest_and_oldest, of_severities, unrated
@@ -13,6 +13,7 @@ from bayesrel.data.tickets import Tickets
 from bayesrel.data.versions import Version
 from bayesrel.decisions.criteria import OpenBugs
 from bayesrel.decisions.goals import Goal
+from bayesrel.decisions.left_out import doubt_of_red_tests_left_out
 from bayesrel.decisions.stopping import Fault, VerdictKind
 
 _MIN_SILENT_DAYS = 14
@@ -111,6 +112,8 @@ class Uncounted(Fault):
 def faults_of(data: Data, is_model_named: bool) -> list[Fault]:
     """The gravest first. Whoever names a model answers for its forecast from few bugs, but not for a stale export."""
     misread = [_misread(doubt, data) for doubt in data.source.doubts]
+    if isinstance(data, Suite) and (left_out := doubt_of_red_tests_left_out(data)):
+        misread.append(Misread(left_out, bears_on=frozenset({Evidence.EARLIER_FAILURES}), hides=left_out.bugs))
     if not isinstance(data, Dated):
         return [*misread]
     tickets = data.tickets

@@ -13,13 +13,14 @@ from bayesrel.datasets import resolve
 from bayesrel.decisions.assessment import Assessment, as_fit, assess
 from bayesrel.decisions.goals import Goal, MissionGoal
 from bayesrel.decisions.model_choice import USUAL, check_model, settled_by_data, usual_model
-from bayesrel.decisions.suite_goal import SuiteGoal
+from bayesrel.decisions.suite_goal import RED_LIMITS, SuiteGoal
 from bayesrel.errors import InputError, check_probability
 from bayesrel.models.base import Model
 from bayesrel.models.draws import choose_seed
 from bayesrel.models.outlook import Outlook
 from bayesrel.models.registry import make_model, settings_of
 from bayesrel.options import OPTIONS, keywords_of, named, spelled
+from bayesrel.readers.known_failures import with_known_failures
 
 _OF_FITTING = ("method", "engine", "draws")
 _OF_PARTIAL_EXPORTS = (Gap.ROWS, Gap.OPEN_BUGS, Gap.CLOSED_BUGS, Gap.UNLABELLED_BUGS)
@@ -55,7 +56,8 @@ class Options:
             return resolve(source, **self.take(keywords_of("read")))
         data = self._vouched_for(fit.data)
         if data is not fit.data:
-            fit = copy(fit)
+            # A suite's criteria count on its outlook's data, so that outlook is made afresh.
+            fit = replace(fit) if isinstance(data, Suite) else copy(fit)
             fit.data = data
         self.fit = fit
         return data
@@ -65,7 +67,9 @@ class Options:
         if isinstance(data, Dated) and self.take(["whole_export"]).get("whole_export"):
             data = replace(data, source=without_doubts(data.source, _OF_PARTIAL_EXPORTS))
         if isinstance(data, Suite) and self.take(["whole_run"]).get("whole_run"):
-            data = replace(data, source=without_doubts(data.source, [Gap.MISSING_TESTS]))
+            data = replace(data, source=without_doubts(data.source, [Gap.MISSING_TESTS]), whole_run=True)
+        if (known := self.take(["known_failures"]).get("known_failures")) is not None:
+            data = with_known_failures(data, known)
         if isinstance(data, Dated) and self.take(["still_testing"]).get("still_testing"):
             return data._with_tickets(replace(data.tickets, still_testing=True))
         return data
@@ -91,10 +95,13 @@ class Options:
         return self.model(name, data, combined_by_name), is_named
 
     def goal(self, assessment: Assessment) -> Goal:
-        if "max_red" in self.given and assessment.record is None:
+        if self.gated and self.fit is not None and self.fit.tests is not None:
+            raise InputError("This fit was saved with a suite's tests, which only analyse and report judge. Use those.")
+        if (limits := [name for name in RED_LIMITS if name in self.given]) and assessment.record is None:
+            beside = f", as {spelled('tests')}" if isinstance(assessment.data, Dated) else ""
             raise InputError(
-                f"{spelled('max_red')} counts the red tests of a suite, and these data do not show the same tests run "
-                "again. Give results that name each test, in two builds or more, or leave it out."
+                f"{spelled(limits[0])} counts the red tests of a suite, and these data do not show the same tests run "
+                f"again. Give results that name each test, in two builds or more{beside}, or leave it out."
             )
         return assessment.goal(self.take(assessment.goal_type.option_names()))
 

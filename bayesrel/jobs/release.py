@@ -10,7 +10,7 @@ from bayesrel.data.lengths import length
 from bayesrel.decisions.assessment import Assessment
 from bayesrel.decisions.calendar import Resources, calendar_time
 from bayesrel.decisions.costs import Cheapest, Costs
-from bayesrel.decisions.criteria import LOG_CRITERIA, MISSION_CRITERIA, RedTests
+from bayesrel.decisions.criteria import LOG_CRITERIA, MISSION_CRITERIA, SUITE_CRITERIA
 from bayesrel.decisions.repair import ImperfectRepair, check_repair_probability, estimated_repairs
 from bayesrel.decisions.seeding import seeded_estimate
 from bayesrel.decisions.stopping import Verdict
@@ -46,7 +46,7 @@ from bayesrel.presentation.sections.withheld import with_reason_to_withhold
 from bayesrel.presentation.sections.work_list import Closings, ProjectAfterRelease, Uncounted, WorkList
 from bayesrel.specs import read_spec
 
-_OF_A_GOAL = {"target", RedTests.option, *(kind.option for kind in (*MISSION_CRITERIA, *LOG_CRITERIA))}
+_OF_A_GOAL = {"target", *(kind.option for kind in (*MISSION_CRITERIA, *LOG_CRITERIA, *SUITE_CRITERIA))}
 _BASIS = (NextBuild, Pictures, Learned, Evidence, NoReleaseDate, NoGoal, Course, Method, Checks)
 
 

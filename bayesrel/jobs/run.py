@@ -20,7 +20,7 @@ def run(command: str, options: dict[str, Any], typed: Sequence[str] = ()) -> tup
     """The answer, and whether it gets through `require_target`. `typed` are the arguments that repeat it."""
     options = dict(options)
     save, report, markdown = (options.pop(name, None) for name in ("save", "report", "markdown"))
-    inputs = [options[name] for name in ("source", "spec", "resources", "releases") if name in options]
+    inputs = [options.get(name) for name in ("source", "spec", "resources", "releases", "tests", "known_failures")]
     _check_outputs([path for path in (save, report, markdown) if path is not None], inputs)
     answer = job_of(command)(**options)
     ruling = answer._ruling if options.get("require_target") else None

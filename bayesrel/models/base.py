@@ -397,6 +397,7 @@ class Fit:
     warnings: list[Notice] = field(default_factory=list)
     goal: dict[str, Any] = field(default_factory=dict)  # of the analysis that made it, which a report repeats
     named: bool = True  # whether the user chose the model, and so answers for a misfit
+    tests: "Fit | None" = field(default=None, kw_only=True)  # of a suite that its analysis judged with it
 
     @cached_property
     def outlook(self) -> Outlook:
@@ -472,13 +473,16 @@ class Fit:
         path : str or Path
             The file to write, such as "fit.nc". One that is there already is replaced.
         """
+        storage.write(path, *self._stored())
+
+    def _stored(self) -> tuple[storage.Record, storage.Groups]:
         record = {
             "model": self.model.name,
             "settings": self.model._saved_settings(),
             "classes": self.model._own_classes(),
             "warnings": [asdict(notice) for notice in self.warnings],
         } | {key: getattr(self, key) for key in ("method", "engine", "seed", "diagnostics", "goal", "named")}
-        storage.write(path, record, self.data, self.groups)
+        return storage.packed(record, self.data, self.groups, self.tests._stored() if self.tests else None)
 
     def random_stream(self, stream: int) -> np.random.Generator:
         """Predictions draw from their own streams, so asking twice gives the same answer.

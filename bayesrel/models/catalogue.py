@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from bayesrel.data import Data
 from bayesrel.errors import InputError, Notice
 from bayesrel.files import PathLike
 from bayesrel.models import storage
@@ -31,7 +32,10 @@ def load(path: PathLike) -> Any:
     >>> br.load("fit.nc").model.name
     'jelinski-moranda'
     """
-    record, data, groups = storage.read(path)
+    return _rebuilt(path, *storage.read(path))
+
+
+def _rebuilt(path: PathLike, record: storage.Record, data: Data, groups: storage.Groups) -> Any:
     name, classes = record["model"], record.get("classes")
     settings = _EARLIER_SETTINGS.get(name, {}) | record["settings"]
     model: Any = make_model(name, **settings) if is_known(name) else None
@@ -46,5 +50,7 @@ def load(path: PathLike) -> Any:
             "before you load it; or, if a newer bayesrel saved it, upgrade."
         )
     kept = {key: record[key] for key in ("method", "engine", "seed", "diagnostics", "goal", "named") if key in record}
+    tests = _rebuilt(path, *record["tests"]) if "tests" in record else None
     warnings = [Notice(**notice) for notice in record["warnings"]]
-    return model._saved_fit_type(record["method"], record.get("engine"))(model, data, groups, warnings=warnings, **kept)
+    fit_type = model._saved_fit_type(record["method"], record.get("engine"))
+    return fit_type(model, data, groups, warnings=warnings, tests=tests, **kept)

@@ -17,7 +17,9 @@ or fix versions, and a suite opens as a plain log. Format 1 has no `bayesrel_tic
   about, the bugs that are `targeted` at it, and the `links` of the open ones. No titles or owners are kept, nor a link
   that goes on after its ticket's key, since that may hold the title.
 - `bayesrel_runs`: suites: each execution's `build`, `test` and whether it `failed`, and each detection's execution
-  (`hit_run`) and bug (`hit_bug`). The names of the tests are in the record.
+  (`hit_run`) and bug (`hit_bug`). Since format 4, also the executions that were `retried` or `contradicting`. The names
+  of the tests are in the record, with the branch and the known failures.
+- `tests_...`: since format 4, the groups of a suite's fit that is judged with this one. Its record is under `tests`.
 - `posterior`: draws over `chain` and `draw`.
 - `sample_stats`: MCMC fits only.
 - `working`: Bayesian growth fits: the draws as the formulas use them. For combined curves, `member` numbers the curve,
@@ -53,7 +55,7 @@ import xarray as xr
 from bayesrel.data import KINDS, Data, Dated, Runs, Source, Suite
 from bayesrel.data.account import Entry, Fate
 from bayesrel.data.doubts import Doubt, Gap
-from bayesrel.data.suites import RUN_ARRAYS
+from bayesrel.data.suites import FLAKY_ARRAYS, RUN_ARRAYS
 from bayesrel.data.tickets import Labels, Tickets
 from bayesrel.data.trackers import DATED_KINDS
 from bayesrel.errors import InputError
@@ -63,6 +65,7 @@ FORMAT_VERSION = 4
 _DATA_GROUP = "bayesrel_data"
 _TICKETS_GROUP = "bayesrel_tickets"  # since format 2; earlier fits open as undated data
 _RUNS_GROUP = "bayesrel_runs"  # since format 3; earlier fits open as plain logs
+_OF_TESTS = "tests_"
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 
 Record = dict[str, Any]
@@ -89,7 +92,8 @@ def is_saved_fit(source: object) -> bool:
         return False
 
 
-def write(path: PathLike, record: Record, data: Data, groups: Groups) -> None:
+def packed(record: Record, data: Data, groups: Groups, tests: tuple[Record, Groups] | None) -> tuple[Record, Groups]:
+    """A fit with its data among its record and groups. tests: the packed fit of a suite that goes with it."""
     contents = data.contents()
     arrays = {name: value for name, value in contents.items() if isinstance(value, np.ndarray)}
     record = record | {
@@ -106,6 +110,13 @@ def write(path: PathLike, record: Record, data: Data, groups: Groups) -> None:
         record["tickets"], groups[_TICKETS_GROUP] = _stored_tickets(data.tickets)
     if isinstance(data, Suite):
         record["runs"], groups[_RUNS_GROUP] = _stored_runs(data.runs)
+    if tests is not None:
+        record["tests"] = tests[0]
+        groups |= {_OF_TESTS + name: group for name, group in tests[1].items()}
+    return record, groups
+
+
+def write(path: PathLike, record: Record, groups: Groups) -> None:
     text = as_json(record)
     root = xr.Dataset(attrs={"format_version": FORMAT_VERSION, "sha256": _digest(text, groups)})
     described = xr.Dataset({"record": ("byte", np.frombuffer(text.encode(), np.uint8))})
@@ -137,7 +148,13 @@ def read(path: PathLike) -> tuple[Record, Data, Groups]:
         raise InputError(damaged) from error
     if digest != _digest(text, groups):
         raise InputError(damaged)
-    record = json.loads(text)
+    return _unpacked(json.loads(text), groups)
+
+
+def _unpacked(record: Record, groups: Groups) -> tuple[Record, Data, Groups]:
+    if "tests" in record:
+        of_tests = {name.removeprefix(_OF_TESTS): groups.pop(name) for name in [*groups] if name.startswith(_OF_TESTS)}
+        record["tests"] = _unpacked(record["tests"], of_tests)
     data = _data(record, groups.pop(_DATA_GROUP), groups.pop(_TICKETS_GROUP, None), groups.pop(_RUNS_GROUP, None))
     return record, data, _renamed(groups, record.get("renamed", {}))
 
@@ -166,7 +183,7 @@ def _data(record: Record, stored: xr.Dataset, tickets: xr.Dataset | None, runs: 
     source["account"] = tuple(Entry(**entry | {"fate": Fate(entry["fate"])}) for entry in source.get("account", ()))
     contents = arrays | record["data"] | {"source": Source(**source)}
     if runs is not None:
-        run_arrays: Record = {name: runs[name].to_numpy() for name in RUN_ARRAYS}
+        run_arrays: Record = {name: runs[name].to_numpy() for name in RUN_ARRAYS + FLAKY_ARRAYS if name in runs}
         return Suite(**contents, runs=Runs(**record["runs"], **run_arrays))
     if tickets is None:
         return KINDS[record["kind"]](**contents)
@@ -176,7 +193,8 @@ def _data(record: Record, stored: xr.Dataset, tickets: xr.Dataset | None, runs: 
 def _stored_runs(runs: Runs) -> tuple[Record, xr.Dataset]:
     executions = {name: ("execution", getattr(runs, name)) for name in ("build", "test", "failed")}
     detections = {name: ("detection", getattr(runs, name)) for name in ("hit_run", "hit_bug")}
-    return {"tests": runs.tests, "names_bugs": runs.names_bugs}, xr.Dataset(executions | detections)
+    flaky = {name: (f"{name}_execution", getattr(runs, name)) for name in FLAKY_ARRAYS}
+    return {"tests": runs.tests, "names_bugs": runs.names_bugs}, xr.Dataset(executions | detections | flaky)
 
 
 def _stored_tickets(tickets: Tickets) -> tuple[Record, xr.Dataset]:

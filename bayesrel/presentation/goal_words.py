@@ -7,6 +7,7 @@ from bayesrel.decisions.criteria import Criterion
 from bayesrel.decisions.goals import Goal, MissionGoal
 from bayesrel.presentation import when
 from bayesrel.presentation.figures import limit_in_inputs, number
+from bayesrel.presentation.suite_words import known_failures_aside
 
 
 def goal_phrase(goal: Goal, data: Data) -> str:
@@ -39,3 +40,6 @@ class _Words:
 
     def share_of_inputs(self, value: float) -> str:
         return limit_in_inputs(value)
+
+    def known_failures_aside(self) -> str:
+        return known_failures_aside(self.data)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayesrel.data import Data, Dated, Log
+from bayesrel.data import Data, Dated, Log, Suite
 from bayesrel.data.account import Fate
 from bayesrel.data.lengths import length
 from bayesrel.errors import InputError
@@ -20,6 +20,7 @@ from bayesrel.readers.folders import read_folder
 from bayesrel.readers.formats import format_of
 from bayesrel.readers.formats.file import File
 from bayesrel.readers.formats.report import Report
+from bayesrel.readers.known_failures import with_known_failures
 from bayesrel.readers.layouts.reports import read_reports
 from bayesrel.readers.layouts.sheets import Found, read_grids
 from bayesrel.readers.layouts.tables import read_table
@@ -74,6 +75,10 @@ def read(source: str | os.PathLike[str] | pd.DataFrame, **options: Any) -> Any:
             data = _read_path(Path(source).expanduser(), settled)
         if (forgotten := doubts_of_forgotten(data.source)).doubts:
             data = replace(data, source=forgotten.added_to(data.source))
+        if isinstance(data, Suite) and settled.whole_run:
+            data = replace(data, whole_run=True)
+        if settled.known_failures is not None:
+            data = with_known_failures(data, settled.known_failures)
         return _in_unit(data, settled.unit)
     except InputError as error:
         raise InputError(f"{name}: {error}") from error.__cause__

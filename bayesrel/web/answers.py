@@ -26,7 +26,7 @@ def _inspected(query: Query) -> Answer:
 def analysed(query: Query) -> Answer:
     """One fit serves every goal. It is kept on disk, where any worker finds it and a cancelled one cannot lose it."""
     # A fit holds notes and warnings, which name options in one front end's way.
-    key = hashlib.sha256(ascii((query.reading, query.releases, query.front_end)).encode()).hexdigest()
+    key = hashlib.sha256(ascii((query.reading, query.releases, query.of_tests, query.front_end)).encode()).hexdigest()
     kept = query.upload.folder / f"{key}.nc"
     asked = {"seed": SEED, **query.goal_options}
     if is_saved_fit(query.upload.source):
@@ -36,7 +36,7 @@ def analysed(query: Query) -> Answer:
     else:
         answer, _ = run("analyse", {"source": inspected(query).tested, **asked})
         if answer.fit is not None:
-            replace(answer.fit, goal={}).save(kept)  # or the next goal would be added to this one
+            replace(answer.fit, goal={}, tests=None).save(kept)  # or the next goal would be added to this one
     answer.call = query.command
     return answer
 

@@ -3,6 +3,7 @@
 import os
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, closing, suppress
+from dataclasses import replace
 from pathlib import Path
 
 import anyio
@@ -19,7 +20,7 @@ from bayesrel.errors import InputError, check_choice
 from bayesrel.readers import limits
 from bayesrel.readers.words.roles import ROLES
 from bayesrel.web import steps
-from bayesrel.web.fields import RELEASES, Query, file_of_dates, options_blamed
+from bayesrel.web.fields import RELEASES, Query, file_of_dates, files_of_tests, options_blamed
 from bayesrel.web.guard import OwnPageOnly
 from bayesrel.web.receiving import received
 from bayesrel.web.spec import as_fields
@@ -121,6 +122,7 @@ async def _step(request: Request) -> Response:
     uploads = request.app.state.uploads
     releases = file_of_dates(uploads, request.query_params.get(RELEASES))
     query = Query.of_form(uploads.get(request.path_params["key"]), request.query_params.items(), releases)
+    query = replace(query, of_tests=files_of_tests(uploads, request.query_params))
     return await request.app.state.workers.work(steps.take, step, query, unwanted=unwanted)
 
 

@@ -4,12 +4,13 @@ import math
 import os
 import re
 import shlex
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from bayesrel.errors import InputError, check_choice
 from bayesrel.files import printable
+from bayesrel.jobs.with_tests import split_options
 from bayesrel.options import FrontEnd, kinds, named, options_of
 from bayesrel.options.spelling import column_label, quoted_label
 from bayesrel.options.table import READ_OPTIONS
@@ -18,6 +19,8 @@ from bayesrel.web.uploads import Upload, Uploads
 
 SEED = 1  # fixed, so that the same file gives the same answer tomorrow
 RELEASES = "releases"  # its field holds the key of a second upload, a slash, and that file's name
+TESTS, KNOWN_FAILURES = "tests", "known_failures"  # so do theirs
+FILES = (RELEASES, TESTS, KNOWN_FAILURES)
 COLUMN = "column."  # and a role
 OPEN_OF = "max_open."  # and a severity, or several with commas between them
 
@@ -91,11 +94,11 @@ _REWORDED: _Fields = {
 
 # `columns` is not one field, but one for each role.
 ON_PAGE = {option.name: option for option in options_of("analyse") if option.page and option.name != "columns"}
-_PLAIN: _Fields = {name: (name, _CONVERTERS[option.kind]) for name, option in ON_PAGE.items() if name != RELEASES}
+_PLAIN: _Fields = {name: (name, _CONVERTERS[option.kind]) for name, option in ON_PAGE.items() if name not in FILES}
 _COLUMNS: _Fields = {COLUMN + role: (COLUMN + role, str) for role in ROLES}
 _READING = {option.name: _PLAIN[option.name] for option in READ_OPTIONS if option.name in _PLAIN} | _COLUMNS
 _GOAL = {name: field for name, field in _PLAIN.items() if name not in _READING} | _REWORDED
-OPTION_OF = {name: option for name, (option, _) in (_READING | _GOAL).items()} | {RELEASES: RELEASES}
+OPTION_OF = {name: option for name, (option, _) in (_READING | _GOAL).items()} | {name: name for name in FILES}
 
 # What `spelled` gives on the page for each option that has a field.
 OPTION_LABELLED = {
@@ -113,6 +116,7 @@ class Query:
     goal: Pairs = ()
     front_end: FrontEnd = FrontEnd.PAGE  # how its answer spells options
     releases: Upload | None = None
+    of_tests: tuple[tuple[str, Upload], ...] = ()  # the uploads of test results and known failures, by option
 
     @classmethod
     def of_form(cls, upload: Upload, form: Iterable[tuple[str, str]], releases: Upload | None = None) -> "Query":
@@ -130,10 +134,21 @@ class Query:
         if limits:
             in_all = [str(options["max_open"])] if "max_open" in options else []
             options["max_open"] = in_all + limits
-        return options
+        if self.has_tests:
+            options |= {name: value for name, value in split_options(self.all_reading)[1].items() if value}
+        return options | {name: upload.source for name, upload in self.of_tests}
+
+    @property
+    def has_tests(self) -> bool:
+        return TESTS in dict(self.of_tests)
 
     @property
     def read_options(self) -> dict[str, Any]:
+        """Those of the first upload. Any for test results beside it go with the goal."""
+        return split_options(self.all_reading)[0] if self.has_tests else self.all_reading
+
+    @property
+    def all_reading(self) -> dict[str, Any]:
         options: dict[str, Any] = {RELEASES: self.releases.source} if self.releases else {}
         for name, value in self.reading:
             if name.startswith(COLUMN):
@@ -145,7 +160,8 @@ class Query:
     @property
     def command(self) -> str:
         dates = [(RELEASES, self.releases.argument)] if self.releases else []
-        flags = (word for pair in (*dates, *self.reading, *self.goal, ("seed", SEED)) for word in _typed(*pair))
+        files = dates + [(name, upload.argument) for name, upload in self.of_tests]
+        flags = (word for pair in (*files, *self.reading, *self.goal, ("seed", SEED)) for word in _typed(*pair))
         return printable(shlex.join(["bayesrel", "analyse", self.upload.argument, *flags]))
 
 
@@ -159,6 +175,16 @@ def file_of_dates(uploads: Uploads, field: str | None) -> Upload | None:
     if not os.path.isfile(upload.source):  # git is never run on what was uploaded
         raise FieldError("The release dates must be one file. Choose another.", RELEASES)
     return upload
+
+
+def files_of_tests(uploads: Uploads, form: Mapping[str, str]) -> tuple[tuple[str, Upload], ...]:
+    found = []
+    for name in filter(form.get, (TESTS, KNOWN_FAILURES)):
+        try:
+            found.append((name, uploads.get(form[name].partition("/")[0])))
+        except InputError as error:
+            raise FieldError(str(error), name) from error
+    return tuple(found)
 
 
 def _converted(fields: _Fields, filled: dict[str, str]) -> Iterator[tuple[str, Any]]:

@@ -8,7 +8,7 @@ from bayesrel.errors import InputError, check_choice
 from bayesrel.files import printable
 from bayesrel.options import kinds, options_of
 from bayesrel.specs import read_run_spec
-from bayesrel.web.fields import COLUMN, ON_PAGE, OPEN_OF, RELEASES, SEED, Query
+from bayesrel.web.fields import COLUMN, FILES, ON_PAGE, OPEN_OF, RELEASES, SEED, Query
 
 _OPTION_NAMED = {key: option for option in options_of("analyse") for key in option.all_names}
 _NUMBER = r"\d+(?:\.\d+)?"
@@ -17,9 +17,12 @@ _BOXES = {"max_rate": "rate", "mission": "count", "allowed_bugs": "count", "max_
 
 
 def as_spec(query: Query) -> str:
-    options = query.read_options | query.goal_options | {"seed": SEED}
+    options = query.all_reading | query.goal_options | {"seed": SEED}
+    if "columns" in options:  # the goal's are only those of the tests
+        options["columns"] = query.all_reading["columns"]
     if query.releases:
         options[RELEASES] = query.releases.argument
+    options |= {name: upload.argument for name, upload in query.of_tests}
     lines = ["format = 1", 'command = "analyse"', f"file = {_toml(query.upload.argument)}", "", "[options]"]
     lines += [f"{name} = {_toml(value)}" for name, value in options.items()]
     return "\n".join(lines) + "\n"
@@ -43,10 +46,11 @@ def as_fields(path: str) -> tuple[dict[str, str], list[str]]:
         option = _OPTION_NAMED[check_choice("option of analyse", key.replace("-", "_"), _OPTION_NAMED)]
         if value is False or (option.name, value) == ("seed", SEED):
             continue
-        if option.name == RELEASES:
+        if option.name in FILES:
             notes.append(
-                f"The spec takes its release dates from {printable(str(value)[:80])}. The page opens no file that a "
-                "spec names, so add them yourself if they are not chosen."
+                f"The spec takes its {option.page.label.lower() if option.page else key} from "
+                f"{printable(str(value)[:80])}. The page opens no file that a spec names, so add them yourself if they "
+                "are not chosen."
             )
         elif option.name in ON_PAGE or option.name == "columns":
             fields |= _fields(option.name, value)

@@ -41,7 +41,7 @@ def take(step: str, query: Query) -> Response:
     except InputError as error:
         # Users know their file by its name, and not by where its copy is.
         message = str(error)
-        for upload in filter(None, (query.upload, query.releases)):
+        for upload in filter(None, (query.upload, query.releases, *dict(query.of_tests).values())):
             message = message.replace(f"{upload.files}{os.sep}", "")
         raise InputError(message) from None
 
@@ -52,7 +52,7 @@ def _reading(query: Query) -> Response:
     is_suite = isinstance(answer.tested, Suite)
     traits = {
         "log": is_log,
-        "suite": is_suite,
+        "suite": is_suite or query.has_tests,
         "campaign": is_log and not is_suite,
         "dated": not is_log and facts["unit"] in ("days", "weeks"),
         "undated": not is_log and facts["unit"] not in ("days", "weeks"),

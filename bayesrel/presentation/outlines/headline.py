@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from bayesrel.data import Dated
-from bayesrel.decisions.criteria import Criterion, LogCriterion, OpenBugs
+from bayesrel.decisions.criteria import Criterion, LogCriterion, OpenBugs, RedTests
 from bayesrel.decisions.releases import awaits_release, is_of_testing
 from bayesrel.decisions.stopping import Objection, Result, Shortfall, Verdict
 from bayesrel.errors import counted
@@ -13,6 +13,7 @@ from bayesrel.presentation.goal_words import criterion_phrase
 from bayesrel.presentation.reasons import of_reason
 from bayesrel.presentation.screen import Tone
 from bayesrel.presentation.sections.base import Question
+from bayesrel.presentation.suite_words import known_failures_aside
 
 
 class Headline(NamedTuple):
@@ -78,6 +79,8 @@ def _standing(criterion: Criterion | None, count: int | None, chance: float | No
         joint = "that" if isinstance(criterion, LogCriterion) else "of"
         return f"the chance {joint} {phrase} is {_short_of(chance or 0, verdict)}"
     noun, state = (bug_noun(criterion), "open") if isinstance(criterion, OpenBugs) else ("test", "red")
+    if isinstance(criterion, RedTests):
+        state = f"{criterion.state}{known_failures_aside(question.assessment.data)}"
     standing = f"{counted(count, noun) if count else f'no {noun}'} {'are' if count > 1 else 'is'} {state}"
     return f"{standing}, and the goal allows {criterion.limit:,}" if criterion.limit else standing
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from bayesrel.data import Data, Dated
 from bayesrel.decisions.checklist import Item, checklist, open_grave_bugs
-from bayesrel.decisions.criteria import OpenBugs
+from bayesrel.decisions.criteria import OpenBugs, RedTests
 from bayesrel.decisions.releases import awaits_release, time_to_release
 from bayesrel.decisions.work_list import ListedBugs
 from bayesrel.errors import Notice
@@ -107,7 +107,9 @@ class Checklist(Finding):
     def _today(self, item: Item) -> str:
         result = "not sure" if is_only_unsure(item) else _RESULTS[item.met]
         if item.count is not None:
-            return f"{result}: {item.count:,} {'open' if isinstance(item.criterion, OpenBugs) else 'red'}"
+            return (
+                f"{result}: {item.count:,} {item.criterion.state if isinstance(item.criterion, RedTests) else 'open'}"
+            )
         return result if item.chance_now is None else f"{result}: {percent(item.chance_now, self.verdict.goal.target)}"
 
     def _on_release(self, item: Item) -> str:

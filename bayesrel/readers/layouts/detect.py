@@ -4,7 +4,7 @@ import re
 from collections.abc import Hashable
 from enum import Enum
 
-from bayesrel.data.suites import FRAME_COLUMNS
+from bayesrel.data.suites import FLAKY_ARRAYS, FRAME_COLUMNS
 from bayesrel.readers.table.dates import holds_dates, looks_like_dates
 from bayesrel.readers.table.numbers import is_numeric
 from bayesrel.readers.table.table import Table
@@ -34,7 +34,8 @@ class Layout(Enum):
 
 
 def detect(table: Table) -> Layout | None:
-    if table.headers == FRAME_COLUMNS and table.options.kind in (None, "suite", "detection-log"):
+    headers = [header for header in table.headers if header not in FLAKY_ARRAYS]
+    if headers == FRAME_COLUMNS and table.options.kind in (None, "suite", "detection-log"):
         return Layout.WRITTEN_SUITE
     if table.options.kind == "suite":
         return Layout.EXECUTIONS

@@ -47,7 +47,7 @@ def _refuse_idle_options(table: Table, layout: Layout) -> None:
     options = table.options
     options.refuse(["single_phase"], "a folder or workbook of several runs")
     if layout is not Layout.EXECUTIONS:
-        options.refuse(["passing_defects"], "a log with one row a test execution")
+        options.refuse(["passing_defects", "branch"], "a log with one row a test execution")
     if layout is Layout.BUG_LIST:
         return
     options.refuse(DATED, f"tracker exports and lists of dates ({spelled('columns', 'opened=NAME')} names their dates)")

@@ -8,7 +8,7 @@ MEANINGS = {"pass": "passed", "fail": "failed", "skip": "skipped"}  # by the wor
 _WORDS = {
     word: meaning
     for meaning, words in {
-        "passed": "xfail xfailed expectedfailure",
+        "passed": "xfail xfailed expectedfailure flaky",
         "failed": "timeout timedout crash crashed errored exception segfault panic hung hang regression",
         "skipped": "notsupported unsupported excluded filtered inconclusive notrunnable",
         "awaited": "active ready paused retest queued running planned executing untested unexecuted notrun norun "

@@ -8,6 +8,7 @@ const controlOf = (field) => field.querySelector("input, select");
 const fieldOf = (name) => form.elements[name].closest(".field");
 // Where a spec fills the first of a pair, in the option's own terms, it stands in for the second.
 const TWINS = { max_rate: "weekly_rate", mission: "mission_days" };
+const FILES = ["releases", "tests", "known_failures"];
 let reading = { traits: [], columns: {} };
 const revealed = new Set(); // fields that a message has led to
 
@@ -16,7 +17,8 @@ export function reset(values) {
   reading = { traits: [], columns: {} };
   revealed.clear();
   severities.clear();
-  fillMenus({ sheet: [], column: [], fix_version: [], affects_version: [], releases: [], component: [] });
+  fillMenus({ sheet: [], column: [], fix_version: [], affects_version: [], component: [] });
+  fillMenus({ releases: [], tests: [], known_failures: [] });
   for (const details of all("details")) details.open = false;
   setValues(values);
 }
@@ -36,7 +38,7 @@ export function setValues(values) {
 function setValue(control, value) {
   if (control.options && ![...control.options].some((option) => option.value === value)) {
     // A second file's value is its key, a slash, and its name.
-    control.add(new Option(control.name === "releases" ? value.split("/")[1] : value, value));
+    control.add(new Option(FILES.includes(control.name) ? value.split("/")[1] : value, value));
   }
   control.value = value;
 }
@@ -47,7 +49,7 @@ export function choose(name, value) {
   form.elements[name].dispatchEvent(new Event("input", { bubbles: true }));
 }
 
-export const chooseReleases = ({ key, name }) => choose("releases", `${key}/${name}`);
+export const chooseFile = (option, { key, name }) => choose(option, `${key}/${name}`);
 
 export function fillMenus(menus) {
   if (menus.severity) severities.show(menus.severity);
@@ -112,7 +114,7 @@ export function idleCriteria() {
   const isHidden = (element) => element.closest("#form [hidden]");
   const isIdle = (goal) => all(".field", goal).every((field) => isHidden(field) || !controlOf(field).value);
   const goals = all(".goal:has(:checked)").filter(isIdle);
-  const limits = all('[name^="max_open"], [name=max_red]').filter((control) => control.value && isHidden(control));
+  const limits = all('[name^="max_open"], [name=max_red], [name=max_new_red]').filter((control) => control.value && isHidden(control));
   const controls = [...goals.map(controlOf), ...limits];
   return controls.map((control) => control.ariaLabel ?? control.labels[0].textContent.trim());
 }

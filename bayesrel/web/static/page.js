@@ -78,35 +78,41 @@ async function sendFiles(found) {
   const chosen = await Promise.resolve(found).catch(() => []); // a failure is told below
   if (chosen.length === 1 && chosen[0][0].endsWith(".toml")) return sendSpec(chosen[0]);
   send("/uploads", openWithTheSameSettings, async () => {
-    const [files, limits] = [await found, $("drop").dataset];
-    const bytes = files.reduce((sum, [, file]) => sum + file.size, 0);
-    // The server would refuse it too, but a browser may not listen before it has sent everything.
-    if (bytes > Number(limits.bytes) || files.length > Number(limits.files)) throw new Refusal(limits.tooLarge);
+    const files = await found;
+    checkSize(files);
     return asForm(files);
   });
 }
 
-async function sendReleases([file]) {
+// Files that go beside the first, such as release dates or test results.
+async function sendBeside(option, files) {
   await withProgress(async () => {
     try {
-      if (file[1].size > Number($("drop").dataset.bytes)) throw new Refusal($("drop").dataset.tooLarge);
-      const dates = await ask("Copying the dates", "/uploads", { method: "POST", body: asForm([file]) });
-      upload.hasNewDates = true;
-      fields.chooseReleases(dates);
+      checkSize(files);
+      const sent = await ask("Copying the file", "/uploads", { method: "POST", body: asForm(files) });
+      if (option === "releases") upload.hasNewDates = true;
+      fields.chooseFile(option, sent);
     } catch (error) {
-      if (error instanceof Refusal) fields.showError(error.element, ["releases"], $("file-field"));
+      if (error instanceof Refusal) fields.showError(error.element, [option], $("file-field"));
     }
   });
 }
 
-// A spec replaces every setting but the release dates, which are a file that the user chose.
+// The server would refuse them too, but a browser may not listen before it has sent everything.
+function checkSize(files) {
+  const [bytes, limits] = [files.reduce((sum, [, file]) => sum + file.size, 0), $("drop").dataset];
+  if (bytes > Number(limits.bytes) || files.length > Number(limits.files)) throw new Refusal(limits.tooLarge);
+}
+
+// A spec replaces every setting but the files that the user chose.
 async function sendSpec(file) {
   await withProgress(async () => {
     try {
       if (!upload) throw new Refusal("That looks like saved settings. Drop the export first, and then them.");
       const { key } = await ask("Copying the settings", "/uploads", { method: "POST", body: asForm([file]) });
       const spec = await ask("Reading the settings", `/specs/${key}`);
-      open(upload, { releases: fields.values().releases, ...spec.fields }, { notes: spec.notes });
+      const { releases, tests, known_failures } = fields.values();
+      open(upload, { releases, tests, known_failures, ...spec.fields }, { notes: spec.notes });
     } catch (error) {
       if (error instanceof Refusal) fields.showError(error.element, [], $($("work").hidden ? "drop" : "file-field"));
     }
@@ -120,12 +126,16 @@ function openAfresh(file) {
 // What was said of the last export's end is not said of this one's.
 function openWithTheSameSettings(file) {
   if (!upload) return openAfresh(file);
-  const { until, still_testing, whole_export, whole_run, ...kept } = fields.values();
+  const { until, still_testing, whole_export, whole_run, tests, ...kept } = fields.values();
   const notes = [];
   if (until) notes.push("The last day of testing is cleared, since it would hide what is new in this file.");
   if (still_testing) notes.push("That testing still goes on was said of the last file. Say it again if it holds.");
   if (whole_export) notes.push("That the export is whole was said of the last file. Say it again if it holds.");
   if (whole_run) notes.push("That the last build is whole was said of the last file. Say it again if it holds.");
+  if (tests) {
+    kept.known_failures = kept.branch = ""; // an export alone can take neither
+    notes.push("The test results went with the last file. Add the latest ones, with any known failures.");
+  }
   open(file, kept, { notes, choosesVersion: !upload.hasVersions, lastTickets: upload.tickets ?? upload.lastTickets });
 }
 
@@ -286,11 +296,13 @@ for (const id of ["file", "folder"]) {
     $(id).value = ""; // so that the same file can be chosen again once it is mended
   };
 }
-$("choose-releases").onclick = () => $("releases-file").click();
-$("releases-file").onchange = ({ target }) => {
-  if (target.files.length) sendReleases(chosenFiles(target));
-  target.value = "";
-};
+for (const id of ["releases", "tests", "tests-folder", "known_failures"]) {
+  $(`choose-${id}`).onclick = () => $(`${id}-file`).click();
+  $(`${id}-file`).onchange = ({ target }) => {
+    if (target.files.length) sendBeside(id.replace("-folder", ""), chosenFiles(target));
+    target.value = "";
+  };
+}
 $("choose-spec").onclick = () => $("spec-file").click();
 $("spec-file").onchange = ({ target }) => {
   if (target.files.length) sendSpec(chosenFiles(target)[0]);
