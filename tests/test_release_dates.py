@@ -271,3 +271,11 @@ def test_a_version_of_four_numbers_that_is_asked_for_is_no_build():
     dates = {"3.2": "2025-06-02", "3.3": "2026-01-05", "3.3.0.1": "2031-01-10"}
     export = br.datasets.load("simulated-tracker", affects_version="3.3.0.1", releases=dates)
     assert (export.bugs_found, export.tickets.version in export.tickets.releases) == (0, True)
+
+
+@pytest.mark.parametrize(("due", "state"), [("2026-10-16", "unreleased"), ("2026-10-15", "unknown")])
+def test_a_version_is_not_overdue_on_its_day(due, state):
+    dates = br.datasets.load("simulated-releases").rename(columns={"released": "date"})
+    dates = dates.assign(date=dates["date"].clip(upper=due), released=dates["version"] != "4.3.0")
+    export = br.datasets.load("simulated-project", affects_version="4.3.0", releases=dates, until="2026-10-16 12:00")
+    assert release_of(export.tickets).state == state and bool(export.source.doubts) == (state == "unknown")

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
 import pandas as pd
@@ -21,6 +21,7 @@ from bayesrel.readers.releases.tags import NAME, own_releases
 from bayesrel.readers.table.table import Table
 from bayesrel.readers.words.versions import main_product, match, shape, version_key
 
+_DAY, _MOMENT = timedelta(days=1), timedelta(seconds=1)
 _DOTTED = re.compile(r"\d[._]\d")
 
 
@@ -149,7 +150,9 @@ def _one_date_each(table: Table, listed: list[Listed], end: datetime) -> dict[st
     for release in listed:
         if release.day is None:
             continue
-        if release.is_pending and release.day < end:
+        if release.is_pending and release.day < end < release.day + _DAY:  # it is due today, and may yet ship
+            dated.setdefault(release.name, end + _MOMENT)
+        elif release.is_pending and release.day < end:
             overdue.append(release.name)
         elif dated.setdefault(release.name, release.day) != release.day:
             raise InputError(
