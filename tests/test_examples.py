@@ -119,7 +119,7 @@ def test_the_notebooks_run(path, monkeypatch, tmp_path, request):
 @pytest.mark.slow
 def test_the_gate_of_the_manual_gates(workplace, monkeypatch):
     def run(command):
-        filled = Template(command).substitute(TRACKER=server.address, VERSION="4.2.0", GITHUB_STEP_SUMMARY="summary.md")
+        filled = Template(command).substitute(TRACKER=server.address, VERSION="4.3.0", GITHUB_STEP_SUMMARY="summary.md")
         return main(shlex.split(filled)[1:])
 
     def opening():
@@ -129,8 +129,6 @@ def test_the_gate_of_the_manual_gates(workplace, monkeypatch):
     use_made_up_tokens(monkeypatch)
     with JiraCloud(*simulated_project()) as server:
         server.now -= timedelta(days=5)
-        blocker = next(issue for issue in server.issues.values() if issue.affects == "4.2.0")
-        server.change(blocker.number, priority="Blocker", closed=None)
         assert (run(fetch), run(analyse)) == (0, 3) and opening().startswith("The export looks stale")
         server.now += timedelta(days=5)
         assert (run(fetch), run(analyse)) == (0, 3) and opening().startswith("Blocked")

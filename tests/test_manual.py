@@ -67,7 +67,7 @@ def test_help_fits_50_lines_and_leads_to_every_option(command, capsys):
 
 def test_the_help_of_analyse_explains_the_main_uses(capsys):
     shown = explained(help_of("analyse", "--help", capsys))
-    needed = "--affects-version --releases --max-open --max-red --max-failure-probability --require-target --full"
+    needed = "--fix-version --releases --max-open --max-red --max-failure-probability --require-target --full"
     assert set(needed.split()) <= shown and "--size-shape" not in shown
 
 

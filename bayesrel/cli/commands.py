@@ -21,9 +21,9 @@ class Command:
 COMMANDS = {
     "analyse": Command(
         "say what is left and when to stop testing",
-        "jira.csv --affects-version 5.9 --max-rate 2/week --report report.html",
-        "affects_version releases release_on until max_open max_rate mission allowed_bugs max_red max_new_red "
-        "known_failures tests max_failure_probability target require_target full report markdown json",
+        "jira.csv --fix-version 5.9 --max-open Blocker=0 --report report.html",
+        "fix_version affects_version releases release_on until max_open max_rate mission allowed_bugs max_red "
+        "max_new_red known_failures tests max_failure_probability target require_target full report markdown json",
     ),
     "fetch": Command(
         "bring a project's tickets and release dates from GitHub, Jira or Redmine",
