@@ -2,8 +2,9 @@
 
 The rate of fixing depends on a bug's age, since most are fixed soon and the rest linger. Open bugs count as censored.
 
-Each band of age has a gamma prior on its rate. Its mean is the usual rate, times what the band before it showed of this
-team's pace against the usual. So a team that leaves no bug open for a month is not taken to leave them for years.
+Each band of age has a gamma prior on its rate. Its mean is the usual rate, raised where the band before it showed this
+team to be faster than usual. So a team that leaves no bug open for a month is not taken to leave them for years. It is
+never lowered, since a slow team still closes its old bugs in sweeps.
 
 The gravest bugs are fixed about three times as fast in the four weeks before a planned release.
 """
@@ -28,7 +29,7 @@ AGE_BANDS = np.array([0, 1, 7, 30, 90, 365, np.inf])  # days; the rate of fixing
 USUAL_RATES = np.array([0.16, 0.038, 0.011, 0.0033, 0.00099, 0.00018])
 _RECENT_DAYS = 180  # days; what was fixed earlier says little of today's team
 # What a prior is worth, in fixes at each age: other projects for this one, and this project for the chosen bugs.
-_WORTH_OF_OTHER_PROJECTS = 1.0
+_WORTH_OF_OTHER_PROJECTS = 3.0
 _WORTH_OF_PROJECT = 3.0
 _WORTH_OF_UNDATED = 4.0  # at most, since they show only roughly at which age bugs are fixed
 _PACE_SD = 0.4  # of the log of the coming pace of fixing, about the past one
@@ -94,7 +95,7 @@ def _posterior_rates(
         rates, pace = np.empty(len(prior)), 1.0
         for band, usual in enumerate(prior):
             rates[band] = (fixes[band] + worth) / (days[band] + worth / (pace * usual))
-            pace = rates[band] / usual
+            pace = max(rates[band] / usual, 1.0)
     dated_fixes, _ = _seen(tickets, among & ~undated)
     return rates, worth + dated_fixes + np.minimum(fixes - dated_fixes, _WORTH_OF_UNDATED)
 
