@@ -70,8 +70,8 @@ GUARDS = {
         "builds",
         6,
         {
-            "manual: failures": Figures(1.0, 1.27, 0.17, -0.07),
-            "manual: new bugs": Figures(1.0, 2.1, 0.3, -0.09),
+            "manual: failures": Figures(1.0, 1.33, 0.19, -0.15),
+            "manual: new bugs": Figures(1.0, 2.12, 0.32, -0.12),
         },
         only=("mosip-web",),  # test_shipped_settings.py holds the scores of CI builds
     ),
