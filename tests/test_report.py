@@ -98,7 +98,7 @@ def test_a_planned_version_is_drawn_beside_earlier_ones_and_no_column_repeats():
     assert [line.get_ydata()[-1] for line in earlier] == answer.tables["Earlier releases"]["open then"].tolist()
     assert so_far.get_ydata()[-1] == forecast.get_ydata()[0] == answer["backlog"]["open_now"]
     assert forecast.get_xdata()[-1] == 0 and limit.get_ydata()[0] == 30
-    assert "**To fix · severity: Blocker**\n\n| bug | open for |" in answer.to_markdown()
+    assert "**To fix · severity: Blocker · owner: storage team**\n\n| bug | open for | title |" in answer.to_markdown()
 
 
 def test_the_pictures_of_a_release_show_its_figures(release):

@@ -73,7 +73,6 @@ def test_an_answer_fits_one_screen(command, capsys):
         "size-biased/isro_groups.csv",
         "histories/trackers/Hive.csv",
         "histories/trackers/Hive.csv --affects-version 3.1.0 --max-open Blocker=0 --max-open 30 --max-rate 1/week",
-        "histories/worklists/jQueryUI.csv.gz --fix-version 1.9.0 --until 2012-08-01 --release-on 2012-10-08",
         "tracker/bugzilla_Firefox-2013.csv --max-rate 2/week",
         "musa/ss1ag.csv --mission 5",
     ],
@@ -81,6 +80,15 @@ def test_an_answer_fits_one_screen(command, capsys):
 def test_an_answer_on_real_data_fits_one_screen(command, reference_data, capsys, monkeypatch):
     monkeypatch.chdir(reference_data / "data")
     assert_fits(printed(capsys, f"analyse {command}"))
+
+
+@slow
+def test_a_real_work_list_fits_one_screen(reference_data):
+    table = pd.read_csv(reference_data / "data/histories/worklists/jQueryUI.csv.gz", dtype=str)
+    asked = {"until": "2012-08-01", "release_on": "2012-10-08", "max_open": ["Blocker=0", 10]}
+    answer = br.analyse(table, fix_version="1.9.0", **asked, **QUICK)
+    assert len(answer["work_list"]) > 10
+    assert_fits(repr(answer).replace("`text(full=True)`", "--full"))
 
 
 def test_long_names_and_many_warnings_give_way():
