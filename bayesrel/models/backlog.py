@@ -2,9 +2,9 @@
 
 The rate of fixing depends on a bug's age, since most are fixed soon and the rest linger. Open bugs count as censored.
 
-Each band of age has a gamma prior on its rate. Its mean is the usual rate, raised where the band before it showed this
-team to be faster than usual. So a team that leaves no bug open for a month is not taken to leave them for years. It is
-never lowered, since a slow team still closes its old bugs in sweeps.
+Each band of age has a gamma prior on its rate. Its mean is the usual rate, times the pace that the band before it
+showed against the usual. So a team that leaves no bug open for a month is not taken to leave them for years. A slow
+pace is carried over only within a project, since a slow project still closes its old bugs in sweeps.
 
 The gravest bugs are fixed about three times as fast in the four weeks before a planned release.
 """
@@ -28,9 +28,7 @@ AGE_BANDS = np.array([0, 1, 7, 30, 90, 365, np.inf])  # days; the rate of fixing
 # Fixes a day for each open bug, from benchmarks/fit_trackers.py.
 USUAL_RATES = np.array([0.16, 0.038, 0.011, 0.0033, 0.00099, 0.00018])
 _RECENT_DAYS = 180  # days; what was fixed earlier says little of today's team
-# What a prior is worth, in fixes at each age: other projects for this one, and this project for the chosen bugs.
-_WORTH_OF_OTHER_PROJECTS = 3.0
-_WORTH_OF_PROJECT = 3.0
+_WORTH_OF_PRIOR = 3.0  # in fixes at each age
 _WORTH_OF_UNDATED = 4.0  # at most, since they show only roughly at which age bugs are fixed
 _PACE_SD = 0.4  # of the log of the coming pace of fixing, about the past one
 _RUSH_DAYS, _RUSH = 28, 3.0
@@ -84,7 +82,7 @@ def _expected(tickets: Tickets, among: np.ndarray, rates: np.ndarray) -> tuple[n
 
 
 def _posterior_rates(
-    tickets: Tickets, among: np.ndarray, prior: np.ndarray, worth: float
+    tickets: Tickets, among: np.ndarray, prior: np.ndarray, least_pace: float
 ) -> tuple[np.ndarray, np.ndarray]:
     """The mean and gamma shape of each band's rate. Closings without a date take rounds of EM."""
     assert tickets.closed is not None
@@ -94,10 +92,10 @@ def _posterior_rates(
         fixes, days = fixes_and_days(tickets, among, rates)
         rates, pace = np.empty(len(prior)), 1.0
         for band, usual in enumerate(prior):
-            rates[band] = (fixes[band] + worth) / (days[band] + worth / (pace * usual))
-            pace = max(rates[band] / usual, 1.0)
+            rates[band] = (fixes[band] + _WORTH_OF_PRIOR) / (days[band] + _WORTH_OF_PRIOR / (pace * usual))
+            pace = max(rates[band] / usual, least_pace)
     dated_fixes, _ = _seen(tickets, among & ~undated)
-    return rates, worth + dated_fixes + np.minimum(fixes - dated_fixes, _WORTH_OF_UNDATED)
+    return rates, _WORTH_OF_PRIOR + dated_fixes + np.minimum(fixes - dated_fixes, _WORTH_OF_UNDATED)
 
 
 class Backlog:
@@ -110,9 +108,8 @@ class Backlog:
         tickets = outlook.data.tickets
         self._outlook, self._unit = outlook, tickets.unit_days
         others = ~tickets.chosen
-        project, _ = _posterior_rates(tickets, others, usual, _WORTH_OF_OTHER_PROJECTS)
-        worth = _WORTH_OF_PROJECT if others.any() else _WORTH_OF_OTHER_PROJECTS
-        rates, shapes = _posterior_rates(tickets, tickets.chosen, project, worth)
+        project, _ = _posterior_rates(tickets, others, usual, least_pace=1.0)
+        rates, shapes = _posterior_rates(tickets, tickets.chosen, project, least_pace=0.0 if others.any() else 1.0)
         rng, futures = outlook._random(Stream.FIX_RATES), len(outlook.new_bugs(0.0))
         past_rates = rng.gamma(shapes, rates / shapes, (futures, len(rates)))
         self._rates = past_rates * rng.lognormal(0, _PACE_SD, (futures, 1))
