@@ -1,6 +1,6 @@
 """The posterior with z, λ and S summed out: a quadrature over logit r."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -37,11 +37,6 @@ class Collapsed:
     r: Prior
     inclusion: Inclusion
     drawn: tuple[np.ndarray, np.ndarray] | None = None  # r and ψ, from a model that may hold more than these terms
-    # By θ. It does not depend on the cap, so the search for one shares it.
-    _log_all_found: dict[float, float] = field(default_factory=dict, repr=False, compare=False, kw_only=True)
-
-    def with_cap(self, max_bugs: int) -> "Collapsed":
-        return replace(self, inclusion=replace(self.inclusion, max_bugs=max_bugs))
 
     @cached_property
     def classes(self) -> SizeClasses:
@@ -97,9 +92,7 @@ class Collapsed:
 
     def log_density(self, logit_r: np.ndarray) -> np.ndarray:
         theta = np.logaddexp(0, logit_r)
-        for value in set(theta.tolist()) - self._log_all_found.keys():
-            self._log_all_found[value] = self.log_found(value) @ self.evidence.patterns[2]
-        found = np.array([self._log_all_found[value] for value in theta.tolist()])
+        found = np.array([self.log_found(value) for value in theta]) @ self.evidence.patterns[2]
         return self.log_prior(logit_r) + found + self.inclusion.log_integral(self.log_p0(theta))
 
     @cached_property

@@ -33,9 +33,8 @@ class Inclusion:
         # The tails are exponential in logit ψ, so the nodes spread out as sinh.
         span = np.arcsinh(10 + 25 / (min(a, b, 1) * scale))
         logit = special.logit(mode) + scale * np.sinh(span * steps)
-        # log ψ is logit ψ + log(1 − ψ), and log(1 − ψ + ψ p0) is log(1 − ψ) + log(1 + odds × p0).
-        log_out = -_log_one_plus_exp(logit)
-        density = a * logit + (a + b) * log_out + self.spare * (log_out + _log_one_plus_exp(logit + log_p0[:, None]))
+        log_in, log_out = special.log_expit(logit), special.log_expit(-logit)
+        density = a * log_in + b * log_out + self.spare * np.logaddexp(log_out, log_in + log_p0[:, None])
         return logit, density + np.log(scale * span * np.cosh(span * steps))
 
     def nodes(self, log_p0: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -69,8 +68,3 @@ class Inclusion:
 
     def draw_unseen(self, rng: np.random.Generator, psi: np.ndarray, log_p0: np.ndarray) -> np.ndarray:
         return rng.binomial(self.spare, special.expit(special.logit(psi) + log_p0))
-
-
-def _log_one_plus_exp(values: np.ndarray) -> np.ndarray:
-    """Several times as fast as `np.logaddexp`."""
-    return np.maximum(values, 0) + np.log1p(np.exp(-np.abs(values)))

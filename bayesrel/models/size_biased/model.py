@@ -289,7 +289,7 @@ class SizeBiased(LogModel):
         collapsed = self.collapsed(evidence, cap)
         if self._psi != _FLAT:
             return collapsed, []
-        while (wider := collapsed.with_cap(4 * cap)).chance_above(cap) > CUT_OFF:
+        while (wider := self.collapsed(evidence, 4 * cap)).chance_above(cap) > CUT_OFF:
             if self.max_bugs or cap >= highest:
                 return collapsed, [cap_notice(cap, wider.chance_above(cap), given=bool(self.max_bugs))]
             cap, collapsed = 4 * cap, wider
