@@ -109,3 +109,7 @@ def bugs_before_long_silence(days: np.ndarray) -> int:
     """Where one gap between these sorted days is most of their span, and most of a year. Otherwise 0."""
     gaps = np.diff(days)
     return int(gaps.argmax()) + 1 if len(gaps) > 3 and gaps.max() > max(300, gaps.sum() / 2) else 0
+
+
+def has_work_list(data: object) -> bool:
+    return isinstance(data, Dated) and data.tickets.fix_version is not None

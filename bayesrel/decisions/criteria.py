@@ -220,7 +220,11 @@ class OpenBugs(MissionCriterion):
 
     def among(self, tickets: Tickets) -> np.ndarray:
         """A mask of the bugs, open or not, that it is about."""
-        return tickets.counted & of_severities(tickets, self.severities) if self.severities else tickets.counted
+        return tickets.counted & self.of_its_severities(tickets)
+
+    def of_its_severities(self, tickets: Tickets) -> np.ndarray:
+        """A mask over the whole export. A limit that names no severity is about all."""
+        return of_severities(tickets, self.severities) if self.severities else np.ones(len(tickets.opened), bool)
 
     def count(self, data: Data) -> int | None:
         if not isinstance(data, Dated) or data.tickets.closed is None:

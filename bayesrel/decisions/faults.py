@@ -8,7 +8,7 @@ import numpy as np
 from bayesrel.data import Data, Dated, Suite
 from bayesrel.data.doubts import Doubt, Evidence, Gap
 from bayesrel.data.releases import release_of
-from bayesrel.data.severities import gravest_and_oldest, of_severities, unrated
+from bayesrel.data.severities import gravest_and_oldest, unrated
 from bayesrel.data.tickets import Tickets
 from bayesrel.data.versions import Version
 from bayesrel.decisions.criteria import OpenBugs
@@ -129,7 +129,7 @@ def faults_for(goal: Goal, data: Data) -> list[Fault]:
         return []
     tickets, broken, breaking = data.tickets, [], np.zeros(len(rows), bool)
     for limit in (each for each in goal.criteria if isinstance(each, OpenBugs)):
-        among = of_severities(tickets, limit.severities)[rows] if limit.severities else np.ones(len(rows), bool)
+        among = limit.of_its_severities(tickets)[rows]
         if among.any() and (limit.count(data) or 0) + among.sum() > limit.limit:
             broken.append(limit)
             breaking |= among

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from bayesrel.data.releases import Release, release_of
-from bayesrel.data.severities import of_severities
 from bayesrel.data.tickets import Tickets
 from bayesrel.data.versions import Version
 from bayesrel.decisions.criteria import OpenBugs
@@ -86,7 +85,7 @@ class Move:
         if self.closed is None:
             return []
         return [
-            OpenChange(each.severities, *(_open(week.tickets, each.severities) for week in (self.before, self.after)))
+            OpenChange(each.severities, *(_open(week.tickets, each) for week in (self.before, self.after)))
             for each in self.after.verdict.goal.criteria
             if isinstance(each, OpenBugs)
         ]
@@ -120,10 +119,9 @@ class Move:
         return Newer(max(busier, key=lambda name: len(busier[name])), *counts)
 
 
-def _open(tickets: Tickets, severities: tuple[str, ...]) -> int:
+def _open(tickets: Tickets, limit: OpenBugs) -> int:
     assert tickets.closed is not None
-    counted = tickets.counted & of_severities(tickets, severities) if severities else tickets.counted
-    return int((tickets.is_open & counted).sum())
+    return int((tickets.is_open & limit.among(tickets)).sum())
 
 
 def _is_recent(tickets: Tickets) -> np.ndarray:

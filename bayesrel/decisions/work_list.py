@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bayesrel.data import Data, Dated
+from bayesrel.data import Data
 from bayesrel.data.severities import gravest_and_oldest, gravest_first_of, is_grave, of_severities
 from bayesrel.data.tickets import FIX_VERSION, Tickets
+from bayesrel.data.trackers import has_work_list
 from bayesrel.decisions.criteria import Futures, OpenBugs
 from bayesrel.decisions.goals import Chances, MissionGoal
 from bayesrel.files import is_web_address
@@ -23,10 +24,6 @@ class Ticket:
     days_open: int
     owner: str | None
     url: str | None
-
-
-def has_work_list(data: Data | None) -> bool:
-    return isinstance(data, Dated) and data.tickets.fix_version is not None
 
 
 def tickets_at(tickets: Tickets, rows: np.ndarray) -> list[Ticket]:

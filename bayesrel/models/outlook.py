@@ -9,8 +9,8 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bayesrel.data import Dated
 from bayesrel.data.lengths import each_length
+from bayesrel.data.trackers import has_work_list
 from bayesrel.errors import InputError
 from bayesrel.models.draws import interval
 from bayesrel.models.streams import Stream
@@ -222,8 +222,8 @@ class Outlook(ABC):
     @property
     def _first_days(self) -> float | None:
         """90 days, where the release is known. A share of the history is next to nothing for a version with no bugs."""
-        has_a_list = isinstance(self.data, Dated) and self.data.tickets.fix_version is not None
-        return 90 / self.data.tickets.unit_days if has_a_list or self.until_release is not None else None
+        is_a_release = has_work_list(self.data) or self.until_release is not None
+        return 90 / self.data.tickets.unit_days if is_a_release else None
 
     @property
     def weights(self) -> dict[str, float]:

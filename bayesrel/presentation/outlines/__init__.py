@@ -1,7 +1,7 @@
 """An outline for each kind of answer: which sections it has, and what of them goes on the first screen."""
 
 from bayesrel.data import Dated
-from bayesrel.decisions.work_list import has_work_list
+from bayesrel.data.trackers import has_work_list
 from bayesrel.presentation.outlines.base import Outline
 from bayesrel.presentation.outlines.log import LogOutline
 from bayesrel.presentation.outlines.series import SeriesOutline

@@ -7,6 +7,7 @@ import numpy as np
 
 from bayesrel.data import Dated
 from bayesrel.data.severities import gravest_first, is_grave
+from bayesrel.data.trackers import has_work_list
 from bayesrel.decisions.checklist import checklist
 from bayesrel.decisions.criteria import NewBugs, OpenBugs
 from bayesrel.decisions.goals import MissionGoal
@@ -14,7 +15,7 @@ from bayesrel.decisions.plans import MlePlan, Ready, mle_plan, ready
 from bayesrel.decisions.releases import FIRST_DAYS, awaits_release, is_of_testing
 from bayesrel.decisions.remedies import Suggestion, suggested_goal
 from bayesrel.decisions.stopping import Objection, Ruling, VerdictKind
-from bayesrel.decisions.work_list import WorkListGoal, has_work_list
+from bayesrel.decisions.work_list import WorkListGoal
 from bayesrel.errors import counted
 from bayesrel.options import spelled
 from bayesrel.presentation import checklist_words, when

@@ -8,10 +8,11 @@ import numpy as np
 from bayesrel.data import Dated
 from bayesrel.data.severities import gravest_first, is_grave
 from bayesrel.data.tickets import FIX_VERSION, Tickets
+from bayesrel.data.trackers import has_work_list
 from bayesrel.decisions import plans
 from bayesrel.decisions.faults import uncounted_rows
 from bayesrel.decisions.releases import time_to_release
-from bayesrel.decisions.work_list import Ticket, has_work_list, listed_rows, tickets_at, untargeted_grave_rows
+from bayesrel.decisions.work_list import Ticket, listed_rows, tickets_at, untargeted_grave_rows
 from bayesrel.errors import Notice, counted
 from bayesrel.models.closings import draw_closings
 from bayesrel.models.draws import interval
